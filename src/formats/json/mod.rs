@@ -1,0 +1,174 @@
+//! Typed values from JSON, with every fault and its place. Serde would stop at the first.
+
+mod market;
+mod tree;
+
+pub(crate) use tree::Json;
+
+use crate::market::{Faults, Place, excerpt, nearest};
+
+/// A type that can be read from JSON.
+pub(crate) trait Read: Default {
+    /// After a fault the value is a placeholder, so that reading and checking can go on.
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self;
+}
+
+/// Reads a whole body that needs no further checks.
+pub(crate) fn read<T: Read>(json: &Json) -> Result<T, Faults> {
+    let mut faults = Faults::default();
+    let value = T::read(json, &Place::default(), &mut faults);
+    faults.or(value)
+}
+
+/// The fields of one object. Those that nobody asks for are refused.
+pub(crate) struct Fields<'a> {
+    entries: &'a [(String, Json)],
+    known: Vec<&'static str>,
+    place: Place,
+    faults: &'a mut Faults,
+}
+
+impl<'a> Fields<'a> {
+    pub fn read<T: Default>(
+        json: &'a Json,
+        place: &Place,
+        faults: &'a mut Faults,
+        build: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let Json::Object(entries) = json else {
+            return mismatch(json, "an object", place, faults);
+        };
+        let place = match json.get("id") {
+            Some(Json::Text(id)) => place.clone().of(id),
+            _ => place.clone(),
+        };
+        let mut fields = Self { entries, known: Vec::with_capacity(12), place, faults };
+        let value = build(&mut fields);
+        fields.refuse_the_rest();
+        value
+    }
+
+    /// The field's value. Null counts as absent.
+    fn find(&mut self, name: &'static str) -> Option<&'a Json> {
+        self.known.push(name);
+        let mut found = self.entries.iter().filter(|(key, _)| key == name).map(|(_, value)| value);
+        let first = found.next();
+        if found.next().is_some() {
+            self.faults.add(&self.place.field(name), "is given twice");
+        }
+        first.filter(|json| **json != Json::Null)
+    }
+
+    pub fn optional<T: Read>(&mut self, name: &'static str) -> Option<T> {
+        let json = self.find(name)?;
+        Some(T::read(json, &self.place.field(name), self.faults))
+    }
+
+    pub fn or_default<T: Read>(&mut self, name: &'static str) -> T {
+        self.optional(name).unwrap_or_default()
+    }
+
+    pub fn required<T: Read>(&mut self, name: &'static str) -> T {
+        self.optional(name).unwrap_or_else(|| {
+            self.faults.add(&self.place.field(name), "is required");
+            T::default()
+        })
+    }
+
+    /// Refuses a field of the format that this version cannot honour, unless it is switched off.
+    fn unsupported(&mut self, name: &'static str) {
+        if self.find(name).is_some_and(|json| *json != Json::Bool(false)) {
+            self.faults.add(&self.place.field(name), "is not supported by this version");
+        }
+    }
+
+    fn refuse_the_rest(&mut self) {
+        for (key, _) in self.entries {
+            if !self.known.contains(&key.as_str()) {
+                let name = nearest(key, &self.known).unwrap_or_default();
+                let message = format!("is not a known field; did you mean `{name}`?");
+                let shown = if key.is_empty() { "\"\"".into() } else { excerpt(key) };
+                self.faults.add(&self.place.field(&shown.escape_debug().to_string()), message);
+            }
+        }
+    }
+}
+
+fn mismatch<T: Default>(json: &Json, wanted: &str, place: &Place, faults: &mut Faults) -> T {
+    faults.add(place, format!("must be {wanted}, not {}", json.kind()));
+    T::default()
+}
+
+/// Reads a name that `parse` knows.
+pub(crate) fn choice<T: Default>(
+    json: &Json,
+    place: &Place,
+    faults: &mut Faults,
+    parse: impl Fn(&str) -> Result<T, String>,
+) -> T {
+    parse(&String::read(json, place, faults)).unwrap_or_else(|message| {
+        faults.add(place, message);
+        T::default()
+    })
+}
+
+impl Read for bool {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        match json {
+            Json::Bool(value) => *value,
+            _ => mismatch(json, "true or false", place, faults),
+        }
+    }
+}
+
+impl Read for f64 {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        match json {
+            Json::Number(value) => *value,
+            Json::Integer(value) => *value as f64,
+            _ => {
+                mismatch::<()>(json, "a number", place, faults);
+                // No comparison holds for NaN, so no false fault follows from it.
+                f64::NAN
+            }
+        }
+    }
+}
+
+impl Read for u64 {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        let whole = match json {
+            Json::Integer(value) => Some(*value),
+            _ => exactly_whole(f64::read(json, place, faults)),
+        };
+        whole.and_then(|whole| whole.try_into().ok()).unwrap_or_else(|| {
+            faults.add(place, "must be a whole number, not negative");
+            1
+        })
+    }
+}
+
+fn exactly_whole(value: f64) -> Option<i128> {
+    (value.fract() == 0.0 && value.abs() < 2f64.powi(53)).then_some(value as i128)
+}
+
+/// Ids are often written as numbers, and as `7.0` by tools that have only floats.
+impl Read for String {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        match json {
+            Json::Text(text) => text.clone(),
+            Json::Integer(value) => value.to_string(),
+            Json::Number(value) if exactly_whole(*value).is_some() => (value + 0.0).to_string(),
+            _ => mismatch(json, "text or a whole number", place, faults),
+        }
+    }
+}
+
+impl<T: Read> Read for Vec<T> {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        let Json::List(items) = json else {
+            return mismatch(json, "a list", place, faults);
+        };
+        items.iter().enumerate().map(|(i, item)| T::read(item, &place.item(i), faults)).collect()
+    }
+}

@@ -1,0 +1,202 @@
+//! The market as users write it. Nothing here has been checked.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+/// A market: its terms, its network and its bids.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+#[schema(as = MarketDocument)]
+pub(crate) struct Document {
+    /// Labels for power and money.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub units: Option<Units>,
+    /// The number of periods, which must be 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub periods: Option<u64>,
+    /// The length of a period. Default 60.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub period_minutes: Option<f64>,
+    /// When the first period starts: RFC 3339, with an offset.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<String>,
+    /// What a firm buy is worth, and the highest price that a block may have.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price_cap: Option<f64>,
+    /// What a firm sell costs, and the lowest price that a block may have.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price_floor: Option<f64>,
+    /// Without a network there is one bus.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network: Option<NetworkDocument>,
+    /// A stored network, in place of `network`. Over HTTP only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network_id: Option<String>,
+    /// The bids. When a market is opened they may come later.
+    pub bids: Vec<BidDocument>,
+}
+
+/// Labels for power and money. They convert nothing.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Units {
+    /// The unit of power.
+    pub power: String,
+    /// The currency. An ISO 4217 code also sets the decimals of an amount.
+    pub currency: String,
+}
+
+impl Default for Units {
+    fn default() -> Self {
+        Self { power: "MW".into(), currency: "USD".into() }
+    }
+}
+
+/// Buses and what joins them.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Network)]
+pub(crate) struct NetworkDocument {
+    /// The power that reactances are per unit of. Only angles depend on it. Default 100.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub base_power: Option<f64>,
+    pub buses: Vec<BusDocument>,
+    #[serde(default)]
+    pub lines: Vec<LineDocument>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub links: Vec<LinkDocument>,
+}
+
+/// A node of the network.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Bus)]
+pub(crate) struct BusDocument {
+    pub id: String,
+    /// Its price is the `energy` part of its island's prices. Default: the first bus by id.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub reference: bool,
+}
+
+/// An AC line or transformer. Give `reactance` or `susceptance`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Line)]
+pub(crate) struct LineDocument {
+    pub id: String,
+    pub from: String,
+    pub to: String,
+    /// Per unit. May be negative or zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reactance: Option<f64>,
+    /// One over the reactance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub susceptance: Option<f64>,
+    /// The most flow from `from` to `to`. Absent or null: no limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<Series>,
+    /// The most flow the other way, as a positive number. Default: `limit`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit_reverse: Option<Series>,
+    /// Subtracted from the angle across the line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phase_shift_degrees: Option<f64>,
+    /// The least angle at `from` minus the angle at `to`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub angle_min_degrees: Option<f64>,
+    /// The greatest angle at `from` minus the angle at `to`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub angle_max_degrees: Option<f64>,
+}
+
+/// A controllable DC line. Its flow is measured at `from`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Link)]
+pub(crate) struct LinkDocument {
+    pub id: String,
+    pub from: String,
+    pub to: String,
+    /// The most flow from `from` to `to`.
+    pub limit: Series,
+    /// The most flow the other way. Default: `limit`, or 0 with `loss` or `minimum`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit_reverse: Option<Series>,
+    /// The least flow from `from` to `to`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub minimum: Option<Series>,
+    /// The fraction of the flow that does not arrive. A link with a loss runs one way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loss: Option<f64>,
+}
+
+/// A concave utility curve, made of blocks, at one bus.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Bid)]
+pub(crate) struct BidDocument {
+    /// Unique in its market. May be left out where the URL gives it.
+    #[schema(required = false)]
+    pub id: String,
+    /// May be left out when there is no network.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bus: Option<String>,
+    /// Who is paid. Default: an aggregator's own name, or else the bid's id.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub owner: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sell: Vec<BlockDocument>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub buy: Vec<BlockDocument>,
+    /// Money per hour. It counts in the objective and in no payment.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fixed_cost: Option<f64>,
+}
+
+impl BidDocument {
+    pub fn owner(&self) -> &str {
+        self.owner.as_deref().unwrap_or(&self.id)
+    }
+}
+
+/// A quantity of power, priced or firm.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Block)]
+pub(crate) struct BlockDocument {
+    pub quantity: Series,
+    /// Per unit of energy, at the start of the block.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price: Option<Series>,
+    /// The change in marginal price per unit of power: up for a sell, down for a buy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price_slope: Option<Series>,
+    /// A firm block has no price and must be taken in full.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub firm: bool,
+}
+
+/// One number, or one for each period.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged)]
+pub(crate) enum Series {
+    Constant(f64),
+    PerPeriod(Vec<f64>),
+}
+
+impl Default for Series {
+    fn default() -> Self {
+        Self::Constant(0.0)
+    }
+}
+
+impl From<f64> for Series {
+    fn from(value: f64) -> Self {
+        Self::Constant(value)
+    }
+}
+
+fn is_false(flag: &bool) -> bool {
+    !flag
+}

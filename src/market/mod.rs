@@ -1,0 +1,116 @@
+//! The market's types and their validation.
+//!
+//! Signs, everywhere: power is positive into the network, flow is positive from `from` to `to`,
+//! and a payment is positive when the owner receives it. Money = price x power x hours.
+
+mod check;
+pub(crate) mod document;
+mod fault;
+mod network;
+mod order;
+mod terms;
+mod warning;
+
+use std::cmp::Ordering;
+
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+pub(crate) use check::LARGEST;
+pub(crate) use document::Document;
+pub use document::Units;
+pub use fault::Fault;
+pub(crate) use fault::{Faults, Place, excerpt, nearest};
+pub(crate) use network::{Line, Link, Network};
+pub(crate) use order::by_id;
+pub(crate) use terms::Terms;
+pub use warning::Warning;
+
+/// A market that passed validation. Read one with [`Market::read`].
+#[derive(Debug, Clone)]
+pub struct Market {
+    pub(crate) terms: Terms,
+    /// In id order.
+    pub(crate) bids: Vec<Bid>,
+    /// In id order.
+    pub(crate) owners: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Bid {
+    pub id: String,
+    pub owner: String,
+    pub bus: usize,
+    pub fixed_cost: f64,
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub(crate) enum Side {
+    Sell,
+    Buy,
+}
+
+/// Injecting `p` costs `price * p + curvature * p^2 / 2` an hour; `p` is negative for a buy.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Block {
+    pub side: Side,
+    pub quantity: f64,
+    /// None for a firm block that no cap or floor prices: a hard constraint with no utility.
+    pub price: Option<f64>,
+    pub curvature: f64,
+    pub firm: bool,
+}
+
+impl Side {
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Sell => 1.0,
+            Self::Buy => -1.0,
+        }
+    }
+}
+
+impl Block {
+    /// The injection when the whole block is taken.
+    pub fn full(&self) -> f64 {
+        self.side.sign() * self.quantity
+    }
+
+    pub fn cost(&self, power: f64) -> f64 {
+        self.price.map_or(0.0, |price| (price + self.curvature * power / 2.0) * power)
+    }
+
+    fn order(&self, other: &Self) -> Ordering {
+        let price = |block: &Self| block.price.unwrap_or(0.0);
+        (self.side, self.firm)
+            .cmp(&(other.side, other.firm))
+            .then(price(self).total_cmp(&price(other)))
+            .then(self.curvature.total_cmp(&other.curvature))
+            .then(self.quantity.total_cmp(&other.quantity))
+    }
+}
+
+impl Market {
+    /// Validates `document`. Any `faults` from reading it are reported with those found here.
+    pub(crate) fn check(document: &Document, mut faults: Faults) -> Result<Self, Faults> {
+        let terms = Terms::check(document, &mut faults);
+        let mut bids = terms.check_bids(&document.bids, |i| Place::new("bids").item(i), &mut faults);
+        bids.sort_by(|a, b| by_id(&a.id, &b.id));
+        let mut owners: Vec<String> = bids.iter().map(|bid| bid.owner.clone()).collect();
+        owners.sort_by(|a, b| by_id(a, b));
+        owners.dedup();
+        faults.or(Self { terms, bids, owners })
+    }
+
+    /// The position of a bid's owner in `owners`.
+    pub(crate) fn owner_of(&self, bid: &Bid) -> usize {
+        self.owners.partition_point(|owner| by_id(owner, &bid.owner).is_lt())
+    }
+
+    /// A SHA-256 of all that results depend on, whatever the order or format it came in.
+    pub(crate) fn hash(&self) -> String {
+        let canonical = serde_json::to_vec(&(&self.terms, &self.bids)).expect("plain data");
+        hex::encode(Sha256::digest(canonical))
+    }
+}

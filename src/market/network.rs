@@ -1,0 +1,199 @@
+//! A checked network, in id order.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::Serialize;
+
+use super::document::{LineDocument, LinkDocument, NetworkDocument, Series};
+use super::{Faults, Place, by_id, excerpt};
+
+const DEFAULT_BASE_POWER: f64 = 100.0;
+/// A smaller reactance ruins the conditioning of the flow equations. Zero itself is exact.
+const LEAST_REACTANCE: f64 = 1e-12;
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Network {
+    pub buses: Vec<Bus>,
+    pub lines: Vec<Line>,
+    pub links: Vec<Link>,
+    #[serde(skip)]
+    index: HashMap<String, usize>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Bus {
+    pub id: String,
+    pub reference: bool,
+}
+
+/// flow = (angle[from] - angle[to] - shift) / reactance, with angles in radians x base power.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Line {
+    pub id: String,
+    pub from: usize,
+    pub to: usize,
+    pub reactance: f64,
+    pub shift: f64,
+    /// The flow's bounds, with the angle limits folded in.
+    pub lower: f64,
+    pub upper: f64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Link {
+    pub id: String,
+    pub from: usize,
+    pub to: usize,
+    pub lower: f64,
+    pub upper: f64,
+    pub loss: f64,
+}
+
+impl Network {
+    /// The one bus of a market without a network.
+    pub fn single_bus(id: &str) -> Self {
+        Self::of_buses(vec![Bus { id: id.into(), reference: true }])
+    }
+
+    fn of_buses(mut buses: Vec<Bus>) -> Self {
+        buses.sort_by(|a, b| by_id(&a.id, &b.id));
+        let index = buses.iter().enumerate().map(|(i, bus)| (bus.id.clone(), i)).collect();
+        Self { buses, lines: Vec::new(), links: Vec::new(), index }
+    }
+
+    /// The result means nothing unless `faults` stays empty.
+    pub fn check(document: &NetworkDocument, place: &Place, faults: &mut Faults) -> Self {
+        let base = document.base_power.unwrap_or(DEFAULT_BASE_POWER);
+        let base = faults.positive(&place.field("base_power"), base);
+        let mut network = Self::of_buses(check_buses(document, &place.field("buses"), faults));
+        let mut seen = HashSet::new();
+        for (i, line) in document.lines.iter().enumerate() {
+            let place = place.field("lines").item(i).of(&line.id);
+            faults.unique_id(&place, &line.id, &mut seen);
+            network.lines.push(network.check_line(line, base, &place, faults));
+        }
+        for (i, link) in document.links.iter().enumerate() {
+            let place = place.field("links").item(i).of(&link.id);
+            faults.unique_id(&place, &link.id, &mut seen);
+            network.links.push(network.check_link(link, &place, faults));
+        }
+        network.lines.sort_by(|a, b| by_id(&a.id, &b.id));
+        network.links.sort_by(|a, b| by_id(&a.id, &b.id));
+        network
+    }
+
+    pub fn bus(&self, id: &str, place: &Place, faults: &mut Faults) -> usize {
+        self.index.get(id).copied().unwrap_or_else(|| {
+            faults.add(place, format!("there is no bus {:?}", excerpt(id)));
+            0
+        })
+    }
+
+    fn ends(&self, from: &str, to: &str, place: &Place, faults: &mut Faults) -> (usize, usize) {
+        let ends = (self.bus(from, &place.field("from"), faults), self.bus(to, &place.field("to"), faults));
+        if from == to {
+            faults.add(&place.field("to"), "is the same bus as `from`");
+        }
+        ends
+    }
+
+    fn check_line(&self, line: &LineDocument, base: f64, place: &Place, faults: &mut Faults) -> Line {
+        let (from, to) = self.ends(&line.from, &line.to, place, faults);
+        let reactance = check_reactance(line, place, faults);
+        let upper = limit(&line.limit, &place.field("limit"), faults).unwrap_or(f64::INFINITY);
+        let lower = -limit(&line.limit_reverse, &place.field("limit_reverse"), faults).unwrap_or(upper);
+        let mut angle = |name, degrees: Option<f64>| {
+            degrees.map(|degrees| faults.number(&place.field(name), degrees).to_radians() * base)
+        };
+        let shift = angle("phase_shift_degrees", line.phase_shift_degrees).unwrap_or(0.0);
+        let least = angle("angle_min_degrees", line.angle_min_degrees).unwrap_or(f64::NEG_INFINITY);
+        let most = angle("angle_max_degrees", line.angle_max_degrees).unwrap_or(f64::INFINITY);
+        let mut checked = Line { id: line.id.clone(), from, to, reactance, shift, lower, upper };
+        if reactance == 0.0 {
+            check_coupler(&checked, place, faults);
+        }
+        if !checked.limit_angle(least, most) {
+            let message = "no flow meets both the angle limits and the flow limits";
+            faults.add(&place.field("angle_min_degrees"), message);
+        }
+        checked
+    }
+
+    fn check_link(&self, link: &LinkDocument, place: &Place, faults: &mut Faults) -> Link {
+        let (from, to) = self.ends(&link.from, &link.to, place, faults);
+        let upper = faults.amount(&place.field("limit"), &link.limit);
+        let reverse = limit(&link.limit_reverse, &place.field("limit_reverse"), faults);
+        let minimum = limit(&link.minimum, &place.field("minimum"), faults);
+        let loss = faults.number(&place.field("loss"), link.loss.unwrap_or(0.0));
+        if !(0.0..1.0).contains(&loss) {
+            faults.add(&place.field("loss"), "must be a fraction, at least 0 and below 1");
+        }
+        let one_way = loss > 0.0 || minimum.is_some();
+        if one_way && reverse.is_some_and(|reverse| reverse > 0.0) {
+            let message = "must be 0: a link with `loss` or `minimum` runs one way";
+            faults.add(&place.field("limit_reverse"), message);
+        }
+        if minimum.is_some_and(|minimum| minimum > upper) {
+            faults.add(&place.field("minimum"), "is above `limit`");
+        }
+        let lower = if one_way { minimum.unwrap_or(0.0) } else { -reverse.unwrap_or(upper) };
+        Link { id: link.id.clone(), from, to, lower, upper, loss }
+    }
+}
+
+impl Line {
+    /// Narrows the flow's bounds to keep the angle in `least..=most`. False if none is left.
+    fn limit_angle(&mut self, least: f64, most: f64) -> bool {
+        if self.reactance == 0.0 {
+            return !(least > 0.0 || most < 0.0);
+        }
+        let [a, b] = [least, most].map(|angle| (angle - self.shift) / self.reactance);
+        self.lower = self.lower.max(a.min(b));
+        self.upper = self.upper.min(a.max(b));
+        !(least > most || (self.lower > self.upper && (least.is_finite() || most.is_finite())))
+    }
+}
+
+fn check_buses(document: &NetworkDocument, place: &Place, faults: &mut Faults) -> Vec<Bus> {
+    if document.buses.is_empty() {
+        faults.add(place, "needs at least one bus");
+    }
+    let mut seen = HashSet::new();
+    let checked = document.buses.iter().enumerate().map(|(i, bus)| {
+        faults.unique_id(&place.item(i).of(&bus.id), &bus.id, &mut seen);
+        Bus { id: bus.id.clone(), reference: bus.reference }
+    });
+    checked.collect()
+}
+
+fn limit(series: &Option<Series>, place: &Place, faults: &mut Faults) -> Option<f64> {
+    series.as_ref().map(|series| faults.amount(place, series))
+}
+
+fn check_reactance(line: &LineDocument, place: &Place, faults: &mut Faults) -> f64 {
+    let (name, value) = match (line.reactance, line.susceptance) {
+        (Some(reactance), None) => ("reactance", reactance),
+        (None, Some(susceptance)) => ("susceptance", susceptance),
+        _ => {
+            faults.add(&place.field("reactance"), "give exactly one of `reactance` and `susceptance`");
+            return 1.0;
+        }
+    };
+    let place = place.field(name);
+    let value = faults.number(&place, value);
+    if value.abs() < LEAST_REACTANCE && line.susceptance.is_some() {
+        faults.add(&place, "is zero or nearly so, which carries nothing: leave the line out");
+    } else if value.abs() < LEAST_REACTANCE && value != 0.0 {
+        faults.add(&place, format!("is nearer to zero than {LEAST_REACTANCE:e}: write 0"));
+    }
+    if line.susceptance.is_some() { value.recip() } else { value }
+}
+
+fn check_coupler(line: &Line, place: &Place, faults: &mut Faults) {
+    if line.shift != 0.0 {
+        faults.add(&place.field("phase_shift_degrees"), "needs a reactance that is not zero");
+    }
+    if line.lower.is_finite() && line.upper.is_infinite() {
+        faults.add(&place.field("limit"), "is needed beside `limit_reverse` when the reactance is zero");
+    }
+}
