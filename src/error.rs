@@ -77,7 +77,9 @@ impl fmt::Display for Infeasibility {
             match [short, excess].map(|amounts| readable(amounts.iter().sum())) {
                 [short, 0.0] => format!("bus {id} is short of {short} {unit}"),
                 [0.0, excess] => format!("bus {id} has {excess} {unit} of firm supply too much"),
-                [short, excess] => format!("bus {id} is short of {short} and over by {excess} {unit}"),
+                [short, excess] => {
+                    format!("bus {id} is short of {short} and over by {excess} {unit}")
+                }
             }
         });
         write!(f, "the market is infeasible: {}", first_few(buses))?;

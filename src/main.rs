@@ -1,1 +1,5 @@
-fn main(){}
+//! The `gridclear` command.
+
+fn main() -> std::process::ExitCode {
+    gridclear::run()
+}

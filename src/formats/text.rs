@@ -32,11 +32,14 @@ pub(crate) fn decode_lossy(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// A byte-order mark settles the encoding, and so does the zero half of a first ASCII character.
-fn marked<'a>(bytes: &'a [u8], declared: Option<&'static Encoding>) -> (&'static Encoding, &'a [u8]) {
+fn marked<'a>(
+    bytes: &'a [u8],
+    declared: Option<&'static Encoding>,
+) -> (&'static Encoding, &'a [u8]) {
     match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, length)), _) => (encoding, &bytes[length..]),
-        (None, [1.., 0, ..]) => (UTF_16LE, bytes),
-        (None, [0, 1.., ..]) => (UTF_16BE, bytes),
+        (None, [1..=255, 0, ..]) => (UTF_16LE, bytes),
+        (None, [0, 1..=255, ..]) => (UTF_16BE, bytes),
         (None, _) => (declared.unwrap_or(UTF_8), bytes),
     }
 }

@@ -6,7 +6,7 @@ use super::document::Series;
 use super::{Faults, Place};
 
 /// Larger numbers leave too few digits for a cent, and are nearly always mistakes.
-pub(crate) const LARGEST: f64 = 1e12;
+const LARGEST: f64 = 1e12;
 const LONGEST_NAME: usize = 200;
 
 impl Faults {
@@ -60,7 +60,12 @@ impl Faults {
         }
     }
 
-    pub(super) fn unique_id<'a>(&mut self, place: &Place, id: &'a str, seen: &mut HashSet<&'a str>) {
+    pub(super) fn unique_id<'a>(
+        &mut self,
+        place: &Place,
+        id: &'a str,
+        seen: &mut HashSet<&'a str>,
+    ) {
         let place = place.field("id");
         self.name(&place, id);
         if !seen.insert(id) {

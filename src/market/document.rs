@@ -36,6 +36,12 @@ pub(crate) struct Document {
     pub bids: Vec<BidDocument>,
 }
 
+impl Document {
+    pub fn minutes(&self) -> f64 {
+        self.period_minutes.unwrap_or(60.0)
+    }
+}
+
 /// Labels for power and money. They convert nothing.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -155,6 +161,14 @@ pub(crate) struct BidDocument {
 }
 
 impl BidDocument {
+    /// A bid that must inject exactly `power`.
+    pub fn firm(power: f64) -> Self {
+        let block =
+            BlockDocument { quantity: power.abs().into(), firm: true, ..Default::default() };
+        let blocks = |wanted: bool| if wanted { vec![block.clone()] } else { Vec::new() };
+        Self { sell: blocks(power > 0.0), buy: blocks(power < 0.0), ..Self::default() }
+    }
+
     pub fn owner(&self) -> &str {
         self.owner.as_deref().unwrap_or(&self.id)
     }

@@ -6,6 +6,7 @@
 mod check;
 pub(crate) mod document;
 mod fault;
+mod generate;
 mod network;
 mod order;
 mod terms;
@@ -16,11 +17,11 @@ use std::cmp::Ordering;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-pub(crate) use check::LARGEST;
 pub(crate) use document::Document;
 pub use document::Units;
 pub use fault::Fault;
 pub(crate) use fault::{Faults, Place, excerpt, nearest};
+pub(crate) use generate::Recipe;
 pub(crate) use network::{Line, Link, Network};
 pub(crate) use order::by_id;
 pub(crate) use terms::Terms;
@@ -34,6 +35,8 @@ pub struct Market {
     pub(crate) bids: Vec<Bid>,
     /// In id order.
     pub(crate) owners: Vec<String>,
+    /// What reading its file had to say.
+    pub(crate) warnings: Vec<Warning>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -95,12 +98,13 @@ impl Market {
     /// Validates `document`. Any `faults` from reading it are reported with those found here.
     pub(crate) fn check(document: &Document, mut faults: Faults) -> Result<Self, Faults> {
         let terms = Terms::check(document, &mut faults);
-        let mut bids = terms.check_bids(&document.bids, |i| Place::new("bids").item(i), &mut faults);
+        let mut bids =
+            terms.check_bids(&document.bids, |i| Place::new("bids").item(i), &mut faults);
         bids.sort_by(|a, b| by_id(&a.id, &b.id));
         let mut owners: Vec<String> = bids.iter().map(|bid| bid.owner.clone()).collect();
         owners.sort_by(|a, b| by_id(a, b));
         owners.dedup();
-        faults.or(Self { terms, bids, owners })
+        faults.or(Self { terms, bids, owners, warnings: Vec::new() })
     }
 
     /// The position of a bid's owner in `owners`.

@@ -90,18 +90,28 @@ impl Network {
     }
 
     fn ends(&self, from: &str, to: &str, place: &Place, faults: &mut Faults) -> (usize, usize) {
-        let ends = (self.bus(from, &place.field("from"), faults), self.bus(to, &place.field("to"), faults));
+        let ends = (
+            self.bus(from, &place.field("from"), faults),
+            self.bus(to, &place.field("to"), faults),
+        );
         if from == to {
             faults.add(&place.field("to"), "is the same bus as `from`");
         }
         ends
     }
 
-    fn check_line(&self, line: &LineDocument, base: f64, place: &Place, faults: &mut Faults) -> Line {
+    fn check_line(
+        &self,
+        line: &LineDocument,
+        base: f64,
+        place: &Place,
+        faults: &mut Faults,
+    ) -> Line {
         let (from, to) = self.ends(&line.from, &line.to, place, faults);
         let reactance = check_reactance(line, place, faults);
         let upper = limit(&line.limit, &place.field("limit"), faults).unwrap_or(f64::INFINITY);
-        let lower = -limit(&line.limit_reverse, &place.field("limit_reverse"), faults).unwrap_or(upper);
+        let lower =
+            -limit(&line.limit_reverse, &place.field("limit_reverse"), faults).unwrap_or(upper);
         let mut angle = |name, degrees: Option<f64>| {
             degrees.map(|degrees| faults.number(&place.field(name), degrees).to_radians() * base)
         };
@@ -175,7 +185,10 @@ fn check_reactance(line: &LineDocument, place: &Place, faults: &mut Faults) -> f
         (Some(reactance), None) => ("reactance", reactance),
         (None, Some(susceptance)) => ("susceptance", susceptance),
         _ => {
-            faults.add(&place.field("reactance"), "give exactly one of `reactance` and `susceptance`");
+            faults.add(
+                &place.field("reactance"),
+                "give exactly one of `reactance` and `susceptance`",
+            );
             return 1.0;
         }
     };
@@ -194,6 +207,9 @@ fn check_coupler(line: &Line, place: &Place, faults: &mut Faults) {
         faults.add(&place.field("phase_shift_degrees"), "needs a reactance that is not zero");
     }
     if line.lower.is_finite() && line.upper.is_infinite() {
-        faults.add(&place.field("limit"), "is needed beside `limit_reverse` when the reactance is zero");
+        faults.add(
+            &place.field("limit"),
+            "is needed beside `limit_reverse` when the reactance is zero",
+        );
     }
 }

@@ -26,7 +26,8 @@ impl Terms {
         faults.name(&Place::new("units.power"), &units.power);
         faults.name(&Place::new("units.currency"), &units.currency);
         let hours = check_time(document, faults);
-        let mut price = |name, price: Option<f64>| price.map(|p| faults.number(&Place::new(name), p));
+        let mut price =
+            |name, price: Option<f64>| price.map(|p| faults.number(&Place::new(name), p));
         let price_cap = price("price_cap", document.price_cap);
         let price_floor = price("price_floor", document.price_floor);
         if price_cap.zip(price_floor).is_some_and(|(cap, floor)| floor > cap) {
@@ -58,7 +59,8 @@ impl Terms {
         if bid.bus.is_none() && self.network.buses.len() > 1 {
             faults.add(&place.field("bus"), "is required when the network has several buses");
         }
-        let bus = bid.bus.as_ref().map_or(0, |id| self.network.bus(id, &place.field("bus"), faults));
+        let bus =
+            bid.bus.as_ref().map_or(0, |id| self.network.bus(id, &place.field("bus"), faults));
         let mut blocks = Vec::new();
         for (side, name, list) in [(Side::Sell, "sell", &bid.sell), (Side::Buy, "buy", &bid.buy)] {
             for (i, block) in list.iter().enumerate() {
@@ -70,7 +72,13 @@ impl Terms {
         Bid { id: bid.id.clone(), owner: bid.owner().into(), bus, fixed_cost, blocks }
     }
 
-    fn check_block(&self, block: &BlockDocument, side: Side, place: &Place, faults: &mut Faults) -> Block {
+    fn check_block(
+        &self,
+        block: &BlockDocument,
+        side: Side,
+        place: &Place,
+        faults: &mut Faults,
+    ) -> Block {
         let quantity = faults.amount(&place.field("quantity"), &block.quantity);
         if block.firm {
             for (name, value) in [("price", &block.price), ("price_slope", &block.price_slope)] {
@@ -119,13 +127,14 @@ impl Terms {
 /// The length of the period, in hours.
 fn check_time(document: &Document, faults: &mut Faults) -> f64 {
     if document.periods.is_some_and(|periods| periods != 1) {
-        faults.add(&Place::new("periods"), "must be 1: markets of several periods are not supported");
+        faults
+            .add(&Place::new("periods"), "must be 1: markets of several periods are not supported");
     }
     if document.start.as_ref().is_some_and(|start| start.parse::<jiff::Timestamp>().is_err()) {
         let message = "must be an RFC 3339 time with an offset, such as 2027-01-15T17:00:00+11:00";
         faults.add(&Place::new("start"), message);
     }
-    faults.positive(&Place::new("period_minutes"), document.period_minutes.unwrap_or(60.0)) / 60.0
+    faults.positive(&Place::new("period_minutes"), document.minutes()) / 60.0
 }
 
 fn check_network(document: &Document, faults: &mut Faults) -> Network {

@@ -3,6 +3,7 @@
 mod market;
 mod tree;
 
+use clap::ValueEnum;
 pub(crate) use tree::Json;
 
 use crate::market::{Faults, Place, excerpt, nearest};
@@ -11,13 +12,6 @@ use crate::market::{Faults, Place, excerpt, nearest};
 pub(crate) trait Read: Default {
     /// After a fault the value is a placeholder, so that reading and checking can go on.
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self;
-}
-
-/// Reads a whole body that needs no further checks.
-pub(crate) fn read<T: Read>(json: &Json) -> Result<T, Faults> {
-    let mut faults = Faults::default();
-    let value = T::read(json, &Place::default(), &mut faults);
-    faults.or(value)
 }
 
 /// The fields of one object. Those that nobody asks for are refused.
@@ -99,18 +93,36 @@ fn mismatch<T: Default>(json: &Json, wanted: &str, place: &Place, faults: &mut F
     T::default()
 }
 
-/// Reads a name that `parse` knows.
-pub(crate) fn choice<T: Default>(
+/// The name that a choice has in JSON and on the command line.
+pub(crate) fn name_of(choice: &impl ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+pub(crate) fn read_choice<T: ValueEnum + Default>(
     json: &Json,
     place: &Place,
     faults: &mut Faults,
-    parse: impl Fn(&str) -> Result<T, String>,
 ) -> T {
-    parse(&String::read(json, place, faults)).unwrap_or_else(|message| {
-        faults.add(place, message);
+    let given = String::read(json, place, faults);
+    T::from_str(&given, false).unwrap_or_else(|_| {
+        let names: Vec<String> = T::value_variants().iter().map(name_of).collect();
+        faults
+            .add(place, format!("must be one of {}, not {:?}", names.join(", "), excerpt(&given)));
         T::default()
     })
 }
+
+/// Implements `Read` for enums of plain names.
+macro_rules! choice {
+    ($($name:ty),+) => {$(
+        impl Read for $name {
+            fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+                $crate::formats::json::read_choice(json, place, faults)
+            }
+        }
+    )+};
+}
+pub(crate) use choice;
 
 impl Read for bool {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {

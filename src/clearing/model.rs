@@ -1,0 +1,174 @@
+//! One region's optimal power flow, in the form that the solvers take.
+//!
+//! minimise    sum of the offers' costs
+//! subject to  each island's injections sum to zero
+//!             lower <= circulating + shift factors . injections <= upper, on each branch
+//!
+//! The columns are the offers' injections and then the transfers' flows.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::grid::{self, PowerFlow, Region};
+use crate::market::{Block, Market, excerpt};
+use crate::solver::{Column, Program, Row};
+
+/// A block with a quantity, and where it belongs.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Offer {
+    pub bid: usize,
+    pub owner: usize,
+    pub bus: usize,
+    pub block: Block,
+}
+
+pub(crate) struct Model {
+    pub region: Arc<Region>,
+    pub power_flow: Arc<PowerFlow>,
+    /// The blocks that have a price.
+    pub offers: Vec<Offer>,
+    /// The firm blocks that have none.
+    pub hard: Vec<Offer>,
+    /// The solvers' units of power and price. Powers of two, so that scaling rounds nothing.
+    pub power_unit: f64,
+    pub price_unit: f64,
+    /// What the hard blocks inject at each bus.
+    fixed: Vec<f64>,
+}
+
+impl Offer {
+    pub fn bounds(&self) -> (f64, f64) {
+        (self.block.full().min(0.0), self.block.full().max(0.0))
+    }
+}
+
+impl Model {
+    /// A model for each region of the market.
+    pub fn all(market: &Market) -> Result<Vec<Self>> {
+        let network = &market.terms.network;
+        let (regions, places) = grid::regions(network);
+        let mut offers = vec![Vec::new(); regions.len()];
+        for (index, bid) in market.bids.iter().enumerate() {
+            let ((region, bus), owner) = (places[bid.bus], market.owner_of(bid));
+            let blocks = bid.blocks.iter().filter(|block| block.quantity > 0.0);
+            offers[region].extend(blocks.map(|&block| Offer { bid: index, owner, bus, block }));
+        }
+        let model = |(region, offers): (Region, _)| {
+            let power_flow = PowerFlow::new(&region).ok_or_else(|| {
+                let bus = excerpt(&network.buses[region.buses[0]].id);
+                let cause =
+                    "cancel each other or differ too much in size, so the flows are not determined";
+                Error::invalid(
+                    "network.lines",
+                    format!("the reactances in the island of bus {bus} {cause}"),
+                )
+            })?;
+            Ok(Self::new(Arc::new(region), Arc::new(power_flow), offers))
+        };
+        regions.into_iter().zip(offers).map(model).collect()
+    }
+
+    fn new(region: Arc<Region>, power_flow: Arc<PowerFlow>, all: Vec<Offer>) -> Self {
+        let power_unit = typical(all.iter().map(|offer| offer.block.quantity));
+        let (offers, hard): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|offer| offer.block.price.is_some());
+        let price = |Offer { block, .. }: &Offer| block.cost(block.full()) / block.quantity;
+        let price_unit = typical(offers.iter().map(price));
+        let mut fixed = vec![0.0; region.buses.len()];
+        hard.iter().for_each(|offer| fixed[offer.bus] += offer.block.full());
+        Self { region, power_flow, offers, hard, power_unit, price_unit, fixed }
+    }
+
+    /// The same network with other blocks.
+    pub fn with(&self, offers: Vec<Offer>) -> Self {
+        Self::new(self.region.clone(), self.power_flow.clone(), offers)
+    }
+
+    pub fn columns(&self) -> Vec<Column> {
+        let column = |(lower, upper): (f64, f64), price: f64, curvature: f64| Column {
+            cost: price / self.price_unit,
+            curvature: curvature * self.power_unit / self.price_unit,
+            lower: lower / self.power_unit,
+            upper: upper / self.power_unit,
+        };
+        let offers = self
+            .offers
+            .iter()
+            .map(|o| column(o.bounds(), o.block.price.unwrap_or(0.0), o.block.curvature));
+        offers
+            .chain(self.region.transfers.iter().map(|t| column((t.lower, t.upper), 0.0, 0.0)))
+            .collect()
+    }
+
+    /// The program without the branches' limits.
+    pub fn unlimited(&self) -> Program {
+        let balance = |island| {
+            let inside: Vec<f64> =
+                self.region.island.iter().map(|&own| f64::from(own == island)).collect();
+            self.row(&inside, 0.0, 0.0)
+        };
+        Program {
+            columns: self.columns(),
+            rows: (0..self.region.references.len()).map(balance).collect(),
+        }
+    }
+
+    /// The row that keeps a branch's flow in `lower..=upper`.
+    pub fn limit(&self, branch: usize, lower: f64, upper: f64) -> Row {
+        let circulating = self.power_flow.circulating[branch];
+        self.row(&self.power_flow.shift_factors(branch), lower - circulating, upper - circulating)
+    }
+
+    /// The row for `lower <= weights . injections <= upper`.
+    fn row(&self, weights: &[f64], lower: f64, upper: f64) -> Row {
+        let fixed: f64 =
+            weights.iter().zip(&self.fixed).map(|(weight, power)| weight * power).sum();
+        Row::dense(
+            self.per_column(weights),
+            (lower - fixed) / self.power_unit,
+            (upper - fixed) / self.power_unit,
+        )
+    }
+
+    /// What one unit of each column is worth, given a value for an injection at each bus.
+    pub fn per_column<'a>(&'a self, at_bus: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+        let transfers =
+            self.region.transfers.iter().map(|t| (1.0 - t.loss) * at_bus[t.to] - at_bus[t.from]);
+        self.offers.iter().map(|offer| at_bus[offer.bus]).chain(transfers)
+    }
+
+    /// The branches' flows, in the market's own unit, when the columns are at `x`.
+    pub fn flows(&self, x: &[f64]) -> Vec<f64> {
+        let mut injection = self.fixed.clone();
+        let (offered, transferred) = x.split_at(self.offers.len());
+        self.offers
+            .iter()
+            .zip(offered)
+            .for_each(|(offer, x)| injection[offer.bus] += x * self.power_unit);
+        for (transfer, x) in self.region.transfers.iter().zip(transferred) {
+            injection[transfer.from] -= x * self.power_unit;
+            injection[transfer.to] += (1.0 - transfer.loss) * x * self.power_unit;
+        }
+        self.power_flow.flows(&injection)
+    }
+
+    /// Each offer with its injection, in the market's own unit, when the columns are at `x`.
+    pub fn powers<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = (&'a Offer, f64)> {
+        self.offers.iter().zip(x).map(|(offer, x)| (offer, x * self.power_unit))
+    }
+
+    /// The sum of utilities for an hour.
+    pub fn welfare(&self, x: &[f64]) -> f64 {
+        -self.powers(x).map(|(offer, power)| offer.block.cost(power)).sum::<f64>()
+    }
+}
+
+/// The power of two nearest to the lower median of the sizes. One huge block does not move it.
+fn typical(values: impl Iterator<Item = f64>) -> f64 {
+    let mut sizes: Vec<f64> = values.map(f64::abs).filter(|&size| size > 0.0).collect();
+    let Some(largest) = sizes.iter().copied().reduce(f64::max) else { return 1.0 };
+    let middle = (sizes.len() - 1) / 2;
+    let median = *sizes.select_nth_unstable_by(middle, f64::total_cmp).1;
+    // HiGHS takes numbers from 1e20 on for infinite.
+    median.max(1e-12 * largest).max(1e-100).log2().round().exp2()
+}

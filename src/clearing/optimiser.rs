@@ -1,0 +1,129 @@
+//! The optimal dispatch. Few lines ever bind, so a limit joins the program only once it is broken.
+
+use std::collections::HashSet;
+
+use super::Model;
+use crate::error::{Error, Result};
+use crate::solver::{Column, Outcome, Program, Solution, Solver, slack};
+
+/// The most limits that join at first. Many broken ones share a cause, and each is a dense row.
+const FIRST_BATCH: usize = 20;
+/// How many times the solvers' slack an answer may miss a constraint by before it is not trusted.
+const DOUBT: f64 = 1e3;
+
+/// One side of a branch's limit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Limit {
+    pub branch: usize,
+    pub upper: bool,
+}
+
+pub(crate) struct Optimiser<'a> {
+    pub model: &'a Model,
+    solver: Solver,
+    /// The limits whose rows follow the islands' balances.
+    pub watched: Vec<Limit>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Dispatch {
+    pub solution: Solution,
+    pub flows: Vec<f64>,
+}
+
+impl<'a> Optimiser<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, solver: Solver::new(model.unlimited()), watched: Vec::new() }
+    }
+
+    /// An optimiser for `program`, which has the same rows as this one's, to start from `x`.
+    pub fn branch_off(&self, program: Program, x: &[f64]) -> Self {
+        Self {
+            model: self.model,
+            solver: Solver::near(program, x.into()),
+            watched: self.watched.clone(),
+        }
+    }
+
+    pub fn program(&self) -> &Program {
+        self.solver.program()
+    }
+
+    pub fn set_column(&mut self, index: usize, column: Column) {
+        self.solver.set_column(index, column);
+    }
+
+    pub fn watch(&mut self, limit: Limit) {
+        let branch = &self.model.region.branches[limit.branch];
+        let (lower, upper) = if limit.upper {
+            (f64::NEG_INFINITY, branch.upper)
+        } else {
+            (branch.lower, f64::INFINITY)
+        };
+        self.solver.add_row(self.model.limit(limit.branch, lower, upper));
+        self.watched.push(limit);
+    }
+
+    /// None if no dispatch is feasible.
+    pub fn optimise(&mut self) -> Result<Option<Dispatch>> {
+        loop {
+            let mut solution = match self.solver.solve()? {
+                Outcome::Optimal(solution) => solution,
+                Outcome::Infeasible => return Ok(None),
+                Outcome::Unbounded => {
+                    return Err(Error::Numerical("a bounded dispatch seemed unbounded".into()));
+                }
+            };
+            snap(&mut solution.x, &self.program().columns);
+            let dispatch = Dispatch { flows: self.model.flows(&solution.x), solution };
+            let watched: HashSet<Limit> = self.watched.iter().copied().collect();
+            let mut broken = self.broken(&dispatch, 1.0);
+            broken.retain(|limit| !watched.contains(limit));
+            if broken.is_empty() {
+                return self.verified(dispatch).map(Some);
+            }
+            broken.truncate(FIRST_BATCH.max(self.watched.len() / 2));
+            broken.into_iter().for_each(|limit| self.watch(limit));
+        }
+    }
+
+    /// The limits that are passed by more than this many times the slack, the worst first.
+    fn broken(&self, dispatch: &Dispatch, times: f64) -> Vec<Limit> {
+        let slack = times * slack(&dispatch.solution.x) * self.model.power_unit;
+        let branches = self.model.region.branches.iter().zip(&dispatch.flows).enumerate();
+        let excesses = branches.filter_map(|(index, (branch, &flow))| {
+            let excess = (flow - branch.upper).max(branch.lower - flow);
+            (excess > slack).then(|| {
+                (
+                    excess / flow.abs().max(excess),
+                    Limit { branch: index, upper: flow > branch.upper },
+                )
+            })
+        });
+        let mut excesses: Vec<(f64, Limit)> = excesses.collect();
+        excesses.sort_by(|a, b| b.0.total_cmp(&a.0));
+        excesses.into_iter().map(|(_, limit)| limit).collect()
+    }
+
+    fn verified(&self, dispatch: Dispatch) -> Result<Dispatch> {
+        let x = &dispatch.solution.x;
+        let balances = &self.program().rows[..self.model.region.references.len()];
+        let balanced =
+            balances.iter().all(|row| (row.activity(x) - row.lower).abs() <= DOUBT * slack(x));
+        if balanced && self.broken(&dispatch, DOUBT).is_empty() {
+            return Ok(dispatch);
+        }
+        Err(Error::Numerical("its dispatch breaks a balance or a limit; the market's numbers may differ too much in size".into()))
+    }
+}
+
+/// Puts what is within rounding of a bound on the nearer one, so that noise never sets a price.
+fn snap(x: &mut [f64], columns: &[Column]) {
+    let slack = slack(x);
+    for (x, column) in x.iter_mut().zip(columns) {
+        let (below, above) = (*x - column.lower, column.upper - *x);
+        if below.min(above) <= slack {
+            *x = if below <= above { column.lower } else { column.upper };
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! `clear`, `settle` and `convert`, which need no server and no database.
+
+use std::io::Read;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+
+use super::{print, print_json, tables, use_threads};
+use crate::error::Error;
+use crate::formats::{Draft, ReadOptions};
+use crate::game::Sampling;
+use crate::market::Market;
+use crate::settlement::{
+    DEFAULT_SEGMENTS, Progress, Request, Rule, Settlement, Watch, settle_watched,
+};
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// A market document or a MATPOWER case, or - for standard input.
+    file: PathBuf,
+    /// A spreadsheet of bids to add, a row a block.
+    #[arg(long, value_name = "CSV")]
+    bids: Option<PathBuf>,
+    #[command(flatten)]
+    options: ReadOptions,
+}
+
+#[derive(Args)]
+pub(super) struct Clear {
+    #[command(flatten)]
+    input: Input,
+    /// Print what the HTTP route returns.
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Settle {
+    /// The rule.
+    #[arg(long)]
+    rule: Rule,
+    #[command(flatten)]
+    input: Input,
+    /// Print what the HTTP job returns as its result.
+    #[arg(long)]
+    json: bool,
+    /// How many threads compute. The result does not depend on it. Default: one a core
+    #[arg(long, env = "GRIDCLEAR_THREADS", value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// How many flat segments shapley, gnk and mgnk cut a sloped block into.
+    #[arg(long, default_value_t = DEFAULT_SEGMENTS)]
+    segments: u64,
+    #[command(flatten, next_help_heading = "Sampling")]
+    sampling: Sampling,
+}
+
+fn contents(path: &Path) -> Result<Vec<u8>> {
+    let mut piped = Vec::new();
+    let read = if path == "-" {
+        std::io::stdin().read_to_end(&mut piped).map(|_| piped)
+    } else {
+        std::fs::read(path)
+    };
+    read.with_context(|| format!("cannot read {}", path.display()))
+}
+
+impl Input {
+    fn draft(&self) -> Result<Draft> {
+        let in_file = |path: &Path| path.display().to_string();
+        let read = Draft::read(&contents(&self.file)?, &self.options);
+        let mut draft = read.map_err(Error::from).with_context(|| in_file(&self.file))?;
+        if let Some(path) = &self.bids {
+            draft
+                .add_csv(&contents(path)?, &self.options)
+                .map_err(Error::from)
+                .with_context(|| in_file(path))?;
+        }
+        Ok(draft)
+    }
+
+    fn market(&self) -> Result<Market> {
+        Ok(self.draft()?.check_complete().map_err(Error::from)?)
+    }
+
+    pub fn convert(self) -> Result<()> {
+        let draft = self.draft()?;
+        draft.check().map_err(Error::from)?;
+        draft.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));
+        print_json(&draft.document)
+    }
+}
+
+impl Clear {
+    pub fn run(self) -> Result<()> {
+        let clearing = crate::clear(&self.input.market()?)?;
+        if self.json { print_json(&clearing) } else { print(&tables::clearing(&clearing)) }
+    }
+}
+
+impl Settle {
+    pub fn run(self) -> Result<()> {
+        use_threads(self.threads.map(usize::from))?;
+        let request = Request { rule: self.rule, segments: self.segments, sampling: self.sampling };
+        let settlement = settle_with_a_bar(&self.input.market()?, &request)?;
+        if self.json { print_json(&settlement) } else { print(&tables::settlement(&settlement)) }
+    }
+}
+
+/// The bar draws only on a terminal.
+fn settle_with_a_bar(market: &Market, request: &Request) -> Result<Settlement> {
+    let bar = ProgressBar::new(100)
+        .with_style(ProgressStyle::with_template("{spinner} {bar:30} {elapsed} {msg}")?);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(100));
+    }
+    let report = &mut |progress: Progress| {
+        bar.set_position((100.0 * fraction_done(&progress, &request.sampling)) as u64);
+        bar.set_message(format!("{} evaluations", HumanCount(progress.evaluations)));
+    };
+    let settled = settle_watched(
+        market,
+        request,
+        Watch { cancelled: Arc::default(), report, published: None },
+    );
+    bar.finish_and_clear();
+    Ok(settled?)
+}
+
+/// By whichever end is nearest. Errors fall as the square root of the samples.
+fn fraction_done(progress: &Progress, sampling: &Sampling) -> f64 {
+    let payments = || progress.payments.iter();
+    let squares =
+        |of: fn(&crate::Payment) -> f64| payments().map(|payment| of(payment).powi(2)).sum::<f64>();
+    let by_error = match sampling.max_error {
+        Some(most) => {
+            (most / payments().fold(f64::NAN, |widest, p| p.error_bound.max(widest))).powi(2)
+        }
+        None => sampling.tolerance.powi(2) * squares(|p| p.surplus) / squares(|p| p.std_error),
+    };
+    let by_count =
+        sampling.max_evaluations.map_or(0.0, |most| progress.evaluations as f64 / most as f64);
+    by_count.max(by_error).max(progress.compute_seconds / sampling.max_seconds).min(1.0)
+}

@@ -1,0 +1,126 @@
+//! The command line.
+
+mod demo;
+mod files;
+mod keys;
+mod service;
+mod settings;
+mod tables;
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+use serde::Serialize;
+
+use self::settings::Flags;
+use crate::market::Recipe;
+
+/// Clears electricity markets and says who pays whom.
+#[derive(Parser)]
+#[command(
+    name = "gridclear",
+    version,
+    after_help = "Examples:
+  gridclear demo
+  gridclear clear case118.m
+  gridclear settle case118.m --rule shapley --price-cap 200
+  gridclear serve --database postgres://gridclear@localhost/gridclear"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the HTTP service, with workers of its own.
+    Serve(service::Serve),
+    /// Run workers alone, on the service's database.
+    Worker(Flags),
+    /// Make, list and revoke keys, straight in the database.
+    Keys(keys::Keys),
+    /// Take a five-bus market through the service, and compare the rules.
+    Demo,
+    /// Find a market's dispatch and prices.
+    Clear(files::Clear),
+    /// Say who pays whom in a market.
+    Settle(files::Settle),
+    /// Print a case file or a spreadsheet of bids as a market document.
+    Convert(files::Input),
+    /// Print a synthetic market on a random network.
+    Generate(Recipe),
+    /// Print the OpenAPI document.
+    Openapi,
+    /// Print a shell's completion script.
+    Completions {
+        /// The shell.
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the `gridclear` command with this process's arguments.
+pub fn run() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        // A reader such as `head` has had all that it wants.
+        Err(error)
+            if error
+                .downcast_ref()
+                .is_some_and(|error: &io::Error| error.kind() == ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            _ = writeln!(
+                io::stderr(),
+                "error: {}",
+                format!("{error:#}").replace('\n', "\n       ")
+            );
+            ExitCode::FAILURE
+        }
+    }
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Serve(serve) => block_on(serve.run()),
+            Self::Worker(flags) => block_on(service::work(flags)),
+            Self::Keys(keys) => block_on(keys.run()),
+            Self::Demo => block_on(demo::run()),
+            Self::Clear(clear) => clear.run(),
+            Self::Settle(settle) => settle.run(),
+            Self::Convert(input) => input.convert(),
+            Self::Generate(recipe) => print_json(&recipe.generate().map_err(crate::Error::from)?),
+            Self::Openapi => print_json(&crate::http::openapi()),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "gridclear", &mut script);
+                print(&String::from_utf8_lossy(&script))
+            }
+        }
+    }
+}
+
+fn block_on(command: impl Future<Output = Result<()>>) -> Result<()> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(command);
+    // A clearing that is still computing has nobody left to answer.
+    runtime.shutdown_background();
+    outcome
+}
+
+fn use_threads(threads: Option<usize>) -> Result<()> {
+    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build_global()?)
+}
+
+/// Unlike `println!`, this does not panic on a closed pipe.
+fn print(text: &str) -> Result<()> {
+    Ok(writeln!(io::stdout(), "{text}")?)
+}
+
+fn print_json(value: &impl Serialize) -> Result<()> {
+    print(&serde_json::to_string_pretty(value)?)
+}

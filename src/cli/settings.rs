@@ -1,0 +1,160 @@
+//! The service's settings: from flags, then `GRIDCLEAR_*`, then a TOML file.
+
+use std::io::IsTerminal;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use clap::{Args, ValueEnum};
+use serde::Deserialize;
+use tracing_subscriber::EnvFilter;
+
+use crate::store::Store;
+
+/// It has no flag, for other users can read a command line.
+const OPERATOR_KEY: &str = "GRIDCLEAR_OPERATOR_KEY";
+
+/// The settings that every command with a database takes.
+#[derive(Default, Args)]
+pub(super) struct Source {
+    /// A TOML file of settings. Flags and variables override it.
+    #[arg(long, env = "GRIDCLEAR_CONFIG", value_name = "FILE", global = true)]
+    config: Option<PathBuf>,
+    /// `postgres://...` or `sqlite:FILE`. Default: sqlite:gridclear.db
+    #[arg(
+        long,
+        env = "GRIDCLEAR_DATABASE",
+        hide_env_values = true,
+        value_name = "URL",
+        global = true
+    )]
+    database: Option<String>,
+}
+
+/// The settings of workers, alone or in a server.
+#[derive(Default, Args)]
+pub(super) struct Flags {
+    #[command(flatten)]
+    pub source: Source,
+    /// How many jobs run at once. With 0 a server leaves them to others. Default: 2
+    #[arg(long, env = "GRIDCLEAR_WORKERS", value_name = "N")]
+    workers: Option<u16>,
+    /// How many threads the jobs share. Default: one a core
+    #[arg(long, env = "GRIDCLEAR_THREADS", value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// A worker that misses four heartbeats loses its jobs. Default: 5
+    #[arg(long, env = "GRIDCLEAR_HEARTBEAT_SECONDS", value_name = "SECONDS")]
+    heartbeat_seconds: Option<u16>,
+    /// Which events are logged, such as `warn` or `info,sqlx=debug`. Default: info
+    #[arg(long, env = "GRIDCLEAR_LOG", value_name = "FILTER")]
+    log: Option<String>,
+    /// Default: text
+    #[arg(long, env = "GRIDCLEAR_LOG_FORMAT")]
+    log_format: Option<LogFormat>,
+}
+
+#[derive(Clone, Copy, ValueEnum, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Settings {
+    pub listen: String,
+    pub database: String,
+    pub operator_key: Option<String>,
+    pub max_body_bytes: usize,
+    pub workers: u16,
+    pub threads: Option<NonZeroUsize>,
+    heartbeat_seconds: u16,
+    log: String,
+    log_format: LogFormat,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            listen: "127.0.0.1:8080".into(),
+            database: "sqlite:gridclear.db".into(),
+            operator_key: None,
+            max_body_bytes: 64 << 20,
+            workers: 2,
+            threads: None,
+            heartbeat_seconds: 5,
+            log: "info".into(),
+            log_format: LogFormat::Text,
+        }
+    }
+}
+
+impl Source {
+    pub fn settings(self) -> Result<Settings> {
+        let mut settings = self.config.as_deref().map(read_file).transpose()?.unwrap_or_default();
+        settings.database = self.database.unwrap_or(settings.database);
+        Ok(settings)
+    }
+}
+
+/// The parser's own message would quote the line, which may hold a key or a password.
+fn read_file(path: &std::path::Path) -> Result<Settings> {
+    let text =
+        std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+    toml::from_str(&text).map_err(|error| {
+        let line = text[..error.span().map_or(0, |span| span.start)].matches('\n').count() + 1;
+        anyhow::anyhow!("{}, line {line}: {}", path.display(), error.message())
+    })
+}
+
+impl Flags {
+    pub fn settings(self) -> Result<Settings> {
+        let file = self.source.settings()?;
+        let from_variable =
+            std::env::var_os(OPERATOR_KEY).map(|key| key.to_string_lossy().into_owned());
+        let settings = Settings {
+            operator_key: from_variable.or(file.operator_key),
+            workers: self.workers.unwrap_or(file.workers),
+            threads: self.threads.or(file.threads),
+            heartbeat_seconds: self.heartbeat_seconds.unwrap_or(file.heartbeat_seconds),
+            log: self.log.unwrap_or(file.log),
+            log_format: self.log_format.unwrap_or(file.log_format),
+            ..file
+        };
+        ensure!(settings.heartbeat_seconds > 0, "`heartbeat_seconds` must be at least 1");
+        let fits_a_header =
+            |key: &String| !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_graphic());
+        ensure!(
+            settings.operator_key.iter().all(fits_a_header),
+            "the operator's key must be printable ASCII, without spaces, and not empty"
+        );
+        Ok(settings)
+    }
+}
+
+impl Settings {
+    pub fn heartbeat(&self) -> Duration {
+        Duration::from_secs(self.heartbeat_seconds.into())
+    }
+
+    pub async fn open_store(&self) -> Result<Store> {
+        Store::open(&self.database)
+            .await
+            .map_err(|error| anyhow::anyhow!("cannot open the database: {error}"))
+    }
+
+    pub fn start_logging(&self) -> Result<()> {
+        // Postgres remarks on every table that exists already.
+        let filter = EnvFilter::try_new(format!("sqlx::postgres::notice=warn,{}", self.log))
+            .context("`log` is not a valid filter")?;
+        let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+        let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+        match self.log_format {
+            LogFormat::Text => log.with_ansi(colour).init(),
+            LogFormat::Json => log.json().init(),
+        }
+        Ok(())
+    }
+}

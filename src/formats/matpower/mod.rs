@@ -1,0 +1,259 @@
+//! A MATPOWER case as a market document, in the conventions of MATPOWER's own DC model.
+//!
+//! Buses keep their numbers. `l7`, `dc7` and `g7` are rows of `branch`, `dcline` and `gen`, and
+//! `d7` is the load at bus 7.
+
+mod case;
+mod columns;
+mod cost;
+mod expression;
+mod lexer;
+mod script;
+mod table;
+
+use std::collections::HashSet;
+
+use self::case::{Case, Origin, Row};
+use self::cost::Cost;
+use super::{Draft, Susceptance, item_of};
+use crate::market::document::{
+    BidDocument, BusDocument, LineDocument, LinkDocument, NetworkDocument,
+};
+use crate::market::{Document, Faults, Place, Warning};
+
+const REFERENCE: f64 = 3.0;
+const ISOLATED: f64 = 4.0;
+
+pub(super) fn read(text: &str, susceptance: Susceptance) -> Result<Draft, Faults> {
+    let case = Case::parse(text)?;
+    let mut builder = Builder::network(&case, susceptance);
+    if case.has("gencost") || !case.has("gen") {
+        builder.add_loads(&case);
+        builder.add_generators(&case);
+        return builder.finish();
+    }
+    let message = "the case has no costs, so its generators and loads are left out";
+    builder.warnings.push(Warning::new("no_costs", message));
+    let message =
+        "is missing, so the case is a network but no market: use it with bids of your own";
+    Ok(Draft { no_bids: Some(Faults::one("mpc.gencost", message)), ..builder.finish()? })
+}
+
+pub(super) fn read_network(text: &str, susceptance: Susceptance) -> Result<Draft, Faults> {
+    let mut builder = Builder::network(&Case::parse(text)?, susceptance);
+    if !std::mem::take(&mut builder.bids).is_empty() {
+        let message = "the fixed losses of DC lines are loads, which a network does not hold";
+        builder.warnings.push(Warning::new("fixed_losses", message));
+    }
+    builder.finish()
+}
+
+/// Each part of the document, with the row that it came from.
+#[derive(Default)]
+struct Builder {
+    base_power: f64,
+    buses: Vec<(BusDocument, Origin)>,
+    lines: Vec<(LineDocument, Origin)>,
+    links: Vec<(LinkDocument, Origin)>,
+    bids: Vec<(BidDocument, Origin)>,
+    isolated: HashSet<u64>,
+    warnings: Vec<Warning>,
+    faults: Faults,
+}
+
+impl Builder {
+    fn network(case: &Case, susceptance: Susceptance) -> Self {
+        let mut builder = Self::default();
+        builder.base_power = case.base_power(&mut builder.faults);
+        for row in case.required("bus", 5, &mut builder.faults) {
+            builder.add_bus(&row);
+        }
+        if !builder.isolated.is_empty() {
+            let count = builder.isolated.len();
+            let message = format!(
+                "{count} buses are marked isolated, so all that is at them is out of service"
+            );
+            builder.warnings.push(Warning::new("isolated_buses", message));
+        }
+        for row in case.required("branch", 11, &mut builder.faults) {
+            builder.add_branch(&row, susceptance);
+        }
+        for row in case.rows("dcline", 17, &mut builder.faults) {
+            builder.add_dc_line(&row);
+        }
+        for row in case.rows("dclinecost", 4, &mut builder.faults) {
+            if Cost::read(&row, &mut builder.faults).is_some_and(|cost| !cost.is_zero()) {
+                row.fault("", "a cost on a DC line is not supported", &mut builder.faults);
+            }
+        }
+        builder
+    }
+
+    fn add_bus(&mut self, row: &Row) {
+        let number = row.bus(("BUS_I", 1), &mut self.faults);
+        let kind = row.number(("BUS_TYPE", 2), &mut self.faults);
+        if ![1.0, 2.0, REFERENCE, ISOLATED].contains(&kind) {
+            row.fault("BUS_TYPE", format!("must be 1, 2, 3 or 4, not {kind}"), &mut self.faults);
+        }
+        if kind == ISOLATED {
+            self.isolated.insert(number);
+        }
+        self.buses.push((
+            BusDocument { id: number.to_string(), reference: kind == REFERENCE },
+            row.origin,
+        ));
+    }
+
+    /// The ends of a branch or DC line that is in service.
+    fn ends(&mut self, row: &Row, status: usize) -> Option<[String; 2]> {
+        let ends = [("F_BUS", 1), ("T_BUS", 2)].map(|column| row.bus(column, &mut self.faults));
+        let status = row.number(("BR_STATUS", status), &mut self.faults);
+        if status != 0.0 && status != 1.0 {
+            row.fault("BR_STATUS", format!("must be 0 or 1, not {status}"), &mut self.faults);
+        }
+        let in_service = status > 0.0 && !ends.iter().any(|bus| self.isolated.contains(bus));
+        in_service.then(|| ends.map(|bus| bus.to_string()))
+    }
+
+    fn add_branch(&mut self, row: &Row, susceptance: Susceptance) {
+        let Some([from, to]) = self.ends(row, 11) else { return };
+        let id = format!("l{}", row.origin.number);
+        let [r, x, tap, shift] = [("BR_R", 3), ("BR_X", 4), ("TAP", 9), ("SHIFT", 10)]
+            .map(|column| row.number(column, &mut self.faults));
+        let [rating, least, most] = [("RATE_A", 6), ("ANGMIN", 12), ("ANGMAX", 13)]
+            .map(|column| row.limit(column, &mut self.faults));
+        let (reactance, shift) = match susceptance {
+            Susceptance::Reactance => (if tap == 0.0 { x } else { x * tap }, shift),
+            Susceptance::Admittance if r == 0.0 => (x, 0.0),
+            Susceptance::Admittance if x != 0.0 => ((r * r + x * x) / x, 0.0),
+            Susceptance::Admittance => {
+                let message =
+                    format!("{id} has resistance but no reactance, so it carries nothing");
+                return self.warnings.push(Warning::new("no_susceptance", message));
+            }
+        };
+        // Two zeros mean no limit, but a lone zero is one.
+        let limited = least != 0.0 || most != 0.0;
+        let line = LineDocument {
+            id,
+            from,
+            to,
+            reactance: Some(reactance),
+            limit: (rating != 0.0 && rating != f64::INFINITY).then(|| rating.into()),
+            phase_shift_degrees: (shift != 0.0).then_some(shift),
+            angle_min_degrees: (limited && least > -360.0).then_some(least),
+            angle_max_degrees: (limited && most < 360.0).then_some(most),
+            ..LineDocument::default()
+        };
+        self.lines.push((line, row.origin));
+    }
+
+    /// What arrives is flow - LOSS0 - LOSS1 * flow.
+    fn add_dc_line(&mut self, row: &Row) {
+        let Some([from, to]) = self.ends(row, 3) else { return };
+        let id = format!("dc{}", row.origin.number);
+        let [least, most, fixed_loss, loss] =
+            [("PMIN", 10), ("PMAX", 11), ("LOSS0", 16), ("LOSS1", 17)]
+                .map(|column| row.number(column, &mut self.faults));
+        if loss != 0.0 && least < 0.0 {
+            let message =
+                "is negative on a line with LOSS1, which would make power when run backward";
+            return row.fault("PMIN", message, &mut self.faults);
+        }
+        if fixed_loss != 0.0 {
+            self.add_bid(format!("{id}-loss"), to.clone(), BidDocument::firm(-fixed_loss), row);
+        }
+        let ((from, to), least, most) =
+            if most < 0.0 { ((to, from), -most, -least) } else { ((from, to), least, most) };
+        let link = LinkDocument {
+            id,
+            from,
+            to,
+            limit: most.into(),
+            limit_reverse: (least <= 0.0).then(|| least.abs().into()),
+            minimum: (least > 0.0).then(|| least.into()),
+            loss: (loss != 0.0).then_some(loss),
+        };
+        self.links.push((link, row.origin));
+    }
+
+    fn add_bid(&mut self, id: String, bus: String, bid: BidDocument, row: &Row) {
+        self.bids.push((BidDocument { id, bus: Some(bus), ..bid }, row.origin));
+    }
+
+    /// A shunt conductance draws its power at 1 p.u. of voltage.
+    fn add_loads(&mut self, case: &Case) {
+        for row in case.rows("bus", 5, &mut self.faults) {
+            let bus = row.bus(("BUS_I", 1), &mut self.faults);
+            let load =
+                row.number(("PD", 3), &mut self.faults) + row.number(("GS", 5), &mut self.faults);
+            if load != 0.0 && !self.isolated.contains(&bus) {
+                self.add_bid(format!("d{bus}"), bus.to_string(), BidDocument::firm(-load), &row);
+            }
+        }
+    }
+
+    fn add_generators(&mut self, case: &Case) {
+        let generators = case.required("gen", 10, &mut self.faults);
+        let costs = case.rows("gencost", 4, &mut self.faults);
+        // A second set of rows prices reactive power, which a DC model has none of.
+        if ![generators.len(), 2 * generators.len()].contains(&costs.len()) {
+            let message = format!("has {} rows for {} generators", costs.len(), generators.len());
+            return self.faults.add(&Place::new("mpc.gencost"), message);
+        }
+        for (generator, cost) in generators.iter().zip(&costs) {
+            self.add_generator(generator, cost);
+        }
+    }
+
+    fn add_generator(&mut self, row: &Row, cost: &Row) {
+        let bus = row.bus(("GEN_BUS", 1), &mut self.faults);
+        if row.number(("GEN_STATUS", 8), &mut self.faults) <= 0.0 || self.isolated.contains(&bus) {
+            return;
+        }
+        let [most, least] =
+            [("PMAX", 9), ("PMIN", 10)].map(|column| row.number(column, &mut self.faults));
+        if least > most {
+            return row.fault(
+                "PMIN",
+                format!("is {least}, above the PMAX of {most}"),
+                &mut self.faults,
+            );
+        }
+        let Some(cost) = Cost::read(cost, &mut self.faults) else { return };
+        let id = format!("g{}", row.origin.number);
+        if cost.straightened {
+            let summary =
+                "a cost that is convex but for rounding had a slope raised to the one before it";
+            self.warnings.push(Warning::naming("rounded_cost", summary, vec![id.clone()]));
+        }
+        self.add_bid(id, bus.to_string(), cost.bid(least, most), row);
+    }
+
+    fn finish(self) -> Result<Draft, Faults> {
+        let (buses, bus_rows): (_, Vec<_>) = self.buses.into_iter().unzip();
+        let (lines, line_rows): (_, Vec<_>) = self.lines.into_iter().unzip();
+        let (links, link_rows): (_, Vec<_>) = self.links.into_iter().unzip();
+        let (bids, bid_rows): (_, Vec<_>) = self.bids.into_iter().unzip();
+        let network =
+            Some(NetworkDocument { base_power: Some(self.base_power), buses, lines, links });
+        let lists = [
+            ("network.buses", bus_rows),
+            ("network.lines", line_rows),
+            ("network.links", link_rows),
+            ("bids", bid_rows),
+        ];
+        let locate = move |path: &str| {
+            lists.iter().find_map(|(list, origins)| {
+                let (index, part) = item_of(path, list)?;
+                Some(origins.get(index)?.describe(part))
+            })
+        };
+        self.faults.or(Draft {
+            document: Document { network, bids, ..Document::default() },
+            warnings: self.warnings,
+            locators: vec![Box::new(locate)],
+            ..Draft::default()
+        })
+    }
+}

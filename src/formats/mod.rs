@@ -1,0 +1,154 @@
+//! Bytes to and from the market's types: JSON, MATPOWER and CSV.
+
+pub(crate) mod csv;
+pub(crate) mod json;
+mod matpower;
+mod options;
+pub(crate) mod text;
+
+pub use options::{Decimal, ReadOptions, Susceptance};
+
+use self::json::{Fields, Json, Read};
+use crate::error::Result;
+use crate::market::{Document, Faults, Market, Place, Warning};
+
+/// Turns a path in the document into the place in the file that it came from.
+type Locator = Box<dyn Fn(&str) -> Option<String> + Send + Sync>;
+
+/// A document that has been read but not yet checked.
+#[derive(Default)]
+pub(crate) struct Draft {
+    pub document: Document,
+    /// Faults of reading. They are reported with those of checking.
+    pub faults: Faults,
+    pub warnings: Vec<Warning>,
+    /// Set when the input says nothing of bids, which only some callers allow.
+    pub no_bids: Option<Faults>,
+    locators: Vec<Locator>,
+}
+
+impl Market {
+    /// Reads a market document or a MATPOWER case.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid), with every fault that was found.
+    pub fn read(input: impl AsRef<[u8]>) -> Result<Self> {
+        Self::read_with(input, &ReadOptions::default())
+    }
+
+    /// As [`Market::read`], with options.
+    pub fn read_with(input: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Self> {
+        Ok(Draft::read(input.as_ref(), options)?.check_complete()?)
+    }
+}
+
+impl Draft {
+    pub fn of(document: Document, warnings: Vec<Warning>) -> Self {
+        Self { document, warnings, ..Self::default() }
+    }
+
+    pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Self, Faults> {
+        let mut draft = if is_case(bytes) {
+            matpower::read(&text::decode_lossy(bytes), options.susceptance.unwrap_or_default())?
+        } else {
+            Self::from_json(&parse_json(bytes, options)?, options)
+        };
+        let document = &mut draft.document;
+        document.price_cap = options.price_cap.or(document.price_cap);
+        document.price_floor = options.price_floor.or(document.price_floor);
+        document.period_minutes = options.period_minutes.or(document.period_minutes);
+        Ok(draft)
+    }
+
+    /// Reads a network: a case, a network object, or a market document that has one.
+    pub fn read_network(bytes: &[u8], options: &ReadOptions) -> Result<Self, Faults> {
+        if is_case(bytes) {
+            let text = text::decode_lossy(bytes);
+            return matpower::read_network(&text, options.susceptance.unwrap_or_default());
+        }
+        let json = parse_json(bytes, options)?;
+        if json.get("network").is_some_and(|network| *network != Json::Null) {
+            return Ok(Self::from_json(&json, options));
+        }
+        let mut draft = Self::from_json(&Json::Object(vec![("network".into(), json)]), options);
+        draft.locators.push(Box::new(|path| path.strip_prefix("network.").map(str::to_owned)));
+        if draft.document.network.is_none() {
+            draft.faults.add(&Place::new("buses"), "is required");
+        }
+        Ok(draft)
+    }
+
+    fn from_json(json: &Json, options: &ReadOptions) -> Self {
+        let mut faults = Faults::default();
+        let document = Document::read(json, &Place::default(), &mut faults);
+        if options.susceptance == Some(Susceptance::Admittance) {
+            faults.add(&Place::new("susceptance"), "applies to MATPOWER cases only");
+        }
+        let given = json.get("bids").is_some_and(|bids| *bids != Json::Null);
+        let no_bids = (!given).then(|| Faults::one("bids", "is required"));
+        Self { document, faults, no_bids, ..Self::default() }
+    }
+
+    /// Reads a list of bids, bare or as the one field `bids`.
+    pub fn read_bids(bytes: &[u8], options: &ReadOptions) -> Result<Self, Faults> {
+        let json = match parse_json(bytes, options)? {
+            list @ Json::List(_) => Json::Object(vec![("bids".into(), list)]),
+            other => other,
+        };
+        let mut draft = Self::default();
+        draft.document.bids = Fields::read(&json, &Place::default(), &mut draft.faults, |fields| {
+            fields.required("bids")
+        });
+        Ok(draft)
+    }
+
+    /// Adds the bids of a spreadsheet.
+    pub fn add_csv(&mut self, bytes: &[u8], options: &ReadOptions) -> Result<(), Faults> {
+        let (bids, locator) = csv::read_bids(bytes, options, self.document.bids.len())?;
+        self.document.bids.extend(bids);
+        self.locators.push(locator);
+        self.no_bids = None;
+        Ok(())
+    }
+
+    /// Names each fault's place as the user's file has it.
+    pub fn locate(&self, faults: Faults) -> Faults {
+        faults.relocated(|path| self.locators.iter().rev().find_map(|locate| locate(path)))
+    }
+
+    pub fn check(&self) -> Result<Market, Faults> {
+        let market = Market::check(&self.document, self.faults.clone());
+        let market = market.map_err(|faults| self.locate(faults))?;
+        Ok(Market { warnings: self.warnings.clone(), ..market })
+    }
+
+    /// As `check`, for a market that can get no more bids.
+    pub fn check_complete(&self) -> Result<Market, Faults> {
+        let market = self.check()?;
+        self.no_bids.clone().map_or(Ok(market), Err)
+    }
+}
+
+pub(crate) fn parse_json(bytes: &[u8], options: &ReadOptions) -> Result<Json, Faults> {
+    Json::parse(&text::decode(bytes, options.declared_encoding()?)?)
+}
+
+/// A case starts with a comment or a statement. Anything else is left for JSON to explain.
+pub(crate) fn is_case(bytes: &[u8]) -> bool {
+    let text = text::decode_lossy(bytes);
+    let text = text.trim_start();
+    let comment = text.starts_with(['%', '#']);
+    comment
+        || text.starts_with("function")
+        || (!text.starts_with(['{', '[']) && text.contains("mpc."))
+}
+
+pub(crate) fn is_json(bytes: &[u8]) -> bool {
+    text::decode_lossy(bytes).trim_start().starts_with(['{', '['])
+}
+
+/// The index and the rest of a path such as `bids[3].bus`, if it starts with `list`.
+fn item_of<'a>(path: &'a str, list: &str) -> Option<(usize, &'a str)> {
+    let (index, rest) = path.strip_prefix(list)?.strip_prefix('[')?.split_once(']')?;
+    Some((index.parse().ok()?, rest.trim_start_matches('.')))
+}

@@ -1,0 +1,156 @@
+//! Intervals for a mean that fail with probability `risk` at most. docs/error-bounds.md has the
+//! sources. D is the width of the samples' proven range.
+
+use super::Bound;
+use super::moments::Moments;
+
+/// The number of stakes that the betting bounds try. They share the risk.
+const STAKES: i32 = 18;
+
+/// psi in Fan's inequality: ln(1 + stake * x) >= stake * x - psi * x^2, for x >= -1.
+fn psi(stake: f64) -> f64 {
+    -(-stake).ln_1p() - stake
+}
+
+/// The betting confidence sequence for independent samples, from their moments alone.
+///
+/// A gambler who stakes a fixed share of their capital on each sample beating m has, if m is the
+/// mean, a nonnegative martingale. By Ville's inequality it ever reaches 1/risk with probability
+/// `risk` at most. So every m at which Fan's lower bound on the capital is that high is ruled out.
+pub(super) fn betting(samples: &Moments, (least, most): (f64, f64), risk: f64) -> (f64, f64) {
+    let needed = (2.0 * f64::from(STAKES) / risk).ln() / samples.count;
+    // The least d with stake * d / (room - d) - psi * (spread + d^2) / (room - d)^2 >= needed.
+    let distance = |room: f64| {
+        let for_stake = |stake: f64| {
+            let (a, b) = (stake + psi(stake) + needed, (stake + 2.0 * needed) * room);
+            let c = psi(stake) * samples.spread() + needed * room * room;
+            2.0 * c / (b + (b * b - 4.0 * a * c).sqrt())
+        };
+        // A stake with no root gives NaN, which `min` passes over.
+        (-3..STAKES - 3).map(|k| for_stake(1.0 / (1.0 + 2f64.powi(k)))).fold(room, f64::min)
+    };
+    (
+        samples.mean - distance((samples.mean - least).max(0.0)),
+        samples.mean + distance((most - samples.mean).max(0.0)),
+    )
+}
+
+/// A weighted sum of samples from several strata, each weight fixed before its sample was drawn.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Wager {
+    pub sum: f64,
+    /// The sum of the weights.
+    pub weight: f64,
+    /// The sum of (weight x (sample - a guess made before it))^2.
+    pub surprise: f64,
+    pub heaviest: f64,
+}
+
+impl Wager {
+    /// The empirical Bernstein form of the betting bound, which lets the samples' means differ.
+    /// It uses psi(stake * w) <= (w / heaviest)^2 * psi(stake * heaviest).
+    pub fn interval(&self, width: f64, risk: f64) -> (f64, f64) {
+        let for_power = |k: i32| {
+            // There is no end to the stakes, so the k-th gets 1 / (k (k + 1)) of the risk.
+            let needed = (2.0 * f64::from(k * (k + 1)) / risk).ln();
+            let stake = 0.9 * 2f64.powi(1 - k);
+            let scale = self.heaviest * width;
+            (needed * width + psi(stake * self.heaviest) * self.surprise * width / (scale * scale))
+                / (stake * self.weight)
+        };
+        let radius = (1..60).map(for_power).fold(width, f64::min);
+        (self.sum / self.weight - radius, self.sum / self.weight + radius)
+    }
+}
+
+/// The terms of the stratified bounds, over strata of equal weight that are sampled with replacement.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Stratified {
+    /// The strata that are sampled, and the weight of each.
+    pub strata: f64,
+    pub weight: f64,
+    pub width: f64,
+    pub per_count: f64,
+    pub per_count_squared: f64,
+    pub spread_per_count: f64,
+    pub least_count: f64,
+}
+
+impl Stratified {
+    pub fn new(strata: impl IntoIterator<Item = (f64, f64)>, weight: f64, width: f64) -> Self {
+        let zero = 0.0;
+        let mut terms = Self {
+            strata: zero,
+            weight,
+            width,
+            per_count: zero,
+            per_count_squared: zero,
+            spread_per_count: zero,
+            least_count: f64::INFINITY,
+        };
+        for (count, spread) in strata {
+            terms.strata += 1.0;
+            terms.add(count, spread, 1.0);
+            terms.least_count = terms.least_count.min(count);
+        }
+        terms
+    }
+
+    pub fn add(&mut self, count: f64, spread: f64, sign: f64) {
+        self.per_count += sign / count;
+        self.per_count_squared += sign / (count * count);
+        self.spread_per_count += sign * spread / count;
+    }
+
+    /// The logarithms that both bounds need.
+    pub fn logs(&self, risk: f64) -> [f64; 3] {
+        [3.0, 6.0, 6.0 * self.strata].map(|numerator| (numerator / risk).ln())
+    }
+
+    /// Burgess, theorem 15.
+    pub fn sebb(&self, [log_3, log_6, log_6n]: [f64; 3]) -> f64 {
+        let d2 = self.width * self.width;
+        let alpha = 4.0 / 17.0 * d2 * self.per_count;
+        let beta = log_3 * d2 / self.least_count.powi(2);
+        let gamma = 2.0 * self.spread_per_count + log_6n * d2 * self.per_count_squared + beta;
+        self.weight * (log_6 * (alpha + (beta.sqrt() + gamma.sqrt()).powi(2))).sqrt()
+    }
+
+    /// Burgess, theorem 16.
+    pub fn secb(&self, [log_3, _, log_6n]: [f64; 3], risk: f64) -> f64 {
+        let d2 = self.width * self.width;
+        let alpha = self.spread_per_count + log_6n / 2.0 * d2 * self.per_count_squared;
+        let beta = log_3 / 2.0 * d2 / self.least_count.powi(2);
+        self.weight * (3.0 / risk).sqrt() * ((alpha + beta).sqrt() + beta.sqrt())
+    }
+}
+
+/// How far the weighted sum of the strata's means may be off, for counts fixed in advance.
+pub(super) fn fixed_count_radius(
+    bound: Bound,
+    strata: &[Moments],
+    weight: f64,
+    width: f64,
+    risk: f64,
+) -> f64 {
+    let terms = Stratified::new(
+        strata.iter().map(|stratum| (stratum.count, stratum.spread())),
+        weight,
+        width,
+    );
+    let log = |numerator: f64| (numerator * terms.strata / risk).ln();
+    let union = |radius: &dyn Fn(&Moments) -> f64| {
+        weight * strata.iter().map(|s| radius(s).min(width)).sum::<f64>()
+    };
+    match bound {
+        Bound::Sebb => terms.sebb(terms.logs(risk)),
+        Bound::Secb => terms.secb(terms.logs(risk), risk),
+        // Audibert, Munos and Szepesvari (2009), theorem 1.
+        Bound::Bernstein => union(&|s| {
+            (2.0 * s.spread() * log(3.0) / s.count).sqrt() + 3.0 * width * log(3.0) / s.count
+        }),
+        Bound::Hoeffding | Bound::Betting => {
+            union(&|s| width * (log(2.0) / (2.0 * s.count)).sqrt())
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The Shapley value of any game that a function defines.
+
+use super::{
+    Estimate, Game, MOST_EXACT_PLAYERS, Method, Sampling, Stop, Walk, exact, exact_evaluations,
+    sample,
+};
+use crate::error::{Error, Result};
+use crate::market::{Faults, Place};
+
+const CHEAP_EXACT_PLAYERS: usize = 16;
+
+/// The Shapley value of a game among `ranges.len()` players, by the methods that settle markets.
+///
+/// `value` is told who is in a coalition. Each range must hold all that its player can add to any
+/// coalition, for the error bounds rest on it.
+///
+/// ```
+/// // Three players, and any two of them are a majority.
+/// let majority = |members: &[bool]| f64::from(members.iter().filter(|&&member| member).count() >= 2);
+/// let estimate = gridclear::shapley_value(majority, &[(0.0, 1.0); 3], &Default::default())?;
+/// assert!((estimate.shares[0].value - 1.0 / 3.0).abs() < 1e-12);
+/// # Ok::<(), gridclear::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Invalid`] for bad options, [`Error::Numerical`] for a sample outside its range, and
+/// [`Error::OutOfTime`].
+pub fn shapley_value(
+    value: impl Fn(&[bool]) -> f64 + Sync,
+    ranges: &[(f64, f64)],
+    options: &Sampling,
+) -> Result<Estimate> {
+    let n = ranges.len();
+    let mut faults = Faults::default();
+    options.check(&mut faults);
+    if !ranges.iter().all(|(least, most)| least <= most && (most - least).is_finite()) {
+        faults.add(&Place::new("ranges"), "must each be finite, with the least first");
+    }
+    let affordable =
+        |most| n <= most && exact_evaluations(n) <= options.max_evaluations.unwrap_or(u64::MAX);
+    if options.method == Method::Exact && !affordable(MOST_EXACT_PLAYERS) {
+        faults.add(
+            &Place::new("method"),
+            format!("`exact` needs too many evaluations for {n} players"),
+        );
+    }
+    faults.or(())?;
+    let empty = value(&vec![false; n]);
+    let game = Function { total: value(&vec![true; n]) - empty, empty, value, ranges };
+    let stop = Stop::new(options.max_seconds, Default::default());
+    if n < 2
+        || options.method == Method::Exact
+        || (options.method == Method::Auto && affordable(CHEAP_EXACT_PLAYERS))
+    {
+        return exact(&game, &stop, &mut |_| {});
+    }
+    sample(&game, options, 0, &stop, &mut |estimate| options.is_met_by(&estimate.shares))
+}
+
+struct Function<'a, F> {
+    value: F,
+    ranges: &'a [(f64, f64)],
+    empty: f64,
+    total: f64,
+}
+
+impl<F: Fn(&[bool]) -> f64 + Sync> Game for Function<'_, F> {
+    fn players(&self) -> usize {
+        self.ranges.len()
+    }
+
+    fn total(&self) -> f64 {
+        self.total
+    }
+
+    fn range(&self, player: usize) -> (f64, f64) {
+        self.ranges[player]
+    }
+
+    fn walk(&self) -> Box<dyn Walk + '_> {
+        Box::new((self, vec![false; self.players()]))
+    }
+}
+
+impl<F: Fn(&[bool]) -> f64 + Sync> Walk for (&Function<'_, F>, Vec<bool>) {
+    fn reset(&mut self) {
+        self.1.fill(false);
+    }
+
+    fn set(&mut self, player: usize, member: bool) {
+        self.1[player] = member;
+    }
+
+    fn value(&mut self, _: &Stop) -> Result<f64> {
+        let value = (self.0.value)(&self.1) - self.0.empty;
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(Error::invalid("value", "must be finite for every coalition"))
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Cooperative games as "coalition in, value out", and their Shapley values, exact or sampled.
+//! Nothing here knows of power.
+
+mod bounds;
+mod estimate;
+mod exact;
+mod function;
+mod moments;
+mod options;
+mod orders;
+mod stop;
+mod strata;
+mod sum;
+
+pub use estimate::{Estimate, Share};
+pub(crate) use exact::{MOST_EXACT_PLAYERS, exact, exact_evaluations};
+pub use function::shapley_value;
+pub use options::{Bound, Method, Sampling};
+pub(crate) use stop::Stop;
+pub(crate) use sum::{Part, Sum};
+
+use std::sync::Mutex;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use self::orders::Orders;
+use self::strata::Strata;
+use crate::error::{Error, Result};
+
+/// A game in which the empty coalition is worth nothing.
+pub(crate) trait Game: Sync {
+    fn players(&self) -> usize;
+
+    /// The value of all players together.
+    fn total(&self) -> f64;
+
+    /// Proven bounds on what this player adds to any coalition. The error bounds rest on them.
+    fn range(&self, player: usize) -> (f64, f64);
+
+    /// For each player, the first that is interchangeable with it.
+    fn twins(&self) -> Vec<usize> {
+        (0..self.players()).collect()
+    }
+
+    /// A walk that starts at the empty coalition.
+    fn walk(&self) -> Box<dyn Walk + '_>;
+
+    /// A walk of a far cheaper game that is much like this one, if there is one.
+    fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
+        None
+    }
+}
+
+/// A coalition that changes a player at a time, so that each value can start from the last.
+pub(crate) trait Walk: Send {
+    /// Returns to the empty coalition, keeping no trace of the way taken.
+    fn reset(&mut self);
+
+    fn set(&mut self, player: usize, member: bool);
+
+    fn value(&mut self, stop: &Stop) -> Result<f64>;
+}
+
+/// Takes samples in rounds, whose sizes never depend on time or on the number of threads.
+trait Sampler {
+    /// The evaluations that the first estimate needs.
+    fn least_evaluations(&self) -> u64;
+
+    /// Takes a round within `budget` evaluations in all. False if none fits.
+    fn advance(&mut self, budget: u64, stop: &Stop) -> Result<bool>;
+
+    /// Whether there are enough samples for the standard errors to be believed.
+    fn is_settled(&self) -> bool;
+
+    /// Each interval fails with probability `risk` at most. None before the first round.
+    fn estimate(&self, bound: Bound, risk: f64) -> Option<Estimate>;
+}
+
+/// Samples until `enough` says so or a budget runs out. `enough` is shown every round's estimate.
+pub(crate) fn sample(
+    game: &dyn Game,
+    options: &Sampling,
+    spent: u64,
+    stop: &Stop,
+    enough: &mut dyn FnMut(&Estimate) -> bool,
+) -> Result<Estimate> {
+    let budget = options.max_evaluations.map_or(u64::MAX, |most| most.saturating_sub(spent));
+    let mut sampler: Box<dyn Sampler> = match options.method {
+        Method::Auto | Method::Exact | Method::Join => Box::new(Orders::new(game, options, true)),
+        Method::Appro => Box::new(Orders::new(game, options, false)),
+        _ => Box::new(Strata::new(game, options)?),
+    };
+    if budget < sampler.least_evaluations() {
+        let least = sampler.least_evaluations() + spent;
+        return Err(Error::invalid(
+            "max_evaluations",
+            format!("must be at least {least} for this game and method"),
+        ));
+    }
+    let risk = (1.0 - options.confidence) / game.players() as f64;
+    for round in 1u32.. {
+        // A bound for fixed counts spends half its risk on the budget's end, and half on the rounds.
+        let share = 0.5 / (f64::from(round) * f64::from(round + 1));
+        let (share, ended) = match sampler.advance(budget, stop) {
+            Ok(true) => (share, None),
+            Ok(false) => (0.5, Some(String::new())),
+            Err(Error::OutOfTime(cause)) => (share, Some(cause)),
+            Err(error) => return Err(error),
+        };
+        let risk = if options.bound == Bound::Betting { risk } else { risk * share };
+        let Some(mut estimate) = sampler.estimate(options.bound, risk) else {
+            return Err(Error::OutOfTime(ended.unwrap_or_default()));
+        };
+        estimate.converged =
+            enough(&estimate) && (sampler.is_settled() || options.max_error.is_some());
+        if estimate.converged || ended.is_some() {
+            return Ok(estimate);
+        }
+    }
+    unreachable!("the rounds grow, so a budget ends first")
+}
+
+/// The random numbers of one task. They depend on nothing but the seed and the task's number.
+fn random_stream(seed: u64, task: u64) -> ChaCha8Rng {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    random.set_stream(task);
+    random
+}
+
+/// Working state that tasks borrow, so that there is one for each thread and not for each task.
+struct Pool<T>(Mutex<Vec<T>>);
+
+impl<T> Pool<T> {
+    fn new() -> Self {
+        Self(Mutex::new(Vec::new()))
+    }
+
+    fn with<R>(&self, make: impl FnOnce() -> T, task: impl FnOnce(&mut T) -> R) -> R {
+        let idle = self.0.lock().expect("never held across a panic").pop();
+        let mut item = idle.unwrap_or_else(make);
+        let result = task(&mut item);
+        self.0.lock().expect("never held across a panic").push(item);
+        result
+    }
+}
+
+/// The players' ranges, and a guard on them: a sample outside its range would void the bounds.
+struct Ranges {
+    ranges: Vec<(f64, f64)>,
+    rounding: f64,
+}
+
+impl Ranges {
+    fn of(game: &dyn Game) -> Self {
+        let ranges: Vec<(f64, f64)> =
+            (0..game.players()).map(|player| game.range(player)).collect();
+        let rounding = 1e-6
+            * ranges.iter().fold(game.total().abs(), |most, range| most.max(range.1 - range.0));
+        Self { ranges, rounding }
+    }
+
+    fn of_player(&self, player: usize) -> (f64, f64) {
+        self.ranges[player]
+    }
+
+    fn admit(&self, player: usize, contribution: f64) -> Result<f64> {
+        let (least, most) = self.ranges[player];
+        if contribution >= least - self.rounding && contribution <= most + self.rounding {
+            return Ok(contribution.clamp(least, most));
+        }
+        Err(Error::Numerical(format!(
+            "player {player} added {contribution}, outside its range of {least} to {most}"
+        )))
+    }
+}

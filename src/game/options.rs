@@ -1,0 +1,130 @@
+//! How a Shapley value is computed.
+
+use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::market::{Faults, Place};
+
+/// How a Shapley value is computed, and when sampling stops.
+#[derive(Debug, Clone, PartialEq, Args, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Sampling {
+    /// Exact, or one of the samplers.
+    #[arg(long, value_enum, default_value_t)]
+    pub method: Method,
+    /// The inequality behind `error_bound`.
+    #[arg(long, value_enum, default_value_t)]
+    pub bound: Bound,
+    /// The same seed gives the same result, on any number of threads.
+    #[arg(long, default_value_t = Self::default().seed)]
+    pub seed: u64,
+    /// The probability that all owners are within their bounds at once.
+    #[arg(long, default_value_t = Self::default().confidence)]
+    pub confidence: f64,
+    /// Stop when the norm of the standard errors is this share of the norm of the surpluses.
+    #[arg(long, default_value_t = Self::default().tolerance)]
+    pub tolerance: f64,
+    /// In place of `tolerance`: stop when every error bound is below this much money.
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_error: Option<f64>,
+    /// The most coalition values to compute.
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_evaluations: Option<u64>,
+    /// The most time to compute for.
+    #[arg(long, default_value_t = Self::default().max_seconds)]
+    pub max_seconds: f64,
+}
+
+impl Default for Sampling {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            bound: Bound::Betting,
+            seed: 0,
+            confidence: 0.95,
+            tolerance: 0.01,
+            max_error: None,
+            max_evaluations: None,
+            max_seconds: 600.0,
+        }
+    }
+}
+
+impl Sampling {
+    pub(crate) fn check(&self, faults: &mut Faults) {
+        if !(self.confidence > 0.0 && self.confidence < 1.0) {
+            faults.add(&Place::new("confidence"), "must be above 0 and below 1");
+        }
+        if faults.number(&Place::new("tolerance"), self.tolerance) < 0.0 {
+            faults.add(&Place::new("tolerance"), "must not be negative");
+        }
+        self.max_error.iter().for_each(|&most| _ = faults.positive(&Place::new("max_error"), most));
+        if self.max_evaluations == Some(0) {
+            faults.add(&Place::new("max_evaluations"), "must be greater than 0");
+        }
+        faults.positive(&Place::new("max_seconds"), self.max_seconds);
+    }
+}
+
+/// How a Shapley value is computed. The last seven sample each player and coalition size apart.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
+)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Exact where that is cheap, else `join`.
+    #[default]
+    Auto,
+    /// Every coalition.
+    Exact,
+    /// Join orders with their reverses, stratified by position, with control variates.
+    Join,
+    /// Plain independent join orders.
+    Appro,
+    /// The same number of samples in each stratum.
+    Simple,
+    /// More samples for larger coalitions, by Hoeffding's inequality.
+    Hoeffding,
+    /// Samples in proportion to each stratum's standard deviation.
+    Neyman,
+    /// Samples where they narrow the stratified empirical Bernstein bound most.
+    Sebm,
+    /// Samples where they narrow the stratified empirical Chebyshev bound most.
+    Secm,
+    /// Samples where they narrow Burgess's fitted empirical Bernstein curve most.
+    Eebb,
+    /// Explores evenly at first, and then follows the standard deviations.
+    Sigmoid,
+}
+
+impl Method {
+    /// Whether its sample counts depend on the samples.
+    pub(crate) fn is_adaptive(self) -> bool {
+        matches!(self, Self::Neyman | Self::Sebm | Self::Secm | Self::Eebb | Self::Sigmoid)
+    }
+}
+
+/// The inequality behind an error bound.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
+)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Bound {
+    /// A confidence sequence, which holds however sampling is steered or stopped.
+    #[default]
+    Betting,
+    /// The stratified empirical Bernstein bound.
+    Sebb,
+    /// The stratified empirical Chebyshev bound.
+    Secb,
+    /// Hoeffding's inequality in each stratum, joined by a union bound.
+    Hoeffding,
+    /// The empirical Bernstein inequality in each stratum, joined by a union bound.
+    Bernstein,
+}

@@ -1,0 +1,110 @@
+//! One sample: every player's marginal contribution along a random order, and its controls.
+
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use crate::error::Result;
+use crate::game::{Game, Ranges, Stop, Walk};
+
+/// Two for the position, and one for the proxy game.
+pub(super) const CONTROLS: usize = 3;
+/// Further pairs of orders that find the proxy's own value, for each sample.
+const PROXY_PAIRS: usize = 8;
+
+pub(super) struct Drawer<'a> {
+    game: &'a dyn Game,
+    paired: bool,
+    walk: Box<dyn Walk + 'a>,
+    proxy: Option<Box<dyn Walk + 'a>>,
+    order: Vec<usize>,
+    /// Two measures of how near each position is to an end, each with a mean of zero.
+    nearness: [Vec<f64>; 2],
+}
+
+impl<'a> Drawer<'a> {
+    pub fn new(game: &'a dyn Game, paired: bool) -> Self {
+        let n = game.players();
+        let nearness = [2, 12].map(|power| {
+            let raw =
+                (0..n).map(|position| ((2 * position) as f64 / (n - 1) as f64 - 1.0).powi(power));
+            let mean = raw.clone().sum::<f64>() / n as f64;
+            raw.map(|value| value - mean).collect()
+        });
+        Self {
+            game,
+            paired,
+            walk: game.walk(),
+            proxy: game.proxy().filter(|_| paired),
+            order: vec![0; n],
+            nearness,
+        }
+    }
+
+    pub fn draw(
+        &mut self,
+        mut random: ChaCha8Rng,
+        sample: &mut [f64],
+        ranges: &Ranges,
+        stop: &Stop,
+    ) -> Result<()> {
+        let n = self.order.len();
+        self.order.iter_mut().enumerate().for_each(|(position, player)| *player = position);
+        self.order.shuffle(&mut random);
+        sample.fill(0.0);
+        let (contributions, controls) = sample.split_at_mut(n);
+        let passes = if self.paired { 2 } else { 1 };
+        for _ in 0..passes {
+            self.walk.reset();
+            let mut before = 0.0;
+            for (position, &player) in self.order.iter().enumerate() {
+                if position % 64 == 0 {
+                    stop.check()?;
+                }
+                self.walk.set(player, true);
+                let after =
+                    if position + 1 == n { self.game.total() } else { self.walk.value(stop)? };
+                contributions[player] += ranges.admit(player, after - before)? / f64::from(passes);
+                before = after;
+            }
+            self.order.reverse();
+        }
+        if self.paired {
+            self.controls(random, controls, stop)?;
+        }
+        Ok(())
+    }
+
+    fn controls(
+        &mut self,
+        mut random: ChaCha8Rng,
+        controls: &mut [f64],
+        stop: &Stop,
+    ) -> Result<()> {
+        let n = self.order.len();
+        for (control, nearness) in controls.chunks_mut(n).zip(&self.nearness) {
+            self.order
+                .iter()
+                .zip(nearness)
+                .for_each(|(&player, &nearness)| control[player] = nearness);
+        }
+        let Some(proxy) = &mut self.proxy else { return Ok(()) };
+        // The proxy along this order, less its mean along fresh ones: zero in expectation, with
+        // the error of that mean counted in every sample.
+        for pair in 0..=PROXY_PAIRS {
+            let weight = if pair == 0 { 1.0 } else { -1.0 / PROXY_PAIRS as f64 };
+            for _ in 0..2 {
+                proxy.reset();
+                let mut before = 0.0;
+                for &player in &self.order {
+                    proxy.set(player, true);
+                    let after = proxy.value(stop)?;
+                    controls[2 * n + player] += weight * (after - before);
+                    before = after;
+                }
+                self.order.reverse();
+            }
+            self.order.shuffle(&mut random);
+        }
+        Ok(())
+    }
+}

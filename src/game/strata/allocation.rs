@@ -1,0 +1,116 @@
+//! The rules that deal one player's samples among its strata.
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use crate::error::Result;
+use crate::game::bounds::Stratified;
+use crate::game::moments::Moments;
+use crate::game::{Method, Sampling, Stop};
+
+/// The risk at which the bounds that only steer sampling are taken.
+const STEERING_RISK: f64 = 0.5;
+/// O'Brien's gamma and beta: when exploring ends, and how gradually, as shares of the budget.
+const SIGMOID: (f64, f64) = (0.2, 0.075);
+/// The budget that the sigmoid plans for when none is given, in samples of each stratum.
+const SIGMOID_HORIZON: f64 = 250.0;
+
+pub(super) struct Allocation<'a> {
+    pub options: &'a Sampling,
+    pub strata: &'a [Moments],
+    /// Of the player's range.
+    pub width: f64,
+}
+
+impl Allocation<'_> {
+    /// A round's counts: one for each stratum, and `spare` more by the rule.
+    pub fn counts(&self, spare: u64, random: &mut ChaCha8Rng, stop: &Stop) -> Result<Vec<u64>> {
+        let mut planned: Vec<f64> = self.strata.iter().map(|stratum| stratum.count + 1.0).collect();
+        let deviations: Vec<f64> =
+            self.strata.iter().map(|stratum| stratum.variance().sqrt()).collect();
+        for dealt in 0..spare {
+            if dealt % 256 == 0 {
+                stop.check()?;
+            }
+            let next = match self.options.method {
+                // Maleki et al. take a range that grows with the size, which gives this power.
+                Method::Hoeffding => best(&planned, |k, m| ((k + 2) as f64).powf(2.0 / 3.0) / m),
+                Method::Neyman => best(&planned, |k, m| deviations[k] / m),
+                Method::Sebm | Method::Secm => self.narrowest(&planned),
+                Method::Eebb => {
+                    best(&planned, |k, m| self.fitted_bound(k, m) - self.fitted_bound(k, m + 1.0))
+                }
+                Method::Sigmoid => self.explore_or_exploit(&planned, &deviations, random),
+                _ => best(&planned, |_, _| 0.0),
+            };
+            planned[next] += 1.0;
+        }
+        Ok(planned
+            .iter()
+            .zip(self.strata)
+            .map(|(planned, stratum)| (planned - stratum.count) as u64)
+            .collect())
+    }
+
+    /// Burgess, algorithm 3: where one more sample narrows the stratified bound most.
+    fn narrowest(&self, planned: &[f64]) -> usize {
+        let now = Stratified::new(
+            planned.iter().zip(self.strata).map(|(&m, stratum)| (m, stratum.spread())),
+            1.0,
+            self.width,
+        );
+        let logs = now.logs(STEERING_RISK);
+        let least_is_alone = planned.iter().filter(|&&m| m == now.least_count).count() == 1;
+        best(planned, |k, m| {
+            let mut then = now;
+            then.add(m, self.strata[k].spread(), -1.0);
+            then.add(m + 1.0, self.strata[k].spread(), 1.0);
+            then.least_count += f64::from(least_is_alone && m == now.least_count);
+            -if self.options.method == Method::Sebm {
+                then.sebb(logs)
+            } else {
+                then.secb(logs, STEERING_RISK)
+            }
+        })
+    }
+
+    /// Burgess, equation 6.21. It is a curve fitted for a risk of one half, so it is never reported.
+    fn fitted_bound(&self, stratum: usize, m: f64) -> f64 {
+        let spread = self.strata[stratum].spread() / (self.width * self.width);
+        let curve =
+            0.6 * (spread + 25.0 / m).min(1.0).sqrt() + (m * (1.0 - spread)).max(1.0).ln().powi(-4);
+        curve.min((2.0 * std::f64::consts::LN_2).sqrt()) / m.sqrt()
+    }
+
+    /// O'Brien, equations 16 and 17.
+    fn explore_or_exploit(
+        &self,
+        planned: &[f64],
+        deviations: &[f64],
+        random: &mut ChaCha8Rng,
+    ) -> usize {
+        let players = planned.len() as f64 + 2.0;
+        let horizon = self
+            .options
+            .max_evaluations
+            .map_or(SIGMOID_HORIZON * players, |most| most as f64 / (2.0 * players));
+        let sigmoid = |done: f64| 1.0 / (1.0 + (-(done - SIGMOID.0) / SIGMOID.1).exp());
+        let exploring = 1.0 + sigmoid(0.0) - sigmoid(planned.iter().sum::<f64>() / horizon);
+        let all: f64 = deviations.iter().sum();
+        if all == 0.0 || random.random::<f64>() < exploring {
+            return random.random_range(0..planned.len());
+        }
+        let mut left = random.random::<f64>() * all;
+        let reached = |deviation: &f64| {
+            left -= deviation;
+            left < 0.0
+        };
+        deviations.iter().position(reached).unwrap_or(0)
+    }
+}
+
+/// The stratum with the highest score, given its planned count. Ties go to the fewest samples.
+fn best(planned: &[f64], score: impl Fn(usize, f64) -> f64) -> usize {
+    let scored = planned.iter().enumerate().map(|(k, &m)| (score(k, m), m, k));
+    scored.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1))).map_or(0, |(.., k)| k)
+}

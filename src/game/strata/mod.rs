@@ -1,0 +1,205 @@
+//! Sampling by strata: a player's value is the mean, over coalition sizes, of its mean contribution
+//! to a coalition of that size. Each sample costs two coalition values.
+//!
+//! A round's counts are fixed before it starts, and it visits every stratum. That is what lets the
+//! betting bound hold whatever rule steers the counts.
+
+mod allocation;
+
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use self::allocation::Allocation;
+use super::bounds::{self, Wager};
+use super::estimate::{Raw, Twins};
+use super::moments::Moments;
+use super::{Bound, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, Stop, Walk};
+use crate::error::{Error, Result};
+
+/// There are players^2 strata to keep.
+const MOST_PLAYERS: usize = 2000;
+/// The first round's samples of each stratum: the fewest that show a variance.
+const FIRST_ROUND: u64 = 2;
+/// The samples a player needs for its standard error to be believed.
+const SETTLED: u64 = 256;
+
+#[derive(Clone, Default)]
+struct Player {
+    /// The contributions to nobody and to all the others, which are single coalitions.
+    ends: f64,
+    /// By size, from one.
+    strata: Vec<Moments>,
+    wager: Wager,
+}
+
+pub(super) struct Strata<'a> {
+    game: &'a dyn Game,
+    options: &'a Sampling,
+    ranges: Ranges,
+    walks: Pool<Box<dyn Walk + 'a>>,
+    players: Vec<Player>,
+    rounds: u64,
+    /// Of all players together.
+    samples: u64,
+}
+
+impl<'a> Strata<'a> {
+    pub fn new(game: &'a dyn Game, options: &'a Sampling) -> Result<Self> {
+        let n = game.players();
+        if n > MOST_PLAYERS {
+            return Err(Error::invalid(
+                "method",
+                format!("takes at most {MOST_PLAYERS} players, not {n}: use `join`"),
+            ));
+        }
+        let players =
+            vec![Player { strata: vec![Moments::default(); n - 2], ..Player::default() }; n];
+        Ok(Self {
+            game,
+            options,
+            ranges: Ranges::of(game),
+            walks: Pool::new(),
+            players,
+            rounds: 0,
+            samples: 0,
+        })
+    }
+
+    fn sizes(&self) -> u64 {
+        self.players.len() as u64 - 2
+    }
+
+    fn evaluations(&self, samples: u64) -> u64 {
+        2 * (self.players.len() as u64 + samples)
+    }
+
+    /// Each player's part of `spare` samples. Only Neyman's rule favours the uncertain players.
+    fn spare_of_each(&self, spare: u64) -> Vec<u64> {
+        let deviation = |player: &Player| {
+            player.strata.iter().map(|stratum| stratum.variance().sqrt()).sum::<f64>()
+        };
+        let all: f64 = self.players.iter().map(deviation).sum();
+        let part = |player| match self.options.method {
+            Method::Neyman if all > 0.0 => {
+                (spare as f64 * deviation(player) / all * (1.0 - 1e-12)) as u64
+            }
+            _ => spare / self.players.len() as u64,
+        };
+        self.players.iter().map(part).collect()
+    }
+
+    /// The player after one more round.
+    fn play(&self, who: usize, spare: u64, walk: &mut dyn Walk, stop: &Stop) -> Result<Player> {
+        let n = self.players.len();
+        let (mut player, range) = (self.players[who].clone(), self.ranges.of_player(who));
+        let mut random =
+            super::random_stream(self.options.seed, self.rounds * n as u64 + who as u64);
+        let mut others: Vec<usize> = (0..n).filter(|&other| other != who).collect();
+        let counts = if self.rounds == 0 {
+            let all_but = value_of(&others, walk, stop)?;
+            player.ends = self.ranges.admit(who, value_of(&[who], walk, stop)?)?
+                + self.ranges.admit(who, self.game.total() - all_but)?;
+            vec![FIRST_ROUND; n - 2]
+        } else {
+            Allocation { options: self.options, strata: &player.strata, width: range.1 - range.0 }
+                .counts(spare, &mut random, stop)?
+        };
+        let mean_count = counts.iter().sum::<u64>() as f64 / counts.len() as f64;
+        for ((size, stratum), count) in (1..).zip(&mut player.strata).zip(counts) {
+            let weight = mean_count / count as f64;
+            player.wager.heaviest = player.wager.heaviest.max(weight);
+            for _ in 0..count {
+                stop.check()?;
+                let without = value_of(others.partial_shuffle(&mut random, size).0, walk, stop)?;
+                walk.set(who, true);
+                let sample = self.ranges.admit(who, walk.value(stop)? - without)?;
+                player.wager.sum += weight * sample;
+                player.wager.weight += weight;
+                player.wager.surprise +=
+                    (weight * (sample - stratum.mean.clamp(range.0, range.1))).powi(2);
+                stratum.add(sample);
+            }
+        }
+        Ok(player)
+    }
+
+    fn raw(&self, who: usize, bound: Bound, risk: f64) -> Raw {
+        let Player { ends, strata, wager } = &self.players[who];
+        let (weight, range) = (1.0 / self.players.len() as f64, self.ranges.of_player(who));
+        let mean = weight * (ends + strata.iter().map(|stratum| stratum.mean).sum::<f64>());
+        let variance = weight
+            * weight
+            * strata.iter().map(|stratum| stratum.variance() / stratum.count).sum::<f64>();
+        let interval = if strata.is_empty() {
+            (mean, mean)
+        } else if bound == Bound::Betting {
+            let (low, high) = wager.interval(range.1 - range.0, risk);
+            [low, high].map(|middle| weight * (ends + strata.len() as f64 * middle)).into()
+        } else {
+            let radius = bounds::fixed_count_radius(bound, strata, weight, range.1 - range.0, risk);
+            (mean - radius, mean + radius)
+        };
+        Raw { mean, variance, interval }
+    }
+}
+
+fn value_of(members: &[usize], walk: &mut dyn Walk, stop: &Stop) -> Result<f64> {
+    walk.reset();
+    members.iter().for_each(|&member| walk.set(member, true));
+    walk.value(stop)
+}
+
+impl Sampler for Strata<'_> {
+    fn least_evaluations(&self) -> u64 {
+        self.evaluations(FIRST_ROUND * self.players.len() as u64 * self.sizes())
+    }
+
+    fn advance(&mut self, budget: u64, stop: &Stop) -> Result<bool> {
+        let strata = self.players.len() as u64 * self.sizes();
+        let left = (budget - self.evaluations(self.samples)) / 2;
+        if self.rounds > 0 && (strata == 0 || left < strata) {
+            return Ok(false);
+        }
+        let wanted = (self.samples / 3).max(4 * strata);
+        let size = if left < wanted + strata { left } else { wanted };
+        let spares = self.spare_of_each(size - strata);
+        let play = |(who, spare)| {
+            self.walks.with(|| self.game.walk(), |walk| self.play(who, spare, walk.as_mut(), stop))
+        };
+        self.players = spares.into_par_iter().enumerate().map(play).collect::<Result<_>>()?;
+        self.samples = self
+            .players
+            .iter()
+            .flat_map(|player| &player.strata)
+            .map(|stratum| stratum.count as u64)
+            .sum();
+        self.rounds += 1;
+        Ok(true)
+    }
+
+    fn is_settled(&self) -> bool {
+        self.sizes() == 0
+            || (self.rounds > 1 && self.samples >= SETTLED * self.players.len() as u64)
+    }
+
+    fn estimate(&self, bound: Bound, risk: f64) -> Option<Estimate> {
+        if self.rounds == 0 {
+            return None;
+        }
+        let mut raw: Vec<Raw> =
+            (0..self.players.len()).map(|who| self.raw(who, bound, risk)).collect();
+        for group in Twins::of(self.game).0 {
+            let mean_of = |of: fn(&Raw) -> f64| {
+                group.iter().map(|&who| of(&raw[who])).sum::<f64>() / group.len() as f64
+            };
+            let interval = (mean_of(|raw| raw.interval.0), mean_of(|raw| raw.interval.1));
+            let shared = Raw {
+                mean: mean_of(|raw| raw.mean),
+                variance: mean_of(|raw| raw.variance) / group.len() as f64,
+                interval,
+            };
+            group.iter().for_each(|&who| raw[who] = shared);
+        }
+        Some(Estimate::balanced(self.game, &raw, self.evaluations(self.samples)))
+    }
+}

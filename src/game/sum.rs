@@ -1,0 +1,125 @@
+//! Separate games as one. Their values add, and a step solves only the games that it touches.
+
+use std::collections::HashMap;
+
+use super::{Game, Stop, Walk};
+use crate::error::Result;
+
+/// A game among some of a larger set of players.
+pub(crate) struct Part<'a> {
+    /// The larger set's number for each of the game's players.
+    pub players: Vec<usize>,
+    pub game: Box<dyn Game + 'a>,
+}
+
+pub(crate) struct Sum<'a> {
+    games: Vec<Box<dyn Game + 'a>>,
+    /// For each player, the games that it is in and its number in each.
+    seats: Vec<Vec<(usize, usize)>>,
+}
+
+impl<'a> Sum<'a> {
+    /// The sum, among those who are in any of the parts.
+    pub fn of(mut parts: Vec<Part<'a>>) -> Part<'a> {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let mut players: Vec<usize> =
+            parts.iter().flat_map(|part| part.players.iter().copied()).collect();
+        players.sort_unstable();
+        players.dedup();
+        let mut seats = vec![Vec::new(); players.len()];
+        for (game, part) in parts.iter().enumerate() {
+            for (seat, player) in part.players.iter().enumerate() {
+                seats[players.partition_point(|other| other < player)].push((game, seat));
+            }
+        }
+        Part {
+            players,
+            game: Box::new(Self {
+                games: parts.into_iter().map(|part| part.game).collect(),
+                seats,
+            }),
+        }
+    }
+
+    fn walk_of<'w>(&'w self, walks: Vec<Option<Box<dyn Walk + 'w>>>) -> Box<dyn Walk + 'w> {
+        Box::new(SumWalk {
+            seats: &self.seats,
+            values: vec![0.0; walks.len()],
+            walks,
+            changed: Vec::new(),
+        })
+    }
+}
+
+impl Game for Sum<'_> {
+    fn players(&self) -> usize {
+        self.seats.len()
+    }
+
+    fn total(&self) -> f64 {
+        self.games.iter().map(|game| game.total()).sum()
+    }
+
+    fn range(&self, player: usize) -> (f64, f64) {
+        let ranges = self.seats[player].iter().map(|&(game, seat)| self.games[game].range(seat));
+        ranges.fold((0.0, 0.0), |sum, range| (sum.0 + range.0, sum.1 + range.1))
+    }
+
+    fn twins(&self) -> Vec<usize> {
+        let twins: Vec<Vec<usize>> = self.games.iter().map(|game| game.twins()).collect();
+        let mut first = HashMap::new();
+        let kind = |seats: &Vec<(usize, usize)>| {
+            seats.iter().map(|&(game, seat)| (game, twins[game][seat])).collect::<Vec<_>>()
+        };
+        self.seats
+            .iter()
+            .map(kind)
+            .enumerate()
+            .map(|(player, kind)| *first.entry(kind).or_insert(player))
+            .collect()
+    }
+
+    fn walk(&self) -> Box<dyn Walk + '_> {
+        self.walk_of(self.games.iter().map(|game| Some(game.walk())).collect())
+    }
+
+    fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
+        let proxies: Vec<_> = self.games.iter().map(|game| game.proxy()).collect();
+        proxies.iter().any(Option::is_some).then(|| self.walk_of(proxies))
+    }
+}
+
+struct SumWalk<'a> {
+    seats: &'a [Vec<(usize, usize)>],
+    walks: Vec<Option<Box<dyn Walk + 'a>>>,
+    values: Vec<f64>,
+    changed: Vec<usize>,
+}
+
+impl Walk for SumWalk<'_> {
+    fn reset(&mut self) {
+        self.walks.iter_mut().flatten().for_each(|walk| walk.reset());
+        self.values.fill(0.0);
+        self.changed.clear();
+    }
+
+    fn set(&mut self, player: usize, member: bool) {
+        for &(game, seat) in &self.seats[player] {
+            self.walks[game].iter_mut().for_each(|walk| walk.set(seat, member));
+            if !self.changed.contains(&game) {
+                self.changed.push(game);
+            }
+        }
+    }
+
+    fn value(&mut self, stop: &Stop) -> Result<f64> {
+        while let Some(game) = self.changed.pop() {
+            if let Some(walk) = &mut self.walks[game] {
+                self.values[game] = walk.value(stop)?;
+            }
+        }
+        Ok(self.values.iter().sum())
+    }
+}

@@ -1,0 +1,162 @@
+//! The network as equations: regions, islands, flows and shift factors.
+
+mod flow;
+mod partition;
+
+pub(crate) use flow::PowerFlow;
+
+use self::partition::Partition;
+use crate::market::{Line, Link, Network};
+
+/// Buses that lines and links join. Regions never affect each other, so each is solved alone.
+/// Buses are numbered from zero within it.
+#[derive(Default)]
+pub(crate) struct Region {
+    /// The network's index of each bus.
+    pub buses: Vec<usize>,
+    /// The island of each bus: what lines alone join.
+    pub island: Vec<usize>,
+    /// The reference bus of each island.
+    pub references: Vec<usize>,
+    pub branches: Vec<Branch>,
+    pub transfers: Vec<Transfer>,
+}
+
+/// A line whose flow follows from the injections.
+pub(crate) struct Branch {
+    pub line: usize,
+    pub from: usize,
+    pub to: usize,
+    pub reactance: f64,
+    pub shift: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// A flow that the operator chooses.
+pub(crate) struct Transfer {
+    pub carrier: Carrier,
+    pub from: usize,
+    pub to: usize,
+    pub lower: f64,
+    pub upper: f64,
+    pub loss: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Carrier {
+    Link(usize),
+    /// A line that closes a loop of zero reactance. No angle fixes the flow around such a loop.
+    Line(usize),
+}
+
+/// A network's regions, and the region and number within it of each bus.
+pub(crate) fn regions(network: &Network) -> (Vec<Region>, Vec<(usize, usize)>) {
+    let mut joined = Partition::new(network.buses.len());
+    network.lines.iter().for_each(|line| _ = joined.join(line.from, line.to));
+    let (island_of, islands) = joined.clone().numbered();
+    network.links.iter().for_each(|link| _ = joined.join(link.from, link.to));
+    let (region_of, count) = joined.numbered();
+
+    let mut regions: Vec<Region> = (0..count).map(|_| Region::default()).collect();
+    let mut local_island = vec![None; islands];
+    let mut places = Vec::new();
+    for bus in 0..network.buses.len() {
+        let region = &mut regions[region_of[bus]];
+        places.push((region_of[bus], region.buses.len()));
+        region.add_bus(bus, &mut local_island[island_of[bus]], network);
+    }
+    for (i, (line, closes)) in network.lines.iter().zip(closes_a_loop(network)).enumerate() {
+        let ((region, from), (_, to)) = (places[line.from], places[line.to]);
+        regions[region].add_line(i, line, (from, to), closes);
+    }
+    for (i, &Link { from, to, lower, upper, loss, .. }) in network.links.iter().enumerate() {
+        let ((region, from), (_, to)) = (places[from], places[to]);
+        regions[region].transfers.push(Transfer {
+            carrier: Carrier::Link(i),
+            from,
+            to,
+            lower,
+            upper,
+            loss,
+        });
+    }
+    (regions, places)
+}
+
+/// Unlimited lines are taken first, so an unlimited one that closes a loop is never needed.
+fn closes_a_loop(network: &Network) -> Vec<bool> {
+    let lines = &network.lines;
+    let mut couplers: Vec<usize> =
+        (0..lines.len()).filter(|&i| lines[i].reactance == 0.0).collect();
+    couplers.sort_by_key(|&i| lines[i].upper.is_finite());
+    let (mut joined, mut closes) = (Partition::new(network.buses.len()), vec![false; lines.len()]);
+    for i in couplers {
+        closes[i] = !joined.join(lines[i].from, lines[i].to);
+    }
+    closes
+}
+
+impl Region {
+    fn add_bus(&mut self, bus: usize, island: &mut Option<usize>, network: &Network) {
+        let local = self.buses.len();
+        self.buses.push(bus);
+        let island = *island.get_or_insert_with(|| {
+            self.references.push(local);
+            self.references.len() - 1
+        });
+        self.island.push(island);
+        if network.buses[bus].reference
+            && !network.buses[self.buses[self.references[island]]].reference
+        {
+            self.references[island] = local;
+        }
+    }
+
+    fn add_line(
+        &mut self,
+        index: usize,
+        line: &Line,
+        (from, to): (usize, usize),
+        closes_a_loop: bool,
+    ) {
+        let &Line { reactance, shift, lower, upper, .. } = line;
+        if !closes_a_loop {
+            self.branches.push(Branch { line: index, from, to, reactance, shift, lower, upper });
+        } else if upper.is_finite() {
+            self.transfers.push(Transfer {
+                carrier: Carrier::Line(index),
+                from,
+                to,
+                lower,
+                upper,
+                loss: 0.0,
+            });
+        }
+    }
+
+    /// Whether there is only one path between any two buses.
+    pub fn is_radial(&self) -> bool {
+        self.transfers.is_empty() && self.branches.len() + 1 == self.buses.len()
+    }
+
+    /// The buses that power from `sources` has a path to.
+    pub fn reached_from(&self, sources: impl IntoIterator<Item = usize>) -> Vec<bool> {
+        let mut onward = vec![Vec::new(); self.buses.len()];
+        let branches = self.branches.iter().map(|b| (b.from, b.to, b.lower, b.upper));
+        for (from, to, lower, upper) in
+            branches.chain(self.transfers.iter().map(|t| (t.from, t.to, t.lower, t.upper)))
+        {
+            onward[from].extend((upper > 0.0).then_some(to));
+            onward[to].extend((lower < 0.0).then_some(from));
+        }
+        let mut reached = vec![false; self.buses.len()];
+        let mut open: Vec<usize> = sources.into_iter().collect();
+        while let Some(bus) = open.pop() {
+            if !std::mem::replace(&mut reached[bus], true) {
+                open.extend(&onward[bus]);
+            }
+        }
+        reached
+    }
+}

@@ -1,0 +1,118 @@
+//! Who is calling, and what they may see.
+
+use axum::extract::FromRequestParts;
+use axum::http::StatusCode;
+use axum::http::header::AUTHORIZATION;
+use axum::http::request::Parts;
+
+use super::{App, Problem, Result};
+use crate::clearing::Clearing;
+use crate::market::Warning;
+use crate::store::{Job, Role};
+
+/// Anyone with a key.
+#[derive(Debug, Clone)]
+pub(super) enum Caller {
+    Operator,
+    Aggregator(String),
+    Viewer,
+}
+
+/// A caller with an operator's key.
+pub(super) struct Operator;
+
+/// A caller who may handle bids: those of this owner, or everyone's.
+pub(super) struct Bidder(pub Option<String>);
+
+impl FromRequestParts<App> for Caller {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let refused = |detail| Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail);
+        let header =
+            parts.headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        let Some((_, secret)) = header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+        else {
+            return Err(refused("send a key, as `Authorization: Bearer KEY`"));
+        };
+        let key = app
+            .store
+            .key_with(secret.trim())
+            .await?
+            .ok_or_else(|| refused("the key is unknown or revoked"))?;
+        Ok(match (key.role, key.owner) {
+            (Role::Operator, _) => Self::Operator,
+            (Role::Aggregator, Some(owner)) => Self::Aggregator(owner),
+            _ => Self::Viewer,
+        })
+    }
+}
+
+impl FromRequestParts<App> for Operator {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        match Caller::from_request_parts(parts, app).await? {
+            Caller::Operator => Ok(Self),
+            _ => Err(Problem::forbidden("this needs an operator's key")),
+        }
+    }
+}
+
+impl FromRequestParts<App> for Bidder {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        match Caller::from_request_parts(parts, app).await? {
+            Caller::Operator => Ok(Self(None)),
+            Caller::Aggregator(owner) => Ok(Self(Some(owner))),
+            Caller::Viewer => {
+                Err(Problem::forbidden("this needs an operator's or an aggregator's key"))
+            }
+        }
+    }
+}
+
+impl Caller {
+    fn owner(&self) -> Option<&str> {
+        if let Self::Aggregator(owner) = self { Some(owner) } else { None }
+    }
+
+    fn may_see(&self, owner: &str) -> bool {
+        matches!(self, Self::Operator) || self.owner() == Some(owner)
+    }
+
+    pub fn warnings(&self, warnings: Vec<Warning>) -> Vec<Warning> {
+        match self {
+            Self::Operator => warnings,
+            _ => warnings.into_iter().filter_map(|warning| warning.seen_by(self.owner())).collect(),
+        }
+    }
+
+    /// For an operator alone. With an input's hash, a rival could test its guesses at the bids.
+    fn secret<T>(&self, value: Option<T>) -> Option<T> {
+        value.filter(|_| matches!(self, Self::Operator))
+    }
+
+    pub fn clearing(&self, mut clearing: Clearing) -> Clearing {
+        clearing.bids.retain(|bid| self.may_see(&bid.owner));
+        clearing.warnings = self.warnings(clearing.warnings);
+        clearing.input_hash = self.secret(clearing.input_hash);
+        clearing
+    }
+
+    pub fn job(&self, mut job: Job) -> Job {
+        if let Some(progress) = &mut job.progress {
+            progress.payments.retain(|payment| self.may_see(&payment.owner));
+        }
+        if let Some(result) = &mut job.result {
+            result.payments.retain(|payment| self.may_see(&payment.owner));
+            result.warnings = self.warnings(std::mem::take(&mut result.warnings));
+            result.input_hash = self.secret(result.input_hash.take());
+        }
+        if let Some(failure) = &mut job.error {
+            failure.detail = self.secret(failure.detail.take());
+        }
+        job
+    }
+}

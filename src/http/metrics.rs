@@ -1,0 +1,53 @@
+//! Counts for Prometheus. No label holds an id or an owner.
+
+use std::time::Instant;
+
+use axum::extract::{MatchedPath, Request, State};
+use axum::middleware::Next;
+use axum::response::Response;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+
+use super::App;
+
+type Labels<const N: usize> = [(&'static str, String); N];
+
+pub(super) struct Metrics {
+    registry: Registry,
+    requests: Family<Labels<2>, Histogram>,
+    jobs: Family<Labels<1>, Gauge>,
+}
+
+impl Metrics {
+    pub fn new() -> Self {
+        let buckets: fn() -> Histogram = || Histogram::new(exponential_buckets(0.001, 4.0, 8));
+        let (requests, jobs) = (Family::new_with_constructor(buckets), Family::default());
+        let mut registry = Registry::with_prefix("gridclear");
+        registry.register("request_seconds", "The time to answer a request", requests.clone());
+        registry.register("jobs", "The jobs in the database", jobs.clone());
+        Self { registry, requests, jobs }
+    }
+
+    pub fn text(&self, job_counts: Vec<(String, i64)>) -> String {
+        self.jobs.clear();
+        for (status, count) in job_counts {
+            self.jobs.get_or_create(&[("status", status)]).set(count);
+        }
+        let mut text = String::new();
+        prometheus_client::encoding::text::encode(&mut text, &self.registry)
+            .expect("a string takes any text");
+        text
+    }
+}
+
+pub(super) async fn record(State(app): State<App>, request: Request, next: Next) -> Response {
+    let started = Instant::now();
+    let route =
+        request.extensions().get::<MatchedPath>().map_or("none", MatchedPath::as_str).to_owned();
+    let response = next.run(request).await;
+    let labels = [("route", route), ("status", response.status().as_str().to_owned())];
+    app.metrics.requests.get_or_create(&labels).observe(started.elapsed().as_secs_f64());
+    response
+}

@@ -1,0 +1,145 @@
+//! Bids.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use crate::formats::{Decimal, Draft, ReadOptions, is_json};
+use crate::http::access::Bidder;
+use crate::http::input::{BidPath, Id, NoOptions, Query, Upload};
+use crate::http::paging::{Page, Paging};
+use crate::http::{App, Problem, Result};
+use crate::market::document::BidDocument;
+use crate::market::{Place, excerpt};
+use crate::store::Placed;
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Options {
+    /// The encoding of text that is neither UTF-8 nor UTF-16, such as windows-1252.
+    encoding: Option<String>,
+    /// The decimal mark of a CSV file whose numbers leave it open.
+    #[param(inline)]
+    decimal: Option<Decimal>,
+}
+
+/// Gives an aggregator's bids its name, and refuses those in another's.
+fn sign(bids: &mut [BidDocument], owner: Option<&str>) -> Result<()> {
+    let Some(owner) = owner else { return Ok(()) };
+    for bid in bids {
+        if bid.owner.get_or_insert_with(|| owner.into()) != owner {
+            let id = excerpt(&bid.id);
+            return Err(Problem::forbidden(format!(
+                "the `owner` of bid {id:?} must be {owner:?}, whose key this is"
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn status(placed: Placed) -> StatusCode {
+    if placed.created > 0 { StatusCode::CREATED } else { StatusCode::OK }
+}
+
+/// Place or replace a bid
+///
+/// An aggregator can replace only its own. 409 once the gate has closed.
+#[utoipa::path(put, path = "/v1/markets/{id}/bids/{bid}", tag = "bids",
+    params(("id" = String, Path), ("bid" = String, Path)), request_body = BidDocument,
+    responses((status = CREATED, description = "Placed", body = BidDocument), (status = OK, description = "Replaced", body = BidDocument)))]
+pub(super) async fn place_bid(
+    State(app): State<App>,
+    Bidder(owner): Bidder,
+    BidPath(market, id): BidPath,
+    _: Query<NoOptions>,
+    upload: Upload,
+) -> Result<(StatusCode, Json<BidDocument>)> {
+    let (terms, signer) = (app.terms(&market).await?, owner.clone());
+    let read = move || {
+        let (bid, mut faults) = upload.json::<BidDocument>()?;
+        if !bid.id.is_empty() && bid.id != id {
+            faults.add(&Place::new("id"), "is not the id in the path");
+        }
+        let mut bids = [BidDocument { id, ..bid }];
+        sign(&mut bids, signer.as_deref())?;
+        terms.check_bids(&bids, |_| Place::default(), &mut faults);
+        Ok(faults.or(bids)?)
+    };
+    let bids = app.compute(read).await?;
+    let placed = app.store.place_bids(&market, &bids, owner.as_deref()).await?;
+    let [bid] = bids;
+    Ok((status(placed), Json(bid)))
+}
+
+/// Place many bids
+///
+/// All or none, as a JSON list, as `{"bids": [...]}`, or as CSV with a row a block. Each replaces
+/// any bid with its id. 409 once the gate has closed.
+#[utoipa::path(post, path = "/v1/markets/{id}/bids", tag = "bids", params(("id" = String, Path), Options),
+    request_body(content((Vec<BidDocument> = "application/json"), (String = "text/csv"))),
+    responses((status = CREATED, description = "Some are new", body = Placed), (status = OK, description = "None is new", body = Placed)))]
+pub(super) async fn place_bids(
+    State(app): State<App>,
+    Bidder(owner): Bidder,
+    Id(market): Id,
+    Query(options): Query<Options>,
+    upload: Upload,
+) -> Result<(StatusCode, Json<Placed>)> {
+    let (terms, signer) = (app.terms(&market).await?, owner.clone());
+    let Options { encoding, decimal } = options;
+    let options = upload.options(ReadOptions { encoding, decimal, ..ReadOptions::default() });
+    let read = move || {
+        let mut draft = Draft::default();
+        match upload.media_type.as_str() {
+            "text/csv" => draft.add_csv(&upload.bytes, &options)?,
+            label if label == "application/json" || is_json(&upload.bytes) => {
+                draft = Draft::read_bids(&upload.bytes, &options)?
+            }
+            _ => draft.add_csv(&upload.bytes, &options)?,
+        }
+        let (mut bids, mut faults) =
+            (std::mem::take(&mut draft.document.bids), draft.faults.clone());
+        sign(&mut bids, signer.as_deref())?;
+        terms.check_bids(&bids, |i| Place::new("bids").item(i), &mut faults);
+        Ok(draft.locate(faults).or(bids)?)
+    };
+    let bids = app.compute(read).await?;
+    let placed = app.store.place_bids(&market, &bids, owner.as_deref()).await?;
+    Ok((status(placed), Json(placed)))
+}
+
+/// Withdraw a bid
+///
+/// An aggregator can withdraw only its own. 409 once the gate has closed.
+#[utoipa::path(delete, path = "/v1/markets/{id}/bids/{bid}", tag = "bids",
+    params(("id" = String, Path), ("bid" = String, Path)),
+    responses((status = NO_CONTENT, description = "Withdrawn")))]
+pub(super) async fn withdraw_bid(
+    State(app): State<App>,
+    Bidder(owner): Bidder,
+    BidPath(market, id): BidPath,
+) -> Result<StatusCode> {
+    app.store.withdraw_bid(&market, &id, owner.as_deref()).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// List a market's bids
+///
+/// By id. An aggregator sees only its own.
+#[utoipa::path(get, path = "/v1/markets/{id}/bids", tag = "bids", params(("id" = String, Path), Paging),
+    responses((status = OK, description = "A page", body = Page<BidDocument>)))]
+pub(super) async fn list_bids(
+    State(app): State<App>,
+    Bidder(owner): Bidder,
+    Id(market): Id,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<BidDocument>>> {
+    let window = paging.window()?;
+    app.store.market(&market).await?;
+    Ok(Json(Page::of(&window, app.store.bids(&market, owner.as_deref(), &window).await?, |bid| {
+        &bid.id
+    })))
+}

@@ -1,0 +1,54 @@
+//! Keys.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+
+use crate::http::access::Operator;
+use crate::http::input::{Id, Query, Upload};
+use crate::http::paging::{Page, Paging};
+use crate::http::{App, Result};
+use crate::store::{Key, NewKey};
+
+/// Make a key
+///
+/// Its secret is in this answer and nowhere else. For operators.
+#[utoipa::path(post, path = "/v1/keys", tag = "keys", request_body = NewKey,
+    responses((status = CREATED, description = "The key, with its secret", body = Key)))]
+pub(super) async fn add_key(
+    State(app): State<App>,
+    _: Operator,
+    upload: Upload,
+) -> Result<(StatusCode, Json<Key>)> {
+    let (key, mut faults) = upload.json::<NewKey>()?;
+    key.check(&mut faults);
+    Ok((StatusCode::CREATED, Json(app.store.add_key(faults.or(key)?).await?)))
+}
+
+/// List the keys
+///
+/// Those not revoked, without their secrets. For operators.
+#[utoipa::path(get, path = "/v1/keys", tag = "keys", params(Paging),
+    responses((status = OK, description = "A page", body = Page<Key>)))]
+pub(super) async fn list_keys(
+    State(app): State<App>,
+    _: Operator,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<Key>>> {
+    let window = paging.window()?;
+    Ok(Json(Page::of(&window, app.store.keys(&window).await?, |key| &key.id)))
+}
+
+/// Revoke a key
+///
+/// It fails from the next request on, on every server. For operators.
+#[utoipa::path(delete, path = "/v1/keys/{id}", tag = "keys", params(("id" = String, Path)),
+    responses((status = NO_CONTENT, description = "Revoked")))]
+pub(super) async fn revoke_key(
+    State(app): State<App>,
+    _: Operator,
+    Id(id): Id,
+) -> Result<StatusCode> {
+    app.store.revoke_key(&id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,48 @@
+//! Every route, one file a resource. Each is in the OpenAPI document by being here.
+
+mod bids;
+mod clearings;
+mod jobs;
+mod keys;
+mod markets;
+mod networks;
+mod service;
+
+use axum::Json;
+use axum::http::header::LOCATION;
+use axum::http::{HeaderName, StatusCode};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::App;
+
+pub(super) fn all() -> OpenApiRouter<App> {
+    OpenApiRouter::new()
+        .routes(routes!(networks::add_network, networks::list_networks))
+        .routes(routes!(networks::get_network))
+        .routes(routes!(markets::open_market, markets::list_markets))
+        .routes(routes!(markets::get_market))
+        .routes(routes!(bids::place_bids, bids::list_bids))
+        .routes(routes!(bids::place_bid, bids::withdraw_bid))
+        .routes(routes!(clearings::clear_market))
+        .routes(routes!(clearings::get_clearing))
+        .routes(routes!(jobs::settle_market))
+        .routes(routes!(jobs::list_jobs))
+        .routes(routes!(jobs::get_job))
+        .routes(routes!(jobs::follow_job))
+        .routes(routes!(jobs::get_statement))
+        .routes(routes!(jobs::cancel_job))
+        .routes(routes!(clearings::clear_document))
+        .routes(routes!(keys::add_key, keys::list_keys))
+        .routes(routes!(keys::revoke_key))
+        .routes(routes!(service::health))
+        .routes(routes!(service::readiness))
+        .routes(routes!(service::metrics))
+        .routes(routes!(service::openapi))
+}
+
+type Located<T> = (StatusCode, [(HeaderName, String); 1], Json<T>);
+
+fn located<T>(status: StatusCode, path: String, body: T) -> Located<T> {
+    (status, [(LOCATION, path)], Json(body))
+}

@@ -1,0 +1,104 @@
+//! Networks.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::{Located, located};
+use crate::formats::{Draft, ReadOptions, Susceptance};
+use crate::http::access::{Caller, Operator};
+use crate::http::input::{Id, Query, Upload};
+use crate::http::paging::{Page, Paging};
+use crate::http::{App, Result};
+use crate::market::document::NetworkDocument;
+use crate::market::{Document, Warning};
+use crate::store::NetworkRecord;
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Options {
+    /// How a MATPOWER branch becomes a line. Default: reactance.
+    #[param(inline)]
+    susceptance: Option<Susceptance>,
+}
+
+/// A network that has just been stored.
+#[derive(Serialize, ToSchema)]
+pub(super) struct AddedNetwork {
+    #[serde(flatten)]
+    summary: NetworkRecord,
+    /// What reading its file had to say.
+    warnings: Vec<Warning>,
+}
+
+/// A stored network, whole.
+#[derive(Serialize, ToSchema)]
+pub(super) struct StoredNetwork {
+    #[serde(flatten)]
+    summary: NetworkRecord,
+    #[serde(flatten)]
+    network: NetworkDocument,
+}
+
+/// Store a network
+///
+/// From JSON or a MATPOWER case, whose generators and loads are left out. It never changes. For
+/// operators.
+#[utoipa::path(post, path = "/v1/networks", tag = "networks", params(Options),
+    request_body(content((NetworkDocument = "application/json"), (String = "text/plain"))),
+    responses((status = CREATED, description = "Stored", body = AddedNetwork)))]
+pub(super) async fn add_network(
+    State(app): State<App>,
+    _: Operator,
+    Query(options): Query<Options>,
+    upload: Upload,
+) -> Result<Located<AddedNetwork>> {
+    let options =
+        upload.options(ReadOptions { susceptance: options.susceptance, ..ReadOptions::default() });
+    let read = move || {
+        let draft = Draft::read_network(&upload.bytes, &options)?;
+        draft.check()?;
+        Ok((draft.document, draft.warnings))
+    };
+    let (mut document, mut warnings) = app.compute(read).await?;
+    let summary = app.store.add_network(&document.network.take().unwrap_or_default()).await?;
+    if document != Document::default() {
+        warnings.push(Warning::new("network_only", "only the network of this market was stored"));
+    }
+    Ok(located(
+        StatusCode::CREATED,
+        format!("/v1/networks/{}", summary.id),
+        AddedNetwork { summary, warnings },
+    ))
+}
+
+/// List the networks
+///
+/// Newest first, with those that came inside a market.
+#[utoipa::path(get, path = "/v1/networks", tag = "networks", params(Paging),
+    responses((status = OK, description = "A page", body = Page<NetworkRecord>)))]
+pub(super) async fn list_networks(
+    State(app): State<App>,
+    _: Caller,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<NetworkRecord>>> {
+    let window = paging.window()?;
+    Ok(Json(Page::of(&window, app.store.networks(&window).await?, |network| &network.id)))
+}
+
+/// Read a network
+///
+/// As JSON, whatever it was read from.
+#[utoipa::path(get, path = "/v1/networks/{id}", tag = "networks", params(("id" = String, Path)),
+    responses((status = OK, description = "The network", body = StoredNetwork)))]
+pub(super) async fn get_network(
+    State(app): State<App>,
+    _: Caller,
+    Id(id): Id,
+) -> Result<Json<StoredNetwork>> {
+    let (summary, network) = app.store.network(&id).await?;
+    Ok(Json(StoredNetwork { summary, network }))
+}

@@ -1,0 +1,136 @@
+//! One region as the coalition rules see it: flat blocks grouped by owner, and only the lines
+//! that some coalition could make bind.
+
+mod screen;
+mod segments;
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub(super) use segments::flatten;
+
+use crate::clearing::{Model, Offer};
+use crate::error::Result;
+use crate::game::Stop;
+use crate::market::Market;
+use crate::solver::kernel::Dense;
+use crate::solver::{Column, Program};
+
+/// A flat block, in the solvers' units. Its column has the same number.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Lot {
+    pub player: usize,
+    pub bus: usize,
+    pub lower: f64,
+    pub upper: f64,
+    pub price: f64,
+}
+
+pub(super) struct Arena {
+    /// The market's owner that each player is.
+    pub owners: Vec<usize>,
+    pub lots: Vec<Lot>,
+    /// Where each player's lots start, and where the last one's end.
+    starts: Vec<usize>,
+    /// None if no line can bind and there is no link, so that a merit order is exact.
+    pub dense: Option<Dense>,
+    /// For each player, the most that undoing its trades can overload a line by, as a share of it.
+    pub stretch: Vec<f64>,
+    /// The money that is one unit of a program's cost.
+    pub money: f64,
+    /// W(N), in money.
+    pub welfare: f64,
+    referrals: AtomicU64,
+}
+
+impl Lot {
+    pub fn sells(&self) -> bool {
+        self.upper > 0.0
+    }
+
+    pub fn quantity(&self) -> f64 {
+        self.upper - self.lower
+    }
+}
+
+impl Arena {
+    /// `offers` are flat. `welfare` is in money.
+    pub fn new(
+        market: &Market,
+        model: &Model,
+        mut offers: Vec<Offer>,
+        welfare: f64,
+        stop: &Stop,
+    ) -> Result<Self> {
+        offers.sort_by_key(|offer| offer.owner);
+        let mut owners: Vec<usize> = offers.iter().map(|offer| offer.owner).collect();
+        owners.dedup();
+        let mut starts: Vec<usize> = owners
+            .iter()
+            .map(|&owner| offers.partition_point(|offer| offer.owner < owner))
+            .collect();
+        starts.push(offers.len());
+        let model = model.with(offers);
+        let mut program = model.unlimited();
+        let lot = |(offer, column): (&Offer, &Column)| Lot {
+            player: owners.partition_point(|&owner| owner < offer.owner),
+            bus: offer.bus,
+            lower: column.lower,
+            upper: column.upper,
+            price: column.cost,
+        };
+        let lots: Vec<Lot> = model.offers.iter().zip(&program.columns).map(lot).collect();
+        let limits = screen::limits(market, &model, &program.columns, stop)?;
+        let stretch = screen::stretch(&model, &lots, &limits, owners.len());
+        let needs_program = !limits.is_empty() || !model.region.transfers.is_empty();
+        program.rows.extend(limits);
+        let money = model.power_unit * model.price_unit * market.terms.hours;
+        let dense = needs_program.then(|| Dense::new(&program));
+        Ok(Self {
+            owners,
+            lots,
+            starts,
+            dense,
+            stretch,
+            money,
+            welfare,
+            referrals: AtomicU64::new(0),
+        })
+    }
+
+    #[inline(always)]
+    pub fn lots_of(&self, player: usize) -> Range<usize> {
+        self.starts[player]..self.starts[player + 1]
+    }
+
+    /// For each player, the first that has the same lots, and where it matters, at the same buses.
+    pub fn twins(&self) -> Vec<usize> {
+        let mut first = HashMap::new();
+        let kind = |player| {
+            let key = |lot: &Lot| {
+                (
+                    self.dense.as_ref().map(|_| lot.bus),
+                    [lot.lower, lot.upper, lot.price].map(f64::to_bits),
+                )
+            };
+            let mut keys: Vec<_> = self.lots[self.lots_of(player)].iter().map(key).collect();
+            keys.sort_unstable();
+            keys
+        };
+        (0..self.owners.len()).map(|player| *first.entry(kind(player)).or_insert(player)).collect()
+    }
+
+    /// The program, for HiGHS, with each lot's column as `change` leaves it.
+    pub fn refer(&self, dense: &Dense, change: impl Fn(&Lot, &mut Column)) -> Program {
+        self.referrals.fetch_add(1, Ordering::Relaxed);
+        let mut columns = dense.columns.clone();
+        self.lots.iter().zip(&mut columns).for_each(|(lot, column)| change(lot, column));
+        dense.program(columns)
+    }
+
+    /// The coalitions that were handed to HiGHS.
+    pub fn referrals(&self) -> u64 {
+        self.referrals.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,206 @@
+//! A settlement as users see it.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Request, Rule, Surpluses, amounts};
+use crate::error::readable;
+use crate::formats::csv::as_text;
+use crate::game::{Bound, Method, Share};
+use crate::market::{Market, Units, Warning};
+
+/// Who pays whom.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Settlement {
+    /// The rule.
+    pub rule: Rule,
+    /// The method that was used.
+    pub method: Method,
+    /// True if nothing was sampled.
+    pub exact: bool,
+    /// False if a budget ran out before the accuracy that was asked for.
+    pub converged: bool,
+    /// The seed of the samples.
+    pub seed: u64,
+    /// The coalition values that were computed.
+    pub evaluations: u64,
+    /// The time that this took, without any time in the queue.
+    pub compute_seconds: f64,
+    /// The probability that all owners are within their bounds at once.
+    pub confidence: f64,
+    /// The inequality behind the bounds.
+    pub bound: Bound,
+    /// The sum of utilities.
+    pub welfare: f64,
+    /// Minus the sum of the payments.
+    pub operator_surplus: f64,
+    /// The most that cutting sloped blocks into segments can change any dispatch's utility by.
+    /// It is not part of `error_bound`.
+    pub segment_error: f64,
+    /// What the reader should know.
+    pub warnings: Vec<Warning>,
+    /// In the owners' order.
+    pub payments: Vec<Payment>,
+    /// The market's units.
+    pub units: Units,
+    /// The version of gridclear that computed this.
+    pub version: String,
+    /// A SHA-256 of the market, whatever its order or format. Only an operator is shown it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub input_hash: Option<String>,
+}
+
+/// One owner's part.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Payment {
+    /// The owner.
+    pub owner: String,
+    /// What its dispatch is worth to it, by its bids.
+    pub utility: f64,
+    /// Positive when the owner receives it.
+    pub payment: f64,
+    /// The payment in the currency's minor unit. The amounts sum to minus `operator_surplus`, rounded.
+    pub amount: String,
+    /// `utility` + `payment`.
+    pub surplus: f64,
+    /// The usual estimate of the sampling error. 0 when exact.
+    pub std_error: f64,
+    /// A guarantee, at `confidence`, on the sampling error. 0 when exact.
+    pub error_bound: f64,
+}
+
+/// How far a settlement has come.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct Progress {
+    pub evaluations: u64,
+    pub compute_seconds: f64,
+    /// The present estimates. An exact method has none until it ends.
+    pub payments: Vec<Payment>,
+}
+
+/// The payments that leave each owner its share, and what is left for the operator.
+pub(super) fn payments(
+    market: &Market,
+    rule: Rule,
+    utilities: &[f64],
+    shares: &[Share],
+) -> (Vec<Payment>, f64) {
+    let paid: Vec<f64> =
+        shares.iter().zip(utilities).map(|(share, utility)| share.value - utility + 0.0).collect();
+    let total: f64 = paid.iter().sum();
+    let rounding = 1e-14 * paid.iter().chain(utilities).map(|value| value.abs()).sum::<f64>();
+    let total = if rule.balances_the_budget() || total.abs() <= rounding { 0.0 } else { total };
+    let amounts = amounts::round(&paid, total, &market.terms.units.currency);
+    let payment = |(i, amount): (usize, String)| Payment {
+        owner: market.owners[i].clone(),
+        utility: utilities[i],
+        payment: paid[i],
+        amount,
+        surplus: shares[i].value + 0.0,
+        std_error: shares[i].std_error,
+        error_bound: shares[i].error_bound,
+    };
+    (amounts.into_iter().enumerate().map(payment).collect(), 0.0 - total)
+}
+
+impl Settlement {
+    pub(super) fn new(
+        market: &Market,
+        request: &Request,
+        utilities: &[f64],
+        found: &Surpluses,
+        mut warnings: Vec<Warning>,
+        seconds: f64,
+    ) -> Self {
+        let (payments, operator_surplus) = payments(market, request.rule, utilities, &found.shares);
+        warnings.extend(warn(request, found, &payments));
+        Self {
+            rule: request.rule,
+            method: found.method,
+            exact: found.method == Method::Exact,
+            converged: found.converged,
+            seed: request.sampling.seed,
+            evaluations: found.evaluations,
+            compute_seconds: seconds,
+            confidence: request.sampling.confidence,
+            bound: request.sampling.bound,
+            welfare: utilities.iter().sum::<f64>() + 0.0,
+            operator_surplus,
+            segment_error: found.segment_error,
+            warnings,
+            payments,
+            units: market.terms.units.clone(),
+            version: crate::VERSION.into(),
+            input_hash: Some(market.hash()),
+        }
+    }
+
+    /// The payments as a CSV statement.
+    pub(crate) fn statement(&self) -> Result<Vec<u8>, csv::Error> {
+        let mut sheet = csv::Writer::from_writer(Vec::new());
+        sheet.write_record([
+            "owner",
+            "amount",
+            "currency",
+            "payment",
+            "utility",
+            "surplus",
+            "std_error",
+            "error_bound",
+        ])?;
+        for p in &self.payments {
+            let (owner, currency) = (as_text(&p.owner), as_text(&self.units.currency));
+            sheet.serialize((
+                owner,
+                &p.amount,
+                currency,
+                p.payment,
+                p.utility,
+                p.surplus,
+                p.std_error,
+                p.error_bound,
+            ))?;
+        }
+        sheet.into_inner().map_err(|error| error.into_error().into())
+    }
+}
+
+fn warn(request: &Request, found: &Surpluses, payments: &[Payment]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if !found.converged {
+        let hint = if request.rule == Rule::Gnk {
+            "; `mgnk` is far cheaper where lines can bind"
+        } else {
+            ""
+        };
+        let message = format!(
+            "a budget ran out before the accuracy that was asked for, and the bounds still hold{hint}"
+        );
+        warnings.push(Warning::new("not_converged", message));
+    }
+    if found.method.is_adaptive() && request.sampling.bound != Bound::Betting {
+        let message = "this bound is proven for sample counts fixed in advance, and this method steers them; `betting` holds either way";
+        warnings.push(Warning::new("adaptive_allocation", message));
+    }
+    if found.segment_error > 0.0 {
+        let (count, error) = (request.segments, readable(found.segment_error));
+        let message = format!(
+            "sloped blocks were cut into {count} segments, which changes no dispatch's utility by more than {error}"
+        );
+        warnings.push(Warning::new("segments", message));
+    }
+    let rounding = 1e-11
+        * payments.iter().map(|payment| payment.surplus.abs() + payment.utility.abs()).sum::<f64>();
+    let losers: Vec<String> =
+        payments.iter().filter(|p| p.surplus < -rounding).map(|p| p.owner.clone()).collect();
+    if !losers.is_empty() && matches!(request.rule, Rule::Gnk | Rule::Mgnk) {
+        warnings.push(Warning::naming(
+            "worse_off",
+            "these owners are left worse off than if they had stayed out",
+            losers,
+        ));
+    }
+    warnings
+}

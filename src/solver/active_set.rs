@@ -1,0 +1,152 @@
+//! From a point near a quadratic program's optimum to the optimum itself.
+//!
+//! An interior-point answer has about eight digits and touches no bound, so it cannot tell a tie
+//! or a price that is not unique. Here the bounds that hold are guessed, the optimality conditions
+//! are solved as equations, and the guess is corrected until all of them are met.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
+
+use super::{Program, Solution, slack};
+
+const MOST_GUESSES: usize = 25;
+const MOST_REFINEMENTS: usize = 20;
+/// Keeps the equations solvable when ties or repeated rows make them singular.
+const REGULARISER: f64 = 1e-7;
+
+/// The bound that a column or row is held at, if any.
+type Held = Option<f64>;
+
+/// None unless the optimality conditions were met.
+pub(super) fn finish(program: &Program, start: &Solution) -> Option<Solution> {
+    let reduced = program.reduced_costs(start);
+    let columns = program.columns.iter().zip(&start.x).zip(reduced);
+    let mut columns: Vec<Held> =
+        columns.map(|((c, &x), d)| guess(c.lower, c.upper, x, d)).collect();
+    let rows = program.rows.iter().zip(&start.duals);
+    let mut rows: Vec<Held> =
+        rows.map(|(r, &y)| guess(r.lower, r.upper, r.activity(&start.x), y)).collect();
+    for _ in 0..MOST_GUESSES {
+        let (solution, converged) = solve_equations(program, &columns, &rows, start)?;
+        let slacks = (slack(&solution.x), slack(&solution.duals));
+        let mut changed = false;
+        for (j, d) in program.reduced_costs(&solution).into_iter().enumerate() {
+            let column = &program.columns[j];
+            changed |=
+                correct(&mut columns[j], (column.lower, column.upper), solution.x[j], d, slacks);
+        }
+        for ((row, held), &y) in program.rows.iter().zip(&mut rows).zip(&solution.duals) {
+            changed |= correct(held, (row.lower, row.upper), row.activity(&solution.x), y, slacks);
+        }
+        if !changed {
+            return converged.then_some(solution);
+        }
+    }
+    None
+}
+
+/// A bound holds where its multiplier is larger than its slack.
+fn guess(lower: f64, upper: f64, value: f64, dual: f64) -> Held {
+    if lower == upper || dual > value - lower {
+        Some(lower)
+    } else {
+        (-dual > upper - value).then_some(upper)
+    }
+}
+
+/// Holds a bound that is passed, and frees one whose multiplier has the wrong sign.
+fn correct(
+    held: &mut Held,
+    (lower, upper): (f64, f64),
+    value: f64,
+    dual: f64,
+    slacks: (f64, f64),
+) -> bool {
+    let corrected = match *held {
+        None if value < lower - slacks.0 => Some(lower),
+        None if value > upper + slacks.0 => Some(upper),
+        Some(bound)
+            if (bound < upper && dual < -slacks.1) || (bound > lower && dual > slacks.1) =>
+        {
+            None
+        }
+        same => same,
+    };
+    std::mem::replace(held, corrected) != corrected
+}
+
+/// Solves `reduced cost = 0` for free columns and `activity = bound` for held rows, by refinement.
+/// What the equations leave open stays as it is in `start`.
+fn solve_equations(
+    program: &Program,
+    columns: &[Held],
+    rows: &[Held],
+    start: &Solution,
+) -> Option<(Solution, bool)> {
+    let free: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_none()).collect();
+    let held: Vec<(usize, f64)> =
+        rows.iter().enumerate().filter_map(|(i, bound)| Some((i, (*bound)?))).collect();
+    let mut solution = Solution {
+        x: columns.iter().zip(&start.x).map(|(held, &x)| held.unwrap_or(x)).collect(),
+        duals: rows.iter().zip(&start.duals).map(|(held, &y)| held.map_or(0.0, |_| y)).collect(),
+    };
+    if free.is_empty() && held.is_empty() {
+        return Some((solution, true));
+    }
+    let mut factors = factorise(program, &free, &held)?;
+    let mut previous = f64::INFINITY;
+    for pass in 0.. {
+        let reduced = program.reduced_costs(&solution);
+        let gaps = held.iter().map(|&(i, bound)| bound - program.rows[i].activity(&solution.x));
+        let mut step: Vec<f64> = free.iter().map(|&j| -reduced[j]).chain(gaps).collect();
+        let slacks = [slack(&solution.duals), slack(&solution.x)];
+        let errors = step
+            .iter()
+            .enumerate()
+            .map(|(k, gap)| gap.abs() / slacks[usize::from(k >= free.len())]);
+        let error = errors.max_by(f64::total_cmp).filter(|error| error.is_finite())?;
+        if error == 0.0 || (pass > 1 && error > previous / 2.0) || pass == MOST_REFINEMENTS {
+            return Some((solution, error <= 1.0));
+        }
+        previous = error;
+        factors.solve(&mut step);
+        let (dx, dy) = step.split_at(free.len());
+        free.iter().zip(dx).for_each(|(&j, dx)| solution.x[j] += dx);
+        held.iter().zip(dy).for_each(|(&(i, _), dy)| solution.duals[i] -= dy);
+    }
+    None
+}
+
+/// The upper triangle of [[H, A'], [A, -regulariser]].
+fn factorise(
+    program: &Program,
+    free: &[usize],
+    held: &[(usize, f64)],
+) -> Option<QDLDLFactorisation> {
+    let mut position = vec![None; program.columns.len()];
+    let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+    for (k, &j) in free.iter().enumerate() {
+        position[j] = Some(k);
+        let curvature = program.columns[j].curvature;
+        indices.push(k);
+        values.push(if curvature > REGULARISER / 10.0 { curvature } else { REGULARISER });
+        starts.push(values.len());
+    }
+    for (k, &(i, _)) in held.iter().enumerate() {
+        let entries = program.rows[i].entries.iter().filter_map(|&(j, a)| Some((position[j]?, a)));
+        for (index, value) in entries.chain([(free.len() + k, -REGULARISER)]) {
+            indices.push(index);
+            values.push(value);
+        }
+        starts.push(values.len());
+    }
+    let size = free.len() + held.len();
+    let signs = (0..size).map(|k| if k < free.len() { 1 } else { -1 }).collect();
+    let settings = QDLDLSettings {
+        perm: Some((0..size).collect()),
+        Dsigns: Some(signs),
+        ..QDLDLSettings::default()
+    };
+    QDLDLFactorisation::new(&CscMatrix::new(size, size, starts, indices, values), Some(settings))
+        .ok()
+}

@@ -1,0 +1,176 @@
+//! Linear and separable quadratic programs. Nothing here knows of power.
+
+mod active_set;
+pub(crate) mod kernel;
+mod linear;
+mod null_space;
+mod quadratic;
+
+pub(crate) use null_space::null_space;
+
+use self::linear::Warm;
+use crate::error::Result;
+
+/// How far a solution may be outside a bound. Programs are scaled so that most numbers are near 1.
+pub(crate) const TOLERANCE: f64 = 1e-9;
+
+/// A variable `x` in `lower..=upper` that costs `cost * x + curvature * x^2 / 2`.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Column {
+    pub cost: f64,
+    pub curvature: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Row {
+    pub entries: Vec<(usize, f64)>,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// Minimise the columns' costs with every row within its bounds.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Program {
+    pub columns: Vec<Column>,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Solution {
+    pub x: Vec<f64>,
+    /// The cost of raising each row's bound: positive at a lower bound, negative at an upper.
+    pub duals: Vec<f64>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Outcome {
+    Optimal(Solution),
+    Infeasible,
+    Unbounded,
+}
+
+/// A program that can be changed and solved again from its last solution.
+pub(crate) struct Solver {
+    program: Program,
+    warm: Option<Warm>,
+    hint: Option<Solution>,
+}
+
+impl Column {
+    pub const FREE: Self =
+        Self { cost: 0.0, curvature: 0.0, lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+
+    pub fn fixed(value: f64) -> Self {
+        Self { lower: value, upper: value, ..Self::default() }
+    }
+
+    pub fn marginal_cost(&self, x: f64) -> f64 {
+        self.cost + self.curvature * x
+    }
+}
+
+impl Row {
+    /// A row from a coefficient for every column.
+    pub fn dense(coefficients: impl IntoIterator<Item = f64>, lower: f64, upper: f64) -> Self {
+        let entries = coefficients.into_iter().enumerate().filter(|(_, a)| *a != 0.0).collect();
+        Self { entries, lower, upper }
+    }
+
+    pub fn activity(&self, x: &[f64]) -> f64 {
+        self.entries.iter().map(|&(j, a)| a * x[j]).sum()
+    }
+}
+
+impl Program {
+    pub fn reduced_costs(&self, solution: &Solution) -> Vec<f64> {
+        let mut reduced: Vec<f64> =
+            self.columns.iter().zip(&solution.x).map(|(c, &x)| c.marginal_cost(x)).collect();
+        for (row, y) in self.rows.iter().zip(&solution.duals).filter(|(_, y)| **y != 0.0) {
+            for &(j, a) in &row.entries {
+                reduced[j] -= y * a;
+            }
+        }
+        reduced
+    }
+}
+
+impl Solver {
+    pub fn new(program: Program) -> Self {
+        Self { program, warm: None, hint: None }
+    }
+
+    /// A solver that first looks for a quadratic program's optimum near `x`.
+    pub fn near(program: Program, x: Vec<f64>) -> Self {
+        let duals = vec![0.0; program.rows.len()];
+        Self { program, warm: None, hint: Some(Solution { x, duals }) }
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    pub fn add_row(&mut self, row: Row) {
+        // A row that the warm model refuses is reported when the model is built again.
+        self.warm = self.warm.take().and_then(|warm| warm.with_row(&row).ok());
+        self.hint.iter_mut().for_each(|hint| hint.duals.push(0.0));
+        self.program.rows.push(row);
+    }
+
+    pub fn set_column(&mut self, index: usize, column: Column) {
+        if let Some(warm) = &mut self.warm {
+            warm.set_column(index, &self.program.columns[index], &column);
+        }
+        self.program.columns[index] = column;
+    }
+
+    pub fn solve(&mut self) -> Result<Outcome> {
+        let program = &self.program;
+        if program
+            .columns
+            .iter()
+            .all(|column| column.curvature == 0.0 || column.lower == column.upper)
+        {
+            let (outcome, warm) = linear::solve(program, self.warm.take())?;
+            self.warm = warm;
+            return Ok(outcome);
+        }
+        let outcome = quadratic::solve(program, self.hint.as_ref())?;
+        if let Outcome::Optimal(solution) = &outcome {
+            self.hint = Some(solution.clone());
+        }
+        Ok(outcome)
+    }
+}
+
+/// The slack allowed to a solution of this size: sums of large numbers carry their rounding.
+pub(crate) fn slack(values: &[f64]) -> f64 {
+    TOLERANCE + 1e-14 * values.iter().map(|value| value.abs()).sum::<f64>()
+}
+
+/// Every optimum is complementary to the duals: priced rows stay tight, and only columns with no
+/// reduced cost may move. Returns that set as a program without costs, and those columns.
+pub(crate) fn optimal_face(program: &Program, best: &Solution) -> (Program, Vec<usize>) {
+    let zero = slack(&best.duals);
+    let mut face = program.clone();
+    let mut tied = Vec::new();
+    for (j, (column, reduced)) in
+        face.columns.iter_mut().zip(program.reduced_costs(best)).enumerate()
+    {
+        if column.curvature == 0.0 && column.lower < column.upper && reduced.abs() <= zero {
+            column.cost = 0.0;
+            tied.push(j);
+        } else {
+            *column = Column::fixed(best.x[j]);
+        }
+    }
+    for (row, dual) in face.rows.iter_mut().zip(&best.duals) {
+        let activity = row.activity(&best.x);
+        (row.lower, row.upper) = match dual.abs() > zero || row.lower == row.upper {
+            true => (activity, activity),
+            false => (row.lower.min(activity), row.upper.max(activity)),
+        };
+    }
+    (face, tied)
+}

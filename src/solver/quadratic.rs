@@ -1,0 +1,136 @@
+//! Quadratic programs by Clarabel, finished exactly on their active set.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+
+use super::{Column, Outcome, Program, Solution, active_set, linear};
+use crate::error::{Error, Result};
+
+/// Bounds beyond this stall an interior-point method, so it first runs without them.
+const FAR: f64 = 1e6;
+
+pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcome> {
+    if let Some(solution) = hint.and_then(|hint| active_set::finish(program, hint)) {
+        return Ok(Outcome::Optimal(solution));
+    }
+    let (mut solved, mut rough) = interior_point(program, FAR)?;
+    let mut finished = active_set::finish(program, &rough);
+    let is_far = |bound: f64| bound.is_finite() && bound.abs() > FAR;
+    if finished.is_none()
+        && program.columns.iter().any(|column| is_far(column.lower) || is_far(column.upper))
+    {
+        (solved, rough) = interior_point(program, f64::MAX)?;
+        finished = active_set::finish(program, &rough);
+    }
+    if let Some(solution) = finished.or(solved.then_some(rough)) {
+        return Ok(Outcome::Optimal(solution));
+    }
+    // The simplex method's word on feasibility is the firmer one.
+    let columns = program.columns.iter().map(|column| Column { cost: 0.0, ..*column }).collect();
+    match linear::solve(&Program { columns, rows: program.rows.clone() }, None)?.0 {
+        Outcome::Infeasible => Ok(Outcome::Infeasible),
+        _ => Err(Error::Numerical(
+            "Clarabel did not converge; the market's numbers may differ too much in size".into(),
+        )),
+    }
+}
+
+/// Clarabel's form: A x + s = b, with s = 0 in the first rows and s >= 0 in the rest.
+#[derive(Default)]
+struct Cones {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    values: Vec<f64>,
+    b: Vec<f64>,
+    /// The program's row behind each of the first rows, and the sign that it was given.
+    origins: Vec<(usize, f64)>,
+}
+
+impl Cones {
+    fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>, sign: f64, bound: f64) {
+        for (column, value) in entries {
+            self.rows.push(self.b.len());
+            self.columns.push(column);
+            self.values.push(sign * value);
+        }
+        self.b.push(sign * bound);
+    }
+
+    /// Fixed columns, which have no `position`, move to the bounds.
+    fn push_rows(
+        &mut self,
+        program: &Program,
+        position: &[Option<usize>],
+        x: &[f64],
+        equalities: bool,
+    ) {
+        let wanted = program
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| (row.lower == row.upper) == equalities);
+        for (i, row) in wanted {
+            let sides = [(1.0, row.upper), (-1.0, row.lower)];
+            for &(sign, bound) in
+                sides[..if equalities { 1 } else { 2 }].iter().filter(|side| side.1.is_finite())
+            {
+                let entries = row.entries.iter().filter_map(|&(j, a)| Some((position[j]?, a)));
+                self.push(entries, sign, bound - row.activity(x));
+                self.origins.push((i, sign));
+            }
+        }
+    }
+}
+
+/// Whether Clarabel converged, and its last iterate.
+fn interior_point(program: &Program, farthest: f64) -> Result<(bool, Solution)> {
+    let columns = &program.columns;
+    let open: Vec<usize> =
+        (0..columns.len()).filter(|&j| columns[j].lower < columns[j].upper).collect();
+    let mut position = vec![None; columns.len()];
+    let mut x: Vec<f64> = columns.iter().map(|column| column.lower).collect();
+    for (k, &j) in open.iter().enumerate() {
+        (position[j], x[j]) = (Some(k), 0.0);
+    }
+    let mut cones = Cones::default();
+    cones.push_rows(program, &position, &x, true);
+    let equalities = cones.b.len();
+    cones.push_rows(program, &position, &x, false);
+    for (k, &j) in open.iter().enumerate() {
+        for (sign, bound) in [(1.0, columns[j].upper), (-1.0, columns[j].lower)] {
+            if bound.abs() <= farthest {
+                cones.push([(k, 1.0)], sign, bound);
+            }
+        }
+    }
+    let (n, m) = (open.len(), cones.b.len());
+    let p = CscMatrix::new(
+        n,
+        n,
+        (0..=n).collect(),
+        (0..n).collect(),
+        open.iter().map(|&j| columns[j].curvature).collect(),
+    );
+    let q: Vec<f64> = open.iter().map(|&j| columns[j].cost).collect();
+    let a = CscMatrix::new_from_triplets(m, n, cones.rows, cones.columns, cones.values);
+    let kinds =
+        [SupportedConeT::ZeroConeT(equalities), SupportedConeT::NonnegativeConeT(m - equalities)];
+    let settings = DefaultSettings {
+        verbose: false,
+        tol_gap_abs: 1e-10,
+        tol_gap_rel: 1e-11,
+        ..DefaultSettings::default()
+    };
+    let solver = DefaultSolver::new(&p, &q, &a, &cones.b, &kinds, settings);
+    let mut solver =
+        solver.map_err(|error| Error::Numerical(format!("Clarabel refused the model: {error}")))?;
+    solver.solve();
+    for (&j, &value) in open.iter().zip(&solver.solution.x) {
+        x[j] = value;
+    }
+    let mut duals = vec![0.0; program.rows.len()];
+    for (&(i, sign), z) in cones.origins.iter().zip(&solver.solution.z) {
+        duals[i] -= sign * z;
+    }
+    Ok((solver.solution.status == SolverStatus::Solved, Solution { x, duals }))
+}

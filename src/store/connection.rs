@@ -1,0 +1,158 @@
+//! One way to run a statement on either database.
+
+use sqlx::pool::PoolConnection;
+use sqlx::postgres::PgRow;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{FromRow, PgConnection, Postgres, Sqlite, SqliteConnection, Transaction};
+
+use super::{Result, Store};
+
+pub(super) enum Connection {
+    Postgres(PoolConnection<Postgres>),
+    Sqlite(PoolConnection<Sqlite>),
+    PostgresTransaction(Transaction<'static, Postgres>),
+    SqliteTransaction(Transaction<'static, Sqlite>),
+}
+
+pub(super) enum Driver<'a> {
+    Postgres(&'a mut PgConnection),
+    Sqlite(&'a mut SqliteConnection),
+}
+
+impl Store {
+    /// A connection on which each statement commits by itself.
+    pub(super) async fn connect(&self) -> Result<Connection> {
+        Ok(match self {
+            Self::Postgres(pool) => Connection::Postgres(pool.acquire().await?),
+            Self::Sqlite(pool) => Connection::Sqlite(pool.acquire().await?),
+        })
+    }
+
+    /// A transaction that writes. SQLite locks at once, for a late lock fails instead of waiting.
+    pub(super) async fn begin(&self) -> Result<Connection> {
+        Ok(match self {
+            Self::Postgres(pool) => Connection::PostgresTransaction(pool.begin().await?),
+            Self::Sqlite(pool) => {
+                Connection::SqliteTransaction(pool.begin_with("BEGIN IMMEDIATE").await?)
+            }
+        })
+    }
+}
+
+impl Connection {
+    pub fn driver(&mut self) -> Driver<'_> {
+        match self {
+            Self::Postgres(connection) => Driver::Postgres(connection),
+            Self::Sqlite(connection) => Driver::Sqlite(connection),
+            Self::PostgresTransaction(transaction) => Driver::Postgres(transaction),
+            Self::SqliteTransaction(transaction) => Driver::Sqlite(transaction),
+        }
+    }
+
+    pub async fn commit(self) -> Result<()> {
+        match self {
+            Self::PostgresTransaction(transaction) => Ok(transaction.commit().await?),
+            Self::SqliteTransaction(transaction) => Ok(transaction.commit().await?),
+            Self::Postgres(_) | Self::Sqlite(_) => Ok(()),
+        }
+    }
+}
+
+pub(super) enum Parameter<'a> {
+    Text(Option<&'a str>),
+    Integer(i64),
+}
+
+impl<'a> From<&'a str> for Parameter<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Text(Some(text))
+    }
+}
+
+impl<'a> From<&'a String> for Parameter<'a> {
+    fn from(text: &'a String) -> Self {
+        Self::Text(Some(text))
+    }
+}
+
+impl<'a> From<Option<&'a str>> for Parameter<'a> {
+    fn from(text: Option<&'a str>) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<i64> for Parameter<'_> {
+    fn from(value: i64) -> Self {
+        Self::Integer(value)
+    }
+}
+
+pub(super) trait Row:
+    for<'r> FromRow<'r, PgRow> + for<'r> FromRow<'r, SqliteRow> + Send + Unpin
+{
+}
+impl<T: for<'r> FromRow<'r, PgRow> + for<'r> FromRow<'r, SqliteRow> + Send + Unpin> Row for T {}
+
+/// Its text is `'static`, so users' text can reach it only as a parameter.
+pub(super) struct Statement<'a> {
+    postgres: &'static str,
+    sqlite: &'static str,
+    parameters: Vec<Parameter<'a>>,
+}
+
+pub(super) fn sql<'a>(text: &'static str) -> Statement<'a> {
+    dialects(text, text)
+}
+
+pub(super) fn dialects<'a>(postgres: &'static str, sqlite: &'static str) -> Statement<'a> {
+    Statement { postgres, sqlite, parameters: Vec::new() }
+}
+
+macro_rules! bound {
+    ($query:expr, $parameters:expr) => {{
+        let mut query = $query;
+        for parameter in $parameters {
+            query = match parameter {
+                Parameter::Text(text) => query.bind(text),
+                Parameter::Integer(value) => query.bind(value),
+            };
+        }
+        query
+    }};
+}
+
+impl<'a> Statement<'a> {
+    pub fn bind(mut self, parameter: impl Into<Parameter<'a>>) -> Self {
+        self.parameters.push(parameter.into());
+        self
+    }
+
+    /// Returns whether any row changed.
+    pub async fn run(self, connection: &mut Connection) -> Result<bool> {
+        let Self { postgres, sqlite, parameters } = self;
+        let changed = match connection.driver() {
+            Driver::Postgres(on) => {
+                bound!(sqlx::query(postgres), parameters).execute(on).await?.rows_affected()
+            }
+            Driver::Sqlite(on) => {
+                bound!(sqlx::query(sqlite), parameters).execute(on).await?.rows_affected()
+            }
+        };
+        Ok(changed > 0)
+    }
+
+    pub async fn rows<T: Row>(self, connection: &mut Connection) -> Result<Vec<T>> {
+        let Self { postgres, sqlite, parameters } = self;
+        Ok(match connection.driver() {
+            Driver::Postgres(on) => {
+                bound!(sqlx::query_as(postgres), parameters).fetch_all(on).await?
+            }
+            Driver::Sqlite(on) => bound!(sqlx::query_as(sqlite), parameters).fetch_all(on).await?,
+        })
+    }
+
+    /// Runs to the end, so that a write with `RETURNING` has committed when this returns.
+    pub async fn row<T: Row>(self, connection: &mut Connection) -> Result<Option<T>> {
+        Ok(self.rows(connection).await?.pop())
+    }
+}

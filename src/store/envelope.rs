@@ -1,0 +1,52 @@
+//! How documents are kept: as JSON, with the version of their format.
+
+use clap::ValueEnum;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::{Result, StoreError};
+
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Envelope<T> {
+    format: u32,
+    body: T,
+}
+
+pub(super) fn seal(body: &impl Serialize) -> String {
+    serde_json::to_string(&Envelope { format: FORMAT, body }).expect("plain data")
+}
+
+pub(super) fn open<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let unreadable = |error: serde_json::Error| StoreError::Unreadable(error.to_string());
+    let Envelope::<&RawValue> { format, body } = serde_json::from_str(text).map_err(unreadable)?;
+    if format != FORMAT {
+        let cause =
+            format!("it has format {format}, and this version reads {FORMAT}: upgrade gridclear");
+        return Err(StoreError::Unreadable(cause));
+    }
+    serde_json::from_str(body.get()).map_err(unreadable)
+}
+
+pub(super) fn open_any<T: DeserializeOwned>(text: Option<String>) -> Result<Option<T>> {
+    text.as_deref().map(open).transpose()
+}
+
+/// A status or a role, from its column.
+pub(super) fn choice<T: ValueEnum>(name: &str) -> Result<T> {
+    T::from_str(name, false).map_err(StoreError::Unreadable)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_later_format_is_refused_and_not_misread() {
+        assert_eq!(open::<f64>(r#"{"format": 1, "body": 0.1}"#).unwrap(), 0.1);
+        let error = open::<f64>(r#"{"format": 2, "body": 0.1}"#).unwrap_err();
+        assert!(error.to_string().contains("format 2"));
+    }
+}

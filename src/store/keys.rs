@@ -1,0 +1,164 @@
+//! Bearer keys. Only their hashes are kept.
+
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+use utoipa::ToSchema;
+
+use super::connection::{Connection, dialects, sql};
+use super::{Result, Store, StoreError, Window, envelope, new_id, now};
+use crate::formats::json::{Fields, Json, Read, choice, name_of};
+use crate::market::{Faults, Place};
+
+/// The id of the key that the settings give. A new one there replaces it.
+const CONFIGURED: &str = "configured";
+
+/// What a key may do.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Role {
+    /// Does everything.
+    Operator,
+    /// Bids for one owner, and sees nothing of any other.
+    Aggregator,
+    /// Reads prices, flows and totals.
+    #[default]
+    Viewer,
+}
+
+choice!(Role);
+
+/// A key to make.
+#[derive(Debug, Clone, Default, Args, ToSchema)]
+#[schema(example = json!({"role": "aggregator", "owner": "acme"}))]
+pub(crate) struct NewKey {
+    /// What the key may do.
+    #[arg(long)]
+    pub role: Role,
+    /// The owner that an aggregator bids for.
+    #[arg(long)]
+    pub owner: Option<String>,
+}
+
+impl NewKey {
+    pub fn check(&self, faults: &mut Faults) {
+        let place = Place::new("owner");
+        match (self.role, &self.owner) {
+            (Role::Aggregator, owner) => faults.name(&place, owner.as_deref().unwrap_or_default()),
+            (_, Some(_)) => faults.add(&place, "is only for an aggregator"),
+            (_, None) => {}
+        }
+    }
+}
+
+impl Read for NewKey {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        Fields::read(json, place, faults, |fields| Self {
+            role: fields.required("role"),
+            owner: fields.optional("owner"),
+        })
+    }
+}
+
+/// A bearer key.
+#[derive(Debug, Clone, Serialize, ToSchema)]
+pub(crate) struct Key {
+    pub id: String,
+    /// The secret. It is shown once, when the key is made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
+    pub role: Role,
+    pub owner: Option<String>,
+    /// RFC 3339.
+    pub created_at: String,
+}
+
+type KeyRow = (String, String, Option<String>, String);
+
+fn read((id, role, owner, created_at): KeyRow) -> Result<Key> {
+    Ok(Key { id, key: None, role: envelope::choice(&role)?, owner, created_at })
+}
+
+/// The secrets that we make have 256 random bits, so a slow hash would add nothing.
+fn hash(secret: &str) -> String {
+    hex::encode(Sha256::digest(secret))
+}
+
+async fn insert(connection: &mut Connection, NewKey { role, owner }: NewKey) -> Result<Key> {
+    let (id, created_at) = (new_id(), now());
+    let secret = format!("gc_{}", hex::encode(rand::random::<[u8; 32]>()));
+    sql("INSERT INTO access_keys (id, created_at, hash, role, owner) VALUES ($1, $2, $3, $4, $5)")
+        .bind(&id)
+        .bind(&created_at)
+        .bind(&hash(&secret))
+        .bind(&name_of(&role))
+        .bind(owner.as_deref())
+        .run(connection)
+        .await?;
+    Ok(Key { id, key: Some(secret), role, owner, created_at })
+}
+
+impl Store {
+    pub async fn add_key(&self, key: NewKey) -> Result<Key> {
+        insert(&mut self.connect().await?, key).await
+    }
+
+    /// Makes an operator's key if there has never been one, and only once among racing servers.
+    pub async fn add_first_key(&self) -> Result<Option<Key>> {
+        let mut transaction = self.begin().await?;
+        dialects("LOCK TABLE access_keys IN EXCLUSIVE MODE", "SELECT 1")
+            .run(&mut transaction)
+            .await?;
+        let statement = sql("SELECT id FROM access_keys WHERE role = 'operator' LIMIT 1");
+        if statement.row::<(String,)>(&mut transaction).await?.is_some() {
+            return Ok(None);
+        }
+        let key = insert(&mut transaction, NewKey { role: Role::Operator, owner: None }).await?;
+        transaction.commit().await?;
+        Ok(Some(key))
+    }
+
+    /// A secret that is known already stays as it is, and so stays revoked if it was.
+    pub async fn configure_operator_key(&self, secret: &str) -> Result<()> {
+        let mut transaction = self.begin().await?;
+        dialects("LOCK TABLE access_keys IN EXCLUSIVE MODE", "SELECT 1")
+            .run(&mut transaction)
+            .await?;
+        sql("INSERT INTO access_keys (id, created_at, hash, role)
+             SELECT $1, $2, $3, 'operator' WHERE NOT EXISTS (SELECT 1 FROM access_keys WHERE hash = $3)
+             ON CONFLICT (id) DO UPDATE
+             SET hash = excluded.hash, created_at = excluded.created_at, revoked_at = NULL")
+        .bind(CONFIGURED)
+        .bind(&now())
+        .bind(&hash(secret))
+        .run(&mut transaction)
+        .await?;
+        transaction.commit().await
+    }
+
+    pub async fn key_with(&self, secret: &str) -> Result<Option<Key>> {
+        let statement = sql(
+            "SELECT id, role, owner, created_at FROM access_keys WHERE hash = $1 AND revoked_at IS NULL",
+        );
+        statement.bind(&hash(secret)).row(&mut self.connect().await?).await?.map(read).transpose()
+    }
+
+    /// Those not revoked, newest first.
+    pub async fn keys(&self, window: &Window) -> Result<Vec<Key>> {
+        let statement = sql("SELECT id, role, owner, created_at FROM access_keys
+             WHERE revoked_at IS NULL AND id < $1 ORDER BY id DESC LIMIT $2");
+        let rows = statement
+            .bind(window.below())
+            .bind(window.limit)
+            .rows(&mut self.connect().await?)
+            .await?;
+        rows.into_iter().map(read).collect()
+    }
+
+    pub async fn revoke_key(&self, id: &str) -> Result<()> {
+        let statement =
+            sql("UPDATE access_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL");
+        let revoked = statement.bind(id).bind(&now()).run(&mut self.connect().await?).await?;
+        if revoked { Ok(()) } else { Err(StoreError::NotFound("key")) }
+    }
+}

@@ -1,0 +1,14 @@
+//! Tests through the library's public face and the real binary. One program, so one link.
+
+mod bounds;
+mod cases;
+mod clearing;
+mod cli;
+mod csv;
+mod json;
+mod matpower;
+mod properties;
+mod sampling;
+mod service;
+mod settlement;
+mod support;
