@@ -1,5 +1,7 @@
 //! Sloped blocks as flat ones.
 
+use std::collections::HashMap;
+
 use crate::clearing::{Model, Offer};
 use crate::market::{Block, Side};
 
@@ -22,7 +24,7 @@ pub(in crate::settlement) fn flatten(
     };
     let (supply, demand) = (total(Side::Sell), total(Side::Buy));
     let lossless = model.region.transfers.iter().all(|transfer| transfer.loss == 0.0);
-    let (mut flat, mut error) = (Vec::new(), 0.0);
+    let (mut flat, mut error, mut breakpoints) = (Vec::new(), 0.0, Breakpoints::default());
     for (offer, power) in model.powers(cleared) {
         let block = offer.block;
         // What could never find a buyer or a seller would only cost the sums their digits.
@@ -36,7 +38,7 @@ pub(in crate::settlement) fn flatten(
             cuts.extend(
                 (1..segments)
                     .map(|cut| usable * cut as f64 / segments as f64)
-                    .chain([power.abs().min(usable)]),
+                    .chain([breakpoints.of(&block, power.abs().min(usable))]),
             );
             cuts.sort_by(f64::total_cmp);
             error += block.curvature * (usable / segments as f64).powi(2) / 8.0;
@@ -52,4 +54,22 @@ pub(in crate::settlement) fn flatten(
         }));
     }
     (flat, error)
+}
+
+/// Equal blocks whose cleared powers differ only by rounding must be cut alike, or their owners
+/// would not be seen to be interchangeable.
+#[derive(Default)]
+struct Breakpoints(HashMap<[u64; 3], Vec<f64>>);
+
+impl Breakpoints {
+    fn of(&mut self, block: &Block, power: f64) -> f64 {
+        let kind = [block.full(), block.price.unwrap_or(0.0), block.curvature].map(f64::to_bits);
+        let known = self.0.entry(kind).or_default();
+        known.iter().copied().find(|other| (other - power).abs() <= 1e-10 * power).unwrap_or_else(
+            || {
+                known.push(power);
+                power
+            },
+        )
+    }
 }

@@ -29,7 +29,7 @@ fn program(name: &str) -> PathBuf {
         .map(|version| version.unwrap().path().join("bin"));
     let path = std::env::var_os("PATH").unwrap_or_default();
     let folder =
-        std::env::split_paths(&path).chain(debian).find(|folder| folder.join("initdb").exists());
+        std::env::split_paths(&path).chain(debian).find(|folder| folder.join(name).exists());
     folder.expect("Postgres is not installed: `make test` installs it").join(name)
 }
 

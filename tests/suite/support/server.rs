@@ -91,6 +91,8 @@ impl Process {
         let base = self.printed.last().unwrap().rsplit(' ').next().unwrap().into();
         let http =
             reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none());
+        // Only so that a broken build fails, and does not hang.
+        let http = http.timeout(std::time::Duration::from_secs(120));
         Client { http: http.build().unwrap(), base, key: Some(OPERATOR_KEY.into()) }
     }
 
@@ -235,7 +237,7 @@ impl Client {
     }
 
     pub async fn ended(&self, job: &str) -> Value {
-        self.get(&format!("{job}?wait=120")).await.is(200)
+        self.get(&format!("{job}?wait=100")).await.is(200)
     }
 
     pub async fn result(&self, job: &str) -> Value {
@@ -262,7 +264,7 @@ impl Client {
     }
 
     pub async fn progress(&self, job: &str) -> Value {
-        self.event(job, |job| job["progress"]["payments"][0].is_object()).await["progress"].clone()
+        self.event(job, |job| job["progress"].is_object()).await["progress"].clone()
     }
 
     /// Every page of a list, two items at a time.

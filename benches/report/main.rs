@@ -1,0 +1,26 @@
+//! Prints the tables of docs/benchmarks.md. Name the parts to run, or none for `speed`.
+
+mod baseline;
+mod coverage;
+mod inputs;
+mod speed;
+mod thesis;
+
+fn main() {
+    let mut parts: Vec<String> = std::env::args().skip(1).filter(|part| part != "--bench").collect();
+    if parts.is_empty() {
+        parts.push("speed".into());
+    }
+    for part in parts {
+        match part.as_str() {
+            "speed" => speed::PARTS.iter().for_each(|(_, run)| run()),
+            "coverage" => coverage::run(),
+            "thesis" => thesis::run(),
+            "memory" => speed::settle_and_print_peak(),
+            name => match speed::PARTS.iter().find(|part| part.0 == name) {
+                Some((_, run)) => run(),
+                None => panic!("{name} is not speed, coverage, thesis or a part of speed"),
+            },
+        }
+    }
+}

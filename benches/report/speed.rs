@@ -1,0 +1,133 @@
+//! Time and accuracy, beside the baseline. Our times include clearing the market.
+
+use std::process::Command;
+
+use gridclear::{Method, Rule, Sampling, Settlement};
+
+use crate::baseline;
+use crate::inputs::{Input, heading, median, on_threads};
+
+pub const PARTS: [(&str, fn()); 7] = [
+    ("coalition", coalition),
+    ("one-percent", one_percent),
+    ("error", error),
+    ("bargaining", bargaining),
+    ("thousand", thousand),
+    ("threads", threads),
+    ("largest", largest),
+];
+
+fn budget(method: Method, evaluations: u64) -> impl Fn(&mut Sampling) {
+    move |options| (options.method, options.tolerance, options.max_evaluations) = (method, 0.0, Some(evaluations))
+}
+
+fn converged(settlement: Settlement) -> f64 {
+    assert!(settlement.converged);
+    settlement.compute_seconds
+}
+
+fn coalition() {
+    heading(&["A Shapley coalition, one thread", "Baseline", "gridclear", "Ratio"]);
+    for input in Input::named(&["mesh-80", "ieee-118", "mesh-300"]) {
+        let both = || {
+            let theirs = baseline::run(&input.document, |orders, _| orders * input.owners() >= 5000);
+            let ours = on_threads(1, || input.settle(Rule::Shapley, budget(Method::Appro, 500_000)));
+            assert!((theirs.welfare / ours.welfare - 1.0).abs() < 1e-6, "the two solve different markets");
+            [theirs.seconds / theirs.coalitions as f64, ours.compute_seconds / ours.evaluations as f64]
+        };
+        let runs = [(); 5].map(|()| both());
+        let [theirs, ours] = [0, 1].map(|side| 1e6 * median(runs.map(|run| run[side])));
+        println!("| {} | {theirs:.0} µs | {ours:.2} µs | {:.0}x |", input.name, theirs / ours);
+    }
+}
+
+fn one_percent() {
+    heading(&["`shapley` to 1%, one thread", "Baseline", "gridclear", "Ratio"]);
+    for input in Input::named(&["mesh-80", "ieee-118"]) {
+        let theirs = baseline::run(&input.document, |orders, error| orders >= 128 && error <= 0.01).seconds;
+        let run = |seed| converged(input.settle(Rule::Shapley, |options| options.seed = seed));
+        let ours = on_threads(1, || median((0..9).map(run)));
+        println!("| {} | {theirs:.1} s | {ours:.3} s | {:.0}x |", input.name, theirs / ours);
+    }
+}
+
+/// The root mean square, over seeds, of the distance from the long run over its norm.
+fn error() {
+    const SEEDS: u64 = 200;
+    heading(&["Error after 100 n evaluations", "`appro`", "`join`"]);
+    for input in Input::named(&["mesh-80", "ieee-118"]) {
+        let expected = input.expected(Rule::Shapley);
+        let squared_error = |method, seed| {
+            let settlement = input.settle(Rule::Shapley, |options| {
+                budget(method, 100 * input.owners())(options);
+                options.seed = seed;
+            });
+            let pairs = settlement.payments.iter().map(|p| (p.surplus, expected[&p.owner].as_f64().expect("a number")));
+            pairs.clone().map(|(found, truth)| (found - truth).powi(2)).sum::<f64>() / pairs.map(|(_, truth)| truth * truth).sum::<f64>()
+        };
+        let [plain, join] = [Method::Appro, Method::Join].map(|method| 100.0 * ((0..SEEDS).map(|seed| squared_error(method, seed)).sum::<f64>() / SEEDS as f64).sqrt());
+        println!("| {} | {plain:.2}% | {join:.2}% |", input.name);
+    }
+}
+
+fn bargaining() {
+    heading(&["Two threads", "Time", "Evaluations"]);
+    for (name, rule, method) in [
+        ("mesh-80", Rule::Mgnk, Method::Join),
+        ("ninety-bus", Rule::Gnk, Method::Join),
+        ("mesh-10", Rule::Gnk, Method::Exact),
+        ("mesh-16", Rule::Gnk, Method::Join),
+        ("mesh-30", Rule::Gnk, Method::Join),
+    ] {
+        for input in Input::named(&[name]) {
+            let settlement = on_threads(2, || input.settle(rule, |options| options.method = method));
+            let (goal, evaluations) = (if settlement.exact { "exact" } else { "to 1%" }, settlement.evaluations);
+            println!("| `{rule}` {goal}, {name} | {:.3} s | {evaluations} |", converged(settlement));
+        }
+    }
+}
+
+/// In a process of its own, so that the peak of memory is this work's.
+fn thousand() {
+    heading(&["uncongested-1000 to 1%, two threads", "Time", "Peak memory"]);
+    let ended = Command::new(std::env::current_exe().expect("this program")).arg("memory").status();
+    assert!(ended.expect("a process").success());
+}
+
+pub fn settle_and_print_peak() {
+    let input = Input::named(&["uncongested-1000"]).remove(0);
+    for rule in [Rule::Shapley, Rule::Gnk] {
+        let seconds = converged(on_threads(2, || input.settle(rule, |_| {})));
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse().ok());
+        println!("| `{rule}` | {seconds:.2} s | {:.0} MB |", peak.unwrap_or(f64::NAN) * 1.024e-3);
+    }
+}
+
+fn threads() {
+    heading(&["The same samples", "One thread", "Two threads", "Ratio"]);
+    for (name, rule, evaluations) in [("mesh-80", Rule::Shapley, 2_000_000), ("mesh-300", Rule::Shapley, 500_000), ("mesh-80", Rule::Mgnk, 500_000)] {
+        let input = Input::named(&[name]).remove(0);
+        let time = |threads| on_threads(threads, || input.settle(rule, budget(Method::Join, evaluations)).compute_seconds);
+        let runs = [(); 5].map(|()| [time(1), time(2)]);
+        let [one, two] = [0, 1].map(|side| median(runs.map(|run| run[side])));
+        println!("| `{rule}`, {name} | {one:.2} s | {two:.2} s | {:.2}x |", one / two);
+    }
+}
+
+/// Stops at the first size at which most of three networks take over a minute.
+fn largest() {
+    heading(&["`gnk` to 1% on generated networks, two threads", "Seed 0", "Seed 1", "Seed 2"]);
+    for buses in (30..).step_by(5) {
+        let time = |seed| {
+            let outcome = on_threads(2, || Input::generated(buses, seed).try_settle(Rule::Gnk, |options| options.max_seconds = 60.0));
+            outcome.ok().filter(|settlement| settlement.converged).map(|settlement| settlement.compute_seconds)
+        };
+        let times = [0, 1, 2].map(time);
+        let cells = times.map(|time| time.map_or("over 60 s".into(), |seconds| format!("{seconds:.1} s")));
+        println!("| {buses} buses | {} |", cells.join(" | "));
+        if times.iter().flatten().count() < 2 {
+            return;
+        }
+    }
+}
