@@ -11,13 +11,26 @@ const SEEDS: u64 = 1000;
 /// A seller adds something only when it comes second, straight after the buyer.
 fn one_buyer() -> (Input, Value) {
     let seller = |i| json!({"id": format!("s{i}"), "sell": [{"quantity": 1, "price": 1}]});
-    let bids: Vec<Value> = (1..20).map(seller).chain([json!({"id": "buyer", "buy": [{"quantity": 1, "price": 2}]})]).collect();
-    let values = (1..20).map(|i| (format!("s{i}"), json!(1.0 / 380.0))).chain([("buyer".into(), json!(0.95))]);
+    let bids: Vec<Value> = (1..20)
+        .map(seller)
+        .chain([json!({"id": "buyer", "buy": [{"quantity": 1, "price": 2}]})])
+        .collect();
+    let values = (1..20)
+        .map(|i| (format!("s{i}"), json!(1.0 / 380.0)))
+        .chain([("buyer".into(), json!(0.95))]);
     (Input::of("1 buyer, 19 sellers", json!({"bids": bids})), Value::Object(values.collect()))
 }
 
 pub fn run() {
-    heading(&["Market", "Rule", "Method", "Stops at", "All bounds hold", "Real error / `std_error`", "`betting` / `sebb`"]);
+    heading(&[
+        "Market",
+        "Rule",
+        "Method",
+        "Stops at",
+        "All bounds hold",
+        "Real error / `std_error`",
+        "`betting` / `sebb`",
+    ]);
     for (name, rule, method, max_error) in [
         ("mesh-10", Rule::Shapley, Method::Join, None),
         ("mesh-10", Rule::Shapley, Method::Join, Some(2.0)),
@@ -33,25 +46,51 @@ pub fn run() {
         trial(&input, &input.expected(rule), rule, method, max_error);
     }
     let (input, truth) = one_buyer();
-    for (method, max_error) in [(Method::Join, None), (Method::Join, Some(0.02)), (Method::Appro, None)] {
+    for (method, max_error) in
+        [(Method::Join, None), (Method::Join, Some(0.02)), (Method::Appro, None)]
+    {
         trial(&input, &truth, Rule::Shapley, method, max_error);
     }
 }
 
 fn trial(input: &Input, truth: &Value, rule: Rule, method: Method, max_error: Option<f64>) {
-    let settle = |seed, bound| input.settle(rule, |options| (options.method, options.seed, options.bound, options.max_error) = (method, seed, bound, max_error)).payments;
-    let runs: Vec<Vec<Payment>> = (0..SEEDS).into_par_iter().map(|seed| settle(seed, Bound::Betting)).collect();
-    let error = |payment: &Payment| (payment.surplus - truth[&payment.owner].as_f64().expect("a number")).abs();
+    let settle = |seed, bound| {
+        input
+            .settle(rule, |options| {
+                (options.method, options.seed, options.bound, options.max_error) =
+                    (method, seed, bound, max_error)
+            })
+            .payments
+    };
+    let runs: Vec<Vec<Payment>> =
+        (0..SEEDS).into_par_iter().map(|seed| settle(seed, Bound::Betting)).collect();
+    let error = |payment: &Payment| {
+        (payment.surplus - truth[&payment.owner].as_f64().expect("a number")).abs()
+    };
     // The expected values have six decimals.
-    let held = runs.iter().filter(|run| run.iter().all(|payment| error(payment) <= payment.error_bound + 1e-6)).count();
-    let squares = |of: &dyn Fn(&Payment) -> f64| runs.iter().flatten().map(|payment| of(payment).powi(2)).sum::<f64>();
+    let held = runs
+        .iter()
+        .filter(|run| run.iter().all(|payment| error(payment) <= payment.error_bound + 1e-6))
+        .count();
+    let squares = |of: &dyn Fn(&Payment) -> f64| {
+        runs.iter().flatten().map(|payment| of(payment).powi(2)).sum::<f64>()
+    };
     let honesty = (squares(&error) / squares(&|payment| payment.std_error)).sqrt();
     // With `max_error` the bound decides when to stop, so the samples would differ.
-    let narrowing = max_error.map_or_else(|| {
-        let width = |runs: &[Vec<Payment>]| runs.iter().flatten().map(|payment| payment.error_bound).sum::<f64>();
-        let sebb: Vec<_> = (0..20).map(|seed| settle(seed, Bound::Sebb)).collect();
-        format!("{:.2}", width(&runs[..20]) / width(&sebb))
-    }, |_| String::new());
+    let narrowing = max_error.map_or_else(
+        || {
+            let width = |runs: &[Vec<Payment>]| {
+                runs.iter().flatten().map(|payment| payment.error_bound).sum::<f64>()
+            };
+            let sebb: Vec<_> = (0..20).map(|seed| settle(seed, Bound::Sebb)).collect();
+            format!("{:.2}", width(&runs[..20]) / width(&sebb))
+        },
+        |_| String::new(),
+    );
     let stop = max_error.map_or("1%".into(), |most| format!("`max_error` {most}"));
-    println!("| {} | `{rule}` | `{}` | {stop} | {held} of {SEEDS} | {honesty:.2} | {narrowing} |", input.name, format!("{method:?}").to_lowercase());
+    println!(
+        "| {} | `{rule}` | `{}` | {stop} | {held} of {SEEDS} | {honesty:.2} | {narrowing} |",
+        input.name,
+        format!("{method:?}").to_lowercase()
+    );
 }

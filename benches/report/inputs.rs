@@ -14,7 +14,8 @@ pub struct Input {
 
 fn file(name: &str) -> Option<Value> {
     let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");
-    let public = std::env::var_os("GRIDCLEAR_PUBLIC_CASES").map(|folder| PathBuf::from(folder).join("large"));
+    let public = std::env::var_os("GRIDCLEAR_PUBLIC_CASES")
+        .map(|folder| PathBuf::from(folder).join("large"));
     let mut folders = [own.join("large"), own.join("markets")].into_iter().chain(public);
     let bytes = folders.find_map(|folder| std::fs::read(folder.join(name)).ok())?;
     Some(serde_json::from_slice(&bytes).expect("JSON"))
@@ -22,7 +23,11 @@ fn file(name: &str) -> Option<Value> {
 
 impl Input {
     pub fn of(name: &str, document: Value) -> Self {
-        Self { name: name.into(), market: Market::read(document.to_string()).expect("a valid market"), document }
+        Self {
+            name: name.into(),
+            market: Market::read(document.to_string()).expect("a valid market"),
+            document,
+        }
     }
 
     /// Those of them that are at hand.
@@ -39,20 +44,30 @@ impl Input {
 
     pub fn generated(buses: u32, seed: u64) -> Self {
         let flags = [format!("--buses={buses}"), format!("--seed={seed}")];
-        let printed = Command::new(env!("CARGO_BIN_EXE_gridclear")).arg("generate").args(flags).output();
-        Self::of("generated", serde_json::from_slice(&printed.expect("the binary").stdout).expect("JSON"))
+        let printed =
+            Command::new(env!("CARGO_BIN_EXE_gridclear")).arg("generate").args(flags).output();
+        Self::of(
+            "generated",
+            serde_json::from_slice(&printed.expect("the binary").stdout).expect("JSON"),
+        )
     }
 
     /// The surpluses that were computed elsewhere, by owner.
     pub fn expected(&self, rule: Rule) -> Value {
-        file(&format!("{}.expected.json", self.name)).expect("expected values")["surplus"][rule.to_string()].take()
+        file(&format!("{}.expected.json", self.name)).expect("expected values")["surplus"]
+            [rule.to_string()]
+        .take()
     }
 
     pub fn owners(&self) -> u64 {
         self.document["bids"].as_array().map_or(0, Vec::len) as u64
     }
 
-    pub fn try_settle(&self, rule: Rule, change: impl FnOnce(&mut Sampling)) -> Result<Settlement, Error> {
+    pub fn try_settle(
+        &self,
+        rule: Rule,
+        change: impl FnOnce(&mut Sampling),
+    ) -> Result<Settlement, Error> {
         let mut request = Request::new(rule);
         change(&mut request.sampling);
         gridclear::settle(&self.market, &request)

@@ -7,7 +7,8 @@ mod speed;
 mod thesis;
 
 fn main() {
-    let mut parts: Vec<String> = std::env::args().skip(1).filter(|part| part != "--bench").collect();
+    let mut parts: Vec<String> =
+        std::env::args().skip(1).filter(|part| part != "--bench").collect();
     if parts.is_empty() {
         parts.push("speed".into());
     }

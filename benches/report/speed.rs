@@ -18,7 +18,10 @@ pub const PARTS: [(&str, fn()); 7] = [
 ];
 
 fn budget(method: Method, evaluations: u64) -> impl Fn(&mut Sampling) {
-    move |options| (options.method, options.tolerance, options.max_evaluations) = (method, 0.0, Some(evaluations))
+    move |options| {
+        (options.method, options.tolerance, options.max_evaluations) =
+            (method, 0.0, Some(evaluations))
+    }
 }
 
 fn converged(settlement: Settlement) -> f64 {
@@ -30,10 +33,11 @@ fn coalition() {
     heading(&["A Shapley coalition, one thread", "Baseline", "gridclear", "Ratio"]);
     for input in Input::named(&["mesh-80", "ieee-118", "mesh-300"]) {
         let both = || {
-            let theirs = baseline::run(&input.document, |orders, _| orders * input.owners() >= 5000);
-            let ours = on_threads(1, || input.settle(Rule::Shapley, budget(Method::Appro, 500_000)));
-            assert!((theirs.welfare / ours.welfare - 1.0).abs() < 1e-6, "the two solve different markets");
-            [theirs.seconds / theirs.coalitions as f64, ours.compute_seconds / ours.evaluations as f64]
+            let (theirs, welfare) = baseline::seconds_a_coalition(&input.document, 3000);
+            let ours =
+                on_threads(1, || input.settle(Rule::Shapley, budget(Method::Appro, 500_000)));
+            assert!((welfare / ours.welfare - 1.0).abs() < 1e-6, "the two solve different markets");
+            [theirs, ours.compute_seconds / ours.evaluations as f64]
         };
         let runs = [(); 5].map(|()| both());
         let [theirs, ours] = [0, 1].map(|side| 1e6 * median(runs.map(|run| run[side])));
@@ -41,13 +45,18 @@ fn coalition() {
     }
 }
 
+/// The baseline would take many minutes, so its time is the independent orders that 1% needs, at
+/// its measured rate.
 fn one_percent() {
     heading(&["`shapley` to 1%, one thread", "Baseline", "gridclear", "Ratio"]);
     for input in Input::named(&["mesh-80", "ieee-118"]) {
-        let theirs = baseline::run(&input.document, |orders, error| orders >= 128 && error <= 0.01).seconds;
-        let run = |seed| converged(input.settle(Rule::Shapley, |options| options.seed = seed));
-        let ours = on_threads(1, || median((0..9).map(run)));
-        println!("| {} | {theirs:.1} s | {ours:.3} s | {:.0}x |", input.name, theirs / ours);
+        let run = |method, seed| {
+            input.settle(Rule::Shapley, |options| (options.method, options.seed) = (method, seed))
+        };
+        let needed = median((0..5).map(|seed| run(Method::Appro, seed).evaluations as f64));
+        let theirs = needed * baseline::seconds_a_coalition(&input.document, 20_000).0;
+        let ours = on_threads(1, || median((0..9).map(|seed| converged(run(Method::Auto, seed)))));
+        println!("| {} | {theirs:.0} s | {ours:.3} s | {:.0}x |", input.name, theirs / ours);
     }
 }
 
@@ -62,10 +71,18 @@ fn error() {
                 budget(method, 100 * input.owners())(options);
                 options.seed = seed;
             });
-            let pairs = settlement.payments.iter().map(|p| (p.surplus, expected[&p.owner].as_f64().expect("a number")));
-            pairs.clone().map(|(found, truth)| (found - truth).powi(2)).sum::<f64>() / pairs.map(|(_, truth)| truth * truth).sum::<f64>()
+            let pairs = settlement
+                .payments
+                .iter()
+                .map(|p| (p.surplus, expected[&p.owner].as_f64().expect("a number")));
+            pairs.clone().map(|(found, truth)| (found - truth).powi(2)).sum::<f64>()
+                / pairs.map(|(_, truth)| truth * truth).sum::<f64>()
         };
-        let [plain, join] = [Method::Appro, Method::Join].map(|method| 100.0 * ((0..SEEDS).map(|seed| squared_error(method, seed)).sum::<f64>() / SEEDS as f64).sqrt());
+        let [plain, join] = [Method::Appro, Method::Join].map(|method| {
+            100.0
+                * ((0..SEEDS).map(|seed| squared_error(method, seed)).sum::<f64>() / SEEDS as f64)
+                    .sqrt()
+        });
         println!("| {} | {plain:.2}% | {join:.2}% |", input.name);
     }
 }
@@ -80,9 +97,14 @@ fn bargaining() {
         ("mesh-30", Rule::Gnk, Method::Join),
     ] {
         for input in Input::named(&[name]) {
-            let settlement = on_threads(2, || input.settle(rule, |options| options.method = method));
-            let (goal, evaluations) = (if settlement.exact { "exact" } else { "to 1%" }, settlement.evaluations);
-            println!("| `{rule}` {goal}, {name} | {:.3} s | {evaluations} |", converged(settlement));
+            let settlement =
+                on_threads(2, || input.settle(rule, |options| options.method = method));
+            let (goal, evaluations) =
+                (if settlement.exact { "exact" } else { "to 1%" }, settlement.evaluations);
+            println!(
+                "| `{rule}` {goal}, {name} | {:.3} s | {evaluations} |",
+                converged(settlement)
+            );
         }
     }
 }
@@ -99,16 +121,26 @@ pub fn settle_and_print_peak() {
     for rule in [Rule::Shapley, Rule::Gnk] {
         let seconds = converged(on_threads(2, || input.settle(rule, |_| {})));
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse().ok());
+        let peak = status.lines().find_map(|line| {
+            line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse().ok()
+        });
         println!("| `{rule}` | {seconds:.2} s | {:.0} MB |", peak.unwrap_or(f64::NAN) * 1.024e-3);
     }
 }
 
 fn threads() {
     heading(&["The same samples", "One thread", "Two threads", "Ratio"]);
-    for (name, rule, evaluations) in [("mesh-80", Rule::Shapley, 2_000_000), ("mesh-300", Rule::Shapley, 500_000), ("mesh-80", Rule::Mgnk, 500_000)] {
+    for (name, rule, evaluations) in [
+        ("mesh-80", Rule::Shapley, 2_000_000),
+        ("mesh-300", Rule::Shapley, 500_000),
+        ("mesh-80", Rule::Mgnk, 500_000),
+    ] {
         let input = Input::named(&[name]).remove(0);
-        let time = |threads| on_threads(threads, || input.settle(rule, budget(Method::Join, evaluations)).compute_seconds);
+        let time = |threads| {
+            on_threads(threads, || {
+                input.settle(rule, budget(Method::Join, evaluations)).compute_seconds
+            })
+        };
         let runs = [(); 5].map(|()| [time(1), time(2)]);
         let [one, two] = [0, 1].map(|side| median(runs.map(|run| run[side])));
         println!("| `{rule}`, {name} | {one:.2} s | {two:.2} s | {:.2}x |", one / two);
@@ -120,11 +152,18 @@ fn largest() {
     heading(&["`gnk` to 1% on generated networks, two threads", "Seed 0", "Seed 1", "Seed 2"]);
     for buses in (30..).step_by(5) {
         let time = |seed| {
-            let outcome = on_threads(2, || Input::generated(buses, seed).try_settle(Rule::Gnk, |options| options.max_seconds = 60.0));
-            outcome.ok().filter(|settlement| settlement.converged).map(|settlement| settlement.compute_seconds)
+            let outcome = on_threads(2, || {
+                Input::generated(buses, seed)
+                    .try_settle(Rule::Gnk, |options| options.max_seconds = 60.0)
+            });
+            outcome
+                .ok()
+                .filter(|settlement| settlement.converged)
+                .map(|settlement| settlement.compute_seconds)
         };
         let times = [0, 1, 2].map(time);
-        let cells = times.map(|time| time.map_or("over 60 s".into(), |seconds| format!("{seconds:.1} s")));
+        let cells =
+            times.map(|time| time.map_or("over 60 s".into(), |seconds| format!("{seconds:.1} s")));
         println!("| {buses} buses | {} |", cells.join(" | "));
         if times.iter().flatten().count() < 2 {
             return;

@@ -9,7 +9,8 @@ const N: usize = 15;
 /// Marginal contributions for each stratum. One costs two evaluations.
 const BUDGETS: [u64; 5] = [10, 50, 100, 500, 1000];
 const SEEDS: u64 = 30;
-const METHODS: [Method; 5] = [Method::Hoeffding, Method::Simple, Method::Neyman, Method::Sebm, Method::Join];
+const METHODS: [Method; 5] =
+    [Method::Hoeffding, Method::Simple, Method::Neyman, Method::Sebm, Method::Join];
 const REWARDS: [u8; N] = [45, 41, 27, 26, 25, 21, 13, 13, 12, 12, 11, 11, 10, 10, 10];
 
 struct Game {
@@ -61,14 +62,16 @@ struct Stratum {
 impl Game {
     fn of(&self, is_member: impl Fn(usize) -> bool) -> f64 {
         let weights = (0..N).map(|i| f64::from(self.weights[i] * u8::from(is_member(i))));
-        let (sum, largest) = weights.fold((0.0, 0.0), |(sum, largest), weight| (sum + weight, weight.max(largest)));
+        let (sum, largest) =
+            weights.fold((0.0, 0.0), |(sum, largest), weight| (sum + weight, weight.max(largest)));
         (self.value)(sum, largest)
     }
 
     fn strata(&self, player: usize) -> [Stratum; N] {
         let mut strata = [Stratum::default(); N];
         for others in (0u32..1 << N).filter(|others| others >> player & 1 == 0) {
-            let added = self.of(|i| i == player || others >> i & 1 == 1) - self.of(|i| others >> i & 1 == 1);
+            let added = self.of(|i| i == player || others >> i & 1 == 1)
+                - self.of(|i| others >> i & 1 == 1);
             let Stratum { count, sum, squares } = &mut strata[others.count_ones() as usize];
             (*count, *sum, *squares) = (*count + 1.0, *sum + added, *squares + added * added);
         }
@@ -80,8 +83,15 @@ impl Game {
             let mut options = Sampling::default();
             (options.method, options.seed, options.tolerance) = (method, seed, 0.0);
             options.max_evaluations = Some(2 * budget * (N * N) as u64);
-            let estimate = shapley_value(|members| self.of(|i| members[i]), &[self.range; N], &options).expect("an estimate");
-            estimate.shares.iter().zip(truth).map(|(share, truth)| (share.value - truth).abs()).sum::<f64>()
+            let estimate =
+                shapley_value(|members| self.of(|i| members[i]), &[self.range; N], &options)
+                    .expect("an estimate");
+            estimate
+                .shares
+                .iter()
+                .zip(truth)
+                .map(|(share, truth)| (share.value - truth).abs())
+                .sum::<f64>()
         };
         1e4 * (0..SEEDS).into_par_iter().map(of_seed).sum::<f64>() / (SEEDS * N as u64) as f64
     }
@@ -89,14 +99,16 @@ impl Game {
 
 /// The error that the true variances predict for Neyman's allocation without replacement.
 fn without_replacement(strata: &[Stratum; N], budget: u64) -> f64 {
-    let variances = strata.map(|s| ((s.squares - s.sum * s.sum / s.count) / (s.count - 1.0)).max(0.0));
+    let variances =
+        strata.map(|s| ((s.squares - s.sum * s.sum / s.count) / (s.count - 1.0)).max(0.0));
     let mut taken = [1.0; N];
     for _ in N as u64..budget * N as u64 {
         let gain = |k: &usize| variances[*k] / (taken[*k] * (taken[*k] + 1.0));
         let open = (0..N).filter(|&k| taken[k] < strata[k].count);
         open.max_by(|a, b| gain(a).total_cmp(&gain(b))).into_iter().for_each(|k| taken[k] += 1.0);
     }
-    let variance: f64 = (0..N).map(|k| variances[k] * (1.0 / taken[k] - 1.0 / strata[k].count)).sum();
+    let variance: f64 =
+        (0..N).map(|k| variances[k] * (1.0 / taken[k] - 1.0 / strata[k].count)).sum();
     1e4 * (variance * std::f64::consts::FRAC_2_PI).sqrt() / N as f64
 }
 
@@ -104,15 +116,33 @@ pub fn run() {
     for game in &GAMES {
         heading(&[game.name, "10", "50", "100", "500", "1000"]);
         let strata: Vec<_> = (0..N).map(|player| game.strata(player)).collect();
-        let truth: Vec<f64> = strata.iter().map(|strata| strata.iter().map(|s| s.sum / s.count).sum::<f64>() / N as f64).collect();
+        let truth: Vec<f64> = strata
+            .iter()
+            .map(|strata| strata.iter().map(|s| s.sum / s.count).sum::<f64>() / N as f64)
+            .collect();
         for (row, method) in METHODS.into_iter().enumerate() {
             let cell = |column: usize| {
-                let printed = game.printed.get(row).map(|printed| format!(" ({})", printed[column]));
-                format!("{:.1}{}", game.error(&truth, method, BUDGETS[column]), printed.unwrap_or_default())
+                let printed =
+                    game.printed.get(row).map(|printed| format!(" ({})", printed[column]));
+                format!(
+                    "{:.1}{}",
+                    game.error(&truth, method, BUDGETS[column]),
+                    printed.unwrap_or_default()
+                )
             };
-            println!("| `{}` | {} |", format!("{method:?}").to_lowercase(), [0, 1, 2, 3, 4].map(cell).join(" | "));
+            println!(
+                "| `{}` | {} |",
+                format!("{method:?}").to_lowercase(),
+                [0, 1, 2, 3, 4].map(cell).join(" | ")
+            );
         }
-        let predicted = BUDGETS.map(|budget| format!("{:.1}", strata.iter().map(|strata| without_replacement(strata, budget)).sum::<f64>() / N as f64));
+        let predicted = BUDGETS.map(|budget| {
+            format!(
+                "{:.1}",
+                strata.iter().map(|strata| without_replacement(strata, budget)).sum::<f64>()
+                    / N as f64
+            )
+        });
         println!("| Predicted without replacement | {} |", predicted.join(" | "));
     }
 }

@@ -1,6 +1,8 @@
 //! Bytes to and from the market's types: JSON, MATPOWER and CSV.
 
 pub(crate) mod csv;
+#[cfg(test)]
+mod fuzz_tests;
 pub(crate) mod json;
 mod matpower;
 mod options;

@@ -50,6 +50,11 @@ pub(crate) trait Game: Sync {
     fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
         None
     }
+
+    /// Whether its walks give ceilings, from which a proxy can be learned.
+    fn has_ceilings(&self) -> bool {
+        false
+    }
 }
 
 /// A coalition that changes a player at a time, so that each value can start from the last.
@@ -60,6 +65,10 @@ pub(crate) trait Walk: Send {
     fn set(&mut self, player: usize, member: bool);
 
     fn value(&mut self, stop: &Stop) -> Result<f64>;
+
+    /// Adds each player's weight in an additive game that touches this one from above, at the
+    /// coalition that was valued last.
+    fn add_ceiling(&self, _weights: &mut [f64]) {}
 }
 
 /// Takes samples in rounds, whose sizes never depend on time or on the number of threads.
@@ -87,8 +96,10 @@ pub(crate) fn sample(
 ) -> Result<Estimate> {
     let budget = options.max_evaluations.map_or(u64::MAX, |most| most.saturating_sub(spent));
     let mut sampler: Box<dyn Sampler> = match options.method {
-        Method::Auto | Method::Exact | Method::Join => Box::new(Orders::new(game, options, true)),
-        Method::Appro => Box::new(Orders::new(game, options, false)),
+        Method::Auto | Method::Exact | Method::Join => {
+            Box::new(Orders::new(game, options, true, budget))
+        }
+        Method::Appro => Box::new(Orders::new(game, options, false, budget)),
         _ => Box::new(Strata::new(game, options)?),
     };
     if budget < sampler.least_evaluations() {

@@ -89,6 +89,10 @@ impl Game for Sum<'_> {
         let proxies: Vec<_> = self.games.iter().map(|game| game.proxy()).collect();
         proxies.iter().any(Option::is_some).then(|| self.walk_of(proxies))
     }
+
+    fn has_ceilings(&self) -> bool {
+        self.games.iter().all(|game| game.has_ceilings())
+    }
 }
 
 struct SumWalk<'a> {
@@ -121,5 +125,16 @@ impl Walk for SumWalk<'_> {
             }
         }
         Ok(self.values.iter().sum())
+    }
+
+    fn add_ceiling(&self, weights: &mut [f64]) {
+        for (game, walk) in self.walks.iter().enumerate() {
+            let mut own = vec![0.0; self.seats.len()];
+            walk.iter().for_each(|walk| walk.add_ceiling(&mut own));
+            for (weight, seats) in weights.iter_mut().zip(self.seats) {
+                *weight +=
+                    seats.iter().filter(|seat| seat.0 == game).map(|seat| own[seat.1]).sum::<f64>();
+            }
+        }
     }
 }

@@ -76,4 +76,10 @@ impl Game for Bargain<'_> {
             Some(dense) => Box::new(mgnk::Leading::new(self.arena, dense)),
         }
     }
+
+    /// Where lines can bind, `mgnk` costs a small fraction of `gnk` and differs little from it.
+    fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
+        let dense = self.arena.dense.as_ref().filter(|_| self.spiteful)?;
+        Some(Box::new(mgnk::Leading::new(self.arena, dense)))
+    }
 }

@@ -89,9 +89,8 @@ impl Game for Welfare<'_> {
         })
     }
 
-    /// The same market without its lines' limits.
-    fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
-        self.arena.dense.as_ref().map(|_| self.merit.welfare())
+    fn has_ceilings(&self) -> bool {
+        self.arena.dense.is_some()
     }
 }
 
@@ -161,5 +160,13 @@ impl Walk for Dispatching<'_> {
         }
         let cost = self.known.map_or_else(|| stop.check().and_then(|()| self.by_referee()), Ok)?;
         Ok(-cost * self.arena.money)
+    }
+
+    /// What each player would gain at this coalition's prices.
+    fn add_ceiling(&self, weights: &mut [f64]) {
+        for (j, lot) in self.arena.lots.iter().enumerate() {
+            let gain = -self.kernel.reduced_cost(j) * (lot.lower + lot.upper);
+            weights[lot.player] += gain.max(0.0) * self.arena.money;
+        }
     }
 }

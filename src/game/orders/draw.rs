@@ -3,13 +3,47 @@
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
+use super::envelope::Envelope;
 use crate::error::Result;
 use crate::game::{Game, Ranges, Stop, Walk};
 
 /// Two for the position, and one for the proxy game.
 pub(super) const CONTROLS: usize = 3;
 /// Further pairs of orders that find the proxy's own value, for each sample.
-const PROXY_PAIRS: usize = 8;
+const PROXY_PAIRS: usize = 16;
+
+/// A far cheaper game that is much like the real one.
+pub(super) trait Proxy: Send {
+    /// Adds to each player's sum its contribution along `order`, times `weight`.
+    fn add_along(
+        &mut self,
+        order: &[usize],
+        weight: f64,
+        sums: &mut [f64],
+        stop: &Stop,
+    ) -> Result<()>;
+}
+
+impl Proxy for Box<dyn Walk + '_> {
+    fn add_along(
+        &mut self,
+        order: &[usize],
+        weight: f64,
+        sums: &mut [f64],
+        stop: &Stop,
+    ) -> Result<()> {
+        stop.check()?;
+        self.reset();
+        let mut before = 0.0;
+        for &player in order {
+            self.set(player, true);
+            let after = self.value(stop)?;
+            sums[player] += weight * (after - before);
+            before = after;
+        }
+        Ok(())
+    }
+}
 
 pub(super) struct Drawer<'a> {
     game: &'a dyn Game,
@@ -30,14 +64,8 @@ impl<'a> Drawer<'a> {
             let mean = raw.clone().sum::<f64>() / n as f64;
             raw.map(|value| value - mean).collect()
         });
-        Self {
-            game,
-            paired,
-            walk: game.walk(),
-            proxy: game.proxy().filter(|_| paired),
-            order: vec![0; n],
-            nearness,
-        }
+        let proxy = if paired { game.proxy() } else { None };
+        Self { game, paired, walk: game.walk(), proxy, order: vec![0; n], nearness }
     }
 
     pub fn draw(
@@ -45,6 +73,7 @@ impl<'a> Drawer<'a> {
         mut random: ChaCha8Rng,
         sample: &mut [f64],
         ranges: &Ranges,
+        mut envelope: Option<&Envelope>,
         stop: &Stop,
     ) -> Result<()> {
         let n = self.order.len();
@@ -68,43 +97,38 @@ impl<'a> Drawer<'a> {
             }
             self.order.reverse();
         }
-        if self.paired {
-            self.controls(random, controls, stop)?;
-        }
-        Ok(())
-    }
-
-    fn controls(
-        &mut self,
-        mut random: ChaCha8Rng,
-        controls: &mut [f64],
-        stop: &Stop,
-    ) -> Result<()> {
-        let n = self.order.len();
         for (control, nearness) in controls.chunks_mut(n).zip(&self.nearness) {
             self.order
                 .iter()
                 .zip(nearness)
                 .for_each(|(&player, &nearness)| control[player] = nearness);
         }
-        let Some(proxy) = &mut self.proxy else { return Ok(()) };
-        // The proxy along this order, less its mean along fresh ones: zero in expectation, with
-        // the error of that mean counted in every sample.
-        for pair in 0..=PROXY_PAIRS {
-            let weight = if pair == 0 { 1.0 } else { -1.0 / PROXY_PAIRS as f64 };
-            for _ in 0..2 {
-                proxy.reset();
-                let mut before = 0.0;
-                for &player in &self.order {
-                    proxy.set(player, true);
-                    let after = proxy.value(stop)?;
-                    controls[2 * n + player] += weight * (after - before);
-                    before = after;
-                }
-                self.order.reverse();
-            }
-            self.order.shuffle(&mut random);
-        }
-        Ok(())
+        let proxy: &mut dyn Proxy = match (&mut envelope, &mut self.proxy) {
+            (Some(envelope), _) => envelope,
+            (None, Some(walk)) => walk,
+            (None, None) => return Ok(()),
+        };
+        proxy_control(proxy, &mut self.order, random, &mut controls[2 * n..], stop)
     }
+}
+
+/// The proxy along this order, less its mean along fresh ones: zero in expectation, with the error
+/// of that mean counted in every sample.
+fn proxy_control(
+    proxy: &mut dyn Proxy,
+    order: &mut [usize],
+    mut random: ChaCha8Rng,
+    control: &mut [f64],
+    stop: &Stop,
+) -> Result<()> {
+    for pair in 0..=PROXY_PAIRS {
+        if pair > 0 {
+            order.shuffle(&mut random);
+        }
+        let weight = if pair == 0 { 1.0 } else { -1.0 / PROXY_PAIRS as f64 };
+        proxy.add_along(order, weight, control, stop)?;
+        order.reverse();
+        proxy.add_along(order, weight, control, stop)?;
+    }
+    Ok(())
 }

@@ -5,11 +5,13 @@
 //! The error bound uses the plain samples, which are independent and have a proven range.
 
 mod draw;
+mod envelope;
 mod regression;
 
 use rayon::prelude::*;
 
-use self::draw::{CONTROLS, Drawer};
+use self::draw::{CONTROLS, Drawer, Proxy};
+use self::envelope::Envelope;
 use self::regression::Regression;
 use super::estimate::{Raw, Twins};
 use super::moments::Moments;
@@ -19,6 +21,8 @@ use crate::error::{Error, Result};
 const FIRST_ROUND: u64 = 16;
 /// Fewer samples can miss a rare contribution altogether, and then show no error at all.
 const SETTLED: u64 = 128;
+/// The most pairs of orders that go to learning a proxy, and one over their most share of a budget.
+const PILOT: (u64, u64) = (6, 12);
 /// The most numbers that a round holds, so that memory does not grow with the samples.
 const ROUND_NUMBERS: usize = 1 << 19;
 
@@ -30,6 +34,8 @@ pub(super) struct Orders<'a> {
     any_count: bool,
     twins: Twins,
     ranges: Ranges,
+    pilot_pairs: u64,
+    envelope: Option<Envelope>,
     drawers: Pool<Drawer<'a>>,
     /// The samples of a round. Each is the contributions, and then each control, for all players.
     round: Vec<f64>,
@@ -38,7 +44,8 @@ pub(super) struct Orders<'a> {
 }
 
 impl<'a> Orders<'a> {
-    pub fn new(game: &'a dyn Game, options: &Sampling, paired: bool) -> Self {
+    pub fn new(game: &'a dyn Game, options: &Sampling, paired: bool, budget: u64) -> Self {
+        let affordable = budget / (2 * game.players() as u64 - 2) / PILOT.1;
         Self {
             game,
             seed: options.seed,
@@ -46,6 +53,8 @@ impl<'a> Orders<'a> {
             any_count: options.bound == Bound::Betting,
             twins: Twins::of(game),
             ranges: Ranges::of(game),
+            pilot_pairs: if paired && game.has_ceilings() { affordable.min(PILOT.0) } else { 0 },
+            envelope: None,
             drawers: Pool::new(),
             round: Vec::new(),
             samples: 0,
@@ -76,7 +85,9 @@ impl<'a> Orders<'a> {
                 { queue.lock().expect("never held across a panic").next() }
             {
                 let random = super::random_stream(self.seed, self.samples + index as u64);
-                if let Err(error) = drawer.draw(random, sample, &self.ranges, stop) {
+                if let Err(error) =
+                    drawer.draw(random, sample, &self.ranges, self.envelope.as_ref(), stop)
+                {
                     return failed.lock().expect("never held across a panic").push((index, error));
                 }
                 sample.chunks_mut(n).for_each(|values| self.twins.average(values));
@@ -122,10 +133,13 @@ impl Sampler for Orders<'_> {
     }
 
     fn advance(&mut self, budget: u64, stop: &Stop) -> Result<bool> {
+        if self.pilot_pairs > 0 && self.envelope.is_none() {
+            self.envelope = Some(Envelope::survey(self.game, self.pilot_pairs, self.seed, stop)?);
+        }
         let most = (ROUND_NUMBERS / self.sample_length()).max(FIRST_ROUND as usize) as u64;
         let count = (self.samples / 12)
             .clamp(FIRST_ROUND, most)
-            .min(budget / self.evaluations_a_sample() - self.samples);
+            .min(budget / self.evaluations_a_sample() - self.pilot_pairs - self.samples);
         if count > 0 {
             self.take(count as usize, stop)?;
         }
@@ -153,7 +167,11 @@ impl Sampler for Orders<'_> {
         (self.samples >= 2).then(|| {
             let raw: Vec<Raw> =
                 self.players.par_iter().enumerate().with_min_len(16).map(raw).collect();
-            Estimate::balanced(self.game, &raw, self.samples * self.evaluations_a_sample())
+            Estimate::balanced(
+                self.game,
+                &raw,
+                (self.pilot_pairs + self.samples) * self.evaluations_a_sample(),
+            )
         })
     }
 }

@@ -8,6 +8,9 @@ use crate::game::bounds::Stratified;
 use crate::game::moments::Moments;
 use crate::game::{Method, Sampling, Stop};
 
+/// One sample in this many is dealt evenly. A rule left alone starves a stratum whose first samples
+/// happen to agree, which hides its error and widens the betting bound.
+pub(super) const EVEN_PART: u64 = 4;
 /// The risk at which the bounds that only steer sampling are taken.
 const STEERING_RISK: f64 = 0.5;
 /// O'Brien's gamma and beta: when exploring ends, and how gradually, as shares of the budget.
@@ -23,9 +26,12 @@ pub(super) struct Allocation<'a> {
 }
 
 impl Allocation<'_> {
-    /// A round's counts: one for each stratum, and `spare` more by the rule.
+    /// A round's counts: one for each stratum, and `spare` more, most of them by the rule.
     pub fn counts(&self, spare: u64, random: &mut ChaCha8Rng, stop: &Stop) -> Result<Vec<u64>> {
-        let mut planned: Vec<f64> = self.strata.iter().map(|stratum| stratum.count + 1.0).collect();
+        let even = spare / (EVEN_PART * self.strata.len() as u64);
+        let spare = spare - even * self.strata.len() as u64;
+        let mut planned: Vec<f64> =
+            self.strata.iter().map(|stratum| stratum.count + (1 + even) as f64).collect();
         let deviations: Vec<f64> =
             self.strata.iter().map(|stratum| stratum.variance().sqrt()).collect();
         for dealt in 0..spare {

@@ -9,7 +9,7 @@ mod allocation;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use self::allocation::Allocation;
+use self::allocation::{Allocation, EVEN_PART};
 use super::bounds::{self, Wager};
 use super::estimate::{Raw, Twins};
 use super::moments::Moments;
@@ -79,9 +79,11 @@ impl<'a> Strata<'a> {
             player.strata.iter().map(|stratum| stratum.variance().sqrt()).sum::<f64>()
         };
         let all: f64 = self.players.iter().map(deviation).sum();
+        let even = spare / (EVEN_PART * self.players.len() as u64);
+        let steered = (spare - even * self.players.len() as u64) as f64;
         let part = |player| match self.options.method {
             Method::Neyman if all > 0.0 => {
-                (spare as f64 * deviation(player) / all * (1.0 - 1e-12)) as u64
+                even + (steered * deviation(player) / all * (1.0 - 1e-12)) as u64
             }
             _ => spare / self.players.len() as u64,
         };

@@ -23,7 +23,7 @@ async fn the_118_bus_case_is_settled_across_restarts(database: Database) {
     let clearing = operator.act(&market, "clear").await.is(200);
     assert_near(clearing["objective"].as_f64().unwrap(), 93132.68, 0.005, "objective");
     let job =
-        operator.settle(&market, &json!({"rule": "shapley", "seed": 7, "tolerance": 0.001})).await;
+        operator.settle(&market, &json!({"rule": "shapley", "seed": 7, "tolerance": 0.002})).await;
     operator.progress(&job).await;
     server.stop();
 
@@ -48,7 +48,7 @@ async fn the_118_bus_case_is_settled_across_restarts(database: Database) {
 async fn a_running_job_survives_a_stop_and_a_kill(database: Database) {
     let (server, operator) = database.serve();
     let market = operator.cleared(&mesh()).await;
-    let request = json!({"rule": "shapley", "tolerance": 0, "max_evaluations": 6_000_000});
+    let request = json!({"rule": "shapley", "tolerance": 0, "max_evaluations": 4_000_000});
     let job = operator.settle(&market, &request).await;
     operator.progress(&job).await;
     server.stop();

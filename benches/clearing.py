@@ -1,0 +1,166 @@
+"""Times `gridclear clear` beside pandapower and one direct solver call.
+
+Usage: clearing.py GRIDCLEAR CASE.m...
+
+Ours is the whole process, from file to printed JSON. The peers' times leave out reading, and
+the direct call's also leaves out building its matrices.
+"""
+
+import json
+import logging
+import statistics
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import clarabel
+import highspy
+import numpy as np
+import pandapower
+from matpowercaseframes import CaseFrames
+from numpy.typing import NDArray
+from pandapower.converter.matpower import from_mpc
+from scipy import sparse
+
+Vector = NDArray[np.float64]
+
+
+@dataclass
+class AngleForm:
+    """Minimise cost . x + curvature . x^2 / 2 over outputs and angles, per unit."""
+
+    constant: float
+    cost: Vector
+    curvature: Vector
+    lower: Vector
+    upper: Vector
+    matrix: sparse.csc_matrix
+    row_lower: Vector
+    row_upper: Vector
+
+
+def angle_form(path: Path) -> AngleForm:
+    """For PGLib's files: one island, and a quadratic cost for each generator."""
+    case = CaseFrames(str(path))
+    base, bus = float(case.baseMVA), case.bus
+    running = case.gen["GEN_STATUS"].to_numpy() > 0
+    gen, branch = case.gen[running], case.branch[case.branch["BR_STATUS"] > 0]
+    square, linear, constant = case.gencost.to_numpy()[running, 4:7].T
+    index = {number: i for i, number in enumerate(bus["BUS_I"])}
+
+    def at(numbers: Vector) -> sparse.csr_matrix:
+        places = (range(len(numbers)), [index[number] for number in numbers])
+        return sparse.csr_matrix((np.ones(len(numbers)), places), (len(numbers), len(bus)))
+
+    ends = at(branch["F_BUS"]) - at(branch["T_BUS"])
+    susceptance = 1 / (branch["BR_X"] * branch["TAP"].replace(0, 1)).to_numpy()
+    flows = sparse.diags(susceptance) @ ends
+    shifted = susceptance * np.radians(branch["SHIFT"].to_numpy())
+    load = (bus["PD"] + bus["GS"]).to_numpy() / base - ends.T @ shifted
+    limit = branch["RATE_A"].replace(0, np.inf).to_numpy() / base
+    angle = np.where(bus["BUS_TYPE"] == 3, 0, np.inf)
+    return AngleForm(
+        constant=constant.sum(),
+        cost=np.r_[linear * base, np.zeros(len(bus))],
+        curvature=np.r_[2 * square * base**2, np.zeros(len(bus))],
+        lower=np.r_[gen["PMIN"] / base, -angle],
+        upper=np.r_[gen["PMAX"] / base, angle],
+        matrix=sparse.bmat([[at(gen["GEN_BUS"]).T, -ends.T @ flows], [None, flows]], "csc"),
+        row_lower=np.r_[load, shifted - limit],
+        row_upper=np.r_[load, shifted + limit],
+    )
+
+
+def by_highs(form: AngleForm) -> Callable[[], float]:
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = form.matrix.shape
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = form.cost, form.lower, form.upper
+    lp.row_lower_, lp.row_upper_ = form.row_lower, form.row_upper
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = form.matrix.indptr, form.matrix.indices
+    lp.a_matrix_.value_ = form.matrix.data
+
+    def solve() -> float:
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.passModel(lp)
+        solver.run()
+        return float(solver.getObjectiveValue() + form.constant)
+
+    return solve
+
+
+def by_clarabel(form: AngleForm) -> Callable[[], float]:
+    rows = sparse.vstack([form.matrix, sparse.identity(len(form.cost))], "csr")
+    lower, upper = np.r_[form.row_lower, form.lower], np.r_[form.row_upper, form.upper]
+    equal = lower == upper
+    above, below = ~equal & np.isfinite(upper), ~equal & np.isfinite(lower)
+    matrix = sparse.vstack([rows[equal], rows[above], -rows[below]], "csc")
+    bounds = np.r_[upper[equal], upper[above], -lower[below]]
+    cones = [clarabel.ZeroConeT(equal.sum()), clarabel.NonnegativeConeT(len(bounds) - equal.sum())]
+    hessian, settings = sparse.diags(form.curvature, format="csc"), clarabel.DefaultSettings()
+    settings.verbose = False
+
+    def solve() -> float:
+        solver = clarabel.DefaultSolver(hessian, form.cost, matrix, bounds, cones, settings)
+        return float(solver.solve().obj_val + form.constant)
+
+    return solve
+
+
+def median_seconds(work: Callable[[], object], runs: int) -> float:
+    def once() -> float:
+        started = time.perf_counter()
+        work()
+        return time.perf_counter() - started
+
+    return statistics.median(once() for _ in range(runs))
+
+
+def pandapower_seconds(path: Path) -> float | None:
+    net = from_mpc(str(path))
+    try:
+        first = median_seconds(lambda: pandapower.rundcopp(net), 1)
+    except pandapower.OPFNotConverged:
+        return None
+    # The first run also compiles, which only a short one would notice.
+    return first if first > 10 else median_seconds(lambda: pandapower.rundcopp(net), 3)
+
+
+def peak_megabytes(command: list[str]) -> float:
+    """A full pipe holds the process at its end, where its own peak can still be read."""
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        process.stdout.read(1)
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        process.stdout.read()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1.024e-3
+
+
+def row(gridclear: str, path: Path) -> str:
+    command = [gridclear, "clear", str(path), "--json"]
+    form = angle_form(path)
+    direct = by_clarabel(form) if form.curvature.any() else by_highs(form)
+    objective = json.loads(subprocess.check_output(command))["objective"]
+    if abs(direct() / objective - 1) > 1e-5:
+        sys.exit(f"{path.name}: the direct call gives {direct()}, and gridclear {objective}")
+    ours = median_seconds(lambda: subprocess.run(command, stdout=subprocess.DEVNULL, check=True), 9)
+    peers = [pandapower_seconds(path), median_seconds(direct, 5)]
+    cells = [f"{peer:.2f} s ({peer / ours:.1f}x)" if peer else "no answer" for peer in peers]
+    name = path.stem.removeprefix("pglib_opf_")
+    return f"| {name} | {ours:.3f} s | {peak_megabytes(command):.0f} MB | {' | '.join(cells)} |"
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    logging.disable()
+    print("| Case | gridclear | Peak memory | pandapower | Direct call |\n|---|---|---|---|---|")
+    for path in sys.argv[2:]:
+        print(row(sys.argv[1], Path(path)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
