@@ -1,8 +1,13 @@
 //! Prints the tables of docs/benchmarks.md. Name the parts to run, or none for `speed`.
 
 mod baseline;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/suite/support/cluster.rs"]
+mod cluster;
 mod coverage;
+mod harness;
 mod inputs;
+mod service;
 mod speed;
 mod thesis;
 
@@ -15,12 +20,15 @@ fn main() {
     for part in parts {
         match part.as_str() {
             "speed" => speed::PARTS.iter().for_each(|(_, run)| run()),
+            "service" => service::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
             "thesis" => thesis::run(),
             "memory" => speed::settle_and_print_peak(),
-            name => match speed::PARTS.iter().find(|part| part.0 == name) {
+            name => match speed::PARTS.iter().chain(&service::PARTS).find(|part| part.0 == name) {
                 Some((_, run)) => run(),
-                None => panic!("{name} is not speed, coverage, thesis or a part of speed"),
+                None => panic!(
+                    "{name} is not speed, service, coverage, thesis or a part of the first two"
+                ),
             },
         }
     }

@@ -32,14 +32,17 @@ pub(super) async fn run() -> Result<()> {
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     let base = format!("http://{}", listener.local_addr()?);
     print(&format!("Serving on {base}\n"))?;
-    let client = Client { http: reqwest::Client::builder().no_proxy().build()?, base, key };
+    // It uses no TLS, so it works on a machine without certificates.
+    let http = crate::jobs::direct_client().tls_certs_only([]).build()?;
+    let client = Client { http, base, key };
     let (settings, shutdown) = (Settings::default(), CancellationToken::new());
     let tour = async {
         let _stop_serving = shutdown.clone().drop_guard();
         client.tour().await
     };
-    let (served, toured) =
-        tokio::join!(service::serve(listener, store, &settings, shutdown.clone()), tour);
+    let worker = service::worker(store, &settings, shutdown.clone())?;
+    let server = service::server(&worker, &settings)?;
+    let (served, toured) = tokio::join!(service::serve(listener, server, worker), tour);
     toured.and(served)
 }
 

@@ -13,6 +13,7 @@ use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use super::{print, print_json, tables, use_threads};
 use crate::error::Error;
 use crate::formats::{Draft, ReadOptions};
+use crate::game::Alone;
 use crate::game::Sampling;
 use crate::market::Market;
 use crate::settlement::{
@@ -125,7 +126,7 @@ fn settle_with_a_bar(market: &Market, request: &Request) -> Result<Settlement> {
     let settled = settle_watched(
         market,
         request,
-        Watch { cancelled: Arc::default(), report, published: None },
+        Watch { cancelled: Arc::default(), report, published: None, crew: &Alone },
     );
     bar.finish_and_clear();
     Ok(settled?)

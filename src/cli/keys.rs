@@ -37,7 +37,10 @@ impl Keys {
             Action::Create(key) => {
                 let mut faults = Faults::default();
                 key.check(&mut faults);
-                print_json(&store.add_key(faults.or(key).map_err(Error::from)?).await?)?;
+                let mut transaction = store.transaction().await?;
+                let key = transaction.add_key(faults.or(key).map_err(Error::from)?).await?;
+                transaction.commit().await?;
+                print_json(&key)?;
             }
             Action::List => {
                 print_json(&store.keys(&Window { after: None, limit: i64::MAX }).await?)?

@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use axum::serve::ListenerExt;
 use clap::Args;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
+use super::print;
 use super::settings::{Flags, Settings};
-use super::{print, use_threads};
+use crate::http::{GivenLimits, Server};
 use crate::jobs::Worker;
 use crate::store::Store;
 
@@ -21,69 +21,81 @@ pub(super) struct Serve {
     /// Where to listen. Port 0 picks a free one. Default: 127.0.0.1:8080
     #[arg(long, env = "GRIDCLEAR_LISTEN", value_name = "ADDR")]
     listen: Option<String>,
-    /// The largest request body. Default: 67108864
-    #[arg(long, env = "GRIDCLEAR_MAX_BODY_BYTES", value_name = "BYTES")]
-    max_body_bytes: Option<usize>,
+    /// The web pages that may call the API, such as https://example.org. Default: none
+    #[arg(long, env = "GRIDCLEAR_CORS_ORIGINS", value_name = "ORIGINS", value_delimiter = ',')]
+    cors_origins: Option<Vec<String>>,
     #[command(flatten)]
     flags: Flags,
+    #[command(flatten)]
+    limits: GivenLimits,
 }
 
 impl Serve {
     pub async fn run(self) -> Result<()> {
         let mut settings = self.flags.settings()?;
         settings.listen = self.listen.unwrap_or(settings.listen);
-        settings.max_body_bytes = self.max_body_bytes.unwrap_or(settings.max_body_bytes);
-        // First, so that a start that cannot listen does not use up the showing of the first key.
+        settings.cors_origins = self.cors_origins.unwrap_or(settings.cors_origins);
+        settings.limits = self.limits.or(settings.limits);
+        // All that can fail comes first, so that the one showing of the first key is not used up.
         let listener = TcpListener::bind(&settings.listen)
             .await
             .with_context(|| format!("cannot listen on {}", settings.listen))?;
-        let (store, shutdown) = start(&settings).await?;
+        let worker = start(&settings).await?;
+        let server = server(&worker, &settings)?;
         if let Some(secret) = &settings.operator_key {
-            store.configure_operator_key(secret).await?;
-        } else if let Some(secret) = store.add_first_key().await?.and_then(|made| made.key) {
+            worker.store.configure_operator_key(secret).await?;
+        } else if let Some(secret) = worker.store.add_first_key().await?.and_then(|made| made.key) {
             print(&format!("operator key (shown once): {secret}"))?;
         }
         print(&format!("listening on http://{}", listener.local_addr()?))?;
-        serve(listener, store, &settings, shutdown).await
+        serve(listener, server, worker).await
     }
 }
 
 pub(super) async fn work(flags: Flags) -> Result<()> {
     let settings = flags.settings()?;
     ensure!(settings.workers > 0, "`workers` must be at least 1");
-    let (store, shutdown) = start(&settings).await?;
+    let worker = start(&settings).await?;
     print("waiting for jobs")?;
-    drain(&shutdown, worker(&store, &settings, &shutdown).run()).await
+    drain(&worker.shutdown.clone(), worker.run()).await
 }
 
-async fn start(settings: &Settings) -> Result<(Store, CancellationToken)> {
+async fn start(settings: &Settings) -> Result<Worker> {
     settings.start_logging()?;
-    use_threads(settings.threads.map(usize::from))?;
-    Ok((settings.open_store().await?, on_a_signal()?))
+    worker(settings.open_store().await?, settings, on_a_signal()?)
 }
 
-fn worker(store: &Store, settings: &Settings, shutdown: &CancellationToken) -> Worker {
-    Worker {
-        store: store.clone(),
-        concurrency: settings.workers.into(),
-        heartbeat: settings.heartbeat(),
-        shutdown: shutdown.clone(),
-    }
-}
-
-pub(super) async fn serve(
-    listener: TcpListener,
+pub(super) fn worker(
     store: Store,
     settings: &Settings,
     shutdown: CancellationToken,
-) -> Result<()> {
-    let router = crate::http::router(store.clone(), settings.max_body_bytes, shutdown.clone());
-    let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
-    let server =
-        axum::serve(listener, router).with_graceful_shutdown(shutdown.clone().cancelled_owned());
+) -> Result<Worker> {
+    Ok(Worker {
+        store,
+        concurrency: settings.workers.into(),
+        threads: settings.threads,
+        heartbeat: settings.heartbeat(),
+        webhooks: settings.webhooks()?,
+        shutdown,
+        running: Default::default(),
+    })
+}
+
+pub(super) fn server(beside: &Worker, settings: &Settings) -> Result<Server> {
+    let Worker { store, webhooks, shutdown, .. } = beside.clone();
+    Ok(Server {
+        store,
+        limits: settings.limits()?,
+        origins: settings.origins()?,
+        webhooks,
+        shutdown,
+    })
+}
+
+pub(super) async fn serve(listener: TcpListener, server: Server, worker: Worker) -> Result<()> {
+    let Worker { store, shutdown, .. } = worker.clone();
     let both = async {
-        // The server rides out every error of accepting, and so returns none.
-        _ = tokio::join!(server, worker(&store, settings, &shutdown).run());
+        _ = tokio::join!(tokio::spawn(server.run(listener)), worker.run());
         store.close().await;
     };
     drain(&shutdown, both).await

@@ -3,17 +3,24 @@
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use axum::http::HeaderValue;
 use clap::{Args, ValueEnum};
 use serde::Deserialize;
 use tracing_subscriber::EnvFilter;
 
+use crate::game::MOST_EXACT_PLAYERS;
+use crate::http::{GivenLimits, Limits};
+use crate::jobs::Webhooks;
 use crate::store::Store;
 
-/// It has no flag, for other users can read a command line.
-const OPERATOR_KEY: &str = "GRIDCLEAR_OPERATOR_KEY";
+/// Secrets have no flags, for other users can read a command line.
+fn secret(variable: &str) -> Option<String> {
+    std::env::var_os(variable).map(|secret| secret.to_string_lossy().into_owned())
+}
 
 /// The settings that every command with a database takes.
 #[derive(Default, Args)]
@@ -40,12 +47,15 @@ pub(super) struct Flags {
     /// How many jobs run at once. With 0 a server leaves them to others. Default: 2
     #[arg(long, env = "GRIDCLEAR_WORKERS", value_name = "N")]
     workers: Option<u16>,
-    /// How many threads the jobs share. Default: one a core
+    /// How many threads a job uses. Default: one a core
     #[arg(long, env = "GRIDCLEAR_THREADS", value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// A worker that misses four heartbeats loses its jobs. Default: 5
     #[arg(long, env = "GRIDCLEAR_HEARTBEAT_SECONDS", value_name = "SECONDS")]
     heartbeat_seconds: Option<u16>,
+    /// The hosts that webhooks may go to, each as HOST or HOST:PORT. Default: none
+    #[arg(long, env = "GRIDCLEAR_WEBHOOK_HOSTS", value_name = "HOSTS", value_delimiter = ',')]
+    webhook_hosts: Option<Vec<String>>,
     /// Which events are logged, such as `warn` or `info,sqlx=debug`. Default: info
     #[arg(long, env = "GRIDCLEAR_LOG", value_name = "FILTER")]
     log: Option<String>,
@@ -67,7 +77,10 @@ pub(super) struct Settings {
     pub listen: String,
     pub database: String,
     pub operator_key: Option<String>,
-    pub max_body_bytes: usize,
+    pub cors_origins: Vec<String>,
+    webhook_hosts: Vec<String>,
+    webhook_secret: Option<String>,
+    pub limits: GivenLimits,
     pub workers: u16,
     pub threads: Option<NonZeroUsize>,
     heartbeat_seconds: u16,
@@ -81,7 +94,10 @@ impl Default for Settings {
             listen: "127.0.0.1:8080".into(),
             database: "sqlite:gridclear.db".into(),
             operator_key: None,
-            max_body_bytes: 64 << 20,
+            cors_origins: Vec::new(),
+            webhook_hosts: Vec::new(),
+            webhook_secret: None,
+            limits: GivenLimits::default(),
             workers: 2,
             threads: None,
             heartbeat_seconds: 5,
@@ -112,10 +128,10 @@ fn read_file(path: &std::path::Path) -> Result<Settings> {
 impl Flags {
     pub fn settings(self) -> Result<Settings> {
         let file = self.source.settings()?;
-        let from_variable =
-            std::env::var_os(OPERATOR_KEY).map(|key| key.to_string_lossy().into_owned());
         let settings = Settings {
-            operator_key: from_variable.or(file.operator_key),
+            operator_key: secret("GRIDCLEAR_OPERATOR_KEY").or(file.operator_key),
+            webhook_secret: secret("GRIDCLEAR_WEBHOOK_SECRET").or(file.webhook_secret),
+            webhook_hosts: self.webhook_hosts.unwrap_or(file.webhook_hosts),
             workers: self.workers.unwrap_or(file.workers),
             threads: self.threads.or(file.threads),
             heartbeat_seconds: self.heartbeat_seconds.unwrap_or(file.heartbeat_seconds),
@@ -137,6 +153,34 @@ impl Flags {
 impl Settings {
     pub fn heartbeat(&self) -> Duration {
         Duration::from_secs(self.heartbeat_seconds.into())
+    }
+
+    pub fn limits(&self) -> Result<Limits> {
+        let limits = self.limits.or_defaults();
+        ensure!(
+            limits.max_exact_owners <= MOST_EXACT_PLAYERS,
+            "`max_exact_owners` must be at most {MOST_EXACT_PLAYERS}"
+        );
+        Ok(limits)
+    }
+
+    pub fn origins(&self) -> Result<Vec<HeaderValue>> {
+        let origin = |text: &String| {
+            // A browser sends exactly this form, so any other would silently never match.
+            let exact = reqwest::Url::parse(text)
+                .is_ok_and(|url| url.origin().ascii_serialization() == *text);
+            ensure!(exact, "`cors_origins` has {text:?}, which is not like https://example.org");
+            Ok(text.parse()?)
+        };
+        self.cors_origins.iter().filter(|text| !text.is_empty()).map(origin).collect()
+    }
+
+    pub fn webhooks(&self) -> Result<Option<Arc<Webhooks>>> {
+        if self.webhook_hosts.iter().all(String::is_empty) {
+            return Ok(None);
+        }
+        let secret = self.webhook_secret.as_deref().unwrap_or_default();
+        Ok(Some(Webhooks::new(&self.webhook_hosts, secret)?.into()))
     }
 
     pub async fn open_store(&self) -> Result<Store> {

@@ -6,6 +6,7 @@ mod fuzz_tests;
 pub(crate) mod json;
 mod matpower;
 mod options;
+pub(crate) mod size;
 pub(crate) mod text;
 
 pub use options::{Decimal, ReadOptions, Susceptance};

@@ -1,6 +1,8 @@
 //! Intervals for a mean that fail with probability `risk` at most. docs/error-bounds.md has the
 //! sources. D is the width of the samples' proven range.
 
+use serde::{Deserialize, Serialize};
+
 use super::Bound;
 use super::moments::Moments;
 
@@ -36,7 +38,7 @@ pub(super) fn betting(samples: &Moments, (least, most): (f64, f64), risk: f64) -
 }
 
 /// A weighted sum of samples from several strata, each weight fixed before its sample was drawn.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Wager {
     pub sum: f64,
     /// The sum of the weights.

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::estimate::Twins;
-use super::{Estimate, Game, Pool, Share, Stop, Walk};
+use super::{Checkpoint, Crew, Estimate, Game, Pool, Share, Stop, Walk};
 use crate::error::Result;
 
 pub(crate) const MOST_EXACT_PLAYERS: usize = 30;
@@ -20,7 +20,12 @@ pub(crate) fn exact_evaluations(players: usize) -> u64 {
 }
 
 /// `report` is told the evaluations so far.
-pub(crate) fn exact(game: &dyn Game, stop: &Stop, report: &mut dyn FnMut(u64)) -> Result<Estimate> {
+pub(crate) fn exact(
+    game: &dyn Game,
+    stop: &Stop,
+    crew: &dyn Crew,
+    report: &mut dyn FnMut(u64),
+) -> Result<Estimate> {
     let n = game.players();
     let varied = n.saturating_sub(4).clamp(n.min(2), TASK_PLAYERS);
     let mut weights = vec![1.0 / n as f64; n + 1];
@@ -29,8 +34,9 @@ pub(crate) fn exact(game: &dyn Game, stop: &Stop, report: &mut dyn FnMut(u64)) -
     }
     weights[n] = 0.0;
     let (walks, tasks) = (Pool::new(), 1u64 << (n - varied));
-    let mut values = vec![0.0; n];
-    for first in (0..tasks).step_by(TASKS_A_ROUND as usize) {
+    let kept = crew.recall().and_then(|checkpoint| checkpoint.resume(stop));
+    let (done, mut values): (u64, Vec<f64>) = kept.unwrap_or((0, vec![0.0; n]));
+    for first in (done..tasks).step_by(TASKS_A_ROUND as usize) {
         let last = tasks.min(first + TASKS_A_ROUND);
         let task = |task: u64| {
             walks.with(
@@ -42,6 +48,10 @@ pub(crate) fn exact(game: &dyn Game, stop: &Stop, report: &mut dyn FnMut(u64)) -
             values.iter_mut().zip(part).for_each(|(value, part)| *value += part);
         }
         report(exact_evaluations(n).min(last << varied));
+        // A long game's end is always kept, or a later game's checkpoint would not cover it.
+        if crew.is_due() || (last == tasks && first > 0) {
+            crew.keep(Checkpoint::new(&(last, &values), stop));
+        }
     }
     Twins::of(game).average(&mut values);
     // The value is a difference of two sums, so a zero comes out as their rounding.

@@ -1,8 +1,8 @@
 //! The Shapley value of any game that a function defines.
 
 use super::{
-    Estimate, Game, MOST_EXACT_PLAYERS, Method, Sampling, Stop, Walk, exact, exact_evaluations,
-    sample,
+    Alone, Estimate, Game, MOST_EXACT_PLAYERS, Method, Sampling, Stop, Walk, exact,
+    exact_evaluations, sample,
 };
 use crate::error::{Error, Result};
 use crate::market::{Faults, Place};
@@ -52,9 +52,9 @@ pub fn shapley_value(
         || options.method == Method::Exact
         || (options.method == Method::Auto && affordable(CHEAP_EXACT_PLAYERS))
     {
-        return exact(&game, &stop, &mut |_| {});
+        return exact(&game, &stop, &Alone, &mut |_| {});
     }
-    sample(&game, options, 0, &stop, &mut |estimate| options.is_met_by(&estimate.shares))
+    sample(&game, options, 0, &stop, &Alone, &mut |estimate| options.is_met_by(&estimate.shares))
 }
 
 struct Function<'a, F> {

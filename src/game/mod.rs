@@ -2,20 +2,26 @@
 //! Nothing here knows of power.
 
 mod bounds;
+mod crew;
+#[cfg(test)]
+mod crew_tests;
 mod estimate;
 mod exact;
 mod function;
 mod moments;
 mod options;
 mod orders;
+mod sampler;
 mod stop;
 mod strata;
 mod sum;
 
+pub(crate) use crew::{Alone, Checkpoint, Crew};
 pub use estimate::{Estimate, Share};
 pub(crate) use exact::{MOST_EXACT_PLAYERS, exact, exact_evaluations};
 pub use function::shapley_value;
 pub use options::{Bound, Method, Sampling};
+pub(crate) use sampler::sample;
 pub(crate) use stop::Stop;
 pub(crate) use sum::{Part, Sum};
 
@@ -24,8 +30,7 @@ use std::sync::Mutex;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use self::orders::Orders;
-use self::strata::Strata;
+use self::sampler::Sampler;
 use crate::error::{Error, Result};
 
 /// A game in which the empty coalition is worth nothing.
@@ -69,67 +74,6 @@ pub(crate) trait Walk: Send {
     /// Adds each player's weight in an additive game that touches this one from above, at the
     /// coalition that was valued last.
     fn add_ceiling(&self, _weights: &mut [f64]) {}
-}
-
-/// Takes samples in rounds, whose sizes never depend on time or on the number of threads.
-trait Sampler {
-    /// The evaluations that the first estimate needs.
-    fn least_evaluations(&self) -> u64;
-
-    /// Takes a round within `budget` evaluations in all. False if none fits.
-    fn advance(&mut self, budget: u64, stop: &Stop) -> Result<bool>;
-
-    /// Whether there are enough samples for the standard errors to be believed.
-    fn is_settled(&self) -> bool;
-
-    /// Each interval fails with probability `risk` at most. None before the first round.
-    fn estimate(&self, bound: Bound, risk: f64) -> Option<Estimate>;
-}
-
-/// Samples until `enough` says so or a budget runs out. `enough` is shown every round's estimate.
-pub(crate) fn sample(
-    game: &dyn Game,
-    options: &Sampling,
-    spent: u64,
-    stop: &Stop,
-    enough: &mut dyn FnMut(&Estimate) -> bool,
-) -> Result<Estimate> {
-    let budget = options.max_evaluations.map_or(u64::MAX, |most| most.saturating_sub(spent));
-    let mut sampler: Box<dyn Sampler> = match options.method {
-        Method::Auto | Method::Exact | Method::Join => {
-            Box::new(Orders::new(game, options, true, budget))
-        }
-        Method::Appro => Box::new(Orders::new(game, options, false, budget)),
-        _ => Box::new(Strata::new(game, options)?),
-    };
-    if budget < sampler.least_evaluations() {
-        let least = sampler.least_evaluations() + spent;
-        return Err(Error::invalid(
-            "max_evaluations",
-            format!("must be at least {least} for this game and method"),
-        ));
-    }
-    let risk = (1.0 - options.confidence) / game.players() as f64;
-    for round in 1u32.. {
-        // A bound for fixed counts spends half its risk on the budget's end, and half on the rounds.
-        let share = 0.5 / (f64::from(round) * f64::from(round + 1));
-        let (share, ended) = match sampler.advance(budget, stop) {
-            Ok(true) => (share, None),
-            Ok(false) => (0.5, Some(String::new())),
-            Err(Error::OutOfTime(cause)) => (share, Some(cause)),
-            Err(error) => return Err(error),
-        };
-        let risk = if options.bound == Bound::Betting { risk } else { risk * share };
-        let Some(mut estimate) = sampler.estimate(options.bound, risk) else {
-            return Err(Error::OutOfTime(ended.unwrap_or_default()));
-        };
-        estimate.converged =
-            enough(&estimate) && (sampler.is_settled() || options.max_error.is_some());
-        if estimate.converged || ended.is_some() {
-            return Ok(estimate);
-        }
-    }
-    unreachable!("the rounds grow, so a budget ends first")
 }
 
 /// The random numbers of one task. They depend on nothing but the seed and the task's number.

@@ -1,6 +1,8 @@
 //! A running mean and variance (Welford's method).
 
-#[derive(Debug, Clone, Copy, Default)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Moments {
     pub count: f64,
     pub mean: f64,
@@ -13,6 +15,15 @@ impl Moments {
         self.count += 1.0;
         self.mean += change / self.count;
         self.squares += change * (sample - self.mean);
+    }
+
+    /// Chan's formula.
+    pub fn merge(&mut self, other: &Self) {
+        let (change, count) = (other.mean - self.mean, self.count + other.count);
+        let share = other.count / count.max(1.0);
+        self.squares += other.squares + change * change * self.count * share;
+        self.mean += change * share;
+        self.count = count;
     }
 
     /// The mean squared distance from the mean.

@@ -1,14 +1,16 @@
 //! Who is calling, and what they may see.
 
+use std::time::Instant;
+
 use axum::extract::FromRequestParts;
-use axum::http::StatusCode;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
 
 use super::{App, Problem, Result};
 use crate::clearing::Clearing;
 use crate::market::Warning;
-use crate::store::{Job, Role};
+use crate::store::{Author, Job, Key, Role};
 
 /// Anyone with a key.
 #[derive(Debug, Clone)]
@@ -19,27 +21,43 @@ pub(super) enum Caller {
 }
 
 /// A caller with an operator's key.
-pub(super) struct Operator;
+pub(super) struct Operator(pub Author);
 
-/// A caller who may handle bids: those of this owner, or everyone's.
-pub(super) struct Bidder(pub Option<String>);
+/// A caller who may handle bids: those of one owner, or everyone's.
+pub(super) struct Bidder(pub Author);
+
+fn refused(detail: &str) -> Problem {
+    Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail)
+}
+
+pub(super) fn bearer(headers: &HeaderMap) -> Result<&str> {
+    let header = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+    let header = header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+    Ok(header.ok_or_else(|| refused("send a key, as `Authorization: Bearer KEY`"))?.1.trim())
+}
+
+/// It asks the database each time, so that a revoked key fails at once on every server.
+pub(super) async fn key_of(headers: &HeaderMap, app: &App) -> Result<Key> {
+    let key = app.keys.call((), bearer(headers)?.into()).await?;
+    key.ok_or_else(|| refused("the key is unknown or revoked"))
+}
+
+async fn admit(parts: &Parts, app: &App) -> Result<Key> {
+    let key = key_of(&parts.headers, app).await?;
+    if app.rates.admit(&key.id, Instant::now()) {
+        return Ok(key);
+    }
+    let most = app.limits.max_key_rate;
+    Err(Problem::busy(format!(
+        "this key is past {most} requests a second, the limit that `max_key_rate` sets"
+    )))
+}
 
 impl FromRequestParts<App> for Caller {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        let refused = |detail| Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail);
-        let header =
-            parts.headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let Some((_, secret)) = header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-        else {
-            return Err(refused("send a key, as `Authorization: Bearer KEY`"));
-        };
-        let key = app
-            .store
-            .key_with(secret.trim())
-            .await?
-            .ok_or_else(|| refused("the key is unknown or revoked"))?;
+        let key = admit(parts, app).await?;
         Ok(match (key.role, key.owner) {
             (Role::Operator, _) => Self::Operator,
             (Role::Aggregator, Some(owner)) => Self::Aggregator(owner),
@@ -52,8 +70,8 @@ impl FromRequestParts<App> for Operator {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        match Caller::from_request_parts(parts, app).await? {
-            Caller::Operator => Ok(Self),
+        match admit(parts, app).await? {
+            Key { role: Role::Operator, id, .. } => Ok(Self(Author { key_id: id, owner: None })),
             _ => Err(Problem::forbidden("this needs an operator's key")),
         }
     }
@@ -63,12 +81,12 @@ impl FromRequestParts<App> for Bidder {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        match Caller::from_request_parts(parts, app).await? {
-            Caller::Operator => Ok(Self(None)),
-            Caller::Aggregator(owner) => Ok(Self(Some(owner))),
-            Caller::Viewer => {
-                Err(Problem::forbidden("this needs an operator's or an aggregator's key"))
+        let Key { id, role, owner, .. } = admit(parts, app).await?;
+        match (role, &owner) {
+            (Role::Operator, _) | (Role::Aggregator, Some(_)) => {
+                Ok(Self(Author { key_id: id, owner }))
             }
+            _ => Err(Problem::forbidden("this needs an operator's or an aggregator's key")),
         }
     }
 }
@@ -113,6 +131,7 @@ impl Caller {
         if let Some(failure) = &mut job.error {
             failure.detail = self.secret(failure.detail.take());
         }
+        job.webhook = self.secret(job.webhook);
         job
     }
 }

@@ -1,12 +1,12 @@
 //! The OpenAPI document.
 
 use utoipa::OpenApi;
-use utoipa::openapi::path::Operation;
+use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
-use utoipa::openapi::{self, Content, Ref, ResponseBuilder};
+use utoipa::openapi::{self, Content, ObjectBuilder, Ref, ResponseBuilder, Type};
 
 use super::problem::{MEDIA_TYPE, Problem};
-use super::routes;
+use super::{once, routes};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -27,8 +27,24 @@ pub(crate) fn document() -> openapi::OpenApi {
             .into_iter()
             .flatten()
             .for_each(add_problems);
+        item.post.iter_mut().filter(|operation| creates(operation)).for_each(add_idempotency_key);
     }
     document
+}
+
+fn creates(operation: &Operation) -> bool {
+    ["201", "202"].iter().any(|&status| operation.responses.responses.contains_key(status))
+}
+
+fn add_idempotency_key(operation: &mut Operation) {
+    let text = ObjectBuilder::new().schema_type(Type::String).min_length(Some(1));
+    let header = ParameterBuilder::new()
+        .name(once::HEADER)
+        .parameter_in(ParameterIn::Header)
+        .required(openapi::Required::False)
+        .description(Some("A retry with the same one gets the first answer, and creates nothing."))
+        .schema(Some(text.max_length(Some(once::LONGEST_KEY))));
+    operation.parameters.get_or_insert_default().push(header.build().into());
 }
 
 fn add_problems(operation: &mut Operation) {

@@ -1,15 +1,10 @@
-//! Paths, queries and bodies, refused in our own words.
+//! Paths and queries, refused in our own words.
 
-use axum::body::Bytes;
-use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
-use axum::http::StatusCode;
-use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
+use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 
 use super::{App, Problem, Result};
-use crate::formats::json::Read;
-use crate::formats::{ReadOptions, parse_json};
 use crate::market::{Faults, Place, excerpt};
 
 /// The one id in a path.
@@ -66,67 +61,3 @@ impl<T: DeserializeOwned> FromRequestParts<App> for Query<T> {
 #[derive(serde::Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct NoOptions {}
-
-/// A request's body. Its content decides how it is read, for clients often mislabel files.
-pub(super) struct Upload {
-    pub bytes: Bytes,
-    pub media_type: String,
-    charset: Option<String>,
-}
-
-impl FromRequest<App> for Upload {
-    type Rejection = Problem;
-
-    async fn from_request(request: Request, app: &App) -> Result<Self> {
-        let headers = request.headers();
-        let header = |name| headers.get(name).and_then(|value| value.to_str().ok());
-        let label = header(CONTENT_TYPE).unwrap_or_default().to_lowercase();
-        let mut parts = label.split(';').map(str::trim);
-        let media_type = parts.next().unwrap_or_default().to_owned();
-        let charset = parts
-            .find_map(|part| Some(part.strip_prefix("charset=")?.trim_matches('"').to_owned()));
-        if media_type.starts_with("multipart/")
-            || header(CONTENT_ENCODING).is_some_and(|is| is != "identity")
-        {
-            let detail =
-                "send the file itself as the body, uncompressed: `curl --data-binary @FILE`";
-            return Err(Problem::new(
-                StatusCode::UNSUPPORTED_MEDIA_TYPE,
-                "unsupported_media_type",
-                detail,
-            ));
-        }
-        let most = app.max_body_bytes;
-        let too_large = || {
-            let detail =
-                format!("the body is over the limit of {most} bytes, which `max_body_bytes` sets");
-            Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", detail)
-        };
-        if header(CONTENT_LENGTH)
-            .and_then(|length| length.parse().ok())
-            .is_some_and(|length: u64| length > most as u64)
-        {
-            return Err(too_large());
-        }
-        let bytes =
-            Bytes::from_request(request, app).await.map_err(|refusal| match refusal.status() {
-                StatusCode::PAYLOAD_TOO_LARGE => too_large(),
-                status => Problem::new(status, "bad_request", refusal.body_text()),
-            })?;
-        Ok(Self { bytes, media_type, charset })
-    }
-}
-
-impl Upload {
-    /// `options`, with the body's declared encoding unless they name one.
-    pub fn options(&self, options: ReadOptions) -> ReadOptions {
-        ReadOptions { encoding: options.encoding.or_else(|| self.charset.clone()), ..options }
-    }
-
-    /// The value, and the faults so far, for the caller to add its own to.
-    pub fn json<T: Read>(&self) -> Result<(T, Faults)> {
-        let json = parse_json(&self.bytes, &self.options(ReadOptions::default()))?;
-        let mut faults = Faults::default();
-        Ok((T::read(&json, &Place::default(), &mut faults), faults))
-    }
-}

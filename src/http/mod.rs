@@ -1,114 +1,109 @@
 //! The HTTP edge: it reads requests, calls the layers above, and shapes their answers.
 
 mod access;
+mod app;
+mod batch;
 mod contract;
 mod input;
+mod limits;
+mod listener;
 mod metrics;
+mod once;
 mod paging;
 mod problem;
+mod rate;
 mod routes;
+mod upload;
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::time::Duration;
 
 use axum::Router;
-use axum::extract::{DefaultBodyLimit, Request};
+use axum::extract::Request;
+use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, LOCATION, RETRY_AFTER};
+use axum::http::{HeaderName, HeaderValue, Method};
 use axum::middleware::{from_fn_with_state, map_response};
 use axum::response::{IntoResponse, Redirect};
 use axum::routing::get;
-use tokio::sync::Semaphore;
+use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::cors::CorsLayer;
 use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetRequestIdLayer};
 use tower_http::trace::{DefaultOnResponse, TraceLayer};
 use tracing::{Level, Span};
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
 pub(crate) use contract::document as openapi;
+pub(crate) use limits::{GivenLimits, Limits};
 
-use self::metrics::Metrics;
+use self::app::{App, Shared};
 use self::problem::{Problem, Result};
-use crate::market::Terms;
+use crate::jobs::Webhooks;
 use crate::store::Store;
 
-/// Large inputs are read and cleared this many at a time, which bounds their memory.
-const MOST_AT_ONCE: usize = 8;
-const MOST_CACHED_TERMS: usize = 64;
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-type App = Arc<Shared>;
-
-struct Shared {
-    store: Store,
-    metrics: Metrics,
-    max_body_bytes: usize,
-    /// Ends long polls and event streams.
-    shutdown: CancellationToken,
-    turns: Arc<Semaphore>,
-    /// By market. Terms never change, so no server's copy can go stale.
-    terms: Mutex<HashMap<String, Arc<Terms>>>,
+#[derive(Clone)]
+pub(crate) struct Server {
+    pub store: Store,
+    pub limits: Limits,
+    /// The web pages that may call it. With none, no CORS header is ever sent.
+    pub origins: Vec<HeaderValue>,
+    pub webhooks: Option<Arc<Webhooks>>,
+    pub shutdown: CancellationToken,
 }
 
-pub(crate) fn router(store: Store, max_body_bytes: usize, shutdown: CancellationToken) -> Router {
-    let turns = Arc::new(Semaphore::new(MOST_AT_ONCE));
-    let app = Arc::new(Shared {
-        store,
-        metrics: Metrics::new(),
-        max_body_bytes,
-        shutdown,
-        turns,
-        terms: Mutex::default(),
-    });
-    // The browser's default would send the document's address to an online validator.
-    let browser =
-        SwaggerUi::new("/docs").config(Config::from("/openapi.json").validator_url("none"));
-    Router::from(routes::all())
-        .route("/", get(async || Redirect::temporary("/docs/")))
-        .merge(browser)
-        .layer(DefaultBodyLimit::max(max_body_bytes))
-        .layer(CatchPanicLayer::custom(|_| {
-            Problem::internal(&"a handler panicked").into_response()
-        }))
-        .layer(from_fn_with_state(app.clone(), metrics::record))
-        .with_state(app)
-        .layer(map_response(problem::from_the_framework))
-        .layer(PropagateRequestIdLayer::x_request_id())
-        .layer(
-            TraceLayer::new_for_http()
-                .make_span_with(span)
-                .on_response(DefaultOnResponse::new().level(Level::INFO)),
-        )
-        .layer(SetRequestIdLayer::x_request_id(MakeRequestUuid))
+impl Server {
+    pub async fn run(self, listener: TcpListener) {
+        listener::serve(listener, self.router(), self.limits.idle(), self.shutdown).await;
+    }
+
+    fn router(&self) -> Router {
+        let app = Shared::new(self.clone());
+        // The browser's default would send the document's address to an online validator.
+        let browser =
+            SwaggerUi::new("/docs").config(Config::from("/openapi.json").validator_url("none"));
+        let router = Router::from(routes::all())
+            .route("/", get(async || Redirect::temporary("/docs/")))
+            .merge(browser)
+            .layer(CatchPanicLayer::custom(|_| {
+                Problem::internal(&"a handler panicked").into_response()
+            }))
+            .layer(from_fn_with_state(app.clone(), metrics::record))
+            .with_state(app)
+            .layer(map_response(problem::from_the_framework))
+            .layer(PropagateRequestIdLayer::new(REQUEST_ID))
+            .layer(
+                TraceLayer::new_for_http()
+                    .make_span_with(span)
+                    .on_response(DefaultOnResponse::new().level(Level::INFO)),
+            )
+            .layer(SetRequestIdLayer::new(REQUEST_ID, MakeRequestUuid));
+        if self.origins.is_empty() { router } else { router.layer(self.cors()) }
+    }
+
+    fn cors(&self) -> CorsLayer {
+        CorsLayer::new()
+            .allow_origin(self.origins.clone())
+            .allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE])
+            .allow_headers([
+                AUTHORIZATION,
+                CONTENT_TYPE,
+                REQUEST_ID,
+                HeaderName::from_static("idempotency-key"),
+            ])
+            .expose_headers([
+                LOCATION,
+                RETRY_AFTER,
+                REQUEST_ID,
+                HeaderName::from_static(once::REPLAYED),
+            ])
+            .max_age(Duration::from_secs(600))
+    }
 }
 
 fn span(request: &Request) -> Span {
-    let id = request.headers().get("x-request-id").and_then(|id| id.to_str().ok());
+    let id = request.headers().get(REQUEST_ID).and_then(|id| id.to_str().ok());
     tracing::info_span!("request", id, method = %request.method(), path = request.uri().path())
-}
-
-impl Shared {
-    /// Keeps work whose cost grows with the input off the async threads.
-    async fn compute<T: Send + 'static>(
-        &self,
-        work: impl FnOnce() -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        let turn =
-            self.turns.clone().acquire_owned().await.map_err(|error| Problem::internal(&error))?;
-        let done = tokio::task::spawn_blocking(move || (work(), turn).0).await;
-        done.map_err(|panic| Problem::internal(&panic))?
-    }
-
-    async fn terms(&self, market: &str) -> Result<Arc<Terms>> {
-        let cache = || self.terms.lock().expect("never held across a panic");
-        if let Some(terms) = cache().get(market) {
-            return Ok(terms.clone());
-        }
-        let draft = self.store.terms(market).await?;
-        let terms = self.compute(move || Ok(Arc::new(draft.check()?.terms))).await?;
-        let mut cache = cache();
-        if cache.len() >= MOST_CACHED_TERMS {
-            cache.clear();
-        }
-        cache.insert(market.into(), terms.clone());
-        Ok(terms)
-    }
 }

@@ -29,6 +29,10 @@ pub(super) struct Page<T> {
     next_cursor: Option<String>,
 }
 
+pub(super) fn bad_cursor() -> Faults {
+    Faults::one("cursor", "is not the `next_cursor` of any page")
+}
+
 impl Paging {
     /// It has room for one item more than the page, which shows whether another follows.
     pub fn window(&self) -> Result<Window> {
@@ -38,8 +42,7 @@ impl Paging {
         }
         let decode = |cursor| {
             let id = hex::decode(cursor).ok().and_then(|bytes| String::from_utf8(bytes).ok());
-            id.filter(|id| !id.contains('\0'))
-                .ok_or_else(|| Faults::one("cursor", "is not the `next_cursor` of any page"))
+            id.filter(|id| !id.contains('\0')).ok_or_else(bad_cursor)
         };
         Ok(Window {
             after: self.cursor.as_ref().map(decode).transpose()?,
@@ -49,7 +52,7 @@ impl Paging {
 }
 
 impl<T> Page<T> {
-    pub fn of(window: &Window, mut items: Vec<T>, id: fn(&T) -> &str) -> Self {
+    pub fn of(window: &Window, mut items: Vec<T>, id: fn(&T) -> String) -> Self {
         let beyond = items.len() as i64 == window.limit && items.pop().is_some();
         Self {
             next_cursor: items.last().filter(|_| beyond).map(|last| hex::encode(id(last))),

@@ -52,6 +52,14 @@ impl Problem {
         Self::new(StatusCode::FORBIDDEN, "forbidden", detail)
     }
 
+    pub fn busy(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::TOO_MANY_REQUESTS, "too_many", detail)
+    }
+
+    pub fn unavailable(detail: &str) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, "unavailable", detail)
+    }
+
     pub fn conflict(name: &str, detail: impl Into<String>) -> Self {
         Self::new(StatusCode::CONFLICT, name, detail)
     }
@@ -82,7 +90,7 @@ impl IntoResponse for Problem {
         let mut response = (status, [(CONTENT_TYPE, MEDIA_TYPE)], Json(self)).into_response();
         let (name, value) = match status {
             StatusCode::UNAUTHORIZED => (WWW_AUTHENTICATE, "Bearer"),
-            StatusCode::SERVICE_UNAVAILABLE => (RETRY_AFTER, "1"),
+            StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS => (RETRY_AFTER, "1"),
             _ => return response,
         };
         response.headers_mut().insert(name, HeaderValue::from_static(value));
@@ -118,13 +126,11 @@ impl From<StoreError> for Problem {
             }
             StoreError::GateClosed(_) => Self::conflict("gate_closed", error.to_string()),
             StoreError::Taken(_) => Self::conflict("id_taken", error.to_string()),
+            StoreError::TooManyBids(_) => Faults::one("bids", error.to_string()).into(),
+            StoreError::QueueFull(_) => Self::busy(error.to_string()),
             _ if error.is_passing() => {
                 tracing::warn!(%error, "the database is unavailable");
-                Self::new(
-                    StatusCode::SERVICE_UNAVAILABLE,
-                    "unavailable",
-                    "the database is unavailable",
-                )
+                Self::unavailable("the database is unavailable")
             }
             _ => Self::internal(&error),
         }

@@ -1,117 +1,146 @@
 //! One attempt at one job.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use apalis::prelude::BoxDynError;
 use tokio::sync::watch;
+use tokio::time::{Instant, MissedTickBehavior, interval};
 
-use super::{RESTART_PAUSE, Worker};
-use crate::error::Error;
-use crate::settlement::{Progress, Settlement, Watch, settle_watched};
-use crate::store::{Attempt, Failure, Store, StoreError};
+use super::computing::{Computing, Inputs};
+use super::crew::{Checkpoints, Lead};
+use super::turn::{Turn, Verdict};
+use super::{REPORT, Worker};
+use crate::settlement::Settlement;
+use crate::store::{Claim, Failure, StoreError, Waiting};
 
-/// How often progress is stored, and so how soon a cancellation is seen.
-const REPORT: Duration = Duration::from_millis(200);
-/// A job that has been running when this many workers died is likely what kills them.
+/// A job that has lost this many workers without getting further is likely what kills them.
 const MOST_CRASHES: i64 = 10;
+/// How long a shutdown waits for a checkpoint.
+const LAST_CALL: Duration = Duration::from_secs(2);
+/// Storing checkpoints takes at most one part in this many of the time.
+const CHECKPOINT_COST: u32 = 20;
 
 enum Ending {
     Finished(Box<Result<Settlement, Failure>>),
     /// It was cancelled, or another worker has it.
     Lapsed,
-    ShuttingDown,
+    GaveWay {
+        stalled: bool,
+    },
 }
 
-/// Stops the computing when dropped, however the attempt ends.
-#[derive(Default)]
-struct Leash(Arc<AtomicBool>);
+/// Counts a job as in hand while it lives.
+struct InHand<'a>(&'a watch::Sender<usize>);
 
-impl Drop for Leash {
+impl Drop for InHand<'_> {
     fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.send_modify(|jobs| *jobs -= 1);
     }
 }
 
-/// An error makes the queue deliver the job again.
-#[tracing::instrument(name = "job", skip(worker))]
-pub(super) async fn run(worker: Worker, job: String) -> Result<(), BoxDynError> {
-    match claim_and_end(&worker, &job).await {
-        Ok(true) => Ok(()),
-        Ok(false) => Err("the worker is shutting down".into()),
-        Err(error) => {
-            tracing::warn!(%error, "the job will be tried again");
-            tokio::time::sleep(RESTART_PAUSE).await;
-            Err(error.into())
-        }
-    }
-}
-
-/// False if the job went back to the queue.
-async fn claim_and_end(worker: &Worker, job: &str) -> Result<bool, StoreError> {
+/// After an error the job's lease runs out, which counts as a crash and queues it again.
+pub(super) async fn run(worker: &Worker, job: &str) -> Result<(), StoreError> {
     let store = &worker.store;
-    let Some(attempt) = store.claim_job(job).await? else { return Ok(true) };
-    tracing::info!(rule = %attempt.request.rule, "started");
-    let ending = if attempt.crashes >= MOST_CRASHES {
-        failed("crashed", format!("{MOST_CRASHES} attempts at this job ended without a result"))
-    } else {
-        let computed = worker.shutdown.run_until_cancelled(compute(store, &attempt)).await;
-        computed.transpose()?.unwrap_or(Ending::ShuttingDown)
+    let Some(claim) = store.claim_job(job, worker.lease()).await? else { return Ok(()) };
+    worker.running.send_modify(|jobs| *jobs += 1);
+    let _in_hand = InHand(&worker.running);
+    let ending = match compute(worker, &claim).await {
+        Err(error @ StoreError::Unreadable(_)) => failed(Failure::new("internal", error)),
+        other => other?,
     };
     match ending {
-        Ending::Finished(outcome) => {
-            store.finish_job(&attempt, &outcome).await?;
-            tracing::info!(
-                error = Result::as_ref(&outcome).err().map(|failure| &failure.code),
-                "finished"
-            );
+        Ending::Finished(outcome) if store.finish_job(&claim.attempt, &outcome).await? => {
+            let error = Result::as_ref(&outcome).err().map(|failure| &failure.code);
+            tracing::info!(error, "finished");
         }
-        Ending::Lapsed => tracing::info!("cancelled or taken over"),
-        Ending::ShuttingDown => return store.release_job(&attempt).await.map(|()| false),
+        Ending::Finished(_) | Ending::Lapsed => tracing::info!("cancelled or taken over"),
+        Ending::GaveWay { stalled } => {
+            store.release_job(&claim.attempt, stalled).await?;
+            tracing::info!("queued again");
+        }
     }
-    Ok(true)
+    Ok(())
 }
 
-async fn compute(store: &Store, attempt: &Attempt) -> Result<Ending, StoreError> {
-    let draft = store.whole_market(&attempt.market).await?;
-    let published = store.clearing(&attempt.market).await?;
-    let leash = Leash::default();
-    let (request, cancelled) = (attempt.request.clone(), leash.0.clone());
-    let (sender, mut latest) = watch::channel(Progress::default());
-    let mut computing = tokio::task::spawn_blocking(move || {
-        let report = &mut |progress| _ = sender.send(progress);
-        settle_watched(
-            &draft.check()?,
-            &request,
-            Watch { cancelled, report, published: published.as_ref() },
-        )
-    });
+fn failed(failure: Failure) -> Ending {
+    Ending::Finished(Box::new(Err(failure)))
+}
+
+async fn compute(worker: &Worker, claim: &Claim) -> Result<Ending, StoreError> {
+    let (store, attempt) = (&worker.store, &claim.attempt);
+    if claim.crashes >= MOST_CRASHES {
+        let cause = format!("{MOST_CRASHES} attempts in a row ended without getting any further");
+        return Ok(failed(Failure::new("crashed", cause)));
+    }
+    let loading = async {
+        Ok::<_, StoreError>((
+            Inputs::of(store, attempt).await?,
+            store.checkpoint(&attempt.job).await?,
+        ))
+    };
+    let (inputs, kept) = tokio::select! {
+        loaded = loading => loaded?,
+        () = hold_lease(worker, claim) => return Ok(Ending::Lapsed),
+    };
+    let Some(inputs) = inputs else { return Ok(Ending::Lapsed) };
+    tracing::info!(attempt = attempt.number, from_checkpoint = kept.is_some(), "started");
+    let (lead, checkpoints) = Lead::new(store, attempt, kept.as_deref());
+    let computing = Computing::start(inputs, worker.threads, |_| lead);
+    Ok(supervise(worker, claim, computing, checkpoints).await)
+}
+
+/// A large market can take longer to load than a lease lasts.
+async fn hold_lease(worker: &Worker, claim: &Claim) {
     loop {
-        match tokio::time::timeout(REPORT, &mut computing).await {
-            Ok(Ok(Ok(settlement))) => return Ok(Ending::Finished(Box::new(Ok(settlement)))),
-            Ok(Ok(Err(error))) => return Ok(failed(code(&error), error.to_string())),
-            Ok(Err(panic)) => return Ok(failed("internal", panic.to_string())),
-            Err(_still_computing) => {}
-        }
-        let changed = latest.has_changed().unwrap_or(false);
-        let progress = changed.then(|| latest.borrow_and_update().clone());
-        if !store.report(attempt, progress.as_ref()).await? {
-            return Ok(Ending::Lapsed);
+        tokio::time::sleep(worker.heartbeat).await;
+        if let Ok(None) = worker.store.report(&claim.attempt, worker.lease(), None).await {
+            return;
         }
     }
 }
 
-fn failed(code: &str, detail: String) -> Ending {
-    Ending::Finished(Box::new(Err(Failure { code: code.into(), detail: Some(detail) })))
-}
-
-fn code(error: &Error) -> &'static str {
-    match error {
-        Error::Invalid(_) => "invalid",
-        Error::Infeasible(_) => "infeasible",
-        Error::OutOfTime(_) => "out_of_time",
-        Error::Numerical(_) => "numerical",
-        Error::Cancelled => "internal",
+/// It computes on through the database's errors, for every write is fenced anyway.
+async fn supervise(
+    worker: &Worker,
+    Claim { attempt, stalls, .. }: &Claim,
+    mut computing: Computing,
+    mut checkpoints: Checkpoints,
+) -> Ending {
+    let (store, started) = (&worker.store, Instant::now());
+    let (mut turn, mut verdict) = (Turn::new(*stalls), Verdict::GoOn);
+    let (mut checkpoint_at, mut stop_at) = (started + worker.heartbeat, None);
+    let mut ticks = interval(REPORT);
+    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    ticks.tick().await;
+    loop {
+        tokio::select! {
+            outcome = computing.ended() => return Ending::Finished(Box::new(outcome)),
+            () = worker.shutdown.cancelled(), if stop_at.is_none() => {
+                stop_at = Some(Instant::now() + LAST_CALL);
+            }
+            Some(state) = checkpoints.taken.recv() => {
+                let begun = Instant::now();
+                let kept = store.keep_checkpoint(attempt, &state).await.is_ok();
+                if kept && (verdict != Verdict::GoOn || stop_at.is_some()) {
+                    return Ending::GaveWay { stalled: false };
+                }
+                checkpoint_at = begun + worker.heartbeat.max(begun.elapsed() * CHECKPOINT_COST);
+            }
+            _ = ticks.tick() => {
+                let changed = computing.progress.has_changed().unwrap_or(false);
+                let progress = changed.then(|| computing.progress.borrow_and_update().clone());
+                let report = store.report(attempt, worker.lease(), progress.as_ref()).await;
+                let Some(waiting) = report.unwrap_or(Some(Waiting::Nobody)) else {
+                    return Ending::Lapsed;
+                };
+                verdict = turn.judge(started.elapsed(), waiting);
+            }
+        }
+        let now = Instant::now();
+        if verdict == Verdict::LeaveNow || stop_at.is_some_and(|stop_at| now >= stop_at) {
+            return Ending::GaveWay { stalled: verdict == Verdict::LeaveNow };
+        }
+        if now >= checkpoint_at || verdict != Verdict::GoOn || stop_at.is_some() {
+            checkpoints.ask();
+        }
     }
 }

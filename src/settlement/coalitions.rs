@@ -6,7 +6,8 @@ use super::shapley::Welfare;
 use super::{Regions, Request, Rule, Surpluses};
 use crate::error::{Error, Result};
 use crate::game::{
-    self, Estimate, Game, MOST_EXACT_PLAYERS, Method, Part, Share, Stop, Sum, exact_evaluations,
+    self, Crew, Estimate, Game, MOST_EXACT_PLAYERS, Method, Part, Share, Stop, Sum,
+    exact_evaluations,
 };
 use crate::market::Market;
 
@@ -19,6 +20,7 @@ pub(super) fn surpluses(
     regions: &Regions,
     request: &Request,
     stop: &Stop,
+    crew: &dyn Crew,
     report: &mut dyn FnMut(&Surpluses),
 ) -> Result<Surpluses> {
     let (arenas, segment_error) = arenas(market, regions, request, stop)?;
@@ -30,7 +32,7 @@ pub(super) fn surpluses(
     for part in exact {
         let mut counted =
             |evaluations| report(&Surpluses::exact(Vec::new(), known.evaluations + evaluations));
-        let estimate = game::exact(part.game.as_ref(), stop, &mut counted)?;
+        let estimate = game::exact(part.game.as_ref(), stop, crew, &mut counted)?;
         known = known.plus(&part, &estimate);
     }
     if !sampled.is_empty() {
@@ -50,6 +52,7 @@ pub(super) fn surpluses(
             &request.sampling,
             known.evaluations,
             stop,
+            crew,
             &mut enough,
         )?;
         known = known.plus(&part, &estimate);

@@ -25,7 +25,7 @@ pub use result::{Payment, Settlement};
 
 use crate::clearing::{Cleared, Clearing, Model, clear_regions};
 use crate::error::{Error, Result};
-use crate::game::{Method, Share, Stop};
+use crate::game::{Alone, Crew, Method, Share, Stop};
 use crate::market::{Faults, Market};
 
 /// The least time between two reports of progress.
@@ -55,6 +55,7 @@ pub(crate) struct Watch<'a> {
     pub report: &'a mut (dyn FnMut(Progress) + Send),
     /// A clearing of the market that was published, and so must be the one that is settled.
     pub published: Option<&'a Clearing>,
+    pub crew: &'a dyn Crew,
 }
 
 /// Clears a market and says who pays whom. It runs on the current [`rayon`] thread pool, and the
@@ -67,7 +68,7 @@ pub fn settle(market: &Market, request: &Request) -> Result<Settlement> {
     settle_watched(
         market,
         request,
-        Watch { cancelled: Arc::default(), report: &mut |_| {}, published: None },
+        Watch { cancelled: Arc::default(), report: &mut |_| {}, published: None, crew: &Alone },
     )
 }
 
@@ -105,7 +106,7 @@ pub(crate) fn settle_watched(
         Rule::Vcg => vcg::surpluses(market, &regions, &stop)
             .map(|(shares, evaluations)| Surpluses::exact(shares, evaluations)),
         Rule::Shapley | Rule::Gnk | Rule::Mgnk => {
-            coalitions::surpluses(market, &regions, request, &stop, &mut report)
+            coalitions::surpluses(market, &regions, request, &stop, watch.crew, &mut report)
         }
     };
     let found = found.map_err(|error| match error {

@@ -1,5 +1,6 @@
 //! What to settle by.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use clap::ValueEnum;
@@ -7,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::formats::json::{Fields, Json, Read, choice};
-use crate::game::Sampling;
-use crate::market::{Faults, Market, Place, Side};
+use crate::game::{Method, Sampling};
+use crate::grid;
+use crate::market::{Bid, Faults, Market, Place, Side};
 
 pub(crate) const DEFAULT_SEGMENTS: u64 = 16;
 const MOST_SEGMENTS: u64 = 1000;
@@ -66,6 +68,41 @@ impl Request {
         Self { rule, segments: DEFAULT_SEGMENTS, sampling: Sampling::default() }
     }
 
+    /// The time allowed is the default, or `most_seconds` if that is less.
+    pub(crate) fn read_fields(fields: &mut Fields, most_seconds: f64) -> Self {
+        let default = Sampling::default();
+        Self {
+            rule: fields.required("rule"),
+            segments: fields.optional("segments").unwrap_or(DEFAULT_SEGMENTS),
+            sampling: Sampling {
+                method: fields.or_default("method"),
+                bound: fields.or_default("bound"),
+                seed: fields.optional("seed").unwrap_or(default.seed),
+                confidence: fields.optional("confidence").unwrap_or(default.confidence),
+                tolerance: fields.optional("tolerance").unwrap_or(default.tolerance),
+                max_error: fields.optional("max_error"),
+                max_evaluations: fields.optional("max_evaluations"),
+                max_seconds: fields
+                    .optional("max_seconds")
+                    .unwrap_or(default.max_seconds.min(most_seconds)),
+            },
+        }
+    }
+
+    /// The most owners whose every coalition this would value, or None if it samples where it must.
+    pub(crate) fn enumerated_owners(&self, market: &Market) -> Option<usize> {
+        if self.sampling.method != Method::Exact || !self.rule.balances_the_budget() {
+            return None;
+        }
+        let (regions, places) = grid::regions(&market.terms.network);
+        let mut owners = vec![HashSet::new(); regions.len()];
+        let active = |bid: &&Bid| bid.blocks.iter().any(|block| block.quantity > 0.0);
+        for bid in market.bids.iter().filter(active) {
+            owners[places[bid.bus].0].insert(&bid.owner);
+        }
+        owners.iter().map(HashSet::len).max()
+    }
+
     /// Adds all that is wrong with asking this of `market`, as far as can be told without solving.
     pub(crate) fn check(&self, market: &Market, faults: &mut Faults) {
         self.sampling.check(faults);
@@ -95,26 +132,6 @@ impl Request {
 impl Default for Request {
     fn default() -> Self {
         Self::new(Rule::default())
-    }
-}
-
-impl Read for Request {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        let default = Sampling::default();
-        Fields::read(json, place, faults, |fields| Self {
-            rule: fields.required("rule"),
-            segments: fields.optional("segments").unwrap_or(DEFAULT_SEGMENTS),
-            sampling: Sampling {
-                method: fields.or_default("method"),
-                bound: fields.or_default("bound"),
-                seed: fields.optional("seed").unwrap_or(default.seed),
-                confidence: fields.optional("confidence").unwrap_or(default.confidence),
-                tolerance: fields.optional("tolerance").unwrap_or(default.tolerance),
-                max_error: fields.optional("max_error"),
-                max_evaluations: fields.optional("max_evaluations"),
-                max_seconds: fields.optional("max_seconds").unwrap_or(default.max_seconds),
-            },
-        })
     }
 }
 

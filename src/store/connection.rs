@@ -3,15 +3,24 @@
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
-use sqlx::{FromRow, PgConnection, Postgres, Sqlite, SqliteConnection, Transaction};
+use sqlx::{FromRow, PgConnection, Postgres, Sqlite, SqliteConnection};
 
 use super::{Result, Store};
 
 pub(super) enum Connection {
     Postgres(PoolConnection<Postgres>),
     Sqlite(PoolConnection<Sqlite>),
-    PostgresTransaction(Transaction<'static, Postgres>),
-    SqliteTransaction(Transaction<'static, Sqlite>),
+    PostgresTransaction(sqlx::Transaction<'static, Postgres>),
+    SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
+}
+
+/// Writes that are kept together or not at all. Dropping it undoes them.
+pub(crate) struct Transaction(pub(super) Connection);
+
+impl Transaction {
+    pub async fn commit(self) -> Result<()> {
+        self.0.commit().await
+    }
 }
 
 pub(super) enum Driver<'a> {
@@ -26,6 +35,10 @@ impl Store {
             Self::Postgres(pool) => Connection::Postgres(pool.acquire().await?),
             Self::Sqlite(pool) => Connection::Sqlite(pool.acquire().await?),
         })
+    }
+
+    pub async fn transaction(&self) -> Result<Transaction> {
+        self.begin().await.map(Transaction)
     }
 
     /// A transaction that writes. SQLite locks at once, for a late lock fails instead of waiting.
@@ -87,6 +100,12 @@ impl From<i64> for Parameter<'_> {
     }
 }
 
+impl From<u64> for Parameter<'_> {
+    fn from(value: u64) -> Self {
+        Self::Integer(value.try_into().unwrap_or(i64::MAX))
+    }
+}
+
 pub(super) trait Row:
     for<'r> FromRow<'r, PgRow> + for<'r> FromRow<'r, SqliteRow> + Send + Unpin
 {
@@ -107,6 +126,28 @@ pub(super) fn sql<'a>(text: &'static str) -> Statement<'a> {
 pub(super) fn dialects<'a>(postgres: &'static str, sqlite: &'static str) -> Statement<'a> {
     Statement { postgres, sqlite, parameters: Vec::new() }
 }
+
+/// A statement with the database's own time, in Unix seconds, between its two parts.
+macro_rules! clocked {
+    ($before:literal, $after:literal) => {
+        $crate::store::connection::dialects(
+            concat!($before, " extract(epoch FROM clock_timestamp())::bigint ", $after),
+            concat!($before, " unixepoch() ", $after),
+        )
+    };
+}
+pub(super) use clocked;
+
+/// A statement with a table between its two parts: the lists in the JSON list `$2`, as `value`.
+macro_rules! over_rows {
+    ($before:literal, $after:literal) => {
+        $crate::store::connection::dialects(
+            concat!($before, " jsonb_array_elements($2::jsonb) ", $after),
+            concat!($before, " json_each($2) ", $after),
+        )
+    };
+}
+pub(super) use over_rows;
 
 macro_rules! bound {
     ($query:expr, $parameters:expr) => {{

@@ -16,7 +16,11 @@ struct Envelope<T> {
 }
 
 pub(super) fn seal(body: &impl Serialize) -> String {
-    serde_json::to_string(&Envelope { format: FORMAT, body }).expect("plain data")
+    json(&Envelope { format: FORMAT, body })
+}
+
+pub(super) fn json(data: &impl Serialize) -> String {
+    serde_json::to_string(data).expect("plain data")
 }
 
 pub(super) fn open<T: DeserializeOwned>(text: &str) -> Result<T> {

@@ -1,12 +1,13 @@
-//! What users see of jobs, and the writes by which a worker moves one on.
+//! What users see of jobs.
 
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::connection::sql;
+use super::connection::{dialects, sql};
 use super::envelope::{choice, open, open_any, seal};
-use super::{Result, Store, StoreError, Window, new_id, now, queue};
+use super::queue::{self, Ticket};
+use super::{Result, Store, StoreError, Transaction, Webhook, Window, new_id, now, webhooks};
 use crate::settlement::{Progress, Request, Settlement};
 
 const NOT_FOUND: StoreError = StoreError::NotFound("job");
@@ -42,6 +43,9 @@ pub(crate) struct Job {
     pub result: Option<Settlement>,
     /// Null unless it failed.
     pub error: Option<Failure>,
+    /// Only if one was asked for, and only an operator is shown it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub webhook: Option<Webhook>,
     /// RFC 3339, as are the other times.
     pub created_at: String,
     pub started_at: Option<String>,
@@ -58,15 +62,10 @@ pub(crate) struct Failure {
     pub detail: Option<String>,
 }
 
-/// A worker's hold on a job. It lapses when the job is cancelled or claimed again.
-#[derive(Debug, Clone)]
-pub(crate) struct Attempt {
-    job: String,
-    number: i64,
-    /// How many earlier attempts died without a word.
-    pub crashes: i64,
-    pub market: String,
-    pub request: Request,
+impl Failure {
+    pub fn new(code: &str, detail: impl ToString) -> Self {
+        Self { code: code.into(), detail: Some(detail.to_string()) }
+    }
 }
 
 #[derive(sqlx::FromRow)]
@@ -80,6 +79,9 @@ struct JobRow {
     #[sqlx(default)]
     result: Option<String>,
     error: Option<String>,
+    webhook_url: Option<String>,
+    webhook_status: String,
+    webhook_tries: i64,
     created_at: String,
     started_at: Option<String>,
     finished_at: Option<String>,
@@ -87,6 +89,7 @@ struct JobRow {
 
 impl JobRow {
     fn read(self) -> Result<Job> {
+        let (status, tries) = (choice(&self.webhook_status)?, self.webhook_tries);
         Ok(Job {
             id: self.id,
             status: choice(&self.status)?,
@@ -95,6 +98,7 @@ impl JobRow {
             progress: open_any(self.progress)?,
             result: open_any(self.result)?,
             error: open_any(self.error)?,
+            webhook: self.webhook_url.map(|url| Webhook { url, status, tries }),
             created_at: self.created_at,
             started_at: self.started_at,
             finished_at: self.finished_at,
@@ -102,25 +106,38 @@ impl JobRow {
     }
 }
 
-impl Store {
-    /// Records the job and queues it in one transaction.
-    pub async fn add_job(&self, market: &str, request: &Request) -> Result<Job> {
-        let mut transaction = self.begin().await?;
+impl Transaction {
+    /// Records the job and queues it, unless `most` are queued already.
+    pub async fn add_job(
+        &mut self,
+        market: &str,
+        request: &Request,
+        webhook: Option<&str>,
+        most: u64,
+    ) -> Result<Job> {
+        // Racing callers count one after another. The lock's number spells "gridjobs".
+        dialects("SELECT pg_advisory_xact_lock(7454136213254922867)", "SELECT 1")
+            .run(&mut self.0)
+            .await?;
         let row: Option<JobRow> =
-            sql("INSERT INTO job_records (id, created_at, market_id, status, request)
-             VALUES ($1, $2, $3, 'queued', $4) RETURNING *")
+            sql("INSERT INTO job_records (id, created_at, market_id, status, request, webhook_url)
+             SELECT $1, $2, $3, 'queued', $4, $5
+             WHERE (SELECT COUNT(*) FROM job_records WHERE status = 'queued') < $6 RETURNING *")
             .bind(&new_id())
             .bind(&now())
             .bind(market)
             .bind(&seal(request))
-            .row(&mut transaction)
+            .bind(webhook)
+            .bind(most)
+            .row(&mut self.0)
             .await?;
-        let job = row.ok_or(NOT_FOUND)?.read()?;
-        queue::push(&mut transaction, &job.id).await?;
-        transaction.commit().await?;
+        let job = row.ok_or(StoreError::QueueFull(most))?.read()?;
+        queue::push(&mut self.0, Ticket::NewJob(&job.id)).await?;
         Ok(job)
     }
+}
 
+impl Store {
     pub async fn job(&self, id: &str) -> Result<Job> {
         let statement = sql("SELECT * FROM job_records WHERE id = $1").bind(id);
         statement.row::<JobRow>(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?.read()
@@ -133,15 +150,17 @@ impl Store {
 
     /// Newest first, without progress and results.
     pub async fn jobs(&self, market: Option<&str>, window: &Window) -> Result<Vec<Job>> {
-        let rows =
-            sql("SELECT id, status, market_id, request, error, created_at, started_at, finished_at
+        let rows = sql(
+            "SELECT id, status, market_id, request, error, created_at, started_at, finished_at,
+                    webhook_url, webhook_status, webhook_tries
              FROM job_records WHERE ($1 IS NULL OR market_id = $1) AND id < $2
-             ORDER BY id DESC LIMIT $3")
-            .bind(market)
-            .bind(window.below())
-            .bind(window.limit)
-            .rows(&mut self.connect().await?)
-            .await?;
+             ORDER BY id DESC LIMIT $3",
+        )
+        .bind(market)
+        .bind(window.below())
+        .bind(window.limit)
+        .rows(&mut self.connect().await?)
+        .await?;
         rows.into_iter().map(JobRow::read).collect()
     }
 
@@ -153,74 +172,15 @@ impl Store {
 
     /// A job that has ended stays as it is.
     pub async fn cancel_job(&self, id: &str) -> Result<Job> {
-        sql("UPDATE job_records SET status = 'cancelled', finished_at = $2
-             WHERE id = $1 AND status IN ('queued', 'running')")
+        let mut transaction = self.begin().await?;
+        let ended = sql("UPDATE job_records SET status = 'cancelled', finished_at = $2
+             WHERE id = $1 AND status IN ('queued', 'running') RETURNING id, webhook_url")
         .bind(id)
         .bind(&now())
-        .run(&mut self.connect().await?)
+        .row(&mut transaction)
         .await?;
+        webhooks::announce(&mut transaction, ended).await?;
+        transaction.commit().await?;
         self.job(id).await
-    }
-
-    /// Takes the job from whoever had it. None if it has ended.
-    pub async fn claim_job(&self, id: &str) -> Result<Option<Attempt>> {
-        let row: Option<(i64, i64, String, String)> = sql("UPDATE job_records
-             SET crashes = crashes + CASE WHEN status = 'running' THEN 1 ELSE 0 END,
-                 status = 'running', attempt = attempt + 1, started_at = COALESCE(started_at, $2)
-             WHERE id = $1 AND status IN ('queued', 'running')
-             RETURNING attempt, crashes, market_id, request")
-        .bind(id)
-        .bind(&now())
-        .row(&mut self.connect().await?)
-        .await?;
-        let Some((number, crashes, market, request)) = row else { return Ok(None) };
-        Ok(Some(Attempt { job: id.into(), number, crashes, market, request: open(&request)? }))
-    }
-
-    /// Records any new progress. False if the attempt has lapsed.
-    pub async fn report(&self, attempt: &Attempt, progress: Option<&Progress>) -> Result<bool> {
-        let progress = progress.map(seal);
-        let statement = match &progress {
-            None => sql(
-                "SELECT id FROM job_records WHERE id = $1 AND attempt = $2 AND status = 'running'",
-            ),
-            Some(_) => sql("UPDATE job_records SET progress = $3
-                 WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING id"),
-        };
-        let statement = progress
-            .iter()
-            .fold(statement.bind(&attempt.job).bind(attempt.number), |statement, text| {
-                statement.bind(text)
-            });
-        Ok(statement.row::<(String,)>(&mut self.connect().await?).await?.is_some())
-    }
-
-    /// Does nothing if the attempt has lapsed.
-    pub async fn finish_job(
-        &self,
-        attempt: &Attempt,
-        outcome: &Result<Settlement, Failure>,
-    ) -> Result<()> {
-        sql("UPDATE job_records SET status = $3, result = $4, error = $5, finished_at = $6, progress = NULL
-             WHERE id = $1 AND attempt = $2 AND status = 'running'")
-        .bind(&attempt.job)
-        .bind(attempt.number)
-        .bind(if outcome.is_ok() { "succeeded" } else { "failed" })
-        .bind(outcome.as_ref().ok().map(seal).as_deref())
-        .bind(outcome.as_ref().err().map(seal).as_deref())
-        .bind(&now())
-        .run(&mut self.connect().await?)
-        .await
-        .map(drop)
-    }
-
-    /// Gives the job back unfinished, which does not count as a crash.
-    pub async fn release_job(&self, attempt: &Attempt) -> Result<()> {
-        sql("UPDATE job_records SET status = 'queued' WHERE id = $1 AND attempt = $2 AND status = 'running'")
-            .bind(&attempt.job)
-            .bind(attempt.number)
-            .run(&mut self.connect().await?)
-            .await
-            .map(drop)
     }
 }

@@ -1,12 +1,15 @@
 //! Bearer keys. Only their hashes are kept.
 
+use std::collections::{HashMap, HashSet};
+
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
-use super::connection::{Connection, dialects, sql};
-use super::{Result, Store, StoreError, Window, envelope, new_id, now};
+use super::connection::{dialects, sql};
+use super::envelope::json;
+use super::{Result, Store, StoreError, Transaction, Window, envelope, new_id, now};
 use crate::formats::json::{Fields, Json, Read, choice, name_of};
 use crate::market::{Faults, Place};
 
@@ -84,25 +87,23 @@ fn hash(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
 }
 
-async fn insert(connection: &mut Connection, NewKey { role, owner }: NewKey) -> Result<Key> {
-    let (id, created_at) = (new_id(), now());
-    let secret = format!("gc_{}", hex::encode(rand::random::<[u8; 32]>()));
-    sql("INSERT INTO access_keys (id, created_at, hash, role, owner) VALUES ($1, $2, $3, $4, $5)")
+impl Transaction {
+    pub async fn add_key(&mut self, NewKey { role, owner }: NewKey) -> Result<Key> {
+        let (id, created_at) = (new_id(), now());
+        let secret = format!("gc_{}", hex::encode(rand::random::<[u8; 32]>()));
+        sql("INSERT INTO access_keys (id, created_at, hash, role, owner) VALUES ($1, $2, $3, $4, $5)")
         .bind(&id)
         .bind(&created_at)
         .bind(&hash(&secret))
         .bind(&name_of(&role))
         .bind(owner.as_deref())
-        .run(connection)
+        .run(&mut self.0)
         .await?;
-    Ok(Key { id, key: Some(secret), role, owner, created_at })
+        Ok(Key { id, key: Some(secret), role, owner, created_at })
+    }
 }
 
 impl Store {
-    pub async fn add_key(&self, key: NewKey) -> Result<Key> {
-        insert(&mut self.connect().await?, key).await
-    }
-
     /// Makes an operator's key if there has never been one, and only once among racing servers.
     pub async fn add_first_key(&self) -> Result<Option<Key>> {
         let mut transaction = self.begin().await?;
@@ -113,7 +114,8 @@ impl Store {
         if statement.row::<(String,)>(&mut transaction).await?.is_some() {
             return Ok(None);
         }
-        let key = insert(&mut transaction, NewKey { role: Role::Operator, owner: None }).await?;
+        let mut transaction = Transaction(transaction);
+        let key = transaction.add_key(NewKey { role: Role::Operator, owner: None }).await?;
         transaction.commit().await?;
         Ok(Some(key))
     }
@@ -136,11 +138,23 @@ impl Store {
         transaction.commit().await
     }
 
-    pub async fn key_with(&self, secret: &str) -> Result<Option<Key>> {
-        let statement = sql(
-            "SELECT id, role, owner, created_at FROM access_keys WHERE hash = $1 AND revoked_at IS NULL",
-        );
-        statement.bind(&hash(secret)).row(&mut self.connect().await?).await?.map(read).transpose()
+    /// The key that each secret opens, if any.
+    pub async fn keys_with(&self, secrets: &[String]) -> Result<Vec<Option<Key>>> {
+        let hashes: Vec<String> = secrets.iter().map(|secret| hash(secret)).collect();
+        let rows: Vec<(String, String, String, Option<String>, String)> = dialects(
+            "SELECT hash, id, role, owner, created_at FROM access_keys
+             WHERE revoked_at IS NULL AND hash IN (SELECT json_array_elements_text($1::json))",
+            "SELECT hash, id, role, owner, created_at FROM access_keys
+             WHERE revoked_at IS NULL AND hash IN (SELECT value FROM json_each($1))",
+        )
+        .bind(&json(&hashes.iter().collect::<HashSet<_>>()))
+        .rows(&mut self.connect().await?)
+        .await?;
+        let found: HashMap<String, KeyRow> = rows
+            .into_iter()
+            .map(|(hash, id, role, owner, at)| (hash, (id, role, owner, at)))
+            .collect();
+        hashes.iter().map(|hash| found.get(hash).cloned().map(read).transpose()).collect()
     }
 
     /// Those not revoked, newest first.

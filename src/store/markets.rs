@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::connection::sql;
-use super::{Result, Store, StoreError, Window, bids, envelope, networks, new_id, now};
+use super::{Result, Store, StoreError, Transaction, Window, envelope, new_id, now};
 use crate::clearing::Clearing;
 use crate::formats::Draft;
 use crate::formats::json::name_of;
@@ -60,32 +60,30 @@ fn record((id, created_at, status, terms): MarketRow) -> Result<MarketRecord> {
     Ok(MarketRecord { id, created_at, status: envelope::choice(&status)?, terms, warnings })
 }
 
-impl Store {
-    /// Stores a checked document, whole or not at all. A network in it gets an id of its own.
+impl Transaction {
+    /// Stores checked terms, which have no bids. A network in them gets an id of its own.
     pub async fn add_market(
-        &self,
+        &mut self,
         mut terms: Document,
         warnings: Vec<Warning>,
     ) -> Result<MarketRecord> {
-        let mut transaction = self.begin().await?;
         if let Some(network) = terms.network.take() {
-            terms.network_id = Some(networks::insert(&mut transaction, &network).await?.id);
+            terms.network_id = Some(self.add_network(&network).await?.id);
         }
-        let first_bids = std::mem::take(&mut terms.bids);
         let (id, created_at, stored) = (new_id(), now(), StoredTerms { terms, warnings });
         sql("INSERT INTO markets (id, created_at, status, network_id, terms) VALUES ($1, $2, 'open', $3, $4)")
             .bind(&id)
             .bind(&created_at)
             .bind(stored.terms.network_id.as_deref())
             .bind(&envelope::seal(&stored))
-            .run(&mut transaction)
+            .run(&mut self.0)
             .await?;
-        bids::upsert(&mut transaction, &id, &first_bids, None).await?;
-        transaction.commit().await?;
         let StoredTerms { terms, warnings } = stored;
         Ok(MarketRecord { id, created_at, status: MarketStatus::Open, terms, warnings })
     }
+}
 
+impl Store {
     pub async fn market(&self, id: &str) -> Result<MarketRecord> {
         let statement = sql("SELECT id, created_at, status, terms FROM markets WHERE id = $1");
         record(statement.bind(id).row(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?)

@@ -1,13 +1,21 @@
 //! All SQL, for Postgres and SQLite alike.
 
+mod attempts;
 mod bids;
 mod connection;
+mod edits;
 mod envelope;
+mod error;
+mod history;
 mod jobs;
 mod keys;
 mod markets;
 mod networks;
 mod queue;
+mod receipts;
+mod rounds;
+mod upkeep;
+mod webhooks;
 
 use std::time::Duration;
 
@@ -18,12 +26,18 @@ use sqlx::postgres::PgPoolOptions;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{PgPool, SqlitePool};
 
-pub(crate) use bids::Placed;
-pub(crate) use jobs::{Attempt, Failure, Job, JobStatus};
+pub(crate) use attempts::{Attempt, Claim, Waiting};
+pub(crate) use connection::Transaction;
+pub(crate) use edits::{Author, Edit, Placed};
+pub(crate) use error::StoreError;
+pub(crate) use history::BidChange;
+pub(crate) use jobs::{Failure, Job, JobStatus};
 pub(crate) use keys::{Key, NewKey, Role};
 pub(crate) use markets::{MarketRecord, MarketStatus};
 pub(crate) use networks::NetworkRecord;
-pub(crate) use queue::Queue;
+pub(crate) use queue::{Lane, MISSED_HEARTBEATS, Queue};
+pub(crate) use receipts::Receipt;
+pub(crate) use webhooks::{Webhook, WebhookStatus};
 
 use self::connection::sql;
 
@@ -32,45 +46,6 @@ pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
 /// The queue engine's migrations use sqlx's default table.
 const MIGRATIONS_TABLE: &str = "gridclear_migrations";
 const PATIENCE: Duration = Duration::from_secs(30);
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum StoreError {
-    #[error("there is no such {0}")]
-    NotFound(&'static str),
-    #[error("the market is {0}, and takes no changes to its bids")]
-    GateClosed(MarketStatus),
-    #[error("these bid ids belong to another owner: {}", .0.join(", "))]
-    Taken(Vec<String>),
-    #[error("a stored document cannot be read: {0}")]
-    Unreadable(String),
-    #[error(
-        "the database URL must start with `postgres://` or `sqlite:`, and name a lasting database"
-    )]
-    Url,
-    #[error(transparent)]
-    Database(#[from] sqlx::Error),
-    #[error(transparent)]
-    Migration(#[from] sqlx::migrate::MigrateError),
-    #[error("the queue failed: {0}")]
-    Queue(String),
-}
-
-impl StoreError {
-    /// Whether the database could not be reached, so that the same request may work later.
-    pub fn is_passing(&self) -> bool {
-        match self {
-            // Postgres's class 57 is a shutdown or a restart.
-            Self::Database(sqlx::Error::Database(error)) => {
-                error.code().is_some_and(|code| code.starts_with("57P"))
-            }
-            Self::Database(error) => matches!(
-                error,
-                sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed
-            ),
-            _ => false,
-        }
-    }
-}
 
 #[derive(Debug, Clone)]
 pub(crate) enum Store {
@@ -109,6 +84,11 @@ impl Store {
 
     async fn open_postgres(url: &str) -> Result<Self> {
         let options = PgPoolOptions::new().max_connections(16).acquire_timeout(PATIENCE / 3);
+        // A process that froze in a transaction must not hold its locks for ever.
+        let options = options.after_connect(|connection, _| {
+            let statement = sqlx::query("SET idle_in_transaction_session_timeout = '10s'");
+            Box::pin(async move { statement.execute(connection).await.map(drop) })
+        });
         let pool = options.connect(url).await?;
         PostgresStorage::migrations().run(&pool).await?;
         own_table(sqlx::migrate!("migrations/postgres")).run(&pool).await?;
@@ -149,5 +129,10 @@ fn new_id() -> String {
 }
 
 fn now() -> String {
-    format!("{:.3}", jiff::Timestamp::now())
+    written(jiff::Timestamp::now())
+}
+
+/// With a fixed width, so that times sort as text.
+fn written(time: jiff::Timestamp) -> String {
+    format!("{time:.3}")
 }

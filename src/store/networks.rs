@@ -3,8 +3,8 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::connection::{Connection, sql};
-use super::{Result, Store, StoreError, Window, envelope, new_id, now};
+use super::connection::sql;
+use super::{Result, Store, StoreError, Transaction, Window, envelope, new_id, now};
 use crate::market::document::NetworkDocument;
 
 /// A stored network.
@@ -20,32 +20,27 @@ pub(crate) struct NetworkRecord {
     pub line_count: i64,
 }
 
-pub(super) async fn insert(
-    connection: &mut Connection,
-    network: &NetworkDocument,
-) -> Result<NetworkRecord> {
-    let record = NetworkRecord {
-        id: new_id(),
-        created_at: now(),
-        bus_count: network.buses.len() as i64,
-        line_count: (network.lines.len() + network.links.len()) as i64,
-    };
-    sql("INSERT INTO networks (id, created_at, bus_count, line_count, document) VALUES ($1, $2, $3, $4, $5)")
+impl Transaction {
+    pub async fn add_network(&mut self, network: &NetworkDocument) -> Result<NetworkRecord> {
+        let record = NetworkRecord {
+            id: new_id(),
+            created_at: now(),
+            bus_count: network.buses.len() as i64,
+            line_count: (network.lines.len() + network.links.len()) as i64,
+        };
+        sql("INSERT INTO networks (id, created_at, bus_count, line_count, document) VALUES ($1, $2, $3, $4, $5)")
         .bind(&record.id)
         .bind(&record.created_at)
         .bind(record.bus_count)
         .bind(record.line_count)
         .bind(&envelope::seal(network))
-        .run(connection)
+        .run(&mut self.0)
         .await?;
-    Ok(record)
+        Ok(record)
+    }
 }
 
 impl Store {
-    pub async fn add_network(&self, network: &NetworkDocument) -> Result<NetworkRecord> {
-        insert(&mut self.connect().await?, network).await
-    }
-
     pub async fn network(&self, id: &str) -> Result<(NetworkRecord, NetworkDocument)> {
         let statement =
             sql("SELECT created_at, bus_count, line_count, document FROM networks WHERE id = $1");

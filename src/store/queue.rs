@@ -1,4 +1,4 @@
-//! The queue engine's tables, which deliver a job's id to a worker at least once.
+//! The queue engine's tables, which deliver each ticket to a worker at least once.
 
 use std::time::Duration;
 
@@ -7,43 +7,84 @@ use apalis_postgres::PostgresStorage;
 use apalis_sqlite::SqliteStorage;
 
 use super::connection::{Connection, Driver};
-use super::{Result, Store, StoreError};
+use super::envelope::json;
+use super::{Attempt, Result, Store, StoreError};
 
-const NAME: &str = "gridclear-jobs";
-/// A worker that misses this many heartbeats loses its jobs to the others.
-const MISSED_HEARTBEATS: usize = 4;
-/// The job's own record decides when to give up, so the engine in effect never does.
+/// A worker that misses this many heartbeats loses its work to the others.
+pub(crate) const MISSED_HEARTBEATS: u32 = 4;
+/// Our own records decide when to give up, so the engine in effect never does.
 const DELIVERIES: usize = 1_000_000;
 
-pub(crate) enum Queue {
-    Postgres(PostgresStorage<String>),
-    Sqlite(SqliteStorage<String>),
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Lane {
+    Jobs,
+    Shards,
+    Webhooks,
 }
 
-pub(super) async fn push(transaction: &mut Connection, job: &str) -> Result<()> {
-    let task =
-        TaskBuilder::new(serde_json::to_vec(job).expect("text")).max_attempts(DELIVERIES).build();
-    let pushed = match transaction.driver() {
-        Driver::Postgres(on) => apalis_postgres::queries::push_tasks(on, NAME, vec![task])
-            .await
-            .map_err(|error| error.to_string()),
-        Driver::Sqlite(on) => apalis_sqlite::queries::push_tasks(on, NAME, &[task])
-            .await
-            .map_err(|error| error.to_string()),
+impl Lane {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Jobs => "gridclear-jobs",
+            Self::Shards => "gridclear-shards",
+            Self::Webhooks => "gridclear-webhooks",
+        }
+    }
+}
+
+/// Each is delivered as a job's id and a number.
+pub(super) enum Ticket<'a> {
+    /// It goes before the jobs that have had a turn.
+    NewJob(&'a str),
+    ResumedJob(&'a str),
+    /// A call for help with an attempt's rounds.
+    Shard(&'a Attempt),
+    Webhook {
+        job: &'a str,
+        tries: i64,
+        after: Duration,
+    },
+}
+
+pub(crate) enum Queue {
+    Postgres(PostgresStorage<(String, i64)>),
+    Sqlite(SqliteStorage<(String, i64)>),
+}
+
+pub(super) async fn push(transaction: &mut Connection, ticket: Ticket<'_>) -> Result<()> {
+    let task = |job: &str, number: i64| TaskBuilder::new(json(&(job, number)).into_bytes());
+    let (lane, task) = match ticket {
+        Ticket::NewJob(job) => (Lane::Jobs, task(job, 0).priority(1)),
+        Ticket::ResumedJob(job) => (Lane::Jobs, task(job, 0)),
+        Ticket::Shard(attempt) => (Lane::Shards, task(&attempt.job, attempt.number)),
+        Ticket::Webhook { job, tries, after } => {
+            (Lane::Webhooks, task(job, tries).run_after(after))
+        }
     };
-    pushed.map_err(StoreError::Queue)
+    let task = task.max_attempts(DELIVERIES).build();
+    match transaction.driver() {
+        Driver::Postgres(on) => {
+            match apalis_postgres::queries::push_tasks(on, lane.name(), vec![task]).await {
+                Err(apalis_postgres::Error::Database(error)) => Err(error.into()),
+                other => other.map_err(|error| StoreError::Queue(error.to_string())),
+            }
+        }
+        Driver::Sqlite(on) => apalis_sqlite::queries::push_tasks(on, lane.name(), &[task])
+            .await
+            .map_err(|error| StoreError::Queue(error.to_string())),
+    }
 }
 
 impl Store {
-    /// It hands over one job at a time, so that a busy worker keeps none from an idle one.
-    pub fn queue(&self, heartbeat: Duration) -> Queue {
+    /// It hands over one ticket at a time, so that a busy worker keeps none from an idle one.
+    pub fn queue(&self, lane: Lane, heartbeat: Duration) -> Queue {
         macro_rules! configured {
             ($config:ty) => {
                 <$config>::default()
-                    .queue(NAME)
+                    .queue(lane.name())
                     .batch_size(1)
                     .heartbeat_interval(heartbeat)
-                    .missed_heartbeats(MISSED_HEARTBEATS)
+                    .missed_heartbeats(MISSED_HEARTBEATS as usize)
             };
         }
         match self {

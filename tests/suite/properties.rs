@@ -12,9 +12,8 @@ use crate::support::{
 
 const CLOSE: f64 = 1e-6;
 
-/// More markets than `usual` can be tried by setting GRIDCLEAR_TEST_SCALE.
 fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("GRIDCLEAR_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+    0..usual * crate::support::scale()
 }
 
 fn items(list: &Value) -> impl Iterator<Item = &Value> {

@@ -7,15 +7,20 @@
 mod draw;
 mod envelope;
 mod regression;
+mod tally;
+
+use std::ops::Range;
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
 use self::draw::{CONTROLS, Drawer, Proxy};
 use self::envelope::Envelope;
 use self::regression::Regression;
+use self::tally::Tally;
 use super::estimate::{Raw, Twins};
 use super::moments::Moments;
-use super::{Bound, Estimate, Game, Pool, Ranges, Sampler, Sampling, Stop, bounds};
+use super::{Bound, Crew, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, Stop, bounds};
 use crate::error::{Error, Result};
 
 const FIRST_ROUND: u64 = 16;
@@ -23,8 +28,11 @@ const FIRST_ROUND: u64 = 16;
 const SETTLED: u64 = 128;
 /// The most pairs of orders that go to learning a proxy, and one over their most share of a budget.
 const PILOT: (u64, u64) = (6, 12);
-/// The most numbers that a round holds, so that memory does not grow with the samples.
-const ROUND_NUMBERS: usize = 1 << 19;
+/// Rounds grow until they have both this many samples and this many evaluations. Such a round
+/// costs far more to play than to send to another worker.
+const FULL_ROUND: (u64, u64) = (512, 1 << 19);
+/// The most numbers that are held at once, so that memory does not grow with the samples.
+const HELD_NUMBERS: usize = 1 << 19;
 
 pub(super) struct Orders<'a> {
     game: &'a dyn Game,
@@ -37,29 +45,30 @@ pub(super) struct Orders<'a> {
     pilot_pairs: u64,
     envelope: Option<Envelope>,
     drawers: Pool<Drawer<'a>>,
-    /// The samples of a round. Each is the contributions, and then each control, for all players.
-    round: Vec<f64>,
-    samples: u64,
-    players: Vec<(Moments, Regression)>,
+    buffers: Pool<Vec<f64>>,
+    /// The rounds so far, and their tally.
+    state: (u64, Tally),
 }
 
 impl<'a> Orders<'a> {
-    pub fn new(game: &'a dyn Game, options: &Sampling, paired: bool, budget: u64) -> Self {
+    pub fn new(game: &'a dyn Game, options: &Sampling, budget: u64, stop: &Stop) -> Result<Self> {
+        let paired = options.method != Method::Appro;
         let affordable = budget / (2 * game.players() as u64 - 2) / PILOT.1;
-        Self {
+        let pilot_pairs = if paired && game.has_ceilings() { affordable.min(PILOT.0) } else { 0 };
+        let survey = || Envelope::survey(game, pilot_pairs, options.seed, stop);
+        Ok(Self {
             game,
             seed: options.seed,
             paired,
             any_count: options.bound == Bound::Betting,
             twins: Twins::of(game),
             ranges: Ranges::of(game),
-            pilot_pairs: if paired && game.has_ceilings() { affordable.min(PILOT.0) } else { 0 },
-            envelope: None,
+            pilot_pairs,
+            envelope: (pilot_pairs > 0).then(survey).transpose()?,
             drawers: Pool::new(),
-            round: Vec::new(),
-            samples: 0,
-            players: vec![Default::default(); game.players()],
-        }
+            buffers: Pool::new(),
+            state: (0, Tally::new(game.players())),
+        })
     }
 
     fn evaluations_a_sample(&self) -> u64 {
@@ -70,84 +79,90 @@ impl<'a> Orders<'a> {
         self.game.players() * if self.paired { 1 + CONTROLS } else { 1 }
     }
 
-    /// Takes this many samples. If time runs out, those before the first unfinished one may count.
-    fn take(&mut self, count: usize, stop: &Stop) -> Result<()> {
-        let (n, length) = (self.game.players(), self.sample_length());
-        let mut round = std::mem::take(&mut self.round);
-        round.resize(count * length, 0.0);
-        let (queue, failed) = (
-            std::sync::Mutex::new(round.chunks_mut(length).enumerate()),
-            std::sync::Mutex::new(Vec::new()),
-        );
-        // Samples are handed out in order, so that a slow game finishes the first ones first.
-        let work = |drawer: &mut Drawer| {
-            while let Some((index, sample)) =
-                { queue.lock().expect("never held across a panic").next() }
-            {
-                let random = super::random_stream(self.seed, self.samples + index as u64);
-                if let Err(error) =
-                    drawer.draw(random, sample, &self.ranges, self.envelope.as_ref(), stop)
-                {
-                    return failed.lock().expect("never held across a panic").push((index, error));
-                }
-                sample.chunks_mut(n).for_each(|values| self.twins.average(values));
-            }
-        };
-        let threads = (0..rayon::current_num_threads()).into_par_iter();
-        threads.for_each(|_| self.drawers.with(|| Drawer::new(self.game, self.paired), work));
-        let failure = failed
-            .into_inner()
-            .expect("never held across a panic")
-            .into_iter()
-            .min_by_key(|failure| failure.0);
-        let kept = match &failure {
-            None => count,
-            Some((index, Error::OutOfTime(_))) if self.any_count => *index,
-            Some(_) => 0,
-        };
-        self.record(&round[..kept * length]);
-        self.round = round;
-        failure.map_or(Ok(()), |(_, error)| Err(error))
+    /// The numbers of a round's samples. Each round adds a twelfth, until rounds are full.
+    fn samples_of(&self, mut round: u64, budget: u64) -> Range<u64> {
+        let full = FULL_ROUND.0.max(FULL_ROUND.1 / self.evaluations_a_sample());
+        let size = |first: u64| (first / 12).clamp(FIRST_ROUND, full);
+        let mut first = 0;
+        while round > 0 && size(first) < full {
+            (first, round) = (first + size(first), round - 1);
+        }
+        first += round * full;
+        first..(first + size(first)).min(budget / self.evaluations_a_sample() - self.pilot_pairs)
     }
 
-    fn record(&mut self, round: &[f64]) {
-        let (n, length, first) = (self.game.players(), self.sample_length(), self.samples);
-        self.players.par_iter_mut().enumerate().with_min_len(16).for_each(
-            |(player, (plain, regression))| {
-                for (number, sample) in (first..).zip(round.chunks(length)) {
-                    plain.add(sample[player]);
-                    if self.paired {
-                        regression
-                            .add(number, std::array::from_fn(|part| sample[part * n + player]));
-                    }
+    /// The tally of these samples. After an error, of those before the first unfinished one.
+    fn play(&self, numbers: Range<u64>, stop: &Stop) -> (Tally, Result<()>) {
+        let (mut tally, length) = (Tally::new(self.game.players()), self.sample_length());
+        let held = (HELD_NUMBERS / length).max(FIRST_ROUND as usize);
+        let outcome = self.buffers.with(Vec::new, |samples| {
+            numbers.clone().step_by(held).try_for_each(|first| {
+                samples.resize(held.min((numbers.end - first) as usize) * length, 0.0);
+                let outcome = self.draw(first, samples, stop);
+                let drawn = outcome.as_ref().err().map_or(samples.len(), |(at, _)| at * length);
+                tally.record(first, &samples[..drawn], length);
+                outcome.map_err(|(_, error)| error)
+            })
+        });
+        (tally, outcome)
+    }
+
+    /// Samples are handed out in order, so that a slow game finishes the first ones first.
+    fn draw(&self, first: u64, samples: &mut [f64], stop: &Stop) -> Result<(), (usize, Error)> {
+        let queue = Mutex::new(samples.chunks_mut(self.sample_length()).enumerate());
+        let next = || queue.lock().expect("never held across a panic").next();
+        let work = |drawer: &mut Drawer| {
+            while let Some((index, sample)) = next() {
+                let random = super::random_stream(self.seed, first + index as u64);
+                let drawn = drawer.draw(random, sample, &self.ranges, self.envelope.as_ref(), stop);
+                if let Err(error) = drawn {
+                    return Some((index, error));
                 }
-            },
-        );
-        self.samples += (round.len() / length) as u64;
+                sample.chunks_mut(self.game.players()).for_each(|part| self.twins.average(part));
+            }
+            None
+        };
+        let failures = (0..rayon::current_num_threads())
+            .into_par_iter()
+            .filter_map(|_| self.drawers.with(|| Drawer::new(self.game, self.paired), work));
+        failures.min_by_key(|failure| failure.0).map_or(Ok(()), Err)
     }
 }
 
 impl Sampler for Orders<'_> {
+    type State = (u64, Tally);
+
+    fn state(&mut self) -> &mut Self::State {
+        &mut self.state
+    }
+
     fn least_evaluations(&self) -> u64 {
         2 * self.evaluations_a_sample()
     }
 
-    fn advance(&mut self, budget: u64, stop: &Stop) -> Result<bool> {
-        if self.pilot_pairs > 0 && self.envelope.is_none() {
-            self.envelope = Some(Envelope::survey(self.game, self.pilot_pairs, self.seed, stop)?);
+    fn advance(&mut self, budget: u64, stop: &Stop, crew: &dyn Crew) -> Result<bool> {
+        let numbers = self.samples_of(self.state.0, budget);
+        if numbers.is_empty() {
+            return Ok(false);
         }
-        let most = (ROUND_NUMBERS / self.sample_length()).max(FIRST_ROUND as usize) as u64;
-        let count = (self.samples / 12)
-            .clamp(FIRST_ROUND, most)
-            .min(budget / self.evaluations_a_sample() - self.pilot_pairs - self.samples);
-        if count > 0 {
-            self.take(count as usize, stop)?;
+        let for_the_crew = |round: u64| {
+            let (tally, outcome) = self.play(self.samples_of(round, budget), stop);
+            serde_json::to_string(&tally).ok().filter(|_| outcome.is_ok() && tally.samples > 0)
+        };
+        let given = crew.round(self.state.0, &for_the_crew);
+        let (tally, outcome) = match given.and_then(|text| serde_json::from_str(&text).ok()) {
+            Some(tally) => (tally, stop.check()),
+            None => self.play(numbers, stop),
+        };
+        if outcome.is_ok() || self.any_count {
+            self.state.0 += 1;
+            self.state.1.merge(&tally);
         }
-        Ok(count > 0)
+        outcome.map(|()| true)
     }
 
     fn is_settled(&self) -> bool {
-        self.samples >= SETTLED
+        self.state.1.samples >= SETTLED
     }
 
     fn estimate(&self, bound: Bound, risk: f64) -> Option<Estimate> {
@@ -164,13 +179,13 @@ impl Sampler for Orders<'_> {
             };
             Raw { mean, variance, interval }
         };
-        (self.samples >= 2).then(|| {
-            let raw: Vec<Raw> =
-                self.players.par_iter().enumerate().with_min_len(16).map(raw).collect();
+        let Tally { samples, players } = &self.state.1;
+        (*samples >= 2).then(|| {
+            let raw: Vec<Raw> = players.par_iter().enumerate().with_min_len(16).map(raw).collect();
             Estimate::balanced(
                 self.game,
                 &raw,
-                (self.pilot_pairs + self.samples) * self.evaluations_a_sample(),
+                (self.pilot_pairs + samples) * self.evaluations_a_sample(),
             )
         })
     }

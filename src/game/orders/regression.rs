@@ -3,6 +3,8 @@
 //! The samples are dealt into folds, and each fold is corrected with coefficients fitted on the
 //! others. So the estimate has no bias, and the residuals that give its variance are out of sample.
 
+use serde::{Deserialize, Serialize};
+
 use super::draw::CONTROLS;
 
 const FOLDS: usize = 8;
@@ -13,7 +15,7 @@ const LEAST_SAMPLES: f64 = 24.0;
 /// Shrinks the coefficients, as this many samples without any effect would.
 const RIDGE: f64 = 2.0;
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 struct Sums {
     count: f64,
     of: [f64; PARTS],
@@ -21,10 +23,10 @@ struct Sums {
     products: [[f64; PARTS]; PARTS],
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Regression {
     /// The first contribution. It is taken from all, so that a constant has no variance by rounding.
-    origin: f64,
+    origin: Option<f64>,
     folds: [Sums; FOLDS],
 }
 
@@ -35,6 +37,14 @@ impl Sums {
             self.of[i] += other.of[i];
             (0..=i).for_each(|j| self.products[i][j] += other.products[i][j]);
         }
+        self
+    }
+
+    /// The sums if every contribution were greater by `step`.
+    fn shifted(mut self, step: f64) -> Self {
+        self.products[0][0] += step * (2.0 * self.of[0] + step * self.count);
+        (1..PARTS).for_each(|i| self.products[i][0] += step * self.of[i]);
+        self.of[0] += step * self.count;
         self
     }
 
@@ -65,15 +75,20 @@ impl Sums {
 
 impl Regression {
     pub fn add(&mut self, number: u64, mut sample: [f64; PARTS]) {
-        if number == 0 {
-            self.origin = sample[0];
-        }
-        sample[0] -= self.origin;
+        sample[0] -= *self.origin.get_or_insert(sample[0]);
         let fold = &mut self.folds[number as usize % FOLDS];
         fold.count += 1.0;
         for i in 0..PARTS {
             fold.of[i] += sample[i];
             (0..=i).for_each(|j| fold.products[i][j] += sample[i] * sample[j]);
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        let Some(origin) = other.origin else { return };
+        let step = origin - *self.origin.get_or_insert(origin);
+        for (own, other) in self.folds.iter_mut().zip(other.folds) {
+            *own = own.plus(&other.shifted(step));
         }
     }
 
@@ -95,6 +110,6 @@ impl Regression {
             }
         }
         let variance = (squares - sum * sum / count).max(0.0) / (count - 1.0) / count;
-        Some((self.origin + sum / count, variance)).filter(|(mean, _)| mean.is_finite())
+        Some((self.origin? + sum / count, variance)).filter(|(mean, _)| mean.is_finite())
     }
 }

@@ -8,12 +8,13 @@ mod allocation;
 
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use self::allocation::{Allocation, EVEN_PART};
 use super::bounds::{self, Wager};
 use super::estimate::{Raw, Twins};
 use super::moments::Moments;
-use super::{Bound, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, Stop, Walk};
+use super::{Bound, Crew, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, Stop, Walk};
 use crate::error::{Error, Result};
 
 /// There are players^2 strata to keep.
@@ -23,7 +24,7 @@ const FIRST_ROUND: u64 = 2;
 /// The samples a player needs for its standard error to be believed.
 const SETTLED: u64 = 256;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Player {
     /// The contributions to nobody and to all the others, which are single coalitions.
     ends: f64,
@@ -32,15 +33,20 @@ struct Player {
     wager: Wager,
 }
 
+#[derive(Serialize, Deserialize)]
+pub(super) struct State {
+    players: Vec<Player>,
+    rounds: u64,
+    /// Of all players together.
+    samples: u64,
+}
+
 pub(super) struct Strata<'a> {
     game: &'a dyn Game,
     options: &'a Sampling,
     ranges: Ranges,
     walks: Pool<Box<dyn Walk + 'a>>,
-    players: Vec<Player>,
-    rounds: u64,
-    /// Of all players together.
-    samples: u64,
+    state: State,
 }
 
 impl<'a> Strata<'a> {
@@ -59,18 +65,16 @@ impl<'a> Strata<'a> {
             options,
             ranges: Ranges::of(game),
             walks: Pool::new(),
-            players,
-            rounds: 0,
-            samples: 0,
+            state: State { players, rounds: 0, samples: 0 },
         })
     }
 
     fn sizes(&self) -> u64 {
-        self.players.len() as u64 - 2
+        self.state.players.len() as u64 - 2
     }
 
     fn evaluations(&self, samples: u64) -> u64 {
-        2 * (self.players.len() as u64 + samples)
+        2 * (self.state.players.len() as u64 + samples)
     }
 
     /// Each player's part of `spare` samples. Only Neyman's rule favours the uncertain players.
@@ -78,26 +82,26 @@ impl<'a> Strata<'a> {
         let deviation = |player: &Player| {
             player.strata.iter().map(|stratum| stratum.variance().sqrt()).sum::<f64>()
         };
-        let all: f64 = self.players.iter().map(deviation).sum();
-        let even = spare / (EVEN_PART * self.players.len() as u64);
-        let steered = (spare - even * self.players.len() as u64) as f64;
+        let all: f64 = self.state.players.iter().map(deviation).sum();
+        let even = spare / (EVEN_PART * self.state.players.len() as u64);
+        let steered = (spare - even * self.state.players.len() as u64) as f64;
         let part = |player| match self.options.method {
             Method::Neyman if all > 0.0 => {
                 even + (steered * deviation(player) / all * (1.0 - 1e-12)) as u64
             }
-            _ => spare / self.players.len() as u64,
+            _ => spare / self.state.players.len() as u64,
         };
-        self.players.iter().map(part).collect()
+        self.state.players.iter().map(part).collect()
     }
 
     /// The player after one more round.
     fn play(&self, who: usize, spare: u64, walk: &mut dyn Walk, stop: &Stop) -> Result<Player> {
-        let n = self.players.len();
-        let (mut player, range) = (self.players[who].clone(), self.ranges.of_player(who));
+        let n = self.state.players.len();
+        let (mut player, range) = (self.state.players[who].clone(), self.ranges.of_player(who));
         let mut random =
-            super::random_stream(self.options.seed, self.rounds * n as u64 + who as u64);
+            super::random_stream(self.options.seed, self.state.rounds * n as u64 + who as u64);
         let mut others: Vec<usize> = (0..n).filter(|&other| other != who).collect();
-        let counts = if self.rounds == 0 {
+        let counts = if self.state.rounds == 0 {
             let all_but = value_of(&others, walk, stop)?;
             player.ends = self.ranges.admit(who, value_of(&[who], walk, stop)?)?
                 + self.ranges.admit(who, self.game.total() - all_but)?;
@@ -126,8 +130,8 @@ impl<'a> Strata<'a> {
     }
 
     fn raw(&self, who: usize, bound: Bound, risk: f64) -> Raw {
-        let Player { ends, strata, wager } = &self.players[who];
-        let (weight, range) = (1.0 / self.players.len() as f64, self.ranges.of_player(who));
+        let Player { ends, strata, wager } = &self.state.players[who];
+        let (weight, range) = (1.0 / self.state.players.len() as f64, self.ranges.of_player(who));
         let mean = weight * (ends + strata.iter().map(|stratum| stratum.mean).sum::<f64>());
         let variance = weight
             * weight
@@ -152,44 +156,52 @@ fn value_of(members: &[usize], walk: &mut dyn Walk, stop: &Stop) -> Result<f64> 
 }
 
 impl Sampler for Strata<'_> {
-    fn least_evaluations(&self) -> u64 {
-        self.evaluations(FIRST_ROUND * self.players.len() as u64 * self.sizes())
+    type State = State;
+
+    fn state(&mut self) -> &mut State {
+        &mut self.state
     }
 
-    fn advance(&mut self, budget: u64, stop: &Stop) -> Result<bool> {
-        let strata = self.players.len() as u64 * self.sizes();
-        let left = (budget - self.evaluations(self.samples)) / 2;
-        if self.rounds > 0 && (strata == 0 || left < strata) {
+    fn least_evaluations(&self) -> u64 {
+        self.evaluations(FIRST_ROUND * self.state.players.len() as u64 * self.sizes())
+    }
+
+    fn advance(&mut self, budget: u64, stop: &Stop, _: &dyn Crew) -> Result<bool> {
+        let strata = self.state.players.len() as u64 * self.sizes();
+        let left = (budget - self.evaluations(self.state.samples)) / 2;
+        if self.state.rounds > 0 && (strata == 0 || left < strata) {
             return Ok(false);
         }
-        let wanted = (self.samples / 3).max(4 * strata);
+        let wanted = (self.state.samples / 3).max(4 * strata);
         let size = if left < wanted + strata { left } else { wanted };
         let spares = self.spare_of_each(size - strata);
         let play = |(who, spare)| {
             self.walks.with(|| self.game.walk(), |walk| self.play(who, spare, walk.as_mut(), stop))
         };
-        self.players = spares.into_par_iter().enumerate().map(play).collect::<Result<_>>()?;
-        self.samples = self
+        self.state.players = spares.into_par_iter().enumerate().map(play).collect::<Result<_>>()?;
+        self.state.samples = self
+            .state
             .players
             .iter()
             .flat_map(|player| &player.strata)
             .map(|stratum| stratum.count as u64)
             .sum();
-        self.rounds += 1;
+        self.state.rounds += 1;
         Ok(true)
     }
 
     fn is_settled(&self) -> bool {
         self.sizes() == 0
-            || (self.rounds > 1 && self.samples >= SETTLED * self.players.len() as u64)
+            || (self.state.rounds > 1
+                && self.state.samples >= SETTLED * self.state.players.len() as u64)
     }
 
     fn estimate(&self, bound: Bound, risk: f64) -> Option<Estimate> {
-        if self.rounds == 0 {
+        if self.state.rounds == 0 {
             return None;
         }
         let mut raw: Vec<Raw> =
-            (0..self.players.len()).map(|who| self.raw(who, bound, risk)).collect();
+            (0..self.state.players.len()).map(|who| self.raw(who, bound, risk)).collect();
         for group in Twins::of(self.game).0 {
             let mean_of = |of: fn(&Raw) -> f64| {
                 group.iter().map(|&who| of(&raw[who])).sum::<f64>() / group.len() as f64
@@ -202,6 +214,6 @@ impl Sampler for Strata<'_> {
             };
             group.iter().for_each(|&who| raw[who] = shared);
         }
-        Some(Estimate::balanced(self.game, &raw, self.evaluations(self.samples)))
+        Some(Estimate::balanced(self.game, &raw, self.evaluations(self.state.samples)))
     }
 }

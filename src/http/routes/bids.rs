@@ -8,12 +8,14 @@ use utoipa::IntoParams;
 
 use crate::formats::{Decimal, Draft, ReadOptions, is_json};
 use crate::http::access::Bidder;
-use crate::http::input::{BidPath, Id, NoOptions, Query, Upload};
+use crate::http::input::{BidPath, Id, NoOptions, Query};
+use crate::http::once::{Creation, Halt, Made};
 use crate::http::paging::{Page, Paging};
+use crate::http::upload::Upload;
 use crate::http::{App, Problem, Result};
 use crate::market::document::BidDocument;
 use crate::market::{Place, excerpt};
-use crate::store::Placed;
+use crate::store::{Edit, Placed};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -52,26 +54,26 @@ fn status(placed: Placed) -> StatusCode {
     responses((status = CREATED, description = "Placed", body = BidDocument), (status = OK, description = "Replaced", body = BidDocument)))]
 pub(super) async fn place_bid(
     State(app): State<App>,
-    Bidder(owner): Bidder,
+    Bidder(author): Bidder,
     BidPath(market, id): BidPath,
     _: Query<NoOptions>,
     upload: Upload,
 ) -> Result<(StatusCode, Json<BidDocument>)> {
-    let (terms, signer) = (app.terms(&market).await?, owner.clone());
-    let read = move || {
+    let (terms, limits) = (app.terms(&market).await?, app.limits);
+    let read = move |upload: Upload| {
         let (bid, mut faults) = upload.json::<BidDocument>()?;
         if !bid.id.is_empty() && bid.id != id {
             faults.add(&Place::new("id"), "is not the id in the path");
         }
         let mut bids = [BidDocument { id, ..bid }];
-        sign(&mut bids, signer.as_deref())?;
+        sign(&mut bids, author.owner.as_deref())?;
+        limits.check_bids(&bids, |_| Place::default(), &mut faults);
         terms.check_bids(&bids, |_| Place::default(), &mut faults);
-        Ok(faults.or(bids)?)
+        let bids = faults.or(bids)?;
+        Ok((Edit::placing(author, &bids), bids))
     };
-    let bids = app.compute(read).await?;
-    let placed = app.store.place_bids(&market, &bids, owner.as_deref()).await?;
-    let [bid] = bids;
-    Ok((status(placed), Json(bid)))
+    let (edit, [bid]) = upload.read(&app, read).await?;
+    Ok((status(app.edits.call(market, edit).await?), Json(bid)))
 }
 
 /// Place many bids
@@ -83,15 +85,15 @@ pub(super) async fn place_bid(
     responses((status = CREATED, description = "Some are new", body = Placed), (status = OK, description = "None is new", body = Placed)))]
 pub(super) async fn place_bids(
     State(app): State<App>,
-    Bidder(owner): Bidder,
+    Bidder(author): Bidder,
     Id(market): Id,
     Query(options): Query<Options>,
-    upload: Upload,
-) -> Result<(StatusCode, Json<Placed>)> {
-    let (terms, signer) = (app.terms(&market).await?, owner.clone());
+    Creation(once, upload): Creation,
+) -> Result<Made, Halt> {
+    let (terms, limits) = (app.terms(&market).await?, app.limits);
     let Options { encoding, decimal } = options;
     let options = upload.options(ReadOptions { encoding, decimal, ..ReadOptions::default() });
-    let read = move || {
+    let read = move |upload: Upload| {
         let mut draft = Draft::default();
         match upload.media_type.as_str() {
             "text/csv" => draft.add_csv(&upload.bytes, &options)?,
@@ -102,13 +104,15 @@ pub(super) async fn place_bids(
         }
         let (mut bids, mut faults) =
             (std::mem::take(&mut draft.document.bids), draft.faults.clone());
-        sign(&mut bids, signer.as_deref())?;
+        sign(&mut bids, author.owner.as_deref())?;
+        limits.check_bids(&bids, |i| Place::new("bids").item(i), &mut faults);
         terms.check_bids(&bids, |i| Place::new("bids").item(i), &mut faults);
-        Ok(draft.locate(faults).or(bids)?)
+        Ok(Edit::placing(author, &draft.locate(faults).or(bids)?))
     };
-    let bids = app.compute(read).await?;
-    let placed = app.store.place_bids(&market, &bids, owner.as_deref()).await?;
-    Ok((status(placed), Json(placed)))
+    let edit = upload.read(&app, read).await?;
+    let mut transaction = once.begin(&app).await?;
+    let placed = transaction.edit(&market, edit, limits.max_bids as u64).await?;
+    once.commit(transaction, Made::new(status(placed), None, &placed)).await
 }
 
 /// Withdraw a bid
@@ -119,10 +123,10 @@ pub(super) async fn place_bids(
     responses((status = NO_CONTENT, description = "Withdrawn")))]
 pub(super) async fn withdraw_bid(
     State(app): State<App>,
-    Bidder(owner): Bidder,
+    Bidder(author): Bidder,
     BidPath(market, id): BidPath,
 ) -> Result<StatusCode> {
-    app.store.withdraw_bid(&market, &id, owner.as_deref()).await?;
+    app.edits.call(market, Edit::withdrawing(author, id)).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -133,13 +137,15 @@ pub(super) async fn withdraw_bid(
     responses((status = OK, description = "A page", body = Page<BidDocument>)))]
 pub(super) async fn list_bids(
     State(app): State<App>,
-    Bidder(owner): Bidder,
+    Bidder(author): Bidder,
     Id(market): Id,
     Query(paging): Query<Paging>,
 ) -> Result<Json<Page<BidDocument>>> {
     let window = paging.window()?;
     app.store.market(&market).await?;
-    Ok(Json(Page::of(&window, app.store.bids(&market, owner.as_deref(), &window).await?, |bid| {
-        &bid.id
-    })))
+    Ok(Json(Page::of(
+        &window,
+        app.store.bids(&market, author.owner.as_deref(), &window).await?,
+        |bid| bid.id.clone(),
+    )))
 }

@@ -8,7 +8,8 @@ use super::markets;
 use crate::clearing::{Clearing, clear};
 use crate::formats::ReadOptions;
 use crate::http::access::{Caller, Operator};
-use crate::http::input::{Id, NoOptions, Query, Upload};
+use crate::http::input::{Id, NoOptions, Query};
+use crate::http::upload::Upload;
 use crate::http::{App, Problem, Result};
 use crate::market::Document;
 
@@ -35,6 +36,7 @@ async fn close_and_clear(app: App, id: String) -> Result<Clearing> {
         if let Some(clearing) = app.store.clearing(&id).await? {
             return Ok(clearing);
         }
+        let _admitted = app.admit_clearing()?;
         let Some(gate) = app.store.close_gate(&id).await? else { continue };
         let draft = app.store.whole_market(&id).await?;
         match app.compute(move || Ok(clear(&draft.check()?)?)).await {
@@ -82,6 +84,8 @@ pub(super) async fn clear_document(
     Query(options): Query<ReadOptions>,
     upload: Upload,
 ) -> Result<Json<Clearing>> {
+    let admitted = app.admit_clearing()?;
     let (draft, _) = markets::read(&app, upload, options).await?;
-    app.compute(move || Ok(clear(&draft.check_complete()?)?)).await.map(Json)
+    // The permit goes with the work, which a caller who hangs up does not end.
+    app.compute(move || Ok((clear(&draft.check_complete()?), admitted).0?)).await.map(Json)
 }

@@ -1,10 +1,10 @@
-//! Settlements, and the jobs that compute them.
+//! Jobs.
 
 use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
+use axum::http::HeaderMap;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
@@ -13,14 +13,13 @@ use serde::Deserialize;
 use tokio::time::{Instant, sleep};
 use utoipa::IntoParams;
 
-use super::{Located, clearings, located};
 use crate::formats::json::name_of;
-use crate::http::access::{Caller, Operator};
-use crate::http::input::{Id, NoOptions, Query, Upload};
+use crate::http::access::{Caller, Operator, key_of};
+use crate::http::input::{Id, Query};
+
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};
 use crate::market::{Faults, Place};
-use crate::settlement::Request;
 use crate::store::{Job, JobStatus};
 
 /// Any process may end a job, so waiting is by asking the database.
@@ -50,29 +49,6 @@ pub(super) struct Filter {
     cursor: Option<String>,
 }
 
-/// Settle a market
-///
-/// Queues a settlement of a cleared market. 409 until it is cleared. For operators.
-#[utoipa::path(post, path = "/v1/markets/{id}/settlements", tag = "jobs", params(("id" = String, Path)), request_body = Request,
-    responses((status = ACCEPTED, description = "Queued", body = Job, headers(("Location" = String, description = "The job's path")))))]
-pub(super) async fn settle_market(
-    State(app): State<App>,
-    _: Operator,
-    Id(id): Id,
-    _: Query<NoOptions>,
-    upload: Upload,
-) -> Result<Located<Job>> {
-    clearings::stored(&app, &id).await?;
-    let draft = app.store.whole_market(&id).await?;
-    let check = move || {
-        let (request, mut faults) = upload.json::<Request>()?;
-        request.check(&draft.check()?, &mut faults);
-        Ok(faults.or(request)?)
-    };
-    let job = app.store.add_job(&id, &app.compute(check).await?).await?;
-    Ok(located(StatusCode::ACCEPTED, format!("/v1/jobs/{}", job.id), job))
-}
-
 /// List the jobs
 ///
 /// Newest first, without their progress and results.
@@ -89,7 +65,7 @@ pub(super) async fn list_jobs(
     let window = faults.or(Paging { limit, cursor })?.window()?;
     let jobs = app.store.jobs(market_id.as_deref(), &window).await?;
     Ok(Json(Page::of(&window, jobs.into_iter().map(|job| caller.job(job)).collect(), |job| {
-        &job.id
+        job.id.clone()
     })))
 }
 
@@ -121,19 +97,22 @@ pub(super) async fn get_job(
 
 /// Follow a job
 ///
-/// Server-sent events. Each holds the job and is named for its status. The stream ends with the job.
+/// Server-sent events. Each holds the job and is named for its status. The stream ends with the job,
+/// or when its key is revoked.
 #[utoipa::path(get, path = "/v1/jobs/{id}/events", tag = "jobs", params(("id" = String, Path)),
     responses((status = OK, description = "An event for each change", body = String, content_type = "text/event-stream")))]
 pub(super) async fn follow_job(
     State(app): State<App>,
     caller: Caller,
     Id(id): Id,
+    headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
     app.store.job_status(&id).await?;
     let events = stream::unfold(None, move |sent| {
-        let (app, caller, id) = (app.clone(), caller.clone(), id.clone());
+        let (app, caller, id, headers) = (app.clone(), caller.clone(), id.clone(), headers.clone());
         async move {
             let job = next_change(&app, &id, sent).await?;
+            key_of(&headers, &app).await.ok()?;
             let event =
                 Event::default().event(name_of(&job.status)).json_data(caller.job(job.clone()));
             Some((event, Some(job)))
@@ -145,11 +124,13 @@ pub(super) async fn follow_job(
 /// None when the stream should end. After a database error a client reconnects, and is told then.
 async fn next_change(app: &App, id: &str, sent: Option<Job>) -> Option<Job> {
     while !sent.as_ref().is_some_and(|job| job.status.has_ended()) && !app.shutdown.is_cancelled() {
+        if sent.is_some() {
+            sleep(EVENT_PAUSE).await;
+        }
         let job = app.store.job(id).await.ok()?;
         if sent.as_ref() != Some(&job) {
             return Some(job);
         }
-        sleep(EVENT_PAUSE).await;
     }
     None
 }

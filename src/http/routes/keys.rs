@@ -5,7 +5,9 @@ use axum::extract::State;
 use axum::http::StatusCode;
 
 use crate::http::access::Operator;
-use crate::http::input::{Id, Query, Upload};
+use crate::http::input::{Id, Query};
+use crate::http::once::{Creation, Halt, Made};
+
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Result};
 use crate::store::{Key, NewKey};
@@ -18,11 +20,14 @@ use crate::store::{Key, NewKey};
 pub(super) async fn add_key(
     State(app): State<App>,
     _: Operator,
-    upload: Upload,
-) -> Result<(StatusCode, Json<Key>)> {
-    let (key, mut faults) = upload.json::<NewKey>()?;
+    Creation(once, upload): Creation,
+) -> Result<Made, Halt> {
+    let (key, mut faults) = upload.read(&app, |upload| upload.json::<NewKey>()).await?;
     key.check(&mut faults);
-    Ok((StatusCode::CREATED, Json(app.store.add_key(faults.or(key)?).await?)))
+    let key = faults.or(key)?;
+    let mut transaction = once.begin(&app).await?;
+    let key = transaction.add_key(key).await?;
+    once.commit(transaction, Made::new(StatusCode::CREATED, None, &key)).await
 }
 
 /// List the keys
@@ -36,7 +41,7 @@ pub(super) async fn list_keys(
     Query(paging): Query<Paging>,
 ) -> Result<Json<Page<Key>>> {
     let window = paging.window()?;
-    Ok(Json(Page::of(&window, app.store.keys(&window).await?, |key| &key.id)))
+    Ok(Json(Page::of(&window, app.store.keys(&window).await?, |key| key.id.clone())))
 }
 
 /// Revoke a key

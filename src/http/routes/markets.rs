@@ -6,15 +6,16 @@ use axum::http::StatusCode;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Located, located};
 use crate::formats::{Draft, ReadOptions, is_case};
 use crate::http::access::{Caller, Operator};
-use crate::http::input::{Id, Query, Upload};
+use crate::http::input::{Id, Query};
+use crate::http::once::{Creation, Halt, Made};
 use crate::http::paging::{Page, Paging};
+use crate::http::upload::Upload;
 use crate::http::{App, Result};
 use crate::market::document::{BusDocument, NetworkDocument};
 use crate::market::{Document, Faults, Place, Units, Warning};
-use crate::store::{MarketRecord, MarketStatus, StoreError};
+use crate::store::{Edit, MarketRecord, MarketStatus, StoreError};
 
 /// A market's terms and state. Its network and bids have routes of their own.
 #[derive(Serialize, ToSchema)]
@@ -63,8 +64,13 @@ pub(super) async fn read(
     upload: Upload,
     options: ReadOptions,
 ) -> Result<(Draft, Option<String>)> {
-    let mut draft =
-        app.compute(move || Ok(Draft::read(&upload.bytes, &upload.options(options))?)).await?;
+    let limits = app.limits;
+    let read = move || {
+        let draft = Draft::read(&upload.bytes, &upload.options(options))?;
+        limits.check_document(&draft.document).map_err(|faults| draft.locate(faults))?;
+        Ok(draft)
+    };
+    let mut draft = app.compute(read).await?;
     let Some(id) = draft.document.network_id.take() else { return Ok((draft, None)) };
     let refuse = |mut faults: Faults, message| {
         faults.add(&Place::new("network_id"), message);
@@ -90,27 +96,27 @@ pub(super) async fn read(
     responses((status = CREATED, description = "Open", body = MarketView)))]
 pub(super) async fn open_market(
     State(app): State<App>,
-    _: Operator,
+    Operator(author): Operator,
     Query(options): Query<ReadOptions>,
-    upload: Upload,
-) -> Result<Located<MarketView>> {
+    Creation(once, upload): Creation,
+) -> Result<Made, Halt> {
     let bytes = upload.bytes.clone();
     let (draft, network_id) = read(&app, upload, options).await?;
     let check = move || {
         if is_case(&bytes) { draft.check_complete() } else { draft.check() }?;
-        Ok((draft.document, draft.warnings))
+        let Draft { mut document, warnings, .. } = draft;
+        let network = document.network.take().or_else(|| named_bus(&document));
+        let network = network.filter(|_| network_id.is_none());
+        let first_bids = Edit::placing(author, &std::mem::take(&mut document.bids));
+        Ok((Document { network, network_id, ..document }, warnings, first_bids))
     };
-    let (mut document, warnings) = app.compute(check).await?;
-    document.network = match network_id {
-        Some(_) => None,
-        None => document.network.take().or_else(|| named_bus(&document)),
-    };
-    let market = app.store.add_market(Document { network_id, ..document }, warnings).await?;
-    Ok(located(
-        StatusCode::CREATED,
-        format!("/v1/markets/{}", market.id),
-        MarketView::new(market, &Caller::Operator),
-    ))
+    let (terms, warnings, first_bids) = app.compute(check).await?;
+    let mut transaction = once.begin(&app).await?;
+    let market = transaction.add_market(terms, warnings).await?;
+    transaction.edit(&market.id, first_bids, app.limits.max_bids as u64).await?;
+    let path = Some(format!("/v1/markets/{}", market.id));
+    let made = Made::new(StatusCode::CREATED, path, &MarketView::new(market, &Caller::Operator));
+    once.commit(transaction, made).await
 }
 
 /// The name that the first bids give the one bus must outlast them.
@@ -139,7 +145,7 @@ pub(super) async fn list_markets(
         .await?
         .into_iter()
         .map(|market| MarketView::new(market, &caller));
-    Ok(Json(Page::of(&window, markets.collect(), |market| &market.id)))
+    Ok(Json(Page::of(&window, markets.collect(), |market| market.id.clone())))
 }
 
 /// Read a market

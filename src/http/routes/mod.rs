@@ -2,15 +2,14 @@
 
 mod bids;
 mod clearings;
+mod history;
 mod jobs;
 mod keys;
 mod markets;
 mod networks;
 mod service;
+mod settlements;
 
-use axum::Json;
-use axum::http::header::LOCATION;
-use axum::http::{HeaderName, StatusCode};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -24,9 +23,10 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(markets::get_market))
         .routes(routes!(bids::place_bids, bids::list_bids))
         .routes(routes!(bids::place_bid, bids::withdraw_bid))
+        .routes(routes!(history::list_changes))
         .routes(routes!(clearings::clear_market))
         .routes(routes!(clearings::get_clearing))
-        .routes(routes!(jobs::settle_market))
+        .routes(routes!(settlements::settle_market))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job))
         .routes(routes!(jobs::follow_job))
@@ -39,10 +39,4 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(service::readiness))
         .routes(routes!(service::metrics))
         .routes(routes!(service::openapi))
-}
-
-type Located<T> = (StatusCode, [(HeaderName, String); 1], Json<T>);
-
-fn located<T>(status: StatusCode, path: String, body: T) -> Located<T> {
-    (status, [(LOCATION, path)], Json(body))
 }

@@ -6,10 +6,11 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::{Located, located};
 use crate::formats::{Draft, ReadOptions, Susceptance};
 use crate::http::access::{Caller, Operator};
-use crate::http::input::{Id, Query, Upload};
+use crate::http::input::{Id, Query};
+use crate::http::once::{Creation, Halt, Made};
+
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Result};
 use crate::market::document::NetworkDocument;
@@ -54,25 +55,26 @@ pub(super) async fn add_network(
     State(app): State<App>,
     _: Operator,
     Query(options): Query<Options>,
-    upload: Upload,
-) -> Result<Located<AddedNetwork>> {
+    Creation(once, upload): Creation,
+) -> Result<Made, Halt> {
+    let limits = app.limits;
     let options =
         upload.options(ReadOptions { susceptance: options.susceptance, ..ReadOptions::default() });
     let read = move || {
         let draft = Draft::read_network(&upload.bytes, &options)?;
+        limits.check_document(&draft.document)?;
         draft.check()?;
         Ok((draft.document, draft.warnings))
     };
     let (mut document, mut warnings) = app.compute(read).await?;
-    let summary = app.store.add_network(&document.network.take().unwrap_or_default()).await?;
+    let mut transaction = once.begin(&app).await?;
+    let summary = transaction.add_network(&document.network.take().unwrap_or_default()).await?;
     if document != Document::default() {
         warnings.push(Warning::new("network_only", "only the network of this market was stored"));
     }
-    Ok(located(
-        StatusCode::CREATED,
-        format!("/v1/networks/{}", summary.id),
-        AddedNetwork { summary, warnings },
-    ))
+    let path = Some(format!("/v1/networks/{}", summary.id));
+    let made = Made::new(StatusCode::CREATED, path, &AddedNetwork { summary, warnings });
+    once.commit(transaction, made).await
 }
 
 /// List the networks
@@ -86,7 +88,7 @@ pub(super) async fn list_networks(
     Query(paging): Query<Paging>,
 ) -> Result<Json<Page<NetworkRecord>>> {
     let window = paging.window()?;
-    Ok(Json(Page::of(&window, app.store.networks(&window).await?, |network| &network.id)))
+    Ok(Json(Page::of(&window, app.store.networks(&window).await?, |network| network.id.clone())))
 }
 
 /// Read a network

@@ -1,11 +1,15 @@
 //! Routes about the service itself. They need no key, and say nothing of any market.
 
+use std::time::Duration;
+
 use axum::Json;
 use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 
-use crate::http::{App, Result, contract};
+use crate::http::{App, Problem, Result, contract};
+
+const READY_WITHIN: Duration = Duration::from_secs(2);
 
 /// Check that the server is alive
 ///
@@ -22,8 +26,10 @@ pub(super) async fn health() -> &'static str {
 #[utoipa::path(get, path = "/readyz", tag = "service", security(()),
     responses((status = OK, description = "Ready", body = String)))]
 pub(super) async fn readiness(State(app): State<App>) -> Result<&'static str> {
-    app.store.ping().await?;
-    Ok("ok\n")
+    match tokio::time::timeout(READY_WITHIN, app.store.ping()).await {
+        Ok(Ok(())) => Ok("ok\n"),
+        _ => Err(Problem::unavailable("the database does not answer")),
+    }
 }
 
 /// Read the metrics

@@ -1,7 +1,9 @@
+use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::{endless, mesh};
-use crate::support::server::{Answer, Database, OPERATOR_KEY, Process, column, path_of};
+use crate::support::client::{Answer, column, path_of};
+use crate::support::server::{Database, OPERATOR_KEY, Process};
 use crate::support::{binary, json, outcome, project};
 
 on_both!(
@@ -9,6 +11,7 @@ on_both!(
     an_aggregator_writes_only_its_own_bids,
     nothing_of_one_owner_reaches_another,
     keys_are_shown_once_and_can_be_revoked,
+    the_history_says_who_changed_which_bid,
 );
 
 /// The least role that each operation admits: 0 no key, 1 viewer, 2 aggregator, 3 operator.
@@ -19,7 +22,7 @@ fn least_role(operation: &str) -> usize {
         "list_jobs" | "get_job" | "follow_job" | "get_statement" => 1,
         "place_bid" | "place_bids" | "withdraw_bid" | "list_bids" => 2,
         "add_network" | "open_market" | "clear_market" | "clear_document" | "settle_market" => 3,
-        "cancel_job" | "add_key" | "list_keys" | "revoke_key" => 3,
+        "cancel_job" | "list_changes" | "add_key" | "list_keys" | "revoke_key" => 3,
         _ => panic!("say who may call {operation}"),
     }
 }
@@ -104,7 +107,8 @@ async fn nothing_of_one_owner_reaches_another(database: Database) {
         own(&caller.result(&finished).await["payments"]);
         own(&caller.get(&format!("{market}/clearing")).await.is(200)["bids"]);
         assert_eq!(caller.ended(&failed).await["error"], json!({"code": "out_of_time"}));
-        let of_market = ["", "/bids", "/clearing"].map(|part| format!("{market}{part}"));
+        let of_market =
+            ["", "/bids", "/clearing", "/history"].map(|part| format!("{market}{part}"));
         let of_job = ["", "/events", "/payments.csv"].map(|part| format!("{finished}{part}"));
         let others =
             [&running, "/v1/jobs", "/v1/markets", "/v1/networks", "/metrics"].map(String::from);
@@ -135,12 +139,48 @@ async fn keys_are_shown_once_and_can_be_revoked(database: Database) {
     let made: Value = serde_json::from_str(&made).unwrap();
     let viewer = operator.with_key(made["key"].as_str());
     viewer.get("/v1/markets").await.is(200);
+    let repeatable = operator.post_once("k", "/v1/keys", &json!({"role": "viewer"})).await.is(201);
+    operator.delete(&path_of("keys", &repeatable)).await.is(204);
     assert_eq!(column(&operator.list("/v1/keys").await, "role"), ["viewer", "operator"]);
     let mut written = operator.list("/v1/keys").await.to_string();
     for file in std::fs::read_dir(database.folder.path()).unwrap() {
         written += &String::from_utf8_lossy(&std::fs::read(file.unwrap().path()).unwrap());
     }
     assert!(!written.contains(&first_key) && !written.contains(viewer.key.as_ref().unwrap()));
+    assert!(!written.contains(repeatable["key"].as_str().unwrap()));
+    let job = operator.settle(&operator.cleared(&mesh()).await, &endless()).await;
+    let events = viewer.request(Method::GET, &format!("{job}/events")).send().await.unwrap();
     operator.delete(&path_of("keys", &made)).await.is(204);
+    assert!(!events.text().await.unwrap().contains("succeeded"), "the stream ends before the job");
     viewer.get("/v1/markets").await.is(401);
+}
+
+async fn the_history_says_who_changed_which_bid(database: Database) {
+    let (_server, operator) = database.serve();
+    let key = operator.post("/v1/keys", &json!({"role": "aggregator", "owner": "acme"})).await;
+    let key = key.is(201);
+    let acme = operator.with_key(key["key"].as_str());
+    let market = operator.open(&json!({"bids": [{"id": "first"}]})).await;
+    let solar = format!("{market}/bids/solar");
+    let offer = |price: f64| json!({"owner": "acme", "sell": [{"quantity": 5.0, "price": price}]});
+    acme.put(&solar, &offer(1.0)).await.is(201);
+    operator.put(&solar, &offer(2.0)).await.is(200);
+    acme.put(&format!("{market}/bids/first"), &offer(3.0)).await.is(409);
+    acme.delete(&solar).await.is(204);
+    operator.delete(&path_of("keys", &key)).await.is(204);
+    operator.act(&market, "clear").await.is(200);
+    operator.put(&solar, &offer(4.0)).await.is(409);
+
+    let history = operator.list(&format!("{market}/history")).await;
+    assert_eq!(column(&history, "action"), ["placed", "placed", "replaced", "withdrawn"]);
+    assert_eq!(column(&history, "role"), ["operator", "aggregator", "operator", "aggregator"]);
+    assert_eq!(column(&history, "owner"), ["first", "acme", "acme", "acme"]);
+    assert_eq!(history[3]["key_id"], key["id"]);
+    assert_eq!(
+        (&history[1]["bid"]["sell"], &history[3]["bid"]),
+        (&offer(1.0)["sell"], &json!(null))
+    );
+    assert!(column(&history, "made_at").is_sorted());
+    let own = operator.get(&format!("{market}/history?bid_id=solar")).await.is(200);
+    assert_eq!(column(&own["items"], "bid_id"), ["solar"; 3]);
 }

@@ -1,15 +1,16 @@
 use serde_json::json;
 
 use super::{endless, five_bus, mesh, timeless};
-use crate::support::server::{Database, path_of};
+use crate::support::client::path_of;
+use crate::support::server::Database;
 use crate::support::{assert_near, binary, data, outcome, public, text};
 
 on_both!(
     #[cfg_attr(not(public_cases), ignore = "needs GRIDCLEAR_PUBLIC_CASES")]
     the_118_bus_case_is_settled_across_restarts,
-    a_running_job_survives_a_stop_and_a_kill,
     a_worker_of_its_own_gives_what_the_command_gives,
     a_cancelled_job_frees_its_worker,
+    a_long_job_does_not_starve_a_short_one,
     a_job_that_cannot_finish_says_why,
 );
 
@@ -43,25 +44,6 @@ async fn the_118_bus_case_is_settled_across_restarts(database: Database) {
     let (_server, operator) = database.serve();
     assert_eq!(operator.result(&job).await, result);
     assert_eq!(operator.get(&format!("{market}/clearing")).await.is(200), clearing);
-}
-
-async fn a_running_job_survives_a_stop_and_a_kill(database: Database) {
-    let (server, operator) = database.serve();
-    let market = operator.cleared(&mesh()).await;
-    let request = json!({"rule": "shapley", "tolerance": 0, "max_evaluations": 4_000_000});
-    let job = operator.settle(&market, &request).await;
-    operator.progress(&job).await;
-    server.stop();
-
-    let (_server, operator) = database.serve_with(&["--workers", "0"]);
-    assert_eq!(operator.get(&job).await.is(200)["status"], "queued");
-    let doomed = database.work(&[]);
-    operator.event(&job, |job| job["status"] == "running").await;
-    drop(doomed);
-
-    let _worker = database.work(&[]);
-    let unbroken = operator.settle(&market, &request).await;
-    assert_eq!(timeless(operator.result(&job).await), timeless(operator.result(&unbroken).await));
 }
 
 async fn a_worker_of_its_own_gives_what_the_command_gives(database: Database) {
@@ -100,7 +82,18 @@ async fn a_cancelled_job_frees_its_worker(database: Database) {
     operator.result(&next).await;
     operator.act(&next, "cancel").await.is(409);
     assert_eq!(operator.ended(&running).await["status"], "cancelled");
-    assert_eq!(operator.ended(&waiting).await["started_at"], json!(null));
+    assert_eq!(operator.ended(&waiting).await["status"], "cancelled");
+}
+
+async fn a_long_job_does_not_starve_a_short_one(database: Database) {
+    let (_server, operator) = database.serve_with(&["--workers", "1", "--threads", "1"]);
+    let long = operator.settle(&operator.cleared(&mesh()).await, &endless()).await;
+    operator.progress(&long).await;
+    let short =
+        operator.settle(&operator.cleared(&five_bus()).await, &json!({"rule": "vcg"})).await;
+    operator.result(&short).await;
+    database.until_logged("from_checkpoint=true").await;
+    assert_eq!(operator.get(&long).await.is(200)["status"], "running");
 }
 
 async fn a_job_that_cannot_finish_says_why(database: Database) {

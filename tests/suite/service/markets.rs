@@ -3,8 +3,9 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::five_bus;
+use crate::support::client::{column, path_of};
 use crate::support::markets::{buy, load, network, sell};
-use crate::support::server::{Database, column, path_of};
+use crate::support::server::Database;
 use crate::support::{RULES, assert_near, data, json, project};
 
 on_both!(

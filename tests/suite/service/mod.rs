@@ -22,9 +22,15 @@ macro_rules! on_both {
 }
 
 mod access;
+mod faults;
+mod idempotency;
 mod jobs;
+mod kills;
+mod limits;
 mod markets;
+mod operating;
 mod refusals;
+mod webhooks;
 
 use serde_json::{Value, json};
 

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 
 use super::five_bus;
 use crate::support::RULES;
+use crate::support::client::{Answer, path_of};
 use crate::support::markets::{self, load, seeded, sell};
-use crate::support::server::{Answer, Database, path_of};
+use crate::support::server::Database;
 
 on_both!(
     bad_input_is_named_and_stores_nothing,

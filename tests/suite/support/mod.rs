@@ -1,3 +1,4 @@
+pub mod client;
 pub mod cluster;
 pub mod markets;
 pub mod server;
@@ -9,6 +10,11 @@ use gridclear::{Clearing, Error, Market, Method, Request, Rule, Settlement};
 use serde_json::Value;
 
 pub const RULES: [Rule; 5] = [Rule::Lmp, Rule::Vcg, Rule::Shapley, Rule::Gnk, Rule::Mgnk];
+
+/// How many times the usual work the seeded tests do.
+pub fn scale() -> u64 {
+    std::env::var("GRIDCLEAR_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

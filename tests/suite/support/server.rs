@@ -1,17 +1,21 @@
-//! The real binary, serving a database of its own, and a client for it.
+//! The real binary, serving a database of its own.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
 
-use reqwest::Method;
-use reqwest::header::HeaderMap;
-use serde_json::{Value, json};
+use sqlx::{Connection, PgConnection, SqliteConnection};
 use tempfile::TempDir;
 
-use super::{binary, cluster};
+use super::binary;
+use super::client::Client;
+use super::cluster::Cluster;
+
+static SHARED: LazyLock<Cluster> = LazyLock::new(|| Cluster::create().start(&["fsync=off"]));
 
 pub const OPERATOR_KEY: &str = "the-operator-key-of-the-tests";
+pub const WEBHOOK_SECRET: &str = "the-webhook-secret-of-the-tests";
 
 #[derive(Clone)]
 pub struct Database {
@@ -29,7 +33,29 @@ impl Database {
     }
 
     pub fn postgres() -> Self {
-        Self { url: cluster::SHARED.database(), ..Self::sqlite() }
+        Self::at(SHARED.database())
+    }
+
+    pub fn at(url: String) -> Self {
+        Self { url, ..Self::sqlite() }
+    }
+
+    /// The first column of a statement's rows, for what no route shows or does.
+    pub async fn sql(&self, statement: &'static str) -> Vec<i64> {
+        if self.url.starts_with("sqlite:") {
+            let mut connection = SqliteConnection::connect(&self.url).await.unwrap();
+            return sqlx::query_scalar(statement).fetch_all(&mut connection).await.unwrap();
+        }
+        let mut connection = PgConnection::connect(&self.url).await.unwrap();
+        sqlx::query_scalar(statement).fetch_all(&mut connection).await.unwrap()
+    }
+
+    pub async fn until_any(&self, statement: &'static str) {
+        until(statement, async || !self.sql(statement).await.is_empty()).await;
+    }
+
+    pub async fn until_logged(&self, text: &str) {
+        until(text, async || self.log().contains(text)).await;
     }
 
     /// A command whose log goes to this database's folder.
@@ -41,6 +67,7 @@ impl Database {
             .args(arguments)
             .env("GRIDCLEAR_DATABASE", &self.url)
             .env("GRIDCLEAR_OPERATOR_KEY", OPERATOR_KEY);
+        command.env("GRIDCLEAR_WEBHOOK_SECRET", WEBHOOK_SECRET);
         command.env("GRIDCLEAR_HEARTBEAT_SECONDS", "1").stderr(log.unwrap());
         command
     }
@@ -68,6 +95,15 @@ impl Database {
     }
 }
 
+/// Waits for a state that sends no signal.
+pub async fn until(what: &str, holds: impl AsyncFn() -> bool) {
+    let started = Instant::now();
+    while !holds().await {
+        assert!(started.elapsed() < Duration::from_secs(250), "it never came about: {what}");
+        tokio::time::sleep(Duration::from_millis(50)).await;
+    }
+}
+
 /// It is killed when dropped.
 pub struct Process {
     child: Child,
@@ -88,12 +124,7 @@ impl Process {
     }
 
     pub fn client(&self) -> Client {
-        let base = self.printed.last().unwrap().rsplit(' ').next().unwrap().into();
-        let http =
-            reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none());
-        // Only so that a broken build fails, and does not hang.
-        let http = http.timeout(std::time::Duration::from_secs(120));
-        Client { http: http.build().unwrap(), base, key: Some(OPERATOR_KEY.into()) }
+        Client::new(self.printed.last().unwrap().rsplit(' ').next().unwrap(), OPERATOR_KEY)
     }
 
     pub fn signal(&self, name: &str) {
@@ -101,6 +132,11 @@ impl Process {
             .args(["-c", r#"kill -s "$0" "$1""#, name, &self.child.id().to_string()])
             .status();
         assert!(sent.unwrap().success());
+    }
+
+    pub fn kill(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
     }
 
     /// Asks it to stop, and waits until it has.
@@ -112,8 +148,7 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        _ = self.child.kill();
-        _ = self.child.wait();
+        self.kill();
         let log = self.database.log();
         if std::thread::panicking() {
             log.lines()
@@ -121,160 +156,6 @@ impl Drop for Process {
                 .for_each(|line| eprintln!("{line}"));
         } else {
             assert!(!log.contains("panicked"), "{log}");
-        }
-    }
-}
-
-#[derive(Clone)]
-pub struct Client {
-    http: reqwest::Client,
-    pub base: String,
-    pub key: Option<String>,
-}
-
-#[derive(Debug)]
-pub struct Answer {
-    pub status: u16,
-    pub headers: HeaderMap,
-    pub text: String,
-}
-
-impl Answer {
-    pub async fn of(request: reqwest::RequestBuilder) -> Self {
-        Self::try_of(request).await.unwrap()
-    }
-
-    pub async fn try_of(request: reqwest::RequestBuilder) -> reqwest::Result<Self> {
-        let response = request.send().await?;
-        Ok(Self {
-            status: response.status().as_u16(),
-            headers: response.headers().clone(),
-            text: response.text().await?,
-        })
-    }
-
-    /// The body, once the status is as expected. An error must be a problem document.
-    #[track_caller]
-    pub fn is(&self, status: u16) -> Value {
-        assert_eq!(self.status, status, "{}", self.text);
-        let body = serde_json::from_str(&self.text).unwrap_or(Value::Null);
-        if status >= 400 {
-            assert_eq!(self.headers["content-type"], "application/problem+json");
-            assert_eq!(body["status"], status);
-        }
-        body
-    }
-
-    #[track_caller]
-    pub fn refused_fields(&self) -> Vec<String> {
-        column(&self.is(422)["errors"], "field")
-    }
-}
-
-#[track_caller]
-pub fn column(list: &Value, name: &str) -> Vec<String> {
-    list.as_array().unwrap().iter().map(|item| item[name].as_str().unwrap().to_owned()).collect()
-}
-
-pub fn path_of(list: &str, made: &Value) -> String {
-    format!("/v1/{list}/{}", made["id"].as_str().unwrap())
-}
-
-impl Client {
-    pub fn request(&self, method: Method, path: &str) -> reqwest::RequestBuilder {
-        let request = self.http.request(method, format!("{}{path}", self.base));
-        self.key.iter().fold(request, |request, key| request.bearer_auth(key))
-    }
-
-    pub async fn get(&self, path: &str) -> Answer {
-        Answer::of(self.request(Method::GET, path)).await
-    }
-
-    pub async fn delete(&self, path: &str) -> Answer {
-        Answer::of(self.request(Method::DELETE, path)).await
-    }
-
-    pub async fn put(&self, path: &str, body: &Value) -> Answer {
-        Answer::of(self.request(Method::PUT, path).json(body)).await
-    }
-
-    pub async fn post(&self, path: &str, body: &Value) -> Answer {
-        Answer::of(self.request(Method::POST, path).json(body)).await
-    }
-
-    pub async fn act(&self, path: &str, action: &str) -> Answer {
-        Answer::of(self.request(Method::POST, &format!("{path}/{action}"))).await
-    }
-
-    pub async fn upload(&self, path: &str, label: &str, body: impl Into<reqwest::Body>) -> Answer {
-        Answer::of(self.request(Method::POST, path).header("content-type", label).body(body)).await
-    }
-
-    pub fn with_key(&self, key: Option<&str>) -> Self {
-        Self { key: key.map(Into::into), ..self.clone() }
-    }
-
-    pub async fn in_role(&self, role: &str, owner: Option<&str>) -> Self {
-        self.with_key(
-            self.post("/v1/keys", &json!({"role": role, "owner": owner})).await.is(201)["key"]
-                .as_str(),
-        )
-    }
-
-    /// Each of these returns the path of what it made.
-    pub async fn open(&self, document: &Value) -> String {
-        path_of("markets", &self.post("/v1/markets", document).await.is(201))
-    }
-
-    pub async fn cleared(&self, document: &Value) -> String {
-        let market = self.open(document).await;
-        self.act(&market, "clear").await.is(200);
-        market
-    }
-
-    pub async fn settle(&self, market: &str, request: &Value) -> String {
-        path_of("jobs", &self.post(&format!("{market}/settlements"), request).await.is(202))
-    }
-
-    pub async fn ended(&self, job: &str) -> Value {
-        self.get(&format!("{job}?wait=100")).await.is(200)
-    }
-
-    pub async fn result(&self, job: &str) -> Value {
-        let job = self.ended(job).await;
-        assert_eq!(job["status"], "succeeded", "{job}");
-        job["result"].clone()
-    }
-
-    /// Follows a job's events to the first that is as wanted.
-    pub async fn event(&self, job: &str, wanted: impl Fn(&Value) -> bool) -> Value {
-        let mut stream = self.request(Method::GET, &format!("{job}/events")).send().await.unwrap();
-        let mut pending = Vec::new();
-        loop {
-            pending.extend(stream.chunk().await.unwrap().expect("the job ended first"));
-            while let Some(end) = pending.iter().position(|&byte| byte == b'\n') {
-                let line: Vec<u8> = pending.drain(..=end).collect();
-                let event =
-                    line.strip_prefix(b"data: ").map(|data| serde_json::from_slice(data).unwrap());
-                if let Some(event) = event.filter(&wanted) {
-                    return event;
-                }
-            }
-        }
-    }
-
-    pub async fn progress(&self, job: &str) -> Value {
-        self.event(job, |job| job["progress"].is_object()).await["progress"].clone()
-    }
-
-    /// Every page of a list, two items at a time.
-    pub async fn list(&self, path: &str) -> Value {
-        let (mut items, mut query) = (Vec::new(), String::new());
-        loop {
-            let page = self.get(&format!("{path}?limit=2{query}")).await.is(200);
-            items.extend(page["items"].as_array().unwrap().clone());
-            let Some(cursor) = page["next_cursor"].as_str() else { return items.into() };
-            query = format!("&cursor={cursor}");
         }
     }
 }

@@ -1,0 +1,128 @@
+//! What one request, one market and one key may use.
+
+use std::num::NonZeroU32;
+use std::time::Duration;
+
+use clap::Args;
+use serde::Deserialize;
+
+use crate::formats::size::Size;
+use crate::market::document::BidDocument;
+use crate::market::{Document, Faults, Market, Place};
+use crate::settlement::Request;
+
+macro_rules! limits {
+    ($(#[doc = $help:literal] $name:ident = $default:literal, $variable:literal;)+) => {
+        #[derive(Debug, Clone, Copy)]
+        pub(crate) struct Limits {
+            $(pub $name: usize,)+
+        }
+
+        /// The limits that flags, variables or a file set.
+        #[derive(Debug, Clone, Copy, Default, Args, Deserialize)]
+        #[command(next_help_heading = "Limits")]
+        #[serde(deny_unknown_fields)]
+        pub(crate) struct GivenLimits {$(
+            #[arg(long, env = $variable, value_name = "N", help = concat!($help, ". Default: ", $default).trim())]
+            $name: Option<NonZeroU32>,
+        )+}
+
+        impl GivenLimits {
+            pub fn or(self, other: Self) -> Self {
+                Self { $($name: self.$name.or(other.$name),)+ }
+            }
+
+            pub fn or_defaults(self) -> Limits {
+                Limits { $($name: self.$name.map_or($default, |given| given.get() as usize),)+ }
+            }
+        }
+    };
+}
+
+limits! {
+    /// The bytes of a request's body
+    max_body_bytes = 67108864, "GRIDCLEAR_MAX_BODY_BYTES";
+    /// How deeply a body's lists and objects nest
+    max_nesting = 32, "GRIDCLEAR_MAX_NESTING";
+    /// The values or cells in a body
+    max_values = 8000000, "GRIDCLEAR_MAX_VALUES";
+    /// The buses of a network
+    max_buses = 200000, "GRIDCLEAR_MAX_BUSES";
+    /// The bids of a market
+    max_bids = 1000000, "GRIDCLEAR_MAX_BIDS";
+    /// The blocks of a bid
+    max_blocks = 1000, "GRIDCLEAR_MAX_BLOCKS";
+    /// The periods of a market
+    max_periods = 10000, "GRIDCLEAR_MAX_PERIODS";
+    /// The owners whose every coalition `exact` may value, at most 30
+    max_exact_owners = 30, "GRIDCLEAR_MAX_EXACT_OWNERS";
+    /// The greatest `max_seconds` of a settlement
+    max_job_seconds = 86400, "GRIDCLEAR_MAX_JOB_SECONDS";
+    /// The jobs that may wait
+    max_queued_jobs = 10000, "GRIDCLEAR_MAX_QUEUED_JOBS";
+    /// The clearings that a server has in hand
+    max_clearings = 32, "GRIDCLEAR_MAX_CLEARINGS";
+    /// The requests a second of one key to one server
+    max_key_rate = 10000, "GRIDCLEAR_MAX_KEY_RATE";
+    /// How long a client may be silent, or not read
+    max_idle_seconds = 30, "GRIDCLEAR_MAX_IDLE_SECONDS";
+}
+
+/// Adds a fault if there are more of something than a limit allows.
+macro_rules! at_most {
+    ($faults:expr, $place:expr, $count:expr, $things:literal, $limits:ident.$name:ident) => {
+        if $count > $limits.$name {
+            let (things, most, name) = ($things, $limits.$name, stringify!($name));
+            $faults.add(
+                &$place,
+                format!("has more than {most} {things}, the limit that `{name}` sets"),
+            );
+        }
+    };
+}
+
+impl Limits {
+    pub(super) fn idle(&self) -> Duration {
+        Duration::from_secs(self.max_idle_seconds as u64)
+    }
+
+    /// Before anything is built from the body.
+    pub(super) fn check_body(&self, bytes: &[u8]) -> Result<(), Faults> {
+        let (size, mut faults) = (Size::of(bytes), Faults::default());
+        at_most!(faults, Place::new("bids"), size.bids, "bids", self.max_bids);
+        at_most!(faults, Place::new("buses"), size.buses, "buses", self.max_buses);
+        at_most!(faults, Place::default(), size.nesting, "levels of nesting", self.max_nesting);
+        at_most!(faults, Place::default(), size.values, "values", self.max_values);
+        faults.or(())
+    }
+
+    pub(super) fn check_document(&self, document: &Document) -> Result<(), Faults> {
+        let mut faults = Faults::default();
+        let buses = document.network.as_ref().map_or(0, |network| network.buses.len());
+        at_most!(faults, Place::new("buses"), buses, "buses", self.max_buses);
+        let periods = document.periods.unwrap_or(1) as usize;
+        at_most!(faults, Place::new("periods"), periods, "periods", self.max_periods);
+        self.check_bids(&document.bids, |i| Place::new("bids").item(i), &mut faults);
+        faults.or(())
+    }
+
+    pub(super) fn check_bids(
+        &self,
+        bids: &[BidDocument],
+        place: impl Fn(usize) -> Place,
+        faults: &mut Faults,
+    ) {
+        at_most!(faults, Place::new("bids"), bids.len(), "bids", self.max_bids);
+        for (i, bid) in bids.iter().enumerate() {
+            let blocks = bid.buy.len() + bid.sell.len();
+            at_most!(faults, place(i).of(&bid.id), blocks, "blocks", self.max_blocks);
+        }
+    }
+
+    pub(super) fn check_request(&self, request: &Request, market: &Market, faults: &mut Faults) {
+        let seconds = request.sampling.max_seconds.ceil() as usize;
+        at_most!(faults, Place::new("max_seconds"), seconds, "seconds", self.max_job_seconds);
+        let owners = request.enumerated_owners(market).unwrap_or(0);
+        at_most!(faults, Place::new("method"), owners, "owners for `exact`", self.max_exact_owners);
+    }
+}

@@ -1,0 +1,69 @@
+//! Asking for a settlement.
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::clearings;
+use crate::formats::json::{Fields, Json};
+use crate::http::App;
+use crate::http::access::Operator;
+use crate::http::input::{Id, NoOptions, Query};
+use crate::http::once::{Creation, Halt, Made};
+use crate::market::{Faults, Market, Place};
+use crate::settlement::Request;
+use crate::store::Job;
+
+/// A settlement to queue.
+#[derive(Default, Serialize, ToSchema)]
+#[schema(as = SettlementOrder, example = json!({"rule": "shapley", "seed": 7}))]
+pub(super) struct Order {
+    #[serde(flatten)]
+    request: Request,
+    /// Where to announce the job's end. The settings must allow its host.
+    webhook_url: Option<String>,
+}
+
+impl Order {
+    fn read(json: &Json, market: &Market, app: &App) -> Result<Self, Faults> {
+        let mut faults = Faults::default();
+        let mut order = Fields::read(json, &Place::default(), &mut faults, |fields| Self {
+            request: Request::read_fields(fields, app.limits.max_job_seconds as f64),
+            webhook_url: fields.optional("webhook_url"),
+        });
+        order.request.check(market, &mut faults);
+        app.limits.check_request(&order.request, market, &mut faults);
+        if let Some(url) = &mut order.webhook_url {
+            let webhooks = app.webhooks.as_ref().ok_or("needs `webhook_hosts` in the settings");
+            match webhooks.and_then(|webhooks| webhooks.admit(url)) {
+                Ok(admitted) => *url = admitted.into(),
+                Err(cause) => faults.add(&Place::new("webhook_url"), cause),
+            }
+        }
+        faults.or(order)
+    }
+}
+
+/// Settle a market
+///
+/// Queues a settlement of a cleared market. 409 until it is cleared. For operators.
+#[utoipa::path(post, path = "/v1/markets/{id}/settlements", tag = "jobs", params(("id" = String, Path)), request_body = Order,
+    responses((status = ACCEPTED, description = "Queued", body = Job, headers(("Location" = String, description = "The job's path")))))]
+pub(super) async fn settle_market(
+    State(app): State<App>,
+    _: Operator,
+    Id(id): Id,
+    _: Query<NoOptions>,
+    Creation(once, upload): Creation,
+) -> Result<Made, Halt> {
+    clearings::stored(&app, &id).await?;
+    let (draft, shared) = (app.store.whole_market(&id).await?, app.clone());
+    let read = move || Ok(Order::read(&upload.tree()?, &draft.check()?, &shared)?);
+    let Order { request, webhook_url } = app.compute(read).await?;
+    let mut transaction = once.begin(&app).await?;
+    let most = app.limits.max_queued_jobs as u64;
+    let job = transaction.add_job(&id, &request, webhook_url.as_deref(), most).await?;
+    let path = Some(format!("/v1/jobs/{}", job.id));
+    once.commit(transaction, Made::new(StatusCode::ACCEPTED, path, &job)).await
+}

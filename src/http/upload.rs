@@ -1,0 +1,118 @@
+//! A request's body, within the limits of size, memory and time.
+
+use std::time::Duration;
+
+use axum::body::{Body, Bytes};
+use axum::extract::{FromRequest, Request};
+use axum::http::StatusCode;
+use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
+use futures_util::StreamExt;
+use tokio::sync::OwnedSemaphorePermit;
+use tokio::time::{Instant, timeout_at};
+
+use super::{App, Problem, Result};
+use crate::formats::json::{Json, Read};
+use crate::formats::{ReadOptions, parse_json};
+use crate::market::{Faults, Place};
+
+/// A body up to this size is read at once on the async thread, and takes no share of the memory.
+const SMALL: usize = 8 << 10;
+/// In bytes a second. A body may fall behind this by the idle limit.
+const SLOWEST: f64 = 10_000.0;
+
+/// Its content decides how it is read, for clients often mislabel files.
+pub(super) struct Upload {
+    pub bytes: Bytes,
+    pub media_type: String,
+    charset: Option<String>,
+    _memory: Option<OwnedSemaphorePermit>,
+}
+
+impl FromRequest<App> for Upload {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &App) -> Result<Self> {
+        let (head, body) = request.into_parts();
+        let header = |name| head.headers.get(name).and_then(|value| value.to_str().ok());
+        let label = header(CONTENT_TYPE).unwrap_or_default().to_lowercase();
+        let mut parts = label.split(';').map(str::trim);
+        let media_type = parts.next().unwrap_or_default().to_owned();
+        let charset = parts
+            .find_map(|part| Some(part.strip_prefix("charset=")?.trim_matches('"').to_owned()));
+        if media_type.starts_with("multipart/")
+            || header(CONTENT_ENCODING).is_some_and(|is| is != "identity")
+        {
+            let detail =
+                "send the file itself as the body, uncompressed: `curl --data-binary @FILE`";
+            let status = StatusCode::UNSUPPORTED_MEDIA_TYPE;
+            return Err(Problem::new(status, "unsupported_media_type", detail));
+        }
+        check_length(app, header(CONTENT_LENGTH).and_then(|it| it.parse().ok()).unwrap_or(0))?;
+        let (bytes, _memory) = receive(app, body).await?;
+        let upload = Self { bytes, media_type, charset, _memory };
+        let limits = app.limits;
+        upload.read(app, move |upload| Ok(limits.check_body(&upload.bytes).map(|()| upload)?)).await
+    }
+}
+
+fn check_length(app: &App, length: usize) -> Result<()> {
+    let most = app.limits.max_body_bytes;
+    if length <= most {
+        return Ok(());
+    }
+    let detail =
+        format!("the body has more than {most} bytes, the limit that `max_body_bytes` sets");
+    Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", detail))
+}
+
+async fn receive(app: &App, body: Body) -> Result<(Bytes, Option<OwnedSemaphorePermit>)> {
+    let (mut chunks, mut bytes, started) = (body.into_data_stream(), Vec::new(), Instant::now());
+    let mut memory: Option<OwnedSemaphorePermit> = None;
+    loop {
+        let paid_until = started + Duration::from_secs_f64(bytes.len() as f64 / SLOWEST);
+        let deadline = paid_until.min(Instant::now()) + app.limits.idle();
+        let chunk = timeout_at(deadline, chunks.next()).await.map_err(|_| {
+            Problem::new(StatusCode::REQUEST_TIMEOUT, "too_slow", "the body came too slowly")
+        })?;
+        let Some(chunk) = chunk else { return Ok((bytes.into(), memory)) };
+        let chunk = chunk.map_err(|_| {
+            Problem::new(StatusCode::BAD_REQUEST, "bad_request", "the body was cut short")
+        })?;
+        check_length(app, bytes.len() + chunk.len())?;
+        if bytes.len() + chunk.len() > SMALL {
+            let more = app.body_memory.clone().try_acquire_many_owned(chunk.len() as u32);
+            let more = more.map_err(|_| Problem::busy("too many large bodies are being read"))?;
+            match &mut memory {
+                Some(held) => held.merge(more),
+                None => memory = Some(more),
+            }
+        }
+        bytes.extend_from_slice(&chunk);
+    }
+}
+
+impl Upload {
+    /// For work whose cost grows with the body alone.
+    pub async fn read<T: Send + 'static>(
+        self,
+        app: &App,
+        work: impl FnOnce(Self) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        if self.bytes.len() <= SMALL { work(self) } else { app.compute(move || work(self)).await }
+    }
+
+    /// `options`, with the body's declared encoding unless they name one.
+    pub fn options(&self, options: ReadOptions) -> ReadOptions {
+        ReadOptions { encoding: options.encoding.or_else(|| self.charset.clone()), ..options }
+    }
+
+    pub fn tree(&self) -> Result<Json> {
+        Ok(parse_json(&self.bytes, &self.options(ReadOptions::default()))?)
+    }
+
+    /// The value, and the faults so far, for the caller to add its own to.
+    pub fn json<T: Read>(&self) -> Result<(T, Faults)> {
+        let mut faults = Faults::default();
+        Ok((T::read(&self.tree()?, &Place::default(), &mut faults), faults))
+    }
+}

@@ -1,0 +1,96 @@
+//! Playing rounds of another worker's job, for as long as this one has none of its own.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use tokio::runtime::Handle;
+use tokio::time::sleep;
+
+use super::computing::{Computing, Inputs};
+use super::crew::call;
+use super::{REPORT, Worker};
+use crate::game::Crew;
+use crate::store::{Attempt, Store, StoreError};
+
+/// A helper then takes the next ticket, so that long jobs share the helpers.
+const STINT: Duration = Duration::from_secs(30);
+
+pub(super) async fn run(worker: &Worker, job: String, number: i64) -> Result<(), StoreError> {
+    let (store, attempt) = (&worker.store, Attempt { job, number });
+    if store.work_of(&attempt).await?.is_none() {
+        return Ok(());
+    }
+    store.call_for_help(&attempt).await?;
+    let played = Arc::default();
+    let lapsed = async {
+        while store.work_of(&attempt).await?.is_some() {
+            sleep(REPORT).await;
+        }
+        Ok(())
+    };
+    let outcome = tokio::select! {
+        outcome = help(worker, &attempt, &played) => outcome,
+        outcome = lapsed => outcome,
+        () = worker.shutdown.cancelled() => Ok(()),
+    };
+    // The call has been repeated already, so the ticket is done with even after an error.
+    if let Err(error) = outcome {
+        tracing::warn!(%error, "stopped helping");
+    }
+    if let rounds @ 1.. = played.load(Ordering::Relaxed) {
+        tracing::info!(rounds, "helped");
+    }
+    Ok(())
+}
+
+async fn help(
+    worker: &Worker,
+    attempt: &Attempt,
+    played: &Arc<AtomicU64>,
+) -> Result<(), StoreError> {
+    let mut running = worker.running.subscribe();
+    _ = running.wait_for(|&jobs| jobs == 0).await;
+    let Some(inputs) = Inputs::of(&worker.store, attempt).await? else { return Ok(()) };
+    let mut computing = Computing::start(inputs, worker.threads, |done| Hand {
+        store: worker.store.clone(),
+        attempt: attempt.clone(),
+        runtime: Handle::current(),
+        played: played.clone(),
+        done,
+    });
+    let needed_at_home = async { _ = running.wait_for(|&jobs| jobs > 0).await };
+    tokio::select! {
+        // With nothing to play, it would otherwise set up again at once.
+        _ = computing.ended() => sleep(REPORT).await,
+        () = needed_at_home => {}
+    }
+    Ok(())
+}
+
+/// It takes over a computation at its first round, and then stops it.
+struct Hand {
+    store: Store,
+    attempt: Attempt,
+    runtime: Handle,
+    played: Arc<AtomicU64>,
+    done: Arc<AtomicBool>,
+}
+
+impl Crew for Hand {
+    fn round(&self, _: u64, play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
+        let Self { store, attempt, runtime, played, done } = self;
+        let started = Instant::now();
+        while started.elapsed() < STINT && !done.load(Ordering::Relaxed) {
+            let Some(number) = call(runtime, store.take_round(attempt, None)).flatten() else {
+                std::thread::sleep(REPORT);
+                continue;
+            };
+            let Some(tally) = play(number) else { break };
+            call(runtime, store.hand_in_round(attempt, number, &tally));
+            played.fetch_add(1, Ordering::Relaxed);
+        }
+        done.store(true, Ordering::Relaxed);
+        None
+    }
+}

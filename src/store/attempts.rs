@@ -1,0 +1,171 @@
+//! The writes by which a worker moves a job on.
+//!
+//! A job becomes `queued` only together with a ticket, and only a queued job can be claimed. So no
+//! job is forgotten, and a ticket that is delivered twice does no harm. Every later write names its
+//! attempt, and is refused once that has lapsed.
+
+use std::time::Duration;
+
+use super::connection::{clocked, sql};
+use super::envelope::{open, seal};
+use super::queue::{self, Ticket};
+use super::{Failure, Result, Store, now, webhooks};
+use crate::VERSION;
+use crate::settlement::{Progress, Request, Settlement};
+
+/// A worker's hold on a job. It lapses when the job ends or goes back to the queue.
+#[derive(Debug, Clone)]
+pub(crate) struct Attempt {
+    pub job: String,
+    pub number: i64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Claim {
+    pub attempt: Attempt,
+    /// Since the last checkpoint: the attempts that died without a word, and those that gave way.
+    pub crashes: i64,
+    pub stalls: i64,
+}
+
+/// The most deserving of the queued jobs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Waiting {
+    Nobody,
+    Resumed,
+    New,
+}
+
+impl Store {
+    /// None unless the job was queued.
+    pub async fn claim_job(&self, id: &str, lease: Duration) -> Result<Option<Claim>> {
+        let row = clocked!(
+            "UPDATE job_records SET status = 'running', attempt = attempt + 1,
+                 started_at = COALESCE(started_at, $2), lease_until = $3 +",
+            "WHERE id = $1 AND status = 'queued' RETURNING attempt, crashes, stalls"
+        )
+        .bind(id)
+        .bind(&now())
+        .bind(lease.as_secs())
+        .row(&mut self.connect().await?)
+        .await?;
+        Ok(row.map(|(number, crashes, stalls)| Claim {
+            attempt: Attempt { job: id.into(), number },
+            crashes,
+            stalls,
+        }))
+    }
+
+    /// The market's id and the request. None if the attempt has lapsed.
+    pub async fn work_of(&self, attempt: &Attempt) -> Result<Option<(String, Request)>> {
+        let row: Option<(String, String)> = sql(
+            "SELECT market_id, request FROM job_records WHERE id = $1 AND attempt = $2 AND status = 'running'",
+        )
+        .bind(&attempt.job)
+        .bind(attempt.number)
+        .row(&mut self.connect().await?)
+        .await?;
+        row.map(|(market, request)| Ok((market, open(&request)?))).transpose()
+    }
+
+    /// Renews the lease, and records any new progress. None if the attempt has lapsed.
+    pub async fn report(
+        &self,
+        attempt: &Attempt,
+        lease: Duration,
+        progress: Option<&Progress>,
+    ) -> Result<Option<Waiting>> {
+        let row: Option<(Option<i64>,)> = clocked!(
+            "UPDATE job_records SET progress = COALESCE($3, progress), lease_until = $4 +",
+            "WHERE id = $1 AND attempt = $2 AND status = 'running'
+             RETURNING (SELECT MIN(attempt) FROM job_records WHERE status = 'queued')"
+        )
+        .bind(&attempt.job)
+        .bind(attempt.number)
+        .bind(progress.map(seal).as_deref())
+        .bind(lease.as_secs())
+        .row(&mut self.connect().await?)
+        .await?;
+        Ok(row.map(|(fewest_attempts,)| match fewest_attempts {
+            None => Waiting::Nobody,
+            Some(0) => Waiting::New,
+            Some(_) => Waiting::Resumed,
+        }))
+    }
+
+    pub async fn keep_checkpoint(&self, attempt: &Attempt, state: &str) -> Result<()> {
+        let mut transaction = self.begin().await?;
+        let held = sql("UPDATE job_records SET crashes = 0, stalls = 0
+             WHERE id = $1 AND attempt = $2 AND status = 'running'");
+        if held.bind(&attempt.job).bind(attempt.number).run(&mut transaction).await? {
+            sql("INSERT INTO job_checkpoints (job_id, version, state) VALUES ($1, $2, $3)
+                 ON CONFLICT (job_id) DO UPDATE SET version = excluded.version, state = excluded.state")
+            .bind(&attempt.job)
+            .bind(VERSION)
+            .bind(state)
+            .run(&mut transaction)
+            .await?;
+        }
+        transaction.commit().await
+    }
+
+    /// Another version's is passed over, and the job then starts again.
+    pub async fn checkpoint(&self, job: &str) -> Result<Option<String>> {
+        let statement = sql("SELECT state FROM job_checkpoints WHERE job_id = $1 AND version = $2");
+        let row = statement.bind(job).bind(VERSION).row(&mut self.connect().await?).await?;
+        Ok(row.map(|(state,)| state))
+    }
+
+    /// False if the attempt has lapsed.
+    pub async fn finish_job(
+        &self,
+        attempt: &Attempt,
+        outcome: &Result<Settlement, Failure>,
+    ) -> Result<bool> {
+        let (result, error) = (outcome.as_ref().ok().map(seal), outcome.as_ref().err().map(seal));
+        let mut transaction = self.begin().await?;
+        let ended =
+            sql("UPDATE job_records SET status = $3, result = $4, error = $5, finished_at = $6, progress = NULL
+             WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING id, webhook_url")
+            .bind(&attempt.job)
+            .bind(attempt.number)
+            .bind(if outcome.is_ok() { "succeeded" } else { "failed" })
+            .bind(result.as_deref())
+            .bind(error.as_deref())
+            .bind(&now())
+            .row(&mut transaction)
+            .await?;
+        let held = ended.is_some();
+        webhooks::announce(&mut transaction, ended).await?;
+        transaction.commit().await.map(|()| held)
+    }
+
+    /// Gives the job back unfinished. `stalled` says that the attempt's work is lost.
+    pub async fn release_job(&self, attempt: &Attempt, stalled: bool) -> Result<()> {
+        let mut transaction = self.begin().await?;
+        let statement = sql("UPDATE job_records SET status = 'queued', stalls = stalls + $3
+             WHERE id = $1 AND attempt = $2 AND status = 'running'");
+        let statement = statement.bind(&attempt.job).bind(attempt.number).bind(i64::from(stalled));
+        if statement.run(&mut transaction).await? {
+            queue::push(&mut transaction, Ticket::ResumedJob(&attempt.job)).await?;
+        }
+        transaction.commit().await
+    }
+
+    /// Queues the running jobs whose leases have run out, and returns their ids.
+    pub async fn requeue_orphans(&self) -> Result<Vec<String>> {
+        let mut transaction = self.begin().await?;
+        let orphans: Vec<(String,)> = clocked!(
+            "UPDATE job_records SET status = 'queued', crashes = crashes + 1
+             WHERE status = 'running' AND lease_until <",
+            "RETURNING id"
+        )
+        .rows(&mut transaction)
+        .await?;
+        for (job,) in &orphans {
+            queue::push(&mut transaction, Ticket::ResumedJob(job)).await?;
+        }
+        transaction.commit().await?;
+        Ok(orphans.into_iter().map(|(job,)| job).collect())
+    }
+}

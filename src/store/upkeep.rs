@@ -1,0 +1,51 @@
+//! Removing what is of no more use. Nothing that users stored is ever removed.
+
+use jiff::{SignedDuration, Timestamp};
+
+use super::connection::{dialects, sql};
+use super::{Result, Store, written};
+
+/// How long an `Idempotency-Key` is remembered.
+const RECEIPT_LIFE: SignedDuration = SignedDuration::from_hours(7 * 24);
+
+macro_rules! of_lapsed_attempts {
+    ($table:literal) => {
+        sql(concat!(
+            "DELETE FROM ",
+            $table,
+            " WHERE NOT EXISTS (SELECT 1 FROM job_records
+             WHERE id = job_id AND attempt = ",
+            $table,
+            ".attempt AND status = 'running')"
+        ))
+    };
+}
+
+impl Store {
+    pub async fn tidy(&self) -> Result<()> {
+        let oldest = written(Timestamp::now() - RECEIPT_LIFE);
+        let statements = [
+            of_lapsed_attempts!("job_shares"),
+            of_lapsed_attempts!("job_rounds"),
+            sql("DELETE FROM job_checkpoints WHERE NOT EXISTS (SELECT 1 FROM job_records
+                 WHERE id = job_id AND status IN ('queued', 'running'))"),
+            sql("DELETE FROM receipts WHERE created_at < $1").bind(&oldest),
+            dialects(
+                "DELETE FROM apalis.jobs WHERE status = 'Done' AND job_type LIKE 'gridclear-%'",
+                "DELETE FROM Jobs WHERE status = 'Done'",
+            ),
+            dialects(
+                "DELETE FROM apalis.workers WHERE worker_type LIKE 'gridclear-%'
+                 AND last_seen < now() - interval '7 days'
+                 AND NOT EXISTS (SELECT 1 FROM apalis.jobs WHERE lock_by = workers.id)",
+                "DELETE FROM Workers WHERE last_seen < unixepoch('now', '-7 days')
+                 AND NOT EXISTS (SELECT 1 FROM Jobs WHERE lock_by = Workers.id)",
+            ),
+        ];
+        let mut connection = self.connect().await?;
+        for statement in statements {
+            statement.run(&mut connection).await?;
+        }
+        Ok(())
+    }
+}

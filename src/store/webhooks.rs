@@ -1,0 +1,61 @@
+//! Whether the end of a job has been announced.
+
+use std::time::Duration;
+
+use clap::ValueEnum;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::connection::{Connection, sql};
+use super::queue::{self, Ticket};
+use super::{Result, Store};
+use crate::formats::json::name_of;
+
+/// Where the end of a job is announced.
+#[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
+pub(crate) struct Webhook {
+    pub url: String,
+    pub status: WebhookStatus,
+    /// The deliveries that have been tried.
+    pub tries: i64,
+}
+
+/// It is `failed` once the last try has failed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum WebhookStatus {
+    Pending,
+    Delivered,
+    Failed,
+}
+
+/// Queues the first delivery, given the id and the webhook of a job that this transaction ended.
+pub(super) async fn announce(
+    transaction: &mut Connection,
+    ended: Option<(String, Option<String>)>,
+) -> Result<()> {
+    let Some((job, Some(_))) = &ended else { return Ok(()) };
+    queue::push(transaction, Ticket::Webhook { job, tries: 0, after: Duration::ZERO }).await
+}
+
+impl Store {
+    /// Counts the try that followed `tries` others. While pending, the next is due after `pause`.
+    pub async fn record_delivery(
+        &self,
+        job: &str,
+        tries: i64,
+        status: WebhookStatus,
+        pause: Duration,
+    ) -> Result<()> {
+        let mut transaction = self.begin().await?;
+        let statement = sql("UPDATE job_records SET webhook_status = $3, webhook_tries = $2 + 1
+             WHERE id = $1 AND webhook_tries = $2");
+        let name = name_of(&status);
+        let counted = statement.bind(job).bind(tries).bind(&name).run(&mut transaction).await?;
+        if counted && status == WebhookStatus::Pending {
+            let next = Ticket::Webhook { job, tries: tries + 1, after: pause };
+            queue::push(&mut transaction, next).await?;
+        }
+        transaction.commit().await
+    }
+}

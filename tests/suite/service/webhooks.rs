@@ -1,0 +1,91 @@
+use axum::http::{HeaderMap, StatusCode, Uri};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use ring::hmac;
+use serde_json::{Value, json};
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+
+use super::{endless, five_bus, mesh};
+use crate::support::server::{Database, WEBHOOK_SECRET, until};
+
+on_both!(a_webhook_is_signed_retried_and_never_redirected, every_ending_is_announced);
+
+struct Call {
+    path: String,
+    headers: HeaderMap,
+    body: String,
+    answer: tokio::sync::oneshot::Sender<StatusCode>,
+}
+
+/// A receiver on loopback, whose answers the test gives.
+async fn receiver() -> (String, UnboundedReceiver<Call>) {
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let (host, (sender, calls)) = (listener.local_addr().unwrap().to_string(), unbounded_channel());
+    let receive = async move |uri: Uri, headers: HeaderMap, body: String| {
+        let (answer, status) = tokio::sync::oneshot::channel();
+        _ = sender.send(Call { path: uri.path().into(), headers, body, answer });
+        (status.await.unwrap_or_default(), [("location", "/elsewhere")])
+    };
+    tokio::spawn(axum::serve(listener, axum::Router::new().fallback(receive)).into_future());
+    (host, calls)
+}
+
+impl Call {
+    fn verified(&self) -> Value {
+        let header = |name: &str| self.headers[name].to_str().unwrap();
+        let signed = [header("webhook-id"), header("webhook-timestamp"), &self.body].join(".");
+        let tag = BASE64_STANDARD.decode(&header("webhook-signature")["v1,".len()..]).unwrap();
+        let key = hmac::Key::new(hmac::HMAC_SHA256, WEBHOOK_SECRET.as_bytes());
+        hmac::verify(&key, signed.as_bytes(), &tag).unwrap();
+        serde_json::from_str(&self.body).unwrap()
+    }
+}
+
+async fn a_webhook_is_signed_retried_and_never_redirected(database: Database) {
+    let (host, mut calls) = receiver().await;
+    let (server, operator) = database.serve_with(&["--webhook-hosts", &host]);
+    let market = operator.cleared(&five_bus()).await;
+    let order = |host: &str| json!({"rule": "vcg", "webhook_url": format!("http://{host}/hook")});
+    let unnamed = order(&host.replace("127.0.0.1", "localhost"));
+    let refused = operator.post(&format!("{market}/settlements"), &unnamed).await;
+    assert_eq!(refused.refused_fields(), ["webhook_url"]);
+    let job = operator.settle(&market, &order(&host)).await;
+
+    let first = calls.recv().await.unwrap();
+    let event = first.verified();
+    assert_eq!(event["type"], "job.succeeded");
+    assert_eq!(format!("/v1/jobs/{}", event["data"]["id"].as_str().unwrap()), job);
+    first.answer.send(StatusCode::TEMPORARY_REDIRECT).unwrap();
+    database.until_any("SELECT webhook_tries FROM job_records WHERE webhook_tries = 1").await;
+    drop(server);
+
+    let (_server, operator) = database.serve_with(&["--webhook-hosts", &host]);
+    let delivered = json!({"url": order(&host)["webhook_url"], "status": "delivered", "tries": 2});
+    let accept_all = async {
+        while let Some(call) = calls.recv().await {
+            assert_eq!((&*call.path, call.verified()), ("/hook", event.clone()));
+        }
+    };
+    tokio::select! {
+        () = accept_all => unreachable!(),
+        () = until("delivery", async || operator.get(&job).await.is(200)["webhook"] == delivered) => {}
+    }
+    assert!(!operator.in_role("viewer", None).await.get(&job).await.text.contains("hook"));
+    assert!(!database.log().contains(WEBHOOK_SECRET));
+}
+
+async fn every_ending_is_announced(database: Database) {
+    let (host, mut calls) = receiver().await;
+    let (_server, operator) = database.serve_with(&["--webhook-hosts", &host]);
+    let (market, mut order) = (operator.cleared(&mesh()).await, endless());
+    order["webhook_url"] = json!(format!("http://{host}/"));
+    let job = operator.settle(&market, &order).await;
+    operator.act(&job, "cancel").await.is(200);
+    assert_eq!(calls.recv().await.unwrap().verified()["type"], "job.cancelled");
+    order["max_seconds"] = json!(1e-9);
+    operator.settle(&market, &order).await;
+    assert_eq!(calls.recv().await.unwrap().verified()["type"], "job.failed");
+
+    let (_plain, unconfigured) = database.serve();
+    let refused = unconfigured.post(&format!("{market}/settlements"), &order).await;
+    assert_eq!(refused.refused_fields(), ["webhook_url"]);
+}
