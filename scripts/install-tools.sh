@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what the build lacks and, given `postgres`, what the tests lack.
+# Installs what the build lacks and, given `postgres` or `python`, what the tests or the linters lack.
 set -eu
 PATH="$PATH:$HOME/.cargo/bin"
 
@@ -19,6 +19,11 @@ has c++ || missing="$missing g++"
     exists /usr/lib/llvm-*/lib/libclang.so /usr/lib*/libclang.so || missing="$missing libclang-dev"
 if [ "${1:-}" = postgres ]; then
     has initdb || exists /usr/lib/postgresql/*/bin/initdb || missing="$missing postgresql"
+    has openssl || missing="$missing openssl"
+    has curl || missing="$missing curl"
+fi
+if [ "${1:-}" = python ]; then
+    python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"
 fi
 [ -n "$missing" ] || exit 0
 
@@ -29,9 +34,9 @@ if has apt-get; then
     as_root apt-get update -qq
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $missing
 elif has dnf; then
-    as_root dnf install -y $(echo "$missing" | sed 's/g++/gcc-c++/; s/libclang-dev/clang-devel/; s/postgresql/postgresql-server/')
+    as_root dnf install -y $(echo "$missing" | sed 's/g++/gcc-c++/; s/libclang-dev/clang-devel/; s/postgresql/postgresql-server postgresql-contrib/; s/python3-venv/python3/')
 elif has brew; then
-    brew install $missing
+    brew install $(echo "$missing" | sed 's/python3-venv/python/')
 else
     echo "There is no apt-get, dnf or brew here. Install these and try again:$missing" >&2
     exit 1

@@ -1,14 +1,21 @@
 //! Why a region cannot clear.
 
+use good_lp::solvers::highs::HighsSolverType;
 use good_lp::{
     Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs, variable,
 };
 
+use super::survey::survey;
 use super::{Cleared, Model, Offer};
 use crate::error::{Error, Imbalance, Infeasibility, Result};
 use crate::grid::Carrier;
 use crate::market::{Block, Market, Network, Side};
-use crate::solver::TOLERANCE;
+use crate::solver::{Outcome, TOLERANCE};
+
+/// With more blocks the near ties among them make an exact answer take minutes, and a rough one is
+/// given. In it, what is below this share of a typical block or price is noise.
+const MANY_BLOCKS: usize = 3000;
+const NOISE: f64 = 1e-5;
 
 /// Finds the least firm power to give up, by clearing again with a value on nothing else.
 pub(super) fn explain(model: &Model, market: &Market, found: &mut Infeasibility) -> Result<()> {
@@ -20,27 +27,70 @@ pub(super) fn explain(model: &Model, market: &Market, found: &mut Infeasibility)
     let hard = model.hard.iter().map(|offer| priced(offer, -offer.block.side.sign()));
     let relaxed =
         model.with(hard.chain(model.offers.iter().map(|offer| priced(offer, 0.0))).collect());
-    let Some(cleared) = Cleared::new(&relaxed)? else {
-        found.lines.extend(overloaded(&relaxed, network)?);
-        return Ok(());
-    };
-    let mut missing = vec![[0.0; 2]; model.region.buses.len()];
-    for (offer, power) in relaxed.powers(&cleared.dispatch.solution.x).take(model.hard.len()) {
-        missing[offer.bus][usize::from(offer.block.side == Side::Sell)] +=
-            offer.block.quantity - power.abs();
+    let reasons = found.buses.len() + found.lines.len();
+    match relax(&relaxed)? {
+        Some(relaxation) => relaxation.describe(model, &relaxed, network, found),
+        None => found.lines.extend(overloaded(&relaxed, network)?),
     }
-    for (&bus, [short, excess]) in
-        model.region.buses.iter().zip(missing).filter(|(_, missing)| *missing != [0.0; 2])
-    {
-        found.buses.push(Imbalance {
-            id: network.buses[bus].id.clone(),
-            short: vec![short],
-            excess: vec![excess],
-        });
+    if found.buses.len() + found.lines.len() == reasons {
+        return Err(Error::Numerical("the market is too near infeasible to tell".into()));
     }
-    let binding = carriers(model).zip(&cleared.prices.shadow).filter(|(_, shadow)| **shadow > 0.0);
-    found.lines.extend(binding.map(|(carrier, _)| name(carrier, network)));
     Ok(())
+}
+
+/// The dispatch that gives up the least firm power.
+struct Relaxation {
+    x: Vec<f64>,
+    /// By carrier, as far as it goes.
+    shadow: Vec<f64>,
+    noise: f64,
+}
+
+/// None if giving up firm power is not enough.
+fn relax(model: &Model) -> Result<Option<Relaxation>> {
+    let rough = (model.offers.len() > MANY_BLOCKS).then(|| survey(model, &model.unlimited(), &[]));
+    Ok(match rough.flatten() {
+        Some(Outcome::Optimal(near)) => {
+            let spreads = model.per_column(&near.prices).skip(model.offers.len());
+            let shadow = near.congestion.iter().copied().chain(spreads).map(f64::abs).collect();
+            Some(Relaxation { x: near.x, shadow, noise: NOISE })
+        }
+        Some(_) => None,
+        None => Cleared::new(model)?.map(|Cleared { dispatch, prices, .. }| Relaxation {
+            x: dispatch.solution.x,
+            shadow: prices.shadow,
+            noise: 0.0,
+        }),
+    })
+}
+
+impl Relaxation {
+    fn describe(
+        &self,
+        model: &Model,
+        relaxed: &Model,
+        network: &Network,
+        found: &mut Infeasibility,
+    ) {
+        let mut missing = vec![[0.0; 2]; model.region.buses.len()];
+        for (offer, power) in relaxed.powers(&self.x).take(model.hard.len()) {
+            let left = offer.block.quantity - power.abs();
+            if left > self.noise * relaxed.power_unit {
+                missing[offer.bus][usize::from(offer.block.side == Side::Sell)] += left;
+            }
+        }
+        for (&bus, [short, excess]) in
+            model.region.buses.iter().zip(missing).filter(|(_, missing)| *missing != [0.0; 2])
+        {
+            found.buses.push(Imbalance {
+                id: network.buses[bus].id.clone(),
+                short: vec![short],
+                excess: vec![excess],
+            });
+        }
+        let binding = carriers(model).zip(&self.shadow).filter(|(_, shadow)| **shadow > self.noise);
+        found.lines.extend(binding.map(|(carrier, _)| name(carrier, network)));
+    }
 }
 
 /// The branches' carriers, and then the transfers'.
@@ -87,6 +137,7 @@ fn overloaded(model: &Model, network: &Network) -> Result<Vec<String>> {
     let problem = variables
         .minimise(excesses.iter().flatten().sum::<Expression>())
         .using(highs)
+        .set_solver(HighsSolverType::Ipm)
         .set_threads(1);
     let least = problem
         .with_all(constraints)

@@ -5,6 +5,7 @@ mod model;
 mod optimiser;
 mod prices;
 mod result;
+mod survey;
 mod ties;
 
 pub(crate) use model::{Model, Offer};

@@ -33,7 +33,7 @@ pub(crate) struct Model {
     pub power_unit: f64,
     pub price_unit: f64,
     /// What the hard blocks inject at each bus.
-    fixed: Vec<f64>,
+    pub fixed: Vec<f64>,
 }
 
 impl Offer {

@@ -3,11 +3,15 @@
 use std::collections::HashSet;
 
 use super::Model;
+use super::survey::{Survey, survey};
 use crate::error::{Error, Result};
 use crate::solver::{Column, Outcome, Program, Solution, Solver, slack};
 
 /// The most limits that join at first. Many broken ones share a cause, and each is a dense row.
 const FIRST_BATCH: usize = 20;
+/// Once the limits that have joined are this many, with this many entries, the rest are found all
+/// at once.
+const CROWDED: (usize, usize) = (50, 200_000);
 /// How many times the solvers' slack an answer may miss a constraint by before it is not trusted.
 const DOUBT: f64 = 1e3;
 
@@ -66,8 +70,9 @@ impl<'a> Optimiser<'a> {
 
     /// None if no dispatch is feasible.
     pub fn optimise(&mut self) -> Result<Option<Dispatch>> {
+        let (known, mut surveyed, mut found) = (self.watched.len(), false, None);
         loop {
-            let mut solution = match self.solver.solve()? {
+            let mut solution = match found.take().map_or_else(|| self.solver.solve(), Ok)? {
                 Outcome::Optimal(solution) => solution,
                 Outcome::Infeasible => return Ok(None),
                 Outcome::Unbounded => {
@@ -83,8 +88,38 @@ impl<'a> Optimiser<'a> {
                 return self.verified(dispatch).map(Some);
             }
             broken.truncate(FIRST_BATCH.max(self.watched.len() / 2));
+            let joined = self.watched.len() + broken.len() - known;
+            if joined > CROWDED.0
+                && joined * dispatch.solution.x.len() > CROWDED.1
+                && !std::mem::replace(&mut surveyed, true)
+                && let Some(survey) = survey(self.model, self.program(), &self.watched)
+            {
+                let Outcome::Optimal(survey) = survey else { return Ok(None) };
+                found = self.follow(survey).map(Outcome::Optimal);
+                continue;
+            }
             broken.into_iter().for_each(|limit| self.watch(limit));
         }
+    }
+
+    /// Watches the limits that bind in the survey, and tries to reach the optimum from it.
+    fn follow(&mut self, Survey { x, prices, congestion }: Survey) -> Option<Solution> {
+        let (model, watched) = (self.model, HashSet::<Limit>::from_iter(self.watched.clone()));
+        self.solver.go_cold();
+        for (branch, flow) in model.flows(&x).into_iter().enumerate() {
+            let (limits, dual) = (&model.region.branches[branch], congestion[branch]);
+            let limit = Limit { branch, upper: dual < 0.0 };
+            let room = if limit.upper { limits.upper - flow } else { flow - limits.lower };
+            if dual.abs() * model.power_unit > room && !watched.contains(&limit) {
+                self.watch(limit);
+            }
+        }
+        let duals = self.watched.iter().map(|limit| match congestion[limit.branch] {
+            dual if (dual < 0.0) == limit.upper => dual,
+            _ => 0.0,
+        });
+        let energy = model.region.references.iter().map(|&bus| prices[bus]);
+        self.solver.finish(&Solution { x, duals: energy.chain(duals).collect() })
     }
 
     /// The limits that are passed by more than this many times the slack, the worst first.

@@ -7,6 +7,7 @@ mod null_space;
 mod quadratic;
 
 pub(crate) use null_space::null_space;
+pub(crate) use quadratic::rough;
 
 use self::linear::Warm;
 use crate::error::Result;
@@ -45,8 +46,8 @@ pub(crate) struct Solution {
 }
 
 #[derive(Debug)]
-pub(crate) enum Outcome {
-    Optimal(Solution),
+pub(crate) enum Outcome<T = Solution> {
+    Optimal(T),
     Infeasible,
     Unbounded,
 }
@@ -123,6 +124,18 @@ impl Solver {
             warm.set_column(index, &self.program.columns[index], &column);
         }
         self.program.columns[index] = column;
+    }
+
+    /// The exact optimum, if it can be reached from a point near it.
+    pub fn finish(&mut self, near: &Solution) -> Option<Solution> {
+        let solution = active_set::finish(&self.program, near)?;
+        self.hint = Some(solution.clone());
+        Some(solution)
+    }
+
+    /// Saves adding many rows to a warm model, which copies its matrix for each.
+    pub fn go_cold(&mut self) {
+        self.warm = None;
     }
 
     pub fn solve(&mut self) -> Result<Outcome> {

@@ -13,16 +13,16 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcom
     if let Some(solution) = hint.and_then(|hint| active_set::finish(program, hint)) {
         return Ok(Outcome::Optimal(solution));
     }
-    let (mut solved, mut rough) = interior_point(program, FAR)?;
+    let (mut status, mut rough) = interior_point(program, FAR)?;
     let mut finished = active_set::finish(program, &rough);
     let is_far = |bound: f64| bound.is_finite() && bound.abs() > FAR;
     if finished.is_none()
         && program.columns.iter().any(|column| is_far(column.lower) || is_far(column.upper))
     {
-        (solved, rough) = interior_point(program, f64::MAX)?;
+        (status, rough) = interior_point(program, f64::MAX)?;
         finished = active_set::finish(program, &rough);
     }
-    if let Some(solution) = finished.or(solved.then_some(rough)) {
+    if let Some(solution) = finished.or((status == SolverStatus::Solved).then_some(rough)) {
         return Ok(Outcome::Optimal(solution));
     }
     // The simplex method's word on feasibility is the firmer one.
@@ -32,6 +32,15 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcom
         _ => Err(Error::Numerical(
             "Clarabel did not converge; the market's numbers may differ too much in size".into(),
         )),
+    }
+}
+
+/// An optimum to a few digits, which touches no bound. None if Clarabel reached no verdict.
+pub(crate) fn rough(program: &Program) -> Option<Outcome> {
+    match interior_point(program, FAR).ok()? {
+        (SolverStatus::Solved | SolverStatus::AlmostSolved, near) => Some(Outcome::Optimal(near)),
+        (SolverStatus::PrimalInfeasible, _) => Some(Outcome::Infeasible),
+        _ => None,
     }
 }
 
@@ -82,8 +91,8 @@ impl Cones {
     }
 }
 
-/// Whether Clarabel converged, and its last iterate.
-fn interior_point(program: &Program, farthest: f64) -> Result<(bool, Solution)> {
+/// How Clarabel ended, and its last iterate.
+fn interior_point(program: &Program, farthest: f64) -> Result<(SolverStatus, Solution)> {
     let columns = &program.columns;
     let open: Vec<usize> =
         (0..columns.len()).filter(|&j| columns[j].lower < columns[j].upper).collect();
@@ -132,5 +141,5 @@ fn interior_point(program: &Program, farthest: f64) -> Result<(bool, Solution)> 
     for (&(i, sign), z) in cones.origins.iter().zip(&solver.solution.z) {
         duals[i] -= sign * z;
     }
-    Ok((solver.solution.status == SolverStatus::Solved, Solution { x, duals }))
+    Ok((solver.solution.status, Solution { x, duals }))
 }

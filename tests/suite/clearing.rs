@@ -97,6 +97,17 @@ fn a_cap_turns_infeasibility_into_a_shortfall() {
 }
 
 #[test]
+fn a_shortfall_among_thousands_of_loads_is_found_behind_its_line() {
+    let lines = [(1, 2, Some(9000.0)), (1, 3, Some(60.0))];
+    let served = (0..4000).map(|i| load(&format!("l{i}"), 2, 2.0));
+    let bids = Vec::from_iter(served.chain([sell("a", 1, 9000.0, 10.0), load("b", 3, 100.0)]));
+    let outcome = gridclear::clear(&market(&json!({"network": network(3, &lines), "bids": bids})));
+    let Err(Error::Infeasible(found)) = outcome else { panic!("{outcome:?}") };
+    assert_eq!((found.buses.len(), &*found.buses[0].id, found.lines), (1, "3", vec!["1-3".into()]));
+    assert_near(found.buses[0].short[0], 40.0, 1e-4, "the shortfall");
+}
+
+#[test]
 fn a_lossy_link_prices_its_loss() {
     let mut network = network(2, &[]);
     network["links"] = json!([{"id": "dc", "from": 1, "to": 2, "limit": 500, "loss": 0.2}]);

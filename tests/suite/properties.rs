@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use gridclear::{Clearing, Method, Rule};
 use serde_json::{Value, json};
 
-use crate::support::markets::{random, seeded, shuffle};
+use crate::support::markets::{crowded, random, seeded, shuffle};
 use crate::support::{
     RULES, assert_all_near, assert_near, clear, exact, request, settle, surpluses,
 };
@@ -28,6 +28,12 @@ fn each_clearing(check: impl Fn(u64, &Value, &Clearing)) {
     for seed in seeds(400) {
         let document = random(seed, seed % 3 == 0);
         check(seed, &document, &clear(&document));
+    }
+    for seed in seeds(2) {
+        let document = crowded(seed);
+        let clearing = clear(&document);
+        assert!(clearing.lines.iter().filter(|line| line.shadow_price[0] > 0.0).count() > 100);
+        check(seed, &document, &clearing);
     }
 }
 

@@ -2,7 +2,8 @@
 //! to a coalition of that size. Each sample costs two coalition values.
 //!
 //! A round's counts are fixed before it starts, and it visits every stratum. That is what lets the
-//! betting bound hold whatever rule steers the counts.
+//! betting bound hold whatever rule steers the counts. The estimate weighs each round's strata
+//! equally, for a stratum's pooled mean is biased when its own samples decide their number.
 
 mod allocation;
 
@@ -31,6 +32,8 @@ struct Player {
     /// By size, from one.
     strata: Vec<Moments>,
     wager: Wager,
+    /// An unbiased estimate of the variance of the wager's sum.
+    noise: f64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -123,6 +126,10 @@ impl<'a> Strata<'a> {
                 player.wager.weight += weight;
                 player.wager.surprise +=
                     (weight * (sample - stratum.mean.clamp(range.0, range.1))).powi(2);
+                // A stratum's first sample shows no variance, so its second counts for both.
+                let share =
+                    if stratum.count == 1.0 { 1.0 } else { stratum.count / (stratum.count + 1.0) };
+                player.noise += share * (weight * (sample - stratum.mean)).powi(2);
                 stratum.add(sample);
             }
         }
@@ -130,12 +137,10 @@ impl<'a> Strata<'a> {
     }
 
     fn raw(&self, who: usize, bound: Bound, risk: f64) -> Raw {
-        let Player { ends, strata, wager } = &self.state.players[who];
+        let Player { ends, strata, wager, noise } = &self.state.players[who];
         let (weight, range) = (1.0 / self.state.players.len() as f64, self.ranges.of_player(who));
-        let mean = weight * (ends + strata.iter().map(|stratum| stratum.mean).sum::<f64>());
-        let variance = weight
-            * weight
-            * strata.iter().map(|stratum| stratum.variance() / stratum.count).sum::<f64>();
+        let scale = weight * strata.len() as f64 / wager.weight.max(1.0);
+        let (mean, variance) = (weight * ends + scale * wager.sum, scale * scale * noise);
         let interval = if strata.is_empty() {
             (mean, mean)
         } else if bound == Bound::Betting {
@@ -143,7 +148,8 @@ impl<'a> Strata<'a> {
             [low, high].map(|middle| weight * (ends + strata.len() as f64 * middle)).into()
         } else {
             let radius = bounds::fixed_count_radius(bound, strata, weight, range.1 - range.0, risk);
-            (mean - radius, mean + radius)
+            let pooled = weight * (ends + strata.iter().map(|stratum| stratum.mean).sum::<f64>());
+            (pooled - radius, pooled + radius)
         };
         Raw { mean, variance, interval }
     }
@@ -202,7 +208,11 @@ impl Sampler for Strata<'_> {
         }
         let mut raw: Vec<Raw> =
             (0..self.state.players.len()).map(|who| self.raw(who, bound, risk)).collect();
-        for group in Twins::of(self.game).0 {
+        // Players are sampled apart, so these are their covariances with the sum of all.
+        let mut with_sum: Vec<f64> = raw.iter().map(|raw| raw.variance).collect();
+        let twins = Twins::of(self.game);
+        twins.average(&mut with_sum);
+        for group in twins.0 {
             let mean_of = |of: fn(&Raw) -> f64| {
                 group.iter().map(|&who| of(&raw[who])).sum::<f64>() / group.len() as f64
             };
@@ -214,6 +224,16 @@ impl Sampler for Strata<'_> {
             };
             group.iter().for_each(|&who| raw[who] = shared);
         }
-        Some(Estimate::balanced(self.game, &raw, self.evaluations(self.state.samples)))
+        let mut estimate =
+            Estimate::balanced(self.game, &raw, self.evaluations(self.state.samples));
+        // Balancing takes from each player a share of the sum's error, and so part of its own.
+        let all = raw.iter().map(|raw| raw.variance).sum::<f64>().max(f64::MIN_POSITIVE);
+        let of_sum: f64 = with_sum.iter().sum();
+        for ((share, raw), with_sum) in estimate.shares.iter_mut().zip(&raw).zip(with_sum) {
+            let part = raw.variance / all;
+            share.std_error =
+                (raw.variance - part * (2.0 * with_sum - part * of_sum)).max(0.0).sqrt();
+        }
+        Some(estimate)
     }
 }

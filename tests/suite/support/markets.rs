@@ -95,3 +95,25 @@ pub fn shuffle(value: &mut Value, random: &mut ChaCha8Rng) {
         _ => {}
     }
 }
+
+/// A square grid on which so many lines bind that they are found all at once. Odd seeds are sloped.
+pub fn crowded(seed: u64) -> Value {
+    const SIDE: u32 = 24;
+    let random = &mut seeded(seed);
+    let across = (0..SIDE * SIDE).filter(|bus| bus % SIDE > 0).map(|bus| (bus - 1, bus));
+    let down = (SIDE..SIDE * SIDE).map(|bus| (bus - SIDE, bus));
+    let mut line = |(from, to): (u32, u32)| {
+        let (reactance, limit) = (random.random_range(0.1..1.0), random.random_range(2.0..6.0));
+        json!({"id": format!("{from}-{to}"), "from": from.to_string(), "to": to.to_string(), "reactance": reactance, "limit": limit})
+    };
+    let lines = Vec::from_iter(across.chain(down).map(&mut line));
+    let bid = |i: u32| {
+        let (side, slope) = if random.random() { ("sell", 0.1) } else { ("buy", -0.1) };
+        let (quantity, price) = (random.random_range(1.0..6.0), random.random_range(10.0..90.0));
+        let block =
+            json!({"quantity": quantity, "price": price, "price_slope": slope * (seed % 2) as f64});
+        json!({"id": format!("b{i}"), "bus": (i / 4).to_string(), side: [block]})
+    };
+    let buses = Vec::from_iter((0..SIDE * SIDE).map(|id| json!({"id": id.to_string()})));
+    json!({"network": {"buses": buses, "lines": lines}, "bids": Vec::from_iter((0..4 * SIDE * SIDE).map(bid))})
+}
