@@ -79,7 +79,7 @@ fn pgbench(clients: usize) -> f64 {
 fn bids_a_second(clients: usize) -> f64 {
     let server = Process::server(&CLUSTER.database(), "");
     let mut operator = server.connect();
-    let market = operator.make("markets", "markets", &json!({"network": mesh()["network"]}));
+    let market = operator.make("markets", "markets", &json!({"network": {"buses": [{"id": "1"}]}}));
     let aggregator = |owner: usize| {
         let key = operator.json(
             "POST",
@@ -131,9 +131,10 @@ fn life_of_a_market(count: usize) -> [f64; 4] {
     let (mut operator, network) = (server.connect(), mesh()["network"].take());
     let buses = network["buses"].as_array().expect("buses");
     let bid = |i: usize| {
+        // Each bus leans one way, so that lines bind.
         let block =
             json!({"quantity": 8e4 / count as f64, "price": (i * 7919 % 100_003) as f64 / 1e3});
-        let side = ["buy", "sell"][i / buses.len() % 2];
+        let side = ["buy", "sell"][usize::from((i / buses.len() % 5) < i % buses.len() % 4 + 1)];
         json!({"id": i, "owner": i % 100, "bus": buses[i % buses.len()]["id"], side: [block]})
     };
     let bids = Value::from_iter((0..count).map(bid)).to_string();
@@ -168,7 +169,8 @@ fn growth() {
 
 fn workers() {
     heading(&["Job", "One worker", "Two workers", "Ratio"]);
-    for (name, rule, evaluations) in [("mesh-80", "shapley", 20_000_000), ("mesh-30", "gnk", 8000)]
+    for (name, rule, evaluations) in
+        [("mesh-80", "shapley", 20_000_000), ("mesh-30", "gnk", 32_000)]
     {
         let document = Input::named(&[name]).remove(0).document;
         let [(alone, one), (shared, two)] = [1, 2].map(|count| {

@@ -1,6 +1,6 @@
 //! Who is calling, and what they may see.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
@@ -10,7 +10,9 @@ use axum::http::{HeaderMap, StatusCode};
 use super::{App, Problem, Result};
 use crate::clearing::Clearing;
 use crate::market::Warning;
-use crate::store::{Author, Job, Key, Role};
+use crate::store::{Author, Job, Key, Role, StoreError, hash_of_key};
+
+const RECENT: Duration = Duration::from_secs(1);
 
 /// Anyone with a key.
 #[derive(Debug, Clone)]
@@ -26,6 +28,9 @@ pub(super) struct Operator(pub Author);
 /// A caller who may handle bids: those of one owner, or everyone's.
 pub(super) struct Bidder(pub Author);
 
+/// A bidder whose key may be up to a second old. It serves only for an edit, which checks the key.
+pub(super) struct RecentBidder(pub Author);
+
 fn refused(detail: &str) -> Problem {
     Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail)
 }
@@ -37,15 +42,26 @@ pub(super) fn bearer(headers: &HeaderMap) -> Result<&str> {
 }
 
 /// It asks the database each time, so that a revoked key fails at once on every server.
-pub(super) async fn key_of(headers: &HeaderMap, app: &App) -> Result<Key> {
-    let key = app.keys.call((), bearer(headers)?.into()).await?;
-    key.ok_or_else(|| refused("the key is unknown or revoked"))
+pub(super) async fn key_of(headers: &HeaderMap, app: &App) -> Result<(Key, String)> {
+    let hash = hash_of_key(bearer(headers)?);
+    Ok((app.keys.call((), hash.clone()).await?.ok_or(StoreError::Revoked)?, hash))
 }
 
-async fn admit(parts: &Parts, app: &App) -> Result<Key> {
-    let key = key_of(&parts.headers, app).await?;
+async fn recent_key_of(headers: &HeaderMap, app: &App) -> Result<(Key, String)> {
+    let recent = || app.recent_keys.lock().expect("never held across a panic");
+    let hash = hash_of_key(bearer(headers)?);
+    if let Some((key, _)) = recent().get(&hash).filter(|(_, found)| found.elapsed() < RECENT) {
+        return Ok((key.clone(), hash));
+    }
+    let (key, hash) = key_of(headers, app).await?;
+    recent().insert(hash.clone(), (key.clone(), Instant::now()));
+    Ok((key, hash))
+}
+
+/// Counts the request against its key's rate.
+fn admit((key, key_hash): (Key, String), app: &App) -> Result<(Role, Author)> {
     if app.rates.admit(&key.id, Instant::now()) {
-        return Ok(key);
+        return Ok((key.role, Author { key_hash, owner: key.owner }));
     }
     let most = app.limits.max_key_rate;
     Err(Problem::busy(format!(
@@ -53,12 +69,19 @@ async fn admit(parts: &Parts, app: &App) -> Result<Key> {
     )))
 }
 
+fn bidder((role, author): (Role, Author)) -> Result<Author> {
+    match (role, &author.owner) {
+        (Role::Operator, _) | (Role::Aggregator, Some(_)) => Ok(author),
+        _ => Err(Problem::forbidden("this needs an operator's or an aggregator's key")),
+    }
+}
+
 impl FromRequestParts<App> for Caller {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        let key = admit(parts, app).await?;
-        Ok(match (key.role, key.owner) {
+        let (role, author) = admit(key_of(&parts.headers, app).await?, app)?;
+        Ok(match (role, author.owner) {
             (Role::Operator, _) => Self::Operator,
             (Role::Aggregator, Some(owner)) => Self::Aggregator(owner),
             _ => Self::Viewer,
@@ -70,8 +93,8 @@ impl FromRequestParts<App> for Operator {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        match admit(parts, app).await? {
-            Key { role: Role::Operator, id, .. } => Ok(Self(Author { key_id: id, owner: None })),
+        match admit(key_of(&parts.headers, app).await?, app)? {
+            (Role::Operator, author) => Ok(Self(author)),
             _ => Err(Problem::forbidden("this needs an operator's key")),
         }
     }
@@ -81,13 +104,15 @@ impl FromRequestParts<App> for Bidder {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        let Key { id, role, owner, .. } = admit(parts, app).await?;
-        match (role, &owner) {
-            (Role::Operator, _) | (Role::Aggregator, Some(_)) => {
-                Ok(Self(Author { key_id: id, owner }))
-            }
-            _ => Err(Problem::forbidden("this needs an operator's or an aggregator's key")),
-        }
+        bidder(admit(key_of(&parts.headers, app).await?, app)?).map(Self)
+    }
+}
+
+impl FromRequestParts<App> for RecentBidder {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        bidder(admit(recent_key_of(&parts.headers, app).await?, app)?).map(Self)
     }
 }
 

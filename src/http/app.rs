@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
@@ -12,7 +13,7 @@ use super::rate::Rates;
 use super::{Limits, Problem, Result, Server};
 use crate::jobs::Webhooks;
 use crate::market::Terms;
-use crate::store::{Edit, Key, Placed, Store};
+use crate::store::{Edit, Editor, Key, Placed, Store};
 
 /// Large inputs are read and cleared this many at a time, which bounds their memory.
 const MOST_AT_ONCE: usize = 8;
@@ -28,8 +29,10 @@ pub(super) struct Shared {
     pub shutdown: CancellationToken,
     pub metrics: Metrics,
     pub rates: Rates,
-    /// From secrets to their keys.
+    /// From hashes to their keys.
     pub keys: Batcher<(), String, Option<Key>>,
+    /// By hash, with the time that each was found.
+    pub recent_keys: Mutex<HashMap<String, (Key, Instant)>>,
     /// By market.
     pub edits: Batcher<String, Edit, Placed>,
     /// A permit a byte.
@@ -42,18 +45,15 @@ pub(super) struct Shared {
 
 impl Shared {
     pub fn new(Server { store, limits, webhooks, shutdown, .. }: Server) -> App {
-        let (for_keys, for_edits) = (store.clone(), store.clone());
-        let find_keys = move |(), secrets: Vec<String>| {
+        let (for_keys, editor) =
+            (store.clone(), Arc::new(Editor::new(store.clone(), limits.max_bids as u64)));
+        let find_keys = move |(), hashes: Vec<String>| {
             let store = for_keys.clone();
-            async move { Ok(store.keys_with(&secrets).await?.into_iter().map(Ok).collect()) }
+            async move { Ok(store.keys_with(&hashes).await?.into_iter().map(Ok).collect()) }
         };
         let edit = move |market: String, edits: Vec<Edit>| {
-            let store = for_edits.clone();
-            async move {
-                let mut transaction = store.transaction().await?;
-                let each = transaction.edit_each(&market, &edits, limits.max_bids as u64).await?;
-                transaction.commit().await.map(|()| each)
-            }
+            let editor = editor.clone();
+            async move { editor.edit_each(&market, &edits).await }
         };
         Arc::new(Self {
             store,
@@ -63,6 +63,7 @@ impl Shared {
             metrics: Metrics::new(),
             rates: Rates::new(limits.max_key_rate),
             keys: Batcher::start(find_keys),
+            recent_keys: Mutex::default(),
             edits: Batcher::start(edit),
             body_memory: Semaphore::new(MOST_AT_ONCE * limits.max_body_bytes).into(),
             clearings: Semaphore::new(limits.max_clearings).into(),

@@ -125,6 +125,9 @@ impl From<StoreError> for Problem {
                 Self::new(StatusCode::NOT_FOUND, "not_found", error.to_string())
             }
             StoreError::GateClosed(_) => Self::conflict("gate_closed", error.to_string()),
+            StoreError::Revoked => {
+                Self::new(StatusCode::UNAUTHORIZED, "unauthorized", error.to_string())
+            }
             StoreError::Taken(_) => Self::conflict("id_taken", error.to_string()),
             StoreError::TooManyBids(_) => Faults::one("bids", error.to_string()).into(),
             StoreError::QueueFull(_) => Self::busy(error.to_string()),

@@ -5,6 +5,7 @@ pub(crate) mod kernel;
 mod linear;
 mod null_space;
 mod quadratic;
+mod sifting;
 
 pub(crate) use null_space::null_space;
 pub(crate) use quadratic::rough;
@@ -57,6 +58,8 @@ pub(crate) struct Solver {
     program: Program,
     warm: Option<Warm>,
     hint: Option<Solution>,
+    /// How many rows there were when the hint was found.
+    solved_rows: usize,
 }
 
 impl Column {
@@ -99,13 +102,13 @@ impl Program {
 
 impl Solver {
     pub fn new(program: Program) -> Self {
-        Self { program, warm: None, hint: None }
+        Self { program, warm: None, hint: None, solved_rows: 0 }
     }
 
     /// A solver that first looks for a quadratic program's optimum near `x`.
     pub fn near(program: Program, x: Vec<f64>) -> Self {
         let duals = vec![0.0; program.rows.len()];
-        Self { program, warm: None, hint: Some(Solution { x, duals }) }
+        Self { program, warm: None, hint: Some(Solution { x, duals }), solved_rows: 0 }
     }
 
     pub fn program(&self) -> &Program {
@@ -140,16 +143,18 @@ impl Solver {
 
     pub fn solve(&mut self) -> Result<Outcome> {
         let program = &self.program;
-        if program
-            .columns
-            .iter()
-            .all(|column| column.curvature == 0.0 || column.lower == column.upper)
-        {
+        let is_flat = |column: &Column| column.curvature == 0.0 || column.lower == column.upper;
+        let outcome = if !program.columns.iter().all(is_flat) {
+            quadratic::solve(program, self.hint.as_ref())?
+        } else if sifting::suits(program) {
+            let last = self.hint.take().filter(|_| self.solved_rows == program.rows.len());
+            sifting::solve(program, last.map(|last| last.duals))?
+        } else {
             let (outcome, warm) = linear::solve(program, self.warm.take())?;
             self.warm = warm;
             return Ok(outcome);
-        }
-        let outcome = quadratic::solve(program, self.hint.as_ref())?;
+        };
+        self.solved_rows = program.rows.len();
         if let Outcome::Optimal(solution) = &outcome {
             self.hint = Some(solution.clone());
         }

@@ -8,21 +8,22 @@ use utoipa::ToSchema;
 use super::connection::{dialects, over_rows, sql};
 use super::envelope::{choice, json, seal};
 use super::history::Action;
-use super::{MarketStatus, Result, StoreError, Transaction, now};
+use super::{Key, MarketStatus, Result, StoreError, Transaction, keys, now};
 use crate::market::document::BidDocument;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Author {
-    pub key_id: String,
+    /// Its key must still stand when the edit is made.
+    pub key_hash: String,
     /// If given, the only owner whose bids it may touch.
     pub owner: Option<String>,
 }
 
 /// Changes that are made together or not at all.
 pub(crate) struct Edit {
-    author: Author,
+    pub(super) author: Author,
     /// Distinct ids, each with its owner and document, or with nothing to withdraw it.
-    bids: Vec<(String, Option<(String, String)>)>,
+    pub(super) bids: Vec<(String, Option<(String, String)>)>,
 }
 
 /// What placing bids did.
@@ -50,6 +51,7 @@ type Change<'a> = (i64, &'a str, Action, &'a str, &'a str, Option<&'a str>);
 
 /// A market's bids while edits are tried on them, as far as those edits can tell.
 struct Book<'a> {
+    keys: &'a HashMap<String, Key>,
     owners: HashMap<&'a str, &'a str>,
     count: u64,
     last_change: i64,
@@ -58,6 +60,7 @@ struct Book<'a> {
 
 impl<'a> Book<'a> {
     fn apply(&mut self, edit: &'a Edit, most: u64) -> Result<Placed> {
+        let key = self.keys.get(&edit.author.key_hash).ok_or(StoreError::Revoked)?;
         let placed = self.check(edit, most)?;
         for (id, bid) in &edit.bids {
             let (action, owner) = match bid {
@@ -71,7 +74,7 @@ impl<'a> Book<'a> {
                 - u64::from(action == Action::Withdrawn);
             self.last_change += 1;
             let document = bid.as_ref().map(|(_, document)| document.as_str());
-            self.changes.push((self.last_change, &edit.author.key_id, action, id, owner, document));
+            self.changes.push((self.last_change, &key.id, action, id, owner, document));
         }
         Ok(placed)
     }
@@ -109,6 +112,11 @@ impl Transaction {
         edits: &[Edit],
         most_bids: u64,
     ) -> Result<Vec<Result<Placed>>> {
+        let hashes = edits.iter().map(|edit| &edit.author.key_hash).collect();
+        let keys = &keys::standing(&mut self.0, hashes).await?;
+        if keys.is_empty() {
+            return Err(StoreError::Revoked);
+        }
         let (count, last_change) = self.hold_gate_open(market).await?;
         let ids: Vec<[&String; 1]> =
             edits.iter().flat_map(|edit| &edit.bids).map(|(id, _)| [id]).collect();
@@ -122,7 +130,8 @@ impl Transaction {
         .rows(&mut self.0)
         .await?;
         let owners = found.iter().filter_map(|(id, owner)| Some((id.as_str(), owner.as_deref()?)));
-        let mut book = Book { owners: owners.collect(), count, last_change, changes: Vec::new() };
+        let mut book =
+            Book { keys, owners: owners.collect(), count, last_change, changes: Vec::new() };
         let outcomes = edits.iter().map(|edit| book.apply(edit, most_bids)).collect();
         if !book.changes.is_empty() {
             self.write(market, &book).await?;

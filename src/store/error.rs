@@ -12,6 +12,8 @@ pub(crate) enum StoreError {
     NotFound(&'static str),
     #[error("the market is {0}, and takes no changes to its bids")]
     GateClosed(MarketStatus),
+    #[error("the key is unknown or revoked")]
+    Revoked,
     #[error("these bid ids belong to another owner: {}", .0.join(", "))]
     Taken(Vec<String>),
     #[error("the market would have more than {0} bids, the limit that `max_bids` sets")]

@@ -7,7 +7,7 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
-use super::connection::{dialects, sql};
+use super::connection::{Connection, dialects, sql};
 use super::envelope::json;
 use super::{Result, Store, StoreError, Transaction, Window, envelope, new_id, now};
 use crate::formats::json::{Fields, Json, Read, choice, name_of};
@@ -83,8 +83,27 @@ fn read((id, role, owner, created_at): KeyRow) -> Result<Key> {
 }
 
 /// The secrets that we make have 256 random bits, so a slow hash would add nothing.
-fn hash(secret: &str) -> String {
+pub(crate) fn hash_of_key(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
+}
+
+/// By hash, those of these keys that are not revoked.
+pub(super) async fn standing(
+    connection: &mut Connection,
+    hashes: HashSet<&String>,
+) -> Result<HashMap<String, Key>> {
+    let rows: Vec<(String, String, String, Option<String>, String)> = dialects(
+        "SELECT hash, id, role, owner, created_at FROM access_keys
+         WHERE revoked_at IS NULL AND hash = ANY (ARRAY(SELECT json_array_elements_text($1::json)))",
+        "SELECT hash, id, role, owner, created_at FROM access_keys
+         WHERE revoked_at IS NULL AND hash IN (SELECT value FROM json_each($1))",
+    )
+    .bind(&json(&hashes))
+    .rows(connection)
+    .await?;
+    rows.into_iter()
+        .map(|(hash, id, role, owner, at)| Ok((hash, read((id, role, owner, at))?)))
+        .collect()
 }
 
 impl Transaction {
@@ -94,7 +113,7 @@ impl Transaction {
         sql("INSERT INTO access_keys (id, created_at, hash, role, owner) VALUES ($1, $2, $3, $4, $5)")
         .bind(&id)
         .bind(&created_at)
-        .bind(&hash(&secret))
+        .bind(&hash_of_key(&secret))
         .bind(&name_of(&role))
         .bind(owner.as_deref())
         .run(&mut self.0)
@@ -132,29 +151,16 @@ impl Store {
              SET hash = excluded.hash, created_at = excluded.created_at, revoked_at = NULL")
         .bind(CONFIGURED)
         .bind(&now())
-        .bind(&hash(secret))
+        .bind(&hash_of_key(secret))
         .run(&mut transaction)
         .await?;
         transaction.commit().await
     }
 
-    /// The key that each secret opens, if any.
-    pub async fn keys_with(&self, secrets: &[String]) -> Result<Vec<Option<Key>>> {
-        let hashes: Vec<String> = secrets.iter().map(|secret| hash(secret)).collect();
-        let rows: Vec<(String, String, String, Option<String>, String)> = dialects(
-            "SELECT hash, id, role, owner, created_at FROM access_keys
-             WHERE revoked_at IS NULL AND hash IN (SELECT json_array_elements_text($1::json))",
-            "SELECT hash, id, role, owner, created_at FROM access_keys
-             WHERE revoked_at IS NULL AND hash IN (SELECT value FROM json_each($1))",
-        )
-        .bind(&json(&hashes.iter().collect::<HashSet<_>>()))
-        .rows(&mut self.connect().await?)
-        .await?;
-        let found: HashMap<String, KeyRow> = rows
-            .into_iter()
-            .map(|(hash, id, role, owner, at)| (hash, (id, role, owner, at)))
-            .collect();
-        hashes.iter().map(|hash| found.get(hash).cloned().map(read).transpose()).collect()
+    /// The key with each hash, unless it is unknown or revoked.
+    pub async fn keys_with(&self, hashes: &[String]) -> Result<Vec<Option<Key>>> {
+        let found = standing(&mut self.connect().await?, hashes.iter().collect()).await?;
+        Ok(hashes.iter().map(|hash| found.get(hash).cloned()).collect())
     }
 
     /// Those not revoked, newest first.

@@ -12,6 +12,7 @@ mod keys;
 mod markets;
 mod networks;
 mod queue;
+mod quick;
 mod receipts;
 mod rounds;
 mod upkeep;
@@ -24,7 +25,7 @@ use apalis_sqlite::SqliteStorage;
 use sqlx::migrate::Migrator;
 use sqlx::postgres::PgPoolOptions;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{PgPool, SqlitePool};
+use sqlx::{Connection, PgPool, SqlitePool};
 
 pub(crate) use attempts::{Attempt, Claim, Waiting};
 pub(crate) use connection::Transaction;
@@ -32,10 +33,11 @@ pub(crate) use edits::{Author, Edit, Placed};
 pub(crate) use error::StoreError;
 pub(crate) use history::BidChange;
 pub(crate) use jobs::{Failure, Job, JobStatus};
-pub(crate) use keys::{Key, NewKey, Role};
+pub(crate) use keys::{Key, NewKey, Role, hash_of_key};
 pub(crate) use markets::{MarketRecord, MarketStatus};
 pub(crate) use networks::NetworkRecord;
 pub(crate) use queue::{Lane, MISSED_HEARTBEATS, Queue};
+pub(crate) use quick::Editor;
 pub(crate) use receipts::Receipt;
 pub(crate) use webhooks::{Webhook, WebhookStatus};
 
@@ -46,6 +48,8 @@ pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
 /// The queue engine's migrations use sqlx's default table.
 const MIGRATIONS_TABLE: &str = "gridclear_migrations";
 const PATIENCE: Duration = Duration::from_secs(30);
+/// A connection that has been idle for longer is tested before it is used.
+const TRUSTED_IDLE: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Clone)]
 pub(crate) enum Store {
@@ -84,6 +88,11 @@ impl Store {
 
     async fn open_postgres(url: &str) -> Result<Self> {
         let options = PgPoolOptions::new().max_connections(16).acquire_timeout(PATIENCE / 3);
+        let options = options.test_before_acquire(false).before_acquire(|connection, state| {
+            Box::pin(
+                async move { Ok(state.idle_for < TRUSTED_IDLE || connection.ping().await.is_ok()) },
+            )
+        });
         // A process that froze in a transaction must not hold its locks for ever.
         let options = options.after_connect(|connection, _| {
             let statement = sqlx::query("SET idle_in_transaction_session_timeout = '10s'");

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use crate::formats::{Decimal, Draft, ReadOptions, is_json};
-use crate::http::access::Bidder;
+use crate::http::access::{Bidder, RecentBidder};
 use crate::http::input::{BidPath, Id, NoOptions, Query};
 use crate::http::once::{Creation, Halt, Made};
 use crate::http::paging::{Page, Paging};
@@ -54,7 +54,7 @@ fn status(placed: Placed) -> StatusCode {
     responses((status = CREATED, description = "Placed", body = BidDocument), (status = OK, description = "Replaced", body = BidDocument)))]
 pub(super) async fn place_bid(
     State(app): State<App>,
-    Bidder(author): Bidder,
+    RecentBidder(author): RecentBidder,
     BidPath(market, id): BidPath,
     _: Query<NoOptions>,
     upload: Upload,

@@ -168,6 +168,7 @@ async fn the_history_says_who_changed_which_bid(database: Database) {
     acme.put(&format!("{market}/bids/first"), &offer(3.0)).await.is(409);
     acme.delete(&solar).await.is(204);
     operator.delete(&path_of("keys", &key)).await.is(204);
+    acme.put(&solar, &offer(5.0)).await.is(401);
     operator.act(&market, "clear").await.is(200);
     operator.put(&solar, &offer(4.0)).await.is(409);
 

@@ -5,7 +5,11 @@ use super::five_bus;
 use crate::support::client::{Client, path_of};
 use crate::support::server::Database;
 
-on_both!(every_creation_happens_once, a_key_is_for_one_caller_and_one_request);
+on_both!(
+    every_creation_happens_once,
+    rivals_racing_for_an_id_get_one_winner,
+    a_key_is_for_one_caller_and_one_request
+);
 
 /// Sends it six times at once, through two servers.
 async fn race(servers: &[Client; 2], path: &str, body: &Value, status: u16) -> Value {
@@ -42,6 +46,24 @@ async fn every_creation_happens_once(database: Database) {
     {
         assert_eq!(one.list(list).await.as_array().unwrap().len(), count, "{list}");
     }
+}
+
+async fn rivals_racing_for_an_id_get_one_winner(database: Database) {
+    let ((_one, one), (_other, other)) = (database.serve(), database.serve());
+    let (market, empty) = (one.open(&json!({})).await, json!({}));
+    let rivals =
+        [one.in_role("aggregator", Some("a")).await, other.in_role("aggregator", Some("b")).await];
+    for id in 0..100 {
+        let path = format!("{market}/bids/{id}");
+        let answers = join_all(rivals.iter().map(|rival| rival.put(&path, &empty))).await;
+        let mut statuses = Vec::from_iter(answers.iter().map(|answer| answer.status));
+        statuses.sort_unstable();
+        assert_eq!(statuses, [201, 409]);
+    }
+    let history = one.get(&format!("{market}/history?limit=1000")).await.is(200);
+    let numbers =
+        history["items"].as_array().unwrap().iter().map(|change| change["number"].as_u64());
+    assert!(numbers.eq((1..=100).map(Some)));
 }
 
 async fn a_key_is_for_one_caller_and_one_request(database: Database) {
