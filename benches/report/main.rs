@@ -11,6 +11,10 @@ mod service;
 mod speed;
 mod thesis;
 
+/// As in the binary.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() {
     let mut parts: Vec<String> =
         std::env::args().skip(1).filter(|part| part != "--bench").collect();
@@ -23,6 +27,7 @@ fn main() {
             "service" => service::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
             "thesis" => thesis::run(),
+            path if path.ends_with(".m") => speed::file_to_answer(path),
             "memory" => speed::settle_and_print_peak(),
             name => match speed::PARTS.iter().chain(&service::PARTS).find(|part| part.0 == name) {
                 Some((_, run)) => run(),

@@ -1,6 +1,10 @@
 -- Documents are JSON text, kept byte for byte, in an envelope with their format version.
 -- Times are RFC 3339 in UTC. Ids sort bytewise, which paging relies on.
 
+-- Postgres reads a table's checks anew for each write, and a domain's only once.
+CREATE DOMAIN market_status AS TEXT CHECK (VALUE IN ('open', 'closing', 'cleared'));
+CREATE DOMAIN bid_action AS TEXT CHECK (VALUE IN ('placed', 'replaced', 'withdrawn'));
+
 CREATE TABLE networks (
     id         TEXT COLLATE "C" PRIMARY KEY,
     created_at TEXT NOT NULL,
@@ -12,10 +16,11 @@ CREATE TABLE networks (
 CREATE TABLE markets (
     id         TEXT COLLATE "C" PRIMARY KEY,
     created_at TEXT NOT NULL,
-    status     TEXT NOT NULL CHECK (status IN ('open', 'closing', 'cleared')),
+    status     market_status NOT NULL,
     -- How often the gate has reopened. A clearing is stored only under the count that it began with.
     reopenings BIGINT NOT NULL DEFAULT 0,
     bid_count  BIGINT NOT NULL DEFAULT 0,
+    block_count BIGINT NOT NULL DEFAULT 0,
     -- The number of its last change to a bid.
     changes    BIGINT NOT NULL DEFAULT 0,
     network_id TEXT COLLATE "C" REFERENCES networks,
@@ -30,12 +35,11 @@ CREATE TABLE bid_changes (
     number    BIGINT NOT NULL,
     made_at   TEXT NOT NULL,
     key_id    TEXT COLLATE "C" NOT NULL,
-    action    TEXT NOT NULL CHECK (action IN ('placed', 'replaced', 'withdrawn')),
+    action    bid_action NOT NULL,
     bid_id    TEXT NOT NULL,
     owner     TEXT NOT NULL,
     document  TEXT,
-    PRIMARY KEY (market_id, number),
-    CHECK ((action = 'withdrawn') = (document IS NULL))
+    PRIMARY KEY (market_id, number)
 );
 
 -- The bids that stand, each with the number of its last change.
@@ -44,6 +48,7 @@ CREATE TABLE bids (
     id        TEXT COLLATE "C" NOT NULL,
     owner     TEXT COLLATE "C" NOT NULL,
     change    BIGINT NOT NULL,
+    blocks    BIGINT NOT NULL,
     PRIMARY KEY (market_id, id)
 );
 CREATE INDEX bids_by_owner ON bids (owner, market_id, id);
@@ -63,6 +68,8 @@ CREATE TABLE job_records (
     -- Since the last checkpoint: the attempts that were abandoned, and those that gave way.
     crashes     BIGINT NOT NULL DEFAULT 0,
     stalls      BIGINT NOT NULL DEFAULT 0,
+    -- 0 if it last went back to the queue of its own accord, and else 1.
+    urgent      BIGINT NOT NULL DEFAULT 1,
     request     TEXT NOT NULL,
     progress    TEXT,
     result      TEXT,
@@ -72,7 +79,7 @@ CREATE TABLE job_records (
     webhook_tries  BIGINT NOT NULL DEFAULT 0
 );
 CREATE INDEX job_records_by_market ON job_records (market_id, id);
-CREATE INDEX job_records_by_status ON job_records (status, attempt);
+CREATE INDEX job_records_by_status ON job_records (status, urgent);
 
 -- The next three hold work in progress, which only the same version of gridclear reads.
 CREATE TABLE job_checkpoints (
@@ -115,5 +122,7 @@ CREATE TABLE access_keys (
     hash       TEXT NOT NULL UNIQUE,
     role       TEXT NOT NULL CHECK (role IN ('operator', 'aggregator', 'viewer')),
     owner      TEXT,
+    -- 1 if the settings gave it. A new key there revokes it.
+    configured BIGINT NOT NULL DEFAULT 0,
     CHECK ((role = 'aggregator') = (owner IS NOT NULL))
 );

@@ -16,6 +16,7 @@ CREATE TABLE markets (
     -- How often the gate has reopened. A clearing is stored only under the count that it began with.
     reopenings INTEGER NOT NULL DEFAULT 0,
     bid_count  INTEGER NOT NULL DEFAULT 0,
+    block_count INTEGER NOT NULL DEFAULT 0,
     -- The number of its last change to a bid.
     changes    INTEGER NOT NULL DEFAULT 0,
     network_id TEXT REFERENCES networks,
@@ -44,6 +45,7 @@ CREATE TABLE bids (
     id        TEXT NOT NULL,
     owner     TEXT NOT NULL,
     change    INTEGER NOT NULL,
+    blocks    INTEGER NOT NULL,
     PRIMARY KEY (market_id, id)
 ) STRICT;
 CREATE INDEX bids_by_owner ON bids (owner, market_id, id);
@@ -63,6 +65,8 @@ CREATE TABLE job_records (
     -- Since the last checkpoint: the attempts that were abandoned, and those that gave way.
     crashes     INTEGER NOT NULL DEFAULT 0,
     stalls      INTEGER NOT NULL DEFAULT 0,
+    -- 0 if it last went back to the queue of its own accord, and else 1.
+    urgent      INTEGER NOT NULL DEFAULT 1,
     request     TEXT NOT NULL,
     progress    TEXT,
     result      TEXT,
@@ -72,7 +76,7 @@ CREATE TABLE job_records (
     webhook_tries  INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 CREATE INDEX job_records_by_market ON job_records (market_id, id);
-CREATE INDEX job_records_by_status ON job_records (status, attempt);
+CREATE INDEX job_records_by_status ON job_records (status, urgent);
 
 -- The next three hold work in progress, which only the same version of gridclear reads.
 CREATE TABLE job_checkpoints (
@@ -115,5 +119,7 @@ CREATE TABLE access_keys (
     hash       TEXT NOT NULL UNIQUE,
     role       TEXT NOT NULL CHECK (role IN ('operator', 'aggregator', 'viewer')),
     owner      TEXT,
+    -- 1 if the settings gave it. A new key there revokes it.
+    configured INTEGER NOT NULL DEFAULT 0,
     CHECK ((role = 'aggregator') = (owner IS NOT NULL))
 ) STRICT;

@@ -27,15 +27,21 @@ pub(super) fn explain(model: &Model, market: &Market, found: &mut Infeasibility)
     let hard = model.hard.iter().map(|offer| priced(offer, -offer.block.side.sign()));
     let relaxed =
         model.with(hard.chain(model.offers.iter().map(|offer| priced(offer, 0.0))).collect());
-    let reasons = found.buses.len() + found.lines.len();
-    match relax(&relaxed)? {
-        Some(relaxation) => relaxation.describe(model, &relaxed, network, found),
-        None => found.lines.extend(overloaded(&relaxed, network)?),
+    // A rough answer that shows nothing may have spread a small shortfall too thinly.
+    for roughly in [true, false].into_iter().skip(usize::from(relaxed.offers.len() <= MANY_BLOCKS))
+    {
+        let mut own = Infeasibility::default();
+        match relax(&relaxed, roughly)? {
+            Some(relaxation) => relaxation.describe(model, &relaxed, network, &mut own),
+            None => own.lines = overloaded(&relaxed, network)?,
+        }
+        if !own.buses.is_empty() || !own.lines.is_empty() {
+            found.buses.extend(own.buses);
+            found.lines.extend(own.lines);
+            return Ok(());
+        }
     }
-    if found.buses.len() + found.lines.len() == reasons {
-        return Err(Error::Numerical("the market is too near infeasible to tell".into()));
-    }
-    Ok(())
+    Err(Error::Numerical("the market is too near infeasible to tell".into()))
 }
 
 /// The dispatch that gives up the least firm power.
@@ -47,8 +53,8 @@ struct Relaxation {
 }
 
 /// None if giving up firm power is not enough.
-fn relax(model: &Model) -> Result<Option<Relaxation>> {
-    let rough = (model.offers.len() > MANY_BLOCKS).then(|| survey(model, &model.unlimited(), &[]));
+fn relax(model: &Model, roughly: bool) -> Result<Option<Relaxation>> {
+    let rough = roughly.then(|| survey(model, &model.unlimited(), &[]));
     Ok(match rough.flatten() {
         Some(Outcome::Optimal(near)) => {
             let spreads = model.per_column(&near.prices).skip(model.offers.len());
@@ -74,11 +80,11 @@ impl Relaxation {
     ) {
         let mut missing = vec![[0.0; 2]; model.region.buses.len()];
         for (offer, power) in relaxed.powers(&self.x).take(model.hard.len()) {
-            let left = offer.block.quantity - power.abs();
-            if left > self.noise * relaxed.power_unit {
-                missing[offer.bus][usize::from(offer.block.side == Side::Sell)] += left;
-            }
+            missing[offer.bus][usize::from(offer.block.side == Side::Sell)] +=
+                offer.block.quantity - power.abs();
         }
+        let noise = self.noise * relaxed.power_unit;
+        missing.iter_mut().flatten().filter(|left| **left <= noise).for_each(|left| *left = 0.0);
         for (&bus, [short, excess]) in
             model.region.buses.iter().zip(missing).filter(|(_, missing)| *missing != [0.0; 2])
         {

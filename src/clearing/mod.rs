@@ -8,6 +8,9 @@ mod result;
 mod survey;
 mod ties;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 pub(crate) use model::{Model, Offer};
 pub(crate) use optimiser::{Dispatch, Limit, Optimiser};
 pub use result::{BidResult, BusResult, Clearing, LineResult};
@@ -31,13 +34,17 @@ pub(crate) struct Cleared {
 /// # Errors
 /// [`Error::Infeasible`] if firm blocks or limits cannot all be met.
 pub fn clear(market: &Market) -> Result<Clearing> {
-    Ok(Clearing::new(market, &clear_regions(market)?))
+    Ok(Clearing::new(market, &clear_regions(market, &Arc::default())?))
 }
 
-pub(crate) fn clear_regions(market: &Market) -> Result<Vec<(Model, Cleared)>> {
+pub(crate) fn clear_regions(
+    market: &Market,
+    cancelled: &Arc<AtomicBool>,
+) -> Result<Vec<(Model, Cleared)>> {
     let mut regions = Vec::new();
     let mut infeasibility = None;
-    for model in Model::all(market)? {
+    for mut model in Model::all(market)? {
+        model.cancelled = cancelled.clone();
         if let Some(cleared) = Cleared::new(&model)? {
             regions.push((model, cleared));
             continue;

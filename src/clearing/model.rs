@@ -7,6 +7,7 @@
 //! The columns are the offers' injections and then the transfers' flows.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use crate::error::{Error, Result};
 use crate::grid::{self, PowerFlow, Region};
@@ -34,6 +35,8 @@ pub(crate) struct Model {
     pub price_unit: f64,
     /// What the hard blocks inject at each bus.
     pub fixed: Vec<f64>,
+    /// Once it is set, no further solver call is made.
+    pub cancelled: Arc<AtomicBool>,
 }
 
 impl Offer {
@@ -76,12 +79,22 @@ impl Model {
         let price_unit = typical(offers.iter().map(price));
         let mut fixed = vec![0.0; region.buses.len()];
         hard.iter().for_each(|offer| fixed[offer.bus] += offer.block.full());
-        Self { region, power_flow, offers, hard, power_unit, price_unit, fixed }
+        Self {
+            region,
+            power_flow,
+            offers,
+            hard,
+            power_unit,
+            price_unit,
+            fixed,
+            cancelled: Arc::default(),
+        }
     }
 
     /// The same network with other blocks.
     pub fn with(&self, offers: Vec<Offer>) -> Self {
-        Self::new(self.region.clone(), self.power_flow.clone(), offers)
+        let model = Self::new(self.region.clone(), self.power_flow.clone(), offers);
+        Self { cancelled: self.cancelled.clone(), ..model }
     }
 
     pub fn columns(&self) -> Vec<Column> {

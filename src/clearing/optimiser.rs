@@ -1,6 +1,7 @@
 //! The optimal dispatch. Few lines ever bind, so a limit joins the program only once it is broken.
 
 use std::collections::HashSet;
+use std::sync::atomic::Ordering;
 
 use super::Model;
 use super::survey::{Survey, survey};
@@ -72,6 +73,9 @@ impl<'a> Optimiser<'a> {
     pub fn optimise(&mut self) -> Result<Option<Dispatch>> {
         let (known, mut surveyed, mut found) = (self.watched.len(), false, None);
         loop {
+            if self.model.cancelled.load(Ordering::Relaxed) {
+                return Err(Error::Cancelled);
+            }
             let mut solution = match found.take().map_or_else(|| self.solver.solve(), Ok)? {
                 Outcome::Optimal(solution) => solution,
                 Outcome::Infeasible => return Ok(None),

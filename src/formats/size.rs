@@ -1,6 +1,6 @@
 //! How much a file holds, found without building any of it. Validity is not judged here.
 
-use super::text::decode_lossy;
+use super::text;
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Size {
@@ -17,8 +17,10 @@ pub(crate) struct Size {
 const NAMED_DEPTH: usize = 4;
 
 impl Size {
-    pub fn of(bytes: &[u8]) -> Self {
-        let text = decode_lossy(bytes);
+    /// In some encodings a backslash's byte is half of a letter, so the declared one matters.
+    pub fn of(bytes: &[u8], encoding: Option<&str>) -> Self {
+        let declared = encoding.and_then(|label| text::encoding(label).ok());
+        let text = text::decode(bytes, declared).unwrap_or_else(|_| text::decode_lossy(bytes));
         if text.trim_start().starts_with(['{', '[']) {
             return Self::of_json(text.as_bytes());
         }
@@ -78,8 +80,12 @@ mod tests {
     #[test]
     fn marks_inside_text_are_not_counted() {
         let text = r#"{"network": {"buses": [1, 2, 3]}, "bids": [{"id": "[[\",,"}, {"buy": [0]}]}"#;
-        assert_eq!(Size::of(text.as_bytes()), Size { values: 12, nesting: 4, bids: 2, buses: 3 });
-        assert_eq!(Size::of(b"[1, 2, 3").bids, 3);
-        assert_eq!(Size::of(b"[\"\\").values, 2);
+        assert_eq!(
+            Size::of(text.as_bytes(), None),
+            Size { values: 12, nesting: 4, bids: 2, buses: 3 }
+        );
+        assert_eq!(Size::of(b"[1, 2, 3", None).bids, 3);
+        assert_eq!(Size::of(b"[\"\\", None).values, 2);
+        assert_eq!(Size::of(b"[\"\x95\x5c\", 0, 0]", Some("shift_jis")).bids, 3);
     }
 }

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
+use super::allowance::Allowance;
 use super::batch::Batcher;
 use super::metrics::Metrics;
 use super::rate::Rates;
@@ -15,7 +16,7 @@ use crate::jobs::Webhooks;
 use crate::market::Terms;
 use crate::store::{Edit, Editor, Key, Placed, Store};
 
-/// Large inputs are read and cleared this many at a time, which bounds their memory.
+/// Large inputs are read, and whole markets handled, this many at a time, which bounds their memory.
 const MOST_AT_ONCE: usize = 8;
 const MOST_CACHED_TERMS: usize = 64;
 
@@ -35,18 +36,21 @@ pub(super) struct Shared {
     pub recent_keys: Mutex<HashMap<String, (Key, Instant)>>,
     /// By market.
     pub edits: Batcher<String, Edit, Placed>,
-    /// A permit a byte.
-    pub body_memory: Arc<Semaphore>,
+    /// In bytes.
+    pub body_memory: Allowance,
+    pub waits: Allowance,
     clearings: Arc<Semaphore>,
+    /// Apart, so that slow clearings keep no bid waiting.
     turns: Arc<Semaphore>,
+    whole_turns: Arc<Semaphore>,
     /// By market. Terms never change, so no server's copy can go stale.
-    terms: Mutex<HashMap<String, Arc<Terms>>>,
+    terms: Mutex<HashMap<String, Arc<OnceCell<Arc<Terms>>>>>,
 }
 
 impl Shared {
     pub fn new(Server { store, limits, webhooks, shutdown, .. }: Server) -> App {
         let (for_keys, editor) =
-            (store.clone(), Arc::new(Editor::new(store.clone(), limits.max_bids as u64)));
+            (store.clone(), Arc::new(Editor::new(store.clone(), limits.room())));
         let find_keys = move |(), hashes: Vec<String>| {
             let store = for_keys.clone();
             async move { Ok(store.keys_with(&hashes).await?.into_iter().map(Ok).collect()) }
@@ -65,9 +69,14 @@ impl Shared {
             keys: Batcher::start(find_keys),
             recent_keys: Mutex::default(),
             edits: Batcher::start(edit),
-            body_memory: Semaphore::new(MOST_AT_ONCE * limits.max_body_bytes).into(),
+            body_memory: Allowance::new(
+                2 * limits.max_body_bytes,
+                MOST_AT_ONCE * limits.max_body_bytes,
+            ),
+            waits: Allowance::new(limits.max_key_waits, usize::MAX),
             clearings: Semaphore::new(limits.max_clearings).into(),
             turns: Semaphore::new(MOST_AT_ONCE).into(),
+            whole_turns: Semaphore::new(MOST_AT_ONCE).into(),
             terms: Mutex::default(),
         })
     }
@@ -77,10 +86,17 @@ impl Shared {
         &self,
         work: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let turn =
-            self.turns.clone().acquire_owned().await.map_err(|error| Problem::internal(&error))?;
-        let done = tokio::task::spawn_blocking(move || (work(), turn).0).await;
-        done.map_err(|panic| Problem::internal(&panic))?
+        Turn::at(&self.turns).await.compute(work).await
+    }
+
+    /// The right to load a whole market, and to compute with it.
+    pub async fn whole_turn(&self) -> Turn {
+        Turn::at(&self.whole_turns).await
+    }
+
+    /// The right to load a large stored document.
+    pub async fn reading_turn(&self) -> Turn {
+        Turn::at(&self.turns).await
     }
 
     pub fn admit_clearing(&self) -> Result<OwnedSemaphorePermit> {
@@ -92,18 +108,34 @@ impl Shared {
         })
     }
 
+    /// Loads them once, however many ask at the same time.
     pub async fn terms(&self, market: &str) -> Result<Arc<Terms>> {
         let cache = || self.terms.lock().expect("never held across a panic");
-        if let Some(terms) = cache().get(market) {
-            return Ok(terms.clone());
-        }
-        let draft = self.store.terms(market).await?;
-        let terms = self.compute(move || Ok(Arc::new(draft.check()?.terms))).await?;
-        let mut cache = cache();
-        if cache.len() >= MOST_CACHED_TERMS {
-            cache.clear();
-        }
-        cache.insert(market.into(), terms.clone());
-        Ok(terms)
+        let cell = cache().entry(market.into()).or_default().clone();
+        let load = async || {
+            let draft = self.store.terms(market).await?;
+            if cache().len() > MOST_CACHED_TERMS {
+                cache().retain(|id, _| id == market);
+            }
+            self.compute(move || Ok(Arc::new(draft.check()?.terms))).await
+        };
+        cell.get_or_try_init(load).await.cloned().inspect_err(|_| _ = cache().remove(market))
+    }
+}
+
+pub(super) struct Turn(OwnedSemaphorePermit);
+
+impl Turn {
+    async fn at(turns: &Arc<Semaphore>) -> Self {
+        Self(turns.clone().acquire_owned().await.expect("never closed"))
+    }
+
+    /// The turn goes with the work, which a caller who hangs up does not end.
+    pub async fn compute<T: Send + 'static>(
+        self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let done = tokio::task::spawn_blocking(move || (work(), self.0).0).await;
+        done.map_err(|panic| Problem::internal(&panic))?
     }
 }

@@ -1,5 +1,6 @@
 //! The OpenAPI document.
 
+use serde_json::{Value, json};
 use utoipa::OpenApi;
 use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
@@ -17,7 +18,23 @@ use super::{once, routes};
 )]
 struct Preamble;
 
-pub(crate) fn document() -> openapi::OpenApi {
+/// The schemas of what is read by our own JSON reader.
+const READ: [&str; 12] = [
+    "MarketDocument",
+    "Units",
+    "Network",
+    "Bus",
+    "Line",
+    "Link",
+    "Bid",
+    "Block",
+    "NewKey",
+    "Sampling",
+    "SettlementRequest",
+    "SettlementOrder",
+];
+
+pub(crate) fn document() -> Value {
     let mut document = Preamble::openapi().merge_from(routes::all().into_openapi());
     document.info.license = None;
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
@@ -29,7 +46,33 @@ pub(crate) fn document() -> openapi::OpenApi {
             .for_each(add_problems);
         item.post.iter_mut().filter(|operation| creates(operation)).for_each(add_idempotency_key);
     }
+    let mut document = serde_json::to_value(document).expect("plain data");
+    READ.iter().for_each(|&name| add_leniency(&mut document["components"]["schemas"][name]));
     document
+}
+
+/// The reader takes a whole number for text, and null for a field that may be left out.
+fn add_leniency(schema: &mut Value) {
+    if let Some(Value::Array(parts)) = schema.get_mut("allOf") {
+        parts.iter_mut().for_each(add_leniency);
+    }
+    let required = schema.get("required").and_then(Value::as_array).cloned().unwrap_or_default();
+    let Some(Value::Object(fields)) = schema.get_mut("properties") else { return };
+    for (name, field) in fields {
+        let (optional, null) = (!required.contains(&json!(name)), json!("null"));
+        let mut types = match field.get("type") {
+            Some(Value::Array(types)) => types.clone(),
+            Some(only) => vec![only.clone()],
+            None if optional && field.get("oneOf").is_none() => {
+                *field = json!({"oneOf": [{"type": "null"}, field]});
+                continue;
+            }
+            None => continue,
+        };
+        types.extend(types.contains(&json!("string")).then(|| json!("integer")));
+        types.extend((optional && !types.contains(&null)).then_some(null));
+        field["type"] = if let [only] = &types[..] { only.clone() } else { types.into() };
+    }
 }
 
 fn creates(operation: &Operation) -> bool {

@@ -10,6 +10,7 @@ use crate::formats::size::Size;
 use crate::market::document::BidDocument;
 use crate::market::{Document, Faults, Market, Place};
 use crate::settlement::Request;
+use crate::store::Room;
 
 macro_rules! limits {
     ($(#[doc = $help:literal] $name:ident = $default:literal, $variable:literal;)+) => {
@@ -52,6 +53,8 @@ limits! {
     max_bids = 1000000, "GRIDCLEAR_MAX_BIDS";
     /// The blocks of a bid
     max_blocks = 1000, "GRIDCLEAR_MAX_BLOCKS";
+    /// The blocks of a market
+    max_market_blocks = 4000000, "GRIDCLEAR_MAX_MARKET_BLOCKS";
     /// The periods of a market
     max_periods = 10000, "GRIDCLEAR_MAX_PERIODS";
     /// The owners whose every coalition `exact` may value, at most 30
@@ -64,6 +67,8 @@ limits! {
     max_clearings = 32, "GRIDCLEAR_MAX_CLEARINGS";
     /// The requests a second of one key to one server
     max_key_rate = 10000, "GRIDCLEAR_MAX_KEY_RATE";
+    /// The long polls and event streams that one key holds open on one server
+    max_key_waits = 256, "GRIDCLEAR_MAX_KEY_WAITS";
     /// How long a client may be silent, or not read
     max_idle_seconds = 30, "GRIDCLEAR_MAX_IDLE_SECONDS";
 }
@@ -86,9 +91,13 @@ impl Limits {
         Duration::from_secs(self.max_idle_seconds as u64)
     }
 
+    pub(super) fn room(&self) -> Room {
+        Room { bids: self.max_bids as i64, blocks: self.max_market_blocks as i64 }
+    }
+
     /// Before anything is built from the body.
-    pub(super) fn check_body(&self, bytes: &[u8]) -> Result<(), Faults> {
-        let (size, mut faults) = (Size::of(bytes), Faults::default());
+    pub(super) fn check_body(&self, bytes: &[u8], encoding: Option<&str>) -> Result<(), Faults> {
+        let (size, mut faults) = (Size::of(bytes, encoding), Faults::default());
         at_most!(faults, Place::new("bids"), size.bids, "bids", self.max_bids);
         at_most!(faults, Place::new("buses"), size.buses, "buses", self.max_buses);
         at_most!(faults, Place::default(), size.nesting, "levels of nesting", self.max_nesting);
@@ -109,13 +118,12 @@ impl Limits {
     pub(super) fn check_bids(
         &self,
         bids: &[BidDocument],
-        place: impl Fn(usize) -> Place,
+        place: impl Fn(usize) -> Place<'static>,
         faults: &mut Faults,
     ) {
         at_most!(faults, Place::new("bids"), bids.len(), "bids", self.max_bids);
         for (i, bid) in bids.iter().enumerate() {
-            let blocks = bid.buy.len() + bid.sell.len();
-            at_most!(faults, place(i).of(&bid.id), blocks, "blocks", self.max_blocks);
+            at_most!(faults, place(i).of(&bid.id), bid.blocks(), "blocks", self.max_blocks);
         }
     }
 

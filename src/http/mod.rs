@@ -1,6 +1,7 @@
 //! The HTTP edge: it reads requests, calls the layers above, and shapes their answers.
 
 mod access;
+mod allowance;
 mod app;
 mod batch;
 mod contract;

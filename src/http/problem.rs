@@ -129,7 +129,7 @@ impl From<StoreError> for Problem {
                 Self::new(StatusCode::UNAUTHORIZED, "unauthorized", error.to_string())
             }
             StoreError::Taken(_) => Self::conflict("id_taken", error.to_string()),
-            StoreError::TooManyBids(_) => Faults::one("bids", error.to_string()).into(),
+            StoreError::MarketFull(..) => Faults::one("bids", error.to_string()).into(),
             StoreError::QueueFull(_) => Self::busy(error.to_string()),
             _ if error.is_passing() => {
                 tracing::warn!(%error, "the database is unavailable");

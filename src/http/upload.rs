@@ -7,9 +7,9 @@ use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
 use futures_util::StreamExt;
-use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
+use super::allowance::Hold;
 use super::{App, Problem, Result};
 use crate::formats::json::{Json, Read};
 use crate::formats::{ReadOptions, parse_json};
@@ -17,7 +17,7 @@ use crate::market::{Faults, Place};
 
 /// A body up to this size is read at once on the async thread, and takes no share of the memory.
 const SMALL: usize = 8 << 10;
-/// In bytes a second. A body may fall behind this by the idle limit.
+/// In bytes a second. A body may fall behind this by the idle limit, and haste earns it nothing.
 const SLOWEST: f64 = 10_000.0;
 
 /// Its content decides how it is read, for clients often mislabel files.
@@ -25,7 +25,7 @@ pub(super) struct Upload {
     pub bytes: Bytes,
     pub media_type: String,
     charset: Option<String>,
-    _memory: Option<OwnedSemaphorePermit>,
+    _memory: Hold,
 }
 
 impl FromRequest<App> for Upload {
@@ -48,10 +48,17 @@ impl FromRequest<App> for Upload {
             return Err(Problem::new(status, "unsupported_media_type", detail));
         }
         check_length(app, header(CONTENT_LENGTH).and_then(|it| it.parse().ok()).unwrap_or(0))?;
-        let (bytes, _memory) = receive(app, body).await?;
+        let mut _memory = app.body_memory.hold(&head.headers)?;
+        let bytes = receive(app, body, &mut _memory).await?;
+        let mut query = form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes());
+        let named = query.find(|(name, _)| name == "encoding").map(|(_, label)| label.into_owned());
         let upload = Self { bytes, media_type, charset, _memory };
         let limits = app.limits;
-        upload.read(app, move |upload| Ok(limits.check_body(&upload.bytes).map(|()| upload)?)).await
+        let measure = move |upload: Self| {
+            limits.check_body(&upload.bytes, named.as_deref().or(upload.charset.as_deref()))?;
+            Ok(upload)
+        };
+        upload.read(app, measure).await
     }
 }
 
@@ -65,28 +72,24 @@ fn check_length(app: &App, length: usize) -> Result<()> {
     Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", detail))
 }
 
-async fn receive(app: &App, body: Body) -> Result<(Bytes, Option<OwnedSemaphorePermit>)> {
-    let (mut chunks, mut bytes, started) = (body.into_data_stream(), Vec::new(), Instant::now());
-    let mut memory: Option<OwnedSemaphorePermit> = None;
+async fn receive(app: &App, body: Body, memory: &mut Hold) -> Result<Bytes> {
+    let (mut chunks, mut bytes, mut paid_until) =
+        (body.into_data_stream(), Vec::new(), Instant::now());
     loop {
-        let paid_until = started + Duration::from_secs_f64(bytes.len() as f64 / SLOWEST);
-        let deadline = paid_until.min(Instant::now()) + app.limits.idle();
-        let chunk = timeout_at(deadline, chunks.next()).await.map_err(|_| {
-            Problem::new(StatusCode::REQUEST_TIMEOUT, "too_slow", "the body came too slowly")
-        })?;
-        let Some(chunk) = chunk else { return Ok((bytes.into(), memory)) };
+        let chunk =
+            timeout_at(paid_until + app.limits.idle(), chunks.next()).await.map_err(|_| {
+                Problem::new(StatusCode::REQUEST_TIMEOUT, "too_slow", "the body came too slowly")
+            })?;
+        let Some(chunk) = chunk else { return Ok(bytes.into()) };
         let chunk = chunk.map_err(|_| {
             Problem::new(StatusCode::BAD_REQUEST, "bad_request", "the body was cut short")
         })?;
         check_length(app, bytes.len() + chunk.len())?;
-        if bytes.len() + chunk.len() > SMALL {
-            let more = app.body_memory.clone().try_acquire_many_owned(chunk.len() as u32);
-            let more = more.map_err(|_| Problem::busy("too many large bodies are being read"))?;
-            match &mut memory {
-                Some(held) => held.merge(more),
-                None => memory = Some(more),
-            }
+        if bytes.len() + chunk.len() > SMALL && !memory.grow(chunk.len()) {
+            return Err(Problem::busy("too many large bodies are being read"));
         }
+        let paid = Duration::from_secs_f64(chunk.len() as f64 / SLOWEST);
+        paid_until = Instant::now().min(paid_until + paid);
         bytes.extend_from_slice(&chunk);
     }
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use apalis::prelude::*;
-use tokio::sync::watch;
+use tokio::sync::{RwLock, watch};
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
 pub(crate) use webhook::{Webhooks, direct_client};
@@ -24,6 +24,9 @@ const REPORT: Duration = Duration::from_millis(200);
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
 const TIDY: Duration = Duration::from_secs(60);
 const WEBHOOKS_AT_ONCE: usize = 8;
+
+/// Each running handler holds it for reading.
+type Handlers = Arc<RwLock<()>>;
 
 #[derive(Clone)]
 pub(crate) struct Worker {
@@ -41,38 +44,62 @@ pub(crate) struct Worker {
 }
 
 impl Worker {
+    /// At the shutdown the engine is dropped, not stopped: while it waits for handlers it leaves its
+    /// own query half done, and on SQLite that holds the lock which they need. Tickets that it has
+    /// not acknowledged are delivered again, which does no harm.
     pub async fn run(self) {
+        let handlers = Handlers::default();
         let senders = if self.webhooks.is_some() { WEBHOOKS_AT_ONCE } else { 0 };
-        tokio::join!(
-            self.serve(Lane::Jobs, self.concurrency),
-            self.serve(Lane::Shards, self.concurrency.min(1)),
-            self.serve(Lane::Webhooks, senders),
-            self.shutdown.run_until_cancelled(self.keep_house()),
-        );
+        let all = async {
+            tokio::join!(
+                self.serve(Lane::Jobs, self.concurrency, &handlers),
+                self.serve(Lane::Shards, self.concurrency.min(1), &handlers),
+                self.serve(Lane::Webhooks, senders, &handlers),
+                self.keep_house(),
+            )
+        };
+        tokio::select! { biased; () = self.shutdown.cancelled() => {}, _ = all => {} }
+        drop(handlers.write().await);
     }
 
     fn lease(&self) -> Duration {
         self.heartbeat * MISSED_HEARTBEATS
     }
 
-    /// The engine stops at the first database error, so it is started again until the shutdown.
-    async fn serve(&self, lane: Lane, concurrency: usize) {
-        while concurrency > 0 && !self.shutdown.is_cancelled() {
-            if let Err(error) = self.consume(lane, concurrency).await {
-                tracing::warn!(%error, ?lane, "the worker lost the queue, and will try again");
-                self.shutdown.run_until_cancelled(sleep(RESTART_PAUSE)).await;
+    /// The engine stops at the first database error, and is started again. Its handlers go on.
+    async fn serve(&self, lane: Lane, concurrency: usize, handlers: &Handlers) {
+        if concurrency == 0 {
+            return;
+        }
+        loop {
+            let error = self.consume(lane, concurrency, handlers.clone()).await.err();
+            tracing::warn!(
+                error = error.map(display),
+                ?lane,
+                "the worker lost the queue, and will try again"
+            );
+            sleep(RESTART_PAUSE).await;
+            if matches!(lane, Lane::Jobs) {
+                _ = self.running.subscribe().wait_for(|&jobs| jobs < concurrency).await;
             }
         }
     }
 
-    async fn consume(&self, lane: Lane, concurrency: usize) -> Result<(), WorkerError> {
+    async fn consume(
+        &self,
+        lane: Lane,
+        concurrency: usize,
+        handlers: Handlers,
+    ) -> Result<(), WorkerError> {
         // A new name, so that the tickets held under the last one count as orphans.
-        let name = format!("gridclear-{}", uuid::Uuid::now_v7());
-        let (worker, shutdown) = (self.clone(), self.shutdown.clone());
-        let handle = move |(job, number): (String, i64)| worker.clone().handle(lane, job, number);
-        let stopped = async move {
-            shutdown.cancelled().await;
-            Ok::<(), std::io::Error>(())
+        let (name, worker) = (format!("gridclear-{}", uuid::Uuid::now_v7()), self.clone());
+        let handle = move |(job, number): (String, i64)| {
+            let (worker, handlers) = (worker.clone(), handlers.clone());
+            async move {
+                let in_hand = handlers.read_owned().await;
+                tokio::spawn(async move { (worker.handle(lane, job, number).await, in_hand).0 })
+                    .await?
+            }
         };
         let poll = Duration::from_millis(if matches!(lane, Lane::Jobs) { 50 } else { 200 });
         macro_rules! consume {
@@ -81,7 +108,7 @@ impl Worker {
                     .backend($queue.poll_with_interval(poll))
                     .concurrency(concurrency)
                     .build(handle)
-                    .run_until(stopped)
+                    .run()
                     .await
             };
         }

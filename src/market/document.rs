@@ -169,6 +169,10 @@ impl BidDocument {
         Self { sell: blocks(power > 0.0), buy: blocks(power < 0.0), ..Self::default() }
     }
 
+    pub fn blocks(&self) -> usize {
+        self.buy.len() + self.sell.len()
+    }
+
     pub fn owner(&self) -> &str {
         self.owner.as_deref().unwrap_or(&self.id)
     }

@@ -6,6 +6,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::Place;
+
 /// One thing wrong with an input.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
@@ -28,32 +30,6 @@ impl fmt::Display for Fault {
     }
 }
 
-/// A path into a document, with the id of the component that it passes through.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Place {
-    path: String,
-    id: Option<String>,
-}
-
-impl Place {
-    pub fn new(path: impl Into<String>) -> Self {
-        Self { path: path.into(), id: None }
-    }
-
-    pub fn field(&self, name: &str) -> Self {
-        let dot = if self.path.is_empty() { "" } else { "." };
-        Self { path: format!("{}{dot}{name}", self.path), id: self.id.clone() }
-    }
-
-    pub fn item(&self, index: usize) -> Self {
-        Self { path: format!("{}[{index}]", self.path), id: self.id.clone() }
-    }
-
-    pub fn of(self, id: &str) -> Self {
-        Self { id: (!id.is_empty()).then(|| excerpt(id)), ..self }
-    }
-}
-
 /// The name of the place that is the whole input.
 const WHOLE: &str = "document";
 
@@ -70,21 +46,21 @@ impl Faults {
 
     pub fn one(field: impl Into<String>, message: impl Into<String>) -> Self {
         let mut faults = Self::default();
-        faults.add(&Place::new(field), message);
+        faults.add(&Place::new(field.into()), message);
         faults
     }
 
     pub fn add(&mut self, place: &Place, message: impl Into<String>) {
-        if self.found.len() > Self::MOST || self.covers(&place.path) {
-            return;
-        }
-        self.places.insert(place.path.clone());
+        let path = (self.found.len() <= Self::MOST).then(|| place.to_string());
+        let Some(path) = path.filter(|path| !self.covers(path)) else { return };
+        self.places.insert(path.clone());
         self.found.push(if self.found.len() == Self::MOST {
             let message = format!("has more faults than the {} listed", Self::MOST);
             Fault { field: WHOLE.into(), id: None, message }
         } else {
-            let field = if place.path.is_empty() { WHOLE } else { &place.path };
-            Fault { field: field.into(), id: place.id.clone(), message: message.into() }
+            let field = if path.is_empty() { WHOLE.into() } else { path };
+            let id = (!place.id.is_empty()).then(|| excerpt(place.id));
+            Fault { field, id, message: message.into() }
         });
     }
 

@@ -9,6 +9,7 @@ mod fault;
 mod generate;
 mod network;
 mod order;
+mod place;
 mod terms;
 mod warning;
 
@@ -20,10 +21,11 @@ use sha2::{Digest, Sha256};
 pub(crate) use document::Document;
 pub use document::Units;
 pub use fault::Fault;
-pub(crate) use fault::{Faults, Place, excerpt, nearest};
+pub(crate) use fault::{Faults, excerpt, nearest};
 pub(crate) use generate::Recipe;
 pub(crate) use network::{Line, Link, Network};
 pub(crate) use order::by_id;
+pub(crate) use place::Place;
 pub(crate) use terms::Terms;
 pub use warning::Warning;
 

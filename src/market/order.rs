@@ -4,12 +4,20 @@ use std::cmp::Ordering;
 
 /// Compares runs of digits as numbers, so that `p2` comes before `p10`.
 pub(crate) fn by_id(a: &str, b: &str) -> Ordering {
+    let (a, b) = (a.as_bytes(), b.as_bytes());
+    let shared = a.iter().zip(b).take_while(|(a, b)| a == b).count();
+    let start = a[..shared].iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |at| at + 1);
+    let (a, b) = (&a[start..], &b[start..]);
+    let is_number = |id: &[u8]| id.first() != Some(&b'0') && id.iter().all(u8::is_ascii_digit);
+    if is_number(a) && is_number(b) {
+        return a.len().cmp(&b.len()).then_with(|| a.iter().cmp(b));
+    }
     runs(a).cmp(runs(b)).then_with(|| a.cmp(b))
 }
 
 /// A number sorts by its length without leading zeros, then by its digits, and before any text.
-fn runs(id: &str) -> impl Iterator<Item = (usize, &[u8])> {
-    id.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| {
+fn runs(id: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+    id.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| {
         if !run[0].is_ascii_digit() {
             return (usize::MAX, run);
         }

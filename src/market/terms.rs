@@ -40,7 +40,7 @@ impl Terms {
     pub fn check_bids(
         &self,
         bids: &[BidDocument],
-        place: impl Fn(usize) -> Place,
+        place: impl Fn(usize) -> Place<'static>,
         faults: &mut Faults,
     ) -> Vec<Bid> {
         let mut seen = HashSet::new();

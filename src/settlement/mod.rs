@@ -80,8 +80,8 @@ pub(crate) fn settle_watched(
     let mut faults = Faults::default();
     request.check(market, &mut faults);
     faults.or(())?;
-    let stop = Stop::new(request.sampling.max_seconds, watch.cancelled);
-    let regions = clear_regions(market)?;
+    let stop = Stop::new(request.sampling.max_seconds, watch.cancelled.clone());
+    let regions = clear_regions(market, &watch.cancelled)?;
     let clearing = Clearing::new(market, &regions);
     if watch.published.is_some_and(|published| !published.agrees_with(&clearing)) {
         return Err(Error::Numerical(

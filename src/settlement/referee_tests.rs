@@ -102,7 +102,8 @@ struct Tally {
 /// Players join in a random order and then leave in another, twice over.
 fn compare(rule: Rule, seed: u64, most_buses: u32) -> Tally {
     let (market, stop) = (market(seed, most_buses), Stop::new(f64::INFINITY, Default::default()));
-    let regions = clear_regions(&market).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    let regions = clear_regions(&market, &Default::default())
+        .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     let (mut tally, random) = (Tally::default(), &mut ChaCha8Rng::seed_from_u64(seed));
     let Some(arena) = &arenas(&market, &regions, &Request::new(rule), &stop).unwrap().0.pop()
     else {

@@ -33,6 +33,7 @@ pub(crate) struct Claim {
 pub(crate) enum Waiting {
     Nobody,
     Resumed,
+    /// Or orphaned.
     New,
 }
 
@@ -78,7 +79,7 @@ impl Store {
         let row: Option<(Option<i64>,)> = clocked!(
             "UPDATE job_records SET progress = COALESCE($3, progress), lease_until = $4 +",
             "WHERE id = $1 AND attempt = $2 AND status = 'running'
-             RETURNING (SELECT MIN(attempt) FROM job_records WHERE status = 'queued')"
+             RETURNING (SELECT MAX(urgent) FROM job_records WHERE status = 'queued')"
         )
         .bind(&attempt.job)
         .bind(attempt.number)
@@ -86,10 +87,10 @@ impl Store {
         .bind(lease.as_secs())
         .row(&mut self.connect().await?)
         .await?;
-        Ok(row.map(|(fewest_attempts,)| match fewest_attempts {
+        Ok(row.map(|(urgent,)| match urgent {
             None => Waiting::Nobody,
-            Some(0) => Waiting::New,
-            Some(_) => Waiting::Resumed,
+            Some(0) => Waiting::Resumed,
+            Some(_) => Waiting::New,
         }))
     }
 
@@ -143,7 +144,8 @@ impl Store {
     /// Gives the job back unfinished. `stalled` says that the attempt's work is lost.
     pub async fn release_job(&self, attempt: &Attempt, stalled: bool) -> Result<()> {
         let mut transaction = self.begin().await?;
-        let statement = sql("UPDATE job_records SET status = 'queued', stalls = stalls + $3
+        let statement =
+            sql("UPDATE job_records SET status = 'queued', urgent = 0, stalls = stalls + $3
              WHERE id = $1 AND attempt = $2 AND status = 'running'");
         let statement = statement.bind(&attempt.job).bind(attempt.number).bind(i64::from(stalled));
         if statement.run(&mut transaction).await? {
@@ -156,14 +158,14 @@ impl Store {
     pub async fn requeue_orphans(&self) -> Result<Vec<String>> {
         let mut transaction = self.begin().await?;
         let orphans: Vec<(String,)> = clocked!(
-            "UPDATE job_records SET status = 'queued', crashes = crashes + 1
+            "UPDATE job_records SET status = 'queued', urgent = 1, crashes = crashes + 1
              WHERE status = 'running' AND lease_until <",
             "RETURNING id"
         )
         .rows(&mut transaction)
         .await?;
         for (job,) in &orphans {
-            queue::push(&mut transaction, Ticket::ResumedJob(job)).await?;
+            queue::push(&mut transaction, Ticket::OrphanedJob(job)).await?;
         }
         transaction.commit().await?;
         Ok(orphans.into_iter().map(|(job,)| job).collect())

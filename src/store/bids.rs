@@ -1,7 +1,7 @@
 //! Reading the bids that stand.
 
 use super::connection::sql;
-use super::{Result, Store, StoreError, Window, envelope};
+use super::{Result, Store, Window, envelope};
 use crate::market::document::BidDocument;
 
 impl Store {
@@ -23,8 +23,7 @@ impl Store {
         .bind(window.limit)
         .rows(&mut self.connect().await?)
         .await?;
-        let open = move || rows.iter().map(|(document,)| envelope::open(document)).collect();
-        let opened = tokio::task::spawn_blocking(open).await;
-        opened.map_err(|panic| StoreError::Unreadable(panic.to_string()))?
+        envelope::aside(move || rows.iter().map(|(document,)| envelope::open(document)).collect())
+            .await
     }
 }

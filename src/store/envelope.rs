@@ -34,6 +34,14 @@ pub(super) fn open<T: DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(body.get()).map_err(unreadable)
 }
 
+/// Reads what may be large without holding up the async threads.
+pub(super) async fn aside<T: Send + 'static>(
+    read: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    let done = tokio::task::spawn_blocking(read).await;
+    done.map_err(|panic| StoreError::Unreadable(panic.to_string()))?
+}
+
 pub(super) fn open_any<T: DeserializeOwned>(text: Option<String>) -> Result<Option<T>> {
     text.as_deref().map(open).transpose()
 }

@@ -16,8 +16,8 @@ pub(crate) enum StoreError {
     Revoked,
     #[error("these bid ids belong to another owner: {}", .0.join(", "))]
     Taken(Vec<String>),
-    #[error("the market would have more than {0} bids, the limit that `max_bids` sets")]
-    TooManyBids(u64),
+    #[error("the market would have more than {0} {1}, the limit that `{2}` sets")]
+    MarketFull(i64, &'static str, &'static str),
     #[error("{0} jobs are queued already, the limit that `max_queued_jobs` sets")]
     QueueFull(u64),
     #[error("a stored document cannot be read: {0}")]

@@ -164,6 +164,13 @@ impl Store {
         rows.into_iter().map(JobRow::read).collect()
     }
 
+    /// An early refusal. Only `add_job` counts exactly.
+    pub async fn check_queue(&self, most: u64) -> Result<()> {
+        let statement = sql("SELECT COUNT(*) FROM job_records WHERE status = 'queued'");
+        let queued: Option<(i64,)> = statement.row(&mut self.connect().await?).await?;
+        if queued >= Some((most as i64,)) { Err(StoreError::QueueFull(most)) } else { Ok(()) }
+    }
+
     pub async fn job_counts(&self) -> Result<Vec<(String, i64)>> {
         sql("SELECT status, COUNT(*) FROM job_records GROUP BY status")
             .rows(&mut self.connect().await?)

@@ -13,9 +13,6 @@ use super::{Result, Store, StoreError, Transaction, Window, envelope, new_id, no
 use crate::formats::json::{Fields, Json, Read, choice, name_of};
 use crate::market::{Faults, Place};
 
-/// The id of the key that the settings give. A new one there replaces it.
-const CONFIGURED: &str = "configured";
-
 /// What a key may do.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -139,21 +136,28 @@ impl Store {
         Ok(Some(key))
     }
 
-    /// A secret that is known already stays as it is, and so stays revoked if it was.
+    /// A new secret revokes the one before. A known one stays as it is, revoked or not.
     pub async fn configure_operator_key(&self, secret: &str) -> Result<()> {
         let mut transaction = self.begin().await?;
         dialects("LOCK TABLE access_keys IN EXCLUSIVE MODE", "SELECT 1")
             .run(&mut transaction)
             .await?;
-        sql("INSERT INTO access_keys (id, created_at, hash, role)
-             SELECT $1, $2, $3, 'operator' WHERE NOT EXISTS (SELECT 1 FROM access_keys WHERE hash = $3)
-             ON CONFLICT (id) DO UPDATE
-             SET hash = excluded.hash, created_at = excluded.created_at, revoked_at = NULL")
-        .bind(CONFIGURED)
-        .bind(&now())
+        let (id, now) = (new_id(), now());
+        let is_new = sql("INSERT INTO access_keys (id, created_at, hash, role, configured)
+             VALUES ($1, $2, $3, 'operator', 1) ON CONFLICT (hash) DO NOTHING")
+        .bind(&id)
+        .bind(&now)
         .bind(&hash_of_key(secret))
         .run(&mut transaction)
         .await?;
+        if is_new {
+            sql("UPDATE access_keys SET revoked_at = $2
+                 WHERE configured = 1 AND id <> $1 AND revoked_at IS NULL")
+            .bind(&id)
+            .bind(&now)
+            .run(&mut transaction)
+            .await?;
+        }
         transaction.commit().await
     }
 

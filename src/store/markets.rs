@@ -152,6 +152,6 @@ impl Store {
     pub async fn clearing(&self, id: &str) -> Result<Option<Clearing>> {
         let statement = sql("SELECT clearing FROM markets WHERE id = $1").bind(id);
         let (clearing,) = statement.row(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?;
-        envelope::open_any(clearing)
+        envelope::aside(move || envelope::open_any(clearing)).await
     }
 }

@@ -2,6 +2,7 @@
 
 mod attempts;
 mod bids;
+mod book;
 mod connection;
 mod edits;
 mod envelope;
@@ -29,7 +30,7 @@ use sqlx::{Connection, PgPool, SqlitePool};
 
 pub(crate) use attempts::{Attempt, Claim, Waiting};
 pub(crate) use connection::Transaction;
-pub(crate) use edits::{Author, Edit, Placed};
+pub(crate) use edits::{Author, Edit, Placed, Room};
 pub(crate) use error::StoreError;
 pub(crate) use history::BidChange;
 pub(crate) use jobs::{Failure, Job, JobStatus};

@@ -49,7 +49,7 @@ impl Store {
             row.ok_or(StoreError::NotFound("network"))?;
         Ok((
             NetworkRecord { id: id.into(), created_at, bus_count, line_count },
-            envelope::open(&document)?,
+            envelope::aside(move || envelope::open(&document)).await?,
         ))
     }
 

@@ -34,7 +34,8 @@ impl Lane {
 
 /// Each is delivered as a job's id and a number.
 pub(super) enum Ticket<'a> {
-    /// It goes before the jobs that have had a turn.
+    /// Jobs are delivered in the order of these three.
+    OrphanedJob(&'a str),
     NewJob(&'a str),
     ResumedJob(&'a str),
     /// A call for help with an attempt's rounds.
@@ -54,6 +55,7 @@ pub(crate) enum Queue {
 pub(super) async fn push(transaction: &mut Connection, ticket: Ticket<'_>) -> Result<()> {
     let task = |job: &str, number: i64| TaskBuilder::new(json(&(job, number)).into_bytes());
     let (lane, task) = match ticket {
+        Ticket::OrphanedJob(job) => (Lane::Jobs, task(job, 0).priority(2)),
         Ticket::NewJob(job) => (Lane::Jobs, task(job, 0).priority(1)),
         Ticket::ResumedJob(job) => (Lane::Jobs, task(job, 0)),
         Ticket::Shard(attempt) => (Lane::Shards, task(&attempt.job, attempt.number)),

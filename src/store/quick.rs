@@ -8,22 +8,27 @@ use std::collections::HashSet;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use sqlx::{Connection, PgConnection};
+use sqlx::{Connection, PgConnection, PgPool};
 
 use super::envelope::json;
-use super::{Edit, Placed, Result, Store, TRUSTED_IDLE, now};
+use super::{Edit, Placed, Result, Room, Store, TRUSTED_IDLE, now};
 
 const PLACE: &str = "
     WITH given AS MATERIALIZED (
-        SELECT place, value ->> 0 AS id, value ->> 1 AS owner, value ->> 2 AS document, value ->> 4 AS only_own,
-               (SELECT id FROM access_keys WHERE hash = value ->> 3 AND revoked_at IS NULL) AS key_id,
-               (SELECT owner FROM bids WHERE market_id = $1 AND id = value ->> 0) AS was
+        SELECT place, value ->> 0 AS id, value ->> 1 AS owner, value ->> 2 AS document,
+               value ->> 4 AS only_own, (value ->> 5)::bigint AS blocks, was, had,
+               (SELECT id FROM access_keys WHERE hash = value ->> 3 AND revoked_at IS NULL) AS key_id
         FROM jsonb_array_elements($2::jsonb) WITH ORDINALITY AS given (value, place)
+        LEFT JOIN LATERAL (SELECT owner, blocks FROM bids WHERE market_id = $1 AND id = value ->> 0 LIMIT 1)
+            AS old (was, had) ON TRUE
     ), gate AS (
-        UPDATE markets SET changes = changes + total, bid_count = bid_count + created
+        UPDATE markets
+        SET changes = changes + total, bid_count = bid_count + created, block_count = block_count + added
         FROM (SELECT COUNT(*) AS total, COUNT(*) - COUNT(was) AS created,
+                     SUM(blocks - COALESCE(had, 0))::bigint AS added,
                      bool_or(key_id IS NULL OR (was <> only_own) IS TRUE) AS refused FROM given) AS batch
-        WHERE id = $1 AND status = 'open' AND NOT refused AND bid_count + created <= $4
+        WHERE id = $1 AND status = 'open' AND NOT refused
+          AND bid_count + created <= $4 AND block_count + added <= $5
           AND changes = (SELECT changes FROM markets WHERE id = $1)
         RETURNING changes - total AS last
     ), recorded AS (
@@ -31,22 +36,23 @@ const PLACE: &str = "
         SELECT $1, last + place, $3, key_id, CASE WHEN was IS NULL THEN 'placed' ELSE 'replaced' END,
                id, owner, document FROM given, gate
     ), standing AS (
-        INSERT INTO bids (market_id, id, owner, change) SELECT $1, id, owner, last + place FROM given, gate
-        ON CONFLICT (market_id, id) DO UPDATE SET owner = excluded.owner, change = excluded.change
+        INSERT INTO bids (market_id, id, owner, change, blocks)
+        SELECT $1, id, owner, last + place, blocks FROM given, gate ON CONFLICT (market_id, id)
+        DO UPDATE SET owner = excluded.owner, change = excluded.change, blocks = excluded.blocks
     )
     SELECT was IS NULL FROM given, gate ORDER BY place";
 
 /// Makes batches of edits, each in a transaction of its own.
 pub(crate) struct Editor {
     store: Store,
-    most_bids: u64,
+    most: Room,
     /// Kept out of the pool, which tests a connection with a round trip each time that it returns.
     own: Mutex<Option<(PgConnection, Instant)>>,
 }
 
 impl Editor {
-    pub fn new(store: Store, most_bids: u64) -> Self {
-        Self { store, most_bids, own: Mutex::default() }
+    pub fn new(store: Store, most: Room) -> Self {
+        Self { store, most, own: Mutex::default() }
     }
 
     /// An outcome for each edit.
@@ -55,7 +61,7 @@ impl Editor {
             return Ok(placed);
         }
         let mut transaction = self.store.transaction().await?;
-        let each = transaction.edit_each(market, edits, self.most_bids).await?;
+        let each = transaction.edit_each(market, edits, self.most).await?;
         transaction.commit().await.map(|()| each)
     }
 
@@ -67,15 +73,27 @@ impl Editor {
         let kept = own().take();
         let mut connection = match alive(kept).await {
             Some(connection) => connection,
-            None => pool.acquire().await?.detach(),
+            None => connect(pool).await?,
         };
         let statement = sqlx::query_scalar(PLACE).bind(market).bind(rows).bind(now());
-        let new: Vec<bool> =
-            statement.bind(self.most_bids as i64).fetch_all(&mut connection).await?;
+        let new: Vec<bool> = statement
+            .bind(self.most.bids)
+            .bind(self.most.blocks)
+            .fetch_all(&mut connection)
+            .await?;
         *own() = Some((connection, Instant::now()));
         let placed = |&new: &bool| Ok(Placed { created: new.into(), replaced: (!new).into() });
         Ok((!new.is_empty()).then(|| new.iter().map(placed).collect()))
     }
+}
+
+/// The statement is planned once, by index, however small the tables are at the time.
+async fn connect(pool: &PgPool) -> Result<PgConnection> {
+    let mut connection = pool.acquire().await?.detach();
+    let settings = "SELECT set_config('plan_cache_mode', 'force_generic_plan', false),
+        set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false)";
+    sqlx::query(settings).execute(&mut connection).await?;
+    Ok(connection)
 }
 
 async fn alive(kept: Option<(PgConnection, Instant)>) -> Option<PgConnection> {
@@ -87,8 +105,8 @@ async fn alive(kept: Option<(PgConnection, Instant)>) -> Option<PgConnection> {
 fn rows(edits: &[Edit]) -> Option<String> {
     let mut ids = HashSet::new();
     let rows = edits.iter().map(|Edit { author, bids }| match &bids[..] {
-        [(id, Some((owner, document)))] if ids.insert(id) => {
-            Some((id, owner, document, &author.key_hash, &author.owner))
+        [(id, Some(bid))] if ids.insert(id) => {
+            Some((id, &bid.owner, &bid.document, &author.key_hash, &author.owner, bid.blocks))
         }
         _ => None,
     });

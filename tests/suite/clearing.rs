@@ -108,6 +108,15 @@ fn a_shortfall_among_thousands_of_loads_is_found_behind_its_line() {
 }
 
 #[test]
+fn a_small_shortfall_is_not_lost_among_thousands_of_loads() {
+    let loads = (0..4000).map(|i| load(&format!("l{i}"), 1, 1.0));
+    let bids = Vec::from_iter(loads.chain([sell("a", 1, 3999.99, 10.0)]));
+    let outcome = gridclear::clear(&market(&json!({"bids": bids})));
+    let Err(Error::Infeasible(found)) = outcome else { panic!("{outcome:?}") };
+    assert_near(found.buses[0].short[0], 0.01, 1e-5, "the shortfall");
+}
+
+#[test]
 fn a_lossy_link_prices_its_loss() {
     let mut network = network(2, &[]);
     network["links"] = json!([{"id": "dc", "from": 1, "to": 2, "limit": 500, "loss": 0.2}]);

@@ -225,7 +225,7 @@ fn renaming_the_bids_changes_no_dispatch() {
     each_clearing(|seed, document, clearing| {
         let mut renamed = document.clone();
         for (i, bid) in renamed["bids"].as_array_mut().unwrap().iter_mut().enumerate() {
-            bid["id"] = json!(format!("b{}", 99 - i));
+            bid["id"] = json!(format!("b{}", 9999 - i));
         }
         let powers =
             |clearing: &Clearing| clearing.bids.iter().map(|bid| bid.power[0]).collect::<Vec<_>>();

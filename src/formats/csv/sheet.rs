@@ -22,7 +22,7 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub fn place(&self, column: &str) -> Place {
+    pub fn place(&self, column: &str) -> Place<'static> {
         Place::new(format!("row {}, {column}", self.number))
     }
 

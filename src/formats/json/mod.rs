@@ -18,14 +18,14 @@ pub(crate) trait Read: Default {
 pub(crate) struct Fields<'a> {
     entries: &'a [(String, Json)],
     known: Vec<&'static str>,
-    place: Place,
+    place: Place<'a>,
     faults: &'a mut Faults,
 }
 
 impl<'a> Fields<'a> {
     pub fn read<T: Default>(
         json: &'a Json,
-        place: &Place,
+        place: &Place<'a>,
         faults: &'a mut Faults,
         build: impl FnOnce(&mut Self) -> T,
     ) -> T {

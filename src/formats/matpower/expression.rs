@@ -199,6 +199,7 @@ impl<'a> Script<'a> {
             if !parted && !self.lexer.spaced {
                 return self.lexer.unexpected("a space or a comma");
             }
+            self.lexer.take_plain_cells(cells)?;
             match self.binary(0, true)? {
                 Value::Number(number) => cells.push(number),
                 _ => return self.lexer.fault("a cell of a table must be one number"),

@@ -74,6 +74,25 @@ impl<'a> Lexer<'a> {
         Ok(name)
     }
 
+    /// Moves past numbers that another cell follows, and which so need no expression to be read.
+    pub fn take_plain_cells(&mut self, cells: &mut Vec<f64>) -> Result<(), Faults> {
+        while let Token::Number(number) = self.token {
+            let gap = self.span(0, |byte| byte == b' ' || byte == b'\t');
+            match self.rest.as_bytes()[gap..] {
+                [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if gap > 0 => cells.push(number),
+                _ => break,
+            }
+            self.cut(gap);
+            self.token = if self.rest.starts_with('-') {
+                Token::Symbol(self.cut(1))
+            } else {
+                self.number()?
+            };
+            self.spaced = true;
+        }
+        Ok(())
+    }
+
     pub fn advance(&mut self) -> Result<(), Faults> {
         let before = self.rest.len();
         self.skip_space();
@@ -162,6 +181,10 @@ impl<'a> Lexer<'a> {
 
     fn number(&mut self) -> Result<Token<'a>, Faults> {
         let bytes = self.rest.as_bytes();
+        if let Some((number, length)) = short_decimal(bytes) {
+            self.cut(length);
+            return Ok(Token::Number(number));
+        }
         let digits = |start| self.span(start, |byte| byte.is_ascii_digit());
         let mut end = digits(0);
         if matches!(bytes[end..], [b'.', ..]) && !bytes[end..].starts_with(b"...") {
@@ -194,6 +217,37 @@ impl<'a> Lexer<'a> {
                 [a, ..] if a == quote => return Ok(Token::Text(&self.cut(end + 1)[1..end])),
                 _ => return self.fault("this quoted text is never closed"),
             }
+        }
+    }
+}
+
+/// A number of up to 15 digits that a space or a semicolon ends, and its length. Both it and its
+/// power of ten are exact, so their quotient is rounded correctly.
+fn short_decimal(bytes: &[u8]) -> Option<(f64, usize)> {
+    let (mut whole, mut scale, mut growth) = (0i64, 1i64, 1);
+    for (length, &byte) in bytes.iter().take(16).enumerate() {
+        match byte {
+            b'0'..=b'9' => (whole, scale) = (10 * whole + i64::from(byte - b'0'), scale * growth),
+            b'.' if growth == 1 => growth = 10,
+            b' ' | b'\t' | b';' => return Some((whole as f64 / scale as f64, length)),
+            _ => break,
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    #[test]
+    fn short_decimals_are_read_as_the_standard_library_reads_them() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+        for _ in 0..100_000 {
+            let mut text = format!("{:014}", random.random_range(0..10u64.pow(14)));
+            text.insert(random.random_range(0..=14), '.');
+            let read = super::short_decimal(format!("{text};").as_bytes());
+            assert_eq!(read, Some((text.parse().unwrap(), 15)), "{text}");
         }
     }
 }

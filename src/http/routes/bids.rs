@@ -111,7 +111,7 @@ pub(super) async fn place_bids(
     };
     let edit = upload.read(&app, read).await?;
     let mut transaction = once.begin(&app).await?;
-    let placed = transaction.edit(&market, edit, limits.max_bids as u64).await?;
+    let placed = transaction.edit(&market, edit, limits.room()).await?;
     once.commit(transaction, Made::new(status(placed), None, &placed)).await
 }
 

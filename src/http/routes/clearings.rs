@@ -38,8 +38,11 @@ async fn close_and_clear(app: App, id: String) -> Result<Clearing> {
         }
         let _admitted = app.admit_clearing()?;
         let Some(gate) = app.store.close_gate(&id).await? else { continue };
-        let draft = app.store.whole_market(&id).await?;
-        match app.compute(move || Ok(clear(&draft.check()?)?)).await {
+        let clearing = async {
+            let (turn, draft) = (app.whole_turn().await, app.store.whole_market(&id).await?);
+            turn.compute(move || Ok(clear(&draft.check()?)?)).await
+        };
+        match clearing.await {
             Ok(clearing) if app.store.publish(&id, gate, &clearing).await? => return Ok(clearing),
             Ok(_) => {}
             Err(problem) => {
@@ -54,9 +57,8 @@ async fn close_and_clear(app: App, id: String) -> Result<Clearing> {
     }
 }
 
-pub(super) async fn stored(app: &App, market: &str) -> Result<Clearing> {
-    let clearing = app.store.clearing(market).await?;
-    clearing.ok_or_else(|| Problem::conflict("not_cleared", "the market has not been cleared"))
+pub(super) fn not_cleared() -> Problem {
+    Problem::conflict("not_cleared", "the market has not been cleared")
 }
 
 /// Read a market's clearing
@@ -69,7 +71,8 @@ pub(super) async fn get_clearing(
     caller: Caller,
     Id(id): Id,
 ) -> Result<Json<Clearing>> {
-    Ok(Json(caller.clearing(stored(&app, &id).await?)))
+    let _turn = app.reading_turn().await;
+    Ok(Json(caller.clearing(app.store.clearing(&id).await?.ok_or_else(not_cleared)?)))
 }
 
 /// Clear a document
@@ -86,6 +89,9 @@ pub(super) async fn clear_document(
 ) -> Result<Json<Clearing>> {
     let admitted = app.admit_clearing()?;
     let (draft, _) = markets::read(&app, upload, options).await?;
-    // The permit goes with the work, which a caller who hangs up does not end.
-    app.compute(move || Ok((clear(&draft.check_complete()?), admitted).0?)).await.map(Json)
+    app.whole_turn()
+        .await
+        .compute(move || Ok((clear(&draft.check_complete()?), admitted).0?))
+        .await
+        .map(Json)
 }

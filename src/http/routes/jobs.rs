@@ -1,5 +1,6 @@
 //! Jobs.
 
+use std::convert::Infallible;
 use std::time::Duration;
 
 use axum::Json;
@@ -10,11 +11,12 @@ use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::stream;
 use serde::Deserialize;
-use tokio::time::{Instant, sleep};
-use utoipa::IntoParams;
+use tokio::time::{Instant, sleep, sleep_until};
+use utoipa::{IntoParams, ToSchema};
 
 use crate::formats::json::name_of;
 use crate::http::access::{Caller, Operator, key_of};
+use crate::http::allowance::Hold;
 use crate::http::input::{Id, Query};
 
 use crate::http::paging::{Page, Paging};
@@ -22,8 +24,8 @@ use crate::http::{App, Problem, Result};
 use crate::market::{Faults, Place};
 use crate::store::{Job, JobStatus};
 
-/// Any process may end a job, so waiting is by asking the database.
-const POLL: Duration = Duration::from_millis(50);
+/// Any process may end a job, so waiting is by asking the database: less often as time goes on.
+const POLL: (Duration, Duration) = (Duration::from_millis(20), Duration::from_millis(500));
 const EVENT_PAUSE: Duration = Duration::from_millis(200);
 const LONGEST_WAIT: f64 = 3600.0;
 
@@ -80,19 +82,41 @@ pub(super) async fn get_job(
     caller: Caller,
     Id(id): Id,
     Query(query): Query<Wait>,
+    headers: HeaderMap,
 ) -> Result<Json<Job>> {
     let seconds = query.wait.unwrap_or(0.0);
     if !(0.0..=LONGEST_WAIT).contains(&seconds) {
         return Err(Faults::one("wait", format!("must be from 0 to {LONGEST_WAIT} seconds")).into());
     }
-    let deadline = Instant::now() + Duration::from_secs_f64(seconds);
+    let _waiting = (seconds > 0.0).then(|| admit_wait(&app, &headers)).transpose()?;
+    let started = Instant::now();
+    let deadline = started + Duration::from_secs_f64(seconds);
     while Instant::now() < deadline
         && !app.shutdown.is_cancelled()
         && !app.store.job_status(&id).await?.has_ended()
     {
-        sleep(POLL).await;
+        sleep_until(deadline.min(Instant::now() + (started.elapsed() / 20).clamp(POLL.0, POLL.1)))
+            .await;
     }
     Ok(Json(caller.job(app.store.job(&id).await?)))
+}
+
+fn admit_wait(app: &App, headers: &HeaderMap) -> Result<Hold> {
+    let (mut hold, most) = (app.waits.hold(headers)?, app.limits.max_key_waits);
+    let detail =
+        || format!("this key has {most} requests waiting, the limit that `max_key_waits` sets");
+    if hold.grow(1) { Ok(hold) } else { Err(Problem::busy(detail())) }
+}
+
+/// One server-sent event.
+#[derive(ToSchema)]
+struct JobEvent {
+    /// The job's status.
+    #[schema(required = false)]
+    event: String,
+    /// The job, as JSON.
+    #[schema(required = false)]
+    data: String,
 }
 
 /// Follow a job
@@ -100,7 +124,7 @@ pub(super) async fn get_job(
 /// Server-sent events. Each holds the job and is named for its status. The stream ends with the job,
 /// or when its key is revoked.
 #[utoipa::path(get, path = "/v1/jobs/{id}/events", tag = "jobs", params(("id" = String, Path)),
-    responses((status = OK, description = "An event for each change", body = String, content_type = "text/event-stream")))]
+    responses((status = OK, description = "An event for each change", body = JobEvent, content_type = "text/event-stream")))]
 pub(super) async fn follow_job(
     State(app): State<App>,
     caller: Caller,
@@ -108,14 +132,19 @@ pub(super) async fn follow_job(
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
     app.store.job_status(&id).await?;
+    let waiting = admit_wait(&app, &headers)?;
     let events = stream::unfold(None, move |sent| {
+        let _held_by_the_stream = &waiting;
         let (app, caller, id, headers) = (app.clone(), caller.clone(), id.clone(), headers.clone());
         async move {
             let job = next_change(&app, &id, sent).await?;
             key_of(&headers, &app).await.ok()?;
-            let event =
-                Event::default().event(name_of(&job.status)).json_data(caller.job(job.clone()));
-            Some((event, Some(job)))
+            let data = serde_json::to_string(&caller.job(job.clone())).ok()?;
+            let event = JobEvent { event: name_of(&job.status), data };
+            Some((
+                Ok::<_, Infallible>(Event::default().event(event.event).data(event.data)),
+                Some(job),
+            ))
         }
     });
     Ok(Sse::new(events).keep_alive(KeepAlive::default()))

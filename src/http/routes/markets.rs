@@ -113,7 +113,7 @@ pub(super) async fn open_market(
     let (terms, warnings, first_bids) = app.compute(check).await?;
     let mut transaction = once.begin(&app).await?;
     let market = transaction.add_market(terms, warnings).await?;
-    transaction.edit(&market.id, first_bids, app.limits.max_bids as u64).await?;
+    transaction.edit(&market.id, first_bids, app.limits.room()).await?;
     let path = Some(format!("/v1/markets/{}", market.id));
     let made = Made::new(StatusCode::CREATED, path, &MarketView::new(market, &Caller::Operator));
     once.commit(transaction, made).await

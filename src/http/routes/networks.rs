@@ -13,7 +13,7 @@ use crate::http::once::{Creation, Halt, Made};
 
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Result};
-use crate::market::document::NetworkDocument;
+use crate::market::document::{BusDocument, LineDocument, LinkDocument, NetworkDocument};
 use crate::market::{Document, Warning};
 use crate::store::NetworkRecord;
 
@@ -40,8 +40,11 @@ pub(super) struct AddedNetwork {
 pub(super) struct StoredNetwork {
     #[serde(flatten)]
     summary: NetworkRecord,
-    #[serde(flatten)]
-    network: NetworkDocument,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    base_power: Option<f64>,
+    buses: Vec<BusDocument>,
+    lines: Vec<LineDocument>,
+    links: Vec<LinkDocument>,
 }
 
 /// Store a network
@@ -101,6 +104,8 @@ pub(super) async fn get_network(
     _: Caller,
     Id(id): Id,
 ) -> Result<Json<StoredNetwork>> {
-    let (summary, network) = app.store.network(&id).await?;
-    Ok(Json(StoredNetwork { summary, network }))
+    let _turn = app.reading_turn().await;
+    let (summary, NetworkDocument { base_power, buses, lines, links }) =
+        app.store.network(&id).await?;
+    Ok(Json(StoredNetwork { summary, base_power, buses, lines, links }))
 }

@@ -13,7 +13,7 @@ use crate::http::input::{Id, NoOptions, Query};
 use crate::http::once::{Creation, Halt, Made};
 use crate::market::{Faults, Market, Place};
 use crate::settlement::Request;
-use crate::store::Job;
+use crate::store::{Job, MarketStatus};
 
 /// A settlement to queue.
 #[derive(Default, Serialize, ToSchema)]
@@ -57,12 +57,16 @@ pub(super) async fn settle_market(
     _: Query<NoOptions>,
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
-    clearings::stored(&app, &id).await?;
+    if app.store.market(&id).await?.status != MarketStatus::Cleared {
+        return Err(clearings::not_cleared().into());
+    }
+    let most = app.limits.max_queued_jobs as u64;
+    app.store.check_queue(most).await?;
+    let turn = app.whole_turn().await;
     let (draft, shared) = (app.store.whole_market(&id).await?, app.clone());
     let read = move || Ok(Order::read(&upload.tree()?, &draft.check()?, &shared)?);
-    let Order { request, webhook_url } = app.compute(read).await?;
+    let Order { request, webhook_url } = turn.compute(read).await?;
     let mut transaction = once.begin(&app).await?;
-    let most = app.limits.max_queued_jobs as u64;
     let job = transaction.add_job(&id, &request, webhook_url.as_deref(), most).await?;
     let path = Some(format!("/v1/jobs/{}", job.id));
     once.commit(transaction, Made::new(StatusCode::ACCEPTED, path, &job)).await

@@ -12,6 +12,7 @@ on_both!(
     nothing_of_one_owner_reaches_another,
     keys_are_shown_once_and_can_be_revoked,
     the_history_says_who_changed_which_bid,
+    a_replaced_operator_key_never_comes_back,
 );
 
 /// The least role that each operation admits: 0 no key, 1 viewer, 2 aggregator, 3 operator.
@@ -184,4 +185,14 @@ async fn the_history_says_who_changed_which_bid(database: Database) {
     assert!(column(&history, "made_at").is_sorted());
     let own = operator.get(&format!("{market}/history?bid_id=solar")).await.is(200);
     assert_eq!(column(&own["items"], "bid_id"), ["solar"; 3]);
+}
+
+async fn a_replaced_operator_key_never_comes_back(database: Database) {
+    let (_first, old) = database.serve();
+    let mut command = database.command(&["serve", "--listen", "127.0.0.1:0"]);
+    let _second =
+        Process::start(&database, command.env("GRIDCLEAR_OPERATOR_KEY", "new"), "listening");
+    let _with_stale_settings = database.serve();
+    old.get("/v1/keys").await.is(401);
+    old.with_key(Some("new")).get("/v1/keys").await.is(200);
 }

@@ -2,10 +2,11 @@ use std::io::{Read, Write};
 use std::net::TcpStream;
 
 use futures_util::future::join_all;
+use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::{five_bus, mesh};
-use crate::support::client::{Answer, Client};
+use crate::support::client::{Answer, Client, path_of};
 use crate::support::server::{Database, OPERATOR_KEY, until};
 
 on_both!(inputs_are_held_to_their_limits, jobs_are_held_to_their_limits);
@@ -17,8 +18,7 @@ fn assert_past(answer: &Answer, status: u16, limit: &str) {
 }
 
 async fn inputs_are_held_to_their_limits(database: Database) {
-    let flags =
-        "--max-buses 2 --max-bids 3 --max-blocks 2 --max-periods 1 --max-nesting 6 --max-values 99";
+    let flags = "--max-buses 2 --max-bids 3 --max-blocks 2 --max-market-blocks 3 --max-periods 1 --max-nesting 6 --max-values 99";
     let (_server, operator) = database.serve_with(&Vec::from_iter(flags.split(' ')));
     let named = |count: usize| Value::from_iter((0..count).map(|id| json!({"id": id})));
     let blocks =
@@ -36,6 +36,17 @@ async fn inputs_are_held_to_their_limits(database: Database) {
     operator.post("/v1/networks", &json!({"buses": named(2)})).await.is(201);
     let bids = format!("{}/bids", operator.open(&json!({"bids": [blocks(2)]})).await);
     assert_past(&operator.put(&format!("{bids}/0"), &blocks(3)).await, 422, "max_blocks");
+    assert_past(
+        &operator.post(&bids, &json!([{"id": "x", "buy": blocks(2)["sell"]}])).await,
+        422,
+        "max_market_blocks",
+    );
+    assert_past(
+        &operator.put(&format!("{bids}/x"), &json!({"buy": blocks(2)["sell"]})).await,
+        422,
+        "max_market_blocks",
+    );
+    operator.put(&format!("{bids}/0"), &blocks(2)).await.is(200);
     assert_past(&operator.upload(&bids, "text/csv", ",".repeat(99)).await, 422, "max_values");
 
     let (paths, empty) = (Vec::from_iter((1..9).map(|id| format!("{bids}/{id}"))), json!({}));
@@ -49,7 +60,7 @@ async fn inputs_are_held_to_their_limits(database: Database) {
 }
 
 async fn jobs_are_held_to_their_limits(database: Database) {
-    let flags = "--workers 0 --max-exact-owners 5 --max-job-seconds 60 --max-queued-jobs 2";
+    let flags = "--workers 0 --max-exact-owners 5 --max-job-seconds 60 --max-queued-jobs 2 --max-key-waits 1";
     let (_server, operator) = database.serve_with(&Vec::from_iter(flags.split(' ')));
     let small = format!("{}/settlements", operator.cleared(&five_bus()).await);
     let large = format!("{}/settlements", operator.cleared(&mesh()).await);
@@ -62,6 +73,15 @@ async fn jobs_are_held_to_their_limits(database: Database) {
         racing.iter().partition(|answer| answer.status == 202);
     refused.iter().for_each(|answer| assert_past(answer, 429, "max_queued_jobs"));
     assert_eq!((queued.len(), &queued[0].is(202)["request"]["max_seconds"]), (2, &json!(60.0)));
+
+    let job = path_of("jobs", &queued[0].is(202));
+    let _stream = operator.request(Method::GET, &format!("{job}/events")).send().await.unwrap();
+    assert_past(&operator.get(&format!("{job}?wait=1")).await, 429, "max_key_waits");
+    operator.get(&job).await.is(200);
+    let viewer = operator.in_role("viewer", None).await;
+    for _ in 0..2 {
+        viewer.get(&format!("{job}?wait=0.01")).await.is(200);
+    }
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -115,5 +115,5 @@ pub fn crowded(seed: u64) -> Value {
         json!({"id": format!("b{i}"), "bus": (i / 4).to_string(), side: [block]})
     };
     let buses = Vec::from_iter((0..SIDE * SIDE).map(|id| json!({"id": id.to_string()})));
-    json!({"network": {"buses": buses, "lines": lines}, "bids": Vec::from_iter((0..4 * SIDE * SIDE).map(bid))})
+    json!({"network": {"buses": buses, "lines": lines, "links": []}, "bids": Vec::from_iter((0..4 * SIDE * SIDE).map(bid))})
 }
