@@ -190,9 +190,12 @@ impl Settings {
     }
 
     pub fn start_logging(&self) -> Result<()> {
-        // Postgres remarks on every table that exists already.
-        let filter = EnvFilter::try_new(format!("sqlx::postgres::notice=warn,{}", self.log))
-            .context("`log` is not a valid filter")?;
+        // Postgres remarks on every table that exists already, and the queue on every consumer.
+        let filter = EnvFilter::try_new(format!(
+            "sqlx::postgres::notice=warn,apalis_core=warn,{}",
+            self.log
+        ))
+        .context("`log` is not a valid filter")?;
         let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
         let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
         match self.log_format {

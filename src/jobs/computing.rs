@@ -76,7 +76,7 @@ impl Computing {
 /// Only Linux has a priority for each thread.
 fn yield_to_requests() {
     #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(10);
+    let _ = rustix::process::nice(5);
 }
 
 fn code(error: &Error) -> &'static str {

@@ -66,10 +66,12 @@ async fn workers_share_a_job_and_the_loss_of_one_changes_nothing(database: Datab
 }
 
 async fn a_job_that_keeps_killing_workers_fails_alone(database: Database) {
-    let (_server, operator, job) = queued(&database).await;
+    let (_server, operator) = database.serve_with(&["--workers", "0"]);
+    // Far too hard to reach a checkpoint, which would clear the count.
+    let job = operator.settle(&operator.cleared(&mesh()).await, &json!({"rule": "gnk"})).await;
     database.sql("UPDATE job_records SET crashes = 9").await;
     let killed = database.work(ONE_THREAD);
-    database.until_logged("started").await;
+    database.until_logged("attempt=1 ").await;
     drop(killed);
     let _worker = database.work(&[]);
     let job = operator.ended(&job).await;

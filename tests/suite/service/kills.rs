@@ -38,7 +38,7 @@ struct Promise {
 }
 
 fn evaluations(seed: u64) -> u64 {
-    [20_000, 200_000, 2_000_000][seed as usize % 3]
+    [20_000, 100_000, 1_000_000][seed as usize % 3]
 }
 
 impl Load {

@@ -112,7 +112,10 @@ pub fn crowded(seed: u64) -> Value {
         let (quantity, price) = (random.random_range(1.0..6.0), random.random_range(10.0..90.0));
         let block =
             json!({"quantity": quantity, "price": price, "price_slope": slope * (seed % 2) as f64});
-        json!({"id": format!("b{i}"), "bus": (i / 4).to_string(), side: [block]})
+        let mut bid =
+            json!({"id": format!("b{i}"), "bus": (i / 4).to_string(), "sell": [], "buy": []});
+        bid[side] = json!([block]);
+        bid
     };
     let buses = Vec::from_iter((0..SIDE * SIDE).map(|id| json!({"id": id.to_string()})));
     json!({"network": {"buses": buses, "lines": lines, "links": []}, "bids": Vec::from_iter((0..4 * SIDE * SIDE).map(bid))})
