@@ -9,12 +9,13 @@ use crate::cluster::Cluster;
 use crate::harness::{Client, Process};
 use crate::inputs::{Input, heading, median};
 
+/// `queue` is first, for the others leave Postgres vacuuming.
 pub const PARTS: [(&str, fn()); 6] = [
+    ("queue", queue),
+    ("workers", workers),
     ("writes", writes),
     ("polls", polls),
     ("growth", growth),
-    ("workers", workers),
-    ("queue", queue),
     ("recovery", recovery),
 ];
 
@@ -170,10 +171,10 @@ fn growth() {
 fn workers() {
     heading(&["Job", "One worker", "Two workers", "Ratio"]);
     for (name, rule, evaluations) in
-        [("mesh-80", "shapley", 20_000_000), ("mesh-30", "gnk", 32_000)]
+        [("mesh-80", "shapley", 20_000_000), ("mesh-30", "gnk", 16_000)]
     {
         let document = Input::named(&[name]).remove(0).document;
-        let [(alone, one), (shared, two)] = [1, 2].map(|count| {
+        let run = |count| {
             let database = CLUSTER.database();
             let server = Process::server(&database, "--workers 0");
             let _workers = Vec::from_iter((0..count).map(|_| Process::start(&database, WORKER)));
@@ -182,8 +183,10 @@ fn workers() {
             let request = json!({"rule": rule, "tolerance": 0, "max_evaluations": evaluations});
             let job = operator.settle(&market, &request);
             (operator.result(&job)["payments"].take(), started.elapsed().as_secs_f64())
-        });
-        assert_eq!(alone, shared);
+        };
+        let runs = [(); 3].map(|()| [1, 2].map(run));
+        assert!(runs.iter().flatten().all(|(payments, _)| *payments == runs[0][0].0));
+        let [one, two] = [0, 1].map(|side| median(runs.iter().map(|run| run[side].1)));
         println!(
             "| `{rule}`, {name}, {evaluations} evaluations | {one:.1} s | {two:.1} s | {:.2}x |",
             one / two

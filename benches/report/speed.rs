@@ -141,7 +141,7 @@ pub fn file_to_answer(path: &str) {
 }
 
 fn threads() {
-    heading(&["The same samples", "One thread", "Two threads", "Ratio"]);
+    heading(&["The same samples", "One thread", "Two threads", "Ratio", "Two separate runs"]);
     for (name, rule, evaluations) in [
         ("mesh-80", Rule::Shapley, 2_000_000),
         ("mesh-300", Rule::Shapley, 500_000),
@@ -153,11 +153,17 @@ fn threads() {
                 input.settle(rule, budget(Method::Join, evaluations)).compute_seconds
             })
         };
-        // The best of each, for any other process takes its time from the run that needs both cores.
-        let runs = [(); 7].map(|()| [time(1), time(2)]);
-        let [one, two] =
-            [0, 1].map(|side| runs.map(|run| run[side]).into_iter().fold(f64::MAX, f64::min));
-        println!("| `{rule}`, {name} | {one:.2} s | {two:.2} s | {:.2}x |", one / two);
+        // What this machine's two cores give to runs that share nothing.
+        let pair = || {
+            std::thread::scope(|scope| {
+                let other = scope.spawn(|| time(1));
+                (time(1) + other.join().expect("no failure")) / 4.0
+            })
+        };
+        let runs = [(); 9].map(|()| [time(1), time(2), pair()]);
+        let [one, two, apart] = [0, 1, 2].map(|side| median(runs.map(|run| run[side])));
+        let (ratio, ceiling) = (one / two, one / apart);
+        println!("| `{rule}`, {name} | {one:.2} s | {two:.2} s | {ratio:.2}x | {ceiling:.2}x |");
     }
 }
 

@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use apalis::prelude::*;
 use tokio::sync::{RwLock, watch};
+use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
 pub(crate) use webhook::{Webhooks, direct_client};
@@ -50,15 +51,18 @@ impl Worker {
     pub async fn run(self) {
         let handlers = Handlers::default();
         let senders = if self.webhooks.is_some() { WEBHOOKS_AT_ONCE } else { 0 };
-        let all = async {
-            tokio::join!(
-                self.serve(Lane::Jobs, self.concurrency, &handlers),
-                self.serve(Lane::Shards, self.concurrency.min(1), &handlers),
-                self.serve(Lane::Webhooks, senders, &handlers),
-                self.keep_house(),
-            )
-        };
-        tokio::select! { biased; () = self.shutdown.cancelled() => {}, _ = all => {} }
+        let lanes = [
+            (Lane::Jobs, self.concurrency),
+            (Lane::Shards, self.concurrency.min(1)),
+            (Lane::Webhooks, senders),
+        ];
+        // The engine asks the database whenever its task wakes, so no two may share a task.
+        let mut engines = JoinSet::new();
+        for (lane, concurrency) in lanes.into_iter().filter(|lane| lane.1 > 0) {
+            engines.spawn(self.clone().serve(lane, concurrency, handlers.clone()));
+        }
+        self.shutdown.run_until_cancelled(self.keep_house()).await;
+        engines.shutdown().await;
         drop(handlers.write().await);
     }
 
@@ -67,10 +71,7 @@ impl Worker {
     }
 
     /// The engine stops at the first database error, and is started again. Its handlers go on.
-    async fn serve(&self, lane: Lane, concurrency: usize, handlers: &Handlers) {
-        if concurrency == 0 {
-            return;
-        }
+    async fn serve(self, lane: Lane, concurrency: usize, handlers: Handlers) {
         loop {
             let error = self.consume(lane, concurrency, handlers.clone()).await.err();
             tracing::warn!(
@@ -98,7 +99,8 @@ impl Worker {
             async move {
                 let in_hand = handlers.read_owned().await;
                 tokio::spawn(async move { (worker.handle(lane, job, number).await, in_hand).0 })
-                    .await?
+                    .await
+                    .map_err(|panic| StoreError::Queue(panic.to_string()))?
             }
         };
         let poll = Duration::from_millis(if matches!(lane, Lane::Jobs) { 50 } else { 200 });
@@ -120,7 +122,7 @@ impl Worker {
 
     /// An error makes the queue deliver the ticket again.
     #[tracing::instrument(name = "job", skip(self, lane, number))]
-    async fn handle(self, lane: Lane, job: String, number: i64) -> Result<(), BoxDynError> {
+    async fn handle(self, lane: Lane, job: String, number: i64) -> Result<(), StoreError> {
         let handled = match lane {
             Lane::Jobs => attempt::run(&self, &job).await,
             Lane::Shards => helper::run(&self, job, number).await,
@@ -130,7 +132,7 @@ impl Worker {
             tracing::warn!(%error, ?lane, "it will be tried again");
             sleep(RESTART_PAUSE).await;
         }
-        Ok(handled?)
+        handled
     }
 
     async fn keep_house(&self) {
