@@ -41,9 +41,9 @@ pub(crate) fn sample(
     let run = Run { options, players: game.players(), spent, budget, stop, crew };
     match options.method {
         Method::Auto | Method::Exact | Method::Join | Method::Appro => {
-            run.to_the_end(Orders::new(game, options, budget, stop)?, enough)
+            run.complete(Orders::new(game, options, budget, stop)?, enough)
         }
-        _ => run.to_the_end(Strata::new(game, options)?, enough),
+        _ => run.complete(Strata::new(game, options)?, enough),
     }
 }
 
@@ -58,7 +58,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn to_the_end(
+    fn complete(
         self,
         mut sampler: impl Sampler,
         enough: &mut dyn FnMut(&Estimate) -> bool,

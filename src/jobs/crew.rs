@@ -8,11 +8,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use tokio::runtime::Handle;
 use tokio::sync::mpsc;
 
+use super::relay::Relay;
 use crate::game::{Checkpoint, Crew};
-use crate::store::{Attempt, Store, StoreError};
+use crate::store::{Attempt, Store};
 
 /// A job that ends sooner is not worth another worker's setting up.
 const SHARE_AFTER: Duration = Duration::from_millis(300);
@@ -20,15 +20,6 @@ const SHARE_AFTER: Duration = Duration::from_millis(300);
 const LOOK_AGAIN: Duration = Duration::from_millis(50);
 /// A round is overdue once this many later ones have been played here while waiting for it.
 const PATIENCE: usize = 3;
-const LONGEST_CALL: Duration = Duration::from_secs(2);
-
-/// Runs a call to the store from a thread that is not async. None if it failed or hung.
-pub(super) fn call<T>(
-    runtime: &Handle,
-    call: impl Future<Output = Result<T, StoreError>>,
-) -> Option<T> {
-    runtime.block_on(async { tokio::time::timeout(LONGEST_CALL, call).await }).ok()?.ok()
-}
 
 /// The async side's end of the checkpoints.
 pub(super) struct Checkpoints {
@@ -44,9 +35,7 @@ impl Checkpoints {
 }
 
 pub(super) struct Lead {
-    store: Store,
-    attempt: Attempt,
-    runtime: Handle,
+    relay: Relay,
     games_begun: AtomicUsize,
     /// By game.
     checkpoints: Mutex<BTreeMap<usize, Checkpoint>>,
@@ -67,9 +56,7 @@ impl Lead {
         let (due, (sender, taken)) = (Arc::<AtomicBool>::default(), mpsc::unbounded_channel());
         let kept = kept.and_then(|text| serde_json::from_str(text).ok());
         let lead = Self {
-            store: store.clone(),
-            attempt: attempt.clone(),
-            runtime: Handle::current(),
+            relay: Relay::new(store, attempt),
             alone_until: Mutex::new(Instant::now() + SHARE_AFTER),
             games_begun: AtomicUsize::new(0),
             checkpoints: Mutex::new(kept.unwrap_or_default()),
@@ -100,25 +87,24 @@ impl Crew for Lead {
     }
 
     fn round(&self, number: u64, play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
-        let Self { store, attempt, runtime, .. } = self;
         if Instant::now() < *lock(&self.alone_until) {
             return None;
         }
         let mut shared = lock(&self.ahead);
         let Some(ahead) = shared.as_mut() else {
-            call(runtime, store.share_rounds(attempt, number + 1))?;
+            self.relay.share_rounds(number + 1)?;
             *shared = Some(BTreeMap::new());
             return None;
         };
         for waited in 0.. {
             if !ahead.contains_key(&number) {
-                ahead.extend(call(runtime, store.collect_rounds(attempt))?);
+                ahead.extend(self.relay.collect_rounds()?);
                 ahead.retain(|&round, _| round >= number);
             }
             if ahead.contains_key(&number) || waited == PATIENCE {
                 break;
             }
-            let next = call(runtime, store.take_round(attempt, Some(number)))??;
+            let next = self.relay.take_round(Some(number))?;
             if next == number {
                 *lock(&self.alone_until) = Instant::now() + LOOK_AGAIN;
                 return None;

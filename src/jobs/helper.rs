@@ -4,14 +4,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use tokio::runtime::Handle;
 use tokio::time::sleep;
 
 use super::computing::{Computing, Inputs};
-use super::crew::call;
+use super::relay::Relay;
 use super::{REPORT, Worker};
 use crate::game::Crew;
-use crate::store::{Attempt, Store, StoreError};
+use crate::store::{Attempt, StoreError};
 
 /// A helper then takes the next ticket, so that long jobs share the helpers.
 const STINT: Duration = Duration::from_secs(30);
@@ -53,9 +52,7 @@ async fn help(
     _ = running.wait_for(|&jobs| jobs == 0).await;
     let Some(inputs) = Inputs::of(&worker.store, attempt).await? else { return Ok(()) };
     let mut computing = Computing::start(inputs, worker.threads, |done| Hand {
-        store: worker.store.clone(),
-        attempt: attempt.clone(),
-        runtime: Handle::current(),
+        relay: Relay::new(&worker.store, attempt),
         played: played.clone(),
         done,
     });
@@ -70,24 +67,22 @@ async fn help(
 
 /// It takes over a computation at its first round, and then stops it.
 struct Hand {
-    store: Store,
-    attempt: Attempt,
-    runtime: Handle,
+    relay: Relay,
     played: Arc<AtomicU64>,
     done: Arc<AtomicBool>,
 }
 
 impl Crew for Hand {
     fn round(&self, _: u64, play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
-        let Self { store, attempt, runtime, played, done } = self;
+        let Self { relay, played, done } = self;
         let started = Instant::now();
         while started.elapsed() < STINT && !done.load(Ordering::Relaxed) {
-            let Some(number) = call(runtime, store.take_round(attempt, None)).flatten() else {
+            let Some(number) = relay.take_round(None) else {
                 std::thread::sleep(REPORT);
                 continue;
             };
             let Some(tally) = play(number) else { break };
-            call(runtime, store.hand_in_round(attempt, number, &tally));
+            relay.hand_in_round(number, tally);
             played.fetch_add(1, Ordering::Relaxed);
         }
         done.store(true, Ordering::Relaxed);

@@ -4,6 +4,7 @@ mod attempt;
 mod computing;
 mod crew;
 mod helper;
+mod relay;
 mod turn;
 mod webhook;
 

@@ -36,7 +36,7 @@ fn market(seed: u64, most_buses: u32) -> Market {
         (0..buses / 2).map(|_| (random.random_range(0..buses), random.random_range(0..buses))),
     );
     let line = |(i, (from, to))| {
-        let limit = (seed % 7 != 0 && random.random_bool(0.8)).then(|| power(random));
+        let limit = (!seed.is_multiple_of(7) && random.random_bool(0.8)).then(|| power(random));
         json!({"id": i, "from": from, "to": to, "reactance": 1.0 + number(random), "limit": limit})
     };
     let lines: Vec<Value> =
