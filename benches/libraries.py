@@ -53,10 +53,11 @@ def main() -> None:
             continue
         counts["PGLib", clear(gridclear, path)[0]] += 1
         outcome, objective = clear(gridclear, path, "--susceptance", "admittance")
-        if not agrees(objective, printed):
-            print(f"{path.name}: {objective}, published {printed}", file=sys.stderr)
-        verdict = "as published" if agrees(objective, printed) else "not as published"
-        counts["PGLib, admittance", f"{outcome}, {verdict}"] += 1
+        if outcome.startswith(("cleared", "infeasible")):
+            if not agrees(objective, printed):
+                print(f"{path.name}: {objective}, published {printed}", file=sys.stderr)
+            outcome += ", as published" if agrees(objective, printed) else ", not as published"
+        counts["PGLib, admittance", outcome] += 1
     stock = Path(str(distribution("matpower").locate_file("matpower/data")))
     for path in sorted(stock.glob("case*.m")):
         counts["MATPOWER", clear(gridclear, path)[0]] += 1

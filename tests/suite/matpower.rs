@@ -1,6 +1,6 @@
 //! Reading case files: the ways of writing one case, and what must be refused.
 
-use gridclear::{Error, Market};
+use gridclear::{Error, Market, ReadOptions, Susceptance};
 
 use crate::support::{assert_near, fields};
 
@@ -122,4 +122,19 @@ fn the_odder_components_count() {
     ] {
         assert_near(objective(&form).unwrap(), expected, 1e-9, &form);
     }
+}
+
+#[test]
+fn a_branch_without_susceptance_is_left_out_only_if_it_limits_no_angle() {
+    let read = |angles: &str| {
+        let mut options = ReadOptions::default();
+        options.susceptance = Some(Susceptance::Admittance);
+        let second = format!("360;\n    1 2 0.02 0 0 0 0 0 0 0 1 {angles};");
+        Market::read_with(edited("360;", &second), &options)
+    };
+    let clearing = gridclear::clear(&read("0 0").unwrap()).unwrap();
+    assert_near(clearing.objective, 1800.0, 1e-9, "the first branch alone");
+    assert_eq!(clearing.warnings[0].code, "no_susceptance");
+    let refusal = read("-1 1").unwrap_err().to_string();
+    assert!(refusal.contains("line 14 (branch row 2, BR_X)"), "{refusal}");
 }

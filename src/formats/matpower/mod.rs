@@ -122,18 +122,25 @@ impl Builder {
             .map(|column| row.number(column, &mut self.faults));
         let [rating, least, most] = [("RATE_A", 6), ("ANGMIN", 12), ("ANGMAX", 13)]
             .map(|column| row.limit(column, &mut self.faults));
+        // Two zeros mean no limit, but a lone zero is one.
+        let limited = least != 0.0 || most != 0.0;
+        let least = (limited && least > -360.0).then_some(least);
+        let most = (limited && most < 360.0).then_some(most);
         let (reactance, shift) = match susceptance {
             Susceptance::Reactance => (if tap == 0.0 { x } else { x * tap }, shift),
             Susceptance::Admittance if r == 0.0 => (x, 0.0),
             Susceptance::Admittance if x != 0.0 => ((r * r + x * x) / x, 0.0),
+            Susceptance::Admittance if least.or(most).is_some() => {
+                let message = "is 0, so by admittance the branch carries nothing, and angle \
+                    limits on such a branch are not modelled: set ANGMIN and ANGMAX to 0";
+                return row.fault("BR_X", message, &mut self.faults);
+            }
             Susceptance::Admittance => {
                 let message =
                     format!("{id} has resistance but no reactance, so it carries nothing");
                 return self.warnings.push(Warning::new("no_susceptance", message));
             }
         };
-        // Two zeros mean no limit, but a lone zero is one.
-        let limited = least != 0.0 || most != 0.0;
         let line = LineDocument {
             id,
             from,
@@ -141,8 +148,8 @@ impl Builder {
             reactance: Some(reactance),
             limit: (rating != 0.0 && rating != f64::INFINITY).then(|| rating.into()),
             phase_shift_degrees: (shift != 0.0).then_some(shift),
-            angle_min_degrees: (limited && least > -360.0).then_some(least),
-            angle_max_degrees: (limited && most < 360.0).then_some(most),
+            angle_min_degrees: least,
+            angle_max_degrees: most,
             ..LineDocument::default()
         };
         self.lines.push((line, row.origin));
