@@ -54,9 +54,11 @@ def main() -> None:
         counts["PGLib", clear(gridclear, path)[0]] += 1
         outcome, objective = clear(gridclear, path, "--susceptance", "admittance")
         if outcome.startswith(("cleared", "infeasible")):
-            if not agrees(objective, printed):
+            if agrees(objective, printed):
+                outcome += ", as published"
+            else:
+                outcome += ", not as published"
                 print(f"{path.name}: {objective}, published {printed}", file=sys.stderr)
-            outcome += ", as published" if agrees(objective, printed) else ", not as published"
         counts["PGLib, admittance", outcome] += 1
     stock = Path(str(distribution("matpower").locate_file("matpower/data")))
     for path in sorted(stock.glob("case*.m")):
