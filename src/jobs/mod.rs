@@ -5,6 +5,7 @@ mod computing;
 mod crew;
 mod helper;
 mod relay;
+mod ticks;
 mod turn;
 mod webhook;
 
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use apalis::prelude::*;
+use ticks::Ticks;
 use tokio::sync::{RwLock, watch};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
@@ -108,7 +110,7 @@ impl Worker {
         macro_rules! consume {
             ($queue:expr) => {
                 WorkerBuilder::new(name)
-                    .backend($queue.poll_with_interval(poll))
+                    .backend($queue.poll_with_strategy(Ticks::every(poll)))
                     .concurrency(concurrency)
                     .build(handle)
                     .run()
