@@ -50,6 +50,12 @@ pub struct Infeasibility {
     pub buses: Vec<Imbalance>,
     /// The lines and links whose limits are in the way.
     pub lines: Vec<String>,
+    /// The batteries and vehicles that cannot reach their `final`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub storage: Vec<Uncharged>,
+    /// The bids whose ramps are in the way.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ramps: Vec<String>,
     /// The unit of the amounts.
     pub unit: String,
 }
@@ -66,28 +72,65 @@ pub struct Imbalance {
     pub excess: Vec<f64>,
 }
 
+/// Storage that cannot reach its `final`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Uncharged {
+    /// The bid.
+    pub id: String,
+    /// The energy that it would lack, in the unit of power times hours.
+    pub short: f64,
+}
+
 impl fmt::Display for Infeasibility {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines = first_few(self.lines.iter().cloned());
-        if self.buses.is_empty() {
+        let (unit, lines) = (&self.unit, first_few(self.lines.iter().cloned()));
+        let buses = self.buses.iter().map(|imbalance| imbalance.describe(unit));
+        let storage = self.storage.iter().map(|Uncharged { id, short }| {
+            format!("bid {id} ends {} {unit}h below its `final`", readable(*short))
+        });
+        let causes: Vec<String> = buses.chain(storage).collect();
+        if causes.is_empty() {
             return write!(f, "the market is infeasible: no dispatch keeps {lines} within limits");
         }
-        let unit = &self.unit;
-        let buses = self.buses.iter().map(|Imbalance { id, short, excess }| {
-            match [short, excess].map(|amounts| readable(amounts.iter().sum())) {
-                [short, 0.0] => format!("bus {id} is short of {short} {unit}"),
-                [0.0, excess] => format!("bus {id} has {excess} {unit} of firm supply too much"),
-                [short, excess] => {
-                    format!("bus {id} is short of {short} and over by {excess} {unit}")
-                }
-            }
-        });
-        write!(f, "the market is infeasible: {}", first_few(buses))?;
+        write!(f, "the market is infeasible: {}", first_few(causes.into_iter()))?;
         if !self.lines.is_empty() {
             write!(f, "; at their limits: {lines}")?;
         }
+        if !self.ramps.is_empty() {
+            write!(f, "; at their ramps: {}", first_few(self.ramps.iter().cloned()))?;
+        }
         Ok(())
     }
+}
+
+impl Imbalance {
+    fn describe(&self, unit: &str) -> String {
+        let Self { id, short, excess } = self;
+        let periods: Vec<usize> =
+            (0..short.len()).filter(|&t| short[t] + excess[t] > 0.0).collect();
+        let about = if periods.len() > 1 { "up to " } else { "" };
+        let when = if short.len() > 1 { format!(" in {}", spans(&periods)) } else { String::new() };
+        match [short, excess].map(|amounts| readable(amounts.iter().copied().fold(0.0, f64::max))) {
+            [short, 0.0] => format!("bus {id} is short of {about}{short} {unit}{when}"),
+            [0.0, excess] => {
+                format!("bus {id} has {about}{excess} {unit} of firm supply too much{when}")
+            }
+            [short, excess] => {
+                format!("bus {id} is short of {about}{short} and over by {excess} {unit}{when}")
+            }
+        }
+    }
+}
+
+/// Periods as people count them, such as "periods 3 to 5, 9".
+pub(crate) fn spans(periods: &[usize]) -> String {
+    let span = |run: &[usize]| match *run {
+        [first, .., last] => format!("{} to {}", first + 1, last + 1),
+        _ => (run[0] + 1).to_string(),
+    };
+    let spans: Vec<String> = periods.chunk_by(|a, b| a + 1 == *b).map(span).collect();
+    format!("period{} {}", if periods.len() > 1 { "s" } else { "" }, first_few(spans.into_iter()))
 }
 
 fn first_few(items: impl ExactSizeIterator<Item = String>) -> String {

@@ -31,10 +31,10 @@ mod store;
 pub use clearing::{BidResult, BusResult, Clearing, LineResult, clear};
 #[doc(hidden)]
 pub use cli::run;
-pub use error::{Error, Imbalance, Infeasibility};
+pub use error::{Error, Imbalance, Infeasibility, Uncharged};
 pub use formats::{Decimal, ReadOptions, Susceptance};
 pub use game::{Bound, Estimate, Method, Sampling, Share, shapley_value};
 pub use market::{Fault, Market, Units, Warning};
-pub use settlement::{Payment, Request, Rule, Settlement, settle};
+pub use settlement::{Payment, Request, Rule, Settlement, Stability, settle};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

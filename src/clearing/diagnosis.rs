@@ -1,13 +1,15 @@
 //! Why a region cannot clear.
 
+use std::collections::BTreeMap;
+
 use good_lp::solvers::highs::HighsSolverType;
 use good_lp::{
     Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs, variable,
 };
 
 use super::survey::survey;
-use super::{Cleared, Model, Offer};
-use crate::error::{Error, Imbalance, Infeasibility, Result};
+use super::{Cleared, ClearedDay, Day, Model, Offer};
+use crate::error::{Error, Imbalance, Infeasibility, Result, Uncharged};
 use crate::grid::Carrier;
 use crate::market::{Block, Market, Network, Side};
 use crate::solver::{Outcome, TOLERANCE};
@@ -18,30 +20,126 @@ const MANY_BLOCKS: usize = 3000;
 const NOISE: f64 = 1e-5;
 
 /// Finds the least firm power to give up, by clearing again with a value on nothing else.
-pub(super) fn explain(model: &Model, market: &Market, found: &mut Infeasibility) -> Result<()> {
-    let network = &market.terms.network;
-    let priced = |offer: &Offer, price| Offer {
-        block: Block { price: Some(price), curvature: 0.0, ..offer.block },
+pub(super) struct Diagnosis<'a> {
+    market: &'a Market,
+    found: Infeasibility,
+    /// Where each bus stands in `found`.
+    buses: BTreeMap<usize, usize>,
+}
+
+impl<'a> Diagnosis<'a> {
+    pub fn new(market: &'a Market) -> Self {
+        let found = Infeasibility { unit: market.terms.units.power.clone(), ..Default::default() };
+        Self { market, found, buses: BTreeMap::new() }
+    }
+
+    /// None if there was nothing to explain.
+    pub fn found(mut self) -> Option<Infeasibility> {
+        let mut seen = std::collections::HashSet::new();
+        self.found.lines.retain(|line| seen.insert(line.clone()));
+        let Infeasibility { buses, lines, storage, .. } = &self.found;
+        (buses.len() + lines.len() + storage.len() > 0).then_some(self.found)
+    }
+
+    pub fn explain(&mut self, model: &Model) -> Result<()> {
+        let relaxed = model.with(relaxed_offers(model));
+        // A rough answer that shows nothing may have spread a small shortfall too thinly.
+        for roughly in
+            [true, false].into_iter().skip(usize::from(relaxed.offers.len() <= MANY_BLOCKS))
+        {
+            let shown = match relax(&relaxed, roughly)? {
+                Some(relaxation) => self.describe(&relaxed, &relaxation),
+                None => self.add_overloaded(&relaxed)?,
+            };
+            if shown {
+                return Ok(());
+            }
+        }
+        Err(too_near())
+    }
+
+    pub fn explain_day(&mut self, day: &Day) -> Result<()> {
+        let offers = day.periods.iter().map(|model| {
+            let mut offers = relaxed_offers(model);
+            offers.sort_by_key(|offer| offer.bid);
+            offers
+        });
+        let relaxed =
+            day.with(self.market, offers, |storage| Some(f64::from(storage.firm_value.is_none())));
+        let mut shown = false;
+        let Some(cleared) = ClearedDay::new(&relaxed)? else {
+            for model in &relaxed.periods {
+                shown |= self.add_overloaded(model)?;
+            }
+            return shown.then_some(()).ok_or_else(|| {
+                let cause = "needs some power to flow to keep to its limits, and the bids' storage and ramps cannot keep that up";
+                Error::invalid("network", cause)
+            });
+        };
+        for (store, given) in relaxed.stores.iter().zip(&day.stores) {
+            let short = relaxed.shortfall(store, &cleared.x);
+            if given.storage.firm_value.is_none() && short > 0.0 {
+                self.found
+                    .storage
+                    .push(Uncharged { id: self.market.bids[store.bid].id.clone(), short });
+                shown = true;
+            }
+        }
+        self.found.ramps.extend(cleared.ramped.iter().map(|&bid| self.market.bids[bid].id.clone()));
+        for (model, cleared) in relaxed.periods.iter().zip(cleared.periods) {
+            shown |= self.describe(model, &cleared.into());
+        }
+        shown.then_some(()).ok_or_else(too_near)
+    }
+
+    /// False if it shows nothing.
+    fn describe(&mut self, relaxed: &Model, relaxation: &Relaxation) -> bool {
+        let (network, periods) = (&self.market.terms.network, self.market.periods());
+        let mut missing = vec![[0.0; 2]; relaxed.region.buses.len()];
+        for (offer, power) in relaxed.powers(&relaxation.x).filter(|(offer, _)| offer.block.firm) {
+            missing[offer.bus][usize::from(offer.block.side == Side::Sell)] +=
+                offer.block.quantity - power.abs();
+        }
+        let noise = relaxation.noise * relaxed.power_unit;
+        missing.iter_mut().flatten().filter(|left| **left <= noise).for_each(|left| *left = 0.0);
+        let lines = self.found.lines.len();
+        for (&bus, &[short, excess]) in
+            relaxed.region.buses.iter().zip(&missing).filter(|(_, it)| **it != [0.0; 2])
+        {
+            let at = *self.buses.entry(bus).or_insert_with(|| {
+                let (id, none) = (network.buses[bus].id.clone(), vec![0.0; periods]);
+                self.found.buses.push(Imbalance { id, short: none.clone(), excess: none });
+                self.found.buses.len() - 1
+            });
+            let imbalance = &mut self.found.buses[at];
+            (imbalance.short[relaxed.period], imbalance.excess[relaxed.period]) = (short, excess);
+        }
+        let binding = carriers(relaxed)
+            .zip(&relaxation.shadow)
+            .filter(|(_, shadow)| **shadow > relaxation.noise);
+        self.found.lines.extend(binding.map(|(carrier, _)| name(carrier, network)));
+        self.found.lines.len() > lines || missing.iter().any(|missing| *missing != [0.0; 2])
+    }
+
+    fn add_overloaded(&mut self, relaxed: &Model) -> Result<bool> {
+        let lines = overloaded(relaxed, &self.market.terms.network)?;
+        self.found.lines.extend_from_slice(&lines);
+        Ok(!lines.is_empty())
+    }
+}
+
+fn too_near() -> Error {
+    Error::Numerical("the market is too near infeasible to tell".into())
+}
+
+/// Only the hard blocks are still firm, and only they have a value.
+fn relaxed_offers(model: &Model) -> Vec<Offer> {
+    let priced = |offer: &Offer, price, firm| Offer {
+        block: Block { price: Some(price), curvature: 0.0, firm, ..offer.block },
         ..*offer
     };
-    let hard = model.hard.iter().map(|offer| priced(offer, -offer.block.side.sign()));
-    let relaxed =
-        model.with(hard.chain(model.offers.iter().map(|offer| priced(offer, 0.0))).collect());
-    // A rough answer that shows nothing may have spread a small shortfall too thinly.
-    for roughly in [true, false].into_iter().skip(usize::from(relaxed.offers.len() <= MANY_BLOCKS))
-    {
-        let mut own = Infeasibility::default();
-        match relax(&relaxed, roughly)? {
-            Some(relaxation) => relaxation.describe(model, &relaxed, network, &mut own),
-            None => own.lines = overloaded(&relaxed, network)?,
-        }
-        if !own.buses.is_empty() || !own.lines.is_empty() {
-            found.buses.extend(own.buses);
-            found.lines.extend(own.lines);
-            return Ok(());
-        }
-    }
-    Err(Error::Numerical("the market is too near infeasible to tell".into()))
+    let hard = model.hard.iter().map(|offer| priced(offer, -offer.block.side.sign(), true));
+    hard.chain(model.offers.iter().map(|offer| priced(offer, 0.0, false))).collect()
 }
 
 /// The dispatch that gives up the least firm power.
@@ -62,40 +160,13 @@ fn relax(model: &Model, roughly: bool) -> Result<Option<Relaxation>> {
             Some(Relaxation { x: near.x, shadow, noise: NOISE })
         }
         Some(_) => None,
-        None => Cleared::new(model)?.map(|Cleared { dispatch, prices, .. }| Relaxation {
-            x: dispatch.solution.x,
-            shadow: prices.shadow,
-            noise: 0.0,
-        }),
+        None => Cleared::new(model)?.map(Relaxation::from),
     })
 }
 
-impl Relaxation {
-    fn describe(
-        &self,
-        model: &Model,
-        relaxed: &Model,
-        network: &Network,
-        found: &mut Infeasibility,
-    ) {
-        let mut missing = vec![[0.0; 2]; model.region.buses.len()];
-        for (offer, power) in relaxed.powers(&self.x).take(model.hard.len()) {
-            missing[offer.bus][usize::from(offer.block.side == Side::Sell)] +=
-                offer.block.quantity - power.abs();
-        }
-        let noise = self.noise * relaxed.power_unit;
-        missing.iter_mut().flatten().filter(|left| **left <= noise).for_each(|left| *left = 0.0);
-        for (&bus, [short, excess]) in
-            model.region.buses.iter().zip(missing).filter(|(_, missing)| *missing != [0.0; 2])
-        {
-            found.buses.push(Imbalance {
-                id: network.buses[bus].id.clone(),
-                short: vec![short],
-                excess: vec![excess],
-            });
-        }
-        let binding = carriers(model).zip(&self.shadow).filter(|(_, shadow)| **shadow > self.noise);
-        found.lines.extend(binding.map(|(carrier, _)| name(carrier, network)));
+impl From<Cleared> for Relaxation {
+    fn from(Cleared { dispatch, prices, .. }: Cleared) -> Self {
+        Self { x: dispatch.solution.x, shadow: prices.shadow, noise: 0.0 }
     }
 }
 

@@ -1,25 +1,37 @@
 //! Clearing by DC optimal power flow: dispatch, flows, prices, and why there may be none.
 
+mod day;
 mod diagnosis;
 mod model;
 mod optimiser;
 mod prices;
 mod result;
+mod shortfall;
 mod survey;
 mod ties;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub(crate) use day::{ClearedDay, Day, DayOptimiser};
 pub(crate) use model::{Model, Offer};
 pub(crate) use optimiser::{Dispatch, Limit, Optimiser};
 pub use result::{BidResult, BusResult, Clearing, LineResult};
 
+use self::diagnosis::Diagnosis;
 use self::prices::{Duals, Prices};
-use crate::error::{Error, Infeasibility, Result};
+use crate::error::{Error, Result};
 use crate::market::Market;
 
-/// One region's dispatch and prices.
+/// A cleared market, region by region.
+#[derive(Default)]
+pub(crate) struct Regions {
+    /// Each period of the regions whose periods are independent.
+    pub apart: Vec<(Model, Cleared)>,
+    pub days: Vec<(Day, ClearedDay)>,
+}
+
+/// One region's dispatch and prices in one period.
 pub(crate) struct Cleared {
     pub dispatch: Dispatch,
     pub prices: Prices,
@@ -37,26 +49,61 @@ pub fn clear(market: &Market) -> Result<Clearing> {
     Ok(Clearing::new(market, &clear_regions(market, &Arc::default())?))
 }
 
-pub(crate) fn clear_regions(
-    market: &Market,
-    cancelled: &Arc<AtomicBool>,
-) -> Result<Vec<(Model, Cleared)>> {
-    let mut regions = Vec::new();
-    let mut infeasibility = None;
-    for mut model in Model::all(market)? {
-        model.cancelled = cancelled.clone();
-        if let Some(cleared) = Cleared::new(&model)? {
-            regions.push((model, cleared));
+pub(crate) fn clear_regions(market: &Market, cancelled: &Arc<AtomicBool>) -> Result<Regions> {
+    let (mut regions, mut diagnosis) = (Regions::default(), Diagnosis::new(market));
+    let all = Model::all(market, cancelled)?;
+    let coupling = coupling_bids(market, &all);
+    for (periods, bids) in all.into_iter().zip(coupling) {
+        if bids.is_empty() {
+            for model in periods {
+                match Cleared::new(&model)? {
+                    Some(cleared) => regions.apart.push((model, cleared)),
+                    None => diagnosis.explain(&model)?,
+                }
+            }
             continue;
         }
-        let unit = market.terms.units.power.clone();
-        diagnosis::explain(
-            &model,
-            market,
-            infeasibility.get_or_insert(Infeasibility { unit, ..Infeasibility::default() }),
-        )?;
+        let day = Day::new(market, periods, &bids, |storage| storage.firm_value);
+        match ClearedDay::new(&day)? {
+            Some(cleared) => regions.days.push((day, cleared)),
+            None => diagnosis.explain_day(&day)?,
+        }
     }
-    infeasibility.map_or(Ok(regions), |found| Err(Error::Infeasible(found)))
+    diagnosis.found().map_or(Ok(regions), |found| Err(Error::Infeasible(found)))
+}
+
+/// For each region, the bids that tie its periods together.
+fn coupling_bids(market: &Market, regions: &[Vec<Model>]) -> Vec<Vec<usize>> {
+    let mut region_of = vec![0; market.terms.network.buses.len()];
+    for (region, periods) in regions.iter().enumerate() {
+        periods[0].region.buses.iter().for_each(|&bus| region_of[bus] = region);
+    }
+    let mut bids = vec![Vec::new(); regions.len()];
+    for (index, bid) in market.bids.iter().enumerate().filter(|(_, bid)| bid.couples_periods()) {
+        bids[region_of[bid.bus]].push(index);
+    }
+    bids
+}
+
+impl Regions {
+    /// Every region in every period.
+    pub fn periods(&self) -> impl Iterator<Item = (&Model, &Cleared)> {
+        let days =
+            self.days.iter().flat_map(|(day, cleared)| day.periods.iter().zip(&cleared.periods));
+        self.apart.iter().map(|(model, cleared)| (model, cleared)).chain(days)
+    }
+
+    /// Each bid with storage, and the utility of the firm energy that it ends with.
+    pub fn firm_utilities(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.days.iter().flat_map(|(day, cleared)| {
+            day.stores.iter().map(|store| (store.bid, day.firm_utility(store, &cleared.x)))
+        })
+    }
+
+    /// The most welfare that a better choice between charging and discharging might add.
+    pub fn gap(&self) -> f64 {
+        self.days.iter().map(|(_, cleared)| cleared.gap).sum()
+    }
 }
 
 impl Cleared {

@@ -1,4 +1,4 @@
-//! One region's optimal power flow, in the form that the solvers take.
+//! One region's optimal power flow in one period, in the form that the solvers take.
 //!
 //! minimise    sum of the offers' costs
 //! subject to  each island's injections sum to zero
@@ -7,11 +7,11 @@
 //! The columns are the offers' injections and then the transfers' flows.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Error, Result};
 use crate::grid::{self, PowerFlow, Region};
-use crate::market::{Block, Market, excerpt};
+use crate::market::{Block, Market, Network, excerpt};
 use crate::solver::{Column, Program, Row};
 
 /// A block with a quantity, and where it belongs.
@@ -21,9 +21,12 @@ pub(crate) struct Offer {
     pub owner: usize,
     pub bus: usize,
     pub block: Block,
+    /// Whether it is the charging or the discharging of the bid's storage.
+    pub stored: bool,
 }
 
 pub(crate) struct Model {
+    pub period: usize,
     pub region: Arc<Region>,
     pub power_flow: Arc<PowerFlow>,
     /// The blocks that have a price.
@@ -46,55 +49,58 @@ impl Offer {
 }
 
 impl Model {
-    /// A model for each region of the market.
-    pub fn all(market: &Market) -> Result<Vec<Self>> {
+    /// For each region of the market, a model for each period.
+    pub fn all(market: &Market, cancelled: &Arc<AtomicBool>) -> Result<Vec<Vec<Self>>> {
         let network = &market.terms.network;
-        let (regions, places) = grid::regions(network);
-        let mut offers = vec![Vec::new(); regions.len()];
-        for (index, bid) in market.bids.iter().enumerate() {
-            let ((region, bus), owner) = (places[bid.bus], market.owner_of(bid));
-            let blocks = bid.blocks.iter().filter(|block| block.quantity > 0.0);
-            offers[region].extend(blocks.map(|&block| Offer { bid: index, owner, bus, block }));
+        let (regions, places) = grid::regions(network, 0);
+        let power_flow = |region| power_flow(region, network).map(Arc::new);
+        let power_flows = regions.iter().map(power_flow).collect::<Result<Vec<_>>>()?;
+        let owners: Vec<usize> = market.bids.iter().map(|bid| market.owner_of(bid)).collect();
+        let mut regions: Vec<Arc<Region>> = regions.into_iter().map(Arc::new).collect();
+        let mut all: Vec<Vec<Self>> = regions.iter().map(|_| Vec::new()).collect();
+        for period in 0..market.periods() {
+            if period > 0 && network.varies() {
+                regions = grid::regions(network, period).0.into_iter().map(Arc::new).collect();
+            }
+            let mut offers = vec![Vec::new(); regions.len()];
+            for (index, (bid, &owner)) in market.bids.iter().zip(&owners).enumerate() {
+                let (region, bus) = places[bid.bus];
+                let offer = |(block, stored)| Offer { bid: index, owner, bus, block, stored };
+                let stored = bid.storage.iter().flat_map(|storage| storage.blocks(period));
+                let blocks = bid.blocks.at(period).iter().map(|&block| (block, false));
+                let blocks = blocks.chain(stored.map(|block| (block, true)));
+                offers[region].extend(blocks.map(offer).filter(|offer| offer.block.quantity > 0.0));
+            }
+            for (k, offers) in offers.into_iter().enumerate() {
+                let grid = (regions[k].clone(), power_flows[k].clone());
+                all[k].push(Self::new(period, grid, offers, cancelled.clone()));
+            }
         }
-        let model = |(region, offers): (Region, _)| {
-            let power_flow = PowerFlow::new(&region).ok_or_else(|| {
-                let bus = excerpt(&network.buses[region.buses[0]].id);
-                let cause =
-                    "cancel each other or differ too much in size, so the flows are not determined";
-                Error::invalid(
-                    "network.lines",
-                    format!("the reactances in the island of bus {bus} {cause}"),
-                )
-            })?;
-            Ok(Self::new(Arc::new(region), Arc::new(power_flow), offers))
-        };
-        regions.into_iter().zip(offers).map(model).collect()
+        Ok(all)
     }
 
-    fn new(region: Arc<Region>, power_flow: Arc<PowerFlow>, all: Vec<Offer>) -> Self {
-        let power_unit = typical(all.iter().map(|offer| offer.block.quantity));
+    fn new(
+        period: usize,
+        (region, power_flow): (Arc<Region>, Arc<PowerFlow>),
+        all: Vec<Offer>,
+        cancelled: Arc<AtomicBool>,
+    ) -> Self {
+        let (power_unit, price_unit) = units(all.iter());
         let (offers, hard): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|offer| offer.block.price.is_some());
-        let price = |Offer { block, .. }: &Offer| block.cost(block.full()) / block.quantity;
-        let price_unit = typical(offers.iter().map(price));
         let mut fixed = vec![0.0; region.buses.len()];
         hard.iter().for_each(|offer| fixed[offer.bus] += offer.block.full());
-        Self {
-            region,
-            power_flow,
-            offers,
-            hard,
-            power_unit,
-            price_unit,
-            fixed,
-            cancelled: Arc::default(),
-        }
+        Self { period, region, power_flow, offers, hard, power_unit, price_unit, fixed, cancelled }
     }
 
     /// The same network with other blocks.
     pub fn with(&self, offers: Vec<Offer>) -> Self {
-        let model = Self::new(self.region.clone(), self.power_flow.clone(), offers);
-        Self { cancelled: self.cancelled.clone(), ..model }
+        let grid = (self.region.clone(), self.power_flow.clone());
+        Self::new(self.period, grid, offers, self.cancelled.clone())
+    }
+
+    pub fn check_cancelled(&self) -> Result<()> {
+        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub fn columns(&self) -> Vec<Column> {
@@ -130,6 +136,31 @@ impl Model {
     pub fn limit(&self, branch: usize, lower: f64, upper: f64) -> Row {
         let circulating = self.power_flow.circulating[branch];
         self.row(&self.power_flow.shift_factors(branch), lower - circulating, upper - circulating)
+    }
+
+    /// As `limit` with the branch's own bounds, less the multiple of its island's balance that
+    /// leaves the fewest entries. Returns that multiple too.
+    pub fn sparse_limit(&self, index: usize) -> (Row, f64) {
+        let (branch, mut weights) =
+            (&self.region.branches[index], self.power_flow.shift_factors(index));
+        let inside = |bus: usize| self.region.island[bus] == self.region.island[branch.from];
+        let mut factors: Vec<f64> = self
+            .offers
+            .iter()
+            .filter(|offer| inside(offer.bus))
+            .map(|offer| weights[offer.bus])
+            .collect();
+        let middle = factors.len() / 2;
+        let usual = if middle == 0 {
+            0.0
+        } else {
+            *factors.select_nth_unstable_by(middle, f64::total_cmp).1
+        };
+        for (_, weight) in weights.iter_mut().enumerate().filter(|(bus, _)| inside(*bus)) {
+            *weight = if (*weight - usual).abs() < grid::NOISE { 0.0 } else { *weight - usual };
+        }
+        let circulating = self.power_flow.circulating[index];
+        (self.row(&weights, branch.lower - circulating, branch.upper - circulating), usual)
     }
 
     /// The row for `lower <= weights . injections <= upper`.
@@ -174,6 +205,23 @@ impl Model {
     pub fn welfare(&self, x: &[f64]) -> f64 {
         -self.powers(x).map(|(offer, power)| offer.block.cost(power)).sum::<f64>()
     }
+}
+
+fn power_flow(region: &Region, network: &Network) -> Result<PowerFlow> {
+    PowerFlow::new(region).ok_or_else(|| {
+        let bus = excerpt(&network.buses[region.buses[0]].id);
+        let cause = "cancel each other or differ too much in size, so the flows are not determined";
+        Error::invalid(
+            "network.lines",
+            format!("the reactances in the island of bus {bus} {cause}"),
+        )
+    })
+}
+
+/// Units of power and price in which most of these offers' numbers are near 1.
+pub(super) fn units<'a>(offers: impl Iterator<Item = &'a Offer> + Clone) -> (f64, f64) {
+    let price = |Offer { block, .. }: &Offer| block.cost(block.full()) / block.quantity;
+    (typical(offers.clone().map(|offer| offer.block.quantity)), typical(offers.map(price)))
 }
 
 /// The power of two nearest to the lower median of the sizes. One huge block does not move it.

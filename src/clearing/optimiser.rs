@@ -1,15 +1,14 @@
 //! The optimal dispatch. Few lines ever bind, so a limit joins the program only once it is broken.
 
 use std::collections::HashSet;
-use std::sync::atomic::Ordering;
 
 use super::Model;
 use super::survey::{Survey, survey};
 use crate::error::{Error, Result};
-use crate::solver::{Column, Outcome, Program, Solution, Solver, slack};
+use crate::solver::{Column, Outcome, Program, Row, Solution, Solver, slack};
 
 /// The most limits that join at first. Many broken ones share a cause, and each is a dense row.
-const FIRST_BATCH: usize = 20;
+pub(super) const FIRST_BATCH: usize = 20;
 /// Once the limits that have joined are this many, with this many entries, the rest are found all
 /// at once.
 const CROWDED: (usize, usize) = (50, 200_000);
@@ -73,23 +72,18 @@ impl<'a> Optimiser<'a> {
     pub fn optimise(&mut self) -> Result<Option<Dispatch>> {
         let (known, mut surveyed, mut found) = (self.watched.len(), false, None);
         loop {
-            if self.model.cancelled.load(Ordering::Relaxed) {
-                return Err(Error::Cancelled);
-            }
-            let mut solution = match found.take().map_or_else(|| self.solver.solve(), Ok)? {
-                Outcome::Optimal(solution) => solution,
-                Outcome::Infeasible => return Ok(None),
-                Outcome::Unbounded => {
-                    return Err(Error::Numerical("a bounded dispatch seemed unbounded".into()));
-                }
-            };
-            snap(&mut solution.x, &self.program().columns);
+            self.model.check_cancelled()?;
+            let outcome = found.take().map_or_else(|| self.solver.solve(), Ok)?;
+            let Some(solution) = snapped(outcome, self.program())? else { return Ok(None) };
             let dispatch = Dispatch { flows: self.model.flows(&solution.x), solution };
             let watched: HashSet<Limit> = self.watched.iter().copied().collect();
-            let mut broken = self.broken(&dispatch, 1.0);
+            let mut broken = dispatch.broken(self.model, slack(&dispatch.solution.x));
             broken.retain(|limit| !watched.contains(limit));
             if broken.is_empty() {
-                return self.verified(dispatch).map(Some);
+                let balances = &self.program().rows[..self.model.region.references.len()];
+                let x = &dispatch.solution.x;
+                verify(balances, x, |slack| dispatch.broken(self.model, slack).is_empty())?;
+                return Ok(Some(dispatch));
             }
             broken.truncate(FIRST_BATCH.max(self.watched.len() / 2));
             let joined = self.watched.len() + broken.len() - known;
@@ -125,14 +119,15 @@ impl<'a> Optimiser<'a> {
         let energy = model.region.references.iter().map(|&bus| prices[bus]);
         self.solver.finish(&Solution { x, duals: energy.chain(duals).collect() })
     }
+}
 
-    /// The limits that are passed by more than this many times the slack, the worst first.
-    fn broken(&self, dispatch: &Dispatch, times: f64) -> Vec<Limit> {
-        let slack = times * slack(&dispatch.solution.x) * self.model.power_unit;
-        let branches = self.model.region.branches.iter().zip(&dispatch.flows).enumerate();
+impl Dispatch {
+    /// The limits that are passed by more than `slack`, in the solvers' unit, the worst first.
+    pub(super) fn broken(&self, model: &Model, slack: f64) -> Vec<Limit> {
+        let branches = model.region.branches.iter().zip(&self.flows).enumerate();
         let excesses = branches.filter_map(|(index, (branch, &flow))| {
             let excess = (flow - branch.upper).max(branch.lower - flow);
-            (excess > slack).then(|| {
+            (excess > slack * model.power_unit).then(|| {
                 (
                     excess / flow.abs().max(excess),
                     Limit { branch: index, upper: flow > branch.upper },
@@ -143,26 +138,31 @@ impl<'a> Optimiser<'a> {
         excesses.sort_by(|a, b| b.0.total_cmp(&a.0));
         excesses.into_iter().map(|(_, limit)| limit).collect()
     }
+}
 
-    fn verified(&self, dispatch: Dispatch) -> Result<Dispatch> {
-        let x = &dispatch.solution.x;
-        let balances = &self.program().rows[..self.model.region.references.len()];
-        let balanced =
-            balances.iter().all(|row| (row.activity(x) - row.lower).abs() <= DOUBT * slack(x));
-        if balanced && self.broken(&dispatch, DOUBT).is_empty() {
-            return Ok(dispatch);
-        }
-        Err(Error::Numerical("its dispatch breaks a balance or a limit; the market's numbers may differ too much in size".into()))
+/// Checks `rows`, and asks whether the flows are within their limits but for some slack.
+pub(super) fn verify(rows: &[Row], x: &[f64], within_limits: impl Fn(f64) -> bool) -> Result<()> {
+    let slack = DOUBT * slack(x);
+    let holds = |row: &Row| (row.lower - slack..=row.upper + slack).contains(&row.activity(x));
+    if rows.iter().all(holds) && within_limits(slack) {
+        return Ok(());
     }
+    Err(Error::Numerical("its dispatch breaks a balance or a limit; the market's numbers may differ too much in size".into()))
 }
 
 /// Puts what is within rounding of a bound on the nearer one, so that noise never sets a price.
-fn snap(x: &mut [f64], columns: &[Column]) {
-    let slack = slack(x);
-    for (x, column) in x.iter_mut().zip(columns) {
+/// None if the program is infeasible.
+pub(super) fn snapped(outcome: Outcome, program: &Program) -> Result<Option<Solution>> {
+    if matches!(outcome, Outcome::Unbounded) {
+        return Err(Error::Numerical("a bounded dispatch seemed unbounded".into()));
+    }
+    let Some(mut solution) = outcome.optimum() else { return Ok(None) };
+    let slack = slack(&solution.x);
+    for (x, column) in solution.x.iter_mut().zip(&program.columns) {
         let (below, above) = (*x - column.lower, column.upper - *x);
         if below.min(above) <= slack {
             *x = if below <= above { column.lower } else { column.upper };
         }
     }
+    Ok(Some(solution))
 }

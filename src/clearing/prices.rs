@@ -11,7 +11,7 @@ use crate::market::Side;
 use crate::solver::{Column, Outcome, Program, Row, Solver, null_space, slack};
 
 /// A change in a column's price below this, per unit of a dual, is rounding.
-const NOISE: f64 = 1e-8;
+pub(super) const NOISE: f64 = 1e-8;
 
 /// In the market's own units.
 pub(crate) struct Prices {
@@ -37,7 +37,7 @@ pub(super) struct Duals<'a> {
     tight: Vec<Tight>,
     values: Vec<f64>,
     /// The islands whose price nothing bounds.
-    open: Vec<bool>,
+    pub open: Vec<bool>,
 }
 
 impl<'a> Duals<'a> {
@@ -114,31 +114,12 @@ impl<'a> Duals<'a> {
     fn steps(&self, directions: &[Vec<f64>]) -> Program {
         let effects: Vec<Vec<f64>> =
             directions.iter().map(|direction| self.worth(direction)).collect();
-        let row = |(j, worth): (usize, f64)| {
-            let (column, x) = (&self.columns[j], self.x[j]);
-            let room = column.marginal_cost(x) - worth;
-            let (lower, upper) = match (x > column.lower, x < column.upper) {
-                (true, true) => (0.0, 0.0),
-                (true, false) => (room.min(0.0), f64::INFINITY),
-                (false, true) => (f64::NEG_INFINITY, room.max(0.0)),
-                (false, false) => return None,
-            };
-            let row = Row::dense(
-                effects.iter().map(|effect| if effect[j].abs() > NOISE { effect[j] } else { 0.0 }),
-                lower,
-                upper,
-            );
-            (!row.entries.is_empty()).then_some(row)
-        };
         let mut steps = Program { columns: vec![Column::FREE; directions.len()], rows: Vec::new() };
-        for row in self.worth(&self.values).into_iter().enumerate().filter_map(row) {
-            let &[(k, a)] = &row.entries[..] else {
-                steps.rows.push(row);
-                continue;
-            };
-            let (column, ends) = (&mut steps.columns[k], [row.lower / a, row.upper / a]);
-            column.lower = column.lower.max(ends[0].min(ends[1]));
-            column.upper = column.upper.min(ends[0].max(ends[1]));
+        for (j, worth) in self.worth(&self.values).into_iter().enumerate() {
+            let (column, x) = (&self.columns[j], self.x[j]);
+            let entries = effects.iter().map(|effect| effect[j]).enumerate();
+            let entries = entries.filter(|(_, effect)| effect.abs() > NOISE).collect();
+            keep_content(&mut steps, entries, column, x, column.marginal_cost(x) - worth);
         }
         steps
     }
@@ -173,22 +154,8 @@ impl<'a> Duals<'a> {
         let directions: Vec<Vec<f64>> =
             (0..self.islands()).map(|i| unit(i, self.values.len())).collect();
         let mut solver = Solver::new(self.steps(&directions));
-        let mut steps = Vec::new();
-        for island in 0..self.islands() {
-            let mut extreme = |cost| {
-                solver.set_column(island, Column { cost, ..solver.program().columns[island] });
-                solver.solve().ok()
-            };
-            let step = match extreme(1.0).and_then(|low| {
-                if matches!(low, Outcome::Unbounded) { extreme(-1.0) } else { Some(low) }
-            })? {
-                Outcome::Optimal(best) => Some(best.x[island]),
-                Outcome::Unbounded => None,
-                Outcome::Infeasible => return None,
-            };
-            solver.set_column(island, step.map_or(Column::FREE, Column::fixed));
-            steps.push(step);
-        }
+        let steps = (0..self.islands()).map(|island| settle_at_an_extreme(&mut solver, island));
+        let steps: Vec<Option<f64>> = steps.collect::<Option<_>>()?;
         for (island, step) in steps.into_iter().enumerate() {
             self.values[island] += step.unwrap_or(0.0);
             self.open[island] = step.is_none();
@@ -223,6 +190,48 @@ impl<'a> Duals<'a> {
             shadow,
         }
     }
+}
+
+/// Limits the steps so that a column stays content at `x`. `entries` say how each step raises the
+/// price that it faces, and `room` is its reduced cost.
+pub(super) fn keep_content(
+    steps: &mut Program,
+    entries: Vec<(usize, f64)>,
+    column: &Column,
+    x: f64,
+    room: f64,
+) {
+    let (lower, upper) = match (x > column.lower, x < column.upper) {
+        (true, true) => (0.0, 0.0),
+        (true, false) => (room.min(0.0), f64::INFINITY),
+        (false, true) => (f64::NEG_INFINITY, room.max(0.0)),
+        (false, false) => return,
+    };
+    match entries[..] {
+        [] => {}
+        [(k, a)] => {
+            let (step, ends) = (&mut steps.columns[k], [lower / a, upper / a]);
+            step.lower = step.lower.max(ends[0].min(ends[1]));
+            step.upper = step.upper.min(ends[0].max(ends[1]));
+        }
+        _ => steps.rows.push(Row { entries, lower, upper }),
+    }
+}
+
+/// Fixes a step at its lowest, or else at its highest. The inner None means that it has neither.
+pub(super) fn settle_at_an_extreme(solver: &mut Solver, step: usize) -> Option<Option<f64>> {
+    let mut extreme = |cost| {
+        solver.set_column(step, Column { cost, ..solver.program().columns[step] });
+        solver.solve().ok()
+    };
+    let lowest = extreme(1.0)?;
+    let value = match if matches!(lowest, Outcome::Unbounded) { extreme(-1.0)? } else { lowest } {
+        Outcome::Optimal(best) => Some(best.x[step]),
+        Outcome::Unbounded => None,
+        Outcome::Infeasible => return None,
+    };
+    solver.set_column(step, value.map_or(Column::FREE, Column::fixed));
+    Some(value)
 }
 
 fn unit(index: usize, dimension: usize) -> Vec<f64> {

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::diagnosis::carriers;
-use super::{Cleared, Model};
+use super::{Cleared, Model, Regions, shortfall};
 use crate::error::readable;
 use crate::grid::Carrier;
-use crate::market::{Market, Side, Units, Warning};
+use crate::market::{Market, Units, Warning};
 
 /// A market's dispatch and prices. Lists are in id order, and each array has an entry a period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -19,6 +19,9 @@ pub struct Clearing {
     pub welfare: f64,
     /// What buyers pay less what sellers receive, at the nodal prices.
     pub congestion_rent: f64,
+    /// When each period starts, in the offset of the market's `start`, if it has one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub times: Vec<String>,
     /// The prices.
     pub buses: Vec<BusResult>,
     /// The flows on AC lines.
@@ -74,26 +77,42 @@ pub struct BidResult {
     pub owner: String,
     /// Positive into the network.
     pub power: Vec<f64>,
+    /// For a bid with storage, the energy that it holds at the end of each period.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub state_of_charge: Option<Vec<f64>>,
 }
 
 impl Clearing {
-    pub(crate) fn new(market: &Market, regions: &[(Model, Cleared)]) -> Self {
+    pub(crate) fn new(market: &Market, regions: &Regions) -> Self {
         let mut clearing = Self::idle(market);
-        let mut untaken = vec![[0.0; 2]; market.bids.len()];
-        for (model, cleared) in regions {
+        for (model, cleared) in regions.periods() {
             clearing.add_prices(model, cleared);
             clearing.add_flows(model, cleared);
-            clearing.add_dispatch(model, cleared, &mut untaken);
+            clearing.add_dispatch(model, cleared);
         }
         for total in [&mut clearing.objective, &mut clearing.welfare, &mut clearing.congestion_rent]
         {
-            *total = *total * market.terms.hours + 0.0;
+            *total = *total * market.hours() + 0.0;
         }
-        clearing.warn_of_shortfalls(market, &untaken);
-        if regions.iter().any(|(_, cleared)| !cleared.by_the_rules) {
+        regions.firm_utilities().for_each(|(_, utility)| clearing.welfare += utility);
+        for (day, cleared) in &regions.days {
+            for store in &day.stores {
+                clearing.bids[store.bid].state_of_charge =
+                    Some(day.state_of_charge(store, &cleared.x));
+            }
+        }
+        clearing.warnings.extend(shortfall::warnings(market, regions));
+        if regions.periods().any(|(_, cleared)| !cleared.by_the_rules) {
             let message = "the result is optimal, but the rule that picks among equally good dispatches or \
                            prices could not be computed";
             clearing.warnings.push(Warning::new("tie_not_resolved", message));
+        }
+        if regions.gap() > 0.0 {
+            let message = format!(
+                "the search for when batteries should charge and when discharge was cut short; the best schedule has at most {} more welfare",
+                readable(regions.gap())
+            );
+            clearing.warnings.push(Warning::new("schedule_gap", message));
         }
         clearing
     }
@@ -113,24 +132,29 @@ impl Clearing {
     }
 
     fn idle(market: &Market) -> Self {
-        let network = &market.terms.network;
+        let (network, periods) = (&market.terms.network, market.periods());
         let bus = |id: &String| BusResult {
             id: id.clone(),
-            price: vec![None],
-            energy: vec![None],
-            congestion: vec![None],
+            price: vec![None; periods],
+            energy: vec![None; periods],
+            congestion: vec![None; periods],
         };
-        let line =
-            |id: &String| LineResult { id: id.clone(), flow: vec![0.0], shadow_price: vec![0.0] };
+        let line = |id: &String| LineResult {
+            id: id.clone(),
+            flow: vec![0.0; periods],
+            shadow_price: vec![0.0; periods],
+        };
         let bids = market.bids.iter().map(|bid| BidResult {
             id: bid.id.clone(),
             owner: bid.owner.clone(),
-            power: vec![0.0],
+            power: vec![0.0; periods],
+            state_of_charge: None,
         });
         Self {
-            objective: market.bids.iter().map(|bid| bid.fixed_cost).sum(),
+            objective: market.bids.iter().map(|bid| bid.fixed_cost).sum::<f64>() * periods as f64,
             welfare: 0.0,
             congestion_rent: 0.0,
+            times: market.terms.calendar.times(),
             buses: network.buses.iter().map(|b| bus(&b.id)).collect(),
             lines: network.lines.iter().map(|l| line(&l.id)).collect(),
             links: network.links.iter().map(|l| line(&l.id)).collect(),
@@ -147,9 +171,9 @@ impl Clearing {
             model.region.buses.iter().zip(&model.region.island).zip(&prices.at_bus)
         {
             let (result, energy) = (&mut self.buses[bus], prices.energy[island]);
-            result.price[0] = *price;
-            result.energy[0] = price.and(Some(energy));
-            result.congestion[0] = price.map(|price| price - energy);
+            result.price[model.period] = *price;
+            result.energy[model.period] = price.and(Some(energy));
+            result.congestion[model.period] = price.map(|price| price - energy);
         }
     }
 
@@ -170,54 +194,25 @@ impl Clearing {
                 Carrier::Line(line) => &mut self.lines[line],
                 Carrier::Link(link) => &mut self.links[link],
             };
-            (result.flow[0], result.shadow_price[0]) = (flow + 0.0, shadow_price);
+            (result.flow[model.period], result.shadow_price[model.period]) =
+                (flow + 0.0, shadow_price);
         }
     }
 
-    fn add_dispatch(
-        &mut self,
-        model: &Model,
-        Cleared { dispatch, prices, .. }: &Cleared,
-        untaken: &mut [[f64; 2]],
-    ) {
+    fn add_dispatch(&mut self, model: &Model, Cleared { dispatch, prices, .. }: &Cleared) {
         let hard = model.hard.iter().map(|offer| (offer, offer.block.full()));
         let mut rent = 0.0;
         for (offer, power) in model.powers(&dispatch.solution.x).chain(hard) {
-            self.bids[offer.bid].power[0] += power;
+            self.bids[offer.bid].power[model.period] += power;
             self.welfare -= offer.block.cost(power);
             rent -= prices.at_bus[offer.bus].unwrap_or(0.0) * power;
-            if offer.block.firm {
-                untaken[offer.bid][usize::from(offer.block.side == Side::Sell)] +=
-                    offer.block.quantity - power.abs();
-            } else {
+            if !offer.block.firm {
                 self.objective += offer.block.cost(power);
             }
         }
         // With nothing congested the sum is only rounding.
         if prices.shadow.iter().any(|&shadow| shadow > 0.0) {
             self.congestion_rent += rent;
-        }
-    }
-
-    fn warn_of_shortfalls(&mut self, market: &Market, untaken: &[[f64; 2]]) {
-        let (unit, network) = (&market.terms.units.power, &market.terms.network);
-        for (bid, amounts) in market.bids.iter().zip(untaken) {
-            for (&amount, what) in amounts
-                .iter()
-                .zip(["demand is not served", "supply is not taken"])
-                .filter(|(a, _)| **a > 0.0)
-            {
-                let message = format!(
-                    "bid {} at bus {}: {} {unit} of firm {what}",
-                    bid.id,
-                    network.buses[bid.bus].id,
-                    readable(amount)
-                );
-                self.warnings.push(Warning {
-                    owners: vec![bid.owner.clone()],
-                    ..Warning::new("shortfall", message)
-                });
-            }
         }
     }
 }

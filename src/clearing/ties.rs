@@ -18,10 +18,7 @@ pub(super) fn share(optimiser: &Optimiser, best: &Dispatch) -> Option<Dispatch> 
     let mut chooser = optimiser.branch_off(face, &best.solution.x);
     let mut chosen = best.clone();
     for &j in &blocks {
-        let column = chooser.program().columns[j];
-        let full = column.lower + column.upper;
-        chooser
-            .set_column(j, Column { cost: -full.signum(), curvature: 1.0 / full.abs(), ..column });
+        chooser.set_column(j, shared(chooser.program().columns[j]));
     }
     if !blocks.is_empty() {
         chosen = chooser.optimise().ok()??;
@@ -35,6 +32,12 @@ pub(super) fn share(optimiser: &Optimiser, best: &Dispatch) -> Option<Dispatch> 
     }
     chosen.solution.duals.clone_from(&best.solution.duals);
     Some(chosen)
+}
+
+/// A block's column, costing (quantity not taken)^2 / 2 quantity and a constant.
+pub(super) fn shared(column: Column) -> Column {
+    let full = column.lower + column.upper;
+    Column { cost: -full.signum(), curvature: 1.0 / full.abs(), ..column }
 }
 
 /// Whether the tight rows alone determine the tied columns.

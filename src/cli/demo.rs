@@ -102,7 +102,7 @@ impl Client {
         }
         print(&format!(
             "\n{}\n\nWhat each owner receives:\n\n{}",
-            tables::clearing(&clearing),
+            tables::clearing(&clearing, 1.0),
             side_by_side(&settlements)
         ))
     }

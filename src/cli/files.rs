@@ -15,7 +15,7 @@ use crate::error::Error;
 use crate::formats::{Draft, ReadOptions};
 use crate::game::Alone;
 use crate::game::Sampling;
-use crate::market::Market;
+use crate::market::{Calendar, Market};
 use crate::settlement::{
     DEFAULT_SEGMENTS, Progress, Request, Rule, Settlement, Watch, settle_watched,
 };
@@ -53,7 +53,13 @@ pub(super) struct Settle {
     /// How many threads compute. The result does not depend on it. Default: one a core
     #[arg(long, env = "GRIDCLEAR_THREADS", value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// How many flat segments shapley, gnk and mgnk cut a sloped block into.
+    /// Show what each owner would have had alone, and so its gain from joining.
+    #[arg(long)]
+    alone: bool,
+    /// Report the coalition that would gain most by leaving.
+    #[arg(long)]
+    stability: bool,
+    /// How many flat segments a sloped block is cut into, to value coalitions.
     #[arg(long, default_value_t = DEFAULT_SEGMENTS)]
     segments: u64,
     #[command(flatten, next_help_heading = "Sampling")]
@@ -76,8 +82,14 @@ impl Input {
         let read = Draft::read(&contents(&self.file)?, &self.options);
         let mut draft = read.map_err(Error::from).with_context(|| in_file(&self.file))?;
         if let Some(path) = &self.bids {
+            let mut faults = draft.faults.clone();
+            let calendar = Calendar::check(&draft.document, &mut faults);
+            // Rows cannot be placed in periods that are themselves wrong.
+            if faults.len() > draft.faults.len() {
+                return Err(Error::from(faults)).with_context(|| in_file(&self.file));
+            }
             draft
-                .add_csv(&contents(path)?, &self.options)
+                .add_csv(&contents(path)?, &self.options, &calendar)
                 .map_err(Error::from)
                 .with_context(|| in_file(path))?;
         }
@@ -98,15 +110,21 @@ impl Input {
 
 impl Clear {
     pub fn run(self) -> Result<()> {
-        let clearing = crate::clear(&self.input.market()?)?;
-        if self.json { print_json(&clearing) } else { print(&tables::clearing(&clearing)) }
+        let market = self.input.market()?;
+        let clearing = crate::clear(&market)?;
+        if self.json {
+            print_json(&clearing)
+        } else {
+            print(&tables::clearing(&clearing, market.hours()))
+        }
     }
 }
 
 impl Settle {
     pub fn run(self) -> Result<()> {
         use_threads(self.threads.map(usize::from))?;
-        let request = Request { rule: self.rule, segments: self.segments, sampling: self.sampling };
+        let Self { rule, segments, alone, stability, sampling, .. } = self;
+        let request = Request { rule, segments, alone, stability, sampling };
         let settlement = settle_with_a_bar(&self.input.market()?, &request)?;
         if self.json { print_json(&settlement) } else { print(&tables::settlement(&settlement)) }
     }

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Draft, ReadOptions};
-use crate::market::Faults;
+use crate::market::{Calendar, Faults};
 
 const PIECES: &str = "[|]|{|}|(|)|;|,|:|'|\"|%|%{\n|...|\n|\r|\t| |=|-|^|/|.|0|1e308|1e-320|NaN|Inf|\
     if |end|else|mpc.bus|(:, :)|null|true|\u{feff}|é|\0";
@@ -51,10 +51,12 @@ fn damaged_documents_are_read_or_refused() {
 
 #[test]
 fn damaged_sheets_are_read_or_refused() {
-    let sample =
-        b"Title\nbid;owner;side;quantity;price;firm\na;\"x\";sell;1.234,5;2;\na;x;buy;3;;yes\n";
+    let sample = b"Title\nbid;owner;side;quantity;price;firm;period;energy;charge;discharge\n\
+        a;\"x\";sell;1.234,5;2;\na;x;buy;3;;yes;2\na;;storage;;;;;4;2;2\na;;storage;;;;1;;0\n";
     survives(sample, |bytes| {
         let mut draft = Draft::default();
-        draft.add_csv(bytes, &ReadOptions::default()).map(|()| draft)
+        draft.document.periods = Some(2);
+        let calendar = Calendar::check(&draft.document, &mut Faults::default());
+        draft.add_csv(bytes, &ReadOptions::default(), &calendar).map(|()| draft)
     });
 }

@@ -13,7 +13,8 @@ pub use options::{Decimal, ReadOptions, Susceptance};
 
 use self::json::{Fields, Json, Read};
 use crate::error::Result;
-use crate::market::{Document, Faults, Market, Place, Warning};
+use crate::market::document::NetworkDocument;
+use crate::market::{Calendar, Document, Faults, Market, Place, Warning};
 
 /// Turns a path in the document into the place in the file that it came from.
 type Locator = Box<dyn Fn(&str) -> Option<String> + Send + Sync>;
@@ -59,6 +60,8 @@ impl Draft {
         let document = &mut draft.document;
         document.price_cap = options.price_cap.or(document.price_cap);
         document.price_floor = options.price_floor.or(document.price_floor);
+        document.periods = options.periods.or(document.periods);
+        document.start = options.start.clone().or(document.start.take());
         document.period_minutes = options.period_minutes.or(document.period_minutes);
         Ok(draft)
     }
@@ -78,6 +81,8 @@ impl Draft {
         if draft.document.network.is_none() {
             draft.faults.add(&Place::new("buses"), "is required");
         }
+        let periods = draft.document.network.as_ref().and_then(NetworkDocument::periods);
+        draft.document.periods = periods.map(|periods| periods.max(1) as u64);
         Ok(draft)
     }
 
@@ -106,8 +111,13 @@ impl Draft {
     }
 
     /// Adds the bids of a spreadsheet.
-    pub fn add_csv(&mut self, bytes: &[u8], options: &ReadOptions) -> Result<(), Faults> {
-        let (bids, locator) = csv::read_bids(bytes, options, self.document.bids.len())?;
+    pub fn add_csv(
+        &mut self,
+        bytes: &[u8],
+        options: &ReadOptions,
+        calendar: &Calendar,
+    ) -> Result<(), Faults> {
+        let (bids, locator) = csv::read_bids(bytes, options, calendar, self.document.bids.len())?;
         self.document.bids.extend(bids);
         self.locators.push(locator);
         self.no_bids = None;

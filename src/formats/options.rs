@@ -24,7 +24,13 @@ pub struct ReadOptions {
     /// What a firm sell costs, and the lowest price that a block may have.
     #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
     pub price_floor: Option<f64>,
-    /// The length of the period.
+    /// The number of periods.
+    #[arg(long, value_name = "N")]
+    pub periods: Option<u64>,
+    /// When the first period starts: RFC 3339, with an offset.
+    #[arg(long, value_name = "TIME")]
+    pub start: Option<String>,
+    /// The length of a period.
     #[arg(long, value_name = "MINUTES")]
     pub period_minutes: Option<f64>,
     /// The encoding of text that is neither UTF-8 nor UTF-16, such as windows-1252.

@@ -44,9 +44,11 @@ pub fn shapley_value(
             format!("`exact` needs too many evaluations for {n} players"),
         );
     }
+    if options.method == Method::Generation {
+        faults.add(&Place::new("method"), "`generation` does not give a Shapley value");
+    }
     faults.or(())?;
-    let empty = value(&vec![false; n]);
-    let game = Function { total: value(&vec![true; n]) - empty, empty, value, ranges };
+    let game = Function::new(value, ranges);
     let stop = Stop::new(options.max_seconds, Default::default());
     if n < 2
         || options.method == Method::Exact
@@ -57,11 +59,18 @@ pub fn shapley_value(
     sample(&game, options, 0, &stop, &Alone, &mut |estimate| options.is_met_by(&estimate.shares))
 }
 
-struct Function<'a, F> {
+pub(super) struct Function<'a, F> {
     value: F,
     ranges: &'a [(f64, f64)],
     empty: f64,
     total: f64,
+}
+
+impl<'a, F: Fn(&[bool]) -> f64> Function<'a, F> {
+    pub fn new(value: F, ranges: &'a [(f64, f64)]) -> Self {
+        let empty = value(&vec![false; ranges.len()]);
+        Self { total: value(&vec![true; ranges.len()]) - empty, empty, value, ranges }
+    }
 }
 
 impl<F: Fn(&[bool]) -> f64 + Sync> Game for Function<'_, F> {

@@ -1,13 +1,15 @@
-//! Cooperative games as "coalition in, value out", and their Shapley values, exact or sampled.
-//! Nothing here knows of power.
+//! Cooperative games as "coalition in, value out", their Shapley values, exact or sampled, and
+//! their cores. Nothing here knows of power.
 
 mod bounds;
+pub(crate) mod core;
 mod crew;
 #[cfg(test)]
 mod crew_tests;
 mod estimate;
 mod exact;
 mod function;
+mod given;
 mod moments;
 mod options;
 mod orders;
@@ -20,6 +22,7 @@ pub(crate) use crew::{Alone, Checkpoint, Crew};
 pub use estimate::{Estimate, Share};
 pub(crate) use exact::{MOST_EXACT_PLAYERS, exact, exact_evaluations};
 pub use function::shapley_value;
+pub(crate) use given::Given;
 pub use options::{Bound, Method, Sampling};
 pub(crate) use sampler::sample;
 pub(crate) use stop::Stop;

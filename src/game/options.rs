@@ -70,14 +70,15 @@ impl Sampling {
     }
 }
 
-/// How a Shapley value is computed. The last seven sample each player and coalition size apart.
+/// How a value is computed. From `simple` to `sigmoid`, each player and coalition size is sampled
+/// apart.
 #[derive(
     Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
 )]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Exact where that is cheap, else `join`.
+    /// Exact where that is cheap, else `join`, or `generation` for the least core.
     #[default]
     Auto,
     /// Every coalition.
@@ -100,6 +101,8 @@ pub enum Method {
     Eebb,
     /// Explores evenly at first, and then follows the standard deviations.
     Sigmoid,
+    /// For the least core only: lists the coalitions that turn out to be aggrieved.
+    Generation,
 }
 
 impl Method {

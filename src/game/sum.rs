@@ -28,27 +28,26 @@ impl<'a> Sum<'a> {
             parts.iter().flat_map(|part| part.players.iter().copied()).collect();
         players.sort_unstable();
         players.dedup();
+        Part { game: Box::new(Self::among(&players, parts)), players }
+    }
+
+    /// The sum among these players, who are in order and include all of the parts'.
+    pub fn among(players: &[usize], parts: Vec<Part<'a>>) -> Self {
         let mut seats = vec![Vec::new(); players.len()];
         for (game, part) in parts.iter().enumerate() {
             for (seat, player) in part.players.iter().enumerate() {
                 seats[players.partition_point(|other| other < player)].push((game, seat));
             }
         }
-        Part {
-            players,
-            game: Box::new(Self {
-                games: parts.into_iter().map(|part| part.game).collect(),
-                seats,
-            }),
-        }
+        Self { games: parts.into_iter().map(|part| part.game).collect(), seats }
     }
 
     fn walk_of<'w>(&'w self, walks: Vec<Option<Box<dyn Walk + 'w>>>) -> Box<dyn Walk + 'w> {
         Box::new(SumWalk {
             seats: &self.seats,
             values: vec![0.0; walks.len()],
+            changed: vec![false; walks.len()],
             walks,
-            changed: Vec::new(),
         })
     }
 }
@@ -99,42 +98,42 @@ struct SumWalk<'a> {
     seats: &'a [Vec<(usize, usize)>],
     walks: Vec<Option<Box<dyn Walk + 'a>>>,
     values: Vec<f64>,
-    changed: Vec<usize>,
+    changed: Vec<bool>,
 }
 
 impl Walk for SumWalk<'_> {
     fn reset(&mut self) {
         self.walks.iter_mut().flatten().for_each(|walk| walk.reset());
         self.values.fill(0.0);
-        self.changed.clear();
+        self.changed.fill(false);
     }
 
     fn set(&mut self, player: usize, member: bool) {
         for &(game, seat) in &self.seats[player] {
             self.walks[game].iter_mut().for_each(|walk| walk.set(seat, member));
-            if !self.changed.contains(&game) {
-                self.changed.push(game);
-            }
+            self.changed[game] = true;
         }
     }
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
-        while let Some(game) = self.changed.pop() {
-            if let Some(walk) = &mut self.walks[game] {
-                self.values[game] = walk.value(stop)?;
+        for ((walk, value), changed) in
+            self.walks.iter_mut().zip(&mut self.values).zip(&mut self.changed)
+        {
+            if let Some(walk) = walk.as_mut().filter(|_| std::mem::take(changed)) {
+                *value = walk.value(stop)?;
             }
         }
         Ok(self.values.iter().sum())
     }
 
     fn add_ceiling(&self, weights: &mut [f64]) {
-        for (game, walk) in self.walks.iter().enumerate() {
-            let mut own = vec![0.0; self.seats.len()];
-            walk.iter().for_each(|walk| walk.add_ceiling(&mut own));
-            for (weight, seats) in weights.iter_mut().zip(self.seats) {
-                *weight +=
-                    seats.iter().filter(|seat| seat.0 == game).map(|seat| own[seat.1]).sum::<f64>();
-            }
+        let mut own = vec![Vec::new(); self.walks.len()];
+        self.seats.iter().flatten().for_each(|&(game, _)| own[game].push(0.0));
+        for (walk, own) in self.walks.iter().zip(&mut own) {
+            walk.iter().for_each(|walk| walk.add_ceiling(own));
+        }
+        for (weight, seats) in weights.iter_mut().zip(self.seats) {
+            seats.iter().for_each(|&(game, seat)| *weight += own[game][seat]);
         }
     }
 }

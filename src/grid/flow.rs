@@ -13,7 +13,7 @@ use super::{Branch, Region};
 /// A line is stiff below this share of the largest reactance.
 const STIFF: f64 = 1e-7;
 /// A shift factor below this is the rounding of a zero.
-const NOISE: f64 = 1e-11;
+pub(crate) const NOISE: f64 = 1e-11;
 
 pub(crate) struct PowerFlow {
     /// The unknown that is each bus's angle.

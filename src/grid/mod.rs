@@ -3,7 +3,7 @@
 mod flow;
 mod partition;
 
-pub(crate) use flow::PowerFlow;
+pub(crate) use flow::{NOISE, PowerFlow};
 
 use self::partition::Partition;
 use crate::market::{Line, Link, Network};
@@ -50,8 +50,8 @@ pub(crate) enum Carrier {
     Line(usize),
 }
 
-/// A network's regions, and the region and number within it of each bus.
-pub(crate) fn regions(network: &Network) -> (Vec<Region>, Vec<(usize, usize)>) {
+/// A network's regions with one period's limits, and the region and number within it of each bus.
+pub(crate) fn regions(network: &Network, period: usize) -> (Vec<Region>, Vec<(usize, usize)>) {
     let mut joined = Partition::new(network.buses.len());
     network.lines.iter().for_each(|line| _ = joined.join(line.from, line.to));
     let (island_of, islands) = joined.clone().numbered();
@@ -68,9 +68,10 @@ pub(crate) fn regions(network: &Network) -> (Vec<Region>, Vec<(usize, usize)>) {
     }
     for (i, (line, closes)) in network.lines.iter().zip(closes_a_loop(network)).enumerate() {
         let ((region, from), (_, to)) = (places[line.from], places[line.to]);
-        regions[region].add_line(i, line, (from, to), closes);
+        regions[region].add_line(i, line, period, (from, to), closes);
     }
-    for (i, &Link { from, to, lower, upper, loss, .. }) in network.links.iter().enumerate() {
+    for (i, &Link { from, to, ref bounds, loss, .. }) in network.links.iter().enumerate() {
+        let (lower, upper) = bounds.at(period);
         let ((region, from), (_, to)) = (places[from], places[to]);
         regions[region].transfers.push(Transfer {
             carrier: Carrier::Link(i),
@@ -89,7 +90,7 @@ fn closes_a_loop(network: &Network) -> Vec<bool> {
     let lines = &network.lines;
     let mut couplers: Vec<usize> =
         (0..lines.len()).filter(|&i| lines[i].reactance == 0.0).collect();
-    couplers.sort_by_key(|&i| lines[i].upper.is_finite());
+    couplers.sort_by_key(|&i| lines[i].bounds.at(0).1.is_finite());
     let (mut joined, mut closes) = (Partition::new(network.buses.len()), vec![false; lines.len()]);
     for i in couplers {
         closes[i] = !joined.join(lines[i].from, lines[i].to);
@@ -117,10 +118,11 @@ impl Region {
         &mut self,
         index: usize,
         line: &Line,
+        period: usize,
         (from, to): (usize, usize),
         closes_a_loop: bool,
     ) {
-        let &Line { reactance, shift, lower, upper, .. } = line;
+        let (&Line { reactance, shift, .. }, (lower, upper)) = (line, line.bounds.at(period));
         if !closes_a_loop {
             self.branches.push(Branch { line: index, from, to, reactance, shift, lower, upper });
         } else if upper.is_finite() {

@@ -150,6 +150,10 @@ impl Caller {
         }
         if let Some(result) = &mut job.result {
             result.payments.retain(|payment| self.may_see(&payment.owner));
+            result
+                .stability
+                .iter_mut()
+                .for_each(|it| it.owners.retain(|owner| self.may_see(owner)));
             result.warnings = self.warnings(std::mem::take(&mut result.warnings));
             result.input_hash = self.secret(result.input_hash.take());
         }

@@ -7,7 +7,7 @@ use clap::Args;
 use serde::Deserialize;
 
 use crate::formats::size::Size;
-use crate::market::document::BidDocument;
+use crate::market::document::{BidDocument, NetworkDocument};
 use crate::market::{Document, Faults, Market, Place};
 use crate::settlement::Request;
 use crate::store::Room;
@@ -53,7 +53,7 @@ limits! {
     max_bids = 1000000, "GRIDCLEAR_MAX_BIDS";
     /// The blocks of a bid
     max_blocks = 1000, "GRIDCLEAR_MAX_BLOCKS";
-    /// The blocks of a market
+    /// The blocks of a market, times its periods
     max_market_blocks = 4000000, "GRIDCLEAR_MAX_MARKET_BLOCKS";
     /// The periods of a market
     max_periods = 10000, "GRIDCLEAR_MAX_PERIODS";
@@ -109,8 +109,14 @@ impl Limits {
         let mut faults = Faults::default();
         let buses = document.network.as_ref().map_or(0, |network| network.buses.len());
         at_most!(faults, Place::new("buses"), buses, "buses", self.max_buses);
-        let periods = document.periods.unwrap_or(1) as usize;
-        at_most!(faults, Place::new("periods"), periods, "periods", self.max_periods);
+        let (periods, place) = (document.period_count(), Place::new("periods"));
+        at_most!(faults, place, periods, "periods", self.max_periods);
+        if periods > 1 {
+            let results = document.network.as_ref().map_or(0, NetworkDocument::size) * periods;
+            at_most!(faults, place, results, "buses and lines in all", self.max_market_blocks);
+            let blocks: usize = document.bids.iter().map(|bid| bid.size(periods)).sum();
+            at_most!(faults, place, blocks, "blocks in all", self.max_market_blocks);
+        }
         self.check_bids(&document.bids, |i| Place::new("bids").item(i), &mut faults);
         faults.or(())
     }

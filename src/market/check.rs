@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::document::Series;
-use super::{Faults, Place};
+use super::time::Period;
+use super::{Calendar, Faults, PerPeriod, Place};
 
 /// Larger numbers leave too few digits for a cent, and are nearly always mistakes.
 const LARGEST: f64 = 1e12;
@@ -28,24 +29,51 @@ impl Faults {
         value
     }
 
-    pub(super) fn series(&mut self, place: &Place, series: &Series) -> f64 {
-        match series {
-            Series::Constant(value) => self.number(place, *value),
-            Series::PerPeriod(values) if values.len() == 1 => self.number(place, values[0]),
-            Series::PerPeriod(values) => {
-                let count = values.len();
-                self.add(place, format!("has {count} entries, but the market has 1 period"));
-                f64::NAN
-            }
-        }
-    }
-
-    pub(super) fn amount(&mut self, place: &Place, series: &Series) -> f64 {
-        let value = self.series(place, series);
+    pub fn not_negative(&mut self, place: &Place, value: f64) -> f64 {
+        let value = self.number(place, value);
         if value < 0.0 {
             self.add(place, format!("must not be negative, but is {value}"));
         }
         value
+    }
+
+    /// A series' value in one period, and the place of that entry.
+    pub(super) fn entry<'a>(
+        &mut self,
+        place: Place<'a>,
+        series: &Series,
+        period: Period,
+    ) -> (f64, Place<'a>) {
+        let (value, place) = match series {
+            Series::Constant(value) => (*value, place),
+            Series::PerPeriod(values) if values.len() != period.count => {
+                let (given, count) = (values.len(), period.count);
+                let entries = if given == 1 { "entry" } else { "entries" };
+                let periods = if count == 1 { "period" } else { "periods" };
+                self.add(
+                    &place,
+                    format!("has {given} {entries}, but the market has {count} {periods}"),
+                );
+                return (f64::NAN, place);
+            }
+            Series::PerPeriod(values) if period.count == 1 => (values[0], place),
+            Series::PerPeriod(values) => (values[period.index], place.item(period.index)),
+        };
+        (self.number(&place, value), place)
+    }
+
+    pub(super) fn amount(&mut self, place: Place, series: &Series, period: Period) -> f64 {
+        let (value, place) = self.entry(place, series, period);
+        self.not_negative(&place, value)
+    }
+
+    pub(super) fn amounts(
+        &mut self,
+        place: &Place,
+        series: &Series,
+        calendar: &Calendar,
+    ) -> PerPeriod<f64> {
+        calendar.each(series.varies(), |period| self.amount(place.clone(), series, period))
     }
 
     pub fn name(&mut self, place: &Place, name: &str) {

@@ -11,7 +11,7 @@ pub(crate) struct Document {
     /// Labels for power and money.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub units: Option<Units>,
-    /// The number of periods, which must be 1.
+    /// The number of periods. Default 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub periods: Option<u64>,
     /// The length of a period. Default 60.
@@ -37,6 +37,10 @@ pub(crate) struct Document {
 }
 
 impl Document {
+    pub fn period_count(&self) -> usize {
+        self.periods.map_or(1, |periods| periods.clamp(1, u64::from(u32::MAX)) as usize)
+    }
+
     pub fn minutes(&self) -> f64 {
         self.period_minutes.unwrap_or(60.0)
     }
@@ -72,6 +76,19 @@ pub(crate) struct NetworkDocument {
     pub lines: Vec<LineDocument>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub links: Vec<LinkDocument>,
+}
+
+impl NetworkDocument {
+    /// Its buses, lines and links.
+    pub fn size(&self) -> usize {
+        self.buses.len() + self.lines.len() + self.links.len()
+    }
+
+    /// The periods that its limits are written for, if any of them is a list.
+    pub fn periods(&self) -> Option<usize> {
+        let lines = self.lines.iter().flat_map(LineDocument::series);
+        lines.chain(self.links.iter().flat_map(LinkDocument::series)).find_map(Series::entries)
+    }
 }
 
 /// A node of the network.
@@ -116,6 +133,12 @@ pub(crate) struct LineDocument {
     pub angle_max_degrees: Option<f64>,
 }
 
+impl LineDocument {
+    pub(super) fn series(&self) -> impl Iterator<Item = &Series> {
+        self.limit.iter().chain(&self.limit_reverse)
+    }
+}
+
 /// A controllable DC line. Its flow is measured at `from`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -135,6 +158,12 @@ pub(crate) struct LinkDocument {
     /// The fraction of the flow that does not arrive. A link with a loss runs one way.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss: Option<f64>,
+}
+
+impl LinkDocument {
+    pub(super) fn series(&self) -> impl Iterator<Item = &Series> {
+        self.minimum.iter().chain(&self.limit_reverse).chain([&self.limit])
+    }
 }
 
 /// A concave utility curve, made of blocks, at one bus.
@@ -158,6 +187,46 @@ pub(crate) struct BidDocument {
     /// Money per hour. It counts in the objective and in no payment.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fixed_cost: Option<f64>,
+    /// A battery or a vehicle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub storage: Option<Box<StorageDocument>>,
+    /// The most that the bid's net power may rise from the period before. The first period is free.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ramp_up: Option<Series>,
+    /// The most that it may fall.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ramp_down: Option<Series>,
+    /// The grid connection: it is paid as bid, and belongs to every coalition.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub backstop: bool,
+}
+
+/// A store of energy. It never charges and discharges in one period.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Storage)]
+pub(crate) struct StorageDocument {
+    /// The most that it holds.
+    pub energy: Series,
+    /// The most power that it takes from its bus: 0 while a vehicle is away.
+    pub charge: Series,
+    /// The most power that it gives to its bus.
+    pub discharge: Series,
+    /// The fraction of what it takes that is stored. Default 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub efficiency_in: Option<f64>,
+    /// The fraction of what leaves the store that reaches the bus. Default 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub efficiency_out: Option<f64>,
+    /// The energy at the start. Default 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub initial: Option<f64>,
+    /// The least energy at the end. Default: `initial`. The part above `initial` is firm.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub r#final: Option<f64>,
+    /// The cost of wear, per unit of energy given to the bus. Default 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cycle_cost: Option<Series>,
 }
 
 impl BidDocument {
@@ -169,8 +238,14 @@ impl BidDocument {
         Self { sell: blocks(power > 0.0), buy: blocks(power < 0.0), ..Self::default() }
     }
 
+    /// Storage counts as three: charging, discharging and its level.
     pub fn blocks(&self) -> usize {
-        self.buy.len() + self.sell.len()
+        self.buy.len() + self.sell.len() + 3 * usize::from(self.storage.is_some())
+    }
+
+    /// Its blocks in all periods. Even a bid with none has a result in each further period.
+    pub fn size(&self, periods: usize) -> usize {
+        (self.blocks() * periods).max(periods - 1)
     }
 
     pub fn owner(&self) -> &str {
@@ -195,12 +270,29 @@ pub(crate) struct BlockDocument {
     pub firm: bool,
 }
 
+impl BlockDocument {
+    pub(super) fn series(&self) -> impl Iterator<Item = &Series> {
+        self.price.iter().chain(&self.price_slope).chain([&self.quantity])
+    }
+}
+
 /// One number, or one for each period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(untagged)]
 pub(crate) enum Series {
     Constant(f64),
     PerPeriod(Vec<f64>),
+}
+
+impl Series {
+    /// None unless it is a list.
+    fn entries(&self) -> Option<usize> {
+        if let Self::PerPeriod(values) = self { Some(values.len()) } else { None }
+    }
+
+    pub(super) fn varies(&self) -> bool {
+        self.entries().is_some()
+    }
 }
 
 impl Default for Series {

@@ -70,6 +70,10 @@ impl Faults {
         parents.chain(["", path]).any(|place| self.places.contains(place))
     }
 
+    pub fn len(&self) -> usize {
+        self.found.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.found.is_empty()
     }

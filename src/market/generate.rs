@@ -1,10 +1,11 @@
-//! Synthetic markets on random planar networks: algorithm 1 of Burgess's thesis.
+//! Synthetic markets. Those on random planar networks follow algorithm 1 of Burgess's thesis.
 
 use clap::Args;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::document::{BidDocument, BlockDocument, BusDocument, LineDocument, NetworkDocument};
+use super::feeder::Feeder;
 use super::{Document, Faults, Units};
 
 const BUYER_SHARE: f64 = 0.8;
@@ -23,10 +24,22 @@ pub(crate) struct Recipe {
     /// Leave the lines without limits.
     #[arg(long)]
     pub unlimited: bool,
+    /// In place of a mesh: a feeder of homes with solar, batteries and vehicles.
+    #[arg(long, conflicts_with_all = ["buses", "lines", "unlimited"], value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    pub homes: Option<u32>,
+    /// The feeder's days.
+    #[arg(long, requires = "homes", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=31))]
+    pub days: u32,
+    /// The feeder's periods in each day.
+    #[arg(long, requires = "homes", default_value_t = 48, value_parser = clap::value_parser!(u32).range(1..=288))]
+    pub periods_a_day: u32,
 }
 
 impl Recipe {
     pub fn generate(&self) -> Result<Document, Faults> {
+        if let Self { homes: Some(homes), days, periods_a_day, .. } = *self {
+            return Ok(Feeder { homes, days, periods_a_day }.generate(self.seed));
+        }
         let random = &mut ChaCha8Rng::seed_from_u64(self.seed);
         let ends = planar_links(&self.links_by_bus(random)?, random);
         let bus = |i: usize| (i + 1).to_string();
@@ -98,6 +111,6 @@ fn bid(bus: String, random: &mut ChaCha8Rng) -> BidDocument {
 }
 
 /// To three decimals, so that the file is easy to read.
-fn uniform(random: &mut ChaCha8Rng, least: f64, most: f64) -> f64 {
+pub(super) fn uniform(random: &mut ChaCha8Rng, least: f64, most: f64) -> f64 {
     (random.random_range(least..most) * 1000.0).round() / 1000.0
 }

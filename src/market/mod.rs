@@ -6,11 +6,14 @@
 mod check;
 pub(crate) mod document;
 mod fault;
+mod feeder;
 mod generate;
 mod network;
 mod order;
 mod place;
+mod storage;
 mod terms;
+mod time;
 mod warning;
 
 use std::cmp::Ordering;
@@ -26,7 +29,9 @@ pub(crate) use generate::Recipe;
 pub(crate) use network::{Line, Link, Network};
 pub(crate) use order::by_id;
 pub(crate) use place::Place;
+pub(crate) use storage::{Ramps, Storage};
 pub(crate) use terms::Terms;
+pub(crate) use time::{Calendar, PerPeriod};
 pub use warning::Warning;
 
 /// A market that passed validation. Read one with [`Market::read`].
@@ -47,7 +52,13 @@ pub(crate) struct Bid {
     pub owner: String,
     pub bus: usize,
     pub fixed_cost: f64,
-    pub blocks: Vec<Block>,
+    pub blocks: PerPeriod<Vec<Block>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub storage: Option<Box<Storage>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ramps: Option<Box<Ramps>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub backstop: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -57,7 +68,7 @@ pub(crate) enum Side {
 }
 
 /// Injecting `p` costs `price * p + curvature * p^2 / 2` an hour; `p` is negative for a buy.
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub(crate) struct Block {
     pub side: Side,
     pub quantity: f64,
@@ -65,6 +76,29 @@ pub(crate) struct Block {
     pub price: Option<f64>,
     pub curvature: f64,
     pub firm: bool,
+}
+
+impl Bid {
+    /// Whether what it may do in one period depends on what it does in others.
+    pub fn couples_periods(&self) -> bool {
+        self.storage.is_some() || self.ramps.is_some()
+    }
+
+    /// Whether it offers anything at all.
+    pub fn is_active(&self) -> bool {
+        self.storage.is_some() || self.blocks_with_a_quantity().next().is_some()
+    }
+
+    /// The side of each thing in it that is firm.
+    pub fn firm_sides(&self) -> impl Iterator<Item = Side> {
+        let blocks = self.blocks_with_a_quantity().filter(|block| block.firm);
+        let stored = self.storage.iter().filter(|storage| storage.firm_energy() > 0.0);
+        blocks.map(|block| block.side).chain(stored.map(|_| Side::Buy))
+    }
+
+    fn blocks_with_a_quantity(&self) -> impl Iterator<Item = &Block> {
+        self.blocks.values().iter().flatten().filter(|block| block.quantity > 0.0)
+    }
 }
 
 impl Side {
@@ -107,6 +141,15 @@ impl Market {
         owners.sort_by(|a, b| by_id(a, b));
         owners.dedup();
         faults.or(Self { terms, bids, owners, warnings: Vec::new() })
+    }
+
+    /// The length of a period.
+    pub(crate) fn hours(&self) -> f64 {
+        self.terms.calendar.hours
+    }
+
+    pub(crate) fn periods(&self) -> usize {
+        self.terms.calendar.periods
     }
 
     /// The position of a bid's owner in `owners`.

@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::document::{LineDocument, LinkDocument, NetworkDocument, Series};
-use super::{Faults, Place, by_id, excerpt};
+use super::time::Period;
+use super::{Calendar, Faults, PerPeriod, Place, by_id, excerpt};
 
 const DEFAULT_BASE_POWER: f64 = 100.0;
 /// A smaller reactance ruins the conditioning of the flow equations. Zero itself is exact.
@@ -35,8 +36,8 @@ pub(crate) struct Line {
     pub reactance: f64,
     pub shift: f64,
     /// The flow's bounds, with the angle limits folded in.
-    pub lower: f64,
-    pub upper: f64,
+    #[serde(flatten)]
+    pub bounds: Bounds,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -44,9 +45,35 @@ pub(crate) struct Link {
     pub id: String,
     pub from: usize,
     pub to: usize,
-    pub lower: f64,
-    pub upper: f64,
+    #[serde(flatten)]
+    pub bounds: Bounds,
     pub loss: f64,
+}
+
+/// The least and the most flow.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Bounds {
+    lower: PerPeriod<f64>,
+    upper: PerPeriod<f64>,
+}
+
+impl Bounds {
+    fn check<'a>(
+        mut given: impl Iterator<Item = &'a Series>,
+        calendar: &Calendar,
+        check: impl FnMut(Period) -> (f64, f64),
+    ) -> Self {
+        let both = calendar.each(given.any(Series::varies), check);
+        Self {
+            lower: calendar.each(both.varies(), |period| both.at(period.index).0),
+            upper: calendar.each(both.varies(), |period| both.at(period.index).1),
+        }
+    }
+
+    /// A bound that is infinite in one period is so in all.
+    pub fn at(&self, period: usize) -> (f64, f64) {
+        (*self.lower.at(period), *self.upper.at(period))
+    }
 }
 
 impl Network {
@@ -62,7 +89,12 @@ impl Network {
     }
 
     /// The result means nothing unless `faults` stays empty.
-    pub fn check(document: &NetworkDocument, place: &Place, faults: &mut Faults) -> Self {
+    pub fn check(
+        document: &NetworkDocument,
+        calendar: &Calendar,
+        place: &Place,
+        faults: &mut Faults,
+    ) -> Self {
         let base = document.base_power.unwrap_or(DEFAULT_BASE_POWER);
         let base = faults.positive(&place.field("base_power"), base);
         let mut network = Self::of_buses(check_buses(document, &place.field("buses"), faults));
@@ -70,16 +102,23 @@ impl Network {
         for (i, line) in document.lines.iter().enumerate() {
             let place = place.field("lines").item(i).of(&line.id);
             faults.unique_id(&place, &line.id, &mut seen);
-            network.lines.push(network.check_line(line, base, &place, faults));
+            network.lines.push(network.check_line(line, base, calendar, &place, faults));
         }
         for (i, link) in document.links.iter().enumerate() {
             let place = place.field("links").item(i).of(&link.id);
             faults.unique_id(&place, &link.id, &mut seen);
-            network.links.push(network.check_link(link, &place, faults));
+            network.links.push(network.check_link(link, calendar, &place, faults));
         }
         network.lines.sort_by(|a, b| by_id(&a.id, &b.id));
         network.links.sort_by(|a, b| by_id(&a.id, &b.id));
         network
+    }
+
+    /// Whether any limit changes from period to period.
+    pub fn varies(&self) -> bool {
+        let lines = self.lines.iter().map(|line| &line.bounds);
+        let mut all = lines.chain(self.links.iter().map(|link| &link.bounds));
+        all.any(|bounds| bounds.lower.varies() || bounds.upper.varies())
     }
 
     pub fn bus(&self, id: &str, place: &Place, faults: &mut Faults) -> usize {
@@ -104,64 +143,78 @@ impl Network {
         &self,
         line: &LineDocument,
         base: f64,
+        calendar: &Calendar,
         place: &Place,
         faults: &mut Faults,
     ) -> Line {
         let (from, to) = self.ends(&line.from, &line.to, place, faults);
         let reactance = check_reactance(line, place, faults);
-        let upper = limit(&line.limit, &place.field("limit"), faults).unwrap_or(f64::INFINITY);
-        let lower =
-            -limit(&line.limit_reverse, &place.field("limit_reverse"), faults).unwrap_or(upper);
         let mut angle = |name, degrees: Option<f64>| {
             degrees.map(|degrees| faults.number(&place.field(name), degrees).to_radians() * base)
         };
         let shift = angle("phase_shift_degrees", line.phase_shift_degrees).unwrap_or(0.0);
         let least = angle("angle_min_degrees", line.angle_min_degrees).unwrap_or(f64::NEG_INFINITY);
         let most = angle("angle_max_degrees", line.angle_max_degrees).unwrap_or(f64::INFINITY);
-        let mut checked = Line { id: line.id.clone(), from, to, reactance, shift, lower, upper };
         if reactance == 0.0 {
-            check_coupler(&checked, place, faults);
+            check_coupler(line, shift, place, faults);
         }
-        if !checked.limit_angle(least, most) {
-            let message = "no flow meets both the angle limits and the flow limits";
-            faults.add(&place.field("angle_min_degrees"), message);
-        }
-        checked
+        let bounds = Bounds::check(line.series(), calendar, |period| {
+            let mut limit = |name, series| limit(series, place.field(name), period, faults);
+            let upper = limit("limit", &line.limit).unwrap_or(f64::INFINITY);
+            let flows = (-limit("limit_reverse", &line.limit_reverse).unwrap_or(upper), upper);
+            within_angles(flows, (least, most), reactance, shift).unwrap_or_else(|| {
+                let message = "no flow meets both the angle limits and the flow limits";
+                faults.add(&place.field("angle_min_degrees"), message);
+                flows
+            })
+        });
+        Line { id: line.id.clone(), from, to, reactance, shift, bounds }
     }
 
-    fn check_link(&self, link: &LinkDocument, place: &Place, faults: &mut Faults) -> Link {
+    fn check_link(
+        &self,
+        link: &LinkDocument,
+        calendar: &Calendar,
+        place: &Place,
+        faults: &mut Faults,
+    ) -> Link {
         let (from, to) = self.ends(&link.from, &link.to, place, faults);
-        let upper = faults.amount(&place.field("limit"), &link.limit);
-        let reverse = limit(&link.limit_reverse, &place.field("limit_reverse"), faults);
-        let minimum = limit(&link.minimum, &place.field("minimum"), faults);
         let loss = faults.number(&place.field("loss"), link.loss.unwrap_or(0.0));
         if !(0.0..1.0).contains(&loss) {
             faults.add(&place.field("loss"), "must be a fraction, at least 0 and below 1");
         }
-        let one_way = loss > 0.0 || minimum.is_some();
-        if one_way && reverse.is_some_and(|reverse| reverse > 0.0) {
-            let message = "must be 0: a link with `loss` or `minimum` runs one way";
-            faults.add(&place.field("limit_reverse"), message);
-        }
-        if minimum.is_some_and(|minimum| minimum > upper) {
-            faults.add(&place.field("minimum"), "is above `limit`");
-        }
-        let lower = if one_way { minimum.unwrap_or(0.0) } else { -reverse.unwrap_or(upper) };
-        Link { id: link.id.clone(), from, to, lower, upper, loss }
+        let one_way = loss > 0.0 || link.minimum.is_some();
+        let bounds = Bounds::check(link.series(), calendar, |period| {
+            let upper = faults.amount(place.field("limit"), &link.limit, period);
+            let reverse = limit(&link.limit_reverse, place.field("limit_reverse"), period, faults);
+            let minimum = limit(&link.minimum, place.field("minimum"), period, faults);
+            if one_way && reverse.is_some_and(|reverse| reverse > 0.0) {
+                let message = "must be 0: a link with `loss` or `minimum` runs one way";
+                faults.add(&place.field("limit_reverse"), message);
+            }
+            if minimum.is_some_and(|minimum| minimum > upper) {
+                faults.add(&place.field("minimum"), "is above `limit`");
+            }
+            (if one_way { minimum.unwrap_or(0.0) } else { -reverse.unwrap_or(upper) }, upper)
+        });
+        Link { id: link.id.clone(), from, to, bounds, loss }
     }
 }
 
-impl Line {
-    /// Narrows the flow's bounds to keep the angle in `least..=most`. False if none is left.
-    fn limit_angle(&mut self, least: f64, most: f64) -> bool {
-        if self.reactance == 0.0 {
-            return !(least > 0.0 || most < 0.0);
-        }
-        let [a, b] = [least, most].map(|angle| (angle - self.shift) / self.reactance);
-        self.lower = self.lower.max(a.min(b));
-        self.upper = self.upper.min(a.max(b));
-        !(least > most || (self.lower > self.upper && (least.is_finite() || most.is_finite())))
+/// Narrows a flow's bounds to keep the angle in `least..=most`. None if no flow is left.
+fn within_angles(
+    (lower, upper): (f64, f64),
+    (least, most): (f64, f64),
+    reactance: f64,
+    shift: f64,
+) -> Option<(f64, f64)> {
+    if reactance == 0.0 {
+        return (!(least > 0.0 || most < 0.0)).then_some((lower, upper));
     }
+    let [a, b] = [least, most].map(|angle| (angle - shift) / reactance);
+    let (lower, upper) = (lower.max(a.min(b)), upper.min(a.max(b)));
+    let empty = least > most || (lower > upper && (least.is_finite() || most.is_finite()));
+    (!empty).then_some((lower, upper))
 }
 
 fn check_buses(document: &NetworkDocument, place: &Place, faults: &mut Faults) -> Vec<Bus> {
@@ -176,8 +229,13 @@ fn check_buses(document: &NetworkDocument, place: &Place, faults: &mut Faults) -
     checked.collect()
 }
 
-fn limit(series: &Option<Series>, place: &Place, faults: &mut Faults) -> Option<f64> {
-    series.as_ref().map(|series| faults.amount(place, series))
+fn limit(
+    series: &Option<Series>,
+    place: Place,
+    period: Period,
+    faults: &mut Faults,
+) -> Option<f64> {
+    series.as_ref().map(|series| faults.amount(place, series, period))
 }
 
 fn check_reactance(line: &LineDocument, place: &Place, faults: &mut Faults) -> f64 {
@@ -202,11 +260,11 @@ fn check_reactance(line: &LineDocument, place: &Place, faults: &mut Faults) -> f
     if line.susceptance.is_some() { value.recip() } else { value }
 }
 
-fn check_coupler(line: &Line, place: &Place, faults: &mut Faults) {
-    if line.shift != 0.0 {
+fn check_coupler(line: &LineDocument, shift: f64, place: &Place, faults: &mut Faults) {
+    if shift != 0.0 {
         faults.add(&place.field("phase_shift_degrees"), "needs a reactance that is not zero");
     }
-    if line.lower.is_finite() && line.upper.is_infinite() {
+    if line.limit_reverse.is_some() && line.limit.is_none() {
         faults.add(
             &place.field("limit"),
             "is needed beside `limit_reverse` when the reactance is zero",

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
-use super::document::{BidDocument, BlockDocument, Document, Units};
-use super::{Bid, Block, Faults, Network, Place, Side};
+use super::document::{BidDocument, BlockDocument, Document, Series, Units};
+use super::time::Period;
+use super::{Bid, Block, Calendar, Faults, Network, Place, Ramps, Side, Storage};
 
 /// The id of the one bus of a market that has no network and whose bids name none.
 const ONLY_BUS: &str = "1";
@@ -13,7 +14,8 @@ const ONLY_BUS: &str = "1";
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Terms {
     pub units: Units,
-    pub hours: f64,
+    #[serde(flatten)]
+    pub calendar: Calendar,
     pub price_cap: Option<f64>,
     pub price_floor: Option<f64>,
     pub network: Network,
@@ -25,7 +27,7 @@ impl Terms {
         let units = document.units.clone().unwrap_or_default();
         faults.name(&Place::new("units.power"), &units.power);
         faults.name(&Place::new("units.currency"), &units.currency);
-        let hours = check_time(document, faults);
+        let calendar = Calendar::check(document, faults);
         let mut price =
             |name, price: Option<f64>| price.map(|p| faults.number(&Place::new(name), p));
         let price_cap = price("price_cap", document.price_cap);
@@ -33,7 +35,8 @@ impl Terms {
         if price_cap.zip(price_floor).is_some_and(|(cap, floor)| floor > cap) {
             faults.add(&Place::new("price_floor"), "is above `price_cap`");
         }
-        Self { units, hours, price_cap, price_floor, network: check_network(document, faults) }
+        let network = check_network(document, &calendar, faults);
+        Self { units, calendar, price_cap, price_floor, network }
     }
 
     /// Checks bids that are placed together. `place` gives the path of each.
@@ -43,6 +46,10 @@ impl Terms {
         place: impl Fn(usize) -> Place<'static>,
         faults: &mut Faults,
     ) -> Vec<Bid> {
+        let blocks = bids.iter().map(|bid| bid.blocks().max(1)).sum();
+        if !self.calendar.has_room(blocks, "blocks", faults) {
+            return Vec::new();
+        }
         let mut seen = HashSet::new();
         let checked = bids.iter().enumerate().map(|(i, bid)| {
             let place = place(i).of(&bid.id);
@@ -61,25 +68,58 @@ impl Terms {
         }
         let bus =
             bid.bus.as_ref().map_or(0, |id| self.network.bus(id, &place.field("bus"), faults));
-        let mut blocks = Vec::new();
+        let varies =
+            bid.sell.iter().chain(&bid.buy).flat_map(BlockDocument::series).any(Series::varies);
+        let blocks =
+            self.calendar.each(varies, |period| self.check_blocks(bid, period, place, faults));
+        let storage = bid.storage.as_ref().map(|storage| {
+            let place = place.field("storage");
+            Box::new(Storage::check(storage, &self.calendar, self.price_cap, &place, faults))
+        });
+        let checked = Bid {
+            id: bid.id.clone(),
+            owner: bid.owner().into(),
+            bus,
+            fixed_cost: faults.number(&place.field("fixed_cost"), bid.fixed_cost.unwrap_or(0.0)),
+            blocks,
+            storage,
+            ramps: Ramps::check(bid, &self.calendar, place, faults).map(Box::new),
+            backstop: bid.backstop,
+        };
+        if bid.backstop && checked.firm_sides().next().is_some() {
+            let message = "is paid as bid, so nothing in it may be firm";
+            faults.add(&place.field("backstop"), message);
+        }
+        checked
+    }
+
+    fn check_blocks(
+        &self,
+        bid: &BidDocument,
+        period: Period,
+        place: &Place,
+        faults: &mut Faults,
+    ) -> Vec<Block> {
+        let mut blocks = Vec::with_capacity(bid.sell.len() + bid.buy.len());
         for (side, name, list) in [(Side::Sell, "sell", &bid.sell), (Side::Buy, "buy", &bid.buy)] {
             for (i, block) in list.iter().enumerate() {
-                blocks.push(self.check_block(block, side, &place.field(name).item(i), faults));
+                let place = place.field(name).item(i);
+                blocks.push(self.check_block(block, side, period, &place, faults));
             }
         }
         blocks.sort_by(Block::order);
-        let fixed_cost = faults.number(&place.field("fixed_cost"), bid.fixed_cost.unwrap_or(0.0));
-        Bid { id: bid.id.clone(), owner: bid.owner().into(), bus, fixed_cost, blocks }
+        blocks
     }
 
     fn check_block(
         &self,
         block: &BlockDocument,
         side: Side,
+        period: Period,
         place: &Place,
         faults: &mut Faults,
     ) -> Block {
-        let quantity = faults.amount(&place.field("quantity"), &block.quantity);
+        let quantity = faults.amount(place.field("quantity"), &block.quantity, period);
         if block.firm {
             for (name, value) in [("price", &block.price), ("price_slope", &block.price_slope)] {
                 if value.is_some() {
@@ -89,16 +129,17 @@ impl Terms {
             let price = if side == Side::Buy { self.price_cap } else { self.price_floor };
             return Block { side, quantity, price, curvature: 0.0, firm: true };
         }
-        let at_price = place.field("price");
-        let price = block.price.as_ref().map(|price| faults.series(&at_price, price));
-        match price {
-            Some(price) => self.check_within_limits(price, "is", &at_price, faults),
-            None => faults.add(&at_price, "is required unless the block is firm"),
+        let price = block.price.as_ref().map(|series| {
+            let (price, place) = faults.entry(place.field("price"), series, period);
+            self.check_within_limits(price, "is", &place, faults);
+            price
+        });
+        if price.is_none() {
+            faults.add(&place.field("price"), "is required unless the block is firm");
         }
         let mut curvature = 0.0;
         if let Some(slope) = &block.price_slope {
-            let place = place.field("price_slope");
-            let slope = faults.series(&place, slope);
+            let (slope, place) = faults.entry(place.field("price_slope"), slope, period);
             if slope * side.sign() < 0.0 {
                 let message = "must be at least 0 for a sell and at most 0 for a buy, so that costs are convex";
                 faults.add(&place, message);
@@ -124,25 +165,13 @@ impl Terms {
     }
 }
 
-/// The length of the period, in hours.
-fn check_time(document: &Document, faults: &mut Faults) -> f64 {
-    if document.periods.is_some_and(|periods| periods != 1) {
-        faults
-            .add(&Place::new("periods"), "must be 1: markets of several periods are not supported");
-    }
-    if document.start.as_ref().is_some_and(|start| start.parse::<jiff::Timestamp>().is_err()) {
-        let message = "must be an RFC 3339 time with an offset, such as 2027-01-15T17:00:00+11:00";
-        faults.add(&Place::new("start"), message);
-    }
-    faults.positive(&Place::new("period_minutes"), document.minutes()) / 60.0
-}
-
-fn check_network(document: &Document, faults: &mut Faults) -> Network {
+fn check_network(document: &Document, calendar: &Calendar, faults: &mut Faults) -> Network {
     if document.network_id.is_some() {
         faults.add(&Place::new("network_id"), "names a stored network, which only the server has");
     }
     if let Some(network) = &document.network {
-        return Network::check(network, &Place::new("network"), faults);
+        calendar.has_room(network.size(), "buses and lines", faults);
+        return Network::check(network, calendar, &Place::new("network"), faults);
     }
     // Bids may name the one bus. Two names suggest a forgotten network, and are refused.
     let named = document.bids.iter().enumerate().find_map(|(i, bid)| Some((i, bid.bus.as_ref()?)));

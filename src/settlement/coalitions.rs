@@ -1,34 +1,25 @@
-//! The rules that are Shapley values. Each region is a game of its own, and their values add.
+//! The rules that are Shapley values. Those of separate games add.
 
-use super::arena::{Arena, flatten};
-use super::bargaining::Bargain;
-use super::shapley::Welfare;
-use super::{Regions, Request, Rule, Surpluses};
+use super::contest::{Contests, Seated};
+use super::{Request, Surpluses};
 use crate::error::{Error, Result};
 use crate::game::{
-    self, Crew, Estimate, Game, MOST_EXACT_PLAYERS, Method, Part, Share, Stop, Sum,
-    exact_evaluations,
+    self, Crew, Estimate, MOST_EXACT_PLAYERS, Method, Part, Share, Stop, Sum, exact_evaluations,
 };
 use crate::market::Market;
 
-/// The most owners in a region that `auto` solves exactly: a fraction of a second.
-const CHEAP_PLAYERS: usize = 18;
-const CHEAP_BILEVEL_PLAYERS: usize = 12;
-
 pub(super) fn surpluses(
     market: &Market,
-    regions: &Regions,
+    contests: &Contests,
     request: &Request,
     stop: &Stop,
     crew: &dyn Crew,
     report: &mut dyn FnMut(&Surpluses),
 ) -> Result<Surpluses> {
-    let (arenas, segment_error) = arenas(market, regions, request, stop)?;
-    let (exact, sampled) = choose_methods(&arenas, request)?;
-    let mut known = Surpluses {
-        segment_error,
-        ..Surpluses::exact(vec![Share::default(); market.owners.len()], 0)
-    };
+    let (games, backstop) = contests.games(stop)?;
+    let (exact, sampled) = choose_methods(contests, games, request)?;
+    let mut known =
+        Surpluses { backstop, ..Surpluses::exact(vec![Share::default(); market.owners.len()], 0) };
     for part in exact {
         let mut counted =
             |evaluations| report(&Surpluses::exact(Vec::new(), known.evaluations + evaluations));
@@ -58,59 +49,36 @@ pub(super) fn surpluses(
         known = known.plus(&part, &estimate);
     }
     tracing::debug!(
-        referred = arenas.iter().map(Arena::referrals).sum::<u64>(),
+        referred = contests.all.iter().map(|contest| contest.referrals()).sum::<u64>(),
         "coalitions handed to HiGHS"
     );
     Ok(known)
 }
 
-/// The regions in which anything is at stake, and the most that flattening their blocks loses.
-pub(super) fn arenas(
-    market: &Market,
-    regions: &Regions,
-    request: &Request,
-    stop: &Stop,
-) -> Result<(Vec<Arena>, f64)> {
-    let (mut arenas, mut segment_error) = (Vec::new(), 0.0);
-    for (model, cleared) in regions {
-        let x = &cleared.dispatch.solution.x;
-        let (offers, error) = flatten(model, x, request.segments);
-        let arena = Arena::new(market, model, offers, model.welfare(x) * market.terms.hours, stop)?;
-        segment_error += error * market.terms.hours;
-        // W only grows, so if all together gain nothing then no coalition does.
-        if !arena.owners.is_empty() && (request.rule != Rule::Shapley || arena.welfare > 0.0) {
-            arenas.push(arena);
-        }
-    }
-    Ok((arenas, segment_error))
-}
-
-pub(super) fn game(arena: &Arena, rule: Rule) -> Box<dyn Game + '_> {
-    match rule {
-        Rule::Shapley => Box::new(Welfare::new(arena)),
-        _ => Box::new(Bargain::new(arena, rule == Rule::Gnk)),
-    }
+pub(super) fn too_few_evaluations(owners: usize) -> Error {
+    let cost = exact_evaluations(owners);
+    Error::invalid(
+        "max_evaluations",
+        format!("is too few for `exact`, which needs {cost} for {owners} owners"),
+    )
 }
 
 /// The games to solve exactly, and those to sample.
 fn choose_methods<'a>(
-    arenas: &'a [Arena],
+    contests: &Contests,
+    games: Vec<Seated<'a>>,
     request: &Request,
 ) -> Result<(Vec<Part<'a>>, Vec<Part<'a>>)> {
     let method = request.sampling.method;
     let mut budget = request.sampling.max_evaluations.unwrap_or(u64::MAX);
     let (mut exact, mut sampled) = (Vec::new(), Vec::new());
-    for arena in arenas {
-        let (players, cost) = (arena.owners.len(), exact_evaluations(arena.owners.len()));
+    for Seated { part, cheap_players } in games {
+        let (players, cost) = (part.players.len(), exact_evaluations(part.players.len()));
         let most = match method {
             Method::Exact => MOST_EXACT_PLAYERS,
-            Method::Auto if request.rule == Rule::Gnk && arena.dense.is_some() => {
-                CHEAP_BILEVEL_PLAYERS
-            }
-            Method::Auto => CHEAP_PLAYERS,
+            Method::Auto => contests.cheap(cheap_players),
             _ => 1,
         };
-        let part = Part { players: arena.owners.clone(), game: game(arena, request.rule) };
         if players <= most && cost <= budget {
             budget -= cost;
             exact.push(part);
@@ -124,10 +92,7 @@ fn choose_methods<'a>(
                 ),
             ));
         } else {
-            return Err(Error::invalid(
-                "max_evaluations",
-                format!("is too few for `exact`, which needs {cost} for {players} owners"),
-            ));
+            return Err(too_few_evaluations(players));
         }
     }
     Ok((exact, sampled))
@@ -144,6 +109,7 @@ impl Surpluses {
             shares,
             evaluations: self.evaluations + estimate.evaluations,
             converged: estimate.converged,
+            grievance: None,
             ..*self
         }
     }

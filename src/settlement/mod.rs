@@ -4,7 +4,11 @@ mod amounts;
 mod arena;
 mod bargaining;
 mod coalitions;
+mod contest;
+mod cooperation;
+mod day;
 mod gnk;
+mod least_core;
 mod lmp;
 mod merit;
 mod mgnk;
@@ -21,17 +25,18 @@ use std::sync::atomic::AtomicBool;
 pub(crate) use request::DEFAULT_SEGMENTS;
 pub use request::{Request, Rule};
 pub(crate) use result::Progress;
-pub use result::{Payment, Settlement};
+pub use result::{Payment, Settlement, Stability};
 
-use crate::clearing::{Cleared, Clearing, Model, clear_regions};
+use self::contest::Contests;
+use self::cooperation::Cooperation;
+use crate::clearing::{Clearing, Regions, clear_regions};
 use crate::error::{Error, Result};
-use crate::game::{Alone, Crew, Method, Share, Stop};
+use crate::game::core::Grievance;
+use crate::game::{Alone, Crew, Game, Method, Share, Stop};
 use crate::market::{Faults, Market};
 
 /// The least time between two reports of progress.
 const REPORT_SECONDS: f64 = 0.05;
-
-type Regions = [(Model, Cleared)];
 
 /// What a rule found.
 struct Surpluses {
@@ -41,11 +46,23 @@ struct Surpluses {
     evaluations: u64,
     converged: bool,
     segment_error: f64,
+    /// What the backstop earns with nobody else, where the rule leaves that to the operator.
+    backstop: f64,
+    /// Its members are among `cooperation::members`.
+    grievance: Option<Grievance>,
 }
 
 impl Surpluses {
     fn exact(shares: Vec<Share>, evaluations: u64) -> Self {
-        Self { shares, method: Method::Exact, evaluations, converged: true, segment_error: 0.0 }
+        Self {
+            shares,
+            method: Method::Exact,
+            evaluations,
+            converged: true,
+            segment_error: 0.0,
+            backstop: 0.0,
+            grievance: None,
+        }
     }
 }
 
@@ -94,36 +111,113 @@ pub(crate) fn settle_watched(
         let compute_seconds = stop.elapsed();
         if compute_seconds >= due {
             due = compute_seconds + REPORT_SECONDS;
-            let (payments, _) = result::payments(market, request.rule, &utilities, &so_far.shares);
+            let (payments, _) = result::payments(market, request.rule, &utilities, so_far);
             (watch.report)(Progress { evaluations: so_far.evaluations, compute_seconds, payments });
         }
     };
-    let found = match request.rule {
-        Rule::Lmp => lmp::payments(market, &regions).map(|payments| {
-            let share = |(payment, utility)| Share { value: payment + utility, ..Share::default() };
-            Surpluses::exact(payments.iter().zip(&utilities).map(share).collect(), 0)
-        }),
-        Rule::Vcg => vcg::surpluses(market, &regions, &stop)
-            .map(|(shares, evaluations)| Surpluses::exact(shares, evaluations)),
-        Rule::Shapley | Rule::Gnk | Rule::Mgnk => {
-            coalitions::surpluses(market, &regions, request, &stop, watch.crew, &mut report)
-        }
+    let work = Work {
+        market,
+        regions: &regions,
+        request,
+        utilities: &utilities,
+        stop: &stop,
+        crew: watch.crew,
     };
-    let found = found.map_err(|error| match error {
+    let (found, alone) = work.run(&mut report).map_err(|error| match error {
         Error::OutOfTime(cause) if request.rule == Rule::Gnk => {
             Error::OutOfTime(format!("{cause}; `mgnk` is far cheaper where lines can bind"))
         }
         other => other,
     })?;
-    Ok(Settlement::new(market, request, &utilities, &found, clearing.warnings, stop.elapsed()))
+    let mut settlement =
+        Settlement::new(market, request, &utilities, &found, clearing.warnings, stop.elapsed());
+    alone.iter().for_each(|alone| settlement.compare_with(alone));
+    Ok(settlement)
+}
+
+/// What each owner would have had alone, and what all together add to that.
+struct Apart {
+    surpluses: Vec<(usize, f64)>,
+    gain: f64,
+}
+
+struct Work<'a> {
+    market: &'a Market,
+    regions: &'a Regions,
+    request: &'a Request,
+    utilities: &'a [f64],
+    stop: &'a Stop,
+    crew: &'a dyn Crew,
+}
+
+impl Work<'_> {
+    /// What does not depend on the rule comes first, for sampling may use all the time there is.
+    fn run(&self, report: &mut dyn FnMut(&Surpluses)) -> Result<(Surpluses, Option<Apart>)> {
+        let Self { market, regions, request, stop, .. } = *self;
+        if request.values_coalitions() {
+            require_proven(regions.gap())?;
+        }
+        if !(request.alone || request.stability || request.rule == Rule::LeastCore) {
+            return Ok((self.by_rule(report)?, None));
+        }
+        let contests = Contests::new(market, regions, request, Rule::Shapley, stop);
+        let contests = contests.map_err(|error| request.blame_options(error))?;
+        let cooperation = Cooperation::new(market, &contests, stop)?;
+        let apart =
+            request.alone.then(|| cooperation.alone(stop)).transpose()?.map(|alone| Apart {
+                gain: cooperation.game.total() - alone.iter().sum::<f64>(),
+                surpluses: cooperation.owners.iter().copied().zip(alone).collect(),
+            });
+        let mut found;
+        if request.rule == Rule::LeastCore {
+            found = least_core::surpluses(market, &cooperation, request, stop, report)?;
+        } else {
+            let survey = request.stability.then(|| cooperation.survey(stop)).transpose()?;
+            found = self.by_rule(report)?;
+            if let Some(survey) = survey {
+                let shares: Vec<f64> =
+                    cooperation.owners.iter().map(|&it| found.shares[it].value).collect();
+                found.grievance = cooperation.most_aggrieved(survey, &shares, stop)?;
+            }
+        }
+        found.segment_error = found.segment_error.max(contests.segment_error);
+        Ok((found, apart))
+    }
+
+    fn by_rule(&self, report: &mut dyn FnMut(&Surpluses)) -> Result<Surpluses> {
+        let Self { market, regions, request, utilities, stop, crew } = *self;
+        match request.rule {
+            Rule::Lmp => lmp::payments(market, regions).map(|payments| {
+                let share =
+                    |(payment, utility)| Share { value: payment + utility, ..Share::default() };
+                Surpluses::exact(payments.iter().zip(utilities).map(share).collect(), 0)
+            }),
+            Rule::Vcg => vcg::surpluses(market, regions, request, stop)
+                .map(|(shares, evaluations)| Surpluses::exact(shares, evaluations)),
+            rule => {
+                let contests = Contests::new(market, regions, request, rule, stop)?;
+                let found = coalitions::surpluses(market, &contests, request, stop, crew, report)?;
+                Ok(Surpluses { segment_error: contests.segment_error, ..found })
+            }
+        }
+    }
+}
+
+/// A coalition's value is its best welfare. Any less would void the payments and their bounds.
+fn require_proven(gap: f64) -> Result<()> {
+    let cause = "needs the best welfare, and with so many batteries at negative prices the schedule is not proven best: use `lmp`";
+    if gap > 0.0 { Err(Error::invalid("rule", cause)) } else { Ok(()) }
 }
 
 fn utilities(market: &Market, regions: &Regions) -> Vec<f64> {
     let mut utilities = vec![0.0; market.owners.len()];
     for (offer, power) in
-        regions.iter().flat_map(|(model, cleared)| model.powers(&cleared.dispatch.solution.x))
+        regions.periods().flat_map(|(model, cleared)| model.powers(&cleared.dispatch.solution.x))
     {
-        utilities[offer.owner] -= offer.block.cost(power) * market.terms.hours;
+        utilities[offer.owner] -= offer.block.cost(power) * market.hours();
+    }
+    for (bid, utility) in regions.firm_utilities() {
+        utilities[market.owner_of(&market.bids[bid])] += utility;
     }
     utilities
 }

@@ -6,9 +6,9 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::arena::Arena;
-use super::coalitions::{arenas, game};
-use super::{Request, Rule, mgnk};
+use super::arena::{Arena, flatten};
+use super::contest::{Contest, Seating};
+use super::{Rule, mgnk};
 use crate::clearing::{Model, Optimiser, clear_regions};
 use crate::game::{Stop, Walk};
 use crate::market::Market;
@@ -65,18 +65,6 @@ fn welfare(model: &Model, optimiser: &mut Optimiser, arena: &Arena, members: &[b
     model.welfare(&optimiser.optimise().unwrap().unwrap().solution.x)
 }
 
-/// The program of an arena in which no line can bind.
-fn one_bus(arena: &Arena) -> Dense {
-    let column = |lot: &super::arena::Lot| Column {
-        cost: lot.price,
-        curvature: 0.0,
-        lower: lot.lower,
-        upper: lot.upper,
-    };
-    let rows = vec![crate::solver::Row::dense(arena.lots.iter().map(|_| 1.0), 0.0, 0.0)];
-    Dense::new(&crate::solver::Program { columns: arena.lots.iter().map(column).collect(), rows })
-}
-
 /// (L(S) + W(N)) / 2.
 fn bargain(arena: &Arena, dense: &Dense, rule: Rule, members: &[bool]) -> f64 {
     let lead = if rule == Rule::Gnk {
@@ -105,11 +93,13 @@ fn compare(rule: Rule, seed: u64, most_buses: u32) -> Tally {
     let regions = clear_regions(&market, &Default::default())
         .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     let (mut tally, random) = (Tally::default(), &mut ChaCha8Rng::seed_from_u64(seed));
-    let Some(arena) = &arenas(&market, &regions, &Request::new(rule), &stop).unwrap().0.pop()
-    else {
+    let (model, x) = (&regions.apart[0].0, &regions.apart[0].1.dispatch.solution.x);
+    let (offers, _) = flatten(&market, model, x, 1, Seating::Bargaining);
+    let arena = &Arena::new(&market, model, offers, model.welfare(x), &stop).unwrap();
+    if arena.owners.is_empty() || (rule == Rule::Shapley && arena.welfare <= 0.0) {
         return tally;
-    };
-    let (model, game, merit) = (&regions[0].0, game(arena, rule), one_bus(arena));
+    }
+    let (game, merit) = (arena.game(rule, &stop).unwrap(), Dense::new(&arena.stakes().program));
     let stakes = arena.money
         * arena.lots.iter().map(|lot| lot.quantity() * lot.price.abs().max(1.0)).sum::<f64>();
     let (mut walk, mut optimiser) = (game.walk(), Optimiser::new(model));

@@ -7,6 +7,8 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::contest::{BACKSTOP, Seating};
+use crate::error::Error;
 use crate::formats::json::{Fields, Json, Read, choice};
 use crate::game::{Method, Sampling};
 use crate::grid;
@@ -20,6 +22,7 @@ const MOST_SEGMENTS: u64 = 1000;
     Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
 )]
 #[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Rule {
     /// Each owner is paid the nodal price.
@@ -33,11 +36,13 @@ pub enum Rule {
     Gnk,
     /// Its cheaper variant, in which a coalition cares for its own utility alone.
     Mgnk,
+    /// The surpluses that leave any group least to gain by leaving: for few owners, the nucleolus.
+    LeastCore,
 }
 
 impl Rule {
     pub(crate) fn balances_the_budget(self) -> bool {
-        matches!(self, Self::Shapley | Self::Gnk | Self::Mgnk)
+        matches!(self, Self::Shapley | Self::Gnk | Self::Mgnk | Self::LeastCore)
     }
 }
 
@@ -54,9 +59,15 @@ impl fmt::Display for Rule {
 pub struct Request {
     /// The rule.
     pub rule: Rule,
-    /// How many flat segments `shapley`, `gnk` and `mgnk` cut a sloped block into.
+    /// How many flat segments a sloped block is cut into, to value coalitions.
     #[schema(required = false, default = 16, minimum = 1, maximum = 1000)]
     pub segments: u64,
+    /// Show what each owner would have had alone, and so its gain from joining.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub alone: bool,
+    /// Report the coalition that would gain most by leaving. `least_core` always does.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stability: bool,
     /// The method, the seed and the budgets.
     #[serde(flatten)]
     pub sampling: Sampling,
@@ -65,7 +76,13 @@ pub struct Request {
 impl Request {
     /// A request with the default options.
     pub fn new(rule: Rule) -> Self {
-        Self { rule, segments: DEFAULT_SEGMENTS, sampling: Sampling::default() }
+        Self {
+            rule,
+            segments: DEFAULT_SEGMENTS,
+            alone: false,
+            stability: false,
+            sampling: Sampling::default(),
+        }
     }
 
     /// The time allowed is the default, or `most_seconds` if that is less.
@@ -74,6 +91,8 @@ impl Request {
         Self {
             rule: fields.required("rule"),
             segments: fields.optional("segments").unwrap_or(DEFAULT_SEGMENTS),
+            alone: fields.or_default("alone"),
+            stability: fields.or_default("stability"),
             sampling: Sampling {
                 method: fields.or_default("method"),
                 bound: fields.or_default("bound"),
@@ -94,10 +113,14 @@ impl Request {
         if self.sampling.method != Method::Exact || !self.rule.balances_the_budget() {
             return None;
         }
-        let (regions, places) = grid::regions(&market.terms.network);
+        if self.rule == Rule::LeastCore {
+            return Some(super::cooperation::members(market).len());
+        }
+        let plays =
+            |bid: &&Bid| bid.is_active() && Seating::of(self.rule).owner(market, bid) != BACKSTOP;
+        let (regions, places) = grid::regions(&market.terms.network, 0);
         let mut owners = vec![HashSet::new(); regions.len()];
-        let active = |bid: &&Bid| bid.blocks.iter().any(|block| block.quantity > 0.0);
-        for bid in market.bids.iter().filter(active) {
+        for bid in market.bids.iter().filter(plays) {
             owners[places[bid.bus].0].insert(&bid.owner);
         }
         owners.iter().map(HashSet::len).max()
@@ -109,22 +132,78 @@ impl Request {
         if !(1..=MOST_SEGMENTS).contains(&self.segments) {
             faults.add(&Place::new("segments"), format!("must be from 1 to {MOST_SEGMENTS}"));
         }
-        let blocks =
-            market.bids.iter().flat_map(|bid| bid.blocks.iter().map(move |block| (bid, block)));
-        for (bid, block) in blocks.filter(|(_, block)| {
-            self.rule != Rule::Lmp && block.price.is_none() && block.quantity > 0.0
-        }) {
-            let (field, flag, what) = match block.side {
-                Side::Buy => ("price_cap", "--price-cap", "what firm demand is worth"),
-                Side::Sell => ("price_floor", "--price-floor", "what firm supply costs"),
-            };
-            let (rule, id) = (self.rule, &bid.id);
-            faults.add(
-                &Place::new(field),
-                format!(
-                    "is required (the flag is {flag}): `{rule}` must know {what}, as in bid {id}"
-                ),
-            );
+        match (self.rule, self.sampling.method) {
+            (Rule::LeastCore, Method::Auto | Method::Exact | Method::Generation) => {}
+            (Rule::LeastCore, _) => faults.add(
+                &Place::new("method"),
+                "must be `auto`, `exact` or `generation`: `least_core` is not sampled",
+            ),
+            (_, Method::Generation) => {
+                faults.add(&Place::new("method"), "`generation` is for `least_core` only")
+            }
+            _ => {}
+        }
+        if self.rule == Rule::Gnk
+            && let Some(bid) = market.bids.iter().find(|bid| bid.couples_periods())
+        {
+            let (what, id) = (if bid.storage.is_some() { "storage" } else { "ramps" }, &bid.id);
+            let message =
+                format!("`gnk` needs independent periods, and bid {id} has {what}: use `mgnk`");
+            faults.add(&Place::new("rule"), message);
+        }
+        if self.values_coalitions() {
+            self.check_firm_prices(market, faults);
+        }
+    }
+
+    /// Whether it asks what would happen with some owners absent.
+    pub(super) fn values_coalitions(&self) -> bool {
+        self.rule != Rule::Lmp || self.alone || self.stability
+    }
+
+    fn option(&self) -> &'static str {
+        if self.alone { "alone" } else { "stability" }
+    }
+
+    fn check_firm_prices(&self, market: &Market, faults: &mut Faults) {
+        let asker =
+            if self.rule == Rule::Lmp { self.option().into() } else { self.rule.to_string() };
+        for (side, price, field, flag, what) in [
+            (
+                Side::Buy,
+                market.terms.price_cap,
+                "price_cap",
+                "--price-cap",
+                "what firm demand is worth",
+            ),
+            (
+                Side::Sell,
+                market.terms.price_floor,
+                "price_floor",
+                "--price-floor",
+                "what firm supply costs",
+            ),
+        ] {
+            let unpriced =
+                |bid: &&Bid| price.is_none() && bid.firm_sides().any(|firm| firm == side);
+            if let Some(Bid { id, .. }) = market.bids.iter().find(unpriced) {
+                let message = format!(
+                    "is required (the flag is {flag}): `{asker}` must know {what}, as in bid {id}"
+                );
+                faults.add(&Place::new(field), message);
+            }
+        }
+    }
+
+    /// Coalitions could not be set up. Under these rules only an option needed them.
+    pub(super) fn blame_options(&self, error: Error) -> Error {
+        match error {
+            Error::Invalid(faults) if !self.rule.balances_the_budget() => {
+                let cause =
+                    faults[0].message.rsplit_once(": use").map_or(&*faults[0].message, |it| it.0);
+                Error::invalid(self.option(), format!("cannot be had: {cause}"))
+            }
+            other => other,
         }
     }
 }

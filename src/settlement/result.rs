@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Request, Rule, Surpluses, amounts};
+use super::{Apart, Request, Rule, Surpluses, amounts, cooperation};
 use crate::error::readable;
 use crate::formats::csv::as_text;
-use crate::game::{Bound, Method, Share};
+use crate::game::{Bound, Method};
 use crate::market::{Market, Units, Warning};
 
 /// Who pays whom.
@@ -17,7 +17,7 @@ pub struct Settlement {
     pub rule: Rule,
     /// The method that was used.
     pub method: Method,
-    /// True if nothing was sampled.
+    /// True if nothing was sampled or cut short.
     pub exact: bool,
     /// False if a budget ran out before the accuracy that was asked for.
     pub converged: bool,
@@ -38,6 +38,12 @@ pub struct Settlement {
     /// The most that cutting sloped blocks into segments can change any dispatch's utility by.
     /// It is not part of `error_bound`.
     pub segment_error: f64,
+    /// With `alone`: what all owners together add to what they would have had apart.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cooperation_gain: Option<f64>,
+    /// With `stability` or `least_core`, if there are two owners or more.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stability: Option<Stability>,
     /// What the reader should know.
     pub warnings: Vec<Warning>,
     /// In the owners' order.
@@ -69,6 +75,24 @@ pub struct Payment {
     pub std_error: f64,
     /// A guarantee, at `confidence`, on the sampling error. 0 when exact.
     pub error_bound: f64,
+    /// With `alone`: its surplus if it had only the backstop. A mere backstop has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub alone: Option<f64>,
+    /// With `alone`: `surplus` - `alone`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gain: Option<f64>,
+}
+
+/// The coalition that would gain most by leaving, and trading only among itself and the backstop.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Stability {
+    /// What it would gain. At zero or below, no coalition gains.
+    pub excess: f64,
+    /// Its members. An aggregator is shown only itself, and a viewer none.
+    pub owners: Vec<String>,
+    /// False if the market is too large to tell that no other coalition would gain more.
+    pub proven: bool,
 }
 
 /// How far a settlement has come.
@@ -85,13 +109,14 @@ pub(super) fn payments(
     market: &Market,
     rule: Rule,
     utilities: &[f64],
-    shares: &[Share],
+    Surpluses { shares, backstop, .. }: &Surpluses,
 ) -> (Vec<Payment>, f64) {
     let paid: Vec<f64> =
         shares.iter().zip(utilities).map(|(share, utility)| share.value - utility + 0.0).collect();
     let total: f64 = paid.iter().sum();
     let rounding = 1e-14 * paid.iter().chain(utilities).map(|value| value.abs()).sum::<f64>();
-    let total = if rule.balances_the_budget() || total.abs() <= rounding { 0.0 } else { total };
+    let total = if rule.balances_the_budget() { -backstop } else { total };
+    let total = if total.abs() <= rounding { 0.0 } else { total };
     let amounts = amounts::round(&paid, total, &market.terms.units.currency);
     let payment = |(i, amount): (usize, String)| Payment {
         owner: market.owners[i].clone(),
@@ -101,6 +126,8 @@ pub(super) fn payments(
         surplus: shares[i].value + 0.0,
         std_error: shares[i].std_error,
         error_bound: shares[i].error_bound,
+        alone: None,
+        gain: None,
     };
     (amounts.into_iter().enumerate().map(payment).collect(), 0.0 - total)
 }
@@ -114,12 +141,21 @@ impl Settlement {
         mut warnings: Vec<Warning>,
         seconds: f64,
     ) -> Self {
-        let (payments, operator_surplus) = payments(market, request.rule, utilities, &found.shares);
-        warnings.extend(warn(request, found, &payments));
+        let (payments, operator_surplus) = payments(market, request.rule, utilities, found);
+        warnings.extend(warn(market, request, found, &payments));
+        let noise = 1e-9 * payments.iter().map(|payment| payment.surplus.abs()).sum::<f64>();
+        let stability = found.grievance.as_ref().map(|grievance| {
+            let members = cooperation::members(market).into_iter().zip(&grievance.members);
+            Stability {
+                excess: if grievance.excess.abs() > noise { grievance.excess } else { 0.0 },
+                owners: members.filter(|it| *it.1).map(|it| market.owners[it.0].clone()).collect(),
+                proven: grievance.proven,
+            }
+        });
         Self {
             rule: request.rule,
             method: found.method,
-            exact: found.method == Method::Exact,
+            exact: matches!(found.method, Method::Exact | Method::Generation) && found.converged,
             converged: found.converged,
             seed: request.sampling.seed,
             evaluations: found.evaluations,
@@ -129,6 +165,8 @@ impl Settlement {
             welfare: utilities.iter().sum::<f64>() + 0.0,
             operator_surplus,
             segment_error: found.segment_error,
+            cooperation_gain: None,
+            stability,
             warnings,
             payments,
             units: market.terms.units.clone(),
@@ -137,10 +175,20 @@ impl Settlement {
         }
     }
 
+    pub(super) fn compare_with(&mut self, apart: &Apart) {
+        let noise = 1e-13 * self.welfare;
+        let exact = |gain: f64| if gain.abs() > noise { gain } else { 0.0 };
+        self.cooperation_gain = Some(exact(apart.gain));
+        for &(owner, alone) in &apart.surpluses {
+            let payment = &mut self.payments[owner];
+            (payment.alone, payment.gain) = (Some(alone), Some(exact(payment.surplus - alone)));
+        }
+    }
+
     /// The payments as a CSV statement.
     pub(crate) fn statement(&self) -> Result<Vec<u8>, csv::Error> {
         let mut sheet = csv::Writer::from_writer(Vec::new());
-        sheet.write_record([
+        let header = [
             "owner",
             "amount",
             "currency",
@@ -149,27 +197,37 @@ impl Settlement {
             "surplus",
             "std_error",
             "error_bound",
-        ])?;
+            "alone",
+            "gain",
+        ];
+        let shown = header.len() - if self.cooperation_gain.is_some() { 0 } else { 2 };
+        sheet.write_record(&header[..shown])?;
         for p in &self.payments {
             let (owner, currency) = (as_text(&p.owner), as_text(&self.units.currency));
+            let numbers = [p.payment, p.utility, p.surplus, p.std_error, p.error_bound];
             sheet.serialize((
                 owner,
                 &p.amount,
                 currency,
-                p.payment,
-                p.utility,
-                p.surplus,
-                p.std_error,
-                p.error_bound,
+                numbers,
+                &[p.alone, p.gain][..shown - 8],
             ))?;
         }
         sheet.into_inner().map_err(|error| error.into_error().into())
     }
 }
 
-fn warn(request: &Request, found: &Surpluses, payments: &[Payment]) -> Vec<Warning> {
+fn warn(
+    market: &Market,
+    request: &Request,
+    found: &Surpluses,
+    payments: &[Payment],
+) -> Vec<Warning> {
     let mut warnings = Vec::new();
-    if !found.converged {
+    if !found.converged && request.rule == Rule::LeastCore {
+        let message = "a budget ran out before these surpluses were proven to be in the least core";
+        warnings.push(Warning::new("not_converged", message));
+    } else if !found.converged {
         let hint = if request.rule == Rule::Gnk {
             "; `mgnk` is far cheaper where lines can bind"
         } else {
@@ -191,11 +249,19 @@ fn warn(request: &Request, found: &Surpluses, payments: &[Payment]) -> Vec<Warni
         );
         warnings.push(Warning::new("segments", message));
     }
+    let bargains = matches!(request.rule, Rule::Gnk | Rule::Mgnk);
+    if bargains && market.bids.iter().any(|bid| bid.backstop) {
+        let message = format!(
+            "under `{}` a backstop is an ordinary player, and is not paid as bid",
+            request.rule
+        );
+        warnings.push(Warning::new("backstop_is_a_player", message));
+    }
     let rounding = 1e-11
         * payments.iter().map(|payment| payment.surplus.abs() + payment.utility.abs()).sum::<f64>();
     let losers: Vec<String> =
         payments.iter().filter(|p| p.surplus < -rounding).map(|p| p.owner.clone()).collect();
-    if !losers.is_empty() && matches!(request.rule, Rule::Gnk | Rule::Mgnk) {
+    if !losers.is_empty() && bargains {
         warnings.push(Warning::naming(
             "worse_off",
             "these owners are left worse off than if they had stayed out",

@@ -19,6 +19,15 @@ type Held = Option<f64>;
 
 /// None unless the optimality conditions were met.
 pub(super) fn finish(program: &Program, start: &Solution) -> Option<Solution> {
+    finish_in_order(program, start, &Vec::from_iter(0..program.rows.len()))
+}
+
+/// As `finish`, eliminating the rows in this order.
+pub(super) fn finish_in_order(
+    program: &Program,
+    start: &Solution,
+    order: &[usize],
+) -> Option<Solution> {
     let reduced = program.reduced_costs(start);
     let columns = program.columns.iter().zip(&start.x).zip(reduced);
     let mut columns: Vec<Held> =
@@ -27,7 +36,7 @@ pub(super) fn finish(program: &Program, start: &Solution) -> Option<Solution> {
     let mut rows: Vec<Held> =
         rows.map(|(r, &y)| guess(r.lower, r.upper, r.activity(&start.x), y)).collect();
     for _ in 0..MOST_GUESSES {
-        let (solution, converged) = solve_equations(program, &columns, &rows, start)?;
+        let (solution, converged) = solve_equations(program, &columns, &rows, order, start)?;
         let slacks = (slack(&solution.x), slack(&solution.duals));
         let mut changed = false;
         for (j, d) in program.reduced_costs(&solution).into_iter().enumerate() {
@@ -81,11 +90,11 @@ fn solve_equations(
     program: &Program,
     columns: &[Held],
     rows: &[Held],
+    order: &[usize],
     start: &Solution,
 ) -> Option<(Solution, bool)> {
     let free: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_none()).collect();
-    let held: Vec<(usize, f64)> =
-        rows.iter().enumerate().filter_map(|(i, bound)| Some((i, (*bound)?))).collect();
+    let held: Vec<(usize, f64)> = order.iter().filter_map(|&i| Some((i, rows[i]?))).collect();
     let mut solution = Solution {
         x: columns.iter().zip(&start.x).map(|(held, &x)| held.unwrap_or(x)).collect(),
         duals: rows.iter().zip(&start.duals).map(|(held, &y)| held.map_or(0.0, |_| y)).collect(),

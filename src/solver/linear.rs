@@ -81,7 +81,7 @@ pub(super) fn solve(program: &Program, warm: Option<Warm>) -> Result<(Outcome, O
     ))
 }
 
-fn refused(_: HighsStatus) -> Error {
+pub(super) fn refused(_: HighsStatus) -> Error {
     Error::Numerical(
         "HiGHS refused the model; the market's numbers may differ too much in size".into(),
     )

@@ -1,11 +1,14 @@
-//! Linear and separable quadratic programs. Nothing here knows of power.
+//! Linear, separable quadratic and mixed-integer programs. Nothing here knows of power.
 
 mod active_set;
+pub(crate) mod exclusive;
+pub(crate) mod integer;
 pub(crate) mod kernel;
 mod linear;
 mod null_space;
 mod quadratic;
 mod sifting;
+pub(crate) mod sparse;
 
 pub(crate) use null_space::null_space;
 pub(crate) use quadratic::rough;
@@ -60,6 +63,13 @@ pub(crate) struct Solver {
     hint: Option<Solution>,
     /// How many rows there were when the hint was found.
     solved_rows: usize,
+    sparse: bool,
+}
+
+impl<T> Outcome<T> {
+    pub fn optimum(self) -> Option<T> {
+        if let Self::Optimal(best) = self { Some(best) } else { None }
+    }
 }
 
 impl Column {
@@ -73,6 +83,11 @@ impl Column {
     pub fn marginal_cost(&self, x: f64) -> f64 {
         self.cost + self.curvature * x
     }
+
+    /// The size of its larger bound.
+    pub fn size(&self) -> f64 {
+        self.lower.abs().max(self.upper.abs())
+    }
 }
 
 impl Row {
@@ -82,12 +97,48 @@ impl Row {
         Self { entries, lower, upper }
     }
 
+    /// The same row in a program that has `start` other columns before its own.
+    pub fn shifted(mut self, start: usize) -> Self {
+        self.entries.iter_mut().for_each(|entry| entry.0 += start);
+        self
+    }
+
     pub fn activity(&self, x: &[f64]) -> f64 {
         self.entries.iter().map(|&(j, a)| a * x[j]).sum()
     }
 }
 
 impl Program {
+    /// Adds a column, and returns its number.
+    pub fn add(&mut self, column: Column) -> usize {
+        self.columns.push(column);
+        self.columns.len() - 1
+    }
+
+    pub fn cost(&self, x: &[f64]) -> f64 {
+        self.columns.iter().zip(x).map(|(column, &x)| column.marginal_cost(x / 2.0) * x).sum()
+    }
+
+    /// The program of the columns that are not given a value, and the values, with 0 for those.
+    fn restricted(
+        &self,
+        mut value_or_column: impl FnMut(usize) -> Result<f64, Column>,
+    ) -> (Self, Vec<f64>) {
+        let (mut columns, mut x, mut position) = (Vec::new(), Vec::new(), Vec::new());
+        for fate in (0..self.columns.len()).map(&mut value_or_column) {
+            x.push(fate.unwrap_or(0.0));
+            position.push(fate.is_err().then_some(columns.len()));
+            columns.extend(fate.err());
+        }
+        let row = |row: &Row| {
+            let entries =
+                row.entries.iter().filter_map(|&(j, a)| Some((position[j]?, a))).collect();
+            let held = row.activity(&x);
+            Row { entries, lower: row.lower - held, upper: row.upper - held }
+        };
+        (Self { columns, rows: self.rows.iter().map(row).collect() }, x)
+    }
+
     pub fn reduced_costs(&self, solution: &Solution) -> Vec<f64> {
         let mut reduced: Vec<f64> =
             self.columns.iter().zip(&solution.x).map(|(c, &x)| c.marginal_cost(x)).collect();
@@ -102,13 +153,18 @@ impl Program {
 
 impl Solver {
     pub fn new(program: Program) -> Self {
-        Self { program, warm: None, hint: None, solved_rows: 0 }
+        Self { program, warm: None, hint: None, solved_rows: 0, sparse: false }
+    }
+
+    /// A solver for a program with many rows, and few entries in each column.
+    pub fn sparse(program: Program) -> Self {
+        Self { sparse: true, ..Self::new(program) }
     }
 
     /// A solver that first looks for a quadratic program's optimum near `x`.
     pub fn near(program: Program, x: Vec<f64>) -> Self {
         let duals = vec![0.0; program.rows.len()];
-        Self { program, warm: None, hint: Some(Solution { x, duals }), solved_rows: 0 }
+        Self { hint: Some(Solution { x, duals }), ..Self::new(program) }
     }
 
     pub fn program(&self) -> &Program {
@@ -143,6 +199,9 @@ impl Solver {
 
     pub fn solve(&mut self) -> Result<Outcome> {
         let program = &self.program;
+        if let Some(best) = self.sparse.then(|| sparse::barrier::solve(program)).flatten() {
+            return Ok(Outcome::Optimal(best));
+        }
         let is_flat = |column: &Column| column.curvature == 0.0 || column.lower == column.upper;
         let outcome = if !program.columns.iter().all(is_flat) {
             quadratic::solve(program, self.hint.as_ref())?

@@ -7,7 +7,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Column, Outcome, Program, Row, Solution, Solver, TOLERANCE, linear};
+use super::{Column, Outcome, Program, Solution, Solver, TOLERANCE, linear};
 use crate::error::Result;
 
 const LEAST_COLUMNS: usize = 8000;
@@ -30,7 +30,7 @@ pub(super) fn solve(program: &Program, duals: Option<Vec<f64>>) -> Result<Outcom
     };
     while 2 * count < columns.len() {
         let held = hold(columns, &reduced_costs(&duals), count);
-        let (part, mut x) = restricted(program, |j| held[j].ok_or(columns[j]));
+        let (part, mut x) = program.restricted(|j| held[j].ok_or(columns[j]));
         if let Outcome::Optimal(best) = linear::solve(&part, None)?.0 {
             let open = x.iter_mut().zip(&held).filter(|(_, held)| held.is_none());
             open.zip(best.x).for_each(|((x, _), found)| *x = found);
@@ -66,7 +66,7 @@ fn guess(program: &Program) -> Result<Vec<f64>> {
     let total: f64 = program.columns.iter().map(size).filter(|size| size.is_finite()).sum();
     let standard = THINNING * total / program.columns.len() as f64;
     let mut random = ChaCha8Rng::seed_from_u64(0);
-    let (sample, _) = restricted(program, |j| {
+    let (sample, _) = program.restricted(|j| {
         let column = program.columns[j];
         let chance = (size(&column) / standard).min(1.0);
         match random.random::<f64>() < chance {
@@ -83,28 +83,10 @@ fn guess(program: &Program) -> Result<Vec<f64>> {
     })
 }
 
-/// The program of the columns that are not given a value, and the values, with 0 for those.
-fn restricted(
-    program: &Program,
-    mut value_or_column: impl FnMut(usize) -> Result<f64, Column>,
-) -> (Program, Vec<f64>) {
-    let (mut columns, mut x, mut position) = (Vec::new(), Vec::new(), Vec::new());
-    for fate in (0..program.columns.len()).map(&mut value_or_column) {
-        x.push(fate.unwrap_or(0.0));
-        position.push(fate.is_err().then_some(columns.len()));
-        columns.extend(fate.err());
-    }
-    let row = |row: &Row| {
-        let entries = row.entries.iter().filter_map(|&(j, a)| Some((position[j]?, a))).collect();
-        let held = row.activity(&x);
-        Row { entries, lower: row.lower - held, upper: row.upper - held }
-    };
-    (Program { columns, rows: program.rows.iter().map(row).collect() }, x)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::solver::Row;
 
     #[test]
     fn it_agrees_with_the_whole_program_even_from_a_bad_guess() {

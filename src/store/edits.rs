@@ -52,9 +52,9 @@ pub(crate) struct Placed {
 }
 
 impl Edit {
-    pub fn placing(author: Author, bids: &[BidDocument]) -> Self {
+    pub fn placing(author: Author, bids: &[BidDocument], periods: usize) -> Self {
         let row = |bid: &BidDocument| {
-            let (owner, blocks) = (bid.owner().into(), bid.blocks() as i64);
+            let (owner, blocks) = (bid.owner().into(), bid.size(periods) as i64);
             (bid.id.clone(), Some(Sealed { owner, document: seal(bid), blocks }))
         };
         Self { author, bids: bids.iter().map(row).collect() }

@@ -1,10 +1,9 @@
 //! Numbers as spreadsheets write them. `1.234` can be read in two ways, so the whole sheet decides.
 
+use super::bid::numeric_columns;
 use super::sheet::{Row, Sheet};
 use crate::formats::Decimal;
 use crate::market::{Faults, excerpt};
-
-const NUMERIC: [&str; 3] = ["quantity", "price", "price_slope"];
 
 pub(super) struct Numbers {
     /// The sheet's decimal mark, if it is known.
@@ -15,8 +14,10 @@ pub(super) struct Numbers {
 impl Numbers {
     /// The first number that can be read in only one way shows the mark.
     pub fn of(sheet: &Sheet, declared: Option<Decimal>) -> Self {
-        let mut cells =
-            sheet.rows.iter().flat_map(|row| NUMERIC.iter().filter_map(|column| row.get(column)));
+        let mut cells = sheet
+            .rows
+            .iter()
+            .flat_map(|row| numeric_columns().filter_map(|column| row.get(column)));
         let shown = |cell| match (parse(cell, Decimal::Point), parse(cell, Decimal::Comma)) {
             (Some(_), None) => Some(Decimal::Point),
             (None, Some(_)) => Some(Decimal::Comma),
@@ -35,7 +36,7 @@ impl Numbers {
         self.value(cell).map_err(refuse).ok()
     }
 
-    fn value(&self, cell: &str) -> Result<f64, &'static str> {
+    pub fn value(&self, cell: &str) -> Result<f64, &'static str> {
         match (self.mark, parse(cell, Decimal::Point), parse(cell, Decimal::Comma)) {
             (_, None, None) => Err("is not a number"),
             (Some(Decimal::Point), point, _) => {

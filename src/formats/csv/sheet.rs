@@ -4,9 +4,30 @@ use csv::{ReaderBuilder, StringRecord};
 
 use crate::market::{Faults, Place, excerpt, nearest};
 
-const COLUMNS: [&str; 9] =
-    ["bid", "side", "quantity", "owner", "bus", "price", "price_slope", "period", "firm"];
-const REQUIRED: usize = 3;
+const COLUMNS: [&str; 20] = [
+    "bid",
+    "side",
+    "quantity",
+    "owner",
+    "bus",
+    "price",
+    "price_slope",
+    "period",
+    "firm",
+    "backstop",
+    "ramp_up",
+    "ramp_down",
+    "energy",
+    "charge",
+    "discharge",
+    "efficiency_in",
+    "efficiency_out",
+    "initial",
+    "final",
+    "cycle_cost",
+];
+/// The columns from here on have names that a title might hold.
+const DISTINCTIVE: usize = 9;
 /// How far down the header is looked for.
 const MOST_TITLE_ROWS: usize = 50;
 
@@ -18,7 +39,8 @@ pub(super) struct Sheet {
 pub(super) struct Row {
     /// As a spreadsheet shows it.
     pub number: usize,
-    cells: [String; COLUMNS.len()],
+    /// Those that are not empty, each with its column.
+    cells: Vec<(&'static str, String)>,
 }
 
 impl Row {
@@ -28,7 +50,8 @@ impl Row {
 
     /// None for an empty cell.
     pub fn get(&self, column: &str) -> Option<&str> {
-        Some(self.cells[position(column)?].as_str()).filter(|cell| !cell.is_empty())
+        let (_, cell) = self.cells.iter().find(|(name, _)| *name == column)?;
+        Some(cell.as_str()).filter(|cell| !cell.is_empty())
     }
 
     pub fn required(&self, column: &str, faults: &mut Faults) -> Option<&str> {
@@ -57,7 +80,7 @@ impl Sheet {
         let mut columns = Vec::new();
         for (i, (number, record)) in records(text, delimiter).enumerate() {
             let place = Place::new(format!("row {number}"));
-            if i < titles && record.iter().any(|cell| ["buy", "sell"].contains(&&*plain(cell))) {
+            if i < titles && is_a_bid(&record) {
                 faults.add(&place, "looks like a bid, but is above the header");
             } else if i == titles {
                 columns = read_header(&record, number, &mut faults);
@@ -98,7 +121,16 @@ fn position(name: &str) -> Option<usize> {
 }
 
 fn is_header(record: &StringRecord) -> bool {
-    record.iter().filter(|cell| position(&plain(cell)).is_some()).count() >= 2
+    record.iter().filter_map(|cell| position(&plain(cell))).filter(|&at| at < DISTINCTIVE).count()
+        >= 2
+}
+
+/// A title may well be the one word "Storage".
+fn is_a_bid(record: &StringRecord) -> bool {
+    let cells: Vec<String> = record.iter().map(plain).filter(|cell| !cell.is_empty()).collect();
+    let is_side =
+        |cell: &str| matches!((cell, cells.len()), ("buy" | "sell", _) | ("storage", 2..));
+    cells.iter().any(|cell| is_side(cell))
 }
 
 /// The column that each cell belongs to.
@@ -117,7 +149,9 @@ fn read_header(record: &StringRecord, number: usize, faults: &mut Faults) -> Vec
         column
     };
     let columns = record.iter().enumerate().map(column).collect();
-    for (name, _) in COLUMNS.iter().zip(seen).take(REQUIRED).filter(|(_, seen)| !seen) {
+    let has = |name: &str| position(name).is_some_and(|column| seen[column]);
+    let required = &COLUMNS[..if has("energy") { 2 } else { 3 }];
+    for name in required.iter().filter(|name| !has(name)) {
         faults.add(&Place::new(format!("row {number}, {name}")), "this column is required");
     }
     columns
@@ -133,16 +167,16 @@ fn read_row(
     for (i, cell) in record.iter().map(str::trim).enumerate().filter(|(_, cell)| !cell.is_empty()) {
         match columns.get(i).copied().flatten() {
             // After a space the reader takes a quote for text.
-            Some(_) if cell.starts_with('"') && record[i].starts_with(' ') => {
+            Some(column) if cell.starts_with('"') && record[i].starts_with(' ') => {
                 match unquoted(cell) {
-                    Some(cell) => row.cells[columns[i].unwrap_or_default()] = cell,
+                    Some(cell) => row.cells.push((COLUMNS[column], cell)),
                     None => faults.add(
                         &row.place(&format!("column {}", i + 1)),
                         "has a space before its opening quote",
                     ),
                 }
             }
-            Some(column) => row.cells[column] = cell.into(),
+            Some(column) => row.cells.push((COLUMNS[column], cell.into())),
             None => {
                 let message = format!(
                     "{:?} is under no header; is a delimiter in a number or name not quoted?",

@@ -3,6 +3,7 @@
 use super::{Fields, Json, Read};
 use crate::market::document::{
     BidDocument, BlockDocument, BusDocument, LineDocument, LinkDocument, NetworkDocument, Series,
+    StorageDocument,
 };
 use crate::market::{Document, Faults, Place, Units};
 
@@ -85,18 +86,32 @@ impl Read for LinkDocument {
 
 impl Read for BidDocument {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| {
-            for name in ["storage", "ramp_up", "ramp_down", "backstop"] {
-                fields.unsupported(name);
-            }
-            Self {
-                id: fields.or_default("id"),
-                bus: fields.optional("bus"),
-                owner: fields.optional("owner"),
-                sell: fields.or_default("sell"),
-                buy: fields.or_default("buy"),
-                fixed_cost: fields.optional("fixed_cost"),
-            }
+        Fields::read(json, place, faults, |fields| Self {
+            id: fields.or_default("id"),
+            bus: fields.optional("bus"),
+            owner: fields.optional("owner"),
+            sell: fields.or_default("sell"),
+            buy: fields.or_default("buy"),
+            fixed_cost: fields.optional("fixed_cost"),
+            storage: fields.optional("storage").map(Box::new),
+            ramp_up: fields.optional("ramp_up"),
+            ramp_down: fields.optional("ramp_down"),
+            backstop: fields.or_default("backstop"),
+        })
+    }
+}
+
+impl Read for StorageDocument {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        Fields::read(json, place, faults, |fields| Self {
+            energy: fields.required("energy"),
+            charge: fields.required("charge"),
+            discharge: fields.required("discharge"),
+            efficiency_in: fields.optional("efficiency_in"),
+            efficiency_out: fields.optional("efficiency_out"),
+            initial: fields.optional("initial"),
+            r#final: fields.optional("final"),
+            cycle_cost: fields.optional("cycle_cost"),
         })
     }
 }

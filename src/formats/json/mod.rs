@@ -69,13 +69,6 @@ impl<'a> Fields<'a> {
         })
     }
 
-    /// Refuses a field of the format that this version cannot honour, unless it is switched off.
-    fn unsupported(&mut self, name: &'static str) {
-        if self.find(name).is_some_and(|json| *json != Json::Bool(false)) {
-            self.faults.add(&self.place.field(name), "is not supported by this version");
-        }
-    }
-
     fn refuse_the_rest(&mut self) {
         for (key, _) in self.entries {
             if !self.known.contains(&key.as_str()) {

@@ -28,10 +28,17 @@ pub(super) struct Options {
     decimal: Option<Decimal>,
 }
 
-/// Gives an aggregator's bids its name, and refuses those in another's.
+/// Gives an aggregator's bids its name, and refuses those in another's. A backstop sets what every
+/// owner could have had alone, so it is not an aggregator's to declare.
 fn sign(bids: &mut [BidDocument], owner: Option<&str>) -> Result<()> {
     let Some(owner) = owner else { return Ok(()) };
     for bid in bids {
+        if bid.backstop {
+            let id = excerpt(&bid.id);
+            return Err(Problem::forbidden(format!(
+                "bid {id:?} is a `backstop`, which only an operator may place"
+            )));
+        }
         if bid.owner.get_or_insert_with(|| owner.into()) != owner {
             let id = excerpt(&bid.id);
             return Err(Problem::forbidden(format!(
@@ -60,6 +67,7 @@ pub(super) async fn place_bid(
     upload: Upload,
 ) -> Result<(StatusCode, Json<BidDocument>)> {
     let (terms, limits) = (app.terms(&market).await?, app.limits);
+    let periods = terms.calendar.periods;
     let read = move |upload: Upload| {
         let (bid, mut faults) = upload.json::<BidDocument>()?;
         if !bid.id.is_empty() && bid.id != id {
@@ -70,7 +78,7 @@ pub(super) async fn place_bid(
         limits.check_bids(&bids, |_| Place::default(), &mut faults);
         terms.check_bids(&bids, |_| Place::default(), &mut faults);
         let bids = faults.or(bids)?;
-        Ok((Edit::placing(author, &bids), bids))
+        Ok((Edit::placing(author, &bids, periods), bids))
     };
     let (edit, [bid]) = upload.read(&app, read).await?;
     Ok((status(app.edits.call(market, edit).await?), Json(bid)))
@@ -91,23 +99,24 @@ pub(super) async fn place_bids(
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
     let (terms, limits) = (app.terms(&market).await?, app.limits);
+    let periods = terms.calendar.periods;
     let Options { encoding, decimal } = options;
     let options = upload.options(ReadOptions { encoding, decimal, ..ReadOptions::default() });
     let read = move |upload: Upload| {
         let mut draft = Draft::default();
         match upload.media_type.as_str() {
-            "text/csv" => draft.add_csv(&upload.bytes, &options)?,
+            "text/csv" => draft.add_csv(&upload.bytes, &options, &terms.calendar)?,
             label if label == "application/json" || is_json(&upload.bytes) => {
                 draft = Draft::read_bids(&upload.bytes, &options)?
             }
-            _ => draft.add_csv(&upload.bytes, &options)?,
+            _ => draft.add_csv(&upload.bytes, &options, &terms.calendar)?,
         }
         let (mut bids, mut faults) =
             (std::mem::take(&mut draft.document.bids), draft.faults.clone());
         sign(&mut bids, author.owner.as_deref())?;
         limits.check_bids(&bids, |i| Place::new("bids").item(i), &mut faults);
         terms.check_bids(&bids, |i| Place::new("bids").item(i), &mut faults);
-        Ok(Edit::placing(author, &draft.locate(faults).or(bids)?))
+        Ok(Edit::placing(author, &draft.locate(faults).or(bids)?, periods))
     };
     let edit = upload.read(&app, read).await?;
     let mut transaction = once.begin(&app).await?;

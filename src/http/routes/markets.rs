@@ -85,6 +85,7 @@ pub(super) async fn read(
         Err(StoreError::NotFound(_)) => return refuse(draft.faults, "names no stored network"),
         Err(error) => return Err(error.into()),
     }
+    limits.check_document(&draft.document)?;
     Ok((draft, Some(id)))
 }
 
@@ -107,7 +108,8 @@ pub(super) async fn open_market(
         let Draft { mut document, warnings, .. } = draft;
         let network = document.network.take().or_else(|| named_bus(&document));
         let network = network.filter(|_| network_id.is_none());
-        let first_bids = Edit::placing(author, &std::mem::take(&mut document.bids));
+        let bids = std::mem::take(&mut document.bids);
+        let first_bids = Edit::placing(author, &bids, document.period_count());
         Ok((Document { network, network_id, ..document }, warnings, first_bids))
     };
     let (terms, warnings, first_bids) = app.compute(check).await?;

@@ -72,7 +72,7 @@ pub(super) async fn add_network(
     let (mut document, mut warnings) = app.compute(read).await?;
     let mut transaction = once.begin(&app).await?;
     let summary = transaction.add_network(&document.network.take().unwrap_or_default()).await?;
-    if document != Document::default() {
+    if (Document { periods: None, ..document }) != Document::default() {
         warnings.push(Warning::new("network_only", "only the network of this market was stored"));
     }
     let path = Some(format!("/v1/networks/{}", summary.id));

@@ -1,5 +1,5 @@
-//! One region as the coalition rules see it: flat blocks grouped by owner, and only the lines
-//! that some coalition could make bind.
+//! One region in one period as the coalition rules see it: flat blocks grouped by owner, and only
+//! the lines that some coalition could make bind.
 
 mod screen;
 mod segments;
@@ -8,14 +8,19 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+pub(super) use screen::{check_size, limits};
 pub(super) use segments::flatten;
 
+use super::Rule;
+use super::bargaining::Bargain;
+use super::contest::{Contest, Stakes};
+use super::shapley::Welfare;
 use crate::clearing::{Model, Offer};
 use crate::error::Result;
-use crate::game::Stop;
+use crate::game::{Game, Stop};
 use crate::market::Market;
 use crate::solver::kernel::Dense;
-use crate::solver::{Column, Program};
+use crate::solver::{Column, Program, Row};
 
 /// A flat block, in the solvers' units. Its column has the same number.
 #[derive(Debug, Clone, Copy)]
@@ -81,11 +86,12 @@ impl Arena {
             price: column.cost,
         };
         let lots: Vec<Lot> = model.offers.iter().zip(&program.columns).map(lot).collect();
-        let limits = screen::limits(market, &model, &program.columns, stop)?;
+        let limits = limits(market, &model, &program.columns, stop)?;
+        let limits: Vec<Row> = limits.into_iter().map(|(_, row)| row).collect();
         let stretch = screen::stretch(&model, &lots, &limits, owners.len());
         let needs_program = !limits.is_empty() || !model.region.transfers.is_empty();
         program.rows.extend(limits);
-        let money = model.power_unit * model.price_unit * market.terms.hours;
+        let money = model.power_unit * model.price_unit * market.hours();
         let dense = needs_program.then(|| Dense::new(&program));
         Ok(Self {
             owners,
@@ -128,9 +134,46 @@ impl Arena {
         self.lots.iter().zip(&mut columns).for_each(|(lot, column)| change(lot, column));
         dense.program(columns)
     }
+}
 
-    /// The coalitions that were handed to HiGHS.
-    pub fn referrals(&self) -> u64 {
+impl Contest for Arena {
+    fn owners(&self) -> &[usize] {
+        &self.owners
+    }
+
+    fn welfare(&self) -> f64 {
+        self.welfare
+    }
+
+    fn game(&self, rule: Rule, _: &Stop) -> Result<Box<dyn Game + '_>> {
+        Ok(match rule {
+            Rule::Gnk | Rule::Mgnk => Box::new(Bargain::new(self, rule == Rule::Gnk)),
+            _ => Box::new(Welfare::new(self)),
+        })
+    }
+
+    fn cheap_players(&self, rule: Rule) -> usize {
+        if rule == Rule::Gnk && self.dense.is_some() { 12 } else { 18 }
+    }
+
+    fn stakes(&self) -> Stakes {
+        let one_bus = || {
+            let column = |lot: &Lot| Column {
+                cost: lot.price,
+                curvature: 0.0,
+                lower: lot.lower,
+                upper: lot.upper,
+            };
+            let rows = vec![Row::dense(self.lots.iter().map(|_| 1.0), 0.0, 0.0)];
+            Program { columns: self.lots.iter().map(column).collect(), rows }
+        };
+        let program = self.dense.as_ref().map_or_else(one_bus, |it| it.program(it.columns.clone()));
+        let owner = |j: usize| self.lots.get(j).map(|lot| self.owners[lot.player]);
+        let owners = (0..program.columns.len()).map(owner).collect();
+        Stakes::new(program, owners, Vec::new(), self.money)
+    }
+
+    fn referrals(&self) -> u64 {
         self.referrals.load(Ordering::Relaxed)
     }
 }

@@ -11,13 +11,13 @@ use crate::solver::{Column, Row, TOLERANCE};
 /// The most coefficients that a coalition game holds: about 700 MB while it is built.
 const MOST_COEFFICIENTS: usize = 20_000_000;
 
-/// The rows of the lines that some balanced dispatch would overload.
-pub(super) fn limits(
+/// The branches that some balanced dispatch would overload, with their rows.
+pub(in crate::settlement) fn limits(
     market: &Market,
     model: &Model,
     columns: &[Column],
     stop: &Stop,
-) -> Result<Vec<Row>> {
+) -> Result<Vec<(usize, Row)>> {
     let network = &market.terms.network;
     let needs_flow = |id: &str| {
         let cause = "cannot keep to its limits when nobody trades, so coalitions have no value: use `lmp` or `vcg`";
@@ -43,16 +43,21 @@ pub(super) fn limits(
         }
         (row.lower, row.upper) = (row.lower.min(0.0), row.upper.max(0.0));
         if can_bind(&row, columns, model.region.transfers.is_empty()) {
-            rows.push(row);
+            rows.push((index, row));
         }
-        if rows.len() * columns.len() > MOST_COEFFICIENTS {
-            let message = format!(
-                "this rule takes at most {MOST_COEFFICIENTS} blocks x lines that can bind: use `lmp` or `vcg`"
-            );
-            return Err(Error::invalid("rule", message));
-        }
+        check_size(rows.len() * columns.len())?;
     }
     Ok(rows)
+}
+
+pub(in crate::settlement) fn check_size(coefficients: usize) -> Result<()> {
+    if coefficients <= MOST_COEFFICIENTS {
+        return Ok(());
+    }
+    let message = format!(
+        "coalitions take at most {MOST_COEFFICIENTS} blocks x lines that can bind: use `lmp` or `vcg`"
+    );
+    Err(Error::invalid("rule", message))
 }
 
 fn coefficients(row: &Row, count: usize) -> Vec<f64> {

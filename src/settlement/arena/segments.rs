@@ -3,36 +3,38 @@
 use std::collections::HashMap;
 
 use crate::clearing::{Model, Offer};
-use crate::market::{Block, Side};
+use crate::market::{Block, Market, Side};
+use crate::settlement::contest::{BACKSTOP, Seating};
 
 /// A region's offers as flat blocks, and the most utility an hour that this can lose.
 ///
 /// Each segment is priced by its chord. The cleared power is always a breakpoint, so the grand
 /// coalition's welfare stays exact.
 pub(in crate::settlement) fn flatten(
+    market: &Market,
     model: &Model,
     cleared: &[f64],
     segments: u64,
+    seating: Seating,
 ) -> (Vec<Offer>, f64) {
-    let total = |side| {
-        model
-            .offers
-            .iter()
-            .filter(|offer| offer.block.side == side)
-            .map(|offer| offer.block.quantity)
-            .sum::<f64>()
-    };
-    let (supply, demand) = (total(Side::Sell), total(Side::Buy));
+    let given = |offer: &Offer| seating == Seating::Cooperating && market.bids[offer.bid].backstop;
+    let one_way =
+        never_trade(market, &model.offers.iter().filter(|it| given(it)).collect::<Vec<_>>());
+    // What a sell and a buy can find, among all and among those that are not given.
+    let mut takers = [[0.0; 2]; 2];
+    for offer in &model.offers {
+        let takers = &mut takers[usize::from(offer.block.side == Side::Sell)];
+        takers[0] += offer.block.quantity;
+        takers[1] += if given(offer) { 0.0 } else { offer.block.quantity };
+    }
     let lossless = model.region.transfers.iter().all(|transfer| transfer.loss == 0.0);
     let (mut flat, mut error, mut breakpoints) = (Vec::new(), 0.0, Breakpoints::default());
     for (offer, power) in model.powers(cleared) {
-        let block = offer.block;
+        let (block, owner) = (offer.block, if given(offer) { BACKSTOP } else { offer.owner });
         // What could never find a buyer or a seller would only cost the sums their digits.
-        let usable = if lossless {
-            block.quantity.min(if block.side == Side::Sell { demand } else { supply })
-        } else {
-            block.quantity
-        };
+        let takers =
+            takers[usize::from(block.side == Side::Buy)][usize::from(given(offer) && one_way)];
+        let usable = if lossless { block.quantity.min(takers) } else { block.quantity };
         let mut cuts = vec![0.0, usable];
         if block.curvature > 0.0 {
             cuts.extend(
@@ -49,11 +51,22 @@ pub(in crate::settlement) fn flatten(
                 .map(|price| price + block.curvature * block.side.sign() * (start + end) / 2.0);
             Offer {
                 block: Block { quantity: end - start, price, curvature: 0.0, ..block },
+                owner,
                 ..*offer
             }
         }));
     }
     (flat, error)
+}
+
+/// Whether these offers can gain nothing by trading with each other.
+fn never_trade(market: &Market, offers: &[&Offer]) -> bool {
+    let prices = |side| {
+        offers.iter().filter(move |it| it.block.side == side).filter_map(|it| it.block.price)
+    };
+    offers.iter().all(|it| it.bus == offers[0].bus && !market.bids[it.bid].couples_periods())
+        && prices(Side::Sell).fold(f64::INFINITY, f64::min)
+            >= prices(Side::Buy).fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// Equal blocks whose cleared powers differ only by rounding must be cut alike, or their owners

@@ -30,17 +30,16 @@ impl Dense {
         for (j, column) in columns.iter().enumerate() {
             (lower[j], upper[j]) = (column.lower, column.upper);
         }
-        let size = |column: &Column| column.lower.abs().max(column.upper.abs());
         for (i, row) in program.rows.iter().enumerate() {
             for &(j, a) in &row.entries {
                 (by_row[i * width * LANES + j], by_column[j * height * LANES + i]) = (a, a);
             }
             let out_of_reach = 1.0
-                + 2.0 * row.entries.iter().map(|&(j, a)| a.abs() * size(&columns[j])).sum::<f64>();
+                + 2.0 * row.entries.iter().map(|&(j, a)| a.abs() * columns[j].size()).sum::<f64>();
             (lower[width * LANES + i], upper[width * LANES + i]) =
                 (row.lower.max(-out_of_reach), row.upper.min(out_of_reach));
         }
-        let primal_slack = 1e-10 + 1e-14 * columns.iter().map(size).sum::<f64>();
+        let primal_slack = 1e-10 + 1e-14 * columns.iter().map(Column::size).sum::<f64>();
         let dual_slack =
             1e-11 + 1e-14 * columns.iter().fold(0.0, |most, column| column.cost.abs().max(most));
         Self {

@@ -1,0 +1,67 @@
+//! The least largest excess, over the coalitions that have been listed.
+//!
+//! minimise    e
+//! subject to  the shares sum to the total, and none is below its floor
+//!             a coalition's shares + e >= its value
+//!
+//! The columns are the shares and then e, in units of the mean share.
+
+use super::Coalition;
+use crate::error::{Error, Result};
+use crate::solver::{Column, Program, Row, Solution, Solver};
+
+pub(super) struct Excesses {
+    pub solver: Solver,
+    pub unit: f64,
+    players: usize,
+}
+
+impl Excesses {
+    /// No share is below what its player has `alone`, if the total allows that for all.
+    pub fn new(total: f64, alone: &[f64]) -> Self {
+        let (players, apart) = (alone.len(), alone.iter().sum::<f64>());
+        let (all, unit) = (players as f64, total / players as f64);
+        let kept = if apart <= total * (1.0 + super::TIE) { (total / apart).min(1.0) } else { 0.0 };
+        let share =
+            |alone: &f64| Column { lower: kept * alone / unit, upper: all, ..Column::default() };
+        let largest = Column { cost: 1.0, curvature: 0.0, lower: -2.0 * all, upper: f64::INFINITY };
+        let columns = alone.iter().map(share).chain([largest]).collect();
+        let rows = vec![Row::dense(vec![1.0; players], all, all)];
+        Self { solver: Solver::new(Program { columns, rows }), unit, players }
+    }
+
+    pub fn add(&mut self, coalition: &Coalition) {
+        let entries = coalition.members.iter().map(|&member| f64::from(member)).chain([1.0]);
+        self.solver.add_row(Row::dense(entries, coalition.value / self.unit, f64::INFINITY));
+    }
+
+    /// Holds the sum of these members' shares.
+    pub fn hold(&mut self, members: &[f64], sum: f64) {
+        self.solver.add_row(Row::dense(members.iter().copied(), sum / self.unit, sum / self.unit));
+    }
+
+    /// The shares and e, and the rows' duals.
+    pub fn solve(&mut self) -> Result<(Vec<f64>, f64, Vec<f64>)> {
+        let Solution { x, duals } = optimum(&mut self.solver)?;
+        Ok((self.shares(&x), x[self.players] * self.unit, duals))
+    }
+
+    /// The shares nearest to `point` that leave no listed excess above `largest`.
+    pub fn nearest(&self, point: &[f64], largest: f64) -> Result<Vec<f64>> {
+        let mut program = self.solver.program().clone();
+        for (column, target) in program.columns.iter_mut().zip(point) {
+            (column.cost, column.curvature) = (-target / self.unit, 1.0);
+        }
+        program.columns[self.players] = Column::fixed(largest / self.unit);
+        Ok(self.shares(&optimum(&mut Solver::new(program))?.x))
+    }
+
+    fn shares(&self, x: &[f64]) -> Vec<f64> {
+        x[..self.players].iter().map(|share| share * self.unit).collect()
+    }
+}
+
+fn optimum(solver: &mut Solver) -> Result<Solution> {
+    let failed = || Error::Numerical("the least core's program seemed to have no optimum".into());
+    solver.solve()?.optimum().ok_or_else(failed)
+}

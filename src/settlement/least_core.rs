@@ -1,0 +1,64 @@
+//! `least_core`: the surpluses that leave the most aggrieved coalition least to gain by leaving.
+
+use super::cooperation::Cooperation;
+use super::{Request, Surpluses};
+use crate::error::{Error, Result};
+use crate::game::core::{self, LeastCore, MOST_TABLE_PLAYERS, Table};
+use crate::game::{Game, Method, Share, Stop, exact_evaluations};
+use crate::market::Market;
+
+pub(super) fn surpluses(
+    market: &Market,
+    cooperation: &Cooperation,
+    request: &Request,
+    stop: &Stop,
+    report: &mut dyn FnMut(&Surpluses),
+) -> Result<Surpluses> {
+    let (game, budget) = (&cooperation.game, request.sampling.max_evaluations.unwrap_or(u64::MAX));
+    let (n, total) = (game.players(), game.total());
+    let mut found = Surpluses::exact(vec![Share::default(); market.owners.len()], 0);
+    found.backstop = cooperation.backstop;
+    let values = if total == 0.0 && n > 1 {
+        let members = (0..n).map(|player| player == 0).collect();
+        found.grievance = Some(core::Grievance { members, excess: 0.0, proven: true });
+        vec![0.0; n]
+    } else if lists_all(cooperation, request.sampling.method, budget)? {
+        let table = Table::of(game, stop)?;
+        let values = core::nucleolus(&table, stop)?;
+        (found.evaluations, found.grievance) =
+            (exact_evaluations(n), table.most_aggrieved(&values));
+        values
+    } else {
+        let oracle = |shares: &[f64]| cooperation.choose(shares, i32::MAX, stop);
+        let mut counted = |evaluations| report(&Surpluses::exact(Vec::new(), evaluations));
+        let LeastCore { shares, grievance, evaluations } =
+            core::least_core(game, &oracle, budget, stop, &mut counted)?;
+        (found.method, found.evaluations, found.converged) =
+            (Method::Generation, evaluations, grievance.proven);
+        found.grievance = Some(grievance);
+        shares
+    };
+    for (&owner, value) in cooperation.owners.iter().zip(values) {
+        let value = if value > 1e-12 * total { value } else { 0.0 };
+        // Of a point that was not reached, all that is known is that it shares out the total.
+        let error_bound = if found.converged { 0.0 } else { value.max(total - value) };
+        found.shares[owner] = Share { value, std_error: 0.0, error_bound };
+    }
+    Ok(found)
+}
+
+fn lists_all(cooperation: &Cooperation, method: Method, budget: u64) -> Result<bool> {
+    let n = cooperation.owners.len();
+    let cost = exact_evaluations(n);
+    match method {
+        Method::Exact if n > MOST_TABLE_PLAYERS => Err(Error::invalid(
+            "method",
+            format!(
+                "`exact` takes at most {MOST_TABLE_PLAYERS} owners for `least_core`, not {n}: use `generation`"
+            ),
+        )),
+        Method::Exact if cost > budget => Err(super::coalitions::too_few_evaluations(n)),
+        Method::Exact => Ok(true),
+        _ => Ok(n < 2 || (method == Method::Auto && cooperation.is_small && cost <= budget)),
+    }
+}

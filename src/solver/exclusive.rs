@@ -1,0 +1,131 @@
+//! Programs with pairs of columns of which at most one may differ from zero.
+//!
+//! A pair gets a binary switch only once its group has been seen to need one. Curvature is met by
+//! outer approximation: tangents are added until the search repeats a choice or proves its best.
+
+use std::collections::HashSet;
+
+use super::integer::{self, Effort, Found, GAP};
+use super::{Column, Outcome, Program, Row, Solver, TOLERANCE};
+use crate::error::Result;
+
+/// Each column has zero as one of its bounds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pair {
+    pub columns: [usize; 2],
+    /// The pairs of a group tend to overlap together.
+    pub group: usize,
+}
+
+impl Pair {
+    /// The size of the smaller column, if it is more than rounding.
+    pub fn overlap(&self, x: &[f64]) -> Option<f64> {
+        Some(x[self.by_size(x)[0]].abs()).filter(|&size| size > 10.0 * TOLERANCE)
+    }
+
+    /// The smaller column, and the larger.
+    pub fn by_size(&self, x: &[f64]) -> [usize; 2] {
+        let [a, b] = self.columns;
+        if x[a].abs() <= x[b].abs() { [a, b] } else { [b, a] }
+    }
+
+    /// Adds a switch that closes one column at 0 and the other at 1, and returns it.
+    pub fn add_switch(&self, program: &mut Program) -> usize {
+        let switch = program.add(Column { upper: 1.0, ..Column::default() });
+        for (j, sign, upper) in [(self.columns[0], -1.0, 0.0), (self.columns[1], 1.0, 1.0)] {
+            // x / its far bound <= switch, or 1 - switch
+            let full = program.columns[j].lower + program.columns[j].upper;
+            let entries = vec![(j, full.signum()), (switch, sign * full.abs())];
+            program.rows.push(Row { entries, lower: f64::NEG_INFINITY, upper: upper * full.abs() });
+        }
+        switch
+    }
+}
+
+/// The best point without overlap. `binary` lists any columns that must be whole already, which a
+/// program with curvature may not have. None if there is no such point.
+pub(crate) fn solve(
+    program: &Program,
+    pairs: &[Pair],
+    binary: &[usize],
+    effort: Effort,
+) -> Result<Option<Found>> {
+    let mut search = Search::new(program, binary);
+    let (mut best, mut tried): (Option<Vec<f64>>, _) = (None, HashSet::new());
+    loop {
+        let Some(Found { mut x, bound }) = search.run(effort)? else { return Ok(None) };
+        if search.add_switches(pairs, &x) {
+            continue;
+        }
+        let closed: Vec<usize> = pairs.iter().map(|pair| pair.by_size(&x)[0]).collect();
+        x.truncate(program.columns.len());
+        if !search.curves.is_empty() {
+            search.add_tangents(&x);
+            let mut fixed = program.clone();
+            closed.iter().for_each(|&j| fixed.columns[j] = Column::fixed(0.0));
+            x = Solver::sparse(fixed).solve()?.optimum().map_or(x, |exact| exact.x);
+            search.add_tangents(&x);
+        }
+        let x = best.take().filter(|best| program.cost(best) <= program.cost(&x)).unwrap_or(x);
+        let proven = program.cost(&x) - bound <= GAP;
+        if search.curves.is_empty() || proven || !tried.insert(closed) {
+            return Ok(Some(Found { x, bound }));
+        }
+        best = Some(x);
+    }
+}
+
+struct Search {
+    linear: Program,
+    binary: Vec<usize>,
+    switched: HashSet<usize>,
+    /// Each column with curvature, its curvature, and the column that stands for its square term.
+    curves: Vec<(usize, f64, usize)>,
+}
+
+impl Search {
+    fn new(program: &Program, binary: &[usize]) -> Self {
+        let (mut linear, mut curves) = (program.clone(), Vec::new());
+        for (j, column) in program.columns.iter().enumerate().filter(|(_, c)| c.curvature > 0.0) {
+            linear.columns[j].curvature = 0.0;
+            let square = Column { cost: 1.0, upper: f64::INFINITY, ..Column::default() };
+            curves.push((j, column.curvature, linear.add(square)));
+        }
+        let mut search = Self { linear, binary: binary.into(), switched: HashSet::new(), curves };
+        for share in [0.25, 0.5, 1.0] {
+            let far = program.columns.iter().map(|column| share * (column.lower + column.upper));
+            search.add_tangents(&far.collect::<Vec<_>>());
+        }
+        search
+    }
+
+    fn run(&self, effort: Effort) -> Result<Option<Found>> {
+        if !self.binary.is_empty() {
+            return Ok(integer::solve(&self.linear, &self.binary, effort)?.optimum());
+        }
+        let outcome: Outcome = Solver::new(self.linear.clone()).solve()?;
+        Ok(outcome.optimum().map(|best| Found { bound: self.linear.cost(&best.x), x: best.x }))
+    }
+
+    /// False if no pair overlaps but for those that have a switch.
+    fn add_switches(&mut self, pairs: &[Pair], x: &[f64]) -> bool {
+        let overlapping = pairs.iter().filter(|pair| pair.overlap(x).is_some());
+        let new: HashSet<usize> = overlapping
+            .map(|pair| pair.group)
+            .filter(|&group| self.switched.insert(group))
+            .collect();
+        for pair in pairs.iter().filter(|pair| new.contains(&pair.group)) {
+            self.binary.push(pair.add_switch(&mut self.linear));
+        }
+        !new.is_empty()
+    }
+
+    /// square >= curvature (at x - at^2 / 2)
+    fn add_tangents(&mut self, at: &[f64]) {
+        for &(j, curvature, square) in self.curves.iter().filter(|curve| at[curve.0] != 0.0) {
+            let entries = vec![(j, -curvature * at[j]), (square, 1.0)];
+            let lower = -curvature * at[j] * at[j] / 2.0;
+            self.linear.rows.push(Row { entries, lower, upper: f64::INFINITY });
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Linear programs in which some columns are 0 or 1, by HiGHS.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use highs::{Col, HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense};
+use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
+
+use super::linear::refused;
+use super::{Outcome, Program, TOLERANCE};
+use crate::error::{Error, Result};
+
+/// How far above the least cost an answer may be and still count as the best.
+pub(crate) const GAP: f64 = 1e-7;
+/// `kHighsCallbackMipInterrupt`, which the bindings leave out.
+const INTERRUPT: c_int = 6;
+
+/// When a search ends before it is complete.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort<'a> {
+    /// The search then gives the best that it has found.
+    pub most_nodes: i32,
+    /// An error from it ends the search with that error.
+    pub check: &'a dyn Fn() -> Result<()>,
+}
+
+pub(crate) struct Found {
+    pub x: Vec<f64>,
+    /// No point costs less.
+    pub bound: f64,
+}
+
+/// Curvatures are ignored. `binary` lists the columns that must be whole.
+pub(crate) fn solve(program: &Program, binary: &[usize], effort: Effort) -> Result<Outcome<Found>> {
+    let mut whole = vec![false; program.columns.len()];
+    binary.iter().for_each(|&j| whole[j] = true);
+    let mut problem = RowProblem::default();
+    let columns: Vec<Col> = (program.columns.iter().zip(whole))
+        .map(|(c, whole)| problem.add_column_with_integrality(c.cost, c.lower..=c.upper, whole))
+        .collect();
+    for row in &program.rows {
+        problem.add_row(row.lower..=row.upper, row.entries.iter().map(|&(j, a)| (columns[j], a)));
+    }
+    let mut model = problem.try_optimise(Sense::Minimise).map_err(refused)?;
+    model.set_option("threads", 1);
+    model.set_option("mip_rel_gap", 1e-10);
+    model.set_option("mip_abs_gap", GAP);
+    model.set_option("mip_feasibility_tolerance", 10.0 * TOLERANCE);
+    model.set_option("mip_max_nodes", effort.most_nodes);
+    let solved = run(model, &effort).map_err(refused)?;
+    (effort.check)()?;
+    if solved.status() == HighsModelStatus::Infeasible {
+        return Ok(Outcome::Infeasible);
+    }
+    if solved.primal_solution_status() != HighsSolutionStatus::Feasible {
+        return Err(Error::Numerical("HiGHS found no answer in whole numbers".into()));
+    }
+    let bound = solved.double_info_value(c"mip_dual_bound").map_err(refused)?;
+    Ok(Outcome::Optimal(Found { x: solved.get_solution().columns().into(), bound }))
+}
+
+/// A search can take minutes, and the `highs` crate has no way to interrupt one.
+#[allow(unsafe_code, reason = "HiGHS's callback is a C interface")]
+fn run(mut model: Model, effort: &Effort) -> Result<highs::SolvedModel, highs::HighsStatus> {
+    unsafe extern "C" fn ask(
+        _: c_int,
+        _: *const c_char,
+        _: *const HighsCallbackDataOut,
+        answer: *mut HighsCallbackDataIn,
+        effort: *mut c_void,
+    ) {
+        // SAFETY: HiGHS passes its own live `answer`, and the pointer that `run` gave it. With one
+        // thread it calls only from within `try_solve`, while that `Effort` is still borrowed.
+        unsafe { (*answer).user_interrupt = ((*effort.cast::<Effort>()).check)().is_err().into() }
+    }
+    // SAFETY: the model is alive, and `ask` has the signature that HiGHS declares.
+    unsafe {
+        let data = std::ptr::from_ref(effort).cast_mut().cast();
+        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(ask), data);
+        highs_sys::Highs_startCallback(model.as_mut_ptr(), INTERRUPT);
+    }
+    model.try_solve()
+}

@@ -1,0 +1,73 @@
+//! Exclusive pairs on a warm simplex method: a short depth-first branch and bound.
+
+use super::{Equations, Simplex};
+use crate::solver::exclusive::Pair;
+
+/// A search that needs more is better left to HiGHS, which has cuts.
+const MOST_NODES: usize = 400;
+/// Costs that are this near are equal.
+const TIE: f64 = 1e-9;
+
+/// The least cost, and the least second cost among the points that have it.
+type Costs = [f64; 2];
+
+#[derive(Clone)]
+pub(crate) struct Branching<'a> {
+    pub first: Simplex<'a>,
+    /// It is held to the optima of the first.
+    second: Option<Simplex<'a>>,
+    pairs: &'a [Pair],
+}
+
+impl<'a> Branching<'a> {
+    pub fn new(equations: &'a Equations, pairs: &'a [Pair]) -> Self {
+        Self { first: Simplex::new(equations), second: None, pairs }
+    }
+
+    /// The present costs become the second, and `first` may be given others.
+    pub fn outrank(&mut self) {
+        self.second = Some(self.first.clone());
+    }
+
+    /// None if the search was too long, or a program had no proven optimum.
+    pub fn solve(&mut self) -> Option<Costs> {
+        let (mut best, mut nodes) = ([f64::INFINITY; 2], 0);
+        self.explore([f64::NEG_INFINITY; 2], &mut best, &mut nodes).map(|()| best)
+    }
+
+    fn relax(&mut self) -> Option<Costs> {
+        let first = self.first.solve()?;
+        let Some(second) = &mut self.second else { return Some([first, 0.0]) };
+        (0..self.first.x().len()).for_each(|j| second.set_bounds(j, self.first.optimal_bounds(j)));
+        Some([first, second.solve()?])
+    }
+
+    /// Nothing below here costs less than `floor`.
+    fn explore(&mut self, floor: Costs, best: &mut Costs, nodes: &mut usize) -> Option<()> {
+        if !beats(floor, *best) {
+            return Some(());
+        }
+        *nodes += 1;
+        let costs = (*nodes <= MOST_NODES).then(|| self.relax())??;
+        if !beats(costs, *best) {
+            return Some(());
+        }
+        let x = self.second.as_ref().unwrap_or(&self.first).x();
+        let overlaps = self.pairs.iter().filter_map(|pair| Some((pair.overlap(x)?, pair)));
+        let Some((_, pair)) = overlaps.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            *best = costs;
+            return Some(());
+        };
+        pair.by_size(x).into_iter().try_for_each(|side| {
+            let open = self.first.bounds(side);
+            self.first.set_bounds(side, (0.0, 0.0));
+            let explored = self.explore(costs, best, nodes);
+            self.first.set_bounds(side, open);
+            explored
+        })
+    }
+}
+
+fn beats(a: Costs, b: Costs) -> bool {
+    a[0] < b[0] - TIE || (a[0] <= b[0] + TIE && a[1] < b[1] - TIE)
+}

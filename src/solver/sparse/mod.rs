@@ -1,0 +1,16 @@
+//! Methods for programs with many rows and few entries in each column.
+
+pub(super) mod barrier;
+mod branching;
+mod dual;
+mod factors;
+mod matrix;
+mod normal;
+mod simplex;
+mod spike;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use branching::Branching;
+pub(crate) use matrix::Equations;
+pub(crate) use simplex::Simplex;

@@ -1,0 +1,81 @@
+//! The normal equations A W A' y = r, for weights W that change while the pattern stays.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
+
+use super::matrix::Equations;
+
+/// The diagonal is scaled to 1. A smaller pivot shows a row that depends on others, and a huge one
+/// in its place leaves that row's unknown at zero.
+const DEPENDENT: f64 = 1e-14;
+
+pub(super) struct Normal<'a> {
+    equations: &'a Equations,
+    /// The upper triangle.
+    matrix: CscMatrix,
+    every_entry: Vec<usize>,
+    scale: Vec<f64>,
+    factors: QDLDLFactorisation,
+}
+
+impl<'a> Normal<'a> {
+    pub fn new(equations: &'a Equations) -> Option<Self> {
+        let size = equations.rows();
+        let (mut starts, mut rows, mut seen) = (vec![0], Vec::new(), vec![usize::MAX; size]);
+        for i in 0..size {
+            let columns = equations.by_row.line(i).iter();
+            for &(k, _) in columns.flat_map(|&(j, _)| equations.by_column.line(j)) {
+                if k <= i && std::mem::replace(&mut seen[k], i) != i {
+                    rows.push(k);
+                }
+            }
+            rows[starts[i]..].sort_unstable();
+            starts.push(rows.len());
+        }
+        let count = rows.len();
+        let matrix = CscMatrix::new(size, size, starts, rows, vec![1.0; count]);
+        let settings = QDLDLSettings {
+            logical: true,
+            regularize_eps: DEPENDENT,
+            regularize_delta: 1e100,
+            ..QDLDLSettings::default()
+        };
+        let factors = QDLDLFactorisation::new(&matrix, Some(settings)).ok()?;
+        Some(Self {
+            equations,
+            matrix,
+            every_entry: (0..count).collect(),
+            scale: vec![0.0; size],
+            factors,
+        })
+    }
+
+    /// The rows, in an order of elimination that keeps the factors sparse.
+    pub fn order(&self) -> &[usize] {
+        &self.factors.perm
+    }
+
+    pub fn factorise(&mut self, weights: &[f64]) -> Option<()> {
+        let Self { equations, matrix, scale, .. } = self;
+        let mut sums = vec![0.0; scale.len()];
+        for i in 0..scale.len() {
+            for &(j, a) in equations.by_row.line(i) {
+                let above = equations.by_column.line(j).iter().take_while(|entry| entry.0 <= i);
+                above.for_each(|&(k, b)| sums[k] += weights[j] * a * b);
+            }
+            scale[i] = if sums[i] > 0.0 { sums[i].sqrt().recip() } else { 0.0 };
+            for at in matrix.colptr[i]..matrix.colptr[i + 1] {
+                let k = matrix.rowval[at];
+                matrix.nzval[at] = std::mem::take(&mut sums[k]) * scale[i] * scale[k];
+            }
+        }
+        self.factors.update_values(&self.every_entry, &self.matrix.nzval);
+        self.factors.refactor().ok()
+    }
+
+    pub fn solve(&mut self, values: &mut [f64]) {
+        values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value *= scale);
+        self.factors.solve(values);
+        values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value *= scale);
+    }
+}
