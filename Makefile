@@ -5,7 +5,7 @@ BINARY = $(abspath $(or $(CARGO_TARGET_DIR),target))/release/gridclear
 CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
            --config profile.release.package.gridclear.overflow-checks=true
 
-.PHONY: demo test lint soak bench bench-clearing bench-libraries contract openapi build tools
+.PHONY: demo test lint soak bench bench-clearing bench-libraries bench-day contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 20 minutes on two cores."
@@ -39,6 +39,11 @@ bench:
 bench-clearing bench-libraries: bench-%: build
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh bench -r benches/requirements.txt) && $$bin/python benches/$*.py $(BINARY)
+
+# PyPSA and pandapower need different versions of pandas.
+bench-day: build
+	@scripts/install-tools.sh python
+	bin=$$(scripts/python-tools.sh pypsa -r benches/requirements-pypsa.txt) && $$bin/python benches/day.py $(BINARY) $(PARTS)
 
 contract: build
 	@scripts/install-tools.sh python

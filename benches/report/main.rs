@@ -5,8 +5,12 @@ mod baseline;
 #[path = "../../tests/suite/support/cluster.rs"]
 mod cluster;
 mod coverage;
+mod day;
 mod harness;
 mod inputs;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/suite/support/reference.rs"]
+mod reference;
 mod service;
 mod speed;
 mod thesis;

@@ -8,7 +8,7 @@ use gridclear::{Market, Method, Rule, Sampling, Settlement};
 use crate::baseline;
 use crate::inputs::{Input, heading, median, on_threads};
 
-pub const PARTS: [(&str, fn()); 7] = [
+pub const PARTS: [(&str, fn()); 9] = [
     ("coalition", coalition),
     ("one-percent", one_percent),
     ("error", error),
@@ -16,6 +16,8 @@ pub const PARTS: [(&str, fn()); 7] = [
     ("thousand", thousand),
     ("threads", threads),
     ("largest", largest),
+    ("day", crate::day::shapley),
+    ("day-rules", crate::day::other_rules),
 ];
 
 fn budget(method: Method, evaluations: u64) -> impl Fn(&mut Sampling) {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub(crate) use day::{ClearedDay, Day, DayOptimiser};
-pub(crate) use model::{Model, Offer};
+pub(crate) use model::{Model, Offer, never_trade};
 pub(crate) use optimiser::{Dispatch, Limit, Optimiser};
 pub use result::{BidResult, BusResult, Clearing, LineResult};
 

@@ -1,5 +1,6 @@
 //! How a Shapley value is computed.
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -12,7 +13,7 @@ use crate::market::{Faults, Place};
 #[non_exhaustive]
 pub struct Sampling {
     /// Exact, or one of the samplers.
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "auto", value_parser = Method::parser())]
     pub method: Method,
     /// The inequality behind `error_bound`.
     #[arg(long, value_enum, default_value_t)]
@@ -102,10 +103,28 @@ pub enum Method {
     /// Explores evenly at first, and then follows the standard deviations.
     Sigmoid,
     /// For the least core only: lists the coalitions that turn out to be aggrieved.
+    #[value(skip)]
     Generation,
 }
 
 impl Method {
+    /// `generation` is no `ValueEnum` variant, because callers run all of those on Shapley values.
+    fn named() -> impl Iterator<Item = (PossibleValue, Self)> {
+        let shapley =
+            Self::value_variants().iter().filter_map(|it| Some((it.to_possible_value()?, *it)));
+        let generation = PossibleValue::new("generation").help("For the least core only");
+        shapley.chain([(generation, Self::Generation)])
+    }
+
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        Self::named().find(|(value, _)| value.get_name() == name).map(|(_, method)| method)
+    }
+
+    fn parser() -> impl TypedValueParser<Value = Self> {
+        PossibleValuesParser::new(Self::named().map(|(value, _)| value))
+            .map(|name| Self::from_name(&name).unwrap_or_default())
+    }
+
     /// Whether its sample counts depend on the samples.
     pub(crate) fn is_adaptive(self) -> bool {
         matches!(self, Self::Neyman | Self::Sebm | Self::Secm | Self::Eebb | Self::Sigmoid)

@@ -1,14 +1,15 @@
 //! The game of W among all owners at once: what each has alone, and who would gain by leaving.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::contest::{BACKSTOP, Contests, Stakes};
-use crate::error::{Error, Result};
-use crate::game::core::{Grievance, Search, Table};
+use super::contest::{Contests, Stakes};
+use crate::error::Result;
+use crate::game::core::{Grievance, Search, Table, Verdict};
 use crate::game::{Game, Stop, Sum};
 use crate::market::Market;
 use crate::solver::exclusive::{self, Pair};
-use crate::solver::integer::Effort;
+use crate::solver::integer::{Effort, Found, GAP};
+use crate::solver::sparse::Pools;
 use crate::solver::{Column, Program, Row};
 
 /// The most owners whose every coalition is listed without being asked.
@@ -75,18 +76,26 @@ impl<'a> Cooperation<'a> {
         match survey {
             Survey::Whole(table) => Ok(table.most_aggrieved(shares)),
             Survey::Partial(mut search) => search
-                .most_aggrieved(shares, &|shares| self.choose(shares, REPORTING_NODES, stop))
+                .most_aggrieved(shares, &|shares, known| {
+                    self.choose(shares, known, REPORTING_NODES, stop)
+                })
                 .map(Some),
         }
     }
 
-    /// The coalition with the largest excess as a mixed-integer program, and a bound on that excess.
+    /// The coalition with the largest excess, if that is above `known`, and a bound on every excess.
     ///
     /// minimise    the dispatch's cost + the members' shares
     /// subject to  every contest's own rows
     ///             each column within its bounds times its owner's membership, which is 0 or 1
     ///             some owners are members, and some are not
-    pub fn choose(&self, shares: &[f64], most_nodes: i32, stop: &Stop) -> Result<(Vec<bool>, f64)> {
+    pub fn choose(
+        &self,
+        shares: &[f64],
+        known: f64,
+        most_nodes: i32,
+        stop: &Stop,
+    ) -> Result<Verdict> {
         let (n, unit) = (shares.len(), (self.game.total() / shares.len() as f64).max(1e-100));
         let member = |share: &f64| Column { cost: share / unit, upper: 1.0, ..Column::default() };
         let proper = Row::dense(vec![1.0; n], 1.0, n as f64 - 1.0);
@@ -94,32 +103,50 @@ impl<'a> Cooperation<'a> {
             Program { columns: shares.iter().map(member).collect(), rows: vec![proper] };
         let mut pairs = Vec::new();
         for contest in &self.contests.all {
-            self.add_contest(contest.stakes(), unit, &mut program, &mut pairs);
+            self.add_contest(&contest.stakes(), unit, &mut program, &mut pairs);
         }
-        let effort = Effort { most_nodes, check: &|| stop.check() };
-        let found = exclusive::solve(&program, &pairs, &Vec::from_iter(0..n), effort)?;
-        let found = found.ok_or_else(|| Error::Numerical("no coalition seemed feasible".into()))?;
-        let members = found.x[..n].iter().map(|&member| member > 0.5).collect();
-        Ok((members, -found.bound * unit - self.backstop))
+        let cutoff = -(known + self.backstop) / unit - 10.0 * GAP;
+        let effort = Effort { most_nodes, cutoff, check: &|| stop.check() };
+        let Found { x, bound } = exclusive::solve(&program, &pairs, &Vec::from_iter(0..n), effort)?;
+        let members = x.map(|x| x[..n].iter().map(|&member| member > 0.5).collect());
+        Ok((members, -bound * unit - self.backstop))
     }
 
-    fn add_contest(&self, stakes: Stakes, unit: f64, program: &mut Program, pairs: &mut Vec<Pair>) {
-        let start = program.columns.len();
-        for (column, player) in stakes.program.columns.into_iter().zip(stakes.players) {
-            let j = program.add(Column { cost: column.cost * stakes.money / unit, ..column });
-            let owner =
-                player.map(|player| stakes.owners[player]).filter(|&owner| owner != BACKSTOP);
-            let Some(member) = owner.and_then(|owner| self.owners.binary_search(&owner).ok())
-            else {
-                continue;
-            };
-            for bound in [column.lower, column.upper].into_iter().filter(|&bound| bound != 0.0) {
-                let entries = vec![(member, -bound.abs()), (j, bound.signum())];
-                program.rows.push(Row { entries, lower: f64::NEG_INFINITY, upper: 0.0 });
+    fn add_contest(
+        &self,
+        stakes: &Stakes,
+        unit: f64,
+        program: &mut Program,
+        pairs: &mut Vec<Pair>,
+    ) {
+        let (start, pools) = (program.columns.len(), Pools::new(&stakes.program));
+        // For each pool and each of its bounds, what each member adds to it.
+        let mut parts = vec![[BTreeMap::new(), BTreeMap::new()]; pools.program.columns.len()];
+        for ((column, player), &pool) in
+            stakes.program.columns.iter().zip(&stakes.players).zip(&pools.of_column)
+        {
+            let member =
+                player.and_then(|player| self.owners.binary_search(&stakes.owners[player]).ok());
+            for (parts, size) in parts[pool].iter_mut().zip([-column.lower, column.upper]) {
+                member
+                    .filter(|_| size > 0.0)
+                    .inspect(|&member| *parts.entry(member).or_insert(0.0) -= size);
             }
         }
-        program.rows.extend(stakes.program.rows.into_iter().map(|row| row.shifted(start)));
-        let shifted = |pair: &Pair| Pair { columns: pair.columns.map(|j| start + j), ..*pair };
-        pairs.extend(stakes.pairs.iter().map(shifted));
+        for (column, parts) in pools.program.columns.iter().zip(parts) {
+            let j = program.add(Column { cost: column.cost * stakes.money / unit, ..*column });
+            let sides = parts.into_iter().zip([(-1.0, -column.lower), (1.0, column.upper)]);
+            for (parts, (sign, size)) in sides.filter(|(parts, _)| !parts.is_empty()) {
+                let upper = (size + parts.values().sum::<f64>()).max(0.0);
+                let entries = parts.into_iter().chain([(j, sign)]).collect();
+                program.rows.push(Row { entries, lower: f64::NEG_INFINITY, upper });
+            }
+        }
+        program.rows.extend(pools.program.rows.into_iter().map(|row| row.shifted(start)));
+        let moved = |pair: &Pair| Pair {
+            columns: pair.columns.map(|j| start + pools.of_column[j]),
+            ..*pair
+        };
+        pairs.extend(stakes.pairs.iter().map(moved));
     }
 }

@@ -29,20 +29,24 @@ pub(super) fn surpluses(
             (exact_evaluations(n), table.most_aggrieved(&values));
         values
     } else {
-        let oracle = |shares: &[f64]| cooperation.choose(shares, i32::MAX, stop);
+        let oracle = |shares: &[f64], known| cooperation.choose(shares, known, i32::MAX, stop);
         let mut counted = |evaluations| report(&Surpluses::exact(Vec::new(), evaluations));
-        let LeastCore { shares, grievance, evaluations } =
+        let LeastCore { shares, floors, grievance, evaluations } =
             core::least_core(game, &oracle, budget, stop, &mut counted)?;
         (found.method, found.evaluations, found.converged) =
             (Method::Generation, evaluations, grievance.proven);
+        // Of a point that was not reached, all that is known is that no share is below its floor.
+        let spare = total - floors.iter().sum::<f64>();
+        for ((&owner, share), floor) in
+            cooperation.owners.iter().zip(&shares).zip(floors).filter(|_| !grievance.proven)
+        {
+            found.shares[owner].error_bound = (share - floor).max(floor + spare - share);
+        }
         found.grievance = Some(grievance);
         shares
     };
     for (&owner, value) in cooperation.owners.iter().zip(values) {
-        let value = if value > 1e-12 * total { value } else { 0.0 };
-        // Of a point that was not reached, all that is known is that it shares out the total.
-        let error_bound = if found.converged { 0.0 } else { value.max(total - value) };
-        found.shares[owner] = Share { value, std_error: 0.0, error_bound };
+        found.shares[owner].value = if value > 1e-12 * total { value } else { 0.0 };
     }
     Ok(found)
 }

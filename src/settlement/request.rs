@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::contest::{BACKSTOP, Seating};
 use crate::error::Error;
-use crate::formats::json::{Fields, Json, Read, choice};
+use crate::formats::json::{Fields, Json, Read, choice, read_choice};
 use crate::game::{Method, Sampling};
 use crate::grid;
 use crate::market::{Bid, Faults, Market, Place, Side};
@@ -214,4 +214,11 @@ impl Default for Request {
     }
 }
 
-choice!(Rule, crate::game::Method, crate::game::Bound);
+choice!(Rule, crate::game::Bound);
+
+impl Read for Method {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        Self::from_name(&String::read(json, place, faults))
+            .unwrap_or_else(|| read_choice(json, place, faults))
+    }
+}

@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 
 use super::integer::{self, Effort, Found, GAP};
-use super::{Column, Outcome, Program, Row, Solver, TOLERANCE};
+use super::{Column, Program, Row, Solver, TOLERANCE};
 use crate::error::Result;
 
 /// Each column has zero as one of its bounds.
@@ -43,17 +43,18 @@ impl Pair {
 }
 
 /// The best point without overlap. `binary` lists any columns that must be whole already, which a
-/// program with curvature may not have. None if there is no such point.
+/// program with curvature may not have.
 pub(crate) fn solve(
     program: &Program,
     pairs: &[Pair],
     binary: &[usize],
     effort: Effort,
-) -> Result<Option<Found>> {
+) -> Result<Found> {
     let mut search = Search::new(program, binary);
     let (mut best, mut tried): (Option<Vec<f64>>, _) = (None, HashSet::new());
     loop {
-        let Some(Found { mut x, bound }) = search.run(effort)? else { return Ok(None) };
+        let Found { x, bound } = search.run(effort)?;
+        let Some(mut x) = x else { return Ok(Found { x: best, bound }) };
         if search.add_switches(pairs, &x) {
             continue;
         }
@@ -69,7 +70,7 @@ pub(crate) fn solve(
         let x = best.take().filter(|best| program.cost(best) <= program.cost(&x)).unwrap_or(x);
         let proven = program.cost(&x) - bound <= GAP;
         if search.curves.is_empty() || proven || !tried.insert(closed) {
-            return Ok(Some(Found { x, bound }));
+            return Ok(Found { x: Some(x), bound });
         }
         best = Some(x);
     }
@@ -99,12 +100,12 @@ impl Search {
         search
     }
 
-    fn run(&self, effort: Effort) -> Result<Option<Found>> {
+    fn run(&self, effort: Effort) -> Result<Found> {
         if !self.binary.is_empty() {
-            return Ok(integer::solve(&self.linear, &self.binary, effort)?.optimum());
+            return integer::solve(&self.linear, &self.binary, effort);
         }
-        let outcome: Outcome = Solver::new(self.linear.clone()).solve()?;
-        Ok(outcome.optimum().map(|best| Found { bound: self.linear.cost(&best.x), x: best.x }))
+        let x = Solver::new(self.linear.clone()).solve()?.optimum().map(|best| best.x);
+        Ok(Found { bound: x.as_ref().map_or(f64::INFINITY, |x| self.linear.cost(x)), x })
     }
 
     /// False if no pair overlaps but for those that have a switch.

@@ -1,4 +1,4 @@
-//! Linear programs in which some columns are 0 or 1, by HiGHS.
+//! Linear programs in which some columns are whole numbers, by HiGHS.
 
 use std::ffi::{c_char, c_int, c_void};
 
@@ -6,8 +6,8 @@ use highs::{Col, HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
 use super::linear::refused;
-use super::{Outcome, Program, TOLERANCE};
-use crate::error::{Error, Result};
+use super::{Column, Program, Row, TOLERANCE};
+use crate::error::Result;
 
 /// How far above the least cost an answer may be and still count as the best.
 pub(crate) const GAP: f64 = 1e-7;
@@ -19,18 +19,40 @@ const INTERRUPT: c_int = 6;
 pub(crate) struct Effort<'a> {
     /// The search then gives the best that it has found.
     pub most_nodes: i32,
+    /// Only points that cost less are of interest.
+    pub cutoff: f64,
     /// An error from it ends the search with that error.
-    pub check: &'a dyn Fn() -> Result<()>,
+    pub check: &'a (dyn Fn() -> Result<()> + Sync),
 }
 
+#[derive(Clone)]
 pub(crate) struct Found {
-    pub x: Vec<f64>,
-    /// No point costs less.
+    /// None if no point was found.
+    pub x: Option<Vec<f64>>,
+    /// No point costs less. It is infinite if none is feasible.
     pub bound: f64,
 }
 
 /// Curvatures are ignored. `binary` lists the columns that must be whole.
-pub(crate) fn solve(program: &Program, binary: &[usize], effort: Effort) -> Result<Outcome<Found>> {
+pub(crate) fn solve(program: &Program, binary: &[usize], effort: Effort) -> Result<Found> {
+    search(program, binary, effort, "choose")
+}
+
+/// As `solve`, where many switches are alike, and what matters is how many are on. That count
+/// becomes a whole column too, which presolve would only take out again.
+pub(super) fn solve_counting(
+    mut program: Program,
+    mut switches: Vec<usize>,
+    effort: Effort,
+) -> Result<Found> {
+    let count = program.add(Column { upper: switches.len() as f64, ..Column::default() });
+    let entries = switches.iter().map(|&j| (j, 1.0)).chain([(count, -1.0)]).collect();
+    program.rows.push(Row { entries, lower: 0.0, upper: 0.0 });
+    switches.push(count);
+    search(&program, &switches, effort, "off")
+}
+
+fn search(program: &Program, binary: &[usize], effort: Effort, presolve: &str) -> Result<Found> {
     let mut whole = vec![false; program.columns.len()];
     binary.iter().for_each(|&j| whole[j] = true);
     let mut problem = RowProblem::default();
@@ -42,20 +64,32 @@ pub(crate) fn solve(program: &Program, binary: &[usize], effort: Effort) -> Resu
     }
     let mut model = problem.try_optimise(Sense::Minimise).map_err(refused)?;
     model.set_option("threads", 1);
+    model.set_option("presolve", presolve);
     model.set_option("mip_rel_gap", 1e-10);
     model.set_option("mip_abs_gap", GAP);
     model.set_option("mip_feasibility_tolerance", 10.0 * TOLERANCE);
+    model.set_option("mip_heuristic_run_feasibility_jump", false);
     model.set_option("mip_max_nodes", effort.most_nodes);
+    if effort.cutoff.is_finite() {
+        // Whoever gives a cutoff has searched already, and wants a proof.
+        model.set_option("objective_bound", effort.cutoff);
+        model.set_option("mip_pscost_minreliable", 0);
+        for heuristic in ["rins", "rens", "root_reduced_cost"] {
+            model.set_option(format!("mip_heuristic_run_{heuristic}"), false);
+        }
+    }
     let solved = run(model, &effort).map_err(refused)?;
     (effort.check)()?;
-    if solved.status() == HighsModelStatus::Infeasible {
-        return Ok(Outcome::Infeasible);
-    }
-    if solved.primal_solution_status() != HighsSolutionStatus::Feasible {
-        return Err(Error::Numerical("HiGHS found no answer in whole numbers".into()));
-    }
-    let bound = solved.double_info_value(c"mip_dual_bound").map_err(refused)?;
-    Ok(Outcome::Optimal(Found { x: solved.get_solution().columns().into(), bound }))
+    let feasible = solved.primal_solution_status() == HighsSolutionStatus::Feasible;
+    let x = feasible.then(|| solved.get_solution().columns().to_vec());
+    let bound = match solved.status() {
+        HighsModelStatus::Infeasible | HighsModelStatus::ObjectiveBound => f64::INFINITY,
+        HighsModelStatus::Optimal | HighsModelStatus::ReachedSolutionLimit => {
+            solved.double_info_value(c"mip_dual_bound").map_err(refused)?
+        }
+        _ => return Err(refused(highs::HighsStatus::Error)),
+    };
+    Ok(Found { x: x.filter(|x| program.cost(x) < effort.cutoff), bound: bound.min(effort.cutoff) })
 }
 
 /// A search can take minutes, and the `highs` crate has no way to interrupt one.

@@ -1,6 +1,7 @@
 //! Linear, separable quadratic and mixed-integer programs. Nothing here knows of power.
 
 mod active_set;
+pub(crate) mod decomposition;
 pub(crate) mod exclusive;
 pub(crate) mod integer;
 pub(crate) mod kernel;
@@ -64,6 +65,8 @@ pub(crate) struct Solver {
     /// How many rows there were when the hint was found.
     solved_rows: usize,
     sparse: bool,
+    /// A feasible point for the next solve of a sparse program.
+    pub start: Option<Vec<f64>>,
 }
 
 impl<T> Outcome<T> {
@@ -153,7 +156,7 @@ impl Program {
 
 impl Solver {
     pub fn new(program: Program) -> Self {
-        Self { program, warm: None, hint: None, solved_rows: 0, sparse: false }
+        Self { program, warm: None, hint: None, solved_rows: 0, sparse: false, start: None }
     }
 
     /// A solver for a program with many rows, and few entries in each column.
@@ -199,7 +202,10 @@ impl Solver {
 
     pub fn solve(&mut self) -> Result<Outcome> {
         let program = &self.program;
-        if let Some(best) = self.sparse.then(|| sparse::barrier::solve(program)).flatten() {
+        let start = self.start.take();
+        if self.sparse
+            && let Some(best) = sparse::barrier::solve(program, start.as_deref())
+        {
             return Ok(Outcome::Optimal(best));
         }
         let is_flat = |column: &Column| column.curvature == 0.0 || column.lower == column.upper;

@@ -28,7 +28,8 @@ fn the_demo_compares_the_rules() {
     let payments = ["lmp", "vcg", "shapley", "gnk", "mgnk"]
         .map(|rule| format!("{:.2}", expected[rule]["p1"].as_f64().unwrap() + 56.0));
     let printed = run(&["demo"]).unwrap();
-    assert!(has_row(&printed, &format!("p1 {}", payments.join(" "))), "{printed}");
+    let row = printed.lines().rfind(|line| line.starts_with("p1")).unwrap();
+    assert_eq!(row.split_whitespace().collect::<Vec<_>>()[1..6], payments, "{printed}");
 }
 
 #[test]

@@ -91,3 +91,55 @@ fn faults_name_their_row_and_column() {
             .contains("row 3, owner")
     );
 }
+
+const DAY: &str = "bid,side,period,quantity,price,backstop,ramp_up,energy,charge,discharge,final
+grid,sell,,50,0.3,yes
+roof,sell,2,4,0,,2
+roof,sell,3,1,0.1
+roof,sell,3,2,0.2
+car,storage,,,,,,40,0,0,9
+car,storage,2027-04-04T02:00:00+10:00,,,,,,7
+";
+/// The third hour starts at two o'clock again.
+const NIGHT: [&str; 4] = ["--periods", "3", "--start", "2027-04-04T01:00:00+11:00"];
+
+#[test]
+fn rows_for_single_periods_become_lists() {
+    let expected = serde_json::json!([
+        {"id": "grid", "sell": [{"quantity": 50.0, "price": 0.3}], "backstop": true},
+        {"id": "roof", "ramp_up": 2.0, "sell": [
+            {"quantity": [0.0, 4.0, 1.0], "price": [0.0, 0.0, 0.1]},
+            {"quantity": [0.0, 0.0, 2.0], "price": [0.2, 0.2, 0.2]},
+        ]},
+        {"id": "car", "storage": {"energy": 40.0, "charge": [0.0, 0.0, 7.0], "discharge": 0.0, "final": 9.0}},
+    ]);
+    let sheet = DAY.replace("4,0,,2", "4,0") + "roof,sell,,0,0,,2\n";
+    let mut found = convert(sheet.as_bytes(), &NIGHT).unwrap();
+    found[1]["sell"].as_array_mut().unwrap().pop();
+    assert_eq!(found, expected);
+}
+
+#[test]
+fn faults_in_a_days_sheet_name_their_row() {
+    assert!(
+        convert(DAY.as_bytes(), &NIGHT)
+            .unwrap_err()
+            .contains("row 3, ramp_up: is missing for period 1")
+    );
+    for (from, to, fault) in [
+        ("roof,sell,3,1", "roof,sell,4,1", "row 4, period"),
+        ("roof,sell,3,1", "roof,sell,3,-1", "row 4, quantity"),
+        ("02:00:00+10:00", "02:30:00+10:00", "row 7, period"),
+        ("02:00:00+10:00", "02:00:00", "row 7, period"),
+        (",,,,,,7", ",,,,,,-7", "row 7, charge"),
+        (",,,,,,7", ",,,,,,7,,8", "row 7, final: is 8, unlike row 6"),
+        ("40,0,0,9", "40,0,,9", "row 6, discharge: is required"),
+        ("40,0,0,9", "40,0,0,41", "row 6, final"),
+        ("car,storage,,", "car,storage,,5", "row 6, quantity: does not belong"),
+        ("0.3,yes", "0.3,yes,,5", "row 2, energy: does not belong"),
+    ] {
+        let sheet = DAY.replace("4,0,,2", "4,0").replace(from, to);
+        let error = convert(sheet.as_bytes(), &NIGHT).unwrap_err();
+        assert!(error.contains(fault), "{to}: {error}");
+    }
+}

@@ -57,8 +57,8 @@ fn nothing_is_dropped_or_guessed() {
         (r#"[]"#, "document"),
         (r#"{"bids": [], "price_cap": 1, "price_cap": 2}"#, "price_cap"),
         (r#"{"bids": [], "price_cap": 1e13}"#, "price_cap"),
-        (r#"{"bids": [], "periods": 2}"#, "periods"),
-        (r#"{"bids": [{"id": "a", "storage": {}}]}"#, "bids[0].storage"),
+        (r#"{"bids": [], "periods": 1.5}"#, "periods"),
+        (r#"{"bids": [{"id": "a", "storage": []}]}"#, "bids[0].storage"),
         (r#"{"bids": [{"id": "a", "bus": 1}, {"id": "b", "bus": 2}]}"#, "bids[1].bus"),
         (
             r#"{"bids": [{"id": "a", "sell": [{"quantity": 1, "price": 1, "price_slope": -1}]}]}"#,

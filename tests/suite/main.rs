@@ -5,6 +5,8 @@ mod cases;
 mod clearing;
 mod cli;
 mod csv;
+mod day_properties;
+mod days;
 mod json;
 mod matpower;
 mod properties;

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use crate::clearing::model::{Model, Offer, units};
 use crate::market::{Market, Ramps, Side, Storage};
+use crate::solver::decomposition::Decomposition;
 use crate::solver::exclusive::Pair;
 use crate::solver::{Column, Program, Row};
 
@@ -14,7 +15,7 @@ pub(crate) struct Day {
     /// All in the same units.
     pub periods: Vec<Model>,
     pub stores: Vec<Store>,
-    /// The rows are the stores', the ramps' and then each period's balances. No limit is among them.
+    /// The rows are those of storage and ramps, and then the balances. No limit is among them.
     pub program: Program,
     /// The charging and discharging that would lose energy if they overlapped, grouped by period.
     pub pairs: Vec<Pair>,
@@ -62,12 +63,18 @@ impl Day {
         let mut day =
             Self { periods, stores, program, pairs, ramp_rows, first_balance: 0, starts, hours };
         for (&bid, holdings) in bids.iter().zip(day.holdings(bids)) {
-            if let Some(storage) = &market.bids[bid].storage {
-                let storage =
-                    Storage { firm_value: firm_value(storage), ..Storage::clone(storage) };
-                day.add_store(bid, storage, &holdings);
+            let storage = market.bids[bid].storage.as_deref();
+            let store = storage
+                .map(|it| day.add_store(bid, Storage { firm_value: firm_value(it), ..it.clone() }));
+            // Every other period first, and so on: eliminated in this order, a chain fills in least.
+            let mut order: Vec<usize> = (0..holdings.len()).collect();
+            order.sort_by_key(|t| t.trailing_ones());
+            for t in order {
+                store.inspect(|&store| day.add_level(store, t, &holdings[t]));
+                if let Some(ramps) = market.bids[bid].ramps.as_ref().filter(|_| t > 0) {
+                    day.add_ramp(bid, ramps, t, &holdings[t - 1], &holdings[t]);
+                }
             }
-            market.bids[bid].ramps.iter().for_each(|ramps| day.add_ramps(bid, ramps, &holdings));
         }
         day.first_balance = day.program.rows.len();
         day.program.rows.extend(balances);
@@ -93,30 +100,34 @@ impl Day {
         all
     }
 
+    fn add_store(&mut self, bid: usize, storage: Storage) -> usize {
+        let first = self.program.columns.len();
+        self.program.columns.extend(self.levels(&storage));
+        self.stores.push(Store { bid, storage, columns: first..self.program.columns.len() });
+        self.stores.len() - 1
+    }
+
     /// level - the level before + efficiency_in x charging + discharging / efficiency_out = 0,
     /// with charging negative as every buy is.
-    fn add_store(&mut self, bid: usize, storage: Storage, holdings: &[Holding]) {
-        let (first, last) = (self.program.columns.len(), holdings.len() - 1);
-        self.program.columns.extend(self.levels(&storage));
-        for (t, holding) in holdings.iter().enumerate() {
-            let offer = |j: usize| &self.periods[t].offers[j - self.starts[t]];
-            let entry = |j: usize| match offer(j).block.side {
-                Side::Buy => (j, storage.efficiency_in),
-                Side::Sell => (j, storage.efficiency_out.recip()),
-            };
-            let mut entries: Vec<_> =
-                holding.columns.clone().filter(|&j| offer(j).stored).map(entry).collect();
-            if let [(discharging, out), (charging, into)] = entries[..]
-                && into < out
-            {
-                self.pairs.push(Pair { columns: [discharging, charging], group: t });
-            }
-            entries.extend((t > 0).then(|| (first + t - 1, -1.0)));
-            entries.push((first + t, 1.0));
-            entries.extend((t == last).then_some((first + t + 1, 1.0)));
-            self.program.rows.push(Row { entries, lower: 0.0, upper: 0.0 });
+    fn add_level(&mut self, store: usize, t: usize, holding: &Holding) {
+        let Store { storage, columns, .. } = &self.stores[store];
+        let offer = |j: usize| &self.periods[t].offers[j - self.starts[t]];
+        let entry = |j: usize| match offer(j).block.side {
+            Side::Buy => (j, storage.efficiency_in),
+            Side::Sell => (j, storage.efficiency_out.recip()),
+        };
+        let mut entries: Vec<_> =
+            holding.columns.clone().filter(|&j| offer(j).stored).map(entry).collect();
+        if let [(discharging, out), (charging, into)] = entries[..]
+            && into < out
+        {
+            self.pairs.push(Pair { columns: [discharging, charging], group: t });
         }
-        self.stores.push(Store { bid, storage, columns: first..self.program.columns.len() });
+        let level = columns.start + t;
+        entries.extend((t > 0).then(|| (level - 1, -1.0)));
+        entries.push((level, 1.0));
+        entries.extend((t + 1 == self.periods.len()).then_some((level + 1, 1.0)));
+        self.program.rows.push(Row { entries, lower: 0.0, upper: 0.0 });
     }
 
     fn levels(&self, storage: &Storage) -> Vec<Column> {
@@ -140,18 +151,15 @@ impl Day {
     }
 
     /// -down <= net power - the net power before <= up
-    fn add_ramps(&mut self, bid: usize, ramps: &Ramps, holdings: &[Holding]) {
-        let unit = self.periods[0].power_unit;
-        for (t, [before, now]) in (1..).zip(holdings.array_windows()) {
-            let entries = before.columns.clone().map(|j| (j, -1.0));
-            let fixed = now.fixed - before.fixed;
-            self.ramp_rows.push((self.program.rows.len(), bid));
-            self.program.rows.push(Row {
-                entries: entries.chain(now.columns.clone().map(|j| (j, 1.0))).collect(),
-                lower: -ramps.down.at(t) / unit - fixed,
-                upper: ramps.up.at(t) / unit - fixed,
-            });
-        }
+    fn add_ramp(&mut self, bid: usize, ramps: &Ramps, t: usize, before: &Holding, now: &Holding) {
+        let (unit, fixed) = (self.periods[0].power_unit, now.fixed - before.fixed);
+        let entries = before.columns.clone().map(|j| (j, -1.0));
+        self.ramp_rows.push((self.program.rows.len(), bid));
+        self.program.rows.push(Row {
+            entries: entries.chain(now.columns.clone().map(|j| (j, 1.0))).collect(),
+            lower: -ramps.down.at(t) / unit - fixed,
+            upper: ramps.up.at(t) / unit - fixed,
+        });
     }
 
     /// The same day with other blocks in each period. A bid's must still stand together.
@@ -187,6 +195,11 @@ impl Day {
         self.offers().for_each(|(j, offer)| bids[j] = Some(offer.bid));
         self.stores.iter().for_each(|store| bids[store.columns.clone()].fill(Some(store.bid)));
         bids
+    }
+
+    /// Without the network's rows, the day falls into its bids.
+    pub fn decomposition(&self) -> Decomposition {
+        Decomposition::new(&self.program, self.first_balance, &self.pairs, &self.bids())
     }
 
     pub fn has_ramps(&self) -> bool {

@@ -6,14 +6,15 @@
 
 use super::optimiser::DayOptimiser;
 use super::ties;
-use crate::error::Result;
-use crate::solver::exclusive;
-use crate::solver::integer::{Effort, Found, GAP};
+use crate::error::{Error, Result};
+use crate::solver::decomposition::is_proven;
+use crate::solver::integer::{Effort, Found};
 use crate::solver::{Column, Solution};
 
-/// Counts, not times, so that a clearing can be repeated. Past them the gap is reported.
-const MOST_NODES: i32 = 2000;
-const MOST_SEARCHED_PAIRS: usize = 5000;
+/// Counts, not times, so that a clearing can be repeated. They limit a search of all batteries
+/// together, and past them the gap is reported.
+const MOST_NODES: i32 = 1000;
+const MOST_SEARCHED_PAIRS: usize = 1000;
 
 pub(crate) struct Schedule {
     pub solution: Solution,
@@ -33,14 +34,19 @@ impl DayOptimiser<'_> {
         let cost = |it: &Option<Schedule>, of: &Self| {
             it.as_ref().map_or(f64::INFINITY, |it| of.program().cost(&it.solution.x))
         };
-        let is_proven = |cost: f64, bound: f64| cost - bound <= 10.0 * GAP + 1e-9 * bound.abs();
-        let small = self.day.pairs.len() <= MOST_SEARCHED_PAIRS;
-        if !is_proven(cost(&best, self), bound) && (small || best.is_none()) {
+        if !is_proven(cost(&best, self), bound) {
             best.iter().for_each(|best| self.reopen(best));
-            let Some(found) = self.search()? else { return Ok(None) };
+            let found = self.search()?;
             bound = bound.max(found.bound);
-            let better = self.program().cost(&found.x) < cost(&best, self);
-            let guide = best.filter(|_| !better).map_or(found.x, |best| best.solution.x);
+            let better = found.x.filter(|x| self.program().cost(x) < cost(&best, self));
+            let Some(guide) = better.or(best.map(|best| best.solution.x)) else {
+                let cause = "no schedule was found in which batteries only charge or discharge";
+                return if bound == f64::INFINITY {
+                    Ok(None)
+                } else {
+                    Err(Error::Numerical(cause.into()))
+                };
+            };
             let Some(relaxed) = self.optimise()? else { return Ok(None) };
             best = self.close_overlaps(relaxed, Some(&guide))?;
         }
@@ -85,13 +91,16 @@ impl DayOptimiser<'_> {
         }
     }
 
-    fn search(&mut self) -> Result<Option<Found>> {
+    fn search(&mut self) -> Result<Found> {
         let day = self.day;
-        let effort = Effort { most_nodes: MOST_NODES, check: &|| day.periods[0].check_cancelled() };
+        let check = &|| day.periods[0].check_cancelled();
+        let most_nodes = if day.pairs.len() <= MOST_SEARCHED_PAIRS { MOST_NODES } else { 0 };
+        let decomposition = day.decomposition();
+        let effort = Effort { most_nodes, cutoff: f64::INFINITY, check };
         loop {
-            match exclusive::solve(self.program(), &day.pairs, &[], effort)? {
-                Some(found) if self.watch_broken(&found.x) => {}
-                found => return Ok(found),
+            let found = decomposition.solve(self.program(), effort)?;
+            if !found.x.as_ref().is_some_and(|x| self.watch_broken(x)) {
+                return Ok(found);
             }
         }
     }

@@ -101,6 +101,11 @@ impl<'a> DayOptimiser<'a> {
         wanted.into_iter().filter(|&(period, branch)| self.watch(period, branch)).count() > 0
     }
 
+    pub(super) fn optimise_from(&mut self, feasible: Vec<f64>) -> Result<Option<Solution>> {
+        self.solver.start = Some(feasible);
+        self.optimise()
+    }
+
     /// None if no dispatch is feasible.
     pub(super) fn optimise(&mut self) -> Result<Option<Solution>> {
         loop {

@@ -1,13 +1,15 @@
 //! One choice among the prices that support a day's schedule.
 //!
-//! As in a single period it is the least congestion, and then the lowest energy price, or the
-//! highest where there is no lowest. The periods take their turns in order.
+//! It is the least congestion, then the lowest sum of energy prices, and then the least sum of their
+//! squares. Where there is no lowest sum, the periods take turns by the rule for a single one.
 
-use super::optimiser::DayOptimiser;
+use std::ops::Range;
+
+use super::optimiser::{DayOptimiser, Watched};
 use crate::clearing::optimiser::{Dispatch, Limit};
 use crate::clearing::prices::{self, Duals};
 use crate::clearing::{Cleared, Model};
-use crate::solver::{Column, Program, Row, Solution, Solver, slack};
+use crate::solver::{Column, Program, Row, Solution, Solver, optimal_face, slack};
 
 type Entries = Vec<(usize, f64)>;
 
@@ -27,16 +29,21 @@ pub(super) fn periods(
             .for_each(|limit| _ = optimiser.watch(model.period, limit.branch));
     }
     best.duals.resize(optimiser.program().rows.len(), 0.0);
-    let chosen = choose(optimiser.program(), &mut best, day.first_balance..day.program.rows.len());
     let islands = day.periods[0].region.references.len();
+    let balance = |watched: &Watched| {
+        let region = &day.periods[watched.period].region;
+        watched.period * islands + region.island[region.branches[watched.branch].from]
+    };
+    let taken: Vec<(usize, f64)> =
+        optimiser.watched.iter().map(|it| (day.first_balance + balance(it), it.multiple)).collect();
+    let chosen =
+        choose(optimiser.program(), &mut best, day.first_balance..day.program.rows.len(), &taken);
+    best.duals = energy_prices(&best.duals, &taken);
     let (energy, congestion) =
         best.duals[day.first_balance..].split_at(islands * day.periods.len());
     let mut duals: Vec<Vec<f64>> = energy.chunks(islands).map(Vec::from).collect();
     let mut limits = vec![Vec::new(); day.periods.len()];
     for (watched, &dual) in optimiser.watched.iter().zip(congestion) {
-        let region = &day.periods[watched.period].region;
-        let island = region.island[region.branches[watched.branch].from];
-        duals[watched.period][island] -= dual * watched.multiple;
         duals[watched.period].push(dual);
         limits[watched.period].push(Limit { branch: watched.branch, upper: dual < 0.0 });
     }
@@ -53,38 +60,75 @@ pub(super) fn periods(
     day.periods.iter().zip(dispatches).zip(duals.into_iter().zip(limits)).map(cleared).collect()
 }
 
+/// The duals as if each limit's row were whole. `taken` is the balance that was taken from each,
+/// and how many times.
+fn energy_prices(duals: &[f64], taken: &[(usize, f64)]) -> Vec<f64> {
+    let mut whole = duals.to_vec();
+    for (&(balance, multiple), dual) in taken.iter().zip(&duals[duals.len() - taken.len()..]) {
+        whole[balance] -= multiple * dual;
+    }
+    whole
+}
+
 /// Moves the duals to the documented choice, and says which balances' duals nothing bounds. The
 /// limits' rows follow the balances. None if it could not be computed; the duals are valid still.
 fn choose(
     program: &Program,
     best: &mut Solution,
-    balances: std::ops::Range<usize>,
+    balances: Range<usize>,
+    taken: &[(usize, f64)],
 ) -> Option<Vec<bool>> {
     let mut face = Face::new(program, best);
     face.settle();
     let mut open = vec![false; balances.len()];
     let mut duals = best.duals.clone();
     for start in balances.start..program.rows.len() {
-        let (rows, steps) = face.take_part(start, best);
-        let mut solver = Solver::new(steps);
+        let (rows, mut steps) = face.take_part(start, best);
+        let among = |range: Range<usize>| {
+            Vec::from_iter((0..rows.len()).filter(|&k| range.contains(&rows[k])))
+        };
+        let (limits, energy) = (among(balances.end..usize::MAX), among(balances.clone()));
+        let mut present: Vec<f64> = rows.iter().map(|&row| duals[row]).collect();
         let mut moves = vec![0.0; rows.len()];
-        let limits: Vec<usize> = (0..rows.len()).filter(|&k| rows[k] >= balances.end).collect();
         if !limits.is_empty() {
-            let mut squares = solver.program().clone();
-            for &k in &limits {
-                (squares.columns[k].cost, squares.columns[k].curvature) = (duals[rows[k]], 1.0);
-            }
-            moves = Solver::new(squares).solve().ok()?.optimum()?.x;
-            limits.iter().for_each(|&k| solver.set_column(k, Column::fixed(moves[k])));
+            moves = least_squares(steps.clone(), &limits, &present)?;
+            limits.iter().for_each(|&k| steps.columns[k] = Column::fixed(moves[k]));
         }
-        for k in (0..rows.len()).filter(|&k| balances.contains(&rows[k])) {
-            let step = prices::settle_at_an_extreme(&mut solver, k)?;
+        for (limit, &(balance, multiple)) in
+            (balances.end..).zip(taken).filter(|_| energy.len() > 1)
+        {
+            let dual = duals[limit] + rows.binary_search(&limit).map_or(0.0, |k| moves[k]);
+            _ = rows.binary_search(&balance).map(|k| present[k] -= multiple * dual);
+        }
+        for (&k, step) in energy.iter().zip(lowest(steps, &energy, &present)?) {
             (moves[k], open[rows[k] - balances.start]) = (step.unwrap_or(0.0), step.is_none());
         }
         rows.iter().zip(moves).for_each(|(&row, step)| duals[row] += step);
     }
     best.duals = duals;
     Some(open)
+}
+
+/// The steps that leave the `chosen` duals, now at `present`, the least sum of squares.
+fn least_squares(mut steps: Program, chosen: &[usize], present: &[f64]) -> Option<Vec<f64>> {
+    for &k in chosen {
+        (steps.columns[k].cost, steps.columns[k].curvature) = (present[k], 1.0);
+    }
+    Some(Solver::new(steps).solve().ok()?.optimum()?.x)
+}
+
+/// The step of each energy price, or None for one that nothing bounds.
+fn lowest(steps: Program, energy: &[usize], present: &[f64]) -> Option<Vec<Option<f64>>> {
+    if energy.len() > 1 {
+        let mut sum = steps.clone();
+        energy.iter().for_each(|&k| sum.columns[k].cost = 1.0);
+        if let Some(least) = Solver::new(sum.clone()).solve().ok()?.optimum() {
+            let even = least_squares(optimal_face(&sum, &least).0, energy, present)?;
+            return Some(energy.iter().map(|&k| Some(even[k])).collect());
+        }
+    }
+    let mut solver = Solver::new(steps);
+    energy.iter().map(|&k| prices::settle_at_an_extreme(&mut solver, k)).collect()
 }
 
 /// The duals that support one optimum.

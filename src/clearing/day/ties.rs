@@ -37,7 +37,11 @@ pub(super) fn share(optimiser: &DayOptimiser, best: &Solution) -> Option<Vec<f64
                 };
                 chooser.set_column(j, goal);
             }
-            x = chooser.optimise().ok()??.x;
+            let chosen = chooser.optimise_from(x.clone()).ok()??.x;
+            // Where there was no choice, the simplex method's answer has less rounding.
+            if chosen.iter().zip(&x).any(|(new, old)| (new - old).abs() > 1e-12) {
+                x = chosen;
+            }
         }
         columns.into_iter().for_each(|j| chooser.set_column(j, Column::fixed(x[j])));
     }

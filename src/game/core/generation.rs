@@ -4,12 +4,15 @@
 //! it depends neither on the players' order nor on the way that the search took.
 
 use super::program::Excesses;
+use super::search::PATIENCE;
 use super::{Grievance, Oracle, Search, TIE};
 use crate::error::{Error, Result};
 use crate::game::{Game, Stop};
 
 pub(crate) struct LeastCore {
     pub shares: Vec<f64>,
+    /// The least that each share may be.
+    pub floors: Vec<f64>,
     /// If it is not proven, a budget ran out, and the shares may be outside the least core.
     pub grievance: Grievance,
     pub evaluations: u64,
@@ -33,8 +36,10 @@ pub(crate) fn least_core(
             program.add(&search.known[k]);
             listed[k] = true;
         }
-        let largest = program.solve()?.1 + TIE * program.unit;
-        let shares = program.nearest(&alone, largest)?;
+        let largest = program.solve()?.1;
+        // The set has no inside, which an interior-point method may need.
+        let roomier = |_| program.nearest(&alone, largest + 5.0 * TIE * program.unit);
+        let shares = program.nearest(&alone, largest).or_else(roomier)?;
         let mut worse = |search: &Search| {
             listed.resize(search.known.len(), false);
             let is_worse =
@@ -49,7 +54,12 @@ pub(crate) fn least_core(
         report(search.evaluations);
         if let Some(bound) = bound {
             let grievance = search.worst(&shares, bound);
-            return Ok(LeastCore { shares, grievance, evaluations: search.evaluations });
+            return Ok(LeastCore {
+                shares,
+                floors: program.floors(),
+                grievance,
+                evaluations: search.evaluations,
+            });
         }
     }
 }
@@ -61,8 +71,7 @@ fn look(
     oracle: Oracle,
     worse: &mut dyn FnMut(&Search) -> bool,
 ) -> Result<Option<f64>> {
-    // The oracle costs far more than these.
-    for _ in 0..3 {
+    for _ in 0..PATIENCE {
         search.climb(shares)?;
         if worse(search) {
             return Ok(None);

@@ -13,7 +13,7 @@ mod tests;
 
 pub(crate) use generation::{LeastCore, least_core};
 pub(crate) use nucleolus::nucleolus;
-pub(crate) use search::{Oracle, Search};
+pub(crate) use search::{Oracle, Search, Verdict};
 pub(crate) use table::{MOST_TABLE_PLAYERS, Table};
 
 /// Excesses that are nearer than this share of the total are equal.

@@ -21,7 +21,7 @@ impl Excesses {
     pub fn new(total: f64, alone: &[f64]) -> Self {
         let (players, apart) = (alone.len(), alone.iter().sum::<f64>());
         let (all, unit) = (players as f64, total / players as f64);
-        let kept = if apart <= total * (1.0 + super::TIE) { (total / apart).min(1.0) } else { 0.0 };
+        let kept = if apart <= total * (1.0 + super::TIE) { total / apart.max(total) } else { 0.0 };
         let share =
             |alone: &f64| Column { lower: kept * alone / unit, upper: all, ..Column::default() };
         let largest = Column { cost: 1.0, curvature: 0.0, lower: -2.0 * all, upper: f64::INFINITY };
@@ -54,6 +54,10 @@ impl Excesses {
         }
         program.columns[self.players] = Column::fixed(largest / self.unit);
         Ok(self.shares(&optimum(&mut Solver::new(program))?.x))
+    }
+
+    pub fn floors(&self) -> Vec<f64> {
+        self.shares(&Vec::from_iter(self.solver.program().columns.iter().map(|share| share.lower)))
     }
 
     fn shares(&self, x: &[f64]) -> Vec<f64> {

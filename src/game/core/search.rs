@@ -13,8 +13,15 @@ use crate::game::{Game, Pool, Stop, Walk, random_stream};
 /// The climbs of a round. It is fixed, so that what is found does not depend on threads.
 const CLIMBS: usize = 16;
 
-/// Given shares, it returns a coalition, and a bound on every coalition's excess.
-pub(crate) type Oracle<'a> = &'a dyn Fn(&[f64]) -> Result<(Vec<bool>, f64)>;
+/// The rounds that are climbed before the oracle is asked, which costs far more.
+pub(super) const PATIENCE: usize = 12;
+/// An excess is proven largest if its bound is within this share of the mean share.
+const PROOF: f64 = 1e-5;
+
+/// It is given shares, and the largest excess that is known.
+pub(crate) type Oracle<'a> = &'a dyn Fn(&[f64], f64) -> Result<Verdict>;
+/// A coalition with a larger excess, if one was found, and a bound on every coalition's excess.
+pub(crate) type Verdict = (Option<Vec<bool>>, f64);
 
 pub(crate) struct Search<'a> {
     game: &'a dyn Game,
@@ -56,7 +63,10 @@ impl<'a> Search<'a> {
 
     /// The best that is found in the time left.
     pub fn most_aggrieved(&mut self, shares: &[f64], oracle: Oracle) -> Result<Grievance> {
-        match self.climb(shares).and_then(|()| self.consult(shares, oracle)) {
+        match (0..PATIENCE)
+            .try_for_each(|_| self.climb(shares))
+            .and_then(|()| self.consult(shares, oracle))
+        {
             Ok(bound) => Ok(self.worst(shares, bound)),
             Err(Error::OutOfTime(_)) => Ok(self.worst(shares, f64::INFINITY)),
             Err(error) => Err(error),
@@ -68,13 +78,14 @@ impl<'a> Search<'a> {
         let excesses = self.known.iter().map(|coalition| (coalition.excess(shares), coalition));
         let (excess, worst) =
             excesses.min_by(|a, b| b.0.total_cmp(&a.0)).expect("there are players");
-        let proven = bound <= excess + 1e3 * TIE * self.game.total();
+        let proven = bound <= excess + PROOF * self.game.total() / shares.len() as f64;
         Grievance { members: worst.members.clone(), excess, proven }
     }
 
     /// Learns the oracle's coalition, and returns its bound.
     pub(super) fn consult(&mut self, shares: &[f64], oracle: Oracle) -> Result<f64> {
-        let (members, bound) = oracle(shares)?;
+        let (members, bound) = oracle(shares, self.worst(shares, f64::INFINITY).excess)?;
+        let Some(members) = members else { return Ok(bound) };
         let value = self
             .walks
             .with(|| self.game.walk(), |walk| value_of(walk.as_mut(), &members, self.stop))?;
@@ -83,22 +94,21 @@ impl<'a> Search<'a> {
         Ok(bound)
     }
 
-    /// Learns where climbs end that start from the worst known coalitions and from random ones.
+    /// Learns where climbs end. Most start a few steps from one of the worst known coalitions.
     pub(super) fn climb(&mut self, shares: &[f64]) -> Result<()> {
         let mut worst: Vec<&Coalition> = self.known.iter().collect();
         worst.sort_by_cached_key(|it| (-it.excess(shares) / (TIE * self.game.total())) as i64);
-        worst.truncate(CLIMBS / 2);
+        worst.truncate(shares.len());
         let allowed = (self.budget - self.evaluations) / CLIMBS as u64;
         let one = |climb: usize| {
             let mut random = random_stream(self.rounds, climb as u64);
             let mut order: Vec<usize> = (0..shares.len()).collect();
             order.shuffle(&mut random);
-            let mut members = vec![false; order.len()];
-            match worst.get(climb) {
-                Some(coalition) => members.clone_from(&coalition.members),
-                None => order[..random.random_range(1..order.len())]
-                    .iter()
-                    .for_each(|&it| members[it] = true),
+            let mut members = worst[random.random_range(0..worst.len())].members.clone();
+            let far = if climb % 4 == 0 { order.len() } else { order.len().min(6) };
+            order[..random.random_range(1..far)].iter().for_each(|&it| members[it] ^= true);
+            if !members.contains(&!members[0]) {
+                members[order[0]] ^= true;
             }
             order.shuffle(&mut random);
             let climb = |walk: &mut Box<dyn Walk>| {

@@ -90,7 +90,7 @@ fn generation_reaches_the_nucleoluss_largest_excess() {
         let game = Function::new(value, &[(0.0, 0.0); 9]);
         let table = Table::of(&game, &never()).unwrap();
         let worst = |shares: &[f64]| table.most_aggrieved(shares).unwrap();
-        let oracle = |shares: &[f64]| Ok((worst(shares).members, worst(shares).excess));
+        let oracle = |shares: &[f64], _| Ok((Some(worst(shares).members), worst(shares).excess));
         let found = least_core(&game, &oracle, u64::MAX, &never(), &mut |_| {}).unwrap();
         let least = worst(&nucleolus(&table, &never()).unwrap()).excess;
         assert!(found.grievance.proven, "seed {seed}");

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::clearing::{Model, Offer};
+use crate::clearing::{Model, Offer, never_trade};
 use crate::market::{Block, Market, Side};
 use crate::settlement::contest::{BACKSTOP, Seating};
 
@@ -57,16 +57,6 @@ pub(in crate::settlement) fn flatten(
         }));
     }
     (flat, error)
-}
-
-/// Whether these offers can gain nothing by trading with each other.
-fn never_trade(market: &Market, offers: &[&Offer]) -> bool {
-    let prices = |side| {
-        offers.iter().filter(move |it| it.block.side == side).filter_map(|it| it.block.price)
-    };
-    offers.iter().all(|it| it.bus == offers[0].bus && !market.bids[it.bid].couples_periods())
-        && prices(Side::Sell).fold(f64::INFINITY, f64::min)
-            >= prices(Side::Buy).fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// Equal blocks whose cleared powers differ only by rounding must be cut alike, or their owners

@@ -4,8 +4,9 @@
 use super::DayArena;
 use crate::error::Result;
 use crate::game::{Game, Stop, Walk};
+use crate::solver::Row;
+use crate::solver::integer::GAP;
 use crate::solver::sparse::Branching;
-use crate::solver::{Row, TOLERANCE};
 
 pub(super) struct Bargain<'a> {
     arena: &'a DayArena,
@@ -68,7 +69,7 @@ impl Leading<'_> {
         for (column, player) in own.columns.iter_mut().zip(&arena.stakes.players) {
             column.cost *= f64::from(player.is_some_and(|player| self.members[player]));
         }
-        let most = own.cost(&arena.refer(&own, stop)?) + TOLERANCE;
+        let most = own.cost(&arena.refer(&own, stop)?) + 10.0 * GAP;
         all.rows.push(Row::dense(
             own.columns.iter().map(|column| column.cost),
             f64::NEG_INFINITY,

@@ -2,7 +2,6 @@
 //! which each column belongs to a player.
 
 mod mgnk;
-mod pools;
 mod welfare;
 
 use std::collections::HashMap;
@@ -11,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(super) use welfare::Welfare;
 
-use self::pools::Pools;
+use self::welfare::Pooled;
 use super::arena::{self, flatten};
 use super::contest::{Contest, Seating, Stakes};
 use super::{Request, Rule};
@@ -19,9 +18,10 @@ use crate::clearing::{ClearedDay, Day, Offer};
 use crate::error::{Error, Result};
 use crate::game::{Game, Stop};
 use crate::market::{Market, Side};
+use crate::solver::Program;
+use crate::solver::decomposition::Decomposition;
 use crate::solver::integer::Effort;
 use crate::solver::sparse::Equations;
-use crate::solver::{Program, exclusive};
 
 pub(super) struct DayArena {
     stakes: Stakes,
@@ -32,9 +32,10 @@ pub(super) struct DayArena {
     twins: Vec<usize>,
     /// W(N), in money.
     welfare: f64,
+    decomposition: Decomposition,
     referrals: AtomicU64,
     /// The program in the form that each game takes.
-    pools: OnceLock<Pools>,
+    pools: OnceLock<Pooled>,
     equations: OnceLock<Equations>,
 }
 
@@ -63,24 +64,34 @@ impl DayArena {
         let bids = day.bids();
         let seats: Vec<usize> = market.bids.iter().map(|bid| seating.owner(market, bid)).collect();
         let owners = bids.iter().map(|bid| bid.map(|bid| seats[bid])).collect();
-        let stakes = Stakes::new(program, owners, day.pairs.clone(), day.money());
+        let plain = is_plain(&day, program.rows.len() > day.program.rows.len());
+        let pairs = if plain { Vec::new() } else { day.pairs.clone() };
+        let stakes = Stakes::new(program, owners, pairs, day.money());
         let mut columns = vec![Vec::new(); stakes.owners.len()];
         for (j, player) in stakes.players.iter().enumerate() {
             player.inspect(|&player| columns[player].push(j));
         }
-        let reach = reach(&day, &stakes).into_iter().map(|reach| reach.min(welfare)).collect();
+        let reach = if plain { reach(&day, &stakes) } else { vec![welfare; columns.len()] };
+        let reach = reach.into_iter().map(|reach| reach.min(welfare)).collect();
         let twins = twins(market, &bids, &columns);
         let (referrals, pools, equations) = Default::default();
-        let arena = Self { stakes, columns, reach, twins, welfare, referrals, pools, equations };
+        let decomposition = day.decomposition();
+        let arena = Self {
+            stakes,
+            columns,
+            reach,
+            twins,
+            welfare,
+            decomposition,
+            referrals,
+            pools,
+            equations,
+        };
         Ok((arena, errors.iter().sum::<f64>() * market.hours()))
     }
 
-    fn pools(&self) -> &Pools {
-        let Stakes { program, pairs, players, .. } = &self.stakes;
-        let links = (0..players.len()).filter(|&j| players[j].is_none());
-        self.pools.get_or_init(|| {
-            Pools::new(program, pairs, self.columns.iter().flatten().copied().chain(links))
-        })
+    fn pools(&self) -> &Pooled {
+        self.pools.get_or_init(|| Pooled::new(&self.stakes))
     }
 
     fn equations(&self) -> &Equations {
@@ -91,11 +102,10 @@ impl DayArena {
     #[cold]
     fn refer(&self, program: &Program, stop: &Stop) -> Result<Vec<f64>> {
         self.referrals.fetch_add(1, Ordering::Relaxed);
-        let effort = Effort { most_nodes: i32::MAX, check: &|| stop.check() };
-        let found = exclusive::solve(program, &self.stakes.pairs, &[], effort)?;
-        found
-            .map(|found| found.x)
-            .ok_or_else(|| Error::Numerical("a coalition's day seemed infeasible".into()))
+        let effort =
+            Effort { most_nodes: i32::MAX, cutoff: f64::INFINITY, check: &|| stop.check() };
+        let found = self.decomposition.solve(program, effort)?;
+        found.x.ok_or_else(|| Error::Numerical("a coalition's day seemed infeasible".into()))
     }
 }
 
@@ -128,24 +138,31 @@ impl Contest for DayArena {
     }
 }
 
-/// Without loops of limits, links and ramps, a dispatch is a sum of paths from sources to sinks, on
-/// which energy only shrinks. Undoing those that touch a player breaks no bound. If no source has a
-/// negative price, that loses at most the value of its buys, and the best margin on its sells.
+/// Without links, ramps and limits on loops, a dispatch is a sum of paths from sources to sinks, on
+/// which energy only shrinks, and any of them can be undone within the bounds. If no source has a
+/// negative price, burning energy in a battery then gains nothing, and need not be forbidden.
+fn is_plain(day: &Day, limited: bool) -> bool {
+    let region = &day.periods[0].region;
+    let pays_to_run = |(j, offer): (usize, &Offer)| {
+        offer.block.side == Side::Sell && day.program.columns[j].cost < 0.0
+    };
+    !day.has_ramps()
+        && region.transfers.is_empty()
+        && (!limited || region.is_radial())
+        && !day.offers().any(pays_to_run)
+}
+
+/// In a plain day, undoing the paths that touch a player loses at most the value of its buys, and
+/// the best margin on its sells.
 fn reach(day: &Day, stakes: &Stakes) -> Vec<f64> {
-    let (region, columns) = (&day.periods[0].region, &stakes.program.columns);
-    let unlimited =
-        stakes.program.rows.len() == day.program.rows.len() && region.transfers.is_empty();
-    let prices =
-        |side| day.offers().filter(move |it| it.1.block.side == side).map(|(j, _)| columns[j].cost);
-    if day.has_ramps()
-        || !(unlimited || region.is_radial())
-        || prices(Side::Sell).any(|it| it < 0.0)
-    {
-        return vec![f64::INFINITY; stakes.owners.len()];
-    }
+    let columns = &stakes.program.columns;
+    let buys = day
+        .offers()
+        .filter(|(_, offer)| offer.block.side == Side::Buy)
+        .map(|(j, _)| columns[j].cost);
     let firm =
         || day.stores.iter().map(|store| store.columns.end - 1).filter(|&j| columns[j].upper > 0.0);
-    let best = prices(Side::Buy).chain(firm().map(|j| -columns[j].cost)).fold(0.0, f64::max);
+    let best = buys.chain(firm().map(|j| -columns[j].cost)).fold(0.0, f64::max);
     let offers = day.offers().map(|(j, offer)| match offer.block.side {
         Side::Sell => (j, best - columns[j].cost),
         Side::Buy => (j, columns[j].cost),

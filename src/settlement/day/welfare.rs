@@ -5,8 +5,10 @@ use rayon::prelude::*;
 use super::DayArena;
 use crate::error::Result;
 use crate::game::{Game, Stop, Walk};
+use crate::settlement::contest::Stakes;
 use crate::solver::Column;
-use crate::solver::sparse::Branching;
+use crate::solver::exclusive::Pair;
+use crate::solver::sparse::{Branching, Equations, Pools};
 
 /// Owners whose absence is valued in turn on one basis. It is fixed, so rounding is too.
 const OWNERS_A_TASK: usize = 16;
@@ -16,6 +18,22 @@ pub(in crate::settlement) struct Welfare<'a> {
     /// The empty coalition keeps most of the grand one's basis, so a battery joins with a schedule.
     everyone: State<'a>,
     nobody: State<'a>,
+}
+
+/// The homes' loads in one period are a single column, and so is their solar power.
+pub(super) struct Pooled {
+    equations: Equations,
+    pairs: Vec<Pair>,
+    of_column: Vec<usize>,
+}
+
+impl Pooled {
+    pub fn new(stakes: &Stakes) -> Self {
+        let Pools { program, of_column } = Pools::new(&stakes.program);
+        let pair = |pair: &Pair| Pair { columns: pair.columns.map(|j| of_column[j]), ..*pair };
+        let pairs = stakes.pairs.iter().map(pair).collect();
+        Self { equations: Equations::new(&program), pairs, of_column }
+    }
 }
 
 #[derive(Clone)]
@@ -29,7 +47,7 @@ struct State<'a> {
 impl<'a> State<'a> {
     fn new(arena: &'a DayArena) -> Self {
         let pools = arena.pools();
-        let mut present = vec![0; pools.count];
+        let mut present = vec![0; pools.of_column.iter().max().map_or(0, |last| last + 1)];
         pools.of_column.iter().for_each(|&pool| present[pool] += 1);
         let branching = Branching::new(&pools.equations, &pools.pairs);
         let mut state = Self { branching, members: vec![true; arena.columns.len()], present };

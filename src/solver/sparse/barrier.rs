@@ -5,41 +5,56 @@
 
 use super::matrix::Equations;
 use super::normal::Normal;
-use crate::solver::{Column, Program, Solution, active_set};
+use super::pools::Pools;
+use crate::solver::{Column, Program, Row, Solution, TOLERANCE, active_set};
 
 /// Smaller programs are quick by any method.
 const LEAST_COLUMNS: usize = 1000;
 const MOST_STEPS: usize = 150;
 /// The mean product of a slack and its multiplier at which the active set is first tried.
 const NEAR: f64 = 1e-11;
+/// Past this mean product the program is infeasible, or will not yield.
+const DIVERGED: f64 = 1e12;
 const MOST_FINISHES: usize = 4;
+/// The most room that a column starts with.
+const AMPLE: f64 = 1e4;
 /// The share of the way to the nearest bound that a step takes.
 const BOLDNESS: f64 = 0.995;
 /// Limits the weight of a column that is far from both bounds.
 const REGULARISER: f64 = 1e-10;
 
-/// None if the program does not suit, or no optimum was proven.
-pub(in crate::solver) fn solve(program: &Program) -> Option<Solution> {
-    let is_open = |column: &Column| column.lower < column.upper;
-    let bounded = program.columns.iter().all(|column| column.size().is_finite());
-    if !bounded || program.columns.iter().filter(|column| is_open(column)).count() < LEAST_COLUMNS {
+/// `start` may be a feasible point. None if the program does not suit, or no optimum was proven.
+pub(in crate::solver) fn solve(program: &Program, start: Option<&[f64]>) -> Option<Solution> {
+    let columns = &program.columns;
+    let open: Vec<usize> =
+        (0..columns.len()).filter(|&j| columns[j].lower < columns[j].upper).collect();
+    if open.len() < LEAST_COLUMNS || !columns.iter().all(|column| column.size().is_finite()) {
         return None;
     }
-    let columns = &program.columns;
-    let (part, mut x) = program
-        .restricted(|j| if is_open(&columns[j]) { Err(columns[j]) } else { Ok(columns[j].lower) });
-    let best = optimum(&part)?;
-    let open = x.iter_mut().zip(columns).filter(|(_, column)| is_open(column));
-    open.zip(best.x).for_each(|((x, _), found)| *x = found);
-    Some(Solution { x, duals: best.duals })
+    let (mut part, mut x) = program.restricted(|j| match columns[j] {
+        column if column.lower < column.upper => Err(column),
+        fixed => Ok(fixed.lower),
+    });
+    let holds = |row: &Row| row.lower <= 10.0 * TOLERANCE && row.upper >= -10.0 * TOLERANCE;
+    let is_needed = |row: &Row| !row.entries.is_empty() || !holds(row);
+    let needed: Vec<usize> = (0..part.rows.len()).filter(|&i| is_needed(&part.rows[i])).collect();
+    part.rows.retain(is_needed);
+    let pools = Pools::new(&part);
+    part.rows = Vec::new();
+    let start = start.map(|start| pools.gather(&Vec::from_iter(open.iter().map(|&j| start[j]))));
+    let best = optimum(&pools.program, start.as_deref().unwrap_or_default())?;
+    open.into_iter().zip(pools.scatter(&part, &best.x)).for_each(|(j, found)| x[j] = found);
+    let mut duals = vec![0.0; program.rows.len()];
+    needed.into_iter().zip(best.duals).for_each(|(i, dual)| duals[i] = dual);
+    Some(Solution { x, duals })
 }
 
-fn optimum(program: &Program) -> Option<Solution> {
+fn optimum(program: &Program, start: &[f64]) -> Option<Solution> {
     let equations = Equations::new(program);
-    let (mut normal, mut point) = (Normal::new(&equations)?, Point::new(&equations));
+    let (mut normal, mut point) = (Normal::new(&equations)?, Point::new(&equations, start));
     let (mut near, mut finishes) = (NEAR, 0);
     for _ in 0..MOST_STEPS {
-        let gap = point.advance(&mut normal).filter(|gap| gap.is_finite())?;
+        let gap = point.advance(&mut normal).filter(|&gap| gap < DIVERGED)?;
         if gap <= near {
             let x = point.variables[..program.columns.len()].iter().map(|v| v.x).collect();
             let rough = Solution { x, duals: point.duals.clone() };
@@ -65,14 +80,17 @@ struct Variable {
 }
 
 impl Variable {
-    fn new(column: &Column) -> Self {
-        let margin = ((column.upper - column.lower) / 2.0).min(1.0);
-        let x = 0f64.max(column.lower + margin).min(column.upper - margin);
+    /// Without a value to start near, it starts as near to zero as leaves it ample room.
+    fn new(column: &Column, near: Option<f64>) -> Self {
+        let range = column.upper - column.lower;
+        let margin =
+            if near.is_some() { (range * 0.01).min(1.0) } else { (range / 2.0).min(AMPLE) };
+        let x = near.unwrap_or(0.0).max(column.lower + margin).min(column.upper - margin);
         if margin <= 0.0 {
             return Self { x, room: [1.0; 2], multiplier: [0.0; 2], target: [0.0; 2] };
         }
         let room = [x - column.lower, column.upper - x].map(|room| room.max(margin));
-        Self { x, room, multiplier: room.map(|room| 1.0 / room.max(0.1)), target: [0.0; 2] }
+        Self { x, room, multiplier: room.map(|room| 0.1 / room.max(0.1)), target: [0.0; 2] }
     }
 
     fn is_fixed(&self) -> bool {
@@ -105,8 +123,16 @@ struct Step {
 }
 
 impl<'a> Point<'a> {
-    fn new(equations: &'a Equations) -> Self {
-        let variables: Vec<Variable> = equations.variables.iter().map(Variable::new).collect();
+    fn new(equations: &'a Equations, start: &[f64]) -> Self {
+        let mut near = start.to_vec();
+        if !start.is_empty() {
+            near.resize(equations.variables.len(), 0.0);
+            (0..equations.rows())
+                .for_each(|i| near[start.len() + i] = equations.by_row.dot(i, &near));
+        }
+        let variable = |(j, column)| Variable::new(column, near.get::<usize>(j).copied());
+        let variables: Vec<Variable> =
+            equations.variables.iter().enumerate().map(variable).collect();
         Self {
             equations,
             duals: vec![0.0; equations.rows()],
@@ -127,11 +153,13 @@ impl<'a> Point<'a> {
         normal.factorise(&weights)?;
         let predictor = self.direction(normal, &weights);
         let gap = self.gap_after(&predictor, [0.0; 2]);
+        // The second-order term of a step that could hardly be taken would only mislead.
+        let trust = (100.0 * predictor.lengths(1.0).iter().product::<f64>()).min(1.0);
         let aim = gap * (self.gap_after(&predictor, predictor.lengths(1.0)) / gap).powi(3);
         for (v, &dx) in self.variables.iter_mut().zip(&predictor.dx).filter(|(v, _)| !v.is_fixed())
         {
             let dz = v.multiplier_steps(dx);
-            v.target = [aim - dx * dz[0], aim + dx * dz[1]];
+            v.target = [aim - trust * dx * dz[0], aim + trust * dx * dz[1]];
         }
         let step = self.direction(normal, &weights);
         let [primal, dual] = step.lengths(BOLDNESS);

@@ -3,8 +3,9 @@
 use super::{Equations, Simplex};
 use crate::solver::exclusive::Pair;
 
-/// A search that needs more is better left to HiGHS, which has cuts.
-const MOST_NODES: usize = 400;
+/// The most nodes times variables. A search that needs more is better left to HiGHS, which has cuts.
+const MOST_WORK: usize = 2_000_000;
+const LEAST_NODES: usize = 200;
 /// Costs that are this near are equal.
 const TIE: f64 = 1e-9;
 
@@ -48,7 +49,8 @@ impl<'a> Branching<'a> {
             return Some(());
         }
         *nodes += 1;
-        let costs = (*nodes <= MOST_NODES).then(|| self.relax())??;
+        let costs = (*nodes <= LEAST_NODES.max(MOST_WORK / self.first.x().len()))
+            .then(|| self.relax())??;
         if !beats(costs, *best) {
             return Some(());
         }

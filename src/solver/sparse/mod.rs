@@ -6,6 +6,7 @@ mod dual;
 mod factors;
 mod matrix;
 mod normal;
+mod pools;
 mod simplex;
 mod spike;
 #[cfg(test)]
@@ -13,4 +14,5 @@ mod tests;
 
 pub(crate) use branching::Branching;
 pub(crate) use matrix::Equations;
+pub(crate) use pools::Pools;
 pub(crate) use simplex::Simplex;

@@ -9,6 +9,8 @@ use super::matrix::Equations;
 /// in its place leaves that row's unknown at zero.
 const DEPENDENT: f64 = 1e-14;
 
+const LONG_ROW: usize = 200;
+
 pub(super) struct Normal<'a> {
     equations: &'a Equations,
     /// The upper triangle.
@@ -35,6 +37,7 @@ impl<'a> Normal<'a> {
         let count = rows.len();
         let matrix = CscMatrix::new(size, size, starts, rows, vec![1.0; count]);
         let settings = QDLDLSettings {
+            perm: is_well_ordered(equations).then(|| (0..size).collect()),
             logical: true,
             regularize_eps: DEPENDENT,
             regularize_delta: 1e100,
@@ -78,4 +81,13 @@ impl<'a> Normal<'a> {
         self.factors.solve(values);
         values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value *= scale);
     }
+}
+
+/// Rows are best given short ones first, each chain of them in the order of a nested dissection.
+/// If few rows follow the first long one, that order is kept: minimum degree would find no better,
+/// and is slow beside long rows.
+fn is_well_ordered(equations: &Equations) -> bool {
+    let short = (0..equations.rows()).take_while(|&i| equations.by_row.line(i).len() < LONG_ROW);
+    let tail = equations.rows() - short.count();
+    tail > 0 && tail * tail <= 4 * equations.by_row.size()
 }

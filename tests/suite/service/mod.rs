@@ -22,6 +22,7 @@ macro_rules! on_both {
 }
 
 mod access;
+mod days;
 mod faults;
 mod idempotency;
 mod jobs;

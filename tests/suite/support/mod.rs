@@ -1,6 +1,8 @@
 pub mod client;
 pub mod cluster;
+pub mod days;
 pub mod markets;
+pub mod reference;
 pub mod server;
 
 use std::path::{Path, PathBuf};

@@ -1,0 +1,122 @@
+//! Seeded synthetic days: few owners, negative prices, and every way to tie periods together.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
+
+use super::markets::seeded;
+
+struct Dice {
+    random: ChaCha8Rng,
+    /// Whether numbers are few and round, so that they tie.
+    round: bool,
+    periods: usize,
+}
+
+impl Dice {
+    fn number(&mut self, least: f64, most: f64) -> f64 {
+        let share = if self.round {
+            f64::from(self.random.random_range(0..=4u8)) / 4.0
+        } else {
+            self.random.random()
+        };
+        least + share * (most - least)
+    }
+
+    fn series(&mut self, least: f64, most: f64) -> Value {
+        match self.chance(0.3) {
+            true => json!(self.number(least, most)),
+            false => (0..self.periods).map(|_| self.number(least, most)).collect(),
+        }
+    }
+
+    fn chance(&mut self, of: f64) -> bool {
+        self.random.random_bool(of)
+    }
+
+    fn network(&mut self, buses: usize) -> Value {
+        let (mut lines, mut links) = (Vec::new(), Vec::new());
+        for (i, (from, to)) in
+            [(0, 1), (1, 2), (0, 2)].into_iter().enumerate().filter(|it| it.1.1 < buses)
+        {
+            let mut line = json!({"id": format!("l{i}"), "from": from.to_string(), "to": to.to_string(), "limit": self.series(0.0, 8.0)});
+            if self.chance(0.1) {
+                links.push(line);
+            } else if self.chance(0.8) {
+                line["reactance"] = json!(self.number(0.1, 0.5));
+                lines.push(line);
+            }
+        }
+        let buses = Vec::from_iter((0..buses).map(|id| json!({"id": id.to_string()})));
+        json!({"buses": buses, "lines": lines, "links": links})
+    }
+
+    fn storage(&mut self) -> Value {
+        let energy = self.number(4.0, 12.0);
+        json!({
+            "energy": energy, "charge": self.series(0.0, 8.0), "discharge": self.series(0.0, 8.0),
+            "efficiency_in": self.number(0.6, 1.0), "efficiency_out": self.number(0.8, 1.0),
+            "initial": self.number(0.0, energy), "final": self.number(0.0, energy),
+            "cycle_cost": self.number(-4.0, 4.0).max(0.0),
+        })
+    }
+}
+
+/// With `coupled` the first bid has storage. Only one seed in three has negative prices.
+pub fn random_day(seed: u64, coupled: bool) -> Value {
+    let dice = &mut Dice {
+        random: seeded(seed),
+        round: seed.is_multiple_of(2),
+        periods: 2 + seed as usize % 4,
+    };
+    let (buses, lowest) =
+        (dice.random.random_range(1..=3), if seed.is_multiple_of(3) { -20.0 } else { 0.0 });
+    let (mut bids, mut first_bus) = (Vec::new(), None);
+    for i in 0..5 {
+        let (owner, bus) = (format!("o{}", i % 4), dice.random.random_range(0..buses).to_string());
+        let first_bus = first_bus.get_or_insert(bus.clone());
+        let mut bid =
+            json!({"id": format!("b{i}"), "owner": owner, "bus": bus, "sell": [], "buy": []});
+        if i == 1 || dice.chance(0.4) {
+            bid["sell"] =
+                json!([{"quantity": dice.series(0.0, 12.0), "price": dice.series(lowest, 20.0)}]);
+        }
+        if i == 3 && lowest < 0.0 {
+            bid["bus"] = json!(first_bus.clone());
+            bid["sell"] = json!([{"quantity": 30, "price": dice.series(-40.0, 0.0)}]);
+        }
+        if i == 2 {
+            bid["buy"] = json!([{"quantity": dice.series(0.0, 4.0), "firm": true}]);
+        } else if dice.chance(0.4) {
+            bid["buy"] =
+                json!([{"quantity": dice.series(0.0, 8.0), "price": dice.series(0.0, 40.0)}]);
+        }
+        if coupled && (i == 0 || dice.chance(0.25)) {
+            bid["storage"] = dice.storage();
+        }
+        for ramp in ["ramp_up", "ramp_down"] {
+            if coupled && seed % 5 < 2 && dice.chance(0.4) {
+                bid[ramp] = dice.series(0.0, 4.0);
+            }
+        }
+        bids.push(bid);
+    }
+    if dice.chance(0.5) {
+        let (sell, buy) = (dice.series(10.0, 50.0), dice.series(0.0, 12.0));
+        let quantity = dice.number(4.0, 100.0);
+        bids.push(json!({
+            "id": "grid", "bus": "0", "backstop": true,
+            "sell": [{"quantity": quantity, "price": sell}], "buy": [{"quantity": quantity, "price": buy}],
+        }));
+    }
+    let minutes = if seed % 7 < 3 { 30 } else { 60 };
+    json!({"periods": dice.periods, "period_minutes": minutes, "price_cap": 60, "network": dice.network(buses), "bids": bids})
+}
+
+/// Reorders the bids, the buses and the lines.
+pub fn shuffle_day(day: &mut Value, seed: u64) {
+    for list in ["/bids", "/network/buses", "/network/lines"] {
+        day.pointer_mut(list).unwrap().as_array_mut().unwrap().shuffle(&mut seeded(seed));
+    }
+}
