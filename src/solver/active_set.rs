@@ -7,8 +7,10 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
-use super::{Program, Solution, slack};
+use super::{Program, Solution, slack, sparse};
 
+/// Fewer rows are eliminated as they come.
+const MANY_ROWS: usize = 1000;
 const MOST_GUESSES: usize = 25;
 const MOST_REFINEMENTS: usize = 20;
 /// Keeps the equations solvable when ties or repeated rows make them singular.
@@ -19,7 +21,10 @@ type Held = Option<f64>;
 
 /// None unless the optimality conditions were met.
 pub(super) fn finish(program: &Program, start: &Solution) -> Option<Solution> {
-    finish_in_order(program, start, &Vec::from_iter(0..program.rows.len()))
+    let (rows, entries) = (program.rows.len(), program.rows.iter().map(|row| row.entries.len()));
+    let is_sparse = rows >= MANY_ROWS && entries.sum::<usize>() <= 10 * rows;
+    let order = is_sparse.then(|| sparse::elimination_order(program)).flatten();
+    finish_in_order(program, start, &order.unwrap_or_else(|| (0..rows).collect()))
 }
 
 /// As `finish`, eliminating the rows in this order.

@@ -63,12 +63,8 @@ impl Decomposition {
             return Ok(by_parts);
         }
         let pairs: Vec<Pair> = self.parts.iter().flat_map(|part| part.pairs.clone()).collect();
-        let whole = exclusive::solve(
-            program,
-            &pairs,
-            &[],
-            Effort { most_nodes: effort.most_nodes.max(1), ..effort },
-        )?;
+        let effort = Effort { most_nodes: effort.most_nodes.max(1), cutoff: cost - GAP, ..effort };
+        let whole = exclusive::solve(program, &pairs, &[], effort)?;
         let x = whole.x.filter(|x| program.cost(x) < cost).or(by_parts.x);
         Ok(Found { x, bound: whole.bound.max(by_parts.bound) })
     }

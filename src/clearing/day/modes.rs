@@ -11,10 +11,10 @@ use crate::solver::decomposition::is_proven;
 use crate::solver::integer::{Effort, Found};
 use crate::solver::{Column, Solution};
 
-/// Counts, not times, so that a clearing can be repeated. They limit a search of all batteries
-/// together, and past them the gap is reported.
-const MOST_NODES: i32 = 1000;
-const MOST_SEARCHED_PAIRS: usize = 1000;
+/// The nodes times the pairs of a search of all batteries together. It is a count and no time, so
+/// that a clearing can be repeated. Past it the gap is reported.
+const MOST_WORK: usize = 100_000;
+const MOST_PAIRS: usize = 1000;
 
 pub(crate) struct Schedule {
     pub solution: Solution,
@@ -94,7 +94,11 @@ impl DayOptimiser<'_> {
     fn search(&mut self) -> Result<Found> {
         let day = self.day;
         let check = &|| day.periods[0].check_cancelled();
-        let most_nodes = if day.pairs.len() <= MOST_SEARCHED_PAIRS { MOST_NODES } else { 0 };
+        let most_nodes = if day.pairs.len() <= MOST_PAIRS {
+            (MOST_WORK / day.pairs.len().max(1)) as i32
+        } else {
+            0
+        };
         let decomposition = day.decomposition();
         let effort = Effort { most_nodes, cutoff: f64::INFINITY, check };
         loop {

@@ -14,5 +14,6 @@ mod tests;
 
 pub(crate) use branching::Branching;
 pub(crate) use matrix::Equations;
+pub(super) use normal::elimination_order;
 pub(crate) use pools::Pools;
 pub(crate) use simplex::Simplex;

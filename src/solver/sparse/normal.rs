@@ -4,6 +4,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
 use super::matrix::Equations;
+use crate::solver::Program;
 
 /// The diagonal is scaled to 1. A smaller pivot shows a row that depends on others, and a huge one
 /// in its place leaves that row's unknown at zero.
@@ -81,6 +82,11 @@ impl<'a> Normal<'a> {
         self.factors.solve(values);
         values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value *= scale);
     }
+}
+
+/// An order of the rows in which eliminating them fills in little.
+pub(in crate::solver) fn elimination_order(program: &Program) -> Option<Vec<usize>> {
+    Some(Normal::new(&Equations::new(program))?.order().into())
 }
 
 /// Rows are best given short ones first, each chain of them in the order of a nested dissection.
