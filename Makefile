@@ -4,8 +4,10 @@ BINARY = $(abspath $(or $(CARGO_TARGET_DIR),target))/release/gridclear
 # The tests keep the checks that a release leaves out. Only this crate is built twice.
 CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
            --config profile.release.package.gridclear.overflow-checks=true
+PYTHON := benches examples tests
+SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.js
 
-.PHONY: demo test lint soak bench bench-clearing bench-libraries bench-day contract openapi build tools
+.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 20 minutes on two cores."
@@ -18,12 +20,32 @@ test:
 	@scripts/install-tools.sh postgres
 	@echo "Building and running the tests. The first build takes about 20 minutes on two cores."
 	$(CARGO) test --release --locked $(CHECKED)
+	$(MAKE) test-browser test-client
 
-lint:
+# These two take the binary that was built last.
+test-browser: node_modules
+	@scripts/install-tools.sh browser
+	GRIDCLEAR_BINARY=$(BINARY) node --test tests/browser/dashboard.test.js
+
+test-client:
+	@scripts/install-tools.sh python
+	bin=$$(scripts/python-tools.sh client openapi-python-client==0.29.1) && \
+	    scripts/with-server.sh $(BINARY) tests/client/run.sh "$$bin"
+
+check-install: node_modules
+	@scripts/install-tools.sh browser
+	PATH="$$PATH:$$HOME/.cargo/bin" scripts/check-install.sh
+
+node_modules: package-lock.json
+	@scripts/install-tools.sh node
+	npm ci --no-audit --no-fund && touch $@
+
+lint: node_modules
+	npx eslint && npx tsc && npx prettier --log-level warn --check $(SCRIPTS)
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh lint ruff==0.17.8 mypy==2.5.0 numpy==2.4.6) && \
-	    $$bin/ruff check --no-cache benches && $$bin/ruff format --no-cache --check benches && \
-	    $$bin/mypy --cache-dir /dev/null --config-file benches/pyproject.toml benches
+	    $$bin/ruff check --no-cache $(PYTHON) && $$bin/ruff format --no-cache --check $(PYTHON) && \
+	    $$bin/mypy --cache-dir /dev/null benches examples
 	$(CARGO) fmt --check
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
 
@@ -48,7 +70,7 @@ bench-day: build
 contract: build
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh contract schemathesis==4.32.5) && \
-	    scripts/check-contract.sh $(BINARY) "$$bin/schemathesis"
+	    GRIDCLEAR_MAX_JOB_SECONDS=2 scripts/with-server.sh $(BINARY) scripts/check-contract.sh "$$bin/schemathesis"
 
 openapi: build
 	$(CARGO) run --release --locked --quiet -- openapi > openapi/openapi.json

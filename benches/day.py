@@ -101,7 +101,7 @@ def speed(gridclear: str) -> None:
 
 def memory(gridclear: str) -> None:
     print("| Periods of 1,000 homes | Time | Peak memory | A period |\n|---|---|---|---|")
-    for days in (1, 2, 4, 8):
+    for days in (1, 2, 4):
         with tempfile.TemporaryDirectory() as folder:
             command = [gridclear, "clear", str(feeder(gridclear, folder, days)), "--json"]
             started = time.perf_counter()

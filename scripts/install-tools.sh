@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what the build lacks and, given `postgres` or `python`, what the tests or the linters lack.
+# Installs what the build lacks and, given `postgres`, `python`, `node` or `browser`, what that lacks.
 set -eu
 PATH="$PATH:$HOME/.cargo/bin"
 
@@ -24,6 +24,13 @@ if [ "${1:-}" = postgres ]; then
 fi
 if [ "${1:-}" = python ]; then
     python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"
+fi
+if [ "${1:-}" = node ] || [ "${1:-}" = browser ]; then
+    has npm || missing="$missing npm"
+fi
+if [ "${1:-}" = browser ]; then
+    [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
+        missing="$missing chromium"
 fi
 [ -n "$missing" ] || exit 0
 

@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 use super::settings::Settings;
 use super::{print, service, tables};
 use crate::clearing::Clearing;
-use crate::settlement::{Rule, Settlement};
+use crate::settlement::Rule;
 use crate::store::Store;
 
 const MARKET: &str = include_str!("../../examples/five-bus.json");
@@ -101,26 +101,13 @@ impl Client {
             settlements.push(serde_json::from_value(job["result"].clone())?);
         }
         print(&format!(
-            "\n{}\n\nWhat each owner receives:\n\n{}",
+            "\n{}\n\n{}",
             tables::clearing(&clearing, 1.0),
-            side_by_side(&settlements)
+            tables::side_by_side(&settlements)
         ))
     }
 }
 
 fn id(answer: &Value) -> Result<&str> {
     answer["id"].as_str().context("an answer has no id")
-}
-
-fn side_by_side(settlements: &[Settlement]) -> String {
-    let row = |name: &str, cell: &dyn Fn(&Settlement) -> String| -> Vec<String> {
-        std::iter::once(name.into()).chain(settlements.iter().map(cell)).collect()
-    };
-    let header = row("owner", &|settlement| settlement.rule.to_string());
-    let owners = settlements[0].payments.iter().enumerate();
-    let rows = owners.map(|(i, payment)| {
-        row(&payment.owner, &|settlement| settlement.payments[i].amount.clone())
-    });
-    let operator = row("(operator)", &|settlement| format!("{:.2}", settlement.operator_surplus));
-    tables::table(&header.iter().map(String::as_str).collect::<Vec<_>>(), 1, rows.chain([operator]))
 }

@@ -1,20 +1,20 @@
 //! `clear`, `settle` and `convert`, which need no server and no database.
 
-use std::io::Read;
+use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use super::{print, print_json, tables, use_threads};
 use crate::error::Error;
 use crate::formats::{Draft, ReadOptions};
-use crate::game::Alone;
-use crate::game::Sampling;
+use crate::game::{Alone, Method, Sampling};
 use crate::market::{Calendar, Market};
 use crate::settlement::{
     DEFAULT_SEGMENTS, Progress, Request, Rule, Settlement, Watch, settle_watched,
@@ -42,12 +42,12 @@ pub(super) struct Clear {
 
 #[derive(Args)]
 pub(super) struct Settle {
-    /// The rule.
-    #[arg(long)]
-    rule: Rule,
+    /// The rule, or all of them side by side.
+    #[arg(long, value_parser = rules())]
+    rule: Rules,
     #[command(flatten)]
     input: Input,
-    /// Print what the HTTP job returns as its result.
+    /// Print what the HTTP job returns as its result. For all rules it is a list.
     #[arg(long)]
     json: bool,
     /// How many threads compute. The result does not depend on it. Default: one a core
@@ -64,6 +64,19 @@ pub(super) struct Settle {
     segments: u64,
     #[command(flatten, next_help_heading = "Sampling")]
     sampling: Sampling,
+}
+
+#[derive(Clone, Copy)]
+enum Rules {
+    One(Rule),
+    All,
+}
+
+fn rules() -> impl TypedValueParser<Value = Rules> {
+    let each = Rule::value_variants().iter().filter_map(Rule::to_possible_value);
+    let all = PossibleValue::new("all").help("Every rule that takes this market, in one table");
+    PossibleValuesParser::new(each.chain([all]))
+        .map(|name| Rule::from_str(&name, false).map_or(Rules::All, Rules::One))
 }
 
 fn contents(path: &Path) -> Result<Vec<u8>> {
@@ -103,7 +116,9 @@ impl Input {
     pub fn convert(self) -> Result<()> {
         let draft = self.draft()?;
         draft.check().map_err(Error::from)?;
-        draft.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));
+        for warning in &draft.warnings {
+            _ = writeln!(std::io::stderr(), "warning: {}", warning.message);
+        }
         print_json(&draft.document)
     }
 }
@@ -123,10 +138,41 @@ impl Clear {
 impl Settle {
     pub fn run(self) -> Result<()> {
         use_threads(self.threads.map(usize::from))?;
-        let Self { rule, segments, alone, stability, sampling, .. } = self;
-        let request = Request { rule, segments, alone, stability, sampling };
-        let settlement = settle_with_a_bar(&self.input.market()?, &request)?;
+        let market = self.input.market()?;
+        let Rules::One(rule) = self.rule else { return self.compare(&market) };
+        let settlement = settle_with_a_bar(&market, &self.request(rule))?;
         if self.json { print_json(&settlement) } else { print(&tables::settlement(&settlement)) }
+    }
+
+    fn request(&self, rule: Rule) -> Request {
+        let Self { segments, alone, stability, .. } = *self;
+        Request { rule, segments, alone, stability, sampling: self.sampling.clone() }
+    }
+
+    /// A rule that has no result is left out with its reason, unless none has one.
+    fn compare(&self, market: &Market) -> Result<()> {
+        let (mut settlements, mut failures) = (Vec::new(), Vec::new());
+        for &rule in Rule::value_variants() {
+            let mut request = self.request(rule);
+            if !request.takes_its_method() {
+                request.sampling.method = Method::Auto;
+            }
+            match settle_with_a_bar(market, &request) {
+                Ok(settlement) => settlements.push(settlement),
+                Err(error) => failures.push((rule, error)),
+            }
+        }
+        if settlements.is_empty() {
+            return Err(failures.swap_remove(0).1);
+        }
+        for (rule, error) in failures {
+            _ = writeln!(std::io::stderr(), "warning: {rule} is left out: {error}");
+        }
+        if self.json {
+            print_json(&settlements)
+        } else {
+            print(&tables::side_by_side(&settlements))
+        }
     }
 }
 
@@ -139,7 +185,11 @@ fn settle_with_a_bar(market: &Market, request: &Request) -> Result<Settlement> {
     }
     let report = &mut |progress: Progress| {
         bar.set_position((100.0 * fraction_done(&progress, &request.sampling)) as u64);
-        bar.set_message(format!("{} evaluations", HumanCount(progress.evaluations)));
+        bar.set_message(format!(
+            "{}: {} evaluations",
+            request.rule,
+            HumanCount(progress.evaluations)
+        ));
     };
     let settled = settle_watched(
         market,

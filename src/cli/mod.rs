@@ -17,16 +17,16 @@ use serde::Serialize;
 use self::settings::Flags;
 use crate::market::Recipe;
 
+macro_rules! examples {
+    ($($line:literal),+) => { concat!("Examples:" $(, "\n  gridclear ", $line)+) };
+}
+
 /// Clears electricity markets and says who pays whom.
 #[derive(Parser)]
 #[command(
     name = "gridclear",
     version,
-    after_help = "Examples:
-  gridclear demo
-  gridclear clear case118.m
-  gridclear settle case118.m --rule shapley --price-cap 200
-  gridclear serve --database postgres://gridclear@localhost/gridclear"
+    after_help = examples!("demo", "clear case118.m", "settle market.json --rule all", "serve")
 )]
 struct Cli {
     #[command(subcommand)]
@@ -35,25 +35,35 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run the HTTP service, with workers of its own.
+    /// Run the HTTP service and its dashboard, with workers of its own.
+    #[command(after_help = examples!("serve", "serve --listen 0.0.0.0:8080 --database postgres://gridclear@localhost/gridclear"))]
     Serve(service::Serve),
     /// Run workers alone, on the service's database.
+    #[command(after_help = examples!("worker --database postgres://gridclear@localhost/gridclear"))]
     Worker(Flags),
     /// Make, list and revoke keys, straight in the database.
+    #[command(after_help = examples!("keys create --role aggregator --owner acme", "keys list"))]
     Keys(keys::Keys),
     /// Take a five-bus market through the service, and compare the rules.
+    #[command(after_help = examples!("demo"))]
     Demo,
     /// Find a market's dispatch and prices.
+    #[command(after_help = examples!("clear market.json", "clear case118.m --bids bids.csv --json"))]
     Clear(files::Clear),
     /// Say who pays whom in a market.
+    #[command(after_help = examples!("settle market.json --rule all", "settle case118.m --rule shapley --price-cap 200 --price-floor 0 --max-error 5", "settle feeder.json --rule shapley --alone --stability"))]
     Settle(files::Settle),
     /// Print a case file or a spreadsheet of bids as a market document.
+    #[command(after_help = examples!("convert case118.m --price-cap 200 > market.json"))]
     Convert(files::Input),
-    /// Print a synthetic market on a random network.
+    /// Print a synthetic market: a random network, or a feeder of homes.
+    #[command(after_help = examples!("generate --buses 30 --seed 1 > mesh.json", "generate --homes 30 > feeder.json"))]
     Generate(Recipe),
     /// Print the OpenAPI document.
+    #[command(after_help = examples!("openapi > openapi.json"))]
     Openapi,
     /// Print a shell's completion script.
+    #[command(after_help = examples!("completions bash > ~/.local/share/bash-completion/completions/gridclear"))]
     Completions {
         /// The shell.
         shell: clap_complete::Shell,

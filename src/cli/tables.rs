@@ -6,7 +6,7 @@ use crate::clearing::{BidResult, Clearing, LineResult};
 use crate::formats::json::name_of;
 use crate::game::Method;
 use crate::market::Warning;
-use crate::settlement::{Settlement, Stability};
+use crate::settlement::{Payment, Settlement, Stability};
 
 /// The first `names` columns are text, and the others numbers.
 pub(super) fn table(
@@ -155,6 +155,47 @@ pub(super) fn settlement(settlement: &Settlement) -> String {
     });
     let parts = vec![table(&only(header, &shown), 1, rows), summary(settlement).join("\n")];
     with_warnings(parts, &settlement.warnings)
+}
+
+/// What each owner receives under each rule. There is at least one settlement.
+pub(super) fn side_by_side(settlements: &[Settlement]) -> String {
+    let row = |name: &str, cell: &dyn Fn(&Settlement) -> String| -> Vec<String> {
+        std::iter::once(name.into()).chain(settlements.iter().map(cell)).collect()
+    };
+    let amount = |payment: &Payment| match payment.error_bound {
+        0.0 => payment.amount.clone(),
+        bound => format!("{} ± {}", payment.amount, number(bound)),
+    };
+    let Settlement { payments, units, cooperation_gain, confidence, .. } = &settlements[0];
+    let owners = payments.iter().enumerate();
+    let mut rows: Vec<_> =
+        owners.map(|(i, it)| row(&it.owner, &|each| amount(&each.payments[i]))).collect();
+    rows.push(row("(operator)", &|each| format!("{:.2}", each.operator_surplus)));
+    if settlements.iter().all(|each| each.stability.is_some()) {
+        let excess =
+            |each: &Settlement| each.stability.as_ref().map_or(0.0, |it| it.excess.max(0.0));
+        rows.push(row("(gained by leaving)", &|each| number(excess(each))));
+    }
+    let header = row("owner", &|each| each.rule.to_string());
+    let mut parts = vec![
+        format!("What each owner receives, in {}:", units.currency),
+        table(&Vec::from_iter(header.iter().map(String::as_str)), 1, rows.into_iter()),
+    ];
+    parts.extend(cooperation_gain.map(|gain| format!("Cooperating earned {}.", number(gain))));
+    if settlements.iter().any(|each| !each.exact) {
+        parts.push(format!("A rule's bounds all hold with probability {confidence}."));
+    }
+    with_warnings(parts, &warnings_by_rule(settlements))
+}
+
+/// A warning that every rule has is the clearing's, and is given once.
+fn warnings_by_rule(settlements: &[Settlement]) -> Vec<Warning> {
+    let is_shared = |it: &Warning| settlements.iter().all(|each| each.warnings.contains(it));
+    let own = settlements.iter().flat_map(|each| {
+        let own = each.warnings.iter().filter(|it| !is_shared(it));
+        own.map(|it| Warning::new(&it.code, format!("{}: {}", each.rule, it.message)))
+    });
+    settlements[0].warnings.iter().filter(|it| is_shared(it)).cloned().chain(own).collect()
 }
 
 fn only<T>(cells: impl IntoIterator<Item = T>, shown: &[bool]) -> Vec<T> {

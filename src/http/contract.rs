@@ -18,8 +18,11 @@ use super::{once, routes};
 )]
 struct Preamble;
 
+/// By operation: its path's parameters, its bodies and its answer. Together they are one story.
+const EXAMPLES: &str = include_str!("examples.json");
+
 /// The schemas of what is read by our own JSON reader.
-const READ: [&str; 12] = [
+const READ: [&str; 13] = [
     "MarketDocument",
     "Units",
     "Network",
@@ -28,6 +31,7 @@ const READ: [&str; 12] = [
     "Link",
     "Bid",
     "Block",
+    "Storage",
     "NewKey",
     "Sampling",
     "SettlementRequest",
@@ -36,7 +40,6 @@ const READ: [&str; 12] = [
 
 pub(crate) fn document() -> Value {
     let mut document = Preamble::openapi().merge_from(routes::all().into_openapi());
-    document.info.license = None;
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     document.components.get_or_insert_default().add_security_scheme("key", bearer);
     for item in document.paths.paths.values_mut() {
@@ -48,7 +51,32 @@ pub(crate) fn document() -> Value {
     }
     let mut document = serde_json::to_value(document).expect("plain data");
     READ.iter().for_each(|&name| add_leniency(&mut document["components"]["schemas"][name]));
+    let examples: Value = serde_json::from_str(EXAMPLES).expect("a test reads them");
+    for operation in members(&mut document["paths"]).flat_map(members) {
+        add_examples(operation, &examples);
+    }
     document
+}
+
+fn members(object: &mut Value) -> impl Iterator<Item = &mut Value> {
+    object.as_object_mut().into_iter().flat_map(|object| object.values_mut())
+}
+
+fn add_examples(operation: &mut Value, all: &Value) {
+    let own = &all[operation["operationId"].as_str().unwrap_or_default()];
+    let parameters = operation.get_mut("parameters").and_then(Value::as_array_mut);
+    for parameter in parameters.into_iter().flatten().filter(|it| it["in"] == "path") {
+        parameter["example"] = own["path"][parameter["name"].as_str().unwrap_or_default()].clone();
+    }
+    let bodies = operation.pointer_mut("/requestBody/content").and_then(Value::as_object_mut);
+    for (media_type, body) in bodies.into_iter().flatten() {
+        body["example"] = own["request"][media_type].clone();
+    }
+    for (status, response) in operation["responses"].as_object_mut().into_iter().flatten() {
+        let example = if status.starts_with('2') { &own["response"] } else { &all[status] };
+        let bodies = response.get_mut("content").into_iter().flat_map(members);
+        bodies.for_each(|body| body["example"] = example.clone());
+    }
 }
 
 /// The reader takes a whole number for text, and null for a field that may be left out.

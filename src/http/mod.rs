@@ -5,6 +5,7 @@ mod allowance;
 mod app;
 mod batch;
 mod contract;
+mod dashboard;
 mod input;
 mod limits;
 mod listener;
@@ -24,8 +25,7 @@ use axum::extract::Request;
 use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, LOCATION, RETRY_AFTER};
 use axum::http::{HeaderName, HeaderValue, Method};
 use axum::middleware::{from_fn_with_state, map_response};
-use axum::response::{IntoResponse, Redirect};
-use axum::routing::get;
+use axum::response::IntoResponse;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tower_http::catch_panic::CatchPanicLayer;
@@ -66,7 +66,7 @@ impl Server {
         let browser =
             SwaggerUi::new("/docs").config(Config::from("/openapi.json").validator_url("none"));
         let router = Router::from(routes::all())
-            .route("/", get(async || Redirect::temporary("/docs/")))
+            .merge(dashboard::routes())
             .merge(browser)
             .layer(CatchPanicLayer::custom(|_| {
                 Problem::internal(&"a handler panicked").into_response()

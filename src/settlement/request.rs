@@ -132,16 +132,14 @@ impl Request {
         if !(1..=MOST_SEGMENTS).contains(&self.segments) {
             faults.add(&Place::new("segments"), format!("must be from 1 to {MOST_SEGMENTS}"));
         }
-        match (self.rule, self.sampling.method) {
-            (Rule::LeastCore, Method::Auto | Method::Exact | Method::Generation) => {}
-            (Rule::LeastCore, _) => faults.add(
-                &Place::new("method"),
-                "must be `auto`, `exact` or `generation`: `least_core` is not sampled",
-            ),
-            (_, Method::Generation) => {
-                faults.add(&Place::new("method"), "`generation` is for `least_core` only")
-            }
-            _ => {}
+        if !self.takes_its_method() {
+            let message = match self.rule {
+                Rule::LeastCore => {
+                    "must be `auto`, `exact` or `generation`: `least_core` is not sampled"
+                }
+                _ => "`generation` is for `least_core` only",
+            };
+            faults.add(&Place::new("method"), message);
         }
         if self.rule == Rule::Gnk
             && let Some(bid) = market.bids.iter().find(|bid| bid.couples_periods())
@@ -154,6 +152,12 @@ impl Request {
         if self.values_coalitions() {
             self.check_firm_prices(market, faults);
         }
+    }
+
+    pub(crate) fn takes_its_method(&self) -> bool {
+        let method = self.sampling.method;
+        matches!(method, Method::Auto | Method::Exact)
+            || (method == Method::Generation) == (self.rule == Rule::LeastCore)
     }
 
     /// Whether it asks what would happen with some owners absent.

@@ -5,7 +5,7 @@ use std::process::Stdio;
 use serde_json::{Value, json};
 
 use crate::support::server::{Database, Process};
-use crate::support::{binary, clear, data, outcome, project, rows};
+use crate::support::{RULES, assert_near, binary, clear, data, outcome, project, rows};
 
 fn run(arguments: &[&str]) -> Result<String, String> {
     outcome(binary().current_dir(project("")).args(arguments))
@@ -121,4 +121,48 @@ fn settings_come_from_flags_then_variables_then_the_file() {
         error.contains("line 2: unknown field `operator_kye`") && !error.contains("hush"),
         "{error}"
     );
+}
+
+#[test]
+fn all_rules_stand_in_one_table_and_a_refused_one_is_named() {
+    let expected = &crate::support::json(data("markets/five-bus-340.expected.json"))["surplus"];
+    let all = parsed(&["settle", "examples/five-bus.json", "--rule", "all", "--json"]);
+    for (settled, rule) in all.as_array().unwrap().iter().zip(RULES) {
+        let surplus = expected[rule.to_string()]["p1"].as_f64().unwrap();
+        assert_near(settled["payments"][0]["surplus"].as_f64().unwrap(), surplus, 1e-5, rule);
+    }
+    let line = "settle tests/data/days/arbitrage.json --rule all --price-cap 200 --method join";
+    let ended = binary().args(line.split(' ')).current_dir(project("")).output().unwrap();
+    let [table, said] = [ended.stdout, ended.stderr].map(|it| String::from_utf8(it).unwrap());
+    assert!(
+        has_row(&table, "owner lmp vcg shapley mgnk least_core") && table.contains(" ± "),
+        "{table}"
+    );
+    assert!(said.starts_with("warning: gnk is left out"), "{said}");
+}
+
+#[test]
+fn every_command_has_examples_and_no_color_is_respected() {
+    for name in [
+        "serve",
+        "worker",
+        "keys",
+        "demo",
+        "clear",
+        "settle",
+        "convert",
+        "generate",
+        "openapi",
+        "completions",
+    ] {
+        assert!(
+            run(&[name, "--help"]).unwrap().contains(&format!("Examples:\n  gridclear {name}")),
+            "{name}"
+        );
+    }
+    assert!(run(&["completions", "bash"]).unwrap().contains("least_core"));
+    let help = |off| {
+        outcome(binary().arg("--help").env("CLICOLOR_FORCE", "1").env("NO_COLOR", off)).unwrap()
+    };
+    assert!(help("").contains('\u{1b}') && !help("1").contains('\u{1b}'));
 }

@@ -8,6 +8,7 @@ mod csv;
 mod day_properties;
 mod days;
 mod json;
+mod manual;
 mod matpower;
 mod properties;
 mod sampling;

@@ -3,14 +3,16 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
+use serde::Serialize;
+use utoipa::ToSchema;
 
-use crate::http::access::Operator;
+use crate::http::access::{Caller, Operator};
 use crate::http::input::{Id, Query};
 use crate::http::once::{Creation, Halt, Made};
 
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Result};
-use crate::store::{Key, NewKey};
+use crate::store::{Key, NewKey, Role};
 
 /// Make a key
 ///
@@ -56,4 +58,26 @@ pub(super) async fn revoke_key(
 ) -> Result<StatusCode> {
     app.store.revoke_key(&id).await?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+/// What a key is for.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Caller)]
+pub(super) struct CallerView {
+    role: Role,
+    /// The owner that an aggregator bids for.
+    owner: Option<String>,
+}
+
+/// Say whose key this is
+///
+/// The role of the key that asks, and an aggregator's owner.
+#[utoipa::path(get, path = "/v1/me", tag = "keys",
+    responses((status = OK, description = "The caller", body = CallerView)))]
+pub(super) async fn get_caller(caller: Caller) -> Json<CallerView> {
+    Json(match caller {
+        Caller::Operator => CallerView { role: Role::Operator, owner: None },
+        Caller::Aggregator(owner) => CallerView { role: Role::Aggregator, owner: Some(owner) },
+        Caller::Viewer => CallerView { role: Role::Viewer, owner: None },
+    })
 }

@@ -35,6 +35,7 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(clearings::clear_document))
         .routes(routes!(keys::add_key, keys::list_keys))
         .routes(routes!(keys::revoke_key))
+        .routes(routes!(keys::get_caller))
         .routes(routes!(service::health))
         .routes(routes!(service::readiness))
         .routes(routes!(service::metrics))

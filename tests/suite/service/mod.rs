@@ -23,6 +23,7 @@ macro_rules! on_both {
 
 mod access;
 mod days;
+mod examples;
 mod faults;
 mod idempotency;
 mod jobs;

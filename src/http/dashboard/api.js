@@ -1,0 +1,67 @@
+// The public API. The key lasts as long as the tab.
+
+const KEY = "gridclear-key";
+
+export const session = {
+  /** @returns {string | null} */
+  key: () => sessionStorage.getItem(KEY),
+  /** @param {string} key */
+  begin: (key) => sessionStorage.setItem(KEY, key),
+  end: () => sessionStorage.removeItem(KEY),
+};
+
+/**
+ * A refusal is thrown, with the problem document's own words.
+ * @param {string} path
+ * @param {RequestInit} [init]
+ * @returns {Promise<Response>}
+ */
+export async function request(path, init = {}) {
+  const headers = { Authorization: `Bearer ${session.key()}` };
+  const response = await fetch(`v1/${path}`, { ...init, headers }).catch(() => {
+    throw new Error("The server cannot be reached.");
+  });
+  if (response.ok) return response;
+  const problem = await response.json().catch(() => ({}));
+  throw new Error(problem.detail ?? `The server answered ${response.status}.`);
+}
+
+/**
+ * @template T
+ * @param {string} path
+ * @returns {Promise<T>}
+ */
+export async function get(path) {
+  return (await request(path)).json();
+}
+
+/**
+ * @template T
+ * @param {string} path
+ * @param {BodyInit} [body]
+ * @returns {Promise<T>}
+ */
+export async function post(path, body) {
+  return (await request(path, { method: "POST", body })).json();
+}
+
+/**
+ * The items of a list, until there are at least `most`.
+ * @template T
+ * @param {string} path
+ * @param {number} most
+ * @param {Record<string, string>} [query]
+ * @returns {Promise<{items: T[], whole: boolean}>}
+ */
+export async function list(path, most, query = {}) {
+  const parameters = new URLSearchParams({ ...query, limit: String(Math.min(most, 1000)) });
+  /** @type {T[]} */
+  const items = [];
+  for (;;) {
+    /** @type {{items: T[], next_cursor: string | null}} */
+    const page = await get(`${path}?${parameters}`);
+    items.push(...page.items);
+    if (!page.next_cursor || items.length >= most) return { items, whole: !page.next_cursor };
+    parameters.set("cursor", page.next_cursor);
+  }
+}

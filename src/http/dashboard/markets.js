@@ -1,0 +1,100 @@
+// The list of markets, and opening one from a file.
+
+import { list, post } from "./api.js";
+import { attempt, button, card, field, fill, html, note, row, table } from "./dom.js";
+
+const EXAMPLES = { "Five buses": "five-bus", "A feeder's day": "feeder" };
+
+/** @returns {HTMLElement} */
+function opener() {
+  const status = html("div");
+  const prices = {
+    price_cap: html("input", { type: "number", step: "any" }),
+    price_floor: html("input", { type: "number", step: "any" }),
+  };
+  /** @type {(body: BodyInit, query?: string[][]) => Promise<void>} */
+  const open = async (body, query = []) => {
+    /** @type {Market} */
+    const market = await post(`markets?${new URLSearchParams(query)}`, body);
+    location.hash = `markets/${market.id}`;
+  };
+  /** @type {(file: File | undefined) => void} */
+  const upload = (file) => {
+    const given = Object.entries(prices).filter(([, input]) => input.value !== "");
+    if (file)
+      void attempt(status, `Reading ${file.name}…`, () =>
+        open(
+          file,
+          given.map(([name, input]) => [name, input.value]),
+        ),
+      );
+  };
+  const picker = html("input", { type: "file", "aria-label": "Market document or MATPOWER case" });
+  picker.addEventListener("change", () => {
+    upload(picker.files?.[0]);
+    picker.value = "";
+  });
+  const zone = html(
+    "div",
+    { class: "drop" },
+    html("p", {}, "Drop a market document or a MATPOWER case here."),
+    picker,
+  );
+  for (const name of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+    zone.addEventListener(name, (event) => {
+      event.preventDefault();
+      zone.classList.toggle("over", name === "dragover");
+      if (name === "drop") upload(event.dataTransfer?.files[0]);
+    });
+  }
+  const examples = Object.entries(EXAMPLES).map(([title, name]) =>
+    button(title, () =>
+      attempt(status, "Loading…", async () =>
+        open(await (await fetch(`dashboard/${name}.json`)).blob()),
+      ),
+    ),
+  );
+  return card(
+    "Open a market",
+    zone,
+    row(
+      field("Price cap", prices.price_cap),
+      field("Price floor", prices.price_floor),
+      note("Set these first. A case needs them for every rule but lmp."),
+    ),
+    row("Or load a synthetic example:", ...examples),
+    status,
+  );
+}
+
+/**
+ * @param {Caller} caller
+ * @returns {Promise<Child[]>}
+ */
+export async function marketsPage({ role }) {
+  const [body, status] = [html("div"), html("div")];
+  /** @param {number} most */
+  const show = async (most) => {
+    /** @type {{items: Market[], whole: boolean}} */
+    const { items, whole } = await list("markets", most);
+    const rows = items.map((market) => [
+      html("a", { href: `#markets/${market.id}` }, market.id.slice(-8)),
+      market.status,
+      String(market.periods),
+      new Date(market.created_at).toLocaleString(),
+    ]);
+    const more =
+      !whole &&
+      most < 500 &&
+      button("Show more", () => attempt(status, "Loading…", () => show(500)));
+    fill(
+      body,
+      rows.length > 0
+        ? table(["Market", "Status", "Periods", "Opened"], rows)
+        : note("There are no markets yet."),
+      more,
+    );
+  };
+  await show(50);
+  return [role === "operator" && opener(), card("Markets", body, status)];
+}

@@ -1,0 +1,49 @@
+// Numbers as people read them.
+
+const TWO_DECIMALS = new Intl.NumberFormat("en", {
+  minimumFractionDigits: 2,
+  maximumFractionDigits: 2,
+});
+const SMALL = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 4 });
+const SHORT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+
+/** @type {(value: number) => string} */
+export const money = (value) => TWO_DECIMALS.format(Math.abs(value) < 0.005 ? 0 : value);
+
+/** @type {(value: number | null) => string} */
+export const number = (value) =>
+  value === null
+    ? "none"
+    : Math.abs(value) < 1 && Math.abs(value) >= 5e-5
+      ? SMALL.format(value)
+      : money(value);
+
+/** @type {(value: number) => string} */
+export const short = (value) => SHORT.format(Math.abs(value) < 1e-12 ? 0 : value);
+
+/** @type {(count: number, thing: string) => string} */
+export const counted = (count, thing) =>
+  `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
+
+/** @type {(values: number[]) => number} */
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+/**
+ * The least and the most. They are infinite if there are no numbers.
+ * @param {(number | null)[]} values
+ * @returns {Point}
+ */
+export function extent(values) {
+  let [least, most] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (value !== null) [least, most] = [Math.min(least, value), Math.max(most, value)];
+  }
+  return [least, most];
+}
+
+/**
+ * A period's start, as the market's own offset has it, or else its number.
+ * @type {(clearing: Clearing, period: number) => string}
+ */
+export const when = (clearing, period) =>
+  clearing.times?.[period]?.slice(11, 16) ?? `${period + 1}`;

@@ -1,0 +1,83 @@
+// The real binary on a throwaway database, away from the checkout, and headless Chromium.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { createInterface } from "node:readline";
+import { chromium } from "playwright-core";
+
+export const OPERATOR = "the-operator-key-of-the-tests";
+
+export function launch() {
+  const folders = process.env.PATH.split(delimiter);
+  const paths = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
+    folders.map((it) => join(it, name)),
+  );
+  return chromium.launch({ executablePath: process.env.CHROMIUM ?? paths.find(existsSync) });
+}
+
+export async function serve(t) {
+  const cwd = mkdtempSync(join(tmpdir(), "gridclear-"));
+  const flags = ["serve", "--listen", "127.0.0.1:0", "--log", "error"];
+  const env = { GRIDCLEAR_OPERATOR_KEY: OPERATOR };
+  const child = spawn(process.env.GRIDCLEAR_BINARY, flags, {
+    cwd,
+    env,
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const ended = once(child, "exit");
+  const stop = () => (child.kill("SIGKILL"), ended);
+  t.after(() => stop().then(() => rmSync(cwd, { recursive: true })));
+  const [line] = await once(createInterface(child.stdout), "line");
+  const url = line.split(" ").at(-1);
+  const post = async (path, body) => {
+    const headers = { Authorization: `Bearer ${OPERATOR}` };
+    const response = await fetch(`${url}/v1/${path}`, {
+      method: "POST",
+      headers,
+      body: JSON.stringify(body),
+    });
+    assert(response.ok, await response.clone().text());
+    return response.json();
+  };
+  const cleared = async (document) => {
+    const { id } = await post("markets", document);
+    await post(`markets/${id}/clear`);
+    return id;
+  };
+  return { url, post, cleared, stop };
+}
+
+/** The test fails if the page throws, breaks its policy, or asks any other server for anything. */
+export async function visit(t, browser, url, { key, width = 1280 } = {}) {
+  const page = await browser.newPage({ viewport: { width, height: 900 } });
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on(
+    "console",
+    (it) => /Content Security|Trusted|attribute/.test(it.text()) && faults.push(it.text()),
+  );
+  await page.route(
+    (address) => address.origin !== new URL(url).origin,
+    (route) => (faults.push(route.request().url()), route.abort()),
+  );
+  t.after(async () => {
+    await page.close();
+    assert.deepEqual(faults, []);
+  });
+  await page.goto(url);
+  if (key) {
+    await page.getByLabel("API key").fill(key);
+    await page.keyboard.press("Enter");
+  }
+  return page;
+}
+
+/** With SCREENSHOTS set to a folder, the tests leave pictures there. */
+export async function picture(page, name) {
+  const folder = process.env.SCREENSHOTS;
+  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
+}
