@@ -91,7 +91,9 @@ def speed(gridclear: str) -> None:
         objective = clear(gridclear, path)["objective"]
         ours = time.perf_counter() - started
         market = json.loads(path.read_text())
-    print(f"| 1,000 homes, 96 periods | Time | Ratio |\n|---|---|---|\n| gridclear | {ours:.2f} s | |")
+    print(
+        f"| 1,000 homes, 96 periods | Time | Ratio |\n|---|---|---|\n| gridclear | {ours:.2f} s | |"
+    )
     for method in ("simplex", "ipm"):
         theirs = solve(market, method=method)
         if abs(objective / theirs.objective - 1) > 1e-6:

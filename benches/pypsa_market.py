@@ -31,7 +31,7 @@ class Builder:
     def __init__(self, market: Json) -> None:
         self.periods = market.get("periods", 1)
         self.parts: dict[str, dict[str, Json]] = defaultdict(dict)
-        self.finals: dict[str, float] = {}
+        self.finals: Json = {}
         network = market.get("network", {"buses": [{"id": "1"}]})
         self.buses = [bus["id"] for bus in network["buses"]]
         self.parts["Bus"] = {bus: {"v_nom": 1.0} for bus in self.buses}
@@ -101,7 +101,9 @@ class Builder:
             for key, first in next(iter(parts.values())).items():
                 column = {name: part[key] for name, part in parts.items()}
                 varies = isinstance(first, np.ndarray)
-                values[key] = pd.DataFrame(column, network.snapshots) if varies else pd.Series(column)
+                values[key] = (
+                    pd.DataFrame(column, network.snapshots) if varies else pd.Series(column)
+                )
             network.add(kind, list(parts), **values)
         return network
 
@@ -139,4 +141,6 @@ def solve(market: Json, method: str = "simplex", nudge: tuple[float, int] | None
     seconds = time.perf_counter() - started
     assert outcome == ("ok", "optimal"), outcome
     prices = network.buses_t.marginal_price.reindex(columns=builder.buses, fill_value=0.0)
-    return Answer(network.objective, {bus: prices[bus].to_numpy() for bus in builder.buses}, seconds)
+    return Answer(
+        network.objective, {bus: prices[bus].to_numpy() for bus in builder.buses}, seconds
+    )

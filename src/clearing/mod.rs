@@ -1,5 +1,6 @@
 //! Clearing by DC optimal power flow: dispatch, flows, prices, and why there may be none.
 
+mod backstop;
 mod day;
 mod diagnosis;
 mod model;
@@ -13,8 +14,9 @@ mod ties;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub(crate) use backstop::never_trade;
 pub(crate) use day::{ClearedDay, Day, DayOptimiser};
-pub(crate) use model::{Model, Offer, never_trade};
+pub(crate) use model::{Model, Offer};
 pub(crate) use optimiser::{Dispatch, Limit, Optimiser};
 pub use result::{BidResult, BusResult, Clearing, LineResult};
 

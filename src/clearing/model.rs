@@ -9,9 +9,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::backstop;
 use crate::error::{Error, Result};
 use crate::grid::{self, PowerFlow, Region};
-use crate::market::{Block, Market, Network, Side, excerpt};
+use crate::market::{Block, Market, Network, excerpt};
 use crate::solver::{Column, Program, Row};
 
 /// A block with a quantity, and where it belongs.
@@ -72,7 +73,7 @@ impl Model {
                 offers[region].extend(blocks.map(offer).filter(|offer| offer.block.quantity > 0.0));
             }
             for (k, mut offers) in offers.into_iter().enumerate() {
-                rein_in_backstop(market, &regions[k], &mut offers);
+                backstop::rein_in(market, &regions[k], &mut offers);
                 let grid = (regions[k].clone(), power_flows[k].clone());
                 all[k].push(Self::new(period, grid, offers, cancelled.clone()));
             }
@@ -205,34 +206,6 @@ impl Model {
     /// The sum of utilities for an hour.
     pub fn welfare(&self, x: &[f64]) -> f64 {
         -self.powers(x).map(|(offer, power)| offer.block.cost(power)).sum::<f64>()
-    }
-}
-
-/// Whether these offers can gain nothing by trading with each other.
-pub(crate) fn never_trade(market: &Market, offers: &[&Offer]) -> bool {
-    let prices = |side| {
-        offers.iter().filter(move |it| it.block.side == side).filter_map(|it| it.block.price)
-    };
-    offers.iter().all(|it| it.bus == offers[0].bus && !market.bids[it.bid].couples_periods())
-        && prices(Side::Sell).fold(f64::INFINITY, f64::min)
-            >= prices(Side::Buy).fold(f64::NEG_INFINITY, f64::max)
-}
-
-/// A grid connection often has a huge quantity for "no limit". At equal prices it would trade all
-/// of that with itself, which costs every other number its digits. So it is cut to what cannot bind.
-fn rein_in_backstop(market: &Market, region: &Region, offers: &mut [Offer]) {
-    let is_backstop = |offer: &Offer| market.bids[offer.bid].backstop;
-    let backstop: Vec<&Offer> = offers.iter().filter(|offer| is_backstop(offer)).collect();
-    let lossless = region.transfers.iter().all(|transfer| transfer.loss == 0.0);
-    if lossless
-        && backstop.iter().all(|it| it.owner == backstop[0].owner)
-        && never_trade(market, &backstop)
-    {
-        let others: f64 =
-            offers.iter().filter(|it| !is_backstop(it)).map(|it| it.block.quantity).sum();
-        let ample = if others > 0.0 { (4.0 * others).log2().ceil().exp2() } else { 1.0 };
-        let blocks = offers.iter_mut().filter(|it| is_backstop(it)).map(|it| &mut it.block);
-        blocks.for_each(|block| block.quantity = block.quantity.min(ample));
     }
 }
 

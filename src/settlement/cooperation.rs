@@ -96,7 +96,10 @@ impl<'a> Cooperation<'a> {
         most_nodes: i32,
         stop: &Stop,
     ) -> Result<Verdict> {
-        let (n, unit) = (shares.len(), (self.game.total() / shares.len() as f64).max(1e-100));
+        let (n, stakes) = (shares.len(), shares.iter().map(|share| share.abs()).sum::<f64>());
+        let unit = Some(self.game.total().max(stakes) / n as f64)
+            .filter(|&unit| unit > 0.0)
+            .unwrap_or(1.0);
         let member = |share: &f64| Column { cost: share / unit, upper: 1.0, ..Column::default() };
         let proper = Row::dense(vec![1.0; n], 1.0, n as f64 - 1.0);
         let mut program =

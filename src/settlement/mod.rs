@@ -18,6 +18,7 @@ mod request;
 mod result;
 mod shapley;
 mod vcg;
+mod work;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -27,12 +28,11 @@ pub use request::{Request, Rule};
 pub(crate) use result::Progress;
 pub use result::{Payment, Settlement, Stability};
 
-use self::contest::Contests;
-use self::cooperation::Cooperation;
+use self::work::{Apart, Work};
 use crate::clearing::{Clearing, Regions, clear_regions};
 use crate::error::{Error, Result};
 use crate::game::core::Grievance;
-use crate::game::{Alone, Crew, Game, Method, Share, Stop};
+use crate::game::{Alone, Crew, Method, Share, Stop};
 use crate::market::{Faults, Market};
 
 /// The least time between two reports of progress.
@@ -133,74 +133,6 @@ pub(crate) fn settle_watched(
         Settlement::new(market, request, &utilities, &found, clearing.warnings, stop.elapsed());
     alone.iter().for_each(|alone| settlement.compare_with(alone));
     Ok(settlement)
-}
-
-/// What each owner would have had alone, and what all together add to that.
-struct Apart {
-    surpluses: Vec<(usize, f64)>,
-    gain: f64,
-}
-
-struct Work<'a> {
-    market: &'a Market,
-    regions: &'a Regions,
-    request: &'a Request,
-    utilities: &'a [f64],
-    stop: &'a Stop,
-    crew: &'a dyn Crew,
-}
-
-impl Work<'_> {
-    /// What does not depend on the rule comes first, for sampling may use all the time there is.
-    fn run(&self, report: &mut dyn FnMut(&Surpluses)) -> Result<(Surpluses, Option<Apart>)> {
-        let Self { market, regions, request, stop, .. } = *self;
-        if request.values_coalitions() {
-            require_proven(regions.gap())?;
-        }
-        if !(request.alone || request.stability || request.rule == Rule::LeastCore) {
-            return Ok((self.by_rule(report)?, None));
-        }
-        let contests = Contests::new(market, regions, request, Rule::Shapley, stop);
-        let contests = contests.map_err(|error| request.blame_options(error))?;
-        let cooperation = Cooperation::new(market, &contests, stop)?;
-        let apart =
-            request.alone.then(|| cooperation.alone(stop)).transpose()?.map(|alone| Apart {
-                gain: cooperation.game.total() - alone.iter().sum::<f64>(),
-                surpluses: cooperation.owners.iter().copied().zip(alone).collect(),
-            });
-        let mut found;
-        if request.rule == Rule::LeastCore {
-            found = least_core::surpluses(market, &cooperation, request, stop, report)?;
-        } else {
-            let survey = request.stability.then(|| cooperation.survey(stop)).transpose()?;
-            found = self.by_rule(report)?;
-            if let Some(survey) = survey {
-                let shares: Vec<f64> =
-                    cooperation.owners.iter().map(|&it| found.shares[it].value).collect();
-                found.grievance = cooperation.most_aggrieved(survey, &shares, stop)?;
-            }
-        }
-        found.segment_error = found.segment_error.max(contests.segment_error);
-        Ok((found, apart))
-    }
-
-    fn by_rule(&self, report: &mut dyn FnMut(&Surpluses)) -> Result<Surpluses> {
-        let Self { market, regions, request, utilities, stop, crew } = *self;
-        match request.rule {
-            Rule::Lmp => lmp::payments(market, regions).map(|payments| {
-                let share =
-                    |(payment, utility)| Share { value: payment + utility, ..Share::default() };
-                Surpluses::exact(payments.iter().zip(utilities).map(share).collect(), 0)
-            }),
-            Rule::Vcg => vcg::surpluses(market, regions, request, stop)
-                .map(|(shares, evaluations)| Surpluses::exact(shares, evaluations)),
-            rule => {
-                let contests = Contests::new(market, regions, request, rule, stop)?;
-                let found = coalitions::surpluses(market, &contests, request, stop, crew, report)?;
-                Ok(Surpluses { segment_error: contests.segment_error, ..found })
-            }
-        }
-    }
 }
 
 /// A coalition's value is its best welfare. Any less would void the payments and their bounds.

@@ -16,7 +16,9 @@ market = open_market.sync(client=operator, body=MarketDocument(bids=[dairy]))
 
 key = add_key.sync(client=operator, body=NewKey(role=Role.AGGREGATOR, owner="acme"))
 acme = AuthenticatedClient(os.environ["URL"], token=key.key)
-placed = place_bid.sync(market.id, "solar", client=acme, body=Bid(sell=[Block(quantity=10, price=20)]))
+placed = place_bid.sync(
+    market.id, "solar", client=acme, body=Bid(sell=[Block(quantity=10, price=20)])
+)
 assert placed.owner == "acme", placed
 
 clearing = clear_market.sync(market.id, client=operator)

@@ -4,5 +4,6 @@
 set -eu
 project=$(cd "$(dirname "$0")/../.." && pwd)
 cd "$SCRATCH"
-PATH="$1:$PATH" openapi-python-client generate --path "$project/openapi/openapi.json" --meta none
+PATH="$1:$PATH" openapi-python-client generate --path "$project/openapi/openapi.json" --meta none >generator.log 2>&1 ||
+    { cat generator.log; exit 1; }
 PYTHONPATH=. "$1/python" "$project/tests/client/main_job.py"

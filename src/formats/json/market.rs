@@ -93,9 +93,9 @@ impl Read for BidDocument {
             sell: fields.or_default("sell"),
             buy: fields.or_default("buy"),
             fixed_cost: fields.optional("fixed_cost"),
-            storage: fields.optional("storage").map(Box::new),
-            ramp_up: fields.optional("ramp_up"),
-            ramp_down: fields.optional("ramp_down"),
+            storage: fields.unless_off("storage").map(Box::new),
+            ramp_up: fields.unless_off("ramp_up"),
+            ramp_down: fields.unless_off("ramp_down"),
             backstop: fields.or_default("backstop"),
         })
     }

@@ -58,6 +58,12 @@ impl<'a> Fields<'a> {
         Some(T::read(json, &self.place.field(name), self.faults))
     }
 
+    /// As `optional`, where `false` too says that there is none.
+    fn unless_off<T: Read>(&mut self, name: &'static str) -> Option<T> {
+        let json = self.find(name).filter(|json| **json != Json::Bool(false))?;
+        Some(T::read(json, &self.place.field(name), self.faults))
+    }
+
     pub fn or_default<T: Read>(&mut self, name: &'static str) -> T {
         self.optional(name).unwrap_or_default()
     }

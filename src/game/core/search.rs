@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
             let mut order: Vec<usize> = (0..shares.len()).collect();
             order.shuffle(&mut random);
             let mut members = worst[random.random_range(0..worst.len())].members.clone();
-            let far = if climb % 4 == 0 { order.len() } else { order.len().min(6) };
+            let far = if climb.is_multiple_of(4) { order.len() } else { order.len().min(6) };
             order[..random.random_range(1..far)].iter().for_each(|&it| members[it] ^= true);
             if !members.contains(&!members[0]) {
                 members[order[0]] ^= true;

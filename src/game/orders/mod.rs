@@ -101,14 +101,19 @@ impl<'a> Orders<'a> {
                 let outcome = self.draw(first, samples, stop);
                 let drawn = outcome.as_ref().err().map_or(samples.len(), |(at, _)| at * length);
                 tally.record(first, &samples[..drawn], length);
-                outcome.map_err(|(_, error)| error)
+                outcome.map_err(|(_, error)| *error)
             })
         });
         (tally, outcome)
     }
 
     /// Samples are handed out in order, so that a slow game finishes the first ones first.
-    fn draw(&self, first: u64, samples: &mut [f64], stop: &Stop) -> Result<(), (usize, Error)> {
+    fn draw(
+        &self,
+        first: u64,
+        samples: &mut [f64],
+        stop: &Stop,
+    ) -> Result<(), (usize, Box<Error>)> {
         let queue = Mutex::new(samples.chunks_mut(self.sample_length()).enumerate());
         let next = || queue.lock().expect("never held across a panic").next();
         let work = |drawer: &mut Drawer| {
@@ -116,7 +121,7 @@ impl<'a> Orders<'a> {
                 let random = super::random_stream(self.seed, first + index as u64);
                 let drawn = drawer.draw(random, sample, &self.ranges, self.envelope.as_ref(), stop);
                 if let Err(error) = drawn {
-                    return Some((index, error));
+                    return Some((index, error.into()));
                 }
                 sample.chunks_mut(self.game.players()).for_each(|part| self.twins.average(part));
             }

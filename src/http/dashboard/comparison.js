@@ -37,7 +37,7 @@ function cell(payment, measure, [least, most]) {
   const value = payment?.[measure];
   if (!payment || value === undefined) return "";
   /** @type {(at: number) => number} */
-  const x = (at) => 1 + (BAR - 2) * Math.min(Math.max((at - least) / (most - least || 1), 0), 1);
+  const x = (at) => 1 + (BAR - 2) * ((at - least) / (most - least || 1));
   const [bound, lost] = [payment.error_bound, loses(payment)];
   const whisker = `M${x(value - bound)} 3v8m0 -4H${x(value + bound)}m0 -4v8`;
   return html(
@@ -84,12 +84,11 @@ export function comparison(jobs, { measure, owners, seesAll, action }) {
   const byOwner = jobs.map(
     (job) => new Map(paymentsOf(job).map((payment) => [payment.owner, payment])),
   );
-  const values = byOwner.flatMap((payments) =>
-    owners.map((owner) => payments.get(owner)?.[measure] ?? null),
+  const shown = byOwner.flatMap((payments) => owners.flatMap((owner) => payments.get(owner) ?? []));
+  const ends = shown.flatMap((it) =>
+    [-1, 1].map((side) => (it[measure] ?? 0) + side * it.error_bound),
   );
-  const [least, most] = extent([0, ...values]);
-  /** @type {Point} */
-  const range = [1.15 * least, 1.15 * most];
+  const range = extent([0, ...ends]);
   /** @type {(name: string, of: (result: Settlement) => string | undefined) => HTMLElement[]} */
   const total = (name, of) => {
     const cells = jobs.map((job) => job.result && of(job.result));

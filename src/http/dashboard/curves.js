@@ -1,7 +1,7 @@
 // Supply and demand in one period, as if there were one bus.
 
 import { chart } from "./chart.js";
-import { note } from "./dom.js";
+import { isNarrow, note } from "./dom.js";
 import { extent, sum } from "./numbers.js";
 
 /** A sloped block is drawn as this many steps. */
@@ -107,7 +107,7 @@ export function curves({ units, price_cap, price_floor }, bids, clearing, period
       curves: drawn,
       across: units.power,
       up: `${units.currency}/${units.power}h`,
-      size: [540, 360],
+      size: isNarrow() ? [320, 240] : [540, 360],
     }),
     hard.length > 0 && note("Firm blocks without a price are drawn at the top and the bottom."),
     note(

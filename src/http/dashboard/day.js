@@ -1,7 +1,7 @@
 // Prices, dispatch and state of charge over the day.
 
 import { chart } from "./chart.js";
-import { card, choice, field, fill, html, note, row, table } from "./dom.js";
+import { card, choice, field, fill, html, isNarrow, note, row, table } from "./dom.js";
 import { extent, number, sum, when } from "./numbers.js";
 
 /** @typedef {{name: string, values: (number | null)[], atEnd?: boolean}} Track */
@@ -41,7 +41,7 @@ function overTime(clearing, tracks, up, period) {
     curves: tracks.map(curve),
     across,
     up,
-    size: [380, 220],
+    size: [isNarrow() ? 320 : 380, 220],
     marks,
     cursor: period + 0.5,
   });

@@ -151,3 +151,6 @@ export function table(header, rows) {
     html("caption", { class: "faint" }, `The first ${most} of ${rows.length}`);
   return scrolling(header.join(", "), cut, html("thead", {}, headerRow(header)), body);
 }
+
+/** Drawings scale with the page, so on a phone they need larger text. */
+export const isNarrow = () => innerWidth < 560;

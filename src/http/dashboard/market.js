@@ -4,7 +4,7 @@ import { get, list, post } from "./api.js";
 import { curves } from "./curves.js";
 import { dayCard, dispatchCard } from "./day.js";
 import { attempt, button, card, fill, html, note, row, warnings } from "./dom.js";
-import { networkCard } from "./network.js";
+import { LARGE, networkCard } from "./network.js";
 import { counted, money, when } from "./numbers.js";
 import { settlementsCard } from "./settlements.js";
 
@@ -124,9 +124,12 @@ export async function marketPage(id, caller, left, reload) {
     ...warnings((clearing ?? market).warnings),
     periodSlider(market, clearing, [...beside, ...day]),
   );
+  const cards = beside.map((timed) => timed.element);
   return [
     heading,
-    html("div", { class: "columns" }, ...beside.map((timed) => timed.element)),
+    ...(clearing && clearing.buses.length > LARGE
+      ? cards
+      : [html("div", { class: "columns" }, ...cards)]),
     day[0]?.element,
     clearing && settlementsCard(market, caller, left),
     clearing && market.periods === 1 && dispatchCard(market, clearing),

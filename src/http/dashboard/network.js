@@ -1,7 +1,7 @@
 // The network in one period: buses coloured by price, lines as thick as their flow.
 
 import { key } from "./chart.js";
-import { card, fill, html, loading, note, row, svg, table } from "./dom.js";
+import { card, fill, html, isNarrow, loading, note, row, svg, table } from "./dom.js";
 import { layout } from "./layout.js";
 import { counted, extent, number } from "./numbers.js";
 import { HEIGHT, WIDTH, viewport } from "./viewport.js";
@@ -14,6 +14,8 @@ const SCALE = [
   [94, 201, 98],
   [253, 231, 37],
 ];
+/** Past this many buses it takes the page's whole width. */
+export const LARGE = 60;
 /** Buses in view up to which each is named, and each flow has an arrow. */
 const [NAMED, ARROWED] = [24, 400];
 
@@ -80,13 +82,14 @@ class Drawing {
     this.period = 0;
     this.zoom = 1;
     this.found = -1;
-    this.radius = this.crowd = 0;
+    this.radius = this.crowd = this.lettering = 0;
   }
 
   draw() {
     this.crowd = this.buses.length / this.zoom ** 2;
     this.radius = Math.min(Math.max(70 / Math.sqrt(this.crowd), 1.3), 15) / this.zoom;
-    this.element.setAttribute("font-size", String(13 / this.zoom));
+    this.lettering = (isNarrow() ? 22 : this.buses.length > LARGE ? 8 : 13) / this.zoom;
+    this.element.setAttribute("font-size", String(this.lettering));
     const [free, congested] = [false, true].map((wanted) =>
       this.lines.filter((line) => line.shadow_price[this.period] > 0 === wanted),
     );
@@ -127,7 +130,7 @@ class Drawing {
           transform: `translate(${x} ${y}) rotate(${turn}) scale(${size})`,
         }),
       this.crowd <= NAMED / 2 &&
-        svg("text", { x, y: y + size + 15 / this.zoom }, number(Math.abs(flow))),
+        svg("text", { x, y: y + size + 1.15 * this.lettering }, number(Math.abs(flow))),
     );
   }
 
@@ -144,7 +147,10 @@ class Drawing {
         ? ((price ?? 0) - lowest) / (highest - lowest)
         : 0.5;
     const [name, found] = [`${id}: ${number(price)}`, i === this.found];
-    const look = { class: found && "found", fill: price === null ? "#fff" : colour(share) };
+    const look = {
+      class: found ? "found" : this.crowd > ARROWED && "small",
+      fill: price === null ? "#fff" : colour(share),
+    };
     return svg(
       "g",
       {},

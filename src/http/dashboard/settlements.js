@@ -58,7 +58,7 @@ class Settlements {
     );
     this.results = html(
       "div",
-      { hidden: true },
+      { class: "rules", hidden: true },
       controls,
       scrolling("The rules side by side", this.head, this.body),
     );
@@ -175,7 +175,7 @@ class Settlements {
         note("Gains need a settlement that compares with being alone."),
       payments.length > 0 &&
         note(
-          "▼ is worse off than alone, or than staying out. ± and the whiskers are guaranteed bounds, for all owners at once, at the settlement's confidence.",
+          "▼ is worse off than alone, or than staying out, by the estimate. ± and the whiskers are guaranteed bounds, for all owners at once, at the settlement's confidence.",
         ),
       ...own,
     ];

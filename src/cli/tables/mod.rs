@@ -1,0 +1,45 @@
+//! Results as text for people.
+
+mod clearings;
+mod settlements;
+
+pub(super) use clearings::clearing;
+use comfy_table::{CellAlignment, Table, presets};
+pub(super) use settlements::{settlement, side_by_side};
+
+use crate::market::Warning;
+
+/// The first `names` columns are text, and the others numbers.
+pub(super) fn table(
+    header: &[&str],
+    names: usize,
+    rows: impl Iterator<Item = Vec<String>>,
+) -> String {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(header.to_vec()).add_rows(rows);
+    for (i, column) in table.column_iter_mut().enumerate() {
+        column.set_padding((0, 2));
+        column.set_cell_alignment(if i < names {
+            CellAlignment::Left
+        } else {
+            CellAlignment::Right
+        });
+    }
+    table.trim_fmt()
+}
+
+/// Two decimals, or four significant digits where that shows more.
+pub(super) fn number(value: f64) -> String {
+    let decimals =
+        if value == 0.0 { 2.0 } else { (3.0 - value.abs().log10().floor()).clamp(2.0, 8.0) };
+    let text = format!("{value:.*}", decimals as usize);
+    let spare_zeros = text.len() - text.trim_end_matches('0').len();
+    let text = &text[..text.len() - spare_zeros.min(decimals as usize - 2)];
+    if text == "-0.00" { "0.00" } else { text }.into()
+}
+
+fn with_warnings(parts: Vec<String>, warnings: &[Warning]) -> String {
+    warnings
+        .iter()
+        .fold(parts.join("\n\n"), |text, warning| text + "\nwarning: " + &warning.message)
+}
