@@ -7,7 +7,7 @@ CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
 PYTHON := benches examples tests
 SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.js
 
-.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day contract openapi build tools
+.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day bench-programs contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 20 minutes on two cores."
@@ -25,7 +25,7 @@ test:
 # These two take the binary that was built last.
 test-browser: node_modules
 	@scripts/install-tools.sh browser
-	GRIDCLEAR_BINARY=$(BINARY) node --test tests/browser/dashboard.test.js
+	GRIDCLEAR_BINARY=$(BINARY) node --test --test-concurrency=1 tests/browser/*.test.js
 
 test-client:
 	@scripts/install-tools.sh python
@@ -66,6 +66,10 @@ bench-clearing bench-libraries: bench-%: build
 bench-day: build
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh pypsa -r benches/requirements-pypsa.txt) && $$bin/python benches/day.py $(BINARY) $(PARTS)
+
+bench-programs: build
+	@scripts/install-tools.sh python
+	bin=$$(scripts/python-tools.sh programs numpy==2.4.6) && $$bin/python benches/programs.py $(BINARY) $(PARTS)
 
 contract: build
 	@scripts/install-tools.sh python

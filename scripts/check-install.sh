@@ -7,7 +7,7 @@ export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$project/target}"
 
 check() {
     (cd "$folder" && "$folder/$1/bin/gridclear" demo)
-    GRIDCLEAR_BINARY="$folder/$1/bin/gridclear" node --test "$project/tests/browser/dashboard.test.js"
+    GRIDCLEAR_BINARY="$folder/$1/bin/gridclear" node --test "$project"/tests/browser/*.test.js
 }
 
 cd "$project"

@@ -70,6 +70,9 @@ pub struct Imbalance {
     pub short: Vec<f64>,
     /// Firm supply that has nowhere to go, in each period.
     pub excess: Vec<f64>,
+    /// Whether the amounts are by scenario, and not by period.
+    #[serde(skip)]
+    pub(crate) by_scenario: bool,
 }
 
 /// Storage that cannot reach its `final`.
@@ -106,11 +109,16 @@ impl fmt::Display for Infeasibility {
 
 impl Imbalance {
     fn describe(&self, unit: &str) -> String {
-        let Self { id, short, excess } = self;
+        let Self { id, short, excess, .. } = self;
+        let step = if self.by_scenario { "scenario" } else { "period" };
         let periods: Vec<usize> =
             (0..short.len()).filter(|&t| short[t] + excess[t] > 0.0).collect();
         let about = if periods.len() > 1 { "up to " } else { "" };
-        let when = if short.len() > 1 { format!(" in {}", spans(&periods)) } else { String::new() };
+        let when = if short.len() > 1 {
+            format!(" in {}", spans_of(step, &periods))
+        } else {
+            String::new()
+        };
         match [short, excess].map(|amounts| readable(amounts.iter().copied().fold(0.0, f64::max))) {
             [short, 0.0] => format!("bus {id} is short of {about}{short} {unit}{when}"),
             [0.0, excess] => {
@@ -125,12 +133,16 @@ impl Imbalance {
 
 /// Periods as people count them, such as "periods 3 to 5, 9".
 pub(crate) fn spans(periods: &[usize]) -> String {
+    spans_of("period", periods)
+}
+
+fn spans_of(step: &str, periods: &[usize]) -> String {
     let span = |run: &[usize]| match *run {
         [first, .., last] => format!("{} to {}", first + 1, last + 1),
         _ => (run[0] + 1).to_string(),
     };
     let spans: Vec<String> = periods.chunk_by(|a, b| a + 1 == *b).map(span).collect();
-    format!("period{} {}", if periods.len() > 1 { "s" } else { "" }, first_few(spans.into_iter()))
+    format!("{step}{} {}", if periods.len() > 1 { "s" } else { "" }, first_few(spans.into_iter()))
 }
 
 fn first_few(items: impl ExactSizeIterator<Item = String>) -> String {

@@ -24,6 +24,7 @@ mod grid;
 mod http;
 mod jobs;
 mod market;
+mod programs;
 mod settlement;
 mod solver;
 mod store;
@@ -35,6 +36,7 @@ pub use error::{Error, Imbalance, Infeasibility, Uncharged};
 pub use formats::{Decimal, ReadOptions, Susceptance};
 pub use game::{Bound, Estimate, Method, Sampling, Share, shapley_value};
 pub use market::{Fault, Market, Units, Warning};
+pub use programs::run_program;
 pub use settlement::{Payment, Request, Rule, Settlement, Stability, settle};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -108,7 +108,12 @@ impl<'a> Diagnosis<'a> {
         {
             let at = *self.buses.entry(bus).or_insert_with(|| {
                 let (id, none) = (network.buses[bus].id.clone(), vec![0.0; periods]);
-                self.found.buses.push(Imbalance { id, short: none.clone(), excess: none });
+                self.found.buses.push(Imbalance {
+                    id,
+                    short: none.clone(),
+                    excess: none,
+                    by_scenario: false,
+                });
                 self.found.buses.len() - 1
             });
             let imbalance = &mut self.found.buses[at];

@@ -16,7 +16,7 @@ use std::sync::atomic::AtomicBool;
 
 pub(crate) use backstop::never_trade;
 pub(crate) use day::{ClearedDay, Day, DayOptimiser};
-pub(crate) use model::{Model, Offer};
+pub(crate) use model::{Model, Offer, typical};
 pub(crate) use optimiser::{Dispatch, Limit, Optimiser};
 pub use result::{BidResult, BusResult, Clearing, LineResult};
 

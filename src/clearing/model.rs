@@ -101,24 +101,46 @@ impl Model {
         Self::new(self.period, grid, offers, self.cancelled.clone())
     }
 
+    /// A whole network, without any offers yet.
+    pub fn of_network(network: &Network) -> Result<Self> {
+        let region = grid::whole(network);
+        let power_flow = Arc::new(power_flow(&region, network)?);
+        Ok(Self::new(0, (Arc::new(region), power_flow), Vec::new(), Arc::default()))
+    }
+
+    /// As `with`, for priced blocks that will share a program with this model's.
+    pub fn with_in_its_units(&self, offers: Vec<Offer>) -> Self {
+        Self {
+            offers,
+            power_unit: self.power_unit,
+            price_unit: self.price_unit,
+            ..self.with(Vec::new())
+        }
+    }
+
     pub fn check_cancelled(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
-    pub fn columns(&self) -> Vec<Column> {
-        let column = |(lower, upper): (f64, f64), price: f64, curvature: f64| Column {
-            cost: price / self.price_unit,
-            curvature: curvature * self.power_unit / self.price_unit,
+    pub fn column(&self, block: &Block) -> Column {
+        Column {
+            cost: block.price.unwrap_or(0.0) / self.price_unit,
+            curvature: block.curvature * self.power_unit / self.price_unit,
+            ..self.within(block.full().min(0.0), block.full().max(0.0))
+        }
+    }
+
+    fn within(&self, lower: f64, upper: f64) -> Column {
+        Column {
             lower: lower / self.power_unit,
             upper: upper / self.power_unit,
-        };
-        let offers = self
-            .offers
-            .iter()
-            .map(|o| column(o.bounds(), o.block.price.unwrap_or(0.0), o.block.curvature));
-        offers
-            .chain(self.region.transfers.iter().map(|t| column((t.lower, t.upper), 0.0, 0.0)))
-            .collect()
+            ..Column::default()
+        }
+    }
+
+    pub fn columns(&self) -> Vec<Column> {
+        let transfers = self.region.transfers.iter().map(|t| self.within(t.lower, t.upper));
+        self.offers.iter().map(|offer| self.column(&offer.block)).chain(transfers).collect()
     }
 
     /// The program without the branches' limits.
@@ -227,7 +249,7 @@ pub(super) fn units<'a>(offers: impl Iterator<Item = &'a Offer> + Clone) -> (f64
 }
 
 /// The power of two nearest to the lower median of the sizes. One huge block does not move it.
-fn typical(values: impl Iterator<Item = f64>) -> f64 {
+pub(crate) fn typical(values: impl Iterator<Item = f64>) -> f64 {
     let mut sizes: Vec<f64> = values.map(f64::abs).filter(|&size| size > 0.0).collect();
     let Some(largest) = sizes.iter().copied().reduce(f64::max) else { return 1.0 };
     let middle = (sizes.len() - 1) / 2;

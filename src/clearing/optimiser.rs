@@ -123,7 +123,7 @@ impl<'a> Optimiser<'a> {
 
 impl Dispatch {
     /// The limits that are passed by more than `slack`, in the solvers' unit, the worst first.
-    pub(super) fn broken(&self, model: &Model, slack: f64) -> Vec<Limit> {
+    pub fn broken(&self, model: &Model, slack: f64) -> Vec<Limit> {
         let branches = model.region.branches.iter().zip(&self.flows).enumerate();
         let excesses = branches.filter_map(|(index, (branch, &flow))| {
             let excess = (flow - branch.upper).max(branch.lower - flow);

@@ -3,22 +3,18 @@
 use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
+use super::progress::with_a_bar;
 use super::{print, print_json, tables, use_threads};
 use crate::error::Error;
 use crate::formats::{Draft, ReadOptions};
-use crate::game::{Alone, Method, Sampling};
+use crate::game::{Method, Sampling};
 use crate::market::{Calendar, Market};
-use crate::settlement::{
-    DEFAULT_SEGMENTS, Progress, Request, Rule, Settlement, Watch, settle_watched,
-};
+use crate::settlement::{DEFAULT_SEGMENTS, Request, Rule, Settlement, settle_watched};
 
 #[derive(Args)]
 pub(super) struct Input {
@@ -79,7 +75,7 @@ fn rules() -> impl TypedValueParser<Value = Rules> {
         .map(|name| Rule::from_str(&name, false).map_or(Rules::All, Rules::One))
 }
 
-fn contents(path: &Path) -> Result<Vec<u8>> {
+pub(super) fn contents(path: &Path) -> Result<Vec<u8>> {
     let mut piped = Vec::new();
     let read = if path == "-" {
         std::io::stdin().read_to_end(&mut piped).map(|_| piped)
@@ -176,42 +172,7 @@ impl Settle {
     }
 }
 
-/// The bar draws only on a terminal.
 fn settle_with_a_bar(market: &Market, request: &Request) -> Result<Settlement> {
-    let bar = ProgressBar::new(100)
-        .with_style(ProgressStyle::with_template("{spinner} {bar:30} {elapsed} {msg}")?);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(100));
-    }
-    let report = &mut |progress: Progress| {
-        bar.set_position((100.0 * fraction_done(&progress, &request.sampling)) as u64);
-        bar.set_message(format!(
-            "{}: {} evaluations",
-            request.rule,
-            HumanCount(progress.evaluations)
-        ));
-    };
-    let settled = settle_watched(
-        market,
-        request,
-        Watch { cancelled: Arc::default(), report, published: None, crew: &Alone },
-    );
-    bar.finish_and_clear();
-    Ok(settled?)
-}
-
-/// By whichever end is nearest. Errors fall as the square root of the samples.
-fn fraction_done(progress: &Progress, sampling: &Sampling) -> f64 {
-    let payments = || progress.payments.iter();
-    let squares =
-        |of: fn(&crate::Payment) -> f64| payments().map(|payment| of(payment).powi(2)).sum::<f64>();
-    let by_error = match sampling.max_error {
-        Some(most) => {
-            (most / payments().fold(f64::NAN, |widest, p| p.error_bound.max(widest))).powi(2)
-        }
-        None => sampling.tolerance.powi(2) * squares(|p| p.surplus) / squares(|p| p.std_error),
-    };
-    let by_count =
-        sampling.max_evaluations.map_or(0.0, |most| progress.evaluations as f64 / most as f64);
-    by_count.max(by_error).max(progress.compute_seconds / sampling.max_seconds).min(1.0)
+    let name = request.rule.to_string();
+    with_a_bar(&name, &request.sampling, |watch| settle_watched(market, request, watch))
 }

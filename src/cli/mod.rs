@@ -3,6 +3,8 @@
 mod demo;
 mod files;
 mod keys;
+mod programs;
+mod progress;
 mod service;
 mod settings;
 mod tables;
@@ -53,6 +55,9 @@ enum Command {
     /// Say who pays whom in a market.
     #[command(after_help = examples!("settle market.json --rule all", "settle case118.m --rule shapley --price-cap 200 --price-floor 0 --max-error 5", "settle feeder.json --rule shapley --alone --stability"))]
     Settle(files::Settle),
+    /// Share a penalty, a revenue or a bill, or clear a market of uncertain supply or flexible loads.
+    #[command(after_help = examples!("program reserve.json", "program members.csv --leeway 2 --penalty-rate 150 --json"))]
+    Program(programs::RunProgram),
     /// Print a case file or a spreadsheet of bids as a market document.
     #[command(after_help = examples!("convert case118.m --price-cap 200 > market.json"))]
     Convert(files::Input),
@@ -102,6 +107,7 @@ impl Command {
             Self::Demo => block_on(demo::run()),
             Self::Clear(clear) => clear.run(),
             Self::Settle(settle) => settle.run(),
+            Self::Program(program) => program.run(),
             Self::Convert(input) => input.convert(),
             Self::Generate(recipe) => print_json(&recipe.generate().map_err(crate::Error::from)?),
             Self::Openapi => print_json(&crate::http::openapi()),

@@ -17,7 +17,7 @@ use crate::market::document::NetworkDocument;
 use crate::market::{Calendar, Document, Faults, Market, Place, Warning};
 
 /// Turns a path in the document into the place in the file that it came from.
-type Locator = Box<dyn Fn(&str) -> Option<String> + Send + Sync>;
+pub(crate) type Locator = Box<dyn Fn(&str) -> Option<String> + Send + Sync>;
 
 /// A document that has been read but not yet checked.
 #[derive(Default)]

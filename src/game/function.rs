@@ -1,9 +1,6 @@
 //! The Shapley value of any game that a function defines.
 
-use super::{
-    Alone, Estimate, Game, MOST_EXACT_PLAYERS, Method, Sampling, Stop, Walk, exact,
-    exact_evaluations, sample,
-};
+use super::{Alone, Estimate, Game, Sampling, Stop, Valuation, Walk};
 use crate::error::{Error, Result};
 use crate::market::{Faults, Place};
 
@@ -30,33 +27,16 @@ pub fn shapley_value(
     ranges: &[(f64, f64)],
     options: &Sampling,
 ) -> Result<Estimate> {
-    let n = ranges.len();
     let mut faults = Faults::default();
-    options.check(&mut faults);
+    options.check_for(ranges.len(), &mut faults);
     if !ranges.iter().all(|(least, most)| least <= most && (most - least).is_finite()) {
         faults.add(&Place::new("ranges"), "must each be finite, with the least first");
-    }
-    let affordable =
-        |most| n <= most && exact_evaluations(n) <= options.max_evaluations.unwrap_or(u64::MAX);
-    if options.method == Method::Exact && !affordable(MOST_EXACT_PLAYERS) {
-        faults.add(
-            &Place::new("method"),
-            format!("`exact` needs too many evaluations for {n} players"),
-        );
-    }
-    if options.method == Method::Generation {
-        faults.add(&Place::new("method"), "`generation` does not give a Shapley value");
     }
     faults.or(())?;
     let game = Function::new(value, ranges);
     let stop = Stop::new(options.max_seconds, Default::default());
-    if n < 2
-        || options.method == Method::Exact
-        || (options.method == Method::Auto && affordable(CHEAP_EXACT_PLAYERS))
-    {
-        return exact(&game, &stop, &Alone, &mut |_| {});
-    }
-    sample(&game, options, 0, &stop, &Alone, &mut |estimate| options.is_met_by(&estimate.shares))
+    let valuation = Valuation { options, cheap: CHEAP_EXACT_PLAYERS, stop: &stop, crew: &Alone };
+    Ok(valuation.of(&game, &mut |_, shares| options.is_met_by(shares))?.1)
 }
 
 pub(super) struct Function<'a, F> {

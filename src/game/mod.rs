@@ -17,6 +17,7 @@ mod sampler;
 mod stop;
 mod strata;
 mod sum;
+mod valuation;
 
 pub(crate) use crew::{Alone, Checkpoint, Crew};
 pub use estimate::{Estimate, Share};
@@ -27,6 +28,7 @@ pub use options::{Bound, Method, Sampling};
 pub(crate) use sampler::sample;
 pub(crate) use stop::Stop;
 pub(crate) use sum::{Part, Sum};
+pub(crate) use valuation::Valuation;
 
 use std::sync::Mutex;
 
@@ -58,6 +60,10 @@ pub(crate) trait Game: Sync {
     fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
         None
     }
+
+    /// For a game without a proxy. Adds to each player's sum a guess at what it adds along `order`,
+    /// less that guess's exact mean over all orders.
+    fn add_control(&self, _order: &[usize], _sums: &mut [f64]) {}
 
     /// Whether its walks give ceilings, from which a proxy can be learned.
     fn has_ceilings(&self) -> bool {

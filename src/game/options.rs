@@ -5,7 +5,9 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::market::{Faults, Place};
+use super::{MOST_EXACT_PLAYERS, exact_evaluations};
+use crate::formats::json::{Fields, Json, Read, choice, read_choice};
+use crate::market::{Faults, Place, Warning};
 
 /// How a Shapley value is computed, and when sampling stops.
 #[derive(Debug, Clone, PartialEq, Args, Serialize, Deserialize, ToSchema)]
@@ -56,6 +58,45 @@ impl Default for Sampling {
 }
 
 impl Sampling {
+    pub(crate) fn read_fields(fields: &mut Fields, most_seconds: f64) -> Self {
+        let default = Self::default();
+        Self {
+            method: fields.or_default("method"),
+            bound: fields.or_default("bound"),
+            seed: fields.optional("seed").unwrap_or(default.seed),
+            confidence: fields.optional("confidence").unwrap_or(default.confidence),
+            tolerance: fields.optional("tolerance").unwrap_or(default.tolerance),
+            max_error: fields.optional("max_error"),
+            max_evaluations: fields.optional("max_evaluations"),
+            max_seconds: Self::read_seconds(fields, most_seconds),
+        }
+    }
+
+    /// If it is not given, it is the default, or `most` if that is less.
+    pub(crate) fn read_seconds(fields: &mut Fields, most: f64) -> f64 {
+        fields.optional("max_seconds").unwrap_or(Self::default().max_seconds.min(most))
+    }
+
+    pub(crate) fn cut_short(hint: &str) -> Warning {
+        let message =
+            "a budget ran out before the accuracy that was asked for, and the bounds still hold";
+        Warning::new("not_converged", [message, hint].concat())
+    }
+
+    /// As `check`, for the Shapley value of one game.
+    pub(crate) fn check_for(&self, players: usize, faults: &mut Faults) {
+        self.check(faults);
+        let is_affordable = players <= MOST_EXACT_PLAYERS
+            && exact_evaluations(players) <= self.max_evaluations.unwrap_or(u64::MAX);
+        if self.method == Method::Exact && !is_affordable {
+            let message = format!("`exact` needs too many evaluations for {players} players");
+            faults.add(&Place::new("method"), message);
+        }
+        if self.method == Method::Generation {
+            faults.add(&Place::new("method"), "`generation` does not give a Shapley value");
+        }
+    }
+
     pub(crate) fn check(&self, faults: &mut Faults) {
         if !(self.confidence > 0.0 && self.confidence < 1.0) {
             faults.add(&Place::new("confidence"), "must be above 0 and below 1");
@@ -125,11 +166,23 @@ impl Method {
             .map(|name| Self::from_name(&name).unwrap_or_default())
     }
 
-    /// Whether its sample counts depend on the samples.
-    pub(crate) fn is_adaptive(self) -> bool {
-        matches!(self, Self::Neyman | Self::Sebm | Self::Secm | Self::Eebb | Self::Sigmoid)
+    /// A warning, if its sample counts depend on the samples and the bound does not allow that.
+    pub(crate) fn caveat(self, bound: Bound) -> Option<Warning> {
+        let steers =
+            matches!(self, Self::Neyman | Self::Sebm | Self::Secm | Self::Eebb | Self::Sigmoid);
+        let message = "this bound is proven for sample counts fixed in advance, and this method steers them; `betting` holds either way";
+        (steers && bound != Bound::Betting).then(|| Warning::new("adaptive_allocation", message))
     }
 }
+
+impl Read for Method {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        Self::from_name(&String::read(json, place, faults))
+            .unwrap_or_else(|| read_choice(json, place, faults))
+    }
+}
+
+choice!(Bound);
 
 /// The inequality behind an error bound.
 #[derive(

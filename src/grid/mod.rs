@@ -4,8 +4,8 @@ mod flow;
 mod partition;
 
 pub(crate) use flow::{NOISE, PowerFlow};
+pub(crate) use partition::Partition;
 
-use self::partition::Partition;
 use crate::market::{Line, Link, Network};
 
 /// Buses that lines and links join. Regions never affect each other, so each is solved alone.
@@ -52,10 +52,20 @@ pub(crate) enum Carrier {
 
 /// A network's regions with one period's limits, and the region and number within it of each bus.
 pub(crate) fn regions(network: &Network, period: usize) -> (Vec<Region>, Vec<(usize, usize)>) {
+    divide(network, period, false)
+}
+
+/// The whole network as one region, whose buses keep their numbers.
+pub(crate) fn whole(network: &Network) -> Region {
+    divide(network, 0, true).0.swap_remove(0)
+}
+
+fn divide(network: &Network, period: usize, as_one: bool) -> (Vec<Region>, Vec<(usize, usize)>) {
     let mut joined = Partition::new(network.buses.len());
     network.lines.iter().for_each(|line| _ = joined.join(line.from, line.to));
     let (island_of, islands) = joined.clone().numbered();
     network.links.iter().for_each(|link| _ = joined.join(link.from, link.to));
+    (0..network.buses.len()).filter(|_| as_one).for_each(|bus| _ = joined.join(0, bus));
     let (region_of, count) = joined.numbered();
 
     let mut regions: Vec<Region> = (0..count).map(|_| Region::default()).collect();

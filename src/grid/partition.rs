@@ -2,7 +2,7 @@
 
 /// Disjoint sets, each named by its least member.
 #[derive(Clone)]
-pub(super) struct Partition {
+pub(crate) struct Partition {
     parent: Vec<usize>,
 }
 

@@ -10,7 +10,7 @@ use axum::http::{HeaderMap, StatusCode};
 use super::{App, Problem, Result};
 use crate::clearing::Clearing;
 use crate::market::Warning;
-use crate::store::{Author, Job, Key, Role, StoreError, hash_of_key};
+use crate::store::{Author, Job, JobResult, Key, Role, StoreError, hash_of_key};
 
 const RECENT: Duration = Duration::from_secs(1);
 
@@ -148,7 +148,13 @@ impl Caller {
         if let Some(progress) = &mut job.progress {
             progress.payments.retain(|payment| self.may_see(&payment.owner));
         }
-        if let Some(result) = &mut job.result {
+        if let Some(JobResult::Program(result)) = &mut job.result {
+            result.retain(|owner| self.may_see(owner));
+            let ledger = result.ledger_mut();
+            ledger.warnings = self.warnings(std::mem::take(&mut ledger.warnings));
+            ledger.input_hash = self.secret(ledger.input_hash.take());
+        }
+        if let Some(JobResult::Settlement(result)) = &mut job.result {
             result.payments.retain(|payment| self.may_see(&payment.owner));
             result
                 .stability

@@ -13,7 +13,7 @@ use super::metrics::Metrics;
 use super::rate::Rates;
 use super::{Limits, Problem, Result, Server};
 use crate::jobs::Webhooks;
-use crate::market::Terms;
+use crate::market::{Faults, Place, Terms};
 use crate::store::{Edit, Editor, Key, Placed, Store};
 
 /// Large inputs are read, and whole markets handled, this many at a time, which bounds their memory.
@@ -97,6 +97,13 @@ impl Shared {
     /// The right to load a large stored document.
     pub async fn reading_turn(&self) -> Turn {
         Turn::at(&self.turns).await
+    }
+
+    /// The address as it will be called. It means nothing after a fault.
+    pub fn admit_webhook(&self, url: String, faults: &mut Faults) -> String {
+        let webhooks = self.webhooks.as_ref().ok_or("needs `webhook_hosts` in the settings");
+        let admitted = webhooks.and_then(|webhooks| webhooks.admit(&url)).map(String::from);
+        admitted.map_err(|cause| faults.add(&Place::new("webhook_url"), cause)).unwrap_or(url)
     }
 
     pub fn admit_clearing(&self) -> Result<OwnedSemaphorePermit> {

@@ -22,7 +22,7 @@ struct Preamble;
 const EXAMPLES: &str = include_str!("examples.json");
 
 /// The schemas of what is read by our own JSON reader.
-const READ: [&str; 13] = [
+const READ: &[&str] = &[
     "MarketDocument",
     "Units",
     "Network",
@@ -36,6 +36,24 @@ const READ: [&str; 13] = [
     "Sampling",
     "SettlementRequest",
     "SettlementOrder",
+    "ProgramTerms",
+    "Reserve",
+    "ReserveParticipant",
+    "LoadFollowing",
+    "DeferrableLoad",
+    "GroupPurchase",
+    "Consumer",
+    "Producer",
+    "BaseLayer",
+    "TrackingLayer",
+    "RandomPower",
+    "UnitBidder",
+    "TwoStage",
+    "StageGenerator",
+    "StageLoad",
+    "CostCurve",
+    "FlexibleLoads",
+    "FlexibleLoad",
 ];
 
 pub(crate) fn document() -> Value {
@@ -51,6 +69,9 @@ pub(crate) fn document() -> Value {
     }
     let mut document = serde_json::to_value(document).expect("plain data");
     READ.iter().for_each(|&name| add_leniency(&mut document["components"]["schemas"][name]));
+    for union in ["Program", "ProgramResult"] {
+        name_kinds(&mut document["components"]["schemas"], union);
+    }
     let examples: Value = serde_json::from_str(EXAMPLES).expect("a test reads them");
     for operation in members(&mut document["paths"]).flat_map(members) {
         add_examples(operation, &examples);
@@ -60,6 +81,21 @@ pub(crate) fn document() -> Value {
 
 fn members(object: &mut Value) -> impl Iterator<Item = &mut Value> {
     object.as_object_mut().into_iter().flat_map(|object| object.values_mut())
+}
+
+/// Moves each variant's `kind` into its own schema. Generators fail on a union of nameless ones.
+fn name_kinds(schemas: &mut Value, union: &str) {
+    let (mut variants, mut mapping) = (schemas[union]["oneOf"].take(), json!({}));
+    for variant in variants.as_array_mut().into_iter().flatten() {
+        let [reference, kind] = [0, 1].map(|part| variant["allOf"][part].take());
+        let path = reference["$ref"].as_str().unwrap_or_default();
+        mapping[kind["properties"]["kind"]["enum"][0].as_str().unwrap_or_default()] = path.into();
+        let parts = &mut schemas[path.rsplit('/').next().unwrap_or_default()]["allOf"];
+        parts.as_array_mut().expect("each kind has flattened fields").push(kind);
+        *variant = reference;
+    }
+    schemas[union]["oneOf"] = variants;
+    schemas[union]["discriminator"] = json!({"propertyName": "kind", "mapping": mapping});
 }
 
 fn add_examples(operation: &mut Value, all: &Value) {

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use crate::formats::size::Size;
 use crate::market::document::{BidDocument, NetworkDocument};
 use crate::market::{Document, Faults, Market, Place};
+use crate::programs::Demands;
 use crate::settlement::Request;
 use crate::store::Room;
 
@@ -59,7 +60,7 @@ limits! {
     max_periods = 10000, "GRIDCLEAR_MAX_PERIODS";
     /// The owners whose every coalition `exact` may value, at most 30
     max_exact_owners = 30, "GRIDCLEAR_MAX_EXACT_OWNERS";
-    /// The greatest `max_seconds` of a settlement
+    /// The greatest `max_seconds` of a job
     max_job_seconds = 86400, "GRIDCLEAR_MAX_JOB_SECONDS";
     /// The jobs that may wait
     max_queued_jobs = 10000, "GRIDCLEAR_MAX_QUEUED_JOBS";
@@ -131,6 +132,30 @@ impl Limits {
         for (i, bid) in bids.iter().enumerate() {
             at_most!(faults, place(i).of(&bid.id), bid.blocks(), "blocks", self.max_blocks);
         }
+    }
+
+    /// A program's members count as bids, and its scenarios or output levels as periods.
+    pub(super) fn check_program(&self, demands: &Demands, faults: &mut Faults) {
+        let Demands { seconds, members, steps, lists, enumerated, buses } = *demands;
+        let (seconds, entries) = (seconds.ceil() as usize, lists * steps.1);
+        at_most!(faults, Place::new("max_seconds"), seconds, "seconds", self.max_job_seconds);
+        at_most!(
+            faults,
+            Place::new("method"),
+            enumerated,
+            "members for `exact`",
+            self.max_exact_owners
+        );
+        at_most!(faults, Place::new("network.buses"), buses, "buses", self.max_buses);
+        at_most!(faults, Place::new(members.0), members.1, "members", self.max_bids);
+        at_most!(faults, Place::new(steps.0), steps.1, "periods or scenarios", self.max_periods);
+        at_most!(
+            faults,
+            Place::new(steps.0),
+            entries,
+            "entries in all lists",
+            self.max_market_blocks
+        );
     }
 
     pub(super) fn check_request(&self, request: &Request, market: &Market, faults: &mut Faults) {

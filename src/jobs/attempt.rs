@@ -9,8 +9,7 @@ use super::computing::{Computing, Inputs};
 use super::crew::{Checkpoints, Lead};
 use super::turn::{Turn, Verdict};
 use super::{REPORT, Worker};
-use crate::settlement::Settlement;
-use crate::store::{Claim, Failure, StoreError, Waiting};
+use crate::store::{Claim, Failure, JobResult, StoreError, Waiting};
 
 /// A job that has lost this many workers without getting further is likely what kills them.
 const MOST_CRASHES: i64 = 10;
@@ -20,7 +19,7 @@ const LAST_CALL: Duration = Duration::from_secs(2);
 const CHECKPOINT_COST: u32 = 20;
 
 enum Ending {
-    Finished(Box<Result<Settlement, Failure>>),
+    Finished(Box<Result<JobResult, Failure>>),
     /// It was cancelled, or another worker has it.
     Lapsed,
     GaveWay {

@@ -1,9 +1,10 @@
-//! A settlement that runs on threads of its own.
+//! A job that runs on threads of its own.
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use serde_json::value::RawValue;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
@@ -11,28 +12,50 @@ use crate::clearing::Clearing;
 use crate::error::Error;
 use crate::formats::Draft;
 use crate::game::Crew;
-use crate::settlement::{Progress, Request, Settlement, Watch, settle_watched};
-use crate::store::{Attempt, Failure, Store, StoreError};
+use crate::programs::{Overrides, Program};
+use crate::settlement::{Progress, Request, Watch, settle_watched};
+use crate::store::{Attempt, Failure, JobResult, Store, StoreError, Work};
 
-pub(super) struct Inputs {
-    draft: Draft,
-    request: Request,
-    published: Option<Clearing>,
+pub(super) enum Inputs {
+    /// With the clearing that was published.
+    Settlement(Box<(Draft, Request, Option<Clearing>)>),
+    Program(Box<RawValue>),
 }
 
 impl Inputs {
     /// None if the attempt has lapsed.
     pub async fn of(store: &Store, attempt: &Attempt) -> Result<Option<Self>, StoreError> {
-        let Some((market, request)) = store.work_of(attempt).await? else { return Ok(None) };
-        let (draft, published) =
-            (store.whole_market(&market).await?, store.clearing(&market).await?);
-        Ok(Some(Self { draft, request, published }))
+        Ok(match store.work_of(attempt).await? {
+            Some(Work::Settlement(market, request)) => {
+                let (draft, published) =
+                    (store.whole_market(&market).await?, store.clearing(&market).await?);
+                Some(Self::Settlement(Box::new((draft, request, published))))
+            }
+            Some(Work::Program) => Some(Self::Program(store.program(&attempt.job).await?)),
+            None => None,
+        })
+    }
+
+    fn compute(&self, watch: Watch) -> Result<JobResult, Error> {
+        match self {
+            Self::Settlement(inputs) => {
+                let (draft, request, published) = &**inputs;
+                let Watch { cancelled, report, crew, .. } = watch;
+                let watch = Watch { cancelled, report, crew, published: published.as_ref() };
+                Ok(JobResult::Settlement(settle_watched(&draft.check()?, request, watch)?.into()))
+            }
+            Self::Program(document) => {
+                let program =
+                    Program::read(document.get().as_bytes(), &Overrides::default(), None)?;
+                Ok(JobResult::Program(program.run(watch)?.into()))
+            }
+        }
     }
 }
 
 /// It stops when dropped.
 pub(super) struct Computing {
-    task: JoinHandle<Result<Settlement, Error>>,
+    task: JoinHandle<Result<JobResult, Error>>,
     cancelled: Arc<AtomicBool>,
     pub progress: watch::Receiver<Progress>,
 }
@@ -46,7 +69,7 @@ impl Drop for Computing {
 impl Computing {
     /// The crew may stop it too, by the flag that it is made with.
     pub fn start<C: Crew + Send + 'static>(
-        Inputs { draft, request, published }: Inputs,
+        inputs: Inputs,
         threads: Option<NonZeroUsize>,
         crew: impl FnOnce(Arc<AtomicBool>) -> C,
     ) -> Self {
@@ -59,15 +82,13 @@ impl Computing {
             let pool = pool.start_handler(|_| yield_to_requests()).build();
             pool.expect("threads can be started").install(|| {
                 let report = &mut |progress| _ = sender.send(progress);
-                let watch =
-                    Watch { cancelled: flag, report, published: published.as_ref(), crew: &crew };
-                settle_watched(&draft.check()?, &request, watch)
+                inputs.compute(Watch { cancelled: flag, report, published: None, crew: &crew })
             })
         });
         Self { task, cancelled, progress }
     }
 
-    pub async fn ended(&mut self) -> Result<Settlement, Failure> {
+    pub async fn ended(&mut self) -> Result<JobResult, Failure> {
         let settled = (&mut self.task).await.map_err(|panic| Failure::new("internal", panic))?;
         settled.map_err(|error| Failure::new(code(&error), error))
     }
@@ -106,7 +127,7 @@ mod tests {
     fn inputs() -> Inputs {
         let draft =
             Draft::read(include_bytes!("../../examples/five-bus.json"), &Default::default());
-        Inputs { draft: draft.unwrap(), request: Request::new(Rule::Shapley), published: None }
+        Inputs::Settlement(Box::new((draft.unwrap(), Request::new(Rule::Shapley), None)))
     }
 
     #[tokio::test]
@@ -115,6 +136,6 @@ mod tests {
         let failure = Computing::start(inputs(), None, |_| Broken).ended().await.unwrap_err();
         assert_eq!(failure.code, "internal");
         assert!(failure.detail.unwrap().contains("a bug"));
-        assert!(beside.ended().await.unwrap().exact);
+        assert!(matches!(beside.ended().await, Ok(JobResult::Settlement(it)) if it.exact));
     }
 }

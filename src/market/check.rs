@@ -88,12 +88,7 @@ impl Faults {
         }
     }
 
-    pub(super) fn unique_id<'a>(
-        &mut self,
-        place: &Place,
-        id: &'a str,
-        seen: &mut HashSet<&'a str>,
-    ) {
+    pub fn unique_id<'a>(&mut self, place: &Place, id: &'a str, seen: &mut HashSet<&'a str>) {
         let place = place.field("id");
         self.name(&place, id);
         if !seen.insert(id) {

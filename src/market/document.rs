@@ -286,12 +286,20 @@ pub(crate) enum Series {
 
 impl Series {
     /// None unless it is a list.
-    fn entries(&self) -> Option<usize> {
+    pub fn entries(&self) -> Option<usize> {
         if let Self::PerPeriod(values) = self { Some(values.len()) } else { None }
     }
 
-    pub(super) fn varies(&self) -> bool {
+    pub fn varies(&self) -> bool {
         self.entries().is_some()
+    }
+
+    /// For a series whose length has been checked.
+    pub fn at(&self, index: usize) -> f64 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::PerPeriod(values) => values[index],
+        }
     }
 }
 

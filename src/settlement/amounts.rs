@@ -12,7 +12,7 @@ fn decimals(currency: &str) -> usize {
 
 /// Rounds each payment up or down so that the amounts sum to `total`, itself rounded. The largest
 /// remainders round up, and among equal ones the first.
-pub(super) fn round(payments: &[f64], total: f64, currency: &str) -> Vec<String> {
+pub(crate) fn round(payments: &[f64], total: f64, currency: &str) -> Vec<String> {
     let decimals = decimals(currency);
     let scale = 10f64.powi(decimals as i32);
     let mut units: Vec<i128> =

@@ -1,6 +1,6 @@
 //! Settlement: each rule keeps the cleared dispatch and sets every owner's surplus.
 
-mod amounts;
+pub(crate) mod amounts;
 mod arena;
 mod bargaining;
 mod coalitions;
@@ -17,6 +17,7 @@ mod referee_tests;
 mod request;
 mod result;
 mod shapley;
+mod statement;
 mod vcg;
 mod work;
 
@@ -27,6 +28,7 @@ pub(crate) use request::DEFAULT_SEGMENTS;
 pub use request::{Request, Rule};
 pub(crate) use result::Progress;
 pub use result::{Payment, Settlement, Stability};
+pub(crate) use statement::statement;
 
 use self::work::{Apart, Work};
 use crate::clearing::{Clearing, Regions, clear_regions};
@@ -36,7 +38,7 @@ use crate::game::{Alone, Crew, Method, Share, Stop};
 use crate::market::{Faults, Market};
 
 /// The least time between two reports of progress.
-const REPORT_SECONDS: f64 = 0.05;
+pub(crate) const REPORT_SECONDS: f64 = 0.05;
 
 /// What a rule found.
 struct Surpluses {

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::contest::{BACKSTOP, Seating};
 use crate::error::Error;
-use crate::formats::json::{Fields, Json, Read, choice, read_choice};
+use crate::formats::json::{Fields, Json, Read, choice};
 use crate::game::{Method, Sampling};
 use crate::grid;
 use crate::market::{Bid, Faults, Market, Place, Side};
@@ -87,24 +87,12 @@ impl Request {
 
     /// The time allowed is the default, or `most_seconds` if that is less.
     pub(crate) fn read_fields(fields: &mut Fields, most_seconds: f64) -> Self {
-        let default = Sampling::default();
         Self {
             rule: fields.required("rule"),
             segments: fields.optional("segments").unwrap_or(DEFAULT_SEGMENTS),
             alone: fields.or_default("alone"),
             stability: fields.or_default("stability"),
-            sampling: Sampling {
-                method: fields.or_default("method"),
-                bound: fields.or_default("bound"),
-                seed: fields.optional("seed").unwrap_or(default.seed),
-                confidence: fields.optional("confidence").unwrap_or(default.confidence),
-                tolerance: fields.optional("tolerance").unwrap_or(default.tolerance),
-                max_error: fields.optional("max_error"),
-                max_evaluations: fields.optional("max_evaluations"),
-                max_seconds: fields
-                    .optional("max_seconds")
-                    .unwrap_or(default.max_seconds.min(most_seconds)),
-            },
+            sampling: Sampling::read_fields(fields, most_seconds),
         }
     }
 
@@ -218,11 +206,4 @@ impl Default for Request {
     }
 }
 
-choice!(Rule, crate::game::Bound);
-
-impl Read for Method {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Self::from_name(&String::read(json, place, faults))
-            .unwrap_or_else(|| read_choice(json, place, faults))
-    }
-}
+choice!(Rule);

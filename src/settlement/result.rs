@@ -5,8 +5,7 @@ use utoipa::ToSchema;
 
 use super::{Apart, Request, Rule, Surpluses, amounts, cooperation};
 use crate::error::readable;
-use crate::formats::csv::as_text;
-use crate::game::{Bound, Method};
+use crate::game::{Bound, Method, Sampling};
 use crate::market::{Market, Units, Warning};
 
 /// Who pays whom.
@@ -184,37 +183,6 @@ impl Settlement {
             (payment.alone, payment.gain) = (Some(alone), Some(exact(payment.surplus - alone)));
         }
     }
-
-    /// The payments as a CSV statement.
-    pub(crate) fn statement(&self) -> Result<Vec<u8>, csv::Error> {
-        let mut sheet = csv::Writer::from_writer(Vec::new());
-        let header = [
-            "owner",
-            "amount",
-            "currency",
-            "payment",
-            "utility",
-            "surplus",
-            "std_error",
-            "error_bound",
-            "alone",
-            "gain",
-        ];
-        let shown = header.len() - if self.cooperation_gain.is_some() { 0 } else { 2 };
-        sheet.write_record(&header[..shown])?;
-        for p in &self.payments {
-            let (owner, currency) = (as_text(&p.owner), as_text(&self.units.currency));
-            let numbers = [p.payment, p.utility, p.surplus, p.std_error, p.error_bound];
-            sheet.serialize((
-                owner,
-                &p.amount,
-                currency,
-                numbers,
-                &[p.alone, p.gain][..shown - 8],
-            ))?;
-        }
-        sheet.into_inner().map_err(|error| error.into_error().into())
-    }
 }
 
 fn warn(
@@ -233,15 +201,9 @@ fn warn(
         } else {
             ""
         };
-        let message = format!(
-            "a budget ran out before the accuracy that was asked for, and the bounds still hold{hint}"
-        );
-        warnings.push(Warning::new("not_converged", message));
+        warnings.push(Sampling::cut_short(hint));
     }
-    if found.method.is_adaptive() && request.sampling.bound != Bound::Betting {
-        let message = "this bound is proven for sample counts fixed in advance, and this method steers them; `betting` holds either way";
-        warnings.push(Warning::new("adaptive_allocation", message));
-    }
+    warnings.extend(found.method.caveat(request.sampling.bound));
     if found.segment_error > 0.0 {
         let (count, error) = (request.segments, readable(found.segment_error));
         let message = format!(

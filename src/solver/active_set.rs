@@ -33,6 +33,19 @@ pub(super) fn finish_in_order(
     start: &Solution,
     order: &[usize],
 ) -> Option<Solution> {
+    search(program, start, (order, 0))
+}
+
+/// As `finish`, where the first columns are in many rows. They are eliminated last.
+pub(super) fn finish_with_shared(
+    program: &Program,
+    start: &Solution,
+    shared: usize,
+) -> Option<Solution> {
+    search(program, start, (&Vec::from_iter(0..program.rows.len()), shared))
+}
+
+fn search(program: &Program, start: &Solution, order: (&[usize], usize)) -> Option<Solution> {
     let reduced = program.reduced_costs(start);
     let columns = program.columns.iter().zip(&start.x).zip(reduced);
     let mut columns: Vec<Held> =
@@ -95,7 +108,7 @@ fn solve_equations(
     program: &Program,
     columns: &[Held],
     rows: &[Held],
-    order: &[usize],
+    (order, shared): (&[usize], usize),
     start: &Solution,
 ) -> Option<(Solution, bool)> {
     let free: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_none()).collect();
@@ -107,7 +120,7 @@ fn solve_equations(
     if free.is_empty() && held.is_empty() {
         return Some((solution, true));
     }
-    let mut factors = factorise(program, &free, &held)?;
+    let mut factors = factorise(program, &free, &held, free.partition_point(|&j| j < shared))?;
     let mut previous = f64::INFINITY;
     for pass in 0.. {
         let reduced = program.reduced_costs(&solution);
@@ -136,6 +149,7 @@ fn factorise(
     program: &Program,
     free: &[usize],
     held: &[(usize, f64)],
+    shared: usize,
 ) -> Option<QDLDLFactorisation> {
     let mut position = vec![None; program.columns.len()];
     let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
@@ -157,7 +171,7 @@ fn factorise(
     let size = free.len() + held.len();
     let signs = (0..size).map(|k| if k < free.len() { 1 } else { -1 }).collect();
     let settings = QDLDLSettings {
-        perm: Some((0..size).collect()),
+        perm: Some((shared..size).chain(0..shared).collect()),
         Dsigns: Some(signs),
         ..QDLDLSettings::default()
     };

@@ -25,6 +25,18 @@ pub(crate) struct Effort<'a> {
     pub check: &'a (dyn Fn() -> Result<()> + Sync),
 }
 
+/// When the best point so far will do.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    /// As a share of its cost.
+    pub gap: f64,
+    pub seconds: f64,
+}
+
+impl Patience {
+    const ENDLESS: Self = Self { gap: 0.0, seconds: f64::INFINITY };
+}
+
 #[derive(Clone)]
 pub(crate) struct Found {
     /// None if no point was found.
@@ -35,7 +47,18 @@ pub(crate) struct Found {
 
 /// Curvatures are ignored. `binary` lists the columns that must be whole.
 pub(crate) fn solve(program: &Program, binary: &[usize], effort: Effort) -> Result<Found> {
-    search(program, binary, effort, "choose")
+    search(program, binary, effort, "choose", Patience::ENDLESS)
+}
+
+/// As `solve`, for as long as is worth while. Presolve is off: with many columns it takes longer
+/// than the search, and does not look at the clock.
+pub(crate) fn solve_within(
+    program: &Program,
+    binary: &[usize],
+    effort: Effort,
+    patience: Patience,
+) -> Result<Found> {
+    search(program, binary, effort, "off", patience)
 }
 
 /// As `solve`, where many switches are alike, and what matters is how many are on. That count
@@ -49,10 +72,16 @@ pub(super) fn solve_counting(
     let entries = switches.iter().map(|&j| (j, 1.0)).chain([(count, -1.0)]).collect();
     program.rows.push(Row { entries, lower: 0.0, upper: 0.0 });
     switches.push(count);
-    search(&program, &switches, effort, "off")
+    search(&program, &switches, effort, "off", Patience::ENDLESS)
 }
 
-fn search(program: &Program, binary: &[usize], effort: Effort, presolve: &str) -> Result<Found> {
+fn search(
+    program: &Program,
+    binary: &[usize],
+    effort: Effort,
+    presolve: &str,
+    patience: Patience,
+) -> Result<Found> {
     let mut whole = vec![false; program.columns.len()];
     binary.iter().for_each(|&j| whole[j] = true);
     let mut problem = RowProblem::default();
@@ -65,7 +94,8 @@ fn search(program: &Program, binary: &[usize], effort: Effort, presolve: &str) -
     let mut model = problem.try_optimise(Sense::Minimise).map_err(refused)?;
     model.set_option("threads", 1);
     model.set_option("presolve", presolve);
-    model.set_option("mip_rel_gap", 1e-10);
+    model.set_option("mip_rel_gap", patience.gap.max(1e-10));
+    model.set_option("time_limit", patience.seconds.max(0.0));
     model.set_option("mip_abs_gap", GAP);
     model.set_option("mip_feasibility_tolerance", 10.0 * TOLERANCE);
     model.set_option("mip_heuristic_run_feasibility_jump", false);
@@ -84,7 +114,12 @@ fn search(program: &Program, binary: &[usize], effort: Effort, presolve: &str) -
     let x = feasible.then(|| solved.get_solution().columns().to_vec());
     let bound = match solved.status() {
         HighsModelStatus::Infeasible | HighsModelStatus::ObjectiveBound => f64::INFINITY,
-        HighsModelStatus::Optimal | HighsModelStatus::ReachedSolutionLimit => {
+        // Without whole columns it is a linear program, which has no such bound.
+        HighsModelStatus::Optimal if binary.is_empty() => solved.objective_value(),
+        HighsModelStatus::ReachedTimeLimit if binary.is_empty() => f64::NEG_INFINITY,
+        HighsModelStatus::Optimal
+        | HighsModelStatus::ReachedSolutionLimit
+        | HighsModelStatus::ReachedTimeLimit => {
             solved.double_info_value(c"mip_dual_bound").map_err(refused)?
         }
         _ => return Err(refused(highs::HighsStatus::Error)),

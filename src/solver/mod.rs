@@ -10,6 +10,7 @@ mod null_space;
 mod quadratic;
 mod sifting;
 pub(crate) mod sparse;
+pub(crate) mod staged;
 
 pub(crate) use null_space::null_space;
 pub(crate) use quadratic::rough;
@@ -83,6 +84,10 @@ impl Column {
         Self { lower: value, upper: value, ..Self::default() }
     }
 
+    pub fn weighted(self, weight: f64) -> Self {
+        Self { cost: weight * self.cost, curvature: weight * self.curvature, ..self }
+    }
+
     pub fn marginal_cost(&self, x: f64) -> f64 {
         self.cost + self.curvature * x
     }
@@ -98,6 +103,16 @@ impl Row {
     pub fn dense(coefficients: impl IntoIterator<Item = f64>, lower: f64, upper: f64) -> Self {
         let entries = coefficients.into_iter().enumerate().filter(|(_, a)| *a != 0.0).collect();
         Self { entries, lower, upper }
+    }
+
+    /// A row from terms that may repeat a column, or be zero.
+    pub fn summed(terms: impl IntoIterator<Item = (usize, f64)>, lower: f64, upper: f64) -> Self {
+        let mut terms = Vec::from_iter(terms);
+        terms.sort_by_key(|term| term.0);
+        let sums = terms
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|run| (run[0].0, run.iter().map(|it| it.1).sum()));
+        Self { entries: sums.filter(|entry| entry.1 != 0.0).collect(), lower, upper }
     }
 
     /// The same row in a program that has `start` other columns before its own.

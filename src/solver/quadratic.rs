@@ -3,6 +3,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
+use super::staged::Curved;
 use super::{Column, Outcome, Program, Solution, active_set, linear};
 use crate::error::{Error, Result};
 
@@ -13,13 +14,13 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcom
     if let Some(solution) = hint.and_then(|hint| active_set::finish(program, hint)) {
         return Ok(Outcome::Optimal(solution));
     }
-    let (mut status, mut rough) = interior_point(program, FAR)?;
+    let (mut status, mut rough) = interior_point(program, &[], FAR, Care::Usual)?;
     let mut finished = active_set::finish(program, &rough);
     let is_far = |bound: f64| bound.is_finite() && bound.abs() > FAR;
     if finished.is_none()
         && program.columns.iter().any(|column| is_far(column.lower) || is_far(column.upper))
     {
-        (status, rough) = interior_point(program, f64::MAX)?;
+        (status, rough) = interior_point(program, &[], f64::MAX, Care::Usual)?;
         finished = active_set::finish(program, &rough);
     }
     if let Some(solution) = finished.or((status == SolverStatus::Solved).then_some(rough)) {
@@ -37,11 +38,38 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcom
 
 /// An optimum to a few digits, which touches no bound. None if Clarabel reached no verdict.
 pub(crate) fn rough(program: &Program) -> Option<Outcome> {
-    match interior_point(program, FAR).ok()? {
+    match interior_point(program, &[], FAR, Care::Usual).ok()? {
         (SolverStatus::Solved | SolverStatus::AlmostSolved, near) => Some(Outcome::Optimal(near)),
         (SolverStatus::PrimalInfeasible, _) => Some(Outcome::Infeasible),
         _ => None,
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Care {
+    /// Its steps are not refined, which halves the time.
+    Hasty,
+    Usual,
+    /// It goes on for as long as it makes progress.
+    Utmost,
+}
+
+/// A point near the optimum.
+pub(crate) struct Near {
+    pub solution: Solution,
+    /// Whether Clarabel vouches for it.
+    pub converged: bool,
+}
+
+pub(super) fn near(program: &Program, curved: &[Curved], care: Care) -> Option<Near> {
+    use SolverStatus::{AlmostSolved, InsufficientProgress, MaxIterations, NumericalError, Solved};
+    let (status, solution) = interior_point(program, curved, FAR, care).ok()?;
+    let is_usable = matches!(
+        status,
+        Solved | AlmostSolved | InsufficientProgress | MaxIterations | NumericalError
+    );
+    (is_usable && solution.x.iter().all(|x| x.is_finite()))
+        .then_some(Near { solution, converged: matches!(status, Solved | AlmostSolved) })
 }
 
 /// Clarabel's form: A x + s = b, with s = 0 in the first rows and s >= 0 in the rest.
@@ -89,10 +117,36 @@ impl Cones {
             }
         }
     }
+
+    /// With s the row's slack, |D x|^2 <= 2 s is the cone |(s/k - k/2, D x)| <= s/k + k/2. Returns
+    /// its first row, and k, which keeps the two terms near in size. No curved column is fixed.
+    fn push_curved(
+        &mut self,
+        program: &Program,
+        curved: &Curved,
+        position: &[Option<usize>],
+        x: &[f64],
+    ) -> (usize, f64) {
+        let (row, tip) = (&program.rows[curved.row], self.b.len());
+        let size = (curved.curvatures.len() as f64).sqrt();
+        for side in [1.0, -1.0] {
+            let entries = row.entries.iter().filter_map(|&(j, a)| Some((position[j]?, a / size)));
+            self.push(entries, 1.0, (row.upper - row.activity(x)) / size + side * size / 2.0);
+        }
+        for &(j, curvature) in &curved.curvatures {
+            self.push(position[j].map(|k| (k, curvature.sqrt())), 1.0, 0.0);
+        }
+        (tip, size)
+    }
 }
 
 /// How Clarabel ended, and its last iterate.
-fn interior_point(program: &Program, farthest: f64) -> Result<(SolverStatus, Solution)> {
+fn interior_point(
+    program: &Program,
+    curved: &[Curved],
+    farthest: f64,
+    care: Care,
+) -> Result<(SolverStatus, Solution)> {
     let columns = &program.columns;
     let open: Vec<usize> =
         (0..columns.len()).filter(|&j| columns[j].lower < columns[j].upper).collect();
@@ -112,6 +166,13 @@ fn interior_point(program: &Program, farthest: f64) -> Result<(SolverStatus, Sol
             }
         }
     }
+    let mut kinds = vec![
+        SupportedConeT::ZeroConeT(equalities),
+        SupportedConeT::NonnegativeConeT(cones.b.len() - equalities),
+    ];
+    let tips: Vec<(usize, f64)> =
+        curved.iter().map(|it| cones.push_curved(program, it, &position, &x)).collect();
+    kinds.extend(curved.iter().map(|it| SupportedConeT::SecondOrderConeT(2 + it.curvatures.len())));
     let (n, m) = (open.len(), cones.b.len());
     let p = CscMatrix::new(
         n,
@@ -122,12 +183,11 @@ fn interior_point(program: &Program, farthest: f64) -> Result<(SolverStatus, Sol
     );
     let q: Vec<f64> = open.iter().map(|&j| columns[j].cost).collect();
     let a = CscMatrix::new_from_triplets(m, n, cones.rows, cones.columns, cones.values);
-    let kinds =
-        [SupportedConeT::ZeroConeT(equalities), SupportedConeT::NonnegativeConeT(m - equalities)];
     let settings = DefaultSettings {
         verbose: false,
-        tol_gap_abs: 1e-10,
-        tol_gap_rel: 1e-11,
+        tol_gap_abs: if care == Care::Utmost { 1e-12 } else { 1e-10 },
+        tol_gap_rel: if care == Care::Utmost { 1e-14 } else { 1e-11 },
+        iterative_refinement_enable: care != Care::Hasty,
         ..DefaultSettings::default()
     };
     let solver = DefaultSolver::new(&p, &q, &a, &cones.b, &kinds, settings);
@@ -140,6 +200,9 @@ fn interior_point(program: &Program, farthest: f64) -> Result<(SolverStatus, Sol
     let mut duals = vec![0.0; program.rows.len()];
     for (&(i, sign), z) in cones.origins.iter().zip(&solver.solution.z) {
         duals[i] -= sign * z;
+    }
+    for (Curved { row, .. }, (tip, size)) in curved.iter().zip(tips) {
+        duals[*row] -= (solver.solution.z[tip] + solver.solution.z[tip + 1]) / size;
     }
     Ok((solver.solution.status, Solution { x, duals }))
 }

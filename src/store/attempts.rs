@@ -9,9 +9,9 @@ use std::time::Duration;
 use super::connection::{clocked, sql};
 use super::envelope::{open, seal};
 use super::queue::{self, Ticket};
-use super::{Failure, Result, Store, now, webhooks};
+use super::{Failure, JobResult, Result, Store, now, webhooks};
 use crate::VERSION;
-use crate::settlement::{Progress, Request, Settlement};
+use crate::settlement::{Progress, Request};
 
 /// A worker's hold on a job. It lapses when the job ends or goes back to the queue.
 #[derive(Debug, Clone)]
@@ -26,6 +26,13 @@ pub(crate) struct Claim {
     /// Since the last checkpoint: the attempts that died without a word, and those that gave way.
     pub crashes: i64,
     pub stalls: i64,
+}
+
+/// What a job computes.
+pub(crate) enum Work {
+    /// With its market's id.
+    Settlement(String, Request),
+    Program,
 }
 
 /// The most deserving of the queued jobs.
@@ -57,16 +64,20 @@ impl Store {
         }))
     }
 
-    /// The market's id and the request. None if the attempt has lapsed.
-    pub async fn work_of(&self, attempt: &Attempt) -> Result<Option<(String, Request)>> {
-        let row: Option<(String, String)> = sql(
+    /// None if the attempt has lapsed.
+    pub async fn work_of(&self, attempt: &Attempt) -> Result<Option<Work>> {
+        let row: Option<(Option<String>, String)> = sql(
             "SELECT market_id, request FROM job_records WHERE id = $1 AND attempt = $2 AND status = 'running'",
         )
         .bind(&attempt.job)
         .bind(attempt.number)
         .row(&mut self.connect().await?)
         .await?;
-        row.map(|(market, request)| Ok((market, open(&request)?))).transpose()
+        let work = |(market, request): (_, String)| match market {
+            Some(market) => Ok(Work::Settlement(market, open(&request)?)),
+            None => Ok(Work::Program),
+        };
+        row.map(work).transpose()
     }
 
     /// Renews the lease, and records any new progress. None if the attempt has lapsed.
@@ -121,7 +132,7 @@ impl Store {
     pub async fn finish_job(
         &self,
         attempt: &Attempt,
-        outcome: &Result<Settlement, Failure>,
+        outcome: &Result<JobResult, Failure>,
     ) -> Result<bool> {
         let (result, error) = (outcome.as_ref().ok().map(seal), outcome.as_ref().err().map(seal));
         let mut transaction = self.begin().await?;

@@ -8,6 +8,7 @@ use super::connection::{dialects, sql};
 use super::envelope::{choice, open, open_any, seal};
 use super::queue::{self, Ticket};
 use super::{Result, Store, StoreError, Transaction, Webhook, Window, new_id, now, webhooks};
+use crate::programs::{ProgramRequest, ProgramResult};
 use crate::settlement::{Progress, Request, Settlement};
 
 const NOT_FOUND: StoreError = StoreError::NotFound("job");
@@ -29,18 +30,18 @@ impl JobStatus {
     }
 }
 
-/// A settlement that was asked for.
+/// A settlement or a program that was asked for.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
 pub(crate) struct Job {
     pub id: String,
     pub status: JobStatus,
+    /// Null for a program.
     pub market_id: Option<String>,
-    /// With every default filled in.
-    pub request: Request,
+    pub request: JobRequest,
     /// The latest estimates. Null before there are any, and once there is a result.
     pub progress: Option<Progress>,
     /// Null unless it succeeded, and in lists.
-    pub result: Option<Settlement>,
+    pub result: Option<JobResult>,
     /// Null unless it failed.
     pub error: Option<Failure>,
     /// Only if one was asked for, and only an operator is shown it.
@@ -50,6 +51,22 @@ pub(crate) struct Job {
     pub created_at: String,
     pub started_at: Option<String>,
     pub finished_at: Option<String>,
+}
+
+/// A settlement's request with every default filled in, or a program's kind.
+#[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
+#[serde(untagged)]
+pub(crate) enum JobRequest {
+    Settlement(Request),
+    Program(ProgramRequest),
+}
+
+/// A settlement has a `rule`, and a program's result a `kind`.
+#[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
+#[serde(untagged)]
+pub(crate) enum JobResult {
+    Settlement(Box<Settlement>),
+    Program(Box<ProgramResult>),
 }
 
 /// Why a job failed.
@@ -90,13 +107,23 @@ struct JobRow {
 impl JobRow {
     fn read(self) -> Result<Job> {
         let (status, tries) = (choice(&self.webhook_status)?, self.webhook_tries);
+        let (request, result) = match self.market_id {
+            Some(_) => (
+                JobRequest::Settlement(open(&self.request)?),
+                open_any(self.result)?.map(JobResult::Settlement),
+            ),
+            None => (
+                JobRequest::Program(open(&self.request)?),
+                open_any(self.result)?.map(JobResult::Program),
+            ),
+        };
         Ok(Job {
             id: self.id,
             status: choice(&self.status)?,
             market_id: self.market_id,
-            request: open(&self.request)?,
+            request,
             progress: open_any(self.progress)?,
-            result: open_any(self.result)?,
+            result,
             error: open_any(self.error)?,
             webhook: self.webhook_url.map(|url| Webhook { url, status, tries }),
             created_at: self.created_at,
@@ -110,8 +137,8 @@ impl Transaction {
     /// Records the job and queues it, unless `most` are queued already.
     pub async fn add_job(
         &mut self,
-        market: &str,
-        request: &Request,
+        market: Option<&str>,
+        request: &JobRequest,
         webhook: Option<&str>,
         most: u64,
     ) -> Result<Job> {
@@ -148,17 +175,24 @@ impl Store {
         choice(&statement.row::<(String,)>(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?.0)
     }
 
-    /// Newest first, without progress and results.
-    pub async fn jobs(&self, market: Option<&str>, window: &Window) -> Result<Vec<Job>> {
+    /// Newest first, without progress and results. `programs` keeps only those, or only settlements.
+    pub async fn jobs(
+        &self,
+        market: Option<&str>,
+        programs: Option<bool>,
+        window: &Window,
+    ) -> Result<Vec<Job>> {
         let rows = sql(
             "SELECT id, status, market_id, request, error, created_at, started_at, finished_at,
                     webhook_url, webhook_status, webhook_tries
              FROM job_records WHERE ($1 IS NULL OR market_id = $1) AND id < $2
+                 AND CASE WHEN market_id IS NULL THEN 1 ELSE 0 END <> $4
              ORDER BY id DESC LIMIT $3",
         )
         .bind(market)
         .bind(window.below())
         .bind(window.limit)
+        .bind(programs.map_or(-1, |wanted| i64::from(!wanted)))
         .rows(&mut self.connect().await?)
         .await?;
         rows.into_iter().map(JobRow::read).collect()

@@ -2,14 +2,9 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { after, before, test } from "node:test";
-import { fileURLToPath } from "node:url";
 
-import { OPERATOR, launch, picture, serve, visit } from "./harness.js";
+import { OPERATOR, card, json, launch, path, picture, press, serve, visit } from "./harness.js";
 
-const path = (name) => fileURLToPath(new URL(`../../${name}`, import.meta.url));
-const json = (name) => JSON.parse(readFileSync(path(name)));
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
-const card = (page, name) => page.getByRole("region", { name, exact: true });
 const rules = (page) => card(page, "Who pays whom");
 const cells = (page, name) =>
   rules(page)
@@ -161,10 +156,10 @@ test("wrong keys, bad files, infeasible markets and a lost server are explained"
     transfer.items.add(new File(['{"bids": [], "price_kap": 1}'], "typo.json"));
     return transfer;
   });
-  await page.locator(".drop").dispatchEvent("drop", { dataTransfer });
+  await page.locator(".drop").first().dispatchEvent("drop", { dataTransfer });
   await alert("did you mean `price_cap`?");
   await page
-    .locator("input[type=file]")
+    .getByLabel(/Choose a market/)
     .setInputFiles(path("tests/data/pitfalls/short-behind-a-line.m"));
   await press(page, "Clear the market");
   await alert("is short of");

@@ -3,13 +3,19 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 export const OPERATOR = "the-operator-key-of-the-tests";
+
+export const path = (name) => fileURLToPath(new URL(`../../${name}`, import.meta.url));
+export const json = (name) => JSON.parse(readFileSync(path(name)));
+export const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+export const card = (page, name) => page.getByRole("region", { name, exact: true });
 
 export function launch() {
   const folders = process.env.PATH.split(delimiter);

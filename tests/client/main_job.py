@@ -1,11 +1,13 @@
 """The main job, through a generated client. The seller and the buyer split 6 x (50 - 20)."""
 
+import json
 import os
+from pathlib import Path
 
-from gridclear_client import AuthenticatedClient
+from gridclear_client import AuthenticatedClient, models
 from gridclear_client.api.bids import place_bid
 from gridclear_client.api.clearing import clear_market
-from gridclear_client.api.jobs import get_job, get_statement, settle_market
+from gridclear_client.api.jobs import get_job, get_statement, run_program, settle_market
 from gridclear_client.api.keys import add_key
 from gridclear_client.api.markets import open_market
 from gridclear_client.models import Bid, Block, MarketDocument, NewKey, Role, Rule, SettlementOrder
@@ -28,4 +30,11 @@ job = settle_market.sync(market.id, client=operator, body=SettlementOrder(rule=R
 job = get_job.sync(job.id, client=acme, wait=60)
 assert [(it.owner, it.amount) for it in job.result.payments] == [("acme", "210.00")], job
 assert "\ndairy,-210.00," in get_statement.sync(job.id, client=operator)
-print("The generated client ran the main job.")
+
+examples = Path(__file__).parents[2] / "examples/programs"
+for name in "Reserve LoadFollowing GroupPurchase RandomPower TwoStage FlexibleLoads".split():
+    path = next(it for it in examples.glob("*.json") if it.stem.replace("_", "") == name.lower())
+    program = getattr(models, name).from_dict(json.loads(path.read_text()))
+    job = get_job.sync(run_program.sync(client=operator, body=program).id, client=operator, wait=60)
+    assert isinstance(job.result, getattr(models, f"{name}Result")), job
+print("The generated client ran the main job, and a program of each kind.")

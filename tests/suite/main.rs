@@ -10,6 +10,7 @@ mod days;
 mod json;
 mod manual;
 mod matpower;
+mod programs;
 mod properties;
 mod sampling;
 mod service;

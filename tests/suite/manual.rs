@@ -18,13 +18,13 @@ fn words(line: &str) -> Vec<&str> {
 #[test]
 fn its_commands_print_what_it_shows() {
     let mut shown = 0;
-    for page in ["README.md", "docs/days.md", "docs/rules.md"] {
+    for page in ["README.md", "docs/days.md", "docs/rules.md", "docs/programs.md"] {
         let mut printed = String::new();
         for (language, body) in blocks(page) {
             let lines = body.lines().map(|line| words(line.split('#').next().unwrap()));
             for line in lines.filter(|line| !line.is_empty()) {
                 match (language.as_str(), &line[..]) {
-                    ("sh", ["gridclear", "clear" | "settle", ..]) => {
+                    ("sh", ["gridclear", "clear" | "settle" | "program", ..]) => {
                         printed =
                             outcome(binary().args(&line[1..]).current_dir(project(""))).unwrap();
                     }
@@ -67,4 +67,11 @@ fn its_documents_and_sheets_clear() {
         )
         .unwrap();
     }
+}
+
+#[test]
+fn it_has_a_program_of_each_kind_that_runs() {
+    let documents = blocks("docs/programs.md").into_iter().filter(|it| it.0 == "json");
+    let kinds = documents.map(|it| gridclear::run_program(it.1).unwrap()["kind"].take());
+    assert_eq!(Vec::from_iter(kinds), crate::programs::KINDS);
 }

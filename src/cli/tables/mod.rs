@@ -1,12 +1,16 @@
 //! Results as text for people.
 
 mod clearings;
+mod programs;
 mod settlements;
 
 pub(super) use clearings::clearing;
 use comfy_table::{CellAlignment, Table, presets};
+pub(super) use programs::program;
 pub(super) use settlements::{settlement, side_by_side};
 
+use crate::formats::json::name_of;
+use crate::game::Method;
 use crate::market::Warning;
 
 /// The first `names` columns are text, and the others numbers.
@@ -36,6 +40,13 @@ pub(super) fn number(value: f64) -> String {
     let spare_zeros = text.len() - text.trim_end_matches('0').len();
     let text = &text[..text.len() - spare_zeros.min(decimals as usize - 2)];
     if text == "-0.00" { "0.00" } else { text }.into()
+}
+
+fn sampled(method: Method, seed: u64, evaluations: u64, confidence: f64) -> String {
+    format!(
+        "Sampled by {} with seed {seed}, from {evaluations} evaluations. The bounds all hold with probability {confidence}.",
+        name_of(&method)
+    )
 }
 
 fn with_warnings(parts: Vec<String>, warnings: &[Warning]) -> String {

@@ -1,7 +1,6 @@
 //! Settlements as tables.
 
 use super::{number, table, with_warnings};
-use crate::formats::json::name_of;
 use crate::game::Method;
 use crate::market::Warning;
 use crate::settlement::{Payment, Settlement, Stability};
@@ -82,10 +81,7 @@ fn summary(settlement: &Settlement) -> Vec<String> {
     lines.push(match (settlement.exact, method) {
         (true, _) => "Exact.".into(),
         (false, Method::Generation) => format!("Cut short after {evaluations} evaluations."),
-        _ => format!(
-            "Sampled by {} with seed {seed}, from {evaluations} evaluations. The bounds all hold with probability {confidence}.",
-            name_of(method)
-        ),
+        _ => super::sampled(*method, *seed, *evaluations, *confidence),
     });
     lines.extend(
         settlement.cooperation_gain.map(|gain| format!("Cooperating earned {}.", number(gain))),

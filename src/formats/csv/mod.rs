@@ -1,19 +1,59 @@
-//! Bids from spreadsheets, a row a block, and text that is safe to open in one.
+//! Bids and members from spreadsheets, and text that is safe to open in one.
 
 mod bid;
 mod dated;
+mod members;
 mod numbers;
 mod sheet;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use self::bid::{BidRows, Origins};
+pub(crate) use members::read_members;
+
+use self::bid::{BidRows, Origins, numeric_columns};
 use self::numbers::Numbers;
-use self::sheet::{Row, Sheet};
+use self::sheet::{Layout, Row, Sheet};
 use super::{Locator, ReadOptions, item_of, text};
 use crate::market::document::BidDocument;
 use crate::market::{Calendar, Faults, excerpt};
+
+/// A row a block.
+const BIDS: Layout = Layout {
+    columns: &[
+        "bid",
+        "side",
+        "quantity",
+        "owner",
+        "bus",
+        "price",
+        "price_slope",
+        "period",
+        "firm",
+        "backstop",
+        "ramp_up",
+        "ramp_down",
+        "energy",
+        "charge",
+        "discharge",
+        "efficiency_in",
+        "efficiency_out",
+        "initial",
+        "final",
+        "cycle_cost",
+    ],
+    distinctive: 9,
+    aliases: &["id", "bid_id"],
+    required: |given| if given.contains(&"energy") { 2 } else { 3 },
+    // A title may well be the one word "Storage".
+    is_data: |cells| {
+        cells
+            .iter()
+            .any(|cell| matches!((&**cell, cells.len()), ("buy" | "sell", _) | ("storage", 2..)))
+    },
+    item: "a bid",
+    header: "bid, side and quantity, and as needed owner, bus, price and firm",
+};
 
 /// The locator takes the first bid to be number `offset` of its document.
 pub(super) fn read_bids(
@@ -22,8 +62,8 @@ pub(super) fn read_bids(
     calendar: &Calendar,
     offset: usize,
 ) -> Result<(Vec<BidDocument>, Locator), Faults> {
-    let sheet = Sheet::read(&text::decode(bytes, options.declared_encoding()?)?)?;
-    let numbers = Numbers::of(&sheet, options.decimal);
+    let sheet = Sheet::read(&text::decode(bytes, options.declared_encoding()?)?, &BIDS)?;
+    let numbers = Numbers::of(&sheet, &Vec::from_iter(numeric_columns()), options.decimal);
     let mut faults = Faults::default();
     let mut bids: Vec<BidRows> = Vec::new();
     let mut index = HashMap::new();

@@ -1,6 +1,5 @@
 //! Numbers as spreadsheets write them. `1.234` can be read in two ways, so the whole sheet decides.
 
-use super::bid::numeric_columns;
 use super::sheet::{Row, Sheet};
 use crate::formats::Decimal;
 use crate::market::{Faults, excerpt};
@@ -13,11 +12,9 @@ pub(super) struct Numbers {
 
 impl Numbers {
     /// The first number that can be read in only one way shows the mark.
-    pub fn of(sheet: &Sheet, declared: Option<Decimal>) -> Self {
-        let mut cells = sheet
-            .rows
-            .iter()
-            .flat_map(|row| numeric_columns().filter_map(|column| row.get(column)));
+    pub fn of(sheet: &Sheet, columns: &[&str], declared: Option<Decimal>) -> Self {
+        let mut cells =
+            sheet.rows.iter().flat_map(|row| columns.iter().filter_map(|column| row.get(column)));
         let shown = |cell| match (parse(cell, Decimal::Point), parse(cell, Decimal::Comma)) {
             (Some(_), None) => Some(Decimal::Point),
             (None, Some(_)) => Some(Decimal::Comma),

@@ -4,30 +4,22 @@ use csv::{ReaderBuilder, StringRecord};
 
 use crate::market::{Faults, Place, excerpt, nearest};
 
-const COLUMNS: [&str; 20] = [
-    "bid",
-    "side",
-    "quantity",
-    "owner",
-    "bus",
-    "price",
-    "price_slope",
-    "period",
-    "firm",
-    "backstop",
-    "ramp_up",
-    "ramp_down",
-    "energy",
-    "charge",
-    "discharge",
-    "efficiency_in",
-    "efficiency_out",
-    "initial",
-    "final",
-    "cycle_cost",
-];
-/// The columns from here on have names that a title might hold.
-const DISTINCTIVE: usize = 9;
+/// What a kind of sheet holds.
+pub(super) struct Layout {
+    pub columns: &'static [&'static str],
+    /// The columns from here on have names that a title might hold.
+    pub distinctive: usize,
+    /// Other names for the first column.
+    pub aliases: &'static [&'static str],
+    /// How many of the first columns a header needs, given which it has.
+    pub required: fn(&[&str]) -> usize,
+    /// Whether a row with these cells, none of them empty, is one of its items and not a title.
+    pub is_data: fn(&[String]) -> bool,
+    /// For messages.
+    pub item: &'static str,
+    pub header: &'static str,
+}
+
 /// How far down the header is looked for.
 const MOST_TITLE_ROWS: usize = 50;
 
@@ -63,16 +55,18 @@ impl Row {
 }
 
 impl Sheet {
-    pub fn read(text: &str) -> Result<Self, Faults> {
+    pub fn read(text: &str, layout: &Layout) -> Result<Self, Faults> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let text = text.trim_end_matches('\u{1a}');
         let with_header = |delimiter| {
             let mut start = records(text, delimiter).take(MOST_TITLE_ROWS);
-            start.position(|(_, record)| is_header(&record)).map(|titles| (delimiter, titles))
+            start
+                .position(|(_, record)| layout.is_header(&record))
+                .map(|titles| (delimiter, titles))
         };
         let Some((delimiter, titles)) = b",;\t|".iter().copied().find_map(with_header) else {
-            let message = "no header was found: a row must name the columns bid, side and quantity, and \
-                           as needed owner, bus, price and firm";
+            let message =
+                format!("no header was found: a row must name the columns {}", layout.header);
             return Err(Faults::one("row 1", message));
         };
         let mut faults = Faults::default();
@@ -80,10 +74,10 @@ impl Sheet {
         let mut columns = Vec::new();
         for (i, (number, record)) in records(text, delimiter).enumerate() {
             let place = Place::new(format!("row {number}"));
-            if i < titles && is_a_bid(&record) {
-                faults.add(&place, "looks like a bid, but is above the header");
+            if i < titles && layout.is_an_item(&record) {
+                faults.add(&place, format!("looks like {}, but is above the header", layout.item));
             } else if i == titles {
-                columns = read_header(&record, number, &mut faults);
+                columns = read_header(&record, number, layout, &mut faults);
                 if !faults.is_empty() {
                     break;
                 }
@@ -115,43 +109,46 @@ fn plain(cell: &str) -> String {
     cell.trim().trim_matches(['"', '\u{feff}']).to_lowercase().replace([' ', '-'], "_")
 }
 
-fn position(name: &str) -> Option<usize> {
-    let name = if ["id", "bid_id"].contains(&name) { "bid" } else { name };
-    COLUMNS.iter().position(|column| *column == name)
-}
+impl Layout {
+    fn position(&self, name: &str) -> Option<usize> {
+        let known = self.columns.iter().position(|column| *column == name);
+        known.or(self.aliases.contains(&name).then_some(0))
+    }
 
-fn is_header(record: &StringRecord) -> bool {
-    record.iter().filter_map(|cell| position(&plain(cell))).filter(|&at| at < DISTINCTIVE).count()
-        >= 2
-}
+    fn is_header(&self, record: &StringRecord) -> bool {
+        let known = record.iter().filter_map(|cell| self.position(&plain(cell)));
+        known.filter(|&at| at < self.distinctive).count() >= 2
+    }
 
-/// A title may well be the one word "Storage".
-fn is_a_bid(record: &StringRecord) -> bool {
-    let cells: Vec<String> = record.iter().map(plain).filter(|cell| !cell.is_empty()).collect();
-    let is_side =
-        |cell: &str| matches!((cell, cells.len()), ("buy" | "sell", _) | ("storage", 2..));
-    cells.iter().any(|cell| is_side(cell))
+    fn is_an_item(&self, record: &StringRecord) -> bool {
+        (self.is_data)(&Vec::from_iter(record.iter().map(plain).filter(|cell| !cell.is_empty())))
+    }
 }
 
 /// The column that each cell belongs to.
-fn read_header(record: &StringRecord, number: usize, faults: &mut Faults) -> Vec<Option<usize>> {
-    let mut seen = [false; COLUMNS.len()];
+fn read_header(
+    record: &StringRecord,
+    number: usize,
+    layout: &Layout,
+    faults: &mut Faults,
+) -> Vec<Option<&'static str>> {
+    let mut seen = vec![false; layout.columns.len()];
     let column = |(i, cell): (usize, &str)| {
         let place = Place::new(format!("row {number}, column {}", i + 1));
         let (name, shown) = (plain(cell), excerpt(cell));
-        let column = position(&name);
+        let column = layout.position(&name);
         if column.is_some_and(|column| std::mem::replace(&mut seen[column], true)) {
             faults.add(&place, format!("{shown:?} is given twice"));
         } else if column.is_none() && !name.is_empty() {
-            let known = nearest(&name, &COLUMNS).unwrap_or_default();
+            let known = nearest(&name, layout.columns).unwrap_or_default();
             faults.add(&place, format!("{shown:?} is not a known column; did you mean `{known}`?"));
         }
-        column
+        column.map(|column| layout.columns[column])
     };
-    let columns = record.iter().enumerate().map(column).collect();
-    let has = |name: &str| position(name).is_some_and(|column| seen[column]);
-    let required = &COLUMNS[..if has("energy") { 2 } else { 3 }];
-    for name in required.iter().filter(|name| !has(name)) {
+    let columns: Vec<_> = record.iter().enumerate().map(column).collect();
+    let given: Vec<&str> = columns.iter().flatten().copied().collect();
+    for name in layout.columns[..(layout.required)(&given)].iter().filter(|it| !given.contains(it))
+    {
         faults.add(&Place::new(format!("row {number}, {name}")), "this column is required");
     }
     columns
@@ -160,7 +157,7 @@ fn read_header(record: &StringRecord, number: usize, faults: &mut Faults) -> Vec
 fn read_row(
     record: &StringRecord,
     number: usize,
-    columns: &[Option<usize>],
+    columns: &[Option<&'static str>],
     faults: &mut Faults,
 ) -> Row {
     let mut row = Row { number, cells: Default::default() };
@@ -169,14 +166,14 @@ fn read_row(
             // After a space the reader takes a quote for text.
             Some(column) if cell.starts_with('"') && record[i].starts_with(' ') => {
                 match unquoted(cell) {
-                    Some(cell) => row.cells.push((COLUMNS[column], cell)),
+                    Some(cell) => row.cells.push((column, cell)),
                     None => faults.add(
                         &row.place(&format!("column {}", i + 1)),
                         "has a space before its opening quote",
                     ),
                 }
             }
-            Some(column) => row.cells.push((COLUMNS[column], cell.into())),
+            Some(column) => row.cells.push((column, cell.into())),
             None => {
                 let message = format!(
                     "{:?} is under no header; is a delimiter in a number or name not quoted?",

@@ -1,27 +1,25 @@
 //! The fields of the market document.
 
-use super::{Fields, Json, Read};
+use super::{Fields, Json, Read, read_fields};
 use crate::market::document::{
     BidDocument, BlockDocument, BusDocument, LineDocument, LinkDocument, NetworkDocument, Series,
     StorageDocument,
 };
 use crate::market::{Document, Faults, Place, Units};
 
-impl Read for Document {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| Self {
-            units: fields.optional("units"),
-            periods: fields.optional("periods"),
-            period_minutes: fields.optional("period_minutes"),
-            start: fields.optional("start"),
-            price_cap: fields.optional("price_cap"),
-            price_floor: fields.optional("price_floor"),
-            network: fields.optional("network"),
-            network_id: fields.optional("network_id"),
-            bids: fields.or_default("bids"),
-        })
-    }
-}
+read_fields!(Document {
+    optional: units, periods, period_minutes, start, price_cap, price_floor, network, network_id;
+    or_default: bids;
+});
+read_fields!(NetworkDocument { optional: base_power; required: buses; or_default: lines, links; });
+read_fields!(BusDocument { required: id; or_default: reference; });
+read_fields!(LineDocument {
+    required: id, from, to;
+    optional: reactance, susceptance, limit, limit_reverse;
+    optional: phase_shift_degrees, angle_min_degrees, angle_max_degrees;
+});
+read_fields!(LinkDocument { required: id, from, to, limit; optional: limit_reverse, minimum, loss; });
+read_fields!(BlockDocument { required: quantity; optional: price, price_slope; or_default: firm; });
 
 impl Read for Units {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
@@ -29,57 +27,6 @@ impl Read for Units {
         Fields::read(json, place, faults, |fields| Self {
             power: fields.optional("power").unwrap_or(power),
             currency: fields.optional("currency").unwrap_or(currency),
-        })
-    }
-}
-
-impl Read for NetworkDocument {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| Self {
-            base_power: fields.optional("base_power"),
-            buses: fields.required("buses"),
-            lines: fields.or_default("lines"),
-            links: fields.or_default("links"),
-        })
-    }
-}
-
-impl Read for BusDocument {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| Self {
-            id: fields.required("id"),
-            reference: fields.or_default("reference"),
-        })
-    }
-}
-
-impl Read for LineDocument {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| Self {
-            id: fields.required("id"),
-            from: fields.required("from"),
-            to: fields.required("to"),
-            reactance: fields.optional("reactance"),
-            susceptance: fields.optional("susceptance"),
-            limit: fields.optional("limit"),
-            limit_reverse: fields.optional("limit_reverse"),
-            phase_shift_degrees: fields.optional("phase_shift_degrees"),
-            angle_min_degrees: fields.optional("angle_min_degrees"),
-            angle_max_degrees: fields.optional("angle_max_degrees"),
-        })
-    }
-}
-
-impl Read for LinkDocument {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| Self {
-            id: fields.required("id"),
-            from: fields.required("from"),
-            to: fields.required("to"),
-            limit: fields.required("limit"),
-            limit_reverse: fields.optional("limit_reverse"),
-            minimum: fields.optional("minimum"),
-            loss: fields.optional("loss"),
         })
     }
 }
@@ -112,17 +59,6 @@ impl Read for StorageDocument {
             initial: fields.optional("initial"),
             r#final: fields.optional("final"),
             cycle_cost: fields.optional("cycle_cost"),
-        })
-    }
-}
-
-impl Read for BlockDocument {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| Self {
-            quantity: fields.required("quantity"),
-            price: fields.optional("price"),
-            price_slope: fields.optional("price_slope"),
-            firm: fields.or_default("firm"),
         })
     }
 }

@@ -123,6 +123,25 @@ macro_rules! choice {
 }
 pub(crate) use choice;
 
+/// Implements `Read` for a struct whose fields have the document's names. Each group of fields
+/// follows the name of the method of `Fields` that reads them.
+macro_rules! read_fields {
+    ($name:ty { $($how:ident: $($field:ident),+;)+ }) => {
+        impl $crate::formats::json::Read for $name {
+            fn read(
+                json: &$crate::formats::json::Json,
+                place: &$crate::market::Place,
+                faults: &mut $crate::market::Faults,
+            ) -> Self {
+                $crate::formats::json::Fields::read(json, place, faults, |fields| Self {
+                    $($($field: fields.$how(stringify!($field)),)+)+
+                })
+            }
+        }
+    };
+}
+pub(crate) use read_fields;
+
 impl Read for bool {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
         match json {

@@ -106,7 +106,13 @@ impl<'a> Drawer<'a> {
         let proxy: &mut dyn Proxy = match (&mut envelope, &mut self.proxy) {
             (Some(envelope), _) => envelope,
             (None, Some(walk)) => walk,
-            (None, None) => return Ok(()),
+            (None, None) => {
+                for _ in (0..passes).filter(|_| self.paired) {
+                    self.game.add_control(&self.order, &mut controls[2 * n..]);
+                    self.order.reverse();
+                }
+                return Ok(());
+            }
         };
         proxy_control(proxy, &mut self.order, random, &mut controls[2 * n..], stop)
     }

@@ -1,5 +1,7 @@
 // The public API. The key lasts as long as the tab.
 
+import { html } from "./dom.js";
+
 const KEY = "gridclear-key";
 
 export const session = {
@@ -16,7 +18,7 @@ export const session = {
  * @param {RequestInit} [init]
  * @returns {Promise<Response>}
  */
-export async function request(path, init = {}) {
+async function request(path, init = {}) {
   const headers = { Authorization: `Bearer ${session.key()}` };
   const response = await fetch(`v1/${path}`, { ...init, headers }).catch(() => {
     throw new Error("The server cannot be reached.");
@@ -64,4 +66,11 @@ export async function list(path, most, query = {}) {
     if (!page.next_cursor || items.length >= most) return { items, whole: !page.next_cursor };
     parameters.set("cursor", page.next_cursor);
   }
+}
+
+/** @type {(job: string, name: string) => Promise<void>} */
+export async function download(job, name) {
+  const address = URL.createObjectURL(await (await request(`jobs/${job}/payments.csv`)).blob());
+  html("a", { href: address, download: `payments-${name}.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }

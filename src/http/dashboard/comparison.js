@@ -8,7 +8,7 @@ const BAR = 84;
 
 /** @typedef {"surplus" | "payment" | "gain"} Measure */
 
-/** @type {(job: Job) => boolean} */
+/** @type {(job: {status: string}) => boolean} */
 export const isLive = (job) => job.status === "queued" || job.status === "running";
 
 /** @type {(job: Job) => Payment[]} */

@@ -7,13 +7,13 @@ import { extent, number, sum, when } from "./numbers.js";
 /** @typedef {{name: string, values: (number | null)[], atEnd?: boolean}} Track */
 
 /**
- * @param {Clearing} clearing
+ * @param {{times?: string[]}} clearing
  * @param {Track[]} tracks
  * @param {string} up
- * @param {number} period
+ * @param {number} [period]
  * @returns {HTMLElement}
  */
-function overTime(clearing, tracks, up, period) {
+export function overTime(clearing, tracks, up, period) {
   const count = tracks[0].values.length;
   /** @type {(track: Track) => Curve} */
   const curve = ({ name, values, atEnd }) => ({
@@ -43,7 +43,7 @@ function overTime(clearing, tracks, up, period) {
     up,
     size: [isNarrow() ? 320 : 380, 220],
     marks,
-    cursor: period + 0.5,
+    cursor: period === undefined ? period : period + 0.5,
   });
 }
 

@@ -69,6 +69,16 @@ export const failure = (error) =>
 /** @type {(text: string, control: HTMLElement) => HTMLElement} */
 export const field = (text, control) => html("label", {}, text, control);
 
+/** @type {(all: Record<string, string>) => HTMLElement} */
+export const facts = (all) =>
+  html(
+    "dl",
+    {},
+    ...Object.entries(all).map(([name, value]) =>
+      html("div", {}, html("dt", {}, name), html("dd", {}, value)),
+    ),
+  );
+
 /** @type {(options: string[][]) => HTMLSelectElement} */
 export const choice = (options) =>
   html("select", {}, ...options.map(([value, text]) => html("option", { value }, text ?? value)));

@@ -4,6 +4,7 @@ import { get, session } from "./api.js";
 import { button, card, failure, field, fill, html, loading, note, row } from "./dom.js";
 import { marketPage } from "./market.js";
 import { marketsPage } from "./markets.js";
+import { programPage } from "./programs.js";
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 const who = /** @type {HTMLElement} */ (document.querySelector("#session"));
@@ -50,8 +51,9 @@ async function show() {
   let caller;
   try {
     caller = /** @type {Caller} */ (await get("me"));
-    const id = location.hash.match(/^#markets\/(.+)/)?.[1];
-    const page = await (id ? marketPage(id, caller, signal, show) : marketsPage(caller));
+    const [, kind, id] = location.hash.match(/^#(markets|programs)\/(.+)/) ?? [];
+    const ofOne = kind === "programs" ? programPage : marketPage;
+    const page = await (id ? ofOne(id, caller, signal, show) : marketsPage(caller));
     if (signal.aborted) return;
     fill(main, ...page);
   } catch (error) {

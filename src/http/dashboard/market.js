@@ -3,7 +3,7 @@
 import { get, list, post } from "./api.js";
 import { curves } from "./curves.js";
 import { dayCard, dispatchCard } from "./day.js";
-import { attempt, button, card, fill, html, note, row, warnings } from "./dom.js";
+import { attempt, button, card, facts, fill, html, note, row, warnings } from "./dom.js";
 import { LARGE, networkCard } from "./network.js";
 import { counted, money, when } from "./numbers.js";
 import { settlementsCard } from "./settlements.js";
@@ -63,18 +63,11 @@ function periodSlider({ periods }, clearing, cards) {
 
 /** @type {(clearing: Clearing, currency: string) => HTMLElement} */
 function totals({ welfare, objective, congestion_rent }, currency) {
-  const figures = Object.entries({
-    Welfare: welfare,
-    Objective: objective,
-    "Congestion rent": congestion_rent,
+  return facts({
+    [`Welfare, ${currency}`]: money(welfare),
+    [`Objective, ${currency}`]: money(objective),
+    [`Congestion rent, ${currency}`]: money(congestion_rent),
   });
-  return html(
-    "dl",
-    {},
-    ...figures.map(([name, value]) =>
-      html("div", {}, html("dt", {}, `${name}, ${currency}`), html("dd", {}, money(value))),
-    ),
-  );
 }
 
 /** @type {(market: Market, caller: Caller, reload: () => Promise<void>) => HTMLElement} */

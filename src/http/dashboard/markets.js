@@ -2,6 +2,8 @@
 
 import { list, post } from "./api.js";
 import { attempt, button, card, field, fill, html, note, row, table } from "./dom.js";
+import { programsCard } from "./programs.js";
+import { dropZone } from "./upload.js";
 
 const EXAMPLES = { "Five buses": "five-bus", "A feeder's day": "feeder" };
 
@@ -18,35 +20,6 @@ function opener() {
     const market = await post(`markets?${new URLSearchParams(query)}`, body);
     location.hash = `markets/${market.id}`;
   };
-  /** @type {(file: File | undefined) => void} */
-  const upload = (file) => {
-    const given = Object.entries(prices).filter(([, input]) => input.value !== "");
-    if (file)
-      void attempt(status, `Reading ${file.name}…`, () =>
-        open(
-          file,
-          given.map(([name, input]) => [name, input.value]),
-        ),
-      );
-  };
-  const picker = html("input", { type: "file", "aria-label": "Market document or MATPOWER case" });
-  picker.addEventListener("change", () => {
-    upload(picker.files?.[0]);
-    picker.value = "";
-  });
-  const zone = html(
-    "div",
-    { class: "drop" },
-    html("p", {}, "Drop a market document or a MATPOWER case here."),
-    picker,
-  );
-  for (const name of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
-    zone.addEventListener(name, (event) => {
-      event.preventDefault();
-      zone.classList.toggle("over", name === "dragover");
-      if (name === "drop") upload(event.dataTransfer?.files[0]);
-    });
-  }
   const examples = Object.entries(EXAMPLES).map(([title, name]) =>
     button(title, () =>
       attempt(status, "Loading…", async () =>
@@ -56,7 +29,7 @@ function opener() {
   );
   return card(
     "Open a market",
-    zone,
+    dropZone("a market document or a MATPOWER case", prices, status, open),
     row(
       field("Price cap", prices.price_cap),
       field("Price floor", prices.price_floor),
@@ -71,7 +44,7 @@ function opener() {
  * @param {Caller} caller
  * @returns {Promise<Child[]>}
  */
-export async function marketsPage({ role }) {
+export async function marketsPage(caller) {
   const [body, status] = [html("div"), html("div")];
   /** @param {number} most */
   const show = async (most) => {
@@ -95,6 +68,6 @@ export async function marketsPage({ role }) {
       more,
     );
   };
-  await show(50);
-  return [role === "operator" && opener(), card("Markets", body, status)];
+  const [programs] = await Promise.all([programsCard(caller), show(50)]);
+  return [caller.role === "operator" && opener(), card("Markets", body, status), programs];
 }

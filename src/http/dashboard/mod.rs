@@ -19,12 +19,17 @@ macro_rules! files {
 
 const FILES: [(&str, &[(&str, &str)]); 3] = [
     ("text/css; charset=utf-8", files!("": "style.css")),
-    ("application/json", files!("../../../examples/": "five-bus.json", "feeder.json")),
+    (
+        "application/json",
+        files!("../../../examples/": "five-bus.json", "feeder.json", "programs/reserve.json",
+        "programs/load_following.json", "programs/group_purchase.json", "programs/random_power.json",
+        "programs/two_stage.json", "programs/flexible_loads.json"),
+    ),
     (
         "text/javascript; charset=utf-8",
-        files!("": "api.js", "chart.js", "comparison.js", "curves.js", "day.js", "dom.js", "layout.js",
-            "main.js", "market.js", "markets.js", "network.js", "numbers.js", "settlements.js",
-            "viewport.js"),
+        files!("": "api.js", "chart.js", "comparison.js", "curves.js", "day.js", "dom.js", "findings.js",
+            "layout.js", "main.js", "market.js", "markets.js", "network.js", "numbers.js", "programs.js",
+            "settlements.js", "upload.js", "viewport.js"),
     ),
 ];
 

@@ -43,7 +43,7 @@ export function extent(values) {
 
 /**
  * A period's start, as the market's own offset has it, or else its number.
- * @type {(clearing: Clearing, period: number) => string}
+ * @type {(clearing: {times?: string[]}, period: number) => string}
  */
 export const when = (clearing, period) =>
   clearing.times?.[period]?.slice(11, 16) ?? `${period + 1}`;

@@ -1,6 +1,6 @@
 // Starting, following and cancelling a market's settlements. The newest of each rule is shown.
 
-import { get, list, post, request } from "./api.js";
+import { download, get, list, post } from "./api.js";
 import { MOST_OWNERS, comparison, isLive, paymentsOf } from "./comparison.js";
 import {
   attempt,
@@ -19,13 +19,6 @@ import {
 const RULES = ["lmp", "vcg", "shapley", "gnk", "mgnk", "least_core"];
 /** In milliseconds, while a job runs and while none does. */
 const [BUSY, IDLE] = [300, 3000];
-
-/** @type {(job: Job) => Promise<void>} */
-async function download(job) {
-  const address = URL.createObjectURL(await (await request(`jobs/${job.id}/payments.csv`)).blob());
-  html("a", { href: address, download: `payments-${job.request.rule}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60_000);
-}
 
 class Settlements {
   /**
@@ -118,7 +111,8 @@ class Settlements {
   action(job) {
     const [name, cancels] = [job.request.rule, isLive(job)];
     if (!(cancels ? this.isOperator : job.result)) return null;
-    const work = () => (cancels ? post(`jobs/${job.id}/cancel`).then(this.wake) : download(job));
+    const work = () =>
+      cancels ? post(`jobs/${job.id}/cancel`).then(this.wake) : download(job.id, name);
     const label = cancels ? `Cancel ${name}` : `Download ${name} as CSV`;
     const act = () => attempt(this.status, cancels ? "Cancelling…" : "Downloading…", work);
     const made =

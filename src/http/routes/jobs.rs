@@ -22,7 +22,8 @@ use crate::http::input::{Id, Query};
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};
 use crate::market::{Faults, Place};
-use crate::store::{Job, JobStatus};
+use crate::settlement::statement;
+use crate::store::{Job, JobResult, JobStatus};
 
 /// Any process may end a job, so waiting is by asking the database: less often as time goes on.
 const POLL: (Duration, Duration) = (Duration::from_millis(20), Duration::from_millis(500));
@@ -44,6 +45,8 @@ pub(super) struct Wait {
 pub(super) struct Filter {
     /// Only the jobs of this market.
     market_id: Option<String>,
+    /// Only programs if true, and only settlements if false.
+    programs: Option<bool>,
     /// The most items on the page.
     #[param(minimum = 1, maximum = 1000, default = 100)]
     limit: Option<u32>,
@@ -61,11 +64,11 @@ pub(super) async fn list_jobs(
     caller: Caller,
     Query(filter): Query<Filter>,
 ) -> Result<Json<Page<Job>>> {
-    let Filter { market_id, limit, cursor } = filter;
+    let Filter { market_id, programs, limit, cursor } = filter;
     let mut faults = Faults::default();
     market_id.iter().for_each(|id| faults.name(&Place::new("market_id"), id));
     let window = faults.or(Paging { limit, cursor })?.window()?;
-    let jobs = app.store.jobs(market_id.as_deref(), &window).await?;
+    let jobs = app.store.jobs(market_id.as_deref(), programs, &window).await?;
     Ok(Json(Page::of(&window, jobs.into_iter().map(|job| caller.job(job)).collect(), |job| {
         job.id.clone()
     })))
@@ -181,12 +184,15 @@ pub(super) async fn get_statement(
             format!("the job has no payments: it is {}", name_of(&job.status)),
         )
     };
-    let statement = job
-        .result
-        .as_ref()
-        .ok_or_else(missing)?
-        .statement()
-        .map_err(|error| Problem::internal(&error))?;
+    let statement = match job.result.as_ref().ok_or_else(missing)? {
+        JobResult::Settlement(it) => {
+            statement(&it.payments, &it.units.currency, it.cooperation_gain.is_some())
+        }
+        JobResult::Program(it) => {
+            statement(&it.ledger().payments, &it.ledger().units.currency, false)
+        }
+    };
+    let statement = statement.map_err(|error| Problem::internal(&error))?;
     let headers = [
         (CONTENT_TYPE, "text/csv; charset=utf-8"),
         (CONTENT_DISPOSITION, "attachment; filename=payments.csv"),

@@ -7,6 +7,7 @@ mod jobs;
 mod keys;
 mod markets;
 mod networks;
+mod programs;
 mod service;
 mod settlements;
 
@@ -27,6 +28,7 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(clearings::clear_market))
         .routes(routes!(clearings::get_clearing))
         .routes(routes!(settlements::settle_market))
+        .routes(routes!(programs::run_program))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job))
         .routes(routes!(jobs::follow_job))

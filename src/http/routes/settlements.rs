@@ -13,7 +13,7 @@ use crate::http::input::{Id, NoOptions, Query};
 use crate::http::once::{Creation, Halt, Made};
 use crate::market::{Faults, Market, Place};
 use crate::settlement::Request;
-use crate::store::{Job, MarketStatus};
+use crate::store::{Job, JobRequest, MarketStatus};
 
 /// A settlement to queue.
 #[derive(Default, Serialize, ToSchema)]
@@ -34,13 +34,7 @@ impl Order {
         });
         order.request.check(market, &mut faults);
         app.limits.check_request(&order.request, market, &mut faults);
-        if let Some(url) = &mut order.webhook_url {
-            let webhooks = app.webhooks.as_ref().ok_or("needs `webhook_hosts` in the settings");
-            match webhooks.and_then(|webhooks| webhooks.admit(url)) {
-                Ok(admitted) => *url = admitted.into(),
-                Err(cause) => faults.add(&Place::new("webhook_url"), cause),
-            }
-        }
+        order.webhook_url = order.webhook_url.map(|url| app.admit_webhook(url, &mut faults));
         faults.or(order)
     }
 }
@@ -67,7 +61,9 @@ pub(super) async fn settle_market(
     let read = move || Ok(Order::read(&upload.tree()?, &draft.check()?, &shared)?);
     let Order { request, webhook_url } = turn.compute(read).await?;
     let mut transaction = once.begin(&app).await?;
-    let job = transaction.add_job(&id, &request, webhook_url.as_deref(), most).await?;
+    let job = transaction
+        .add_job(Some(&id), &JobRequest::Settlement(request), webhook_url.as_deref(), most)
+        .await?;
     let path = Some(format!("/v1/jobs/{}", job.id));
     once.commit(transaction, Made::new(StatusCode::ACCEPTED, path, &job)).await
 }

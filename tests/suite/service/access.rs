@@ -24,6 +24,7 @@ fn least_role(operation: &str) -> usize {
         "place_bid" | "place_bids" | "withdraw_bid" | "list_bids" => 2,
         "add_network" | "open_market" | "clear_market" | "clear_document" | "settle_market" => 3,
         "cancel_job" | "list_changes" | "add_key" | "list_keys" | "revoke_key" => 3,
+        "run_program" => 3,
         _ => panic!("say who may call {operation}"),
     }
 }

@@ -31,6 +31,7 @@ mod kills;
 mod limits;
 mod markets;
 mod operating;
+mod programs;
 mod refusals;
 mod webhooks;
 

@@ -1,0 +1,5 @@
+-- The input of each job that has no market. It is apart, so that polling a job does not read it.
+CREATE TABLE job_programs (
+    job_id   TEXT COLLATE "C" PRIMARY KEY REFERENCES job_records,
+    document TEXT NOT NULL
+);

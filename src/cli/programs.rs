@@ -1,0 +1,42 @@
+//! `program`, which needs no server and no database.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+
+use super::files::contents;
+use super::progress::with_a_bar;
+use super::{print, print_json, tables, use_threads};
+use crate::error::Error;
+use crate::formats::json::name_of;
+use crate::game::Sampling;
+use crate::programs::{Overrides, Program};
+
+#[derive(Args)]
+pub(super) struct RunProgram {
+    /// A program's document, a spreadsheet of a reserve's members, or - for standard input.
+    file: PathBuf,
+    /// Print what the HTTP job returns as its result.
+    #[arg(long)]
+    json: bool,
+    /// How many threads compute. The result does not depend on it. Default: one a core
+    #[arg(long, env = "GRIDCLEAR_THREADS", value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten, next_help_heading = "In place of the document's own")]
+    overrides: Overrides,
+}
+
+impl RunProgram {
+    pub fn run(self) -> Result<()> {
+        use_threads(self.threads.map(usize::from))?;
+        let read = Program::read(&contents(&self.file)?, &self.overrides, None);
+        let program = read.map_err(Error::from).with_context(|| self.file.display().to_string())?;
+        let request = program.request();
+        let timed = Sampling { max_seconds: request.max_seconds, ..Sampling::default() };
+        let sampling = program.sampling().unwrap_or(&timed);
+        let result = with_a_bar(&name_of(&request.kind), sampling, |watch| program.run(watch))?;
+        if self.json { print_json(&result) } else { print(&tables::program(&result)) }
+    }
+}

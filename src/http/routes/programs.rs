@@ -1,0 +1,51 @@
+//! Asking for a program.
+
+use std::num::NonZeroUsize;
+
+use axum::extract::State;
+use axum::http::StatusCode;
+
+use crate::http::App;
+use crate::http::access::Operator;
+use crate::http::input::Query;
+use crate::http::once::{Creation, Halt, Made};
+use crate::http::upload::Upload;
+use crate::market::Faults;
+use crate::programs::{Overrides, Program};
+use crate::store::{Job, SealedProgram};
+
+/// Run a program
+///
+/// Queues a program of any kind as a job. A CSV body lists the members of a `reserve`, whose other
+/// fields then go in the query. For operators.
+#[utoipa::path(post, path = "/v1/programs", tag = "jobs", params(Overrides),
+    request_body(content((Program = "application/json"), (String = "text/csv"))),
+    responses((status = ACCEPTED, description = "Queued", body = Job, headers(("Location" = String, description = "The job's path")))))]
+pub(super) async fn run_program(
+    State(app): State<App>,
+    _: Operator,
+    Query(overrides): Query<Overrides>,
+    Creation(once, upload): Creation,
+) -> Result<Made, Halt> {
+    let (most, shared) = (app.limits.max_queued_jobs as u64, app.clone());
+    app.store.check_queue(most).await?;
+    let (program, webhook) = app.compute(move || Ok(read(&upload, overrides, &shared)?)).await?;
+    let mut transaction = once.begin(&app).await?;
+    let job = transaction.add_program(program, webhook.as_deref(), most).await?;
+    let path = Some(format!("/v1/jobs/{}", job.id));
+    once.commit(transaction, Made::new(StatusCode::ACCEPTED, path, &job)).await
+}
+
+fn read(
+    upload: &Upload,
+    overrides: Overrides,
+    app: &App,
+) -> Result<(SealedProgram, Option<String>), Faults> {
+    let encoding = overrides.encoding.clone().or(upload.options(Default::default()).encoding);
+    let seconds = NonZeroUsize::new(app.limits.max_job_seconds);
+    let mut program = Program::read(&upload.bytes, &Overrides { encoding, ..overrides }, seconds)?;
+    let mut faults = Faults::default();
+    app.limits.check_program(&program.demands(), &mut faults);
+    let webhook = program.take_webhook().map(|url| app.admit_webhook(url, &mut faults));
+    faults.or(()).map(|()| (SealedProgram::of(&program), webhook))
+}

@@ -1,0 +1,122 @@
+//! Loads that cannot be interrupted, priced by the relaxation of their schedule (Dahlin, chapter 5).
+
+mod day;
+mod document;
+mod relaxation;
+mod result;
+mod schedule;
+
+pub(crate) use document::FlexibleLoads;
+pub(super) use document::read;
+pub(crate) use result::FlexibleLoadsResult;
+
+use self::day::{Day, Starts, Task, mean, running_sums};
+use self::result::{Operation, Timing};
+use super::result::{Due, exactly, payments};
+use super::{Demands, Ledger, Model, ProgramResult, Run, Terms};
+use crate::error::Result;
+use crate::market::{Faults, Warning, by_id};
+
+impl Model for FlexibleLoads {
+    fn terms(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+
+    fn check(&self, faults: &mut Faults) {
+        self.check_all(faults);
+    }
+
+    fn sort(&mut self) {
+        self.loads.sort_by(|a, b| by_id(&a.id, &b.id));
+    }
+
+    fn demands(&self) -> Demands {
+        Demands {
+            seconds: self.max_seconds,
+            members: ("loads", self.loads.len()),
+            steps: ("periods", self.periods as usize),
+            lists: 4 * self.loads.len(),
+            ..Demands::default()
+        }
+    }
+
+    fn run(&self, run: &mut Run) -> Result<ProgramResult> {
+        let day = Day::new(self);
+        let (shares, energy_price) = relaxation::relax(&day)?;
+        let prices = running_sums(energy_price.iter().map(|price| price * day.hours));
+        let whole = schedule::rounded(&day, &shares, &prices, run.stop)?;
+        let (relaxed, scheduled) = (operation(&day, &shares), operation(&day, &whole));
+        let (mut loads, mut dues, mut prompt) = (Vec::new(), Vec::<Due>::new(), Vec::new());
+        for (i, (load, task)) in self.loads.iter().zip(&day.tasks).enumerate() {
+            loads.push(timing(&load.id, task, &prices, &shares[i], &whole[i]));
+            dues.push((
+                &load.id,
+                mean(&shares[i], |start| task.utility(start)),
+                exactly(-mean(&shares[i], |start| task.bill(start, &prices))),
+            ));
+            prompt.push(whole[i].iter().map(|_| (task.prompt_start, 1.0)).collect());
+        }
+        // The generator is paid for all that it could deliver, which balances only because the
+        // price is zero wherever some is spilt.
+        let supply = relaxed.thermal.iter().zip(&day.renewable).map(|(a, b)| (a + b) * day.hours);
+        let earned = supply.zip(&energy_price).map(|(energy, price)| energy * price).sum();
+        dues.push((self.generator(), -day.total_cost(&relaxed.demand), exactly(earned)));
+        dues.sort_by(|a, b| by_id(a.0, b.0));
+        let idle: Vec<String> =
+            loads.iter().filter(|it| it.start.is_none()).map(|it| it.id.clone()).collect();
+        let summary = "these loads do not run, for they would cost more than they are worth or overload the plant";
+        let warning = (!idle.is_empty()).then(|| Warning::naming("not_scheduled", summary, idle));
+        let (demand_on_arrival, gap) = (day.demand(&prompt), relaxed.welfare - scheduled.welfare);
+        Ok(ProgramResult::FlexibleLoads(FlexibleLoadsResult {
+            energy_price,
+            welfare_gap: if gap > 1e-12 * relaxed.welfare { gap } else { 0.0 },
+            relaxed,
+            scheduled,
+            peak_on_arrival: peak(&demand_on_arrival),
+            demand_on_arrival,
+            loads,
+            ledger: Ledger::new(
+                &self.terms,
+                payments(&dues, 0.0, &self.terms),
+                warning.into_iter().collect(),
+            ),
+        }))
+    }
+}
+
+fn peak(demand: &[f64]) -> f64 {
+    demand.iter().copied().fold(0.0, f64::max)
+}
+
+fn operation(day: &Day, plan: &[Starts]) -> Operation {
+    let demand = day.demand(plan);
+    Operation {
+        welfare: day.welfare(plan),
+        thermal: demand.iter().enumerate().map(|(t, &it)| day.thermal_power(t, it)).collect(),
+        peak: peak(&demand),
+        demand,
+    }
+}
+
+/// Theorem 17. The flexibility prices are the discomforts. That a load runs at most once is the
+/// early constraint of the last period, so that price also holds the load's surplus. The activation
+/// price charges for the energy and for all of those, which leaves the load paying for its energy.
+fn timing(id: &str, task: &Task, prices: &[f64], relaxed: &Starts, whole: &Starts) -> Timing {
+    let (periods, energy) = (task.early.len(), |start| task.bill(start, prices));
+    let surplus = task.surplus(prices);
+    let activation = |start| {
+        task.starts.contains(&start).then(|| energy(start) + task.discomfort[start] + surplus)
+    };
+    let (mut start_probability, mut early_price) = (vec![0.0; periods], task.early.clone());
+    relaxed.iter().for_each(|&(start, share)| start_probability[start] = share);
+    early_price[periods - 1] += surplus;
+    Timing {
+        id: id.into(),
+        start: whole.first().map(|&(start, _)| start + 1),
+        scheduled_payment: 0.0 - mean(whole, energy),
+        start_probability,
+        activation_price: (0..periods).map(activation).collect(),
+        early_price,
+        late_price: task.late.clone(),
+    }
+}

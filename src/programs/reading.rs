@@ -1,0 +1,172 @@
+//! Bytes to a checked program.
+
+use std::num::NonZeroUsize;
+
+use clap::Args;
+use serde::{Deserialize, Serialize};
+use utoipa::IntoParams;
+
+use super::{Kind, Program, Terms, check};
+use crate::formats::json::{Fields, Json, Read, choice};
+use crate::formats::{Decimal, ReadOptions, csv, is_json, parse_json};
+use crate::game::{Bound, Method};
+use crate::market::{Faults, Place};
+
+/// How to read a program, and fields that replace its own.
+#[derive(Debug, Clone, Default, Args, Serialize, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct Overrides {
+    /// For `reserve`: the shortfall that costs nothing.
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
+    pub leeway: Option<f64>,
+    /// For `reserve`: the penalty for each unit beyond it.
+    #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
+    pub penalty_rate: Option<f64>,
+    /// Exact, or one of the samplers.
+    #[arg(long)]
+    #[param(inline)]
+    pub method: Option<Method>,
+    /// The inequality behind `error_bound`.
+    #[arg(long)]
+    #[param(inline)]
+    pub bound: Option<Bound>,
+    /// The same seed gives the same result, on any number of threads.
+    #[arg(long)]
+    pub seed: Option<u64>,
+    /// The probability that all members are within their bounds at once.
+    #[arg(long)]
+    pub confidence: Option<f64>,
+    /// Stop when the norm of the standard errors is this share of the norm of the payments.
+    #[arg(long)]
+    pub tolerance: Option<f64>,
+    /// In place of `tolerance`: stop when every error bound is below this much money.
+    #[arg(long)]
+    pub max_error: Option<f64>,
+    /// The most coalition values to compute.
+    #[arg(long)]
+    pub max_evaluations: Option<u64>,
+    /// The most time to compute for.
+    #[arg(long)]
+    pub max_seconds: Option<f64>,
+    /// The currency. An ISO 4217 code also sets the decimals of an amount.
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    /// The encoding of text that is neither UTF-8 nor UTF-16, such as windows-1252.
+    #[arg(long)]
+    pub encoding: Option<String>,
+    /// The decimal mark of a CSV file whose numbers leave it open.
+    #[arg(long)]
+    #[param(inline)]
+    pub decimal: Option<Decimal>,
+}
+
+impl Overrides {
+    fn apply(&self, json: &mut Json) -> Result<(), Faults> {
+        let Json::Object(entries) = json else { return Ok(()) };
+        // JSON has no word for a number that is not finite, so it would pass for absent.
+        let mut faults = Faults::default();
+        for (name, number) in [
+            ("leeway", self.leeway),
+            ("penalty_rate", self.penalty_rate),
+            ("confidence", self.confidence),
+            ("tolerance", self.tolerance),
+            ("max_error", self.max_error),
+            ("max_seconds", self.max_seconds),
+        ] {
+            number.iter().for_each(|&number| _ = faults.number(&Place::new(name), number));
+        }
+        let fields = Self { currency: None, encoding: None, decimal: None, ..self.clone() };
+        let given = Json::parse(&serde_json::to_string(&fields).expect("plain data"))?;
+        let Json::Object(given) = given else { unreachable!("a struct is an object") };
+        for (name, value) in given.into_iter().filter(|(_, value)| *value != Json::Null) {
+            entries.retain(|(key, _)| *key != name);
+            entries.push((name, value));
+        }
+        faults.or(())
+    }
+}
+
+choice!(Kind);
+
+impl Terms {
+    pub(super) fn read_fields(fields: &mut Fields) -> Self {
+        Self { units: fields.or_default("units"), webhook_url: fields.optional("webhook_url") }
+    }
+}
+
+impl Program {
+    /// Reads a document, or a spreadsheet of a reserve's members. A server passes the most seconds
+    /// that it allows a job, which may be less than the default.
+    pub fn read(
+        bytes: &[u8],
+        overrides: &Overrides,
+        server_seconds: Option<NonZeroUsize>,
+    ) -> Result<Self, Faults> {
+        let Overrides { encoding, decimal, .. } = overrides.clone();
+        let options = ReadOptions { encoding, decimal, ..ReadOptions::default() };
+        if is_json(bytes) {
+            return Self::from_json(parse_json(bytes, &options)?, overrides, server_seconds);
+        }
+        let (members, locate) = csv::read_members(bytes, &options)?;
+        let fields = [("kind", Json::Text("reserve".into())), ("participants", members)];
+        let json = Json::Object(fields.map(|(name, value)| (name.into(), value)).into());
+        Self::from_json(json, overrides, server_seconds).map_err(|faults| faults.relocated(locate))
+    }
+
+    fn from_json(
+        mut json: Json,
+        overrides: &Overrides,
+        server_seconds: Option<NonZeroUsize>,
+    ) -> Result<Self, Faults> {
+        overrides.apply(&mut json)?;
+        let (kind, mut faults) = (kind_of(&json)?, Faults::default());
+        let seconds = server_seconds.map_or(f64::INFINITY, |most| most.get() as f64);
+        let read = Fields::read(&json, &Place::default(), &mut faults, |fields| {
+            fields.required::<Kind>("kind");
+            Some(Self::read_fields(kind, fields, seconds))
+        });
+        let Some(mut program) = read else { return Err(faults) };
+        let (model, whole) = (program.model(), Place::new("units"));
+        let terms = model.terms();
+        terms.units.currency = overrides.currency.clone().unwrap_or(terms.units.currency.clone());
+        faults.name(&whole.field("power"), &terms.units.power);
+        faults.name(&whole.field("currency"), &terms.units.currency);
+        if terms.webhook_url.is_some() && server_seconds.is_none() {
+            faults.add(&Place::new("webhook_url"), "is for the server only");
+        }
+        if check::fits(&model.demands(), &mut faults) {
+            model.check(&mut faults);
+        }
+        model.sort();
+        faults.or(program)
+    }
+
+    fn read_fields(kind: Kind, fields: &mut Fields, seconds: f64) -> Self {
+        use super::{
+            flexible_loads, group_purchase, load_following, random_power, reserve, two_stage,
+        };
+        match kind {
+            Kind::Reserve => Self::Reserve(reserve::read(fields, seconds)),
+            Kind::LoadFollowing => Self::LoadFollowing(load_following::read(fields, seconds)),
+            Kind::GroupPurchase => Self::GroupPurchase(group_purchase::read(fields, seconds)),
+            Kind::RandomPower => Self::RandomPower(random_power::read(fields, seconds)),
+            Kind::TwoStage => Self::TwoStage(two_stage::read(fields, seconds)),
+            Kind::FlexibleLoads => Self::FlexibleLoads(flexible_loads::read(fields, seconds)),
+        }
+    }
+}
+
+/// Without a kind, nothing can be said of the other fields.
+fn kind_of(json: &Json) -> Result<Kind, Faults> {
+    let mut faults = Faults::default();
+    let kind = match (json, json.get("kind")) {
+        (_, Some(kind)) => Kind::read(kind, &Place::new("kind"), &mut faults),
+        (Json::Object(_), None) => {
+            return Err(Faults::one("kind", "is required, such as `reserve`"));
+        }
+        _ => Fields::read(json, &Place::default(), &mut faults, |_| Kind::default()),
+    };
+    faults.or(kind)
+}

@@ -1,0 +1,107 @@
+//! The penalty for a reserve that fell short, shared by Shapley value (O'Brien, section IV.A).
+
+mod game;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use self::game::Penalty;
+use super::check::Ids;
+use super::{Demands, Ledger, Model, ProgramResult, Run, Sampled, Terms, sharing};
+use crate::error::Result;
+use crate::formats::json::{Fields, read_fields};
+use crate::game::{Game, Sampling};
+use crate::market::{Faults, Place, by_id};
+
+/// A coalition costs one addition.
+const CHEAP_EXACT_PLAYERS: usize = 24;
+
+/// Members promised reductions and delivered others.
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct Reserve {
+    /// The shortfall of all members together that costs nothing.
+    leeway: f64,
+    /// The penalty for each unit beyond it.
+    penalty_rate: f64,
+    participants: Vec<Participant>,
+    #[serde(flatten)]
+    pub sampling: Sampling,
+    #[serde(flatten)]
+    terms: Terms,
+}
+
+/// One member's reduction.
+#[derive(Debug, Default, Serialize, ToSchema)]
+#[schema(as = ReserveParticipant)]
+struct Participant {
+    id: String,
+    promised: f64,
+    /// Negative if it used more than usual.
+    delivered: f64,
+}
+
+/// Who bears the penalty. A member that made up for others receives a payment.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct ReserveResult {
+    /// What was promised, less what was delivered.
+    pub shortfall: f64,
+    /// Minus the sum of the payments.
+    pub penalty: f64,
+    #[serde(flatten)]
+    pub sampled: Sampled,
+    #[serde(flatten)]
+    pub ledger: Ledger,
+}
+
+read_fields!(Participant { required: id, promised, delivered; });
+
+pub(super) fn read(fields: &mut Fields, most_seconds: f64) -> Reserve {
+    Reserve {
+        leeway: fields.required("leeway"),
+        penalty_rate: fields.required("penalty_rate"),
+        participants: fields.required("participants"),
+        sampling: Sampling::read_fields(fields, most_seconds),
+        terms: Terms::read_fields(fields),
+    }
+}
+
+impl Model for Reserve {
+    fn terms(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+
+    fn check(&self, faults: &mut Faults) {
+        faults.not_negative(&Place::new("leeway"), self.leeway);
+        faults.not_negative(&Place::new("penalty_rate"), self.penalty_rate);
+        for (it, place) in
+            Ids::default().of("participants", &self.participants, |it| &it.id, faults)
+        {
+            faults.not_negative(&place.field("promised"), it.promised);
+            faults.number(&place.field("delivered"), it.delivered);
+        }
+        self.sampling.check_for(self.participants.len(), faults);
+    }
+
+    fn sort(&mut self) {
+        self.participants.sort_by(|a, b| by_id(&a.id, &b.id));
+    }
+
+    fn demands(&self) -> Demands {
+        Demands {
+            seconds: self.sampling.max_seconds,
+            members: ("participants", self.participants.len()),
+            enumerated: sharing::enumerated(&self.sampling, self.participants.len()),
+            ..Demands::default()
+        }
+    }
+
+    fn run(&self, run: &mut Run) -> Result<ProgramResult> {
+        let shortfalls = self.participants.iter().map(|it| it.promised - it.delivered).collect();
+        let game = Penalty::new(shortfalls, self.leeway, self.penalty_rate);
+        let ids: Vec<&str> = self.participants.iter().map(|it| it.id.as_str()).collect();
+        let (sampled, ledger) =
+            run.share((&game, CHEAP_EXACT_PLAYERS), &ids, &self.sampling, &self.terms)?;
+        let (shortfall, penalty) = (game.shortfall, 0.0 - game.total());
+        Ok(ProgramResult::Reserve(ReserveResult { shortfall, penalty, sampled, ledger }))
+    }
+}

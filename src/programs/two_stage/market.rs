@@ -1,0 +1,118 @@
+//! What everybody offers in each stage.
+
+use super::document::{Load, Sites, TwoStage};
+use crate::clearing::{Model, Offer, typical};
+use crate::error::Result;
+use crate::market::{Block, Faults, Network, Side};
+use crate::programs::cost::Cost;
+
+const NOTHING: Block =
+    Block { side: Side::Sell, quantity: 0.0, price: Some(0.0), curvature: 0.0, firm: false };
+/// A load's purchase is worth only the reliefs that it saves.
+const PURCHASE: Block = Block { side: Side::Buy, quantity: f64::INFINITY, ..NOTHING };
+
+/// The members are the generators and then the loads. An offer's `owner` is its member.
+pub(super) struct Market {
+    pub network: Network,
+    pub buses: Vec<usize>,
+    /// With an offer for each member.
+    pub day_ahead: Model,
+    pub scenarios: Vec<Scenario>,
+}
+
+pub(super) struct Scenario {
+    /// Each generator's ancillary plant and its renewable, and then each load's purchase.
+    pub offers: Vec<Offer>,
+    /// By load.
+    pub needs: Vec<Need>,
+}
+
+/// What a load must buy or do without.
+pub(super) struct Need {
+    pub power: f64,
+    /// Demand response, and then blackout.
+    pub reliefs: Vec<Block>,
+}
+
+fn block(cost: Option<&Cost>, scenario: usize) -> Block {
+    cost.map_or(NOTHING, |cost| cost.at(scenario))
+}
+
+impl Need {
+    fn of(load: &Load, scenario: usize) -> Self {
+        Self {
+            power: load.demand.at(scenario)
+                - load.renewable.as_ref().map_or(0.0, |it| it.at(scenario)),
+            reliefs: [&load.demand_response, &load.blackout]
+                .map(|it| block(it.as_ref(), scenario))
+                .into(),
+        }
+    }
+}
+
+impl Market {
+    pub fn new(document: &TwoStage) -> Result<Self> {
+        let TwoStage { generators, loads, probabilities, .. } = document;
+        let Sites { network, buses } = document.sites(&mut Faults::default());
+        let offer = |(owner, block): (usize, Block)| Offer {
+            bid: owner,
+            owner,
+            bus: buses[owner],
+            block,
+            stored: false,
+        };
+        let purchases = || (generators.len()..buses.len()).map(|load| (load, PURCHASE));
+        let primaries = generators.iter().map(|it| block(it.primary.as_ref(), 0)).enumerate();
+        let scenario = |scenario: usize| {
+            let plants = generators.iter().enumerate().flat_map(|(i, it)| {
+                let renewable = it.renewable.as_ref().map_or(0.0, |it| it.at(scenario));
+                [
+                    (i, block(it.ancillary.as_ref(), scenario)),
+                    (i, Block { quantity: renewable, ..NOTHING }),
+                ]
+            });
+            Scenario {
+                offers: plants.chain(purchases()).map(offer).collect(),
+                needs: loads.iter().map(|load| Need::of(load, scenario)).collect(),
+            }
+        };
+        let scenarios: Vec<Scenario> = (0..probabilities.len()).map(scenario).collect();
+        let mut day_ahead = Model::of_network(&network)?;
+        day_ahead.offers = primaries.chain(purchases()).map(offer).collect();
+        let needs = scenarios.iter().flat_map(|it| &it.needs);
+        day_ahead.power_unit = typical(needs.map(|need| need.power));
+        let mut market = Self { network, buses, day_ahead, scenarios };
+        let unit = market.day_ahead.power_unit;
+        let price_unit = typical(market.blocks().map(|block| block.cost(unit) / unit));
+        market.day_ahead.price_unit = price_unit;
+        Ok(market)
+    }
+
+    fn blocks(&mut self) -> impl Iterator<Item = &mut Block> {
+        let later = self.scenarios.iter_mut().flat_map(|Scenario { offers, needs }| {
+            offers
+                .iter_mut()
+                .map(|it| &mut it.block)
+                .chain(needs.iter_mut().flat_map(|it| &mut it.reliefs))
+        });
+        self.day_ahead.offers.iter_mut().map(|it| &mut it.block).chain(later)
+    }
+
+    /// The members before the loads.
+    pub fn generators(&self) -> usize {
+        self.buses.len() - self.scenarios[0].needs.len()
+    }
+
+    /// Makes the market one in which only a last relief, that of going unserved, costs anything.
+    pub fn price_only_the_unserved(&mut self) {
+        for block in self.blocks() {
+            (block.price, block.curvature) = (Some(0.0), 0.0);
+        }
+        let unserved =
+            Block { quantity: f64::INFINITY, price: Some(self.day_ahead.price_unit), ..NOTHING };
+        self.scenarios
+            .iter_mut()
+            .flat_map(|it| &mut it.needs)
+            .for_each(|it| it.reliefs.push(unserved));
+    }
+}

@@ -1,0 +1,139 @@
+//! A day-ahead and a real-time market, cleared together over scenarios (Dahlin, chapters 3 and 4).
+
+mod document;
+mod market;
+mod outcome;
+mod plan;
+mod report;
+mod result;
+mod stage;
+
+pub(crate) use document::TwoStage;
+pub(super) use document::read;
+pub(crate) use result::TwoStageResult;
+
+use self::market::Market;
+use self::outcome::{Outcome, Reader};
+use self::plan::Plan;
+use self::report::Report;
+use super::{Demands, Model, ProgramResult, Run, Terms, check};
+use crate::error::{Error, Imbalance, Infeasibility, Result};
+use crate::game::Stop;
+use crate::market::document::NetworkDocument;
+use crate::market::{Faults, Warning, by_id};
+
+/// A scenario that weighs less than this share of the mean has no say in the day ahead to speak of,
+/// and its prices would be rounding divided by its weight.
+const WEIGHTLESS: f64 = 1e-4;
+
+impl Model for TwoStage {
+    fn terms(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+
+    fn check(&self, faults: &mut Faults) {
+        self.check_all(faults);
+    }
+
+    fn sort(&mut self) {
+        self.generators.sort_by(|a, b| by_id(&a.id, &b.id));
+        self.loads.sort_by(|a, b| by_id(&a.id, &b.id));
+        if let Some(network) = &mut self.network {
+            network.buses.sort_by(|a, b| by_id(&a.id, &b.id));
+            network.lines.sort_by(|a, b| by_id(&a.id, &b.id));
+            network.links.sort_by(|a, b| by_id(&a.id, &b.id));
+        }
+    }
+
+    fn demands(&self) -> Demands {
+        let members = self.generators.len() + self.loads.len();
+        Demands {
+            seconds: self.max_seconds,
+            members: (
+                if self.loads.len() > self.generators.len() { "loads" } else { "generators" },
+                members,
+            ),
+            steps: ("probabilities", self.probabilities.len()),
+            lists: 4 * members + self.network.as_ref().map_or(0, NetworkDocument::size),
+            enumerated: 0,
+            buses: self.network.as_ref().map_or(0, |network| network.buses.len()),
+        }
+    }
+
+    fn run(&self, &mut Run { stop, .. }: &mut Run) -> Result<ProgramResult> {
+        let (market, probabilities) = (Market::new(self)?, check::normalised(&self.probabilities));
+        let mut plan = Plan::new(&market, &probabilities, self.risk);
+        let Some(best) = plan.solve_evenly(stop)? else {
+            return Err(Error::Infeasible(self.diagnose(stop)?));
+        };
+        let reader = Reader::new(&plan, &best);
+        let day_ahead =
+            reader.day_ahead(plan.day_ahead.as_ref().expect("both stages were planned"));
+        let mut scenarios: Vec<Outcome> =
+            plan.recourses.iter().map(|it| reader.real_time(it)).collect();
+        let weights: Vec<f64> = plan.recourses.iter().map(|it| it.weight(&best.duals)).collect();
+        // With a risk weight of 1 these are all that are not in the tail. Clearing each on its own
+        // gives the limit of theorem 15's prices.
+        let weightless: Vec<usize> =
+            (0..weights.len()).filter(|&i| weights[i] < WEIGHTLESS).collect();
+        let mut is_even = plan.is_even;
+        if !weightless.is_empty() {
+            let mut later = Plan::after(&market, &best.x, &weightless);
+            let failure = || Error::Numerical("a scenario could not be cleared on its own".into());
+            let best = later.solve_evenly(stop)?.ok_or_else(failure)?;
+            is_even &= later.is_even;
+            let reader = Reader::new(&later, &best);
+            later.recourses.iter().for_each(|it| scenarios[it.scenario] = reader.real_time(it));
+        }
+        let weights = match self.risk {
+            Some(_) => {
+                weights.iter().map(|&it| if it > 1e-9 { it / plan.scale } else { 0.0 }).collect()
+            }
+            None => probabilities.clone(),
+        };
+        let report = Report {
+            document: self,
+            market: &market,
+            probabilities: &probabilities,
+            day_ahead,
+            scenarios,
+        };
+        let mut result = report.result(weights);
+        let message =
+            "the optimum may have only about six digits, and ties may not be shared pro rata";
+        result.ledger.warnings.extend((!is_even).then(|| Warning::new("inexact", message)));
+        Ok(ProgramResult::TwoStage(result))
+    }
+}
+
+impl TwoStage {
+    /// The least demand that would have to go unserved.
+    fn diagnose(&self, stop: &Stop) -> Result<Infeasibility> {
+        let (mut market, count) = (Market::new(self)?, self.probabilities.len());
+        market.price_only_the_unserved();
+        let mut plan = Plan::new(&market, &vec![1.0 / count as f64; count], None);
+        let Some(best) = plan.solve(stop)? else {
+            let cause = "its phase shifts or its links' minimums leave no flow within the limits";
+            return Err(Error::invalid("network", cause));
+        };
+        let (reader, buses) = (Reader::new(&plan, &best), &market.network.buses);
+        let mut short = vec![vec![0.0; count]; buses.len()];
+        for recourse in &plan.recourses {
+            let loads = reader
+                .real_time(recourse)
+                .reliefs
+                .into_iter()
+                .zip(&market.buses[market.generators()..]);
+            loads.for_each(|(reliefs, &bus)| short[bus][recourse.scenario] += reliefs[2]);
+        }
+        let short = buses.iter().zip(short).filter(|(_, short)| short.iter().any(|&it| it > 0.0));
+        let buses = short.map(|(bus, short)| Imbalance {
+            id: bus.id.clone(),
+            short,
+            excess: vec![0.0; count],
+            by_scenario: true,
+        });
+        let unit = self.terms.units.power.clone();
+        Ok(Infeasibility { buses: buses.collect(), unit, ..Infeasibility::default() })
+    }
+}

@@ -1,0 +1,69 @@
+//! A two-stage market's result.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::programs::Ledger;
+
+/// Prices, dispatch and payments in both stages. Each list has an entry for each scenario.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct TwoStageResult {
+    /// What was minimised. Without `risk` it is `expected_cost`.
+    pub objective: f64,
+    pub expected_cost: f64,
+    /// With `risk`.
+    pub cvar: Option<f64>,
+    /// Of both stages together.
+    pub cost: Vec<f64>,
+    /// The probabilities as the planner weighs them. Without `risk` they are the real ones.
+    pub weights: Vec<f64>,
+    /// Minus the sum of the payments: the congestion rent.
+    pub operator_surplus: Vec<f64>,
+    pub expected_operator_surplus: f64,
+    pub buses: Vec<StagePrices>,
+    /// The lines, and then the links.
+    pub lines: Vec<StageFlows>,
+    pub generators: Vec<Position>,
+    pub loads: Vec<Position>,
+    #[serde(flatten)]
+    pub ledger: Ledger,
+}
+
+/// For a unit of energy, not weighted by probability.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct StagePrices {
+    pub id: String,
+    pub day_ahead_price: f64,
+    pub real_time_price: Vec<f64>,
+}
+
+/// Positive from `from` to `to`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct StageFlows {
+    pub id: String,
+    pub day_ahead_flow: f64,
+    /// The whole flow, not its change.
+    pub real_time_flow: Vec<f64>,
+}
+
+/// Power is positive into the network, and a payment is positive when it is received.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = StagePosition)]
+pub(crate) struct Position {
+    pub id: String,
+    pub day_ahead_power: f64,
+    /// On top of that.
+    pub real_time_power: Vec<f64>,
+    /// For a generator that has any: the renewable part of `real_time_power`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub renewable: Option<Vec<f64>>,
+    /// For a load that has any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub demand_response: Option<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blackout: Option<Vec<f64>>,
+    pub day_ahead_payment: f64,
+    pub real_time_payment: Vec<f64>,
+    /// Of both stages together.
+    pub expected_payment: f64,
+}
