@@ -18,6 +18,7 @@ pub(crate) use backstop::never_trade;
 pub(crate) use day::{ClearedDay, Day, DayOptimiser};
 pub(crate) use model::{Model, Offer, typical};
 pub(crate) use optimiser::{Dispatch, Limit, Optimiser};
+pub(crate) use prices::keep_content;
 pub use result::{BidResult, BusResult, Clearing, LineResult};
 
 use self::diagnosis::Diagnosis;

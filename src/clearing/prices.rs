@@ -194,7 +194,7 @@ impl<'a> Duals<'a> {
 
 /// Limits the steps so that a column stays content at `x`. `entries` say how each step raises the
 /// price that it faces, and `room` is its reduced cost.
-pub(super) fn keep_content(
+pub(crate) fn keep_content(
     steps: &mut Program,
     entries: Vec<(usize, f64)>,
     column: &Column,

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Instant;
 
 use crate::error::{Error, Result};
+use crate::solver::Interrupt;
 
 #[derive(Debug)]
 pub(crate) struct Stop {
@@ -27,6 +28,14 @@ impl Stop {
     /// Puts the clock forward, but never back.
     pub(super) fn skip_to(&self, seconds: f64) {
         self.earlier.fetch_add((1e9 * (seconds - self.elapsed())) as u64, Ordering::Relaxed);
+    }
+
+    /// The same limits, for a solver to keep.
+    pub fn interrupt(&self) -> Interrupt {
+        let (earlier, cancelled) =
+            (self.earlier.load(Ordering::Relaxed).into(), self.cancelled.clone());
+        let copy = Self { earlier, cancelled, ..*self };
+        Interrupt::new(move || copy.check())
     }
 
     pub fn check(&self) -> Result<()> {

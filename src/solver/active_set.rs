@@ -16,6 +16,18 @@ const MOST_REFINEMENTS: usize = 20;
 /// Keeps the equations solvable when ties or repeated rows make them singular.
 const REGULARISER: f64 = 1e-7;
 
+/// What joins a program's blocks, and so is eliminated last: its first columns, and then its rows from
+/// one on.
+#[derive(Clone, Copy)]
+pub(crate) struct Joints {
+    pub columns: usize,
+    pub first_row: usize,
+}
+
+impl Joints {
+    pub const NONE: Self = Self { columns: 0, first_row: usize::MAX };
+}
+
 /// The bound that a column or row is held at, if any.
 type Held = Option<f64>;
 
@@ -33,19 +45,19 @@ pub(super) fn finish_in_order(
     start: &Solution,
     order: &[usize],
 ) -> Option<Solution> {
-    search(program, start, (order, 0))
+    search(program, start, (order, Joints::NONE))
 }
 
-/// As `finish`, where the first columns are in many rows. They are eliminated last.
-pub(super) fn finish_with_shared(
+/// As `finish`, for blocks that are joined in this way.
+pub(super) fn finish_blocks(
     program: &Program,
     start: &Solution,
-    shared: usize,
+    joints: Joints,
 ) -> Option<Solution> {
-    search(program, start, (&Vec::from_iter(0..program.rows.len()), shared))
+    search(program, start, (&Vec::from_iter(0..program.rows.len()), joints))
 }
 
-fn search(program: &Program, start: &Solution, order: (&[usize], usize)) -> Option<Solution> {
+fn search(program: &Program, start: &Solution, order: (&[usize], Joints)) -> Option<Solution> {
     let reduced = program.reduced_costs(start);
     let columns = program.columns.iter().zip(&start.x).zip(reduced);
     let mut columns: Vec<Held> =
@@ -108,7 +120,7 @@ fn solve_equations(
     program: &Program,
     columns: &[Held],
     rows: &[Held],
-    (order, shared): (&[usize], usize),
+    (order, joints): (&[usize], Joints),
     start: &Solution,
 ) -> Option<(Solution, bool)> {
     let free: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_none()).collect();
@@ -120,7 +132,7 @@ fn solve_equations(
     if free.is_empty() && held.is_empty() {
         return Some((solution, true));
     }
-    let mut factors = factorise(program, &free, &held, free.partition_point(|&j| j < shared))?;
+    let mut factors = factorise(program, &free, &held, joints)?;
     let mut previous = f64::INFINITY;
     for pass in 0.. {
         let reduced = program.reduced_costs(&solution);
@@ -149,7 +161,7 @@ fn factorise(
     program: &Program,
     free: &[usize],
     held: &[(usize, f64)],
-    shared: usize,
+    joints: Joints,
 ) -> Option<QDLDLFactorisation> {
     let mut position = vec![None; program.columns.len()];
     let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
@@ -170,8 +182,10 @@ fn factorise(
     }
     let size = free.len() + held.len();
     let signs = (0..size).map(|k| if k < free.len() { 1 } else { -1 }).collect();
+    let shared = free.partition_point(|&j| j < joints.columns);
+    let own = free.len() + held.partition_point(|&(i, _)| i < joints.first_row);
     let settings = QDLDLSettings {
-        perm: Some((shared..size).chain(0..shared).collect()),
+        perm: Some((shared..own).chain(0..shared).chain(own..size).collect()),
         Dsigns: Some(signs),
         ..QDLDLSettings::default()
     };

@@ -4,6 +4,7 @@ mod active_set;
 pub(crate) mod decomposition;
 pub(crate) mod exclusive;
 pub(crate) mod integer;
+mod interrupt;
 pub(crate) mod kernel;
 mod linear;
 mod null_space;
@@ -12,6 +13,7 @@ mod sifting;
 pub(crate) mod sparse;
 pub(crate) mod staged;
 
+pub(crate) use interrupt::Interrupt;
 pub(crate) use null_space::null_space;
 pub(crate) use quadratic::rough;
 
@@ -219,7 +221,8 @@ impl Solver {
         let program = &self.program;
         let start = self.start.take();
         if self.sparse
-            && let Some(best) = sparse::barrier::solve(program, start.as_deref())
+            && let Some(best) =
+                sparse::barrier::solve(program, start.as_deref(), &Interrupt::default())
         {
             return Ok(Outcome::Optimal(best));
         }

@@ -4,7 +4,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use super::staged::Curved;
-use super::{Column, Outcome, Program, Solution, active_set, linear};
+use super::{Column, Interrupt, Outcome, Program, Solution, active_set, linear};
 use crate::error::{Error, Result};
 
 /// Bounds beyond this stall an interior-point method, so it first runs without them.
@@ -14,13 +14,15 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcom
     if let Some(solution) = hint.and_then(|hint| active_set::finish(program, hint)) {
         return Ok(Outcome::Optimal(solution));
     }
-    let (mut status, mut rough) = interior_point(program, &[], FAR, Care::Usual)?;
+    let (mut status, mut rough) =
+        interior_point(program, &[], FAR, Care::Usual, &Interrupt::default())?;
     let mut finished = active_set::finish(program, &rough);
     let is_far = |bound: f64| bound.is_finite() && bound.abs() > FAR;
     if finished.is_none()
         && program.columns.iter().any(|column| is_far(column.lower) || is_far(column.upper))
     {
-        (status, rough) = interior_point(program, &[], f64::MAX, Care::Usual)?;
+        (status, rough) =
+            interior_point(program, &[], f64::MAX, Care::Usual, &Interrupt::default())?;
         finished = active_set::finish(program, &rough);
     }
     if let Some(solution) = finished.or((status == SolverStatus::Solved).then_some(rough)) {
@@ -38,7 +40,7 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcom
 
 /// An optimum to a few digits, which touches no bound. None if Clarabel reached no verdict.
 pub(crate) fn rough(program: &Program) -> Option<Outcome> {
-    match interior_point(program, &[], FAR, Care::Usual).ok()? {
+    match interior_point(program, &[], FAR, Care::Usual, &Interrupt::default()).ok()? {
         (SolverStatus::Solved | SolverStatus::AlmostSolved, near) => Some(Outcome::Optimal(near)),
         (SolverStatus::PrimalInfeasible, _) => Some(Outcome::Infeasible),
         _ => None,
@@ -61,9 +63,14 @@ pub(crate) struct Near {
     pub converged: bool,
 }
 
-pub(super) fn near(program: &Program, curved: &[Curved], care: Care) -> Option<Near> {
+pub(super) fn near(
+    program: &Program,
+    curved: &[Curved],
+    care: Care,
+    interrupt: &Interrupt,
+) -> Option<Near> {
     use SolverStatus::{AlmostSolved, InsufficientProgress, MaxIterations, NumericalError, Solved};
-    let (status, solution) = interior_point(program, curved, FAR, care).ok()?;
+    let (status, solution) = interior_point(program, curved, FAR, care, interrupt).ok()?;
     let is_usable = matches!(
         status,
         Solved | AlmostSolved | InsufficientProgress | MaxIterations | NumericalError
@@ -146,6 +153,7 @@ fn interior_point(
     curved: &[Curved],
     farthest: f64,
     care: Care,
+    interrupt: &Interrupt,
 ) -> Result<(SolverStatus, Solution)> {
     let columns = &program.columns;
     let open: Vec<usize> =
@@ -193,6 +201,8 @@ fn interior_point(
     let solver = DefaultSolver::new(&p, &q, &a, &cones.b, &kinds, settings);
     let mut solver =
         solver.map_err(|error| Error::Numerical(format!("Clarabel refused the model: {error}")))?;
+    let asked = interrupt.clone();
+    solver.set_termination_callback(move |_: &_| asked.check().is_err());
     solver.solve();
     for (&j, &value) in open.iter().zip(&solver.solution.x) {
         x[j] = value;

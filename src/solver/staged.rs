@@ -3,8 +3,9 @@
 //! Clarabel comes near the optimum, with a cone for each curved row. Newton's method finishes: each
 //! step is a quadratic program with the rows' tangents, and their curvature in its costs.
 
+use super::active_set::{self, Joints};
 use super::quadratic::{self, Care, Near};
-use super::{Outcome, Program, Row, Solution, Solver, active_set};
+use super::{Interrupt, Outcome, Program, Row, Solution, Solver, sparse};
 use crate::error::{Error, Result};
 
 /// With more rows than this, the simplex method takes ten times as long as Clarabel.
@@ -21,13 +22,12 @@ pub(crate) struct Curved {
     pub curvatures: Vec<(usize, f64)>,
 }
 
-#[derive(Default)]
 pub(crate) struct Staged {
     /// Each block's short rows come before its long ones.
     pub program: Program,
     pub curved: Vec<Curved>,
-    /// The number of columns that the blocks share.
-    pub shared: usize,
+    pub joints: Joints,
+    pub interrupt: Interrupt,
 }
 
 pub(crate) struct Optimum {
@@ -37,9 +37,29 @@ pub(crate) struct Optimum {
 }
 
 impl Staged {
+    /// An empty one.
+    pub fn until(interrupt: Interrupt) -> Self {
+        Self { program: Program::default(), curved: Vec::new(), joints: Joints::NONE, interrupt }
+    }
+
+    /// For a program with few entries in each column, from a point that is nearly feasible.
+    pub fn solve_sparse(&self, start: &[f64]) -> Result<Option<Solution>> {
+        if let Some(best) = sparse::barrier::solve(&self.program, Some(start), &self.interrupt) {
+            return Ok(Some(best));
+        }
+        self.interrupt.check()?;
+        Ok(self.finish(self.approach())?.map(|best| best.solution))
+    }
+
+    /// None unless the optimum was reached exactly.
+    pub fn solve_exactly(&self) -> Result<Option<Solution>> {
+        let best = self.finish(self.approach()).ok().flatten().filter(|best| best.exact.is_some());
+        self.interrupt.check().map(|()| best.map(|best| best.solution))
+    }
+
     /// The optimum to a few digits, if Clarabel finds one.
     pub fn approach(&self) -> Option<Near> {
-        quadratic::near(&self.program, &self.curved, Care::Hasty)
+        quadratic::near(&self.program, &self.curved, Care::Hasty, &self.interrupt)
     }
 
     /// None if nothing is feasible.
@@ -47,10 +67,12 @@ impl Staged {
         if let Some(best) = near.and_then(|near| self.newton(near.solution)) {
             return Ok(Some(best));
         }
-        let near = quadratic::near(&self.program, &self.curved, Care::Utmost);
+        self.interrupt.check()?;
+        let near = quadratic::near(&self.program, &self.curved, Care::Utmost, &self.interrupt);
         if let Some(best) = near.as_ref().and_then(|near| self.newton(near.solution.clone())) {
             return Ok(Some(best));
         }
+        self.interrupt.check()?;
         let is_linear =
             self.curved.is_empty() && self.program.columns.iter().all(|it| it.curvature == 0.0);
         if let Some(near) = near.filter(|near| {
@@ -72,11 +94,14 @@ impl Staged {
 
     fn newton(&self, mut point: Solution) -> Option<Optimum> {
         for _ in 0..MOST_STEPS {
+            self.interrupt.check().ok()?;
             let program = self.tangent_at(&point);
-            let exact =
-                |near: &Solution| active_set::finish_with_shared(&program, near, self.shared);
-            let afresh =
-                || self.curved.first().and_then(|_| quadratic::near(&program, &[], Care::Utmost));
+            let exact = |near: &Solution| active_set::finish_blocks(&program, near, self.joints);
+            let afresh = || {
+                self.curved
+                    .first()
+                    .and_then(|_| quadratic::near(&program, &[], Care::Utmost, &self.interrupt))
+            };
             let next = exact(&point).or_else(|| exact(&afresh()?.solution))?;
             let mut curved = self.curved.iter().flat_map(|it| &it.curvatures);
             if curved.all(|&(j, _)| (next.x[j] - point.x[j]).abs() <= SMALL_STEP) {

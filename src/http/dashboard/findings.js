@@ -115,7 +115,11 @@ const group_purchase = ({ producers, tariff, matchings, units, ...it }) => [
   tariff.length > 0 &&
     table(
       ["Tariff rule", "Class", ...producers.map(({ id }) => id)],
-      tariff.map((rule) => [rule.text, `${rule.class}`, ...rule.unit_prices.map(number)]),
+      tariff.map((rule) => [
+        html("span", { class: "sentence" }, rule.text),
+        `${rule.class}`,
+        ...rule.unit_prices.map(number),
+      ]),
     ),
   matchings.length > 1 &&
     table(
@@ -139,8 +143,8 @@ const random_power = (it) => [
     ...about(it.bidders, {
       "Served from": ({ rank }) => `${rank ?? "never"}`,
       Reliability: ({ reliability }) => `${(100 * reliability).toFixed(1)}%`,
-      "Paid day ahead": (bidder) => money(bidder.day_ahead_payment),
-      "Paid in real time": (bidder) => span(bidder.real_time_payment),
+      "Receives day ahead": (bidder) => money(bidder.day_ahead_payment),
+      "In real time": (bidder) => span(bidder.real_time_payment),
     }),
   }),
   note(
@@ -165,8 +169,8 @@ const two_stage = (it) => [
     about([...it.generators, ...it.loads], {
       "Day-ahead power": (member) => number(member.day_ahead_power),
       "Real-time power": (member) => span(member.real_time_power),
-      "Paid day ahead": (member) => money(member.day_ahead_payment),
-      "Paid in real time": (member) => span(member.real_time_payment),
+      "Receives day ahead": (member) => money(member.day_ahead_payment),
+      "In real time": (member) => span(member.real_time_payment),
     }),
   ),
   note("What a member receives is an expectation. Ranges are over the scenarios."),

@@ -102,7 +102,7 @@ export async function programPage(id, { role }, left) {
   const path = `jobs/${encodeURIComponent(id)}`;
   /** @type {ProgramJob} */
   let job = await get(path);
-  const [body, status, trouble] = [html("div"), html("div"), html("div")];
+  const [body, status, trouble] = [html("div", { class: "findings" }), html("div"), html("div")];
   const cancel = button("Cancel", () =>
     attempt(status, "Cancelling…", () => post(`${path}/cancel`)),
   );

@@ -2,6 +2,7 @@
 
 mod day;
 mod document;
+mod prices;
 mod relaxation;
 mod result;
 mod schedule;
@@ -10,11 +11,12 @@ pub(crate) use document::FlexibleLoads;
 pub(super) use document::read;
 pub(crate) use result::FlexibleLoadsResult;
 
-use self::day::{Day, Starts, Task, mean, running_sums};
+use self::day::{Day, Starts, Task, mean};
+use self::relaxation::Relaxed;
 use self::result::{Operation, Timing};
 use super::result::{Due, exactly, payments};
 use super::{Demands, Ledger, Model, ProgramResult, Run, Terms};
-use crate::error::Result;
+use crate::error::{Result, readable};
 use crate::market::{Faults, Warning, by_id};
 
 impl Model for FlexibleLoads {
@@ -42,8 +44,10 @@ impl Model for FlexibleLoads {
 
     fn run(&self, run: &mut Run) -> Result<ProgramResult> {
         let day = Day::new(self);
-        let (shares, energy_price) = relaxation::relax(&day)?;
-        let prices = running_sums(energy_price.iter().map(|price| price * day.hours));
+        let mut best = relaxation::relax(&day, run.stop)?;
+        let is_chosen = prices::choose(&day, &mut best, run.stop)?;
+        let (prices, regret) = (best.running_prices(&day), best.regret(&day));
+        let Relaxed { starts: shares, prices: energy_price } = best;
         let whole = schedule::rounded(&day, &shares, &prices, run.stop)?;
         let (relaxed, scheduled) = (operation(&day, &shares), operation(&day, &whole));
         let (mut loads, mut dues, mut prompt) = (Vec::new(), Vec::<Due>::new(), Vec::new());
@@ -66,6 +70,12 @@ impl Model for FlexibleLoads {
             loads.iter().filter(|it| it.start.is_none()).map(|it| it.id.clone()).collect();
         let summary = "these loads do not run, for they would cost more than they are worth or overload the plant";
         let warning = (!idle.is_empty()).then(|| Warning::naming("not_scheduled", summary, idle));
+        let inexact = regret.map(|regret| {
+            let message = format!("the solver lost digits: at these prices all together could gain {} by other choices", readable(regret));
+            Warning::new("inexact", message)
+        });
+        let unchosen = "the prices hold, but lower ones might as well";
+        let inexact = inexact.or((!is_chosen).then(|| Warning::new("inexact", unchosen)));
         let (demand_on_arrival, gap) = (day.demand(&prompt), relaxed.welfare - scheduled.welfare);
         Ok(ProgramResult::FlexibleLoads(FlexibleLoadsResult {
             energy_price,
@@ -78,7 +88,7 @@ impl Model for FlexibleLoads {
             ledger: Ledger::new(
                 &self.terms,
                 payments(&dues, 0.0, &self.terms),
-                warning.into_iter().collect(),
+                warning.into_iter().chain(inexact).collect(),
             ),
         }))
     }

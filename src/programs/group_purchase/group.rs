@@ -21,7 +21,7 @@ pub(super) struct Group<'a> {
     pub plants: Vec<Plant>,
     pub periods: usize,
     pub hours: f64,
-    /// A usual profile's peak and value: the solvers' units.
+    /// A usual profile's peak, and what its energy costs: the solvers' units.
     pub power_unit: f64,
     pub money_unit: f64,
 }
@@ -40,13 +40,22 @@ impl<'a> Group<'a> {
         let peak = |profile: &Profile| profile.demand.iter().copied().fold(0.0, f64::max);
         let (power_unit, hours) = (typical(purchase.profiles().map(peak)), purchase.hours());
         let plant = |producer| Plant::new(producer, hours, SLACK * power_unit);
+        let cheapest = purchase
+            .producers
+            .iter()
+            .map(|it| it.base.price)
+            .filter(|&it| it > 0.0)
+            .reduce(f64::min);
+        let bill = |it: &Profile| {
+            cheapest.map_or(it.value, |price| price * hours * it.demand.iter().sum::<f64>())
+        };
         Self {
             consumers: &purchase.consumers,
             plants: purchase.producers.iter().map(plant).collect(),
             periods: purchase.periods(),
             hours,
             power_unit,
-            money_unit: typical(purchase.profiles().map(|profile| profile.value)),
+            money_unit: typical(purchase.profiles().map(bill)),
         }
     }
 

@@ -42,29 +42,35 @@ impl GroupPurchase {
         }
     }
 
-    /// Prices the best of the matchings that differ from those so far, while any is worth having.
-    fn try_alternatives(
+    /// Prices the first matching, and then the best that differs from those so far, while any is
+    /// worth having. Each search runs beside the pricing before it.
+    fn try_matchings(
         &self,
         group: &Group,
-        tried: &mut Vec<Priced>,
-        price: &dyn Fn(Matching) -> Result<Priced>,
+        first: Matching,
+        price: &(dyn Fn(Matching) -> Result<Priced> + Sync),
         stop: &Stop,
+        tried: &mut Vec<Priced>,
     ) -> Result<()> {
-        let mut searcher = Searcher::new(group, self.search);
-        let (first, outside) = (tried[0].stability.welfare, group.welfare(&group.nobody()));
-        let least =
-            first - self.max_welfare_loss.unwrap_or(DEFAULT_WELFARE_LOSS) * (first - outside);
-        while let Some(last) = tried.last().filter(|last| last.stability.tempted > 0)
-            && tried.len() <= self.alternatives as usize
-        {
-            searcher.rule_out(&last.matching);
-            let Searched { best, out_of_time, .. } = searcher.best(self.patience(stop), stop)?;
-            if out_of_time {
-                return Err(Error::OutOfTime(String::new()));
+        let (most, outside) = (group.welfare(&first), group.welfare(&group.nobody()));
+        let least = most - self.max_welfare_loss.unwrap_or(DEFAULT_WELFARE_LOSS) * (most - outside);
+        let (mut searcher, mut next) = (None, Some(first));
+        while let Some(matching) = next.take() {
+            let search = || {
+                let searcher = searcher.get_or_insert_with(|| Searcher::new(group, self.search));
+                searcher.rule_out(&matching);
+                searcher.best(self.patience(stop), stop)
+            };
+            let wants_more = tried.len() < self.alternatives as usize;
+            let (priced, found) =
+                rayon::join(|| price(matching.clone()), || wants_more.then(search));
+            tried.push(priced?);
+            if let Some(found) = found.filter(|_| tried.iter().all(|it| it.stability.tempted > 0)) {
+                let Searched { best, out_of_time: false, .. } = found? else {
+                    return Err(Error::OutOfTime(String::new()));
+                };
+                next = best.filter(|it| group.welfare(it) >= least - 1e-9 * group.money_unit);
             }
-            let is_worthy = |it: &Matching| group.welfare(it) >= least - 1e-9 * group.money_unit;
-            let Some(matching) = best.filter(is_worthy) else { break };
-            tried.push(price(matching)?);
         }
         Ok(())
     }
@@ -119,9 +125,9 @@ impl Model for GroupPurchase {
             Some(classes) => envy_free::price(&group, classes, matching),
             None => shapley::price(self, &group, matching, stop),
         };
-        let mut tried = vec![price(first)?];
-        match self.try_alternatives(&group, &mut tried, &price, stop) {
-            Err(Error::OutOfTime(_)) => {
+        let mut tried = Vec::new();
+        match self.try_matchings(&group, first, &price, stop, &mut tried) {
+            Err(Error::OutOfTime(_)) if !tried.is_empty() => {
                 let message = "`max_seconds` ran out before every alternative was tried";
                 warnings.push(Warning::new("alternatives_cut_short", message));
             }

@@ -9,7 +9,7 @@ use crate::programs::result::{Due, payments};
 use crate::programs::{Ledger, Sampled};
 use crate::settlement::Payment;
 
-/// An incentive below this share of a usual value is rounding.
+/// An incentive below this share of a usual bill is rounding.
 const NOISE: f64 = 1e-7;
 
 /// The lists are by consumer.

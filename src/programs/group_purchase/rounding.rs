@@ -12,12 +12,12 @@ use crate::game::Stop;
 
 /// The moves for each consumer, and in all.
 const MOVES: (usize, usize) = (10_000, 500_000);
-/// The first threshold, as a share of a consumer's usual value.
-const BOLDNESS: f64 = 0.01;
+/// The first threshold, as a share of a usual bill.
+const BOLDNESS: f64 = 0.03;
 /// Past this many consumers the threshold is lower, for each of them loses about that much.
 const CROWD: f64 = 50.0;
-/// What a usual profile's peak costs when it cannot be served, in usual values.
-const OVERLOAD: f64 = 4.0;
+/// What a usual profile's peak costs when it cannot be served, in usual bills.
+const OVERLOAD: f64 = 16.0;
 
 struct Trial<'a> {
     group: &'a Group<'a>,

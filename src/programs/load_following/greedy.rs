@@ -23,6 +23,10 @@ pub(super) struct Shape {
     pub start: usize,
     pub power: Vec<f64>,
     pub latest: usize,
+    /// Overlaps that differ by less are equal.
+    rounding: f64,
+    /// Its energy to twelve digits, so that 0.1 + 0.2 ties with 0.3.
+    size: f64,
 }
 
 pub(super) struct Greedy<'a> {
@@ -36,14 +40,17 @@ pub(super) struct Greedy<'a> {
 }
 
 impl Shape {
-    fn of(Load { profile, max_delay, .. }: &Load) -> Self {
+    fn of(Load { profile, max_delay, .. }: &Load, peak: f64) -> Self {
         let end = profile.iter().rposition(|&power| power > 0.0).map_or(0, |last| last + 1);
         let start = profile.iter().position(|&power| power > 0.0).unwrap_or(0);
         let room = if end == 0 { 0 } else { profile.len() - end };
+        let energy: f64 = profile.iter().sum();
         Self {
             start,
             power: profile[start..end].into(),
-            latest: (room as u64).min(*max_delay) as _,
+            latest: (room as u64).min(*max_delay) as usize,
+            rounding: 1e-11 * energy * peak.max(energy),
+            size: format!("{energy:.11e}").parse().unwrap_or(energy),
         }
     }
 
@@ -54,14 +61,16 @@ impl Shape {
     fn goes_before(&self, other: &Self) -> Ordering {
         (self.latest > 0)
             .cmp(&(other.latest > 0))
-            .then(other.energy().total_cmp(&self.energy()))
+            .then(other.size.total_cmp(&self.size))
             .then(self.partial_cmp(other).unwrap_or(Ordering::Equal))
     }
 }
 
 impl<'a> Greedy<'a> {
     pub fn new(target: &'a [f64], loads: &[Load]) -> Self {
-        let mut shapes: Vec<(usize, Shape)> = loads.iter().map(Shape::of).enumerate().collect();
+        let peak = target.iter().copied().fold(0.0, f64::max);
+        let mut shapes: Vec<(usize, Shape)> =
+            loads.iter().map(|it| Shape::of(it, peak)).enumerate().collect();
         shapes.sort_by(|a, b| a.1.goes_before(&b.1));
         let mut turns = vec![0; loads.len()];
         shapes.iter().enumerate().for_each(|(turn, (load, _))| turns[*load] = turn);
@@ -158,7 +167,11 @@ fn best_delay(shape: &Shape, left: &[f64]) -> usize {
             overlaps = from_fn(|lane| overlaps[lane] + power * left[lane]);
         }
         for (delay, overlap) in (first..=shape.latest).zip(overlaps) {
-            best = std::hint::select_unpredictable(overlap > best.0, (overlap, delay), best);
+            best = std::hint::select_unpredictable(
+                overlap > best.0,
+                (overlap + shape.rounding, delay),
+                best,
+            );
         }
     }
     best.1

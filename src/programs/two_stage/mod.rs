@@ -4,6 +4,7 @@ mod document;
 mod market;
 mod outcome;
 mod plan;
+mod prices;
 mod report;
 mod result;
 mod stage;
@@ -14,17 +15,13 @@ pub(crate) use result::TwoStageResult;
 
 use self::market::Market;
 use self::outcome::{Outcome, Reader};
-use self::plan::Plan;
+use self::plan::{Plan, WEIGHTLESS};
 use self::report::Report;
 use super::{Demands, Model, ProgramResult, Run, Terms, check};
 use crate::error::{Error, Imbalance, Infeasibility, Result};
 use crate::game::Stop;
 use crate::market::document::NetworkDocument;
 use crate::market::{Faults, Warning, by_id};
-
-/// A scenario that weighs less than this share of the mean has no say in the day ahead to speak of,
-/// and its prices would be rounding divided by its weight.
-const WEIGHTLESS: f64 = 1e-4;
 
 impl Model for TwoStage {
     fn terms(&mut self) -> &mut Terms {
@@ -62,28 +59,28 @@ impl Model for TwoStage {
 
     fn run(&self, &mut Run { stop, .. }: &mut Run) -> Result<ProgramResult> {
         let (market, probabilities) = (Market::new(self)?, check::normalised(&self.probabilities));
-        let mut plan = Plan::new(&market, &probabilities, self.risk);
-        let Some(best) = plan.solve_evenly(stop)? else {
+        let mut plan = Plan::new(&market, &probabilities, self.risk, stop);
+        let Some(solved) = plan.solve()? else {
             return Err(Error::Infeasible(self.diagnose(stop)?));
         };
-        let reader = Reader::new(&plan, &best);
+        let (reader, best) = (Reader::new(&plan, &solved), &solved.best);
         let day_ahead =
             reader.day_ahead(plan.day_ahead.as_ref().expect("both stages were planned"));
-        let mut scenarios: Vec<Outcome> =
-            plan.recourses.iter().map(|it| reader.real_time(it)).collect();
+        let mut scenarios: Vec<Outcome> = reader.scenarios().map(|it| it.1).collect();
         let weights: Vec<f64> = plan.recourses.iter().map(|it| it.weight(&best.duals)).collect();
         // With a risk weight of 1 these are all that are not in the tail. Clearing each on its own
         // gives the limit of theorem 15's prices.
         let weightless: Vec<usize> =
             (0..weights.len()).filter(|&i| weights[i] < WEIGHTLESS).collect();
-        let mut is_even = plan.is_even;
+        let mut by_the_rules = solved.by_the_rules;
         if !weightless.is_empty() {
-            let mut later = Plan::after(&market, &best.x, &weightless);
+            let mut later = Plan::after(&market, &best.x, &weightless, stop);
             let failure = || Error::Numerical("a scenario could not be cleared on its own".into());
-            let best = later.solve_evenly(stop)?.ok_or_else(failure)?;
-            is_even &= later.is_even;
-            let reader = Reader::new(&later, &best);
-            later.recourses.iter().for_each(|it| scenarios[it.scenario] = reader.real_time(it));
+            let solved = later.solve()?.ok_or_else(failure)?;
+            by_the_rules &= solved.by_the_rules;
+            Reader::new(&later, &solved)
+                .scenarios()
+                .for_each(|(i, outcome)| scenarios[i] = outcome);
         }
         let weights = match self.risk {
             Some(_) => {
@@ -99,9 +96,8 @@ impl Model for TwoStage {
             scenarios,
         };
         let mut result = report.result(weights);
-        let message =
-            "the optimum may have only about six digits, and ties may not be shared pro rata";
-        result.ledger.warnings.extend((!is_even).then(|| Warning::new("inexact", message)));
+        let message = "the optimum may have only about six digits, and ties and prices may not follow their rules";
+        result.ledger.warnings.extend((!by_the_rules).then(|| Warning::new("inexact", message)));
         Ok(ProgramResult::TwoStage(result))
     }
 }
@@ -111,20 +107,16 @@ impl TwoStage {
     fn diagnose(&self, stop: &Stop) -> Result<Infeasibility> {
         let (mut market, count) = (Market::new(self)?, self.probabilities.len());
         market.price_only_the_unserved();
-        let mut plan = Plan::new(&market, &vec![1.0 / count as f64; count], None);
-        let Some(best) = plan.solve(stop)? else {
+        let mut plan = Plan::new(&market, &vec![1.0 / count as f64; count], None, stop);
+        let Some(solved) = plan.solve()? else {
             let cause = "its phase shifts or its links' minimums leave no flow within the limits";
             return Err(Error::invalid("network", cause));
         };
-        let (reader, buses) = (Reader::new(&plan, &best), &market.network.buses);
+        let (reader, buses) = (Reader::new(&plan, &solved), &market.network.buses);
         let mut short = vec![vec![0.0; count]; buses.len()];
-        for recourse in &plan.recourses {
-            let loads = reader
-                .real_time(recourse)
-                .reliefs
-                .into_iter()
-                .zip(&market.buses[market.generators()..]);
-            loads.for_each(|(reliefs, &bus)| short[bus][recourse.scenario] += reliefs[2]);
+        for (scenario, outcome) in reader.scenarios() {
+            let loads = outcome.reliefs.into_iter().zip(&market.buses[market.generators()..]);
+            loads.for_each(|(reliefs, &bus)| short[bus][scenario] += reliefs[2]);
         }
         let short = buses.iter().zip(short).filter(|(_, short)| short.iter().any(|&it| it > 0.0));
         let buses = short.map(|(bus, short)| Imbalance {

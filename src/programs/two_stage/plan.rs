@@ -8,11 +8,23 @@
 
 use super::document::Risk;
 use super::market::Market;
+use super::prices::Worths;
 use super::stage::Stage;
 use crate::error::Result;
 use crate::game::Stop;
 use crate::solver::staged::{Curved, Optimum, Staged};
 use crate::solver::{Column, Program, Row, Solution, optimal_face};
+
+/// A scenario that weighs less than this share of the mean has no say in the day ahead to speak of,
+/// and its prices would be rounding divided by its weight.
+pub(super) const WEIGHTLESS: f64 = 1e-4;
+
+pub(super) struct Solved {
+    pub best: Solution,
+    pub worths: Worths,
+    /// False if it is not exact, or a rule for ties or for prices could not be computed.
+    pub by_the_rules: bool,
+}
 
 pub(super) struct Plan<'a> {
     pub market: &'a Market,
@@ -22,8 +34,6 @@ pub(super) struct Plan<'a> {
     pub recourses: Vec<Recourse>,
     /// Costs are multiplied by this, so that a scenario's are near 1 however many there are.
     pub scale: f64,
-    /// Whether `solve_evenly` reached the exact optimum, and shared its ties.
-    pub is_even: bool,
 }
 
 /// One scenario's part.
@@ -46,8 +56,8 @@ impl Recourse {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(market: &'a Market, probabilities: &[f64], risk: Option<Risk>) -> Self {
-        let (mut problem, scale) = (Staged::default(), probabilities.len() as f64);
+    pub fn new(market: &'a Market, probabilities: &[f64], risk: Option<Risk>, stop: &Stop) -> Self {
+        let (mut problem, scale) = (Staged::until(stop.interrupt()), probabilities.len() as f64);
         let model = market.day_ahead.with_in_its_units(market.day_ahead.offers.clone());
         let day_ahead = Stage::new(model, &[], &mut problem.program);
         problem.program.columns =
@@ -57,15 +67,9 @@ impl<'a> Plan<'a> {
         let threshold = risk.map(|risk| {
             problem.program.add(Column { cost: scale * risk.weight, lower: -1.0, ..Column::FREE })
         });
-        problem.shared = problem.program.columns.len();
-        let mut plan = Self {
-            market,
-            problem,
-            day_ahead: Some(day_ahead),
-            recourses: Vec::new(),
-            scale,
-            is_even: false,
-        };
+        problem.joints.columns = problem.program.columns.len();
+        let mut plan =
+            Self { market, problem, day_ahead: Some(day_ahead), recourses: Vec::new(), scale };
         for (scenario, probability) in probabilities.iter().enumerate() {
             plan.add_scenario(
                 scenario,
@@ -79,18 +83,13 @@ impl<'a> Plan<'a> {
     }
 
     /// The best real time in each of these scenarios, after a day ahead that `x` starts with.
-    pub fn after(market: &'a Market, x: &[f64], scenarios: &[usize]) -> Self {
+    pub fn after(market: &'a Market, x: &[f64], scenarios: &[usize], stop: &Stop) -> Self {
         let columns = x[..market.buses.len()].iter().copied().map(Column::fixed).collect();
-        let problem =
-            Staged { program: Program { columns, rows: Vec::new() }, ..Staged::default() };
-        let mut plan = Self {
-            market,
-            problem,
-            day_ahead: None,
-            recourses: Vec::new(),
-            scale: 1.0,
-            is_even: false,
+        let problem = Staged {
+            program: Program { columns, rows: Vec::new() },
+            ..Staged::until(stop.interrupt())
         };
+        let mut plan = Self { market, problem, day_ahead: None, recourses: Vec::new(), scale: 1.0 };
         scenarios.iter().for_each(|&scenario| plan.add_scenario(scenario, 1.0));
         plan
     }
@@ -148,33 +147,33 @@ impl<'a> Plan<'a> {
         last.tail = Some(row);
     }
 
-    /// The optimum. None if there is none.
-    pub fn solve(&mut self, stop: &Stop) -> Result<Option<Solution>> {
-        Ok(self.within_limits(stop)?.map(|best| best.solution))
-    }
-
-    /// As `solve`. Of equally good dispatches it gives the one with the least sum of power^2 /
-    /// quantity, which shares ties pro rata and trades nothing that is not needed.
-    pub fn solve_evenly(&mut self, stop: &Stop) -> Result<Option<Solution>> {
-        let Some(Optimum { solution: best, exact }) = self.within_limits(stop)? else {
+    /// None if nothing is feasible. Of equally good dispatches it gives the one with the least sum of
+    /// power^2 / quantity, which shares ties pro rata and trades nothing that is not needed.
+    pub fn solve(&mut self) -> Result<Option<Solved>> {
+        let Some(Optimum { solution: mut best, exact }) = self.within_limits()? else {
             return Ok(None);
         };
-        let Some(program) = exact else { return Ok(Some(best)) };
-        let (mut program, tied) = optimal_face(&program, &best);
+        let (mut worths, interrupt) =
+            (Worths::of(self, &best.duals), self.problem.interrupt.clone());
+        let Some(program) = exact else {
+            return Ok(Some(Solved { best, worths, by_the_rules: false }));
+        };
+        let is_chosen = worths.choose(self, &program, &best, Staged::until(interrupt.clone()))?;
+        let (mut face, tied) = optimal_face(&program, &best);
         for column in tied {
-            let size = program.columns[column].size();
-            program.columns[column].curvature = if size.is_finite() { size.recip() } else { 1.0 };
+            let size = face.columns[column].size();
+            face.columns[column].curvature = if size.is_finite() { size.recip() } else { 1.0 };
         }
-        self.problem = Staged { program, curved: Vec::new(), shared: self.problem.shared };
-        let even = self.within_limits(stop).ok().flatten().filter(|it| it.exact.is_some());
-        stop.check()?;
-        self.is_even = even.is_some();
-        Ok(Some(Solution { x: even.map_or(best.x, |even| even.solution.x), duals: best.duals }))
+        (self.problem.program, self.problem.curved) = (face, Vec::new());
+        let even = self.within_limits().ok().flatten().filter(|it| it.exact.is_some());
+        interrupt.check()?;
+        let by_the_rules = is_chosen && even.is_some();
+        best.x = even.map_or(best.x, |even| even.solution.x);
+        Ok(Some(Solved { best, worths, by_the_rules }))
     }
 
-    fn within_limits(&mut self, stop: &Stop) -> Result<Option<Optimum>> {
+    fn within_limits(&mut self) -> Result<Option<Optimum>> {
         loop {
-            stop.check()?;
             let near = self.problem.approach();
             if near.as_ref().is_some_and(|near| self.watch_broken(&near.solution.x)) {
                 continue;

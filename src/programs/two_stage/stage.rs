@@ -57,16 +57,20 @@ impl Stage {
         !broken.is_empty()
     }
 
+    /// The dual of a branch's limits.
+    pub fn congestion(&self, branch: usize, duals: &[f64]) -> f64 {
+        self.limits.iter().filter(|it| it.0.branch == branch).map(|it| duals[it.1]).sum()
+    }
+
     /// What an injection at each bus is worth to this stage's rows, in the solvers' unit.
     pub fn worth(&self, duals: &[f64]) -> Vec<f64> {
-        let dual = |row: usize| duals.get(row).copied().unwrap_or(0.0);
         let Model { region, power_flow, .. } = &self.model;
         let mut energy: Vec<f64> =
-            (0..region.references.len()).map(|it| dual(self.balances + it)).collect();
+            (0..region.references.len()).map(|it| duals[self.balances + it]).collect();
         for &(limit, row, balances) in &self.limits {
-            energy[region.island[region.branches[limit.branch].from]] -= balances * dual(row);
+            energy[region.island[region.branches[limit.branch].from]] -= balances * duals[row];
         }
-        let limits = self.limits.iter().map(|&(limit, row, _)| (limit.branch, dual(row)));
+        let limits = self.limits.iter().map(|&(limit, row, _)| (limit.branch, duals[row]));
         let congestion = power_flow.weighted_shift_factors(limits);
         region.island.iter().zip(congestion).map(|(&island, part)| energy[island] + part).collect()
     }

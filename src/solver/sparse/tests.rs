@@ -72,7 +72,8 @@ fn the_barrier_finds_linear_and_quadratic_optima() {
             .iter_mut()
             .step_by(3)
             .for_each(|column| column.curvature = (seed % 2) as f64);
-        let best = barrier::solve(&program, None).unwrap_or_else(|| panic!("seed {seed}"));
+        let best = barrier::solve(&program, None, &Default::default())
+            .unwrap_or_else(|| panic!("seed {seed}"));
         let (found, expected) = (program.cost(&best.x), least_cost(&program));
         assert!((found - expected).abs() < 1e-6, "seed {seed}: {found}, not {expected}");
     }

@@ -149,6 +149,7 @@ fn assert_equilibrium(document: &Value, result: &Value) {
         format!("the budget of {document}"),
     );
     assert_eq!(cents(list(&result["payments"])), 0);
+    assert!(list(&result["warnings"]).iter().all(|it| it["code"] != "inexact"), "{document}");
 }
 
 /// Returns the schedule's welfare.
@@ -215,4 +216,36 @@ fn a_crowd_is_in_equilibrium_and_loses_little_to_rounding() {
         assert_equilibrium(&document, &result);
         assert!(assert_runnable(&document, &result) > 0.98 * number(&result["relaxed"]["welfare"]));
     }
+}
+
+#[test]
+fn a_fleet_of_equal_loads_shares_one_timing_and_is_spread_by_the_schedule() {
+    let car = |id: usize| json!({"id": id, "duration": 2, "level": 1, "value": 900, "arrival": 1, "departure": 8});
+    let document = json!({"kind": "flexible_loads", "periods": 8, "period_minutes": 30, "renewable": vec![0; 8],
+        "thermal": {"price_slope": 1}, "loads": Vec::from_iter((0..400).map(car))});
+    let result = run(&document);
+    assert_equilibrium(&document, &result);
+    assert_all_near(&numbers(&result["energy_price"]), &[100.0; 8], 1e-7, "800 over 8 periods");
+    assert_eq!(numbers(&result["scheduled"]["demand"]), [100.0; 8]);
+}
+
+#[test]
+fn prices_keep_their_digits_beside_loads_of_any_size_or_value() {
+    let (plain, mut precious) = (example("flexible_loads"), example("flexible_loads"));
+    precious["loads"].as_array_mut().unwrap().iter_mut().for_each(|it| it["value"] = 1e11.into());
+    let [plain, precious] = [plain, precious].map(|it| numbers(&run(&it)["energy_price"]));
+    assert_all_near(&precious, &plain, 1e-9, "all run either way");
+    let load = |id: usize, level: f64, value: f64| json!({"id": id, "duration": 1, "level": level, "value": value});
+    let result = run(&json!({"kind": "flexible_loads", "periods": 1, "renewable": 7,
+        "thermal": {"price": 1, "price_slope": 1e-4, "quantity": 7}, "loads": [load(0, 500.0, 20.0), load(1, 0.01, 1e4)]}));
+    assert_near(number(&result["energy_price"][0]), 20.0 / 500.0, 1e-9, "the large load's value");
+}
+
+/// The renewable is just used up in the first period, and the plant just full in the second.
+#[test]
+fn of_many_prices_the_lowest_are_chosen() {
+    let load = |id: usize| json!({"id": id, "duration": 1, "level": 4, "value": 400, "arrival": id, "departure": id});
+    let result = run(&json!({"kind": "flexible_loads", "periods": 3, "renewable": [4, 0, 0],
+        "thermal": {"price": 2, "price_slope": 0.5, "quantity": 4}, "loads": [load(1), load(2)]}));
+    assert_all_near(&numbers(&result["energy_price"]), &[0.0, 4.0, 2.0], 1e-9, "the prices");
 }

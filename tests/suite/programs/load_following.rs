@@ -116,3 +116,26 @@ fn samples_stay_within_their_bounds() {
         }
     }
 }
+
+#[test]
+fn rounding_breaks_no_tie() {
+    for mut random in seeded(200) {
+        let whole = Day::random(&mut random, 5).document();
+        let Ok(expected) = gridclear::run_program(whole.to_string()) else { continue };
+        let tenths =
+            |values: &Value| json!(Vec::from_iter(numbers(values).iter().map(|it| it / 10.0)));
+        let loads = list(&whole["loads"])
+            .iter()
+            .map(|it| with(it, json!({"profile": tenths(&it["profile"])})));
+        let result = run(&with(
+            &whole,
+            json!({"target": tenths(&whole["target"]), "loads": Vec::from_iter(loads)}),
+        ));
+        assert_all_near(
+            &each(&result["payments"], "payment"),
+            &each(&expected["payments"], "payment"),
+            1e-7,
+            &whole,
+        );
+    }
+}

@@ -115,3 +115,11 @@ fn any_one_wrong_value_gives_a_refusal_or_finite_payments() {
         }
     }
 }
+
+#[test]
+fn every_kind_minds_its_time() {
+    for kind in KINDS {
+        let outcome = gridclear::run_program(changed(kind, "/max_seconds", json!(1e-9)));
+        assert!(matches!(outcome, Err(gridclear::Error::OutOfTime(_))), "{kind}: {outcome:?}");
+    }
+}

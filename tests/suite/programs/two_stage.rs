@@ -344,3 +344,41 @@ fn a_load_that_cannot_be_served_is_an_outcome_with_its_scenarios() {
         "the market is infeasible: bus 1 is short of up to 3 MW in scenarios 2 to 3"
     );
 }
+
+/// The ancillary plant is just full in the dark, so any price from 30 to 10,000 would do there.
+#[test]
+fn of_many_prices_the_nearest_to_zero_is_chosen() {
+    let result = run(&json!({"kind": "two_stage", "probabilities": [0.5, 0.5],
+        "generators": [{"id": "g", "primary": {"price": 20, "quantity": 10}, "ancillary": {"price": 30, "quantity": 50}}],
+        "loads": [{"id": "l", "demand": 60, "renewable": [40, 0], "blackout": {"price": 10000}}]}));
+    let bus = &result["buses"][0];
+    let prices = [vec![number(&bus["day_ahead_price"])], numbers(&bus["real_time_price"])];
+    assert_all_near(&prices.concat(), &[30.0; 3], 1e-7, "the prices");
+}
+
+fn in_watts_and_cents(value: &Value, name: &str) -> Value {
+    let factor = match name {
+        "quantity" | "demand" | "renewable" | "limit" => 1e6,
+        "price" => 1e-4,
+        "price_slope" => 1e-10,
+        _ => 1.0,
+    };
+    match value {
+        Value::Object(fields) => {
+            fields.iter().map(|(name, it)| (name.clone(), in_watts_and_cents(it, name))).collect()
+        }
+        Value::Array(items) => items.iter().map(|it| in_watts_and_cents(it, name)).collect(),
+        Value::Number(_) => json!(number(value) * factor),
+        other => other.clone(),
+    }
+}
+
+#[test]
+fn prices_do_not_depend_on_the_units() {
+    for mut random in seeded(100) {
+        let document = with(&random_market(&mut random), json!({"risk": null}));
+        let [plain, scaled] = [document.clone(), in_watts_and_cents(&document, "")]
+            .map(|it| each(&run(&it)["buses"], "day_ahead_price"));
+        assert_all_near(&plain, &Vec::from_iter(scaled.iter().map(|it| 1e4 * it)), 1e-5, &document);
+    }
+}

@@ -17,7 +17,7 @@ const DEFAULT_ADJUSTMENT: f64 = 0.1;
 /// The most join orders that price one defection. There are many, and nobody pays those prices.
 const DEFECTION_ORDERS: u64 = 2048;
 /// A move that is this many standard errors short of tempting needs no more samples.
-const HOPELESS: f64 = 5.0;
+const HOPELESS: f64 = 3.0;
 
 struct Pricer<'a> {
     purchase: &'a GroupPurchase,
