@@ -8,7 +8,7 @@ use utoipa::IntoParams;
 
 use super::{Kind, Program, Terms, check};
 use crate::formats::json::{Fields, Json, Read, choice};
-use crate::formats::{Decimal, ReadOptions, csv, is_json, parse_json};
+use crate::formats::{Decimal, ReadOptions, csv, is_json, parse_json, text};
 use crate::game::{Bound, Method};
 use crate::market::{Faults, Place};
 
@@ -106,7 +106,9 @@ impl Program {
     ) -> Result<Self, Faults> {
         let Overrides { encoding, decimal, .. } = overrides.clone();
         let options = ReadOptions { encoding, decimal, ..ReadOptions::default() };
-        if is_json(bytes) {
+        // A document that is damaged at its start is still better explained as one.
+        let text = text::decode_lossy(bytes);
+        if is_json(bytes) || text.contains("\"kind\"") || text.trim().is_empty() {
             return Self::from_json(parse_json(bytes, &options)?, overrides, server_seconds);
         }
         let (members, locate) = csv::read_members(bytes, &options)?;

@@ -47,7 +47,7 @@ impl GroupPurchase {
     fn try_matchings(
         &self,
         group: &Group,
-        first: Matching,
+        (first, most_gain): (Matching, f64),
         price: &(dyn Fn(Matching) -> Result<Priced> + Sync),
         stop: &Stop,
         tried: &mut Vec<Priced>,
@@ -58,8 +58,7 @@ impl GroupPurchase {
         while let Some(matching) = next.take() {
             let search = || {
                 let searcher = searcher.get_or_insert_with(|| Searcher::new(group, self.search));
-                searcher.rule_out(&matching);
-                searcher.best(self.patience(stop), stop)
+                searcher.after(&matching, most_gain, self.patience(stop), stop)
             };
             let wants_more = tried.len() < self.alternatives as usize;
             let (priced, found) =
@@ -126,7 +125,7 @@ impl Model for GroupPurchase {
             None => shapley::price(self, &group, matching, stop),
         };
         let mut tried = Vec::new();
-        match self.try_matchings(&group, first, &price, stop, &mut tried) {
+        match self.try_matchings(&group, (first, most_gain), &price, stop, &mut tried) {
             Err(Error::OutOfTime(_)) if !tried.is_empty() => {
                 let message = "`max_seconds` ran out before every alternative was tried";
                 warnings.push(Warning::new("alternatives_cut_short", message));

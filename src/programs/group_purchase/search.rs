@@ -40,7 +40,7 @@ impl<'a> Searcher<'a> {
     }
 
     /// No later answer is this matching or, with cuts, one that runs every plant in the same way.
-    pub fn rule_out(&mut self, matching: &Matching) {
+    fn rule_out(&mut self, matching: &Matching) {
         let demands = (0..self.group.plants.len()).map(|it| self.group.demand(matching, it));
         let regimes = self.matcher.regimes_of(&Vec::from_iter(demands));
         match self.search {
@@ -61,6 +61,32 @@ impl<'a> Searcher<'a> {
             / self.group.money_unit
     }
 
+    /// A good matching near this one, and the cost below which another would be worth finding.
+    fn improve(&self, start: Matching, gap: f64, stop: &Stop) -> Result<(Option<Matching>, f64)> {
+        let best =
+            rounding::improve(self.group, start, |it, demands| self.is_new(it, demands), stop)?;
+        let cost = best.as_ref().map(|it| self.cost(it));
+        Ok((best, cost.map_or(f64::INFINITY, |it| it - gap * it.abs() - GAP)))
+    }
+
+    /// The best that differs from `last` as well. A bound from any earlier search still holds, and
+    /// often a neighbour of `last` is near enough to it.
+    pub fn after(
+        &mut self,
+        last: &Matching,
+        most_gain: f64,
+        patience: Patience,
+        stop: &Stop,
+    ) -> Result<Searched> {
+        self.rule_out(last);
+        match self.improve(last.clone(), patience.gap, stop)? {
+            (best, cutoff) if cutoff <= -most_gain / self.group.money_unit => {
+                Ok(Searched { best, most_gain, out_of_time: false })
+            }
+            _ => self.best(patience, stop),
+        }
+    }
+
     pub fn best(&self, Patience { gap, seconds }: Patience, stop: &Stop) -> Result<Searched> {
         let (Self { group, matcher, .. }, deadline) = (self, stop.elapsed() + seconds);
         let effort =
@@ -69,12 +95,7 @@ impl<'a> Searcher<'a> {
         let split = integer::solve_within(&matcher.program, &matcher.switches, effort, patience)?;
         let mut bound = split.bound.max(matcher.least_cost());
         let start = split.x.map_or_else(|| group.nobody(), |x| matcher.rounded(&x));
-        let mut best =
-            rounding::improve(group, start, |it, demands| self.is_new(it, demands), stop)?;
-        let cutoff = best
-            .as_ref()
-            .map(|it| self.cost(it))
-            .map_or(f64::INFINITY, |it| it - gap * it.abs() - GAP);
+        let (mut best, cutoff) = self.improve(start, gap, stop)?;
         let patience = Patience { gap, seconds: deadline - stop.elapsed() };
         if bound < cutoff && patience.seconds > 0.0 {
             let Found { x, bound: whole } = integer::solve_within(

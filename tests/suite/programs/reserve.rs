@@ -106,6 +106,7 @@ fn members_come_from_a_spreadsheet() {
         (format!("{sheet}mill,4,\n"), terms, "row 7, delivered: is required"),
         (format!("mill,4,2\n{sheet}"), terms, "row 1: looks like a member"),
         (sheet.replace("promised", "promise"), terms, "did you mean `promised`?"),
+        (format!("// July\n{}", example("reserve")), "", "is not valid JSON"),
         (sheet.clone(), "--leeway 20", "penalty_rate: is required"),
         (sheet.clone(), "--leeway NaN --penalty-rate 5", "leeway: must be a finite number"),
     ] {
