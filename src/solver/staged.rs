@@ -4,7 +4,8 @@
 //! step is a quadratic program with the rows' tangents, and their curvature in its costs.
 
 use super::active_set::{self, Joints};
-use super::quadratic::{self, Care, Near};
+pub(crate) use super::quadratic::Near;
+use super::quadratic::{self, Care};
 use super::{Interrupt, Outcome, Program, Row, Solution, Solver, sparse};
 use crate::error::{Error, Result};
 

@@ -38,6 +38,15 @@ fn block(cost: Option<&Cost>, scenario: usize) -> Block {
     cost.map_or(NOTHING, |cost| cost.at(scenario))
 }
 
+impl Scenario {
+    /// What the loads need, less what can be sold in real time at no cost.
+    pub fn shortage(&self) -> f64 {
+        let blocks = self.offers.iter().map(|offer| &offer.block);
+        let free = blocks.filter(|it| it.side == Side::Sell && it.price == Some(0.0));
+        self.needs.iter().map(|it| it.power).sum::<f64>() - free.map(|it| it.quantity).sum::<f64>()
+    }
+}
+
 impl Need {
     fn of(load: &Load, scenario: usize) -> Self {
         Self {

@@ -5,6 +5,7 @@ mod market;
 mod outcome;
 mod plan;
 mod prices;
+mod rehearsal;
 mod report;
 mod result;
 mod stage;
@@ -59,7 +60,11 @@ impl Model for TwoStage {
 
     fn run(&self, &mut Run { stop, .. }: &mut Run) -> Result<ProgramResult> {
         let (market, probabilities) = (Market::new(self)?, check::normalised(&self.probabilities));
-        let mut plan = Plan::new(&market, &probabilities, self.risk, stop);
+        let all = Vec::from_iter(probabilities.iter().copied().enumerate());
+        let mut plan = Plan::new(&market, &all, self.risk, stop);
+        if let Some(limits) = rehearsal::likely_limits(&market, &probabilities, self.risk, stop) {
+            plan.watch(&limits);
+        }
         let Some(solved) = plan.solve()? else {
             return Err(Error::Infeasible(self.diagnose(stop)?));
         };
@@ -107,7 +112,8 @@ impl TwoStage {
     fn diagnose(&self, stop: &Stop) -> Result<Infeasibility> {
         let (mut market, count) = (Market::new(self)?, self.probabilities.len());
         market.price_only_the_unserved();
-        let mut plan = Plan::new(&market, &vec![1.0 / count as f64; count], None, stop);
+        let all = Vec::from_iter((0..count).map(|scenario| (scenario, 1.0 / count as f64)));
+        let mut plan = Plan::new(&market, &all, None, stop);
         let Some(solved) = plan.solve()? else {
             let cause = "its phase shifts or its links' minimums leave no flow within the limits";
             return Err(Error::invalid("network", cause));

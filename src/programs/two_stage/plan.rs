@@ -10,9 +10,10 @@ use super::document::Risk;
 use super::market::Market;
 use super::prices::Worths;
 use super::stage::Stage;
+use crate::clearing::Limit;
 use crate::error::Result;
 use crate::game::Stop;
-use crate::solver::staged::{Curved, Optimum, Staged};
+use crate::solver::staged::{Curved, Near, Optimum, Staged};
 use crate::solver::{Column, Program, Row, Solution, optimal_face};
 
 /// A scenario that weighs less than this share of the mean has no say in the day ahead to speak of,
@@ -56,8 +57,14 @@ impl Recourse {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(market: &'a Market, probabilities: &[f64], risk: Option<Risk>, stop: &Stop) -> Self {
-        let (mut problem, scale) = (Staged::until(stop.interrupt()), probabilities.len() as f64);
+    /// Each of the scenarios comes with its probability.
+    pub fn new(
+        market: &'a Market,
+        scenarios: &[(usize, f64)],
+        risk: Option<Risk>,
+        stop: &Stop,
+    ) -> Self {
+        let (mut problem, scale) = (Staged::until(stop.interrupt()), scenarios.len() as f64);
         let model = market.day_ahead.with_in_its_units(market.day_ahead.offers.clone());
         let day_ahead = Stage::new(model, &[], &mut problem.program);
         problem.program.columns =
@@ -70,12 +77,12 @@ impl<'a> Plan<'a> {
         problem.joints.columns = problem.program.columns.len();
         let mut plan =
             Self { market, problem, day_ahead: Some(day_ahead), recourses: Vec::new(), scale };
-        for (scenario, probability) in probabilities.iter().enumerate() {
+        for &(scenario, probability) in scenarios {
             plan.add_scenario(
                 scenario,
                 scale * probability * (1.0 - risk.map_or(0.0, |it| it.weight)),
             );
-            if let Some((risk, threshold)) = risk.zip(threshold).filter(|_| *probability > 0.0) {
+            if let Some((risk, threshold)) = risk.zip(threshold).filter(|_| probability > 0.0) {
                 plan.add_tail(threshold, scale * probability * risk.weight / (1.0 - risk.level));
             }
         }
@@ -174,15 +181,36 @@ impl<'a> Plan<'a> {
 
     fn within_limits(&mut self) -> Result<Option<Optimum>> {
         loop {
-            let near = self.problem.approach();
-            if near.as_ref().is_some_and(|near| self.watch_broken(&near.solution.x)) {
-                continue;
-            }
+            let near = self.approach();
             let best = self.problem.finish(near)?;
             if !best.as_ref().is_some_and(|best| self.watch_broken(&best.solution.x)) {
                 return Ok(best);
             }
         }
+    }
+
+    /// The optimum to a few digits, within all limits.
+    pub fn approach(&mut self) -> Option<Near> {
+        loop {
+            let near = self.problem.approach()?;
+            if !self.watch_broken(&near.solution.x) {
+                return Some(near);
+            }
+        }
+    }
+
+    /// For each scenario and then the day ahead, the limits that may bind near `x`.
+    pub fn likely_limits(&self, x: &[f64]) -> Vec<Vec<Limit>> {
+        let stages = self.recourses.iter().map(|it| &it.stage).chain(&self.day_ahead);
+        stages.map(|stage| stage.likely_limits(x)).collect()
+    }
+
+    /// Adds limits, which are listed as `likely_limits` lists them.
+    pub fn watch(&mut self, limits: &[Vec<Limit>]) {
+        let stages = self.recourses.iter_mut().map(|it| &mut it.stage).chain(&mut self.day_ahead);
+        stages
+            .zip(limits)
+            .for_each(|(stage, limits)| stage.watch(limits, &mut self.problem.program));
     }
 
     fn watch_broken(&mut self, x: &[f64]) -> bool {

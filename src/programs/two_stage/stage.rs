@@ -5,6 +5,8 @@ use crate::solver::{Program, Row, Solution, slack};
 
 /// The most limits that join a stage at once. Many broken ones share a cause.
 const BATCH: usize = 16;
+/// A flow is near a limit if it would reach it on growing by this share.
+const NEAR: f64 = 0.25;
 
 pub(super) struct Stage {
     pub model: Model,
@@ -45,7 +47,28 @@ impl Stage {
         let mut broken = dispatch.broken(&self.model, slack);
         broken.retain(|limit| self.limits.iter().all(|known| known.0 != *limit));
         broken.truncate(BATCH.max(self.limits.len()));
-        for &limit in &broken {
+        self.watch(&broken, program);
+        !broken.is_empty()
+    }
+
+    /// The limits that have joined, and the others that `x` comes near.
+    pub fn likely_limits(&self, x: &[f64]) -> Vec<Limit> {
+        let mut likely = Vec::from_iter(self.limits.iter().map(|it| it.0));
+        let flows = self.model.flows(&self.part(x));
+        for (branch, (it, flow)) in self.model.region.branches.iter().zip(flows).enumerate() {
+            for (upper, room) in [(true, it.upper - flow), (false, flow - it.lower)] {
+                let limit = Limit { branch, upper };
+                if room <= NEAR * flow.abs() && !likely.contains(&limit) {
+                    likely.push(limit);
+                }
+            }
+        }
+        likely
+    }
+
+    /// Adds limits that it does not have yet.
+    pub fn watch(&mut self, limits: &[Limit], program: &mut Program) {
+        for &limit in limits {
             let (mut row, balances) = self.model.sparse_limit(limit.branch);
             match limit.upper {
                 true => row.lower = f64::NEG_INFINITY,
@@ -54,7 +77,6 @@ impl Stage {
             self.limits.push((limit, program.rows.len(), balances));
             program.rows.push(self.placed(row));
         }
-        !broken.is_empty()
     }
 
     /// The dual of a branch's limits.

@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
@@ -61,9 +63,9 @@ fn chapter_4s_closed_form() {
 }
 
 /// A triangle of equal lines, and at times a fourth bus behind a lossy link.
-fn random_market(random: &mut ChaCha8Rng) -> Value {
+fn random_market(random: &mut ChaCha8Rng, scenarios: Range<usize>) -> Value {
     let (scenarios, curved, buses) =
-        (random.random_range(1..6), random.random_range(0..3), random.random_range(3..5));
+        (random.random_range(scenarios), random.random_range(0..3), random.random_range(3..5));
     let mut draw = |least: i32, most: i32| f64::from(random.random_range(least..=most));
     let cost = |least: i32, most: i32, draw: &mut dyn FnMut(i32, i32) -> f64| {
         let slope = if draw(1, 2) <= f64::from(curved) { draw(1, 6) } else { 0.0 };
@@ -250,9 +252,20 @@ impl Cleared<'_> {
 
 #[test]
 fn nobody_has_a_better_choice_at_the_prices() {
+    assert!(congested_equilibria(300, 1..6) > 50);
+}
+
+/// From 30 scenarios on, the limits are guessed before the solve.
+#[test]
+fn nobody_has_a_better_choice_among_many_scenarios() {
+    assert!(congested_equilibria(40, 30..45) > 10);
+}
+
+/// Checks each market's equilibrium, and counts those with a congestion rent.
+fn congested_equilibria(markets: u64, scenarios: Range<usize>) -> u32 {
     let mut congested = 0;
-    for mut random in seeded(300) {
-        let document = random_market(&mut random);
+    for mut random in seeded(markets) {
+        let document = random_market(&mut random, scenarios.clone());
         let result = run(&document);
         let cleared = Cleared { document: &document, result: &result };
         let generators = cleared
@@ -270,14 +283,14 @@ fn nobody_has_a_better_choice_at_the_prices() {
         assert_near(each(&result["payments"], "payment").iter().sum(), -surplus, 1e-5, &document);
         congested += u32::from(surplus > 1.0);
     }
-    assert!(congested > 50);
+    congested
 }
 
 /// One scenario without ancillary plants is an ordinary market, so the network is used as well.
 #[test]
 fn a_certain_future_costs_what_an_ordinary_clearing_does() {
     for mut random in seeded(40) {
-        let market = random_market(&mut random);
+        let market = random_market(&mut random, 1..6);
         let (mut generators, mut loads, mut bids) = (Vec::new(), Vec::new(), Vec::new());
         for it in list(&market["generators"]) {
             let primary = with(&it["primary"], json!({"quantity": 20}));
@@ -376,7 +389,7 @@ fn in_watts_and_cents(value: &Value, name: &str) -> Value {
 #[test]
 fn prices_do_not_depend_on_the_units() {
     for mut random in seeded(100) {
-        let document = with(&random_market(&mut random), json!({"risk": null}));
+        let document = with(&random_market(&mut random, 1..6), json!({"risk": null}));
         let [plain, scaled] = [document.clone(), in_watts_and_cents(&document, "")]
             .map(|it| each(&run(&it)["buses"], "day_ahead_price"));
         assert_all_near(&plain, &Vec::from_iter(scaled.iter().map(|it| 1e4 * it)), 1e-5, &document);
