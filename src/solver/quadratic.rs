@@ -194,7 +194,12 @@ fn interior_point(
     let settings = DefaultSettings {
         verbose: false,
         tol_gap_abs: if care == Care::Utmost { 1e-12 } else { 1e-10 },
-        tol_gap_rel: if care == Care::Utmost { 1e-14 } else { 1e-11 },
+        tol_gap_rel: match care {
+            Care::Usual => 1e-11,
+            // A step or two more, where a wrong active set would cost a whole solve.
+            Care::Hasty => 1e-13,
+            Care::Utmost => 1e-14,
+        },
         iterative_refinement_enable: care != Care::Hasty,
         ..DefaultSettings::default()
     };
