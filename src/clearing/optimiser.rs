@@ -22,6 +22,14 @@ pub(crate) struct Limit {
     pub upper: bool,
 }
 
+impl Limit {
+    /// How far its branch's flow is from it.
+    pub fn room(self, model: &Model, flow: f64) -> f64 {
+        let branch = &model.region.branches[self.branch];
+        if self.upper { branch.upper - flow } else { flow - branch.lower }
+    }
+}
+
 pub(crate) struct Optimiser<'a> {
     pub model: &'a Model,
     solver: Solver,
@@ -105,10 +113,10 @@ impl<'a> Optimiser<'a> {
         let (model, watched) = (self.model, HashSet::<Limit>::from_iter(self.watched.clone()));
         self.solver.go_cold();
         for (branch, flow) in model.flows(&x).into_iter().enumerate() {
-            let (limits, dual) = (&model.region.branches[branch], congestion[branch]);
+            let dual = congestion[branch];
             let limit = Limit { branch, upper: dual < 0.0 };
-            let room = if limit.upper { limits.upper - flow } else { flow - limits.lower };
-            if dual.abs() * model.power_unit > room && !watched.contains(&limit) {
+            if dual.abs() * model.power_unit > limit.room(model, flow) && !watched.contains(&limit)
+            {
                 self.watch(limit);
             }
         }

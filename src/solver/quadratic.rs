@@ -57,7 +57,7 @@ pub(super) enum Care {
 }
 
 /// A point near the optimum.
-pub(crate) struct Near {
+pub(super) struct Near {
     pub solution: Solution,
     /// Whether Clarabel vouches for it.
     pub converged: bool,

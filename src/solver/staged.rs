@@ -4,7 +4,6 @@
 //! step is a quadratic program with the rows' tangents, and their curvature in its costs.
 
 use super::active_set::{self, Joints};
-pub(crate) use super::quadratic::Near;
 use super::quadratic::{self, Care};
 use super::{Interrupt, Outcome, Program, Row, Solution, Solver, sparse};
 use crate::error::{Error, Result};
@@ -59,13 +58,13 @@ impl Staged {
     }
 
     /// The optimum to a few digits, if Clarabel finds one.
-    pub fn approach(&self) -> Option<Near> {
-        quadratic::near(&self.program, &self.curved, Care::Hasty, &self.interrupt)
+    pub fn approach(&self) -> Option<Solution> {
+        Some(quadratic::near(&self.program, &self.curved, Care::Hasty, &self.interrupt)?.solution)
     }
 
     /// None if nothing is feasible.
-    pub fn finish(&self, near: Option<Near>) -> Result<Option<Optimum>> {
-        if let Some(best) = near.and_then(|near| self.newton(near.solution)) {
+    pub fn finish(&self, near: Option<Solution>) -> Result<Option<Optimum>> {
+        if let Some(best) = near.and_then(|near| self.newton(near)) {
             return Ok(Some(best));
         }
         self.interrupt.check()?;

@@ -13,7 +13,7 @@ use super::stage::Stage;
 use crate::clearing::Limit;
 use crate::error::Result;
 use crate::game::Stop;
-use crate::solver::staged::{Curved, Near, Optimum, Staged};
+use crate::solver::staged::{Curved, Optimum, Staged};
 use crate::solver::{Column, Program, Row, Solution, optimal_face};
 
 /// A scenario that weighs less than this share of the mean has no say in the day ahead to speak of,
@@ -190,22 +190,26 @@ impl<'a> Plan<'a> {
     }
 
     /// The optimum to a few digits, within all limits.
-    pub fn approach(&mut self) -> Option<Near> {
+    pub fn approach(&mut self) -> Option<Solution> {
         loop {
             let near = self.problem.approach()?;
-            if !self.watch_broken(&near.solution.x) {
+            if !self.watch_broken(&near.x) {
                 return Some(near);
             }
         }
     }
 
-    /// For each scenario and then the day ahead, the limits that may bind near `x`.
-    pub fn likely_limits(&self, x: &[f64]) -> Vec<Vec<Limit>> {
-        let stages = self.recourses.iter().map(|it| &it.stage).chain(&self.day_ahead);
-        stages.map(|stage| stage.likely_limits(x)).collect()
+    /// Each scenario's, and then the day ahead.
+    pub fn stages(&self) -> impl Iterator<Item = &Stage> {
+        self.recourses.iter().map(|it| &it.stage).chain(&self.day_ahead)
     }
 
-    /// Adds limits, which are listed as `likely_limits` lists them.
+    /// For each of the `stages`, the limits that may bind near `x`.
+    pub fn likely_limits(&self, x: &[f64]) -> Vec<Vec<Limit>> {
+        self.stages().map(|stage| stage.likely_limits(x)).collect()
+    }
+
+    /// Adds a list of limits to each of the `stages`.
     pub fn watch(&mut self, limits: &[Vec<Limit>]) {
         let stages = self.recourses.iter_mut().map(|it| &mut it.stage).chain(&mut self.day_ahead);
         stages

@@ -45,11 +45,11 @@ impl Worths {
             near: slack(&best.x),
             steps,
         };
-        let stages = || plan.recourses.iter().map(|it| &it.stage).chain(&plan.day_ahead);
-        let duals: Vec<Vec<(usize, Vec<f64>)>> = stages().map(|it| choice.add_duals(it)).collect();
+        let duals: Vec<Vec<(usize, Vec<f64>)>> =
+            plan.stages().map(|it| choice.add_duals(it)).collect();
         choice.steps.joints.columns = choice.steps.program.columns.len();
         let buses: Vec<Vec<usize>> =
-            stages().zip(&duals).map(|(it, duals)| choice.add_buses(it, duals)).collect();
+            plan.stages().zip(&duals).map(|(it, duals)| choice.add_buses(it, duals)).collect();
         let mut wants = Vec::new();
         for ((recourse, buses), worth) in plan.recourses.iter().zip(&buses).zip(&self.later) {
             choice.aim_at_zero(buses, worth, recourse.weight(&best.duals).max(WEIGHTLESS));

@@ -12,7 +12,7 @@ use crate::clearing::Limit;
 use crate::game::Stop;
 
 const STAND_INS: usize = 10;
-/// With fewer, a rehearsal takes about as long as it saves.
+/// With fewer, the stand-ins are too large a share of the whole.
 const MANY_SCENARIOS: usize = 3 * STAND_INS;
 
 /// For each scenario and then the day ahead. None where there is no guess worth making.
@@ -33,7 +33,7 @@ pub(super) fn likely_limits(
         .iter()
         .map(|group| (group[group.len() / 2], group.iter().map(|&it| probabilities[it]).sum()));
     let mut few = Plan::new(market, &Vec::from_iter(stand_ins), risk, stop);
-    let x = few.approach()?.solution.x;
+    let x = few.approach()?.x;
     let mut by_group = few.likely_limits(&x);
     if by_group.iter().all(Vec::is_empty) {
         return None;
@@ -46,7 +46,7 @@ pub(super) fn likely_limits(
         let mut alone = Plan::after(market, &x, &[scenario], stop);
         alone.watch(std::slice::from_ref(limits));
         if let Some(near) = alone.approach() {
-            *limits = alone.likely_limits(&near.solution.x).remove(0);
+            *limits = alone.likely_limits(&near.x).remove(0);
         }
     });
     limits.extend(by_group.pop());

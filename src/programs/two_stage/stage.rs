@@ -54,11 +54,9 @@ impl Stage {
     /// The limits that have joined, and the others that `x` comes near.
     pub fn likely_limits(&self, x: &[f64]) -> Vec<Limit> {
         let mut likely = Vec::from_iter(self.limits.iter().map(|it| it.0));
-        let flows = self.model.flows(&self.part(x));
-        for (branch, (it, flow)) in self.model.region.branches.iter().zip(flows).enumerate() {
-            for (upper, room) in [(true, it.upper - flow), (false, flow - it.lower)] {
-                let limit = Limit { branch, upper };
-                if room <= NEAR * flow.abs() && !likely.contains(&limit) {
+        for (branch, flow) in self.model.flows(&self.part(x)).into_iter().enumerate() {
+            for limit in [true, false].map(|upper| Limit { branch, upper }) {
+                if limit.room(&self.model, flow) <= NEAR * flow.abs() && !likely.contains(&limit) {
                     likely.push(limit);
                 }
             }
