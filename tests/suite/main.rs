@@ -12,6 +12,7 @@ mod manual;
 mod matpower;
 mod programs;
 mod properties;
+mod released;
 mod sampling;
 mod service;
 mod settlement;
