@@ -10,6 +10,9 @@ check() {
     GRIDCLEAR_BINARY="$folder/$1/bin/gridclear" node --test "$project"/tests/browser/*.test.js
 }
 
+# Cargo reads no configuration from a package or a repository that it installs.
+export SQLX_OFFLINE=true
+
 cd "$project"
 cargo package --locked --no-verify
 name=gridclear-$(cargo pkgid | sed 's/.*[#@]//')

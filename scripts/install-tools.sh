@@ -19,6 +19,7 @@ has c++ || missing="$missing g++"
     exists /usr/lib/llvm-*/lib/libclang.so /usr/lib*/libclang.so || missing="$missing libclang-dev"
 if [ "${1:-}" = postgres ]; then
     has initdb || exists /usr/lib/postgresql/*/bin/initdb || missing="$missing postgresql"
+    has pgbouncer || exists /usr/sbin/pgbouncer || missing="$missing pgbouncer"
     has openssl || missing="$missing openssl"
     has curl || missing="$missing curl"
 fi

@@ -70,9 +70,22 @@ pub struct Imbalance {
     pub short: Vec<f64>,
     /// Firm supply that has nowhere to go, in each period.
     pub excess: Vec<f64>,
+    /// Its largest firm bids on the side that cannot be taken, the largest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub firm_bids: Vec<FirmBid>,
     /// Whether the amounts are by scenario, and not by period.
     #[serde(skip)]
     pub(crate) by_scenario: bool,
+}
+
+/// A bid that must be taken in full.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct FirmBid {
+    /// The bid.
+    pub id: String,
+    /// Its greatest firm power in a period that cannot be served. Positive into the network.
+    pub power: f64,
 }
 
 /// Storage that cannot reach its `final`.
@@ -88,7 +101,7 @@ pub struct Uncharged {
 impl fmt::Display for Infeasibility {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (unit, lines) = (&self.unit, first_few(self.lines.iter().cloned()));
-        let buses = self.buses.iter().map(|imbalance| imbalance.describe(unit));
+        let buses = self.buses.iter().map(|it| format!("bus {} {}", it.id, it.describe(unit)));
         let storage = self.storage.iter().map(|Uncharged { id, short }| {
             format!("bid {id} ends {} {unit}h below its `final`", readable(*short))
         });
@@ -96,7 +109,15 @@ impl fmt::Display for Infeasibility {
         if causes.is_empty() {
             return write!(f, "the market is infeasible: no dispatch keeps {lines} within limits");
         }
-        write!(f, "the market is infeasible: {}", first_few(causes.into_iter()))?;
+        f.write_str("the market is infeasible: ")?;
+        let total = self.total().map(|total| format!("in all, it {}", total.describe(unit)));
+        let bids = FirmBid::largest(self.buses.iter().flat_map(|bus| bus.firm_bids.clone()));
+        let bids = bids.iter().map(|it| format!("{} ({} {unit})", it.id, readable(it.power.abs())));
+        let bids =
+            (bids.len() > 1).then(|| format!("the largest firm bids are {}", first_few(bids)));
+        let causes = Some(first_few(causes.into_iter()));
+        let parts = if total.is_some() { [total, bids, causes] } else { [causes, bids, None] };
+        f.write_str(&Vec::from_iter(parts.into_iter().flatten()).join("; "))?;
         if !self.lines.is_empty() {
             write!(f, "; at their limits: {lines}")?;
         }
@@ -107,9 +128,32 @@ impl fmt::Display for Infeasibility {
     }
 }
 
+impl FirmBid {
+    /// The few that are worth naming.
+    pub(crate) fn largest(bids: impl Iterator<Item = Self>) -> Vec<Self> {
+        let mut bids = Vec::from_iter(bids);
+        bids.sort_by(|a, b| b.power.abs().total_cmp(&a.power.abs()));
+        bids.truncate(5);
+        bids
+    }
+}
+
+impl Infeasibility {
+    /// The sum over the buses, if there are several.
+    fn total(&self) -> Option<Imbalance> {
+        let [first, others @ ..] = &self.buses[..] else { return None };
+        let mut total = first.clone();
+        for (t, bus) in others.iter().flat_map(|bus| (0..bus.short.len()).map(move |t| (t, bus))) {
+            total.short[t] += bus.short[t];
+            total.excess[t] += bus.excess[t];
+        }
+        (!others.is_empty()).then_some(total)
+    }
+}
+
 impl Imbalance {
     fn describe(&self, unit: &str) -> String {
-        let Self { id, short, excess, .. } = self;
+        let Self { short, excess, .. } = self;
         let step = if self.by_scenario { "scenario" } else { "period" };
         let periods: Vec<usize> =
             (0..short.len()).filter(|&t| short[t] + excess[t] > 0.0).collect();
@@ -120,12 +164,12 @@ impl Imbalance {
             String::new()
         };
         match [short, excess].map(|amounts| readable(amounts.iter().copied().fold(0.0, f64::max))) {
-            [short, 0.0] => format!("bus {id} is short of {about}{short} {unit}{when}"),
+            [short, 0.0] => format!("is short of {about}{short} {unit}{when}"),
             [0.0, excess] => {
-                format!("bus {id} has {about}{excess} {unit} of firm supply too much{when}")
+                format!("has {about}{excess} {unit} of firm supply too much{when}")
             }
             [short, excess] => {
-                format!("bus {id} is short of {about}{short} and over by {excess} {unit}{when}")
+                format!("is short of {about}{short} and over by {excess} {unit}{when}")
             }
         }
     }
@@ -145,7 +189,7 @@ fn spans_of(step: &str, periods: &[usize]) -> String {
     format!("{step}{} {}", if periods.len() > 1 { "s" } else { "" }, first_few(spans.into_iter()))
 }
 
-fn first_few(items: impl ExactSizeIterator<Item = String>) -> String {
+pub(crate) fn first_few(items: impl ExactSizeIterator<Item = String>) -> String {
     const SHOWN: usize = 20;
     let more = items.len().saturating_sub(SHOWN);
     let shown = items.take(SHOWN).collect::<Vec<_>>().join(", ");

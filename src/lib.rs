@@ -32,8 +32,8 @@ mod store;
 pub use clearing::{BidResult, BusResult, Clearing, LineResult, clear};
 #[doc(hidden)]
 pub use cli::run;
-pub use error::{Error, Imbalance, Infeasibility, Uncharged};
-pub use formats::{Decimal, ReadOptions, Susceptance};
+pub use error::{Error, FirmBid, Imbalance, Infeasibility, Uncharged};
+pub use formats::{DateOrder, Decimal, ReadOptions, Susceptance};
 pub use game::{Bound, Estimate, Method, Sampling, Share, shapley_value};
 pub use market::{Fault, Market, Units, Warning};
 pub use programs::run_program;

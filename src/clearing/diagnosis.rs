@@ -9,7 +9,7 @@ use good_lp::{
 
 use super::survey::survey;
 use super::{Cleared, ClearedDay, Day, Model, Offer};
-use crate::error::{Error, Imbalance, Infeasibility, Result, Uncharged};
+use crate::error::{Error, FirmBid, Imbalance, Infeasibility, Result, Uncharged};
 use crate::grid::Carrier;
 use crate::market::{Block, Market, Network, Side};
 use crate::solver::{Outcome, TOLERANCE};
@@ -25,18 +25,29 @@ pub(super) struct Diagnosis<'a> {
     found: Infeasibility,
     /// Where each bus stands in `found`.
     buses: BTreeMap<usize, usize>,
+    /// By bid, its greatest firm power where some of that side is given up.
+    firm: BTreeMap<usize, f64>,
 }
 
 impl<'a> Diagnosis<'a> {
     pub fn new(market: &'a Market) -> Self {
         let found = Infeasibility { unit: market.terms.units.power.clone(), ..Default::default() };
-        Self { market, found, buses: BTreeMap::new() }
+        Self { market, found, buses: BTreeMap::new(), firm: BTreeMap::new() }
     }
 
     /// None if there was nothing to explain.
     pub fn found(mut self) -> Option<Infeasibility> {
         let mut seen = std::collections::HashSet::new();
         self.found.lines.retain(|line| seen.insert(line.clone()));
+        let mut by_bus = BTreeMap::<usize, Vec<FirmBid>>::new();
+        for (bid, power) in
+            self.firm.into_iter().map(|(bid, power)| (&self.market.bids[bid], power))
+        {
+            by_bus.entry(bid.bus).or_default().push(FirmBid { id: bid.id.clone(), power });
+        }
+        for (bus, bids) in by_bus {
+            self.found.buses[self.buses[&bus]].firm_bids = FirmBid::largest(bids.into_iter());
+        }
         let Infeasibility { buses, lines, storage, .. } = &self.found;
         (buses.len() + lines.len() + storage.len() > 0).then_some(self.found)
     }
@@ -102,6 +113,7 @@ impl<'a> Diagnosis<'a> {
         }
         let noise = relaxation.noise * relaxed.power_unit;
         missing.iter_mut().flatten().filter(|left| **left <= noise).for_each(|left| *left = 0.0);
+        self.note_firm_bids(relaxed, &missing);
         let lines = self.found.lines.len();
         for (&bus, &[short, excess]) in
             relaxed.region.buses.iter().zip(&missing).filter(|(_, it)| **it != [0.0; 2])
@@ -112,6 +124,7 @@ impl<'a> Diagnosis<'a> {
                     id,
                     short: none.clone(),
                     excess: none,
+                    firm_bids: Vec::new(),
                     by_scenario: false,
                 });
                 self.found.buses.len() - 1
@@ -124,6 +137,20 @@ impl<'a> Diagnosis<'a> {
             .filter(|(_, shadow)| **shadow > relaxation.noise);
         self.found.lines.extend(binding.map(|(carrier, _)| name(carrier, network)));
         self.found.lines.len() > lines || missing.iter().any(|missing| *missing != [0.0; 2])
+    }
+
+    /// `missing` is the firm demand, and the firm supply, that each bus gives up.
+    fn note_firm_bids(&mut self, relaxed: &Model, missing: &[[f64; 2]]) {
+        let mut powers = BTreeMap::<usize, f64>::new();
+        for Offer { bid, bus, block, .. } in relaxed.offers.iter().filter(|it| it.block.firm) {
+            if missing[*bus][usize::from(block.side == Side::Sell)] > 0.0 {
+                *powers.entry(*bid).or_default() += block.full();
+            }
+        }
+        for (bid, power) in powers {
+            let greatest = self.firm.entry(bid).or_default();
+            *greatest = if power.abs() > greatest.abs() { power } else { *greatest };
+        }
     }
 
     fn add_overloaded(&mut self, relaxed: &Model) -> Result<bool> {
@@ -220,11 +247,11 @@ fn overloaded(model: &Model, network: &Network) -> Result<Vec<String>> {
         .minimise(excesses.iter().flatten().sum::<Expression>())
         .using(highs)
         .set_solver(HighsSolverType::Ipm)
+        .set_time_limit(model.stop.seconds_left().min(1e9) + 1e-3)
         .set_threads(1);
-    let least = problem
-        .with_all(constraints)
-        .solve()
-        .map_err(|error| Error::Numerical(error.to_string()))?;
+    let least = problem.with_all(constraints).solve();
+    model.stop.check()?;
+    let least = least.map_err(|error| Error::Numerical(error.to_string()))?;
     let outside = carriers(model)
         .zip(excesses)
         .filter(|(_, excess)| excess.iter().any(|&by| least.value(by) > TOLERANCE));

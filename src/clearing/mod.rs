@@ -6,25 +6,27 @@ mod diagnosis;
 mod model;
 mod optimiser;
 mod prices;
+mod published;
+#[cfg(test)]
+mod published_tests;
 mod result;
 mod shortfall;
 mod survey;
 mod ties;
-
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 pub(crate) use backstop::never_trade;
 pub(crate) use day::{ClearedDay, Day, DayOptimiser};
 pub(crate) use model::{Model, Offer, typical};
 pub(crate) use optimiser::{Dispatch, Limit, Optimiser};
 pub(crate) use prices::keep_content;
+pub(crate) use published::adopt;
 pub use result::{BidResult, BusResult, Clearing, LineResult};
 
 use self::diagnosis::Diagnosis;
 use self::prices::{Duals, Prices};
 use crate::error::{Error, Result};
 use crate::market::Market;
+use crate::solver::Stop;
 
 /// A cleared market, region by region.
 #[derive(Default)]
@@ -49,12 +51,16 @@ pub(crate) struct Cleared {
 /// # Errors
 /// [`Error::Infeasible`] if firm blocks or limits cannot all be met.
 pub fn clear(market: &Market) -> Result<Clearing> {
-    Ok(Clearing::new(market, &clear_regions(market, &Arc::default())?))
+    clear_until(market, &Stop::never())
 }
 
-pub(crate) fn clear_regions(market: &Market, cancelled: &Arc<AtomicBool>) -> Result<Regions> {
+pub(crate) fn clear_until(market: &Market, stop: &Stop) -> Result<Clearing> {
+    Ok(Clearing::new(market, &clear_regions(market, stop)?))
+}
+
+pub(crate) fn clear_regions(market: &Market, stop: &Stop) -> Result<Regions> {
     let (mut regions, mut diagnosis) = (Regions::default(), Diagnosis::new(market));
-    let all = Model::all(market, cancelled)?;
+    let all = Model::all(market, stop)?;
     let coupling = coupling_bids(market, &all);
     for (periods, bids) in all.into_iter().zip(coupling) {
         if bids.is_empty() {
@@ -72,6 +78,8 @@ pub(crate) fn clear_regions(market: &Market, cancelled: &Arc<AtomicBool>) -> Res
             None => diagnosis.explain_day(&day)?,
         }
     }
+    // A rule for ties or prices that was stopped would pass for one that could not be computed.
+    stop.check()?;
     diagnosis.found().map_or(Ok(regions), |found| Err(Error::Infeasible(found)))
 }
 

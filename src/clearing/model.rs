@@ -7,13 +7,12 @@
 //! The columns are the offers' injections and then the transfers' flows.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::backstop;
 use crate::error::{Error, Result};
 use crate::grid::{self, PowerFlow, Region};
 use crate::market::{Block, Market, Network, excerpt};
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Column, Program, Row, Stop};
 
 /// A block with a quantity, and where it belongs.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +23,8 @@ pub(crate) struct Offer {
     pub block: Block,
     /// Whether it is the charging or the discharging of the bid's storage.
     pub stored: bool,
+    /// What was left out of a backstop's block.
+    pub cut: backstop::Cut,
 }
 
 pub(crate) struct Model {
@@ -39,8 +40,7 @@ pub(crate) struct Model {
     pub price_unit: f64,
     /// What the hard blocks inject at each bus.
     pub fixed: Vec<f64>,
-    /// Once it is set, no further solver call is made.
-    pub cancelled: Arc<AtomicBool>,
+    pub stop: Stop,
 }
 
 impl Offer {
@@ -51,7 +51,7 @@ impl Offer {
 
 impl Model {
     /// For each region of the market, a model for each period.
-    pub fn all(market: &Market, cancelled: &Arc<AtomicBool>) -> Result<Vec<Vec<Self>>> {
+    pub fn all(market: &Market, stop: &Stop) -> Result<Vec<Vec<Self>>> {
         let network = &market.terms.network;
         let (regions, places) = grid::regions(network, 0);
         let power_flow = |region| power_flow(region, network).map(Arc::new);
@@ -60,13 +60,21 @@ impl Model {
         let mut regions: Vec<Arc<Region>> = regions.into_iter().map(Arc::new).collect();
         let mut all: Vec<Vec<Self>> = regions.iter().map(|_| Vec::new()).collect();
         for period in 0..market.periods() {
+            stop.check()?;
             if period > 0 && network.varies() {
                 regions = grid::regions(network, period).0.into_iter().map(Arc::new).collect();
             }
             let mut offers = vec![Vec::new(); regions.len()];
             for (index, (bid, &owner)) in market.bids.iter().zip(&owners).enumerate() {
                 let (region, bus) = places[bid.bus];
-                let offer = |(block, stored)| Offer { bid: index, owner, bus, block, stored };
+                let offer = |(block, stored)| Offer {
+                    bid: index,
+                    owner,
+                    bus,
+                    block,
+                    stored,
+                    cut: Default::default(),
+                };
                 let stored = bid.storage.iter().flat_map(|storage| storage.blocks(period));
                 let blocks = bid.blocks.at(period).iter().map(|&block| (block, false));
                 let blocks = blocks.chain(stored.map(|block| (block, true)));
@@ -75,7 +83,7 @@ impl Model {
             for (k, mut offers) in offers.into_iter().enumerate() {
                 backstop::rein_in(market, &regions[k], &mut offers);
                 let grid = (regions[k].clone(), power_flows[k].clone());
-                all[k].push(Self::new(period, grid, offers, cancelled.clone()));
+                all[k].push(Self::new(period, grid, offers, stop.clone()));
             }
         }
         Ok(all)
@@ -85,27 +93,27 @@ impl Model {
         period: usize,
         (region, power_flow): (Arc<Region>, Arc<PowerFlow>),
         all: Vec<Offer>,
-        cancelled: Arc<AtomicBool>,
+        stop: Stop,
     ) -> Self {
         let (power_unit, price_unit) = units(all.iter());
         let (offers, hard): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|offer| offer.block.price.is_some());
         let mut fixed = vec![0.0; region.buses.len()];
         hard.iter().for_each(|offer| fixed[offer.bus] += offer.block.full());
-        Self { period, region, power_flow, offers, hard, power_unit, price_unit, fixed, cancelled }
+        Self { period, region, power_flow, offers, hard, power_unit, price_unit, fixed, stop }
     }
 
     /// The same network with other blocks.
     pub fn with(&self, offers: Vec<Offer>) -> Self {
         let grid = (self.region.clone(), self.power_flow.clone());
-        Self::new(self.period, grid, offers, self.cancelled.clone())
+        Self::new(self.period, grid, offers, self.stop.clone())
     }
 
     /// A whole network, without any offers yet.
     pub fn of_network(network: &Network) -> Result<Self> {
         let region = grid::whole(network);
         let power_flow = Arc::new(power_flow(&region, network)?);
-        Ok(Self::new(0, (Arc::new(region), power_flow), Vec::new(), Arc::default()))
+        Ok(Self::new(0, (Arc::new(region), power_flow), Vec::new(), Stop::never()))
     }
 
     /// As `with`, for priced blocks that will share a program with this model's.
@@ -116,10 +124,6 @@ impl Model {
             price_unit: self.price_unit,
             ..self.with(Vec::new())
         }
-    }
-
-    pub fn check_cancelled(&self) -> Result<()> {
-        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub fn column(&self, block: &Block) -> Column {

@@ -80,8 +80,8 @@ impl<'a> Optimiser<'a> {
     pub fn optimise(&mut self) -> Result<Option<Dispatch>> {
         let (known, mut surveyed, mut found) = (self.watched.len(), false, None);
         loop {
-            self.model.check_cancelled()?;
-            let outcome = found.take().map_or_else(|| self.solver.solve(), Ok)?;
+            self.model.stop.check()?;
+            let outcome = found.take().map_or_else(|| self.solver.solve(&self.model.stop), Ok)?;
             let Some(solution) = snapped(outcome, self.program())? else { return Ok(None) };
             let dispatch = Dispatch { flows: self.model.flows(&solution.x), solution };
             let watched: HashSet<Limit> = self.watched.iter().copied().collect();
@@ -125,7 +125,7 @@ impl<'a> Optimiser<'a> {
             _ => 0.0,
         });
         let energy = model.region.references.iter().map(|&bus| prices[bus]);
-        self.solver.finish(&Solution { x, duals: energy.chain(duals).collect() })
+        self.solver.finish(&Solution { x, duals: energy.chain(duals).collect() }, &model.stop)
     }
 }
 

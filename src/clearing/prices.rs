@@ -8,7 +8,7 @@
 use super::Model;
 use super::optimiser::{Dispatch, Limit};
 use crate::market::Side;
-use crate::solver::{Column, Outcome, Program, Row, Solver, null_space, slack};
+use crate::solver::{Column, Outcome, Program, Row, Solver, Stop, null_space, slack};
 
 /// A change in a column's price below this, per unit of a dual, is rounding.
 pub(super) const NOISE: f64 = 1e-8;
@@ -140,7 +140,8 @@ impl<'a> Duals<'a> {
                 start.push(self.values[i]);
             }
         }
-        let Outcome::Optimal(best) = Solver::near(program, start).solve().ok()? else {
+        let Outcome::Optimal(best) = Solver::near(program, start).solve(&self.model.stop).ok()?
+        else {
             return None;
         };
         for (direction, step) in directions.iter().zip(best.x) {
@@ -154,7 +155,8 @@ impl<'a> Duals<'a> {
         let directions: Vec<Vec<f64>> =
             (0..self.islands()).map(|i| unit(i, self.values.len())).collect();
         let mut solver = Solver::new(self.steps(&directions));
-        let steps = (0..self.islands()).map(|island| settle_at_an_extreme(&mut solver, island));
+        let steps = (0..self.islands())
+            .map(|island| settle_at_an_extreme(&mut solver, island, &self.model.stop));
         let steps: Vec<Option<f64>> = steps.collect::<Option<_>>()?;
         for (island, step) in steps.into_iter().enumerate() {
             self.values[island] += step.unwrap_or(0.0);
@@ -219,10 +221,14 @@ pub(crate) fn keep_content(
 }
 
 /// Fixes a step at its lowest, or else at its highest. The inner None means that it has neither.
-pub(super) fn settle_at_an_extreme(solver: &mut Solver, step: usize) -> Option<Option<f64>> {
+pub(super) fn settle_at_an_extreme(
+    solver: &mut Solver,
+    step: usize,
+    stop: &Stop,
+) -> Option<Option<f64>> {
     let mut extreme = |cost| {
         solver.set_column(step, Column { cost, ..solver.program().columns[step] });
-        solver.solve().ok()
+        solver.solve(stop).ok()
     };
     let lowest = extreme(1.0)?;
     let value = match if matches!(lowest, Outcome::Unbounded) { extreme(-1.0)? } else { lowest } {

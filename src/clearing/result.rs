@@ -7,17 +7,23 @@ use super::diagnosis::carriers;
 use super::{Cleared, Model, Regions, shortfall};
 use crate::error::readable;
 use crate::grid::Carrier;
-use crate::market::{Market, Units, Warning};
+use crate::market::{Market, Terms, Units, Warning};
+
+pub(super) const SCHEDULE_GAP: &str = "schedule_gap";
 
 /// A market's dispatch and prices. Lists are in id order, and each array has an entry a period.
+/// Over HTTP, a total is null where the market's `disclosure` hides it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Clearing {
     /// Fixed costs, plus the cost of priced sells, minus the value of priced buys.
+    #[schema(nullable)]
     pub objective: f64,
     /// The sum of utilities.
+    #[schema(nullable)]
     pub welfare: f64,
     /// What buyers pay less what sellers receive, at the nodal prices.
+    #[schema(nullable)]
     pub congestion_rent: f64,
     /// When each period starts, in the offset of the market's `start`, if it has one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -102,6 +108,7 @@ impl Clearing {
             }
         }
         clearing.warnings.extend(shortfall::warnings(market, regions));
+        clearing.warnings.extend(clearing.prices_past_limits(market));
         if regions.periods().any(|(_, cleared)| !cleared.by_the_rules) {
             let message = "the result is optimal, but the rule that picks among equally good dispatches or \
                            prices could not be computed";
@@ -112,23 +119,32 @@ impl Clearing {
                 "the search for when batteries should charge and when discharge was cut short; the best schedule has at most {} more welfare",
                 readable(regions.gap())
             );
-            clearing.warnings.push(Warning::new("schedule_gap", message));
+            clearing.warnings.push(Warning::new(SCHEDULE_GAP, message));
         }
         clearing
     }
 
-    /// Whether the two have the same dispatch and prices, but for rounding.
-    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
-        let powers = |of: &Self| of.bids.iter().flat_map(|bid| bid.power.clone()).collect();
-        let prices = |of: &Self| {
-            of.buses.iter().flat_map(|bus| bus.price.iter().flatten().copied()).collect()
+    /// Where lines bind on a loop, serving one more unit can cost more than any block asks.
+    fn prices_past_limits(&self, market: &Market) -> Vec<Warning> {
+        let Terms { price_cap, price_floor, .. } = market.terms;
+        let limits =
+            [("price_cap", price_cap, 1.0, "above"), ("price_floor", price_floor, -1.0, "below")];
+        let warning = |(name, limit, sign, side): (&str, Option<f64>, f64, &str)| {
+            let limit = limit?;
+            let prices = self
+                .buses
+                .iter()
+                .flat_map(|bus| bus.price.iter().flatten().map(|price| (&bus.id, *price)));
+            let (bus, price) = prices.min_by(|a, b| (sign * b.1).total_cmp(&(sign * a.1)))?;
+            (sign * (price - limit) > 1e-7 * price.abs().max(limit.abs())).then(|| {
+                let message = format!(
+                    "the price at bus {bus} reaches {}, {side} the `{name}` of {limit}, which limits bids and not nodal prices",
+                    readable(price)
+                );
+                Warning::new("price_past_limit", message)
+            })
         };
-        [(powers(self), powers(other)), (prices(self), prices(other))].iter().all(
-            |(a, b): &(Vec<f64>, Vec<f64>)| {
-                let allowed = 1e-6 * a.iter().fold(0.0, |most, value| value.abs().max(most));
-                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= allowed)
-            },
-        )
+        limits.into_iter().filter_map(warning).collect()
     }
 
     fn idle(market: &Market) -> Self {

@@ -38,7 +38,7 @@ pub(super) fn warnings(market: &Market, regions: &Regions) -> Vec<Warning> {
         let bid = &market.bids[bid];
         let message =
             format!("bid {} at bus {}: {what}", bid.id, market.terms.network.buses[bid.bus].id);
-        Warning { owners: vec![bid.owner.clone()], ..Warning::new("shortfall", message) }
+        Warning::about(&bid.owner, "shortfall", message)
     };
     blocks.chain(stores).map(warning).collect()
 }

@@ -52,7 +52,7 @@ pub(super) fn survey(
         if limit.upper { row.lower = row.upper } else { row.upper = row.lower }
     }
 
-    let Outcome::Optimal(Solution { mut x, duals }) = rough(&sparse)? else {
+    let Outcome::Optimal(Solution { mut x, duals }) = rough(&sparse, &model.stop)? else {
         return Some(Outcome::Infeasible);
     };
     x.truncate(angles);

@@ -4,6 +4,7 @@
 //! wherever the lines allow, and lets a buyer and a seller at one price trade all that they can.
 //! Links then carry as little as they can, by the sum of squares.
 
+use super::Model;
 use super::optimiser::{Dispatch, Optimiser};
 use crate::solver::{Column, Program, null_space, optimal_face};
 
@@ -18,7 +19,7 @@ pub(super) fn share(optimiser: &Optimiser, best: &Dispatch) -> Option<Dispatch> 
     let mut chooser = optimiser.branch_off(face, &best.solution.x);
     let mut chosen = best.clone();
     for &j in &blocks {
-        chooser.set_column(j, shared(chooser.program().columns[j]));
+        chooser.set_column(j, shared(optimiser.model, j, chooser.program().columns[j]));
     }
     if !blocks.is_empty() {
         chosen = chooser.optimise().ok()??;
@@ -34,10 +35,13 @@ pub(super) fn share(optimiser: &Optimiser, best: &Dispatch) -> Option<Dispatch> 
     Some(chosen)
 }
 
-/// A block's column, costing (quantity not taken)^2 / 2 quantity and a constant.
-pub(super) fn shared(column: Column) -> Column {
-    let full = column.lower + column.upper;
-    Column { cost: -full.signum(), curvature: 1.0 / full.abs(), ..column }
+/// The column of the model's offer `index`, costing (quantity not taken)^2 / 2 quantity and a
+/// constant.
+pub(super) fn shared(model: &Model, index: usize, column: Column) -> Column {
+    let (full, cut) = (column.lower + column.upper, model.offers[index].cut);
+    let quantity = full.abs() + cut.quantity / model.power_unit;
+    let left = 1.0 - cut.self_traded / model.power_unit / quantity;
+    Column { cost: -full.signum() * left, curvature: 1.0 / quantity, ..column }
 }
 
 /// Whether the tight rows alone determine the tied columns.

@@ -10,18 +10,19 @@ use clap::{Args, ValueEnum};
 
 use super::progress::with_a_bar;
 use super::{print, print_json, tables, use_threads};
+use crate::clearing::clear_until;
 use crate::error::Error;
 use crate::formats::{Draft, ReadOptions};
-use crate::game::{Method, Sampling};
-use crate::market::{Calendar, Market};
+use crate::game::{Method, Sampling, Stop};
+use crate::market::{Calendar, Faults, Market, Place};
 use crate::settlement::{DEFAULT_SEGMENTS, Request, Rule, Settlement, settle_watched};
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// A market document or a MATPOWER case, or - for standard input.
+    /// A market document, a MATPOWER case or a spreadsheet of bids, or - for standard input.
     file: PathBuf,
-    /// A spreadsheet of bids to add, a row a block.
-    #[arg(long, value_name = "CSV")]
+    /// A spreadsheet of bids to add: CSV or a workbook.
+    #[arg(long, value_name = "SHEET")]
     bids: Option<PathBuf>,
     #[command(flatten)]
     options: ReadOptions,
@@ -34,13 +35,16 @@ pub(super) struct Clear {
     /// Print what the HTTP route returns.
     #[arg(long)]
     json: bool,
+    /// The most time to compute for. Default: no limit
+    #[arg(long)]
+    max_seconds: Option<f64>,
 }
 
 #[derive(Args)]
 pub(super) struct Settle {
-    /// The rule, or all of them side by side.
+    /// The rule, or all of them side by side. Default: the market's own
     #[arg(long, value_parser = rules())]
-    rule: Rules,
+    rule: Option<Rules>,
     #[command(flatten)]
     input: Input,
     /// Print what the HTTP job returns as its result. For all rules it is a list.
@@ -88,7 +92,10 @@ pub(super) fn contents(path: &Path) -> Result<Vec<u8>> {
 impl Input {
     fn draft(&self) -> Result<Draft> {
         let in_file = |path: &Path| path.display().to_string();
-        let read = Draft::read(&contents(&self.file)?, &self.options);
+        // With two files, `--sheet` is for the bids.
+        let sheet = self.options.sheet.clone().filter(|_| self.bids.is_none());
+        let read =
+            Draft::read(&contents(&self.file)?, &ReadOptions { sheet, ..self.options.clone() });
         let mut draft = read.map_err(Error::from).with_context(|| in_file(&self.file))?;
         if let Some(path) = &self.bids {
             let mut faults = draft.faults.clone();
@@ -97,8 +104,9 @@ impl Input {
             if faults.len() > draft.faults.len() {
                 return Err(Error::from(faults)).with_context(|| in_file(&self.file));
             }
+            let units = draft.document.units.clone().unwrap_or_default();
             draft
-                .add_csv(&contents(path)?, &self.options, &calendar)
+                .add_sheet(&contents(path)?, &self.options, &calendar, &units)
                 .map_err(Error::from)
                 .with_context(|| in_file(path))?;
         }
@@ -111,8 +119,7 @@ impl Input {
 
     pub fn convert(self) -> Result<()> {
         let draft = self.draft()?;
-        draft.check().map_err(Error::from)?;
-        for warning in &draft.warnings {
+        for warning in draft.check().map_err(Error::from)?.warnings {
             _ = writeln!(std::io::stderr(), "warning: {}", warning.message);
         }
         print_json(&draft.document)
@@ -122,7 +129,12 @@ impl Input {
 impl Clear {
     pub fn run(self) -> Result<()> {
         let market = self.input.market()?;
-        let clearing = crate::clear(&market)?;
+        let mut faults = Faults::default();
+        let seconds = self
+            .max_seconds
+            .map_or(f64::INFINITY, |it| faults.positive(&Place::new("max_seconds"), it));
+        let stop = faults.or(Stop::new(seconds, Default::default())).map_err(Error::from)?;
+        let clearing = clear_until(&market, &stop)?;
         if self.json {
             print_json(&clearing)
         } else {
@@ -135,7 +147,9 @@ impl Settle {
     pub fn run(self) -> Result<()> {
         use_threads(self.threads.map(usize::from))?;
         let market = self.input.market()?;
-        let Rules::One(rule) = self.rule else { return self.compare(&market) };
+        let rules = self.rule.or(market.terms.rule.map(Rules::One));
+        let rules = rules.context("--rule is required, for the market has no `rule` of its own")?;
+        let Rules::One(rule) = rules else { return self.compare(&market) };
         let settlement = settle_with_a_bar(&market, &self.request(rule))?;
         if self.json { print_json(&settlement) } else { print(&tables::settlement(&settlement)) }
     }

@@ -16,7 +16,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use serde::Serialize;
 
-use self::settings::Flags;
+use self::settings::{Flags, Source};
 use crate::market::Recipe;
 
 macro_rules! examples {
@@ -43,6 +43,9 @@ enum Command {
     /// Run workers alone, on the service's database.
     #[command(after_help = examples!("worker --database postgres://gridclear@localhost/gridclear"))]
     Worker(Flags),
+    /// Create the database's schema or bring it up to date, for a service whose role may not.
+    #[command(after_help = examples!("migrate --database postgres://owner@localhost/gridclear"))]
+    Migrate(Source),
     /// Make, list and revoke keys, straight in the database.
     #[command(after_help = examples!("keys create --role aggregator --owner acme", "keys list"))]
     Keys(keys::Keys),
@@ -50,7 +53,7 @@ enum Command {
     #[command(after_help = examples!("demo"))]
     Demo,
     /// Find a market's dispatch and prices.
-    #[command(after_help = examples!("clear market.json", "clear case118.m --bids bids.csv --json"))]
+    #[command(after_help = examples!("clear market.json", "clear bids.xlsx", "clear case118.m --bids bids.csv --json"))]
     Clear(files::Clear),
     /// Say who pays whom in a market.
     #[command(after_help = examples!("settle market.json --rule all", "settle case118.m --rule shapley --price-cap 200 --price-floor 0 --max-error 5", "settle feeder.json --rule shapley --alone --stability"))]
@@ -103,6 +106,7 @@ impl Command {
         match self {
             Self::Serve(serve) => block_on(serve.run()),
             Self::Worker(flags) => block_on(service::work(flags)),
+            Self::Migrate(source) => block_on(service::migrate(source)),
             Self::Keys(keys) => block_on(keys.run()),
             Self::Demo => block_on(demo::run()),
             Self::Clear(clear) => clear.run(),

@@ -32,7 +32,8 @@ impl RunProgram {
     pub fn run(self) -> Result<()> {
         use_threads(self.threads.map(usize::from))?;
         let read = Program::read(&contents(&self.file)?, &self.overrides, None);
-        let program = read.map_err(Error::from).with_context(|| self.file.display().to_string())?;
+        let mut program =
+            read.map_err(Error::from).with_context(|| self.file.display().to_string())?;
         let request = program.request();
         let timed = Sampling { max_seconds: request.max_seconds, ..Sampling::default() };
         let sampling = program.sampling().unwrap_or(&timed);

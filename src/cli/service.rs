@@ -1,4 +1,4 @@
-//! `serve` and `worker`.
+//! `serve`, `worker` and `migrate`.
 
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 use super::print;
-use super::settings::{Flags, Settings};
+use super::settings::{Flags, Settings, Source};
 use crate::http::{GivenLimits, Server};
 use crate::jobs::Worker;
 use crate::store::Store;
@@ -60,6 +60,22 @@ pub(super) async fn work(flags: Flags) -> Result<()> {
     drain(&worker.shutdown.clone(), worker.run()).await
 }
 
+pub(super) async fn migrate(source: Source) -> Result<()> {
+    let migrate = async |url| {
+        let store = Store::reach(url).await?;
+        let applied = store.migrate().await;
+        store.close().await;
+        applied
+    };
+    let applied = migrate(&source.settings()?.database).await;
+    match applied.map_err(|error| anyhow::anyhow!("cannot migrate the database: {error}"))? {
+        0 => print("the schema is up to date"),
+        count => print(&format!(
+            "the schema is up to date, after {count} of its migrations were applied"
+        )),
+    }
+}
+
 async fn start(settings: &Settings) -> Result<Worker> {
     settings.start_logging()?;
     worker(settings.open_store().await?, settings, on_a_signal()?)
@@ -85,6 +101,7 @@ pub(super) fn server(beside: &Worker, settings: &Settings) -> Result<Server> {
     let Worker { store, webhooks, shutdown, .. } = beside.clone();
     Ok(Server {
         store,
+        lease: beside.lease(),
         limits: settings.limits()?,
         origins: settings.origins()?,
         webhooks,

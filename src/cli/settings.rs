@@ -161,6 +161,7 @@ impl Settings {
             limits.max_exact_owners <= MOST_EXACT_PLAYERS,
             "`max_exact_owners` must be at most {MOST_EXACT_PLAYERS}"
         );
+        ensure!(limits.max_owner_percent <= 100, "`max_owner_percent` must be at most 100");
         Ok(limits)
     }
 

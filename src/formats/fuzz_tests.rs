@@ -57,6 +57,29 @@ fn damaged_sheets_are_read_or_refused() {
         let mut draft = Draft::default();
         draft.document.periods = Some(2);
         let calendar = Calendar::check(&draft.document, &mut Faults::default());
-        draft.add_csv(bytes, &ReadOptions::default(), &calendar).map(|()| draft)
+        draft
+            .add_sheet(bytes, &ReadOptions::default(), &calendar, &Default::default())
+            .map(|()| draft)
     });
+}
+
+#[test]
+fn damaged_sheets_with_times_and_units_are_read_or_refused() {
+    for sample in [
+        "Date,Time,a (kWh),b [W]\nbus,,1,1\n15/01/2027,5:00 PM,1.5,-2\n15/01/2027,17:30,(3),7 kW\n",
+        "bid;side;time;Quantity in kW;Price (ct/kWh);notes\na;sell;2027-01-15T17:00+11;5;€0,3;x\nb;buy;46402,25;2;9\n",
+    ] {
+        let options = ReadOptions { periods: Some(3), ..ReadOptions::default() };
+        survives(sample.as_bytes(), |bytes| Draft::read(bytes, &options));
+    }
+}
+
+#[test]
+fn damaged_workbooks_are_read_or_refused() {
+    let sample = include_bytes!("../../tests/data/faults/bids.xlsx");
+    let options = ReadOptions { periods: Some(4), ..ReadOptions::default() };
+    for seed in 0..1000 {
+        let bytes = damaged(sample, &mut ChaCha8Rng::seed_from_u64(seed));
+        assert!(Draft::read(&bytes, &options).err().is_none_or(|faults| !faults.is_empty()));
+    }
 }

@@ -1,20 +1,24 @@
-//! Bytes to and from the market's types: JSON, MATPOWER and CSV.
+//! Bytes to and from the market's types: JSON, MATPOWER and spreadsheets.
 
-pub(crate) mod csv;
+pub(crate) mod capacity;
 #[cfg(test)]
 mod fuzz_tests;
 pub(crate) mod json;
 mod matpower;
 mod options;
+pub(crate) mod sheets;
 pub(crate) mod size;
+pub(crate) mod table;
 pub(crate) mod text;
 
-pub use options::{Decimal, ReadOptions, Susceptance};
+pub use options::{DateOrder, Decimal, ReadOptions, Susceptance};
 
 use self::json::{Fields, Json, Read};
+use self::sheets::{BidSheet, Bids};
+use self::table::is_workbook;
 use crate::error::Result;
-use crate::market::document::NetworkDocument;
-use crate::market::{Calendar, Document, Faults, Market, Place, Warning};
+use crate::market::document::{BidDocument, NetworkDocument};
+use crate::market::{Calendar, Document, Faults, Market, Place, Units, Warning, owners_alike};
 
 /// Turns a path in the document into the place in the file that it came from.
 pub(crate) type Locator = Box<dyn Fn(&str) -> Option<String> + Send + Sync>;
@@ -29,10 +33,12 @@ pub(crate) struct Draft {
     /// Set when the input says nothing of bids, which only some callers allow.
     pub no_bids: Option<Faults>,
     locators: Vec<Locator>,
+    /// It was accepted once, so it is held to no check that came later.
+    is_stored: bool,
 }
 
 impl Market {
-    /// Reads a market document or a MATPOWER case.
+    /// Reads a market document, a MATPOWER case or a spreadsheet of bids.
     ///
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid), with every fault that was found.
@@ -47,22 +53,32 @@ impl Market {
 }
 
 impl Draft {
-    pub fn of(document: Document, warnings: Vec<Warning>) -> Self {
-        Self { document, warnings, ..Self::default() }
+    pub fn stored(document: Document, warnings: Vec<Warning>) -> Self {
+        Self { document, warnings, is_stored: true, ..Self::default() }
     }
 
     pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Self, Faults> {
+        if is_sheet(bytes) {
+            match BidSheet::open(bytes, options)? {
+                Some(sheet) => return Self::from_sheet(&sheet, options),
+                None if is_workbook(bytes) => return Err(sheets::no_header()),
+                None => {}
+            }
+        }
         let mut draft = if is_case(bytes) {
             matpower::read(&text::decode_lossy(bytes), options.susceptance.unwrap_or_default())?
         } else {
             Self::from_json(&parse_json(bytes, options)?, options)
         };
-        let document = &mut draft.document;
-        document.price_cap = options.price_cap.or(document.price_cap);
-        document.price_floor = options.price_floor.or(document.price_floor);
-        document.periods = options.periods.or(document.periods);
-        document.start = options.start.clone().or(document.start.take());
-        document.period_minutes = options.period_minutes.or(document.period_minutes);
+        options.replace_terms(&mut draft.document);
+        Ok(draft)
+    }
+
+    fn from_sheet(sheet: &BidSheet, options: &ReadOptions) -> Result<Self, Faults> {
+        let mut draft = Self::default();
+        options.replace_terms(&mut draft.document);
+        let bids = sheet.read_alone(&mut draft.document)?;
+        draft.append(bids);
         Ok(draft)
     }
 
@@ -111,28 +127,61 @@ impl Draft {
     }
 
     /// Adds the bids of a spreadsheet.
-    pub fn add_csv(
+    pub fn add_sheet(
         &mut self,
         bytes: &[u8],
         options: &ReadOptions,
         calendar: &Calendar,
+        units: &Units,
     ) -> Result<(), Faults> {
-        let (bids, locator) = csv::read_bids(bytes, options, calendar, self.document.bids.len())?;
-        self.document.bids.extend(bids);
-        self.locators.push(locator);
+        let sheet = BidSheet::open(bytes, options)?.ok_or_else(sheets::no_header)?;
+        sheet.read(calendar, units).map(|bids| self.append(bids))
+    }
+
+    fn append(&mut self, Bids { bids, locate, warnings }: Bids) {
+        let earlier = self.document.bids.len();
+        self.locators.push(Box::new(move |path| {
+            let (bid, rest) = item_of(path, "bids")?;
+            locate(&format!("bids[{}].{rest}", bid.checked_sub(earlier)?))
+        }));
+        if earlier == 0 {
+            self.document.bids = bids
+        } else {
+            self.document.bids.extend(bids)
+        }
+        self.warnings.extend(warnings);
         self.no_bids = None;
-        Ok(())
+    }
+
+    /// Frees all else that it holds.
+    pub fn into_bids(self) -> Vec<BidDocument> {
+        self.document.bids
+    }
+
+    fn place_of(&self, path: &str) -> Option<String> {
+        self.locators.iter().rev().find_map(|locate| locate(path))
+    }
+
+    /// What reading had to say, and what the bids together suggest.
+    pub fn all_warnings(&self) -> Vec<Warning> {
+        let alike = owners_alike(&self.document.bids, |bid| self.place_of(&format!("bids[{bid}]")));
+        [self.warnings.clone(), alike].concat()
     }
 
     /// Names each fault's place as the user's file has it.
     pub fn locate(&self, faults: Faults) -> Faults {
-        faults.relocated(|path| self.locators.iter().rev().find_map(|locate| locate(path)))
+        faults.relocated(|path| self.place_of(path))
     }
 
     pub fn check(&self) -> Result<Market, Faults> {
-        let market = Market::check(&self.document, self.faults.clone());
-        let market = market.map_err(|faults| self.locate(faults))?;
-        Ok(Market { warnings: self.warnings.clone(), ..market })
+        let mut faults = self.faults.clone();
+        if let Some(units) = self.document.units.as_ref().filter(|_| !self.is_stored) {
+            units.check_is_power(self.document.minutes(), &mut faults);
+        }
+        let mut market =
+            Market::check(&self.document, faults).map_err(|faults| self.locate(faults))?;
+        market.warnings.splice(..0, self.all_warnings());
+        Ok(market)
     }
 
     /// As `check`, for a market that can get no more bids.
@@ -154,6 +203,12 @@ pub(crate) fn is_case(bytes: &[u8]) -> bool {
     comment
         || text.starts_with("function")
         || (!text.starts_with(['{', '[']) && text.contains("mpc."))
+}
+
+/// Whether it may be one. Only its header can tell.
+fn is_sheet(bytes: &[u8]) -> bool {
+    let is_script = |text: &str| text.trim_start().starts_with("function") || text.contains("mpc.");
+    is_workbook(bytes) || !(is_json(bytes) || is_script(&text::decode_lossy(bytes)))
 }
 
 pub(crate) fn is_json(bytes: &[u8]) -> bool {

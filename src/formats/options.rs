@@ -5,8 +5,9 @@ use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::capacity::Capacity;
 use super::text;
-use crate::market::Faults;
+use crate::market::{Disclosure, Document, Faults, Rule};
 
 /// How to read an input, and terms that replace its own.
 #[derive(Debug, Clone, Default, Args, Deserialize, IntoParams)]
@@ -40,9 +41,45 @@ pub struct ReadOptions {
     #[arg(long)]
     #[param(inline)]
     pub decimal: Option<Decimal>,
+    /// Which comes first in dates such as 01/02/2027, where a sheet leaves it open.
+    #[arg(long)]
+    #[param(inline)]
+    pub date_order: Option<DateOrder>,
+    /// The sheet to read, of a workbook that has several with a header.
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+    /// A label for the market.
+    #[arg(skip)]
+    pub(crate) name: Option<String>,
+    /// The caller's own id for it.
+    #[arg(skip)]
+    pub(crate) reference: Option<String>,
+    /// The rule that it will be settled by.
+    #[arg(skip)]
+    #[param(inline)]
+    pub(crate) rule: Option<Rule>,
+    /// What other roles than the operator are shown of its results.
+    #[arg(skip)]
+    #[param(inline)]
+    pub(crate) disclosure: Option<Disclosure>,
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(crate) capacity: Capacity,
 }
 
 impl ReadOptions {
+    pub(super) fn replace_terms(&self, document: &mut Document) {
+        document.price_cap = self.price_cap.or(document.price_cap);
+        document.price_floor = self.price_floor.or(document.price_floor);
+        document.periods = self.periods.or(document.periods);
+        document.start = self.start.clone().or(document.start.take());
+        document.period_minutes = self.period_minutes.or(document.period_minutes);
+        document.name = self.name.clone().or(document.name.take());
+        document.reference = self.reference.clone().or(document.reference.take());
+        document.rule = self.rule.or(document.rule);
+        document.disclosure = self.disclosure.or(document.disclosure);
+    }
+
     pub(super) fn declared_encoding(&self) -> Result<Option<&'static Encoding>, Faults> {
         self.encoding.as_deref().map(text::encoding).transpose()
     }
@@ -71,4 +108,16 @@ pub enum Decimal {
     Point,
     /// 1.234,5
     Comma,
+}
+
+/// Which comes first in a date that does not start with its year.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// 15/01/2027
+    DayFirst,
+    /// 01/15/2027
+    MonthFirst,
 }

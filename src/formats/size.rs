@@ -19,13 +19,21 @@ const NAMED_DEPTH: usize = 4;
 impl Size {
     /// In some encodings a backslash's byte is half of a letter, so the declared one matters.
     pub fn of(bytes: &[u8], encoding: Option<&str>) -> Self {
+        // A workbook is packed, and its reader counts for itself.
+        if super::table::is_workbook(bytes) {
+            return Self::default();
+        }
         let declared = encoding.and_then(|label| text::encoding(label).ok());
         let text = text::decode(bytes, declared).unwrap_or_else(|_| text::decode_lossy(bytes));
         if text.trim_start().starts_with(['{', '[']) {
             return Self::of_json(text.as_bytes());
         }
-        let marks = text.bytes().filter(|byte| matches!(byte, b',' | b';')).count();
-        Self { values: marks + text.split_ascii_whitespace().count(), ..Self::default() }
+        let marks = text.bytes().filter(|byte| matches!(byte, b',' | b';' | b'|')).count();
+        let empty_cells = text.matches("\t\t").count();
+        Self {
+            values: marks + empty_cells + text.split_ascii_whitespace().count(),
+            ..Self::default()
+        }
     }
 
     fn of_json(text: &[u8]) -> Self {

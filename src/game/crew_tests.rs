@@ -70,7 +70,7 @@ impl Crew for Scribe {
 
 /// The estimate, and the values that this run computed.
 fn run(method: Method, bound: Bound, crew: &dyn Crew) -> (Estimate, u64) {
-    let (game, stop) = (Squares::default(), Stop::new(f64::INFINITY, Default::default()));
+    let (game, stop) = (Squares::default(), Stop::never());
     let options = Sampling { method, bound, max_evaluations: Some(20_000), ..Sampling::default() };
     let estimate = match method {
         Method::Exact => exact(&game, &stop, crew, &mut |_| {}),

@@ -14,11 +14,11 @@ mod moments;
 mod options;
 mod orders;
 mod sampler;
-mod stop;
 mod strata;
 mod sum;
 mod valuation;
 
+pub(crate) use crate::solver::Stop;
 pub(crate) use crew::{Alone, Checkpoint, Crew};
 pub use estimate::{Estimate, Share};
 pub(crate) use exact::{MOST_EXACT_PLAYERS, exact, exact_evaluations};
@@ -26,7 +26,6 @@ pub use function::shapley_value;
 pub(crate) use given::Given;
 pub use options::{Bound, Method, Sampling};
 pub(crate) use sampler::sample;
-pub(crate) use stop::Stop;
 pub(crate) use sum::{Part, Sum};
 pub(crate) use valuation::Valuation;
 

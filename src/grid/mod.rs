@@ -1,12 +1,10 @@
 //! The network as equations: regions, islands, flows and shift factors.
 
 mod flow;
-mod partition;
 
 pub(crate) use flow::{NOISE, PowerFlow};
-pub(crate) use partition::Partition;
 
-use crate::market::{Line, Link, Network};
+use crate::market::{Line, Link, Network, Partition};
 
 /// Buses that lines and links join. Regions never affect each other, so each is solved alone.
 /// Buses are numbered from zero within it.

@@ -1,4 +1,4 @@
-//! Who is calling, and what they may see.
+//! Who is calling.
 
 use std::time::{Duration, Instant};
 
@@ -8,9 +8,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode};
 
 use super::{App, Problem, Result};
-use crate::clearing::Clearing;
-use crate::market::Warning;
-use crate::store::{Author, Job, JobResult, Key, Role, StoreError, hash_of_key};
+use crate::store::{Author, Key, Role, StoreError, hash_of_key};
 
 const RECENT: Duration = Duration::from_secs(1);
 
@@ -113,60 +111,5 @@ impl FromRequestParts<App> for RecentBidder {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
         bidder(admit(recent_key_of(&parts.headers, app).await?, app)?).map(Self)
-    }
-}
-
-impl Caller {
-    fn owner(&self) -> Option<&str> {
-        if let Self::Aggregator(owner) = self { Some(owner) } else { None }
-    }
-
-    fn may_see(&self, owner: &str) -> bool {
-        matches!(self, Self::Operator) || self.owner() == Some(owner)
-    }
-
-    pub fn warnings(&self, warnings: Vec<Warning>) -> Vec<Warning> {
-        match self {
-            Self::Operator => warnings,
-            _ => warnings.into_iter().filter_map(|warning| warning.seen_by(self.owner())).collect(),
-        }
-    }
-
-    /// For an operator alone. With an input's hash, a rival could test its guesses at the bids.
-    fn secret<T>(&self, value: Option<T>) -> Option<T> {
-        value.filter(|_| matches!(self, Self::Operator))
-    }
-
-    pub fn clearing(&self, mut clearing: Clearing) -> Clearing {
-        clearing.bids.retain(|bid| self.may_see(&bid.owner));
-        clearing.warnings = self.warnings(clearing.warnings);
-        clearing.input_hash = self.secret(clearing.input_hash);
-        clearing
-    }
-
-    pub fn job(&self, mut job: Job) -> Job {
-        if let Some(progress) = &mut job.progress {
-            progress.payments.retain(|payment| self.may_see(&payment.owner));
-        }
-        if let Some(JobResult::Program(result)) = &mut job.result {
-            result.retain(|owner| self.may_see(owner));
-            let ledger = result.ledger_mut();
-            ledger.warnings = self.warnings(std::mem::take(&mut ledger.warnings));
-            ledger.input_hash = self.secret(ledger.input_hash.take());
-        }
-        if let Some(JobResult::Settlement(result)) = &mut job.result {
-            result.payments.retain(|payment| self.may_see(&payment.owner));
-            result
-                .stability
-                .iter_mut()
-                .for_each(|it| it.owners.retain(|owner| self.may_see(owner)));
-            result.warnings = self.warnings(std::mem::take(&mut result.warnings));
-            result.input_hash = self.secret(result.input_hash.take());
-        }
-        if let Some(failure) = &mut job.error {
-            failure.detail = self.secret(failure.detail.take());
-        }
-        job.webhook = self.secret(job.webhook);
-        job
     }
 }

@@ -2,15 +2,17 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use axum::http::HeaderMap;
 use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
-use super::allowance::Allowance;
+use super::allowance::{Allowance, Hold};
 use super::batch::Batcher;
 use super::metrics::Metrics;
 use super::rate::Rates;
+use super::readiness::Readiness;
 use super::{Limits, Problem, Result, Server};
 use crate::jobs::Webhooks;
 use crate::market::{Faults, Place, Terms};
@@ -18,6 +20,8 @@ use crate::store::{Edit, Editor, Key, Placed, Store};
 
 /// Large inputs are read, and whole markets handled, this many at a time, which bounds their memory.
 const MOST_AT_ONCE: usize = 8;
+/// A body with less than this share of `max_values` is built without waiting for others.
+const FEW_VALUES: usize = 64;
 const MOST_CACHED_TERMS: usize = 64;
 
 pub(super) type App = Arc<Shared>;
@@ -25,6 +29,8 @@ pub(super) type App = Arc<Shared>;
 pub(super) struct Shared {
     pub store: Store,
     pub limits: Limits,
+    pub lease: Duration,
+    pub readiness: Readiness,
     pub webhooks: Option<Arc<Webhooks>>,
     /// Ends long polls and event streams.
     pub shutdown: CancellationToken,
@@ -38,19 +44,22 @@ pub(super) struct Shared {
     pub edits: Batcher<String, Edit, Placed>,
     /// In bytes.
     pub body_memory: Allowance,
-    pub waits: Allowance,
+    waits: Allowance,
     clearings: Arc<Semaphore>,
     /// Apart, so that slow clearings keep no bid waiting.
     turns: Arc<Semaphore>,
     whole_turns: Arc<Semaphore>,
+    clearing_turns: Arc<Semaphore>,
+    /// In values. All large bodies together take no more memory than the largest may.
+    building: Arc<Semaphore>,
     /// By market. Terms never change, so no server's copy can go stale.
     terms: Mutex<HashMap<String, Arc<OnceCell<Arc<Terms>>>>>,
 }
 
 impl Shared {
-    pub fn new(Server { store, limits, webhooks, shutdown, .. }: Server) -> App {
+    pub fn new(Server { store, limits, lease, webhooks, shutdown, .. }: Server) -> App {
         let (for_keys, editor) =
-            (store.clone(), Arc::new(Editor::new(store.clone(), limits.room())));
+            (store.clone(), Arc::new(Editor::new(store.clone(), limits.quotas())));
         let find_keys = move |(), hashes: Vec<String>| {
             let store = for_keys.clone();
             async move { Ok(store.keys_with(&hashes).await?.into_iter().map(Ok).collect()) }
@@ -62,6 +71,8 @@ impl Shared {
         Arc::new(Self {
             store,
             limits,
+            lease,
+            readiness: Readiness::default(),
             webhooks,
             shutdown,
             metrics: Metrics::new(),
@@ -77,6 +88,8 @@ impl Shared {
             clearings: Semaphore::new(limits.max_clearings).into(),
             turns: Semaphore::new(MOST_AT_ONCE).into(),
             whole_turns: Semaphore::new(MOST_AT_ONCE).into(),
+            clearing_turns: Semaphore::new(MOST_AT_ONCE).into(),
+            building: Semaphore::new(limits.max_values).into(),
             terms: Mutex::default(),
         })
     }
@@ -92,6 +105,17 @@ impl Shared {
     /// The right to load a whole market, and to compute with it.
     pub async fn whole_turn(&self) -> Turn {
         Turn::at(&self.whole_turns).await
+    }
+
+    /// As `whole_turn`, for a clearing, which may keep it for minutes.
+    pub async fn clearing_turn(&self) -> Turn {
+        Turn::at(&self.clearing_turns).await
+    }
+
+    /// Waits until there is memory for so many values. A few need no permit.
+    pub async fn room_to_build(&self, values: usize) -> Option<OwnedSemaphorePermit> {
+        let values = Some(values).filter(|&values| values > self.limits.max_values / FEW_VALUES)?;
+        self.building.clone().acquire_many_owned(values as u32).await.ok()
     }
 
     /// The right to load a large stored document.
@@ -115,6 +139,14 @@ impl Shared {
         })
     }
 
+    /// For a request that stays open while it asks the database.
+    pub fn admit_wait(&self, headers: &HeaderMap) -> Result<Hold> {
+        let (mut hold, most) = (self.waits.hold(headers)?, self.limits.max_key_waits);
+        let detail =
+            || format!("this key has {most} requests waiting, the limit that `max_key_waits` sets");
+        if hold.grow(1) { Ok(hold) } else { Err(Problem::busy(detail())) }
+    }
+
     /// Loads them once, however many ask at the same time.
     pub async fn terms(&self, market: &str) -> Result<Arc<Terms>> {
         let cache = || self.terms.lock().expect("never held across a panic");
@@ -128,6 +160,12 @@ impl Shared {
         };
         cell.get_or_try_init(load).await.cloned().inspect_err(|_| _ = cache().remove(market))
     }
+}
+
+/// Any process may end a job or a clearing, so waiting is by asking the database: less often as time
+/// goes on.
+pub(super) fn pause_after(waited: Duration) -> Duration {
+    (waited / 20).clamp(Duration::from_millis(20), Duration::from_millis(500))
 }
 
 pub(super) struct Turn(OwnedSemaphorePermit);

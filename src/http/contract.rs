@@ -18,7 +18,7 @@ use super::{once, routes};
 )]
 struct Preamble;
 
-/// By operation: its path's parameters, its bodies and its answer. Together they are one story.
+/// By operation: its required parameters, its bodies and its answer. Together they are one story.
 const EXAMPLES: &str = include_str!("examples.json");
 
 /// The schemas of what is read by our own JSON reader.
@@ -101,8 +101,9 @@ fn name_kinds(schemas: &mut Value, union: &str) {
 fn add_examples(operation: &mut Value, all: &Value) {
     let own = &all[operation["operationId"].as_str().unwrap_or_default()];
     let parameters = operation.get_mut("parameters").and_then(Value::as_array_mut);
-    for parameter in parameters.into_iter().flatten().filter(|it| it["in"] == "path") {
-        parameter["example"] = own["path"][parameter["name"].as_str().unwrap_or_default()].clone();
+    for parameter in parameters.into_iter().flatten().filter(|it| it["required"] == true) {
+        let text = |key: &str| parameter[key].as_str().unwrap_or_default();
+        parameter["example"] = own[text("in")][text("name")].clone();
     }
     let bodies = operation.pointer_mut("/requestBody/content").and_then(Value::as_object_mut);
     for (media_type, body) in bodies.into_iter().flatten() {

@@ -6,12 +6,13 @@ use std::time::Duration;
 use clap::Args;
 use serde::Deserialize;
 
+use crate::formats::capacity::{Capacity, Limit};
 use crate::formats::size::Size;
 use crate::market::document::{BidDocument, NetworkDocument};
 use crate::market::{Document, Faults, Market, Place};
 use crate::programs::Demands;
 use crate::settlement::Request;
-use crate::store::Room;
+use crate::store::{Quotas, Room};
 
 macro_rules! limits {
     ($(#[doc = $help:literal] $name:ident = $default:literal, $variable:literal;)+) => {
@@ -56,6 +57,8 @@ limits! {
     max_blocks = 1000, "GRIDCLEAR_MAX_BLOCKS";
     /// The blocks of a market, times its periods
     max_market_blocks = 4000000, "GRIDCLEAR_MAX_MARKET_BLOCKS";
+    /// The share of a market's bids, and of its blocks, that one aggregator may use
+    max_owner_percent = 50, "GRIDCLEAR_MAX_OWNER_PERCENT";
     /// The periods of a market
     max_periods = 10000, "GRIDCLEAR_MAX_PERIODS";
     /// The owners whose every coalition `exact` may value, at most 30
@@ -66,23 +69,30 @@ limits! {
     max_queued_jobs = 10000, "GRIDCLEAR_MAX_QUEUED_JOBS";
     /// The clearings that a server has in hand
     max_clearings = 32, "GRIDCLEAR_MAX_CLEARINGS";
+    /// How long a clearing may take
+    max_clearing_seconds = 300, "GRIDCLEAR_MAX_CLEARING_SECONDS";
     /// The requests a second of one key to one server
     max_key_rate = 10000, "GRIDCLEAR_MAX_KEY_RATE";
     /// The long polls and event streams that one key holds open on one server
     max_key_waits = 256, "GRIDCLEAR_MAX_KEY_WAITS";
     /// How long a client may be silent, or not read
-    max_idle_seconds = 30, "GRIDCLEAR_MAX_IDLE_SECONDS";
+    max_idle_seconds = 75, "GRIDCLEAR_MAX_IDLE_SECONDS";
+}
+
+/// The share of a market's limits that aggregators together may use.
+const AGGREGATORS_PERCENT: usize = 90;
+
+macro_rules! limit {
+    ($limits:ident.$name:ident) => {
+        Limit { most: $limits.$name, name: stringify!($name) }
+    };
 }
 
 /// Adds a fault if there are more of something than a limit allows.
 macro_rules! at_most {
     ($faults:expr, $place:expr, $count:expr, $things:literal, $limits:ident.$name:ident) => {
         if $count > $limits.$name {
-            let (things, most, name) = ($things, $limits.$name, stringify!($name));
-            $faults.add(
-                &$place,
-                format!("has more than {most} {things}, the limit that `{name}` sets"),
-            );
+            limit!($limits.$name).check($count, $things, &$place, $faults);
         }
     };
 }
@@ -92,22 +102,40 @@ impl Limits {
         Duration::from_secs(self.max_idle_seconds as u64)
     }
 
-    pub(super) fn room(&self) -> Room {
-        Room { bids: self.max_bids as i64, blocks: self.max_market_blocks as i64 }
+    pub(super) fn quotas(&self) -> Quotas {
+        let room = |percent: usize| {
+            let share = |most: usize| (most * percent / 100).max(1) as i64;
+            Room { bids: share(self.max_bids), blocks: share(self.max_market_blocks) }
+        };
+        let owner = room(self.max_owner_percent.min(AGGREGATORS_PERCENT));
+        Quotas { market: room(100), aggregators: room(AGGREGATORS_PERCENT), owner }
+    }
+
+    /// For the readers of spreadsheets.
+    pub(super) fn capacity(&self) -> Capacity {
+        Capacity {
+            values: limit!(self.max_values),
+            bids: limit!(self.max_bids),
+            blocks: limit!(self.max_blocks),
+            market_blocks: limit!(self.max_market_blocks),
+            periods: limit!(self.max_periods),
+        }
     }
 
     /// Before anything is built from the body.
-    pub(super) fn check_body(&self, bytes: &[u8], encoding: Option<&str>) -> Result<(), Faults> {
-        let (size, mut faults) = (Size::of(bytes, encoding), Faults::default());
+    pub(super) fn check_body(&self, bytes: &[u8], encoding: Option<&str>) -> Result<Size, Faults> {
+        let (size, mut found) = (Size::of(bytes, encoding), Faults::default());
+        let faults = &mut found;
         at_most!(faults, Place::new("bids"), size.bids, "bids", self.max_bids);
         at_most!(faults, Place::new("buses"), size.buses, "buses", self.max_buses);
         at_most!(faults, Place::default(), size.nesting, "levels of nesting", self.max_nesting);
         at_most!(faults, Place::default(), size.values, "values", self.max_values);
-        faults.or(())
+        found.or(size)
     }
 
     pub(super) fn check_document(&self, document: &Document) -> Result<(), Faults> {
-        let mut faults = Faults::default();
+        let mut found = Faults::default();
+        let faults = &mut found;
         let buses = document.network.as_ref().map_or(0, |network| network.buses.len());
         at_most!(faults, Place::new("buses"), buses, "buses", self.max_buses);
         let (periods, place) = (document.period_count(), Place::new("periods"));
@@ -115,23 +143,30 @@ impl Limits {
         if periods > 1 {
             let results = document.network.as_ref().map_or(0, NetworkDocument::size) * periods;
             at_most!(faults, place, results, "buses and lines in all", self.max_market_blocks);
-            let blocks: usize = document.bids.iter().map(|bid| bid.size(periods)).sum();
-            at_most!(faults, place, blocks, "blocks in all", self.max_market_blocks);
         }
-        self.check_bids(&document.bids, |i| Place::new("bids").item(i), &mut faults);
-        faults.or(())
+        self.check_bids(&document.bids, periods, |i| Place::new("bids").item(i), faults);
+        found.or(())
     }
 
     pub(super) fn check_bids(
         &self,
         bids: &[BidDocument],
+        periods: usize,
         place: impl Fn(usize) -> Place<'static>,
         faults: &mut Faults,
     ) {
-        at_most!(faults, Place::new("bids"), bids.len(), "bids", self.max_bids);
         for (i, bid) in bids.iter().enumerate() {
             at_most!(faults, place(i).of(&bid.id), bid.blocks(), "blocks", self.max_blocks);
         }
+        at_most!(faults, Place::new("bids"), bids.len(), "bids", self.max_bids);
+        let blocks: usize = bids.iter().map(|bid| bid.size(periods)).sum();
+        at_most!(
+            faults,
+            Place::new("bids"),
+            blocks,
+            "blocks in all periods",
+            self.max_market_blocks
+        );
     }
 
     /// A program's members count as bids, and its scenarios or output levels as periods.
@@ -156,6 +191,14 @@ impl Limits {
             "entries in all lists",
             self.max_market_blocks
         );
+    }
+
+    /// The seconds that a clearing gets.
+    pub(super) fn clearing_seconds(&self, asked: Option<f64>) -> Result<f64, Faults> {
+        let (place, mut faults) = (Place::new("max_seconds"), Faults::default());
+        let seconds = faults.positive(&place, asked.unwrap_or(self.max_clearing_seconds as f64));
+        at_most!(&mut faults, place, seconds.ceil() as usize, "seconds", self.max_clearing_seconds);
+        faults.or(seconds)
     }
 
     pub(super) fn check_request(&self, request: &Request, market: &Market, faults: &mut Faults) {

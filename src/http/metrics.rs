@@ -18,6 +18,7 @@ pub(super) struct Metrics {
     registry: Registry,
     requests: Family<Labels<2>, Histogram>,
     jobs: Family<Labels<1>, Gauge>,
+    database_up: Gauge,
 }
 
 impl Metrics {
@@ -27,12 +28,16 @@ impl Metrics {
         let mut registry = Registry::with_prefix("gridclear");
         registry.register("request_seconds", "The time to answer a request", requests.clone());
         registry.register("jobs", "The jobs in the database", jobs.clone());
-        Self { registry, requests, jobs }
+        let database_up = Gauge::default();
+        registry.register("database_up", "1 if the database answered", database_up.clone());
+        Self { registry, requests, jobs, database_up }
     }
 
-    pub fn text(&self, job_counts: Vec<(String, i64)>) -> String {
+    /// Without counts, the database did not answer.
+    pub fn text(&self, job_counts: Option<Vec<(String, i64)>>) -> String {
+        self.database_up.set(job_counts.is_some().into());
         self.jobs.clear();
-        for (status, count) in job_counts {
+        for (status, count) in job_counts.unwrap_or_default() {
             self.jobs.get_or_create(&[("status", status)]).set(count);
         }
         let mut text = String::new();

@@ -6,6 +6,8 @@ mod app;
 mod batch;
 mod contract;
 mod dashboard;
+mod disclosure;
+mod gate;
 mod input;
 mod limits;
 mod listener;
@@ -14,6 +16,7 @@ mod once;
 mod paging;
 mod problem;
 mod rate;
+mod readiness;
 mod routes;
 mod upload;
 
@@ -24,7 +27,7 @@ use axum::Router;
 use axum::extract::Request;
 use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, LOCATION, RETRY_AFTER};
 use axum::http::{HeaderName, HeaderValue, Method};
-use axum::middleware::{from_fn_with_state, map_response};
+use axum::middleware::{from_fn_with_state, map_response, map_response_with_state};
 use axum::response::IntoResponse;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
@@ -49,6 +52,8 @@ const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub(crate) struct Server {
     pub store: Store,
     pub limits: Limits,
+    /// How long a market stays `closing` after its server has died.
+    pub lease: Duration,
     /// The web pages that may call it. With none, no CORS header is ever sent.
     pub origins: Vec<HeaderValue>,
     pub webhooks: Option<Arc<Webhooks>>,
@@ -72,6 +77,7 @@ impl Server {
                 Problem::internal(&"a handler panicked").into_response()
             }))
             .layer(from_fn_with_state(app.clone(), metrics::record))
+            .layer(map_response_with_state(app.clone(), readiness::note_refusals))
             .with_state(app)
             .layer(map_response(problem::from_the_framework))
             .layer(PropagateRequestIdLayer::new(REQUEST_ID))

@@ -1,7 +1,7 @@
 //! `Idempotency-Key`: a request's answer is stored in the transaction that carries it out.
 
 use axum::extract::{FromRequest, Request};
-use axum::http::header::{CONTENT_TYPE, LOCATION};
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, LOCATION};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{AppendHeaders, IntoResponse, Response};
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -39,7 +39,9 @@ impl IntoResponse for Made {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).expect("made from a status");
         let location = AppendHeaders(self.location.map(|path| (LOCATION, path)));
-        (status, [(CONTENT_TYPE, "application/json")], location, self.body).into_response()
+        // It may hold a new key's secret.
+        let headers = [(CONTENT_TYPE, "application/json"), (CACHE_CONTROL, "no-store")];
+        (status, headers, location, self.body).into_response()
     }
 }
 

@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 
 use crate::error::{Error, Infeasibility};
 use crate::market::{Fault, Faults};
-use crate::store::StoreError;
+use crate::store::{ClearingFailure, StoreError, Unwritable};
 
 pub(super) type Result<T, E = Problem> = std::result::Result<T, E>;
 
@@ -34,6 +34,15 @@ pub(super) struct Problem {
     /// What keeps a market from clearing.
     #[serde(skip_serializing_if = "Option::is_none")]
     infeasibility: Option<Box<Infeasibility>>,
+    #[serde(skip)]
+    cause: Option<Cause>,
+}
+
+/// What a header, or another part of the server, needs to know.
+#[derive(Debug, Clone, Copy)]
+enum Cause {
+    InvalidKey,
+    Unwritable(Unwritable),
 }
 
 impl Problem {
@@ -45,6 +54,7 @@ impl Problem {
             detail: detail.into(),
             errors: Box::default(),
             infeasibility: None,
+            cause: None,
         }
     }
 
@@ -87,8 +97,16 @@ impl Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).expect("made from a status");
+        let cause = self.cause;
         let mut response = (status, [(CONTENT_TYPE, MEDIA_TYPE)], Json(self)).into_response();
+        if let Some(Cause::Unwritable(why)) = cause {
+            response.extensions_mut().insert(why);
+        }
         let (name, value) = match status {
+            // RFC 6750 has no error for a request that sent no key.
+            _ if matches!(cause, Some(Cause::InvalidKey)) => {
+                (WWW_AUTHENTICATE, "Bearer error=\"invalid_token\"")
+            }
             StatusCode::UNAUTHORIZED => (WWW_AUTHENTICATE, "Bearer"),
             StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS => (RETRY_AFTER, "1"),
             _ => return response,
@@ -113,7 +131,36 @@ impl From<Error> for Problem {
                 Self { infeasibility: Some(Box::new(why.clone())), ..named("infeasible") }
             }
             Error::Numerical(_) => named("numerical"),
-            Error::OutOfTime(_) | Error::Cancelled => Self::internal(&error),
+            Error::OutOfTime(_) => named("out_of_time"),
+            Error::Cancelled => Self::internal(&error),
+        }
+    }
+}
+
+impl From<ClearingFailure> for Problem {
+    fn from(ClearingFailure { failure, infeasibility }: ClearingFailure) -> Self {
+        let (code, detail) = (failure.code.as_str(), failure.detail.unwrap_or_default());
+        match code {
+            ClearingFailure::ABANDONED => Self::conflict(code, detail),
+            ClearingFailure::INTERRUPTED => Self::unavailable(&detail),
+            "internal" => Self::internal(&detail),
+            _ => Self {
+                infeasibility: infeasibility.map(Box::new),
+                ..Self::new(StatusCode::UNPROCESSABLE_ENTITY, code, detail)
+            },
+        }
+    }
+}
+
+impl From<&Problem> for ClearingFailure {
+    fn from(problem: &Problem) -> Self {
+        let code = match problem.r#type.rsplit(':').next().unwrap_or_default() {
+            "unavailable" => Self::INTERRUPTED,
+            code => code,
+        };
+        Self {
+            infeasibility: problem.infeasibility.as_deref().cloned(),
+            ..Self::new(code, &problem.detail)
         }
     }
 }
@@ -125,12 +172,19 @@ impl From<StoreError> for Problem {
                 Self::new(StatusCode::NOT_FOUND, "not_found", error.to_string())
             }
             StoreError::GateClosed(_) => Self::conflict("gate_closed", error.to_string()),
-            StoreError::Revoked => {
-                Self::new(StatusCode::UNAUTHORIZED, "unauthorized", error.to_string())
-            }
+            StoreError::Revoked => Self {
+                cause: Some(Cause::InvalidKey),
+                ..Self::new(StatusCode::UNAUTHORIZED, "unauthorized", error.to_string())
+            },
             StoreError::Taken(_) => Self::conflict("id_taken", error.to_string()),
-            StoreError::MarketFull(..) => Faults::one("bids", error.to_string()).into(),
+            StoreError::MarketFull(..)
+            | StoreError::OwnerFull(..)
+            | StoreError::KeptForOperator(..) => Faults::one("bids", error.to_string()).into(),
             StoreError::QueueFull(_) => Self::busy(error.to_string()),
+            _ if let Some(why) = error.unwritable() => {
+                tracing::error!(%error, "{why}");
+                Self { cause: Some(Cause::Unwritable(why)), ..Self::unavailable(&why.to_string()) }
+            }
             _ if error.is_passing() => {
                 tracing::warn!(%error, "the database is unavailable");
                 Self::unavailable("the database is unavailable")

@@ -1,5 +1,6 @@
 //! A request's body, within the limits of size, memory and time.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::body::{Body, Bytes};
@@ -7,12 +8,14 @@ use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
 use futures_util::StreamExt;
+use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
 use super::allowance::Hold;
 use super::{App, Problem, Result};
+use crate::formats::capacity::Capacity;
 use crate::formats::json::{Json, Read};
-use crate::formats::{ReadOptions, parse_json};
+use crate::formats::{ReadOptions, parse_json, table};
 use crate::market::{Faults, Place};
 
 /// A body up to this size is read at once on the async thread, and takes no share of the memory.
@@ -25,7 +28,10 @@ pub(super) struct Upload {
     pub bytes: Bytes,
     pub media_type: String,
     charset: Option<String>,
+    capacity: Capacity,
     _memory: Hold,
+    /// The right to build a large body's values.
+    pub building: Option<Arc<OwnedSemaphorePermit>>,
 }
 
 impl FromRequest<App> for Upload {
@@ -52,13 +58,26 @@ impl FromRequest<App> for Upload {
         let bytes = receive(app, body, &mut _memory).await?;
         let mut query = form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes());
         let named = query.find(|(name, _)| name == "encoding").map(|(_, label)| label.into_owned());
-        let upload = Self { bytes, media_type, charset, _memory };
         let limits = app.limits;
-        let measure = move |upload: Self| {
-            limits.check_body(&upload.bytes, named.as_deref().or(upload.charset.as_deref()))?;
-            Ok(upload)
+        let upload = Self {
+            bytes,
+            media_type,
+            charset,
+            capacity: limits.capacity(),
+            _memory,
+            building: None,
         };
-        upload.read(app, measure).await
+        let measure = move |upload: Self| {
+            let size =
+                limits.check_body(&upload.bytes, named.as_deref().or(upload.charset.as_deref()))?;
+            // What a workbook unpacks to is not known yet.
+            Ok((
+                if table::is_workbook(&upload.bytes) { limits.max_values } else { size.values },
+                upload,
+            ))
+        };
+        let (values, upload) = upload.read(app, measure).await?;
+        Ok(Self { building: app.room_to_build(values).await.map(Arc::new), ..upload })
     }
 }
 
@@ -101,12 +120,26 @@ impl Upload {
         app: &App,
         work: impl FnOnce(Self) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        if self.bytes.len() <= SMALL { work(self) } else { app.compute(move || work(self)).await }
+        self.read_for(1, app, work).await
     }
 
-    /// `options`, with the body's declared encoding unless they name one.
+    /// For work whose cost grows with the body times the periods.
+    pub async fn read_for<T: Send + 'static>(
+        self,
+        periods: usize,
+        app: &App,
+        work: impl FnOnce(Self) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let is_small = self.bytes.len() <= SMALL
+            && self.bytes.len() * periods <= 100 * SMALL
+            && self.building.is_none();
+        if is_small { work(self) } else { app.compute(move || work(self)).await }
+    }
+
+    /// `options`, with the body's declared encoding unless they name one, and the server's limits.
     pub fn options(&self, options: ReadOptions) -> ReadOptions {
-        ReadOptions { encoding: options.encoding.or_else(|| self.charset.clone()), ..options }
+        let encoding = options.encoding.or_else(|| self.charset.clone());
+        ReadOptions { encoding, capacity: self.capacity, ..options }
     }
 
     pub fn tree(&self) -> Result<Json> {

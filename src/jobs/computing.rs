@@ -12,14 +12,16 @@ use crate::clearing::Clearing;
 use crate::error::Error;
 use crate::formats::Draft;
 use crate::game::Crew;
-use crate::programs::{Overrides, Program};
+use crate::market::Warning;
+use crate::programs::Program;
 use crate::settlement::{Progress, Request, Watch, settle_watched};
 use crate::store::{Attempt, Failure, JobResult, Store, StoreError, Work};
 
 pub(super) enum Inputs {
     /// With the clearing that was published.
     Settlement(Box<(Draft, Request, Option<Clearing>)>),
-    Program(Box<RawValue>),
+    /// With what reading its file had to say.
+    Program(Box<RawValue>, Vec<Warning>),
 }
 
 impl Inputs {
@@ -31,7 +33,9 @@ impl Inputs {
                     (store.whole_market(&market).await?, store.clearing(&market).await?);
                 Some(Self::Settlement(Box::new((draft, request, published))))
             }
-            Some(Work::Program) => Some(Self::Program(store.program(&attempt.job).await?)),
+            Some(Work::Program(request)) => {
+                Some(Self::Program(store.program(&attempt.job).await?, request.warnings))
+            }
             None => None,
         })
     }
@@ -44,9 +48,8 @@ impl Inputs {
                 let watch = Watch { cancelled, report, crew, published: published.as_ref() };
                 Ok(JobResult::Settlement(settle_watched(&draft.check()?, request, watch)?.into()))
             }
-            Self::Program(document) => {
-                let program =
-                    Program::read(document.get().as_bytes(), &Overrides::default(), None)?;
+            Self::Program(document, warnings) => {
+                let program = Program::stored(document.get(), warnings.clone())?;
                 Ok(JobResult::Program(program.run(watch)?.into()))
             }
         }
@@ -90,7 +93,7 @@ impl Computing {
 
     pub async fn ended(&mut self) -> Result<JobResult, Failure> {
         let settled = (&mut self.task).await.map_err(|panic| Failure::new("internal", panic))?;
-        settled.map_err(|error| Failure::new(code(&error), error))
+        settled.map_err(|error| Failure::from(&error))
     }
 }
 
@@ -98,16 +101,6 @@ impl Computing {
 fn yield_to_requests() {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::nice(5);
-}
-
-fn code(error: &Error) -> &'static str {
-    match error {
-        Error::Invalid(_) => "invalid",
-        Error::Infeasible(_) => "infeasible",
-        Error::OutOfTime(_) => "out_of_time",
-        Error::Numerical(_) => "numerical",
-        Error::Cancelled => "internal",
-    }
 }
 
 #[cfg(test)]

@@ -69,7 +69,7 @@ impl Worker {
         drop(handlers.write().await);
     }
 
-    fn lease(&self) -> Duration {
+    pub fn lease(&self) -> Duration {
         self.heartbeat * MISSED_HEARTBEATS
     }
 
@@ -151,6 +151,9 @@ impl Worker {
     async fn sweep(&self, tidy_at: &mut Instant) -> Result<(), StoreError> {
         for job in self.store.requeue_orphans().await? {
             tracing::warn!(job, "its worker is gone, so it is queued again");
+        }
+        for market in self.store.reopen_orphans().await? {
+            tracing::warn!(market, "the server that was clearing it is gone, so it is open again");
         }
         if Instant::now() >= *tidy_at {
             *tidy_at = Instant::now() + TIDY;

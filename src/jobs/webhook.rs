@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use base64::prelude::{BASE64_STANDARD, Engine};
-use reqwest::header::CONTENT_TYPE;
+use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
 use reqwest::redirect::Policy;
-use reqwest::{Client, Url};
+use reqwest::{Client, Response, StatusCode, Url};
 use ring::hmac;
 use serde_json::json;
 
@@ -17,6 +17,8 @@ use crate::store::{Job, StoreError, WebhookStatus};
 /// The pauses between them grow fourfold from a second, and come to six hours.
 const TRIES: i64 = 9;
 const TIMEOUT: Duration = Duration::from_secs(10);
+/// The longest pause that a receiver can ask for.
+const LONGEST_PAUSE: Duration = Duration::from_secs(24 * 3600);
 const LEAST_SECRET_BYTES: usize = 16;
 const LONGEST_URL: usize = 2000;
 
@@ -41,7 +43,8 @@ impl Webhooks {
                 format!("`webhook_hosts` has {entry:?}, which is not HOST or HOST:PORT")
             })
         });
-        let client = direct_client().timeout(TIMEOUT);
+        let client =
+            direct_client().timeout(TIMEOUT).user_agent(format!("gridclear/{}", crate::VERSION));
         Ok(Self {
             hosts: hosts.collect::<Result<_, _>>()?,
             key: key(secret)?,
@@ -64,7 +67,7 @@ impl Webhooks {
         allowed.then_some(url).ok_or("is on a host that `webhook_hosts` does not allow")
     }
 
-    async fn send(&self, job: &Job, url: &str) -> Result<(), String> {
+    async fn send(&self, job: &Job, url: &str) -> Result<Response, String> {
         let url = self.admit(url).map_err(|cause| format!("its URL {cause}"))?;
         let body = json!({
             "type": format!("job.{}", name_of(&job.status)),
@@ -81,9 +84,20 @@ impl Webhooks {
             .header("webhook-signature", signature(&self.key, &job.id, now, &body));
         // A URL may hold a token, so it stays out of the log.
         let answer = request.body(body).send().await.map_err(reqwest::Error::without_url);
-        let status = answer.map_err(|error| format!("{:#}", anyhow::Error::from(error)))?.status();
-        if status.is_success() { Ok(()) } else { Err(format!("it was answered with {status}")) }
+        answer.map_err(|error| format!("{:#}", anyhow::Error::from(error)))
     }
+}
+
+/// `Retry-After` is a number of seconds or a date.
+fn pause_asked(answer: &Response) -> Option<Duration> {
+    let text = answer.headers().get(RETRY_AFTER)?.to_str().ok()?;
+    let until = || {
+        let time = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(text).ok()?;
+        time.duration_since(jiff::Timestamp::now()).try_into().ok()
+    };
+    // The queue counts in whole seconds, so one more keeps the try from coming early.
+    let asked: Duration = text.parse().ok().map(Duration::from_secs).or_else(until)?;
+    Some(asked.min(LONGEST_PAUSE) + Duration::from_secs(1))
 }
 
 fn host_and_port(entry: &str) -> Option<(String, Option<u16>)> {
@@ -105,6 +119,12 @@ fn key(secret: &str) -> anyhow::Result<hmac::Key> {
         bytes.len() >= LEAST_SECRET_BYTES,
         "`webhook_hosts` needs a `webhook_secret` of at least {LEAST_SECRET_BYTES} bytes"
     );
+    if !secret.starts_with("whsec_") {
+        tracing::warn!(
+            "`webhook_secret` does not start with `whsec_`, so Standard Webhooks' libraries cannot verify with it: \
+             give receivers `whsec_` and its base64"
+        );
+    }
     Ok(hmac::Key::new(hmac::HMAC_SHA256, &bytes))
 }
 
@@ -118,16 +138,19 @@ pub(super) async fn deliver(worker: &Worker, job: &str, tries: i64) -> Result<()
     let job = worker.store.job(job).await?;
     let due = job.webhook.as_ref().filter(|webhook| webhook.tries == tries);
     let Some((sender, webhook)) = worker.webhooks.as_ref().zip(due) else { return Ok(()) };
-    let sent = sender.send(&job, &webhook.url).await;
-    let status = match sent.inspect_err(|cause| tracing::warn!(cause, "a webhook failed")) {
-        Ok(()) => WebhookStatus::Delivered,
-        Err(_) if tries + 1 < TRIES => WebhookStatus::Pending,
-        Err(_) => WebhookStatus::Failed,
+    let answer = sender.send(&job, &webhook.url).await;
+    let answer = answer.inspect_err(|cause| tracing::warn!(cause, "a webhook failed")).ok();
+    let status = match answer.as_ref().map(Response::status) {
+        Some(status) if status.is_success() => WebhookStatus::Delivered,
+        refusal => {
+            refusal.inspect(|status| tracing::warn!(%status, "a webhook was refused"));
+            let is_over = refusal == Some(StatusCode::GONE) || tries + 1 >= TRIES;
+            if is_over { WebhookStatus::Failed } else { WebhookStatus::Pending }
+        }
     };
-    worker
-        .store
-        .record_delivery(&job.id, tries, status, Duration::from_secs(1 << (2 * tries)))
-        .await
+    let pause = Duration::from_secs(1 << (2 * tries));
+    let pause = pause.max(answer.as_ref().and_then(pause_asked).unwrap_or_default());
+    worker.store.record_delivery(&job.id, tries, status, pause).await
 }
 
 #[cfg(test)]

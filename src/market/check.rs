@@ -10,6 +10,14 @@ use super::{Calendar, Faults, PerPeriod, Place};
 const LARGEST: f64 = 1e12;
 const LONGEST_NAME: usize = 200;
 
+/// What a few floating-point sums can be off by, relative to their size or to 1.
+const NOISE: f64 = 1e-12;
+
+/// `most`, if `value` passes it only by the rounding of whatever computed it.
+pub(super) fn without_noise(value: f64, most: f64) -> f64 {
+    if value > most && value - most <= NOISE * most.abs().max(1.0) { most } else { value }
+}
+
 impl Faults {
     /// Each check returns a harmless value after a fault, so that checking can go on.
     pub fn number(&mut self, place: &Place, value: f64) -> f64 {
@@ -64,7 +72,7 @@ impl Faults {
 
     pub(super) fn amount(&mut self, place: Place, series: &Series, period: Period) -> f64 {
         let (value, place) = self.entry(place, series, period);
-        self.not_negative(&place, value)
+        self.not_negative(&place, -without_noise(-value, 0.0))
     }
 
     pub(super) fn amounts(
@@ -73,7 +81,8 @@ impl Faults {
         series: &Series,
         calendar: &Calendar,
     ) -> PerPeriod<f64> {
-        calendar.each(series.varies(), |period| self.amount(place.clone(), series, period))
+        calendar
+            .each(calendar.varies([series]), |period| self.amount(place.clone(), series, period))
     }
 
     pub fn name(&mut self, place: &Place, name: &str) {

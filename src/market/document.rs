@@ -1,13 +1,31 @@
 //! The market as users write it. Nothing here has been checked.
 
+use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+
+use super::{Rule, Units, Warning};
 
 /// A market: its terms, its network and its bids.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 #[schema(as = MarketDocument)]
 pub(crate) struct Document {
+    /// A label.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// The caller's own id for it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reference: Option<String>,
+    /// The rule that it will be settled by. A bid that this rule could not settle is refused.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<Rule>,
+    /// Default `flows`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub disclosure: Option<Disclosure>,
+    /// A stored market, whose network, settings and bids stand for any that are not given. Over HTTP only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub copy_of: Option<String>,
     /// Labels for power and money.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub units: Option<Units>,
@@ -41,26 +59,41 @@ impl Document {
         self.periods.map_or(1, |periods| periods.clamp(1, u64::from(u32::MAX)) as usize)
     }
 
+    /// This document, with what it leaves out taken from `source`. A `reference` names one market.
+    pub fn filled_from(self, source: Self, has_bids: bool) -> Self {
+        let has_network = self.network.is_some() || self.network_id.is_some();
+        Self {
+            name: self.name.or(source.name),
+            rule: self.rule.or(source.rule),
+            disclosure: self.disclosure.or(source.disclosure),
+            units: self.units.or(source.units),
+            periods: self.periods.or(source.periods),
+            period_minutes: self.period_minutes.or(source.period_minutes),
+            start: self.start.or(source.start),
+            price_cap: self.price_cap.or(source.price_cap),
+            price_floor: self.price_floor.or(source.price_floor),
+            network_id: if has_network { self.network_id } else { source.network_id },
+            bids: if has_bids { self.bids } else { source.bids },
+            ..self
+        }
+    }
+
     pub fn minutes(&self) -> f64 {
         self.period_minutes.unwrap_or(60.0)
     }
 }
 
-/// Labels for power and money. They convert nothing.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Units {
-    /// The unit of power.
-    pub power: String,
-    /// The currency. An ISO 4217 code also sets the decimals of an amount.
-    pub currency: String,
-}
-
-impl Default for Units {
-    fn default() -> Self {
-        Self { power: "MW".into(), currency: "USD".into() }
-    }
+/// What roles other than the operator are shown of a market's results.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
+)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Disclosure {
+    /// Prices, flows, totals and their own figures.
+    #[default]
+    Flows,
+    /// Prices and their own figures.
+    Prices,
 }
 
 /// Buses and what joins them.
@@ -177,7 +210,8 @@ pub(crate) struct BidDocument {
     /// May be left out when there is no network.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bus: Option<String>,
-    /// Who is paid. Default: an aggregator's own name, or else the bid's id.
+    /// Who is paid. Default: an aggregator's own name, the owner of the bid that this replaces, or
+    /// else the bid's id.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub owner: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -199,6 +233,10 @@ pub(crate) struct BidDocument {
     /// The grid connection: it is paid as bid, and belongs to every coalition.
     #[serde(default, skip_serializing_if = "is_false")]
     pub backstop: bool,
+    /// Only in the answer to placing it. It is not stored, and means nothing in a request.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schema(read_only)]
+    pub warnings: Vec<Warning>,
 }
 
 /// A store of energy. It never charges and discharges in one period.
@@ -245,7 +283,11 @@ impl BidDocument {
 
     /// Its blocks in all periods. Even a bid with none has a result in each further period.
     pub fn size(&self, periods: usize) -> usize {
-        (self.blocks() * periods).max(periods - 1)
+        Self::size_of(self.blocks(), periods)
+    }
+
+    pub fn size_of(blocks: usize, periods: usize) -> usize {
+        (blocks * periods).max(periods - 1)
     }
 
     pub fn owner(&self) -> &str {
@@ -288,10 +330,6 @@ impl Series {
     /// None unless it is a list.
     pub fn entries(&self) -> Option<usize> {
         if let Self::PerPeriod(values) = self { Some(values.len()) } else { None }
-    }
-
-    pub fn varies(&self) -> bool {
-        self.entries().is_some()
     }
 
     /// For a series whose length has been checked.

@@ -74,6 +74,11 @@ impl Faults {
         self.found.len()
     }
 
+    /// Whether looking for more would be in vain.
+    pub fn is_full(&self) -> bool {
+        self.found.len() > Self::MOST
+    }
+
     pub fn is_empty(&self) -> bool {
         self.found.is_empty()
     }

@@ -5,15 +5,19 @@
 
 mod check;
 pub(crate) mod document;
+mod doubts;
 mod fault;
 mod feeder;
 mod generate;
 mod network;
 mod order;
+mod partition;
 mod place;
+mod rule;
 mod storage;
 mod terms;
 mod time;
+mod units;
 mod warning;
 
 use std::cmp::Ordering;
@@ -21,18 +25,25 @@ use std::cmp::Ordering;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-pub(crate) use document::Document;
-pub use document::Units;
+pub(crate) use document::{Disclosure, Document};
+pub(crate) use doubts::owners_alike;
 pub use fault::Fault;
 pub(crate) use fault::{Faults, excerpt, nearest};
 pub(crate) use generate::Recipe;
 pub(crate) use network::{Line, Link, Network};
 pub(crate) use order::by_id;
+pub(crate) use partition::Partition;
 pub(crate) use place::Place;
+pub use rule::Rule;
 pub(crate) use storage::{Ramps, Storage};
 pub(crate) use terms::Terms;
 pub(crate) use time::{Calendar, PerPeriod};
+pub use units::Units;
+pub(crate) use units::{Electric, electric};
 pub use warning::Warning;
+
+/// Stands for a total that its reader may not see. In JSON it is null.
+pub(crate) const HIDDEN: f64 = f64::NAN;
 
 /// A market that passed validation. Read one with [`Market::read`].
 #[derive(Debug, Clone)]
@@ -134,13 +145,15 @@ impl Market {
     /// Validates `document`. Any `faults` from reading it are reported with those found here.
     pub(crate) fn check(document: &Document, mut faults: Faults) -> Result<Self, Faults> {
         let terms = Terms::check(document, &mut faults);
-        let mut bids =
-            terms.check_bids(&document.bids, |i| Place::new("bids").item(i), &mut faults);
+        let mut bids: Vec<Bid> =
+            terms.check_bids(&document.bids, |i| Place::new("bids").item(i), &mut faults).collect();
         bids.sort_by(|a, b| by_id(&a.id, &b.id));
         let mut owners: Vec<String> = bids.iter().map(|bid| bid.owner.clone()).collect();
         owners.sort_by(|a, b| by_id(a, b));
         owners.dedup();
-        faults.or(Self { terms, bids, owners, warnings: Vec::new() })
+        let mut market = faults.or(Self { terms, bids, owners, warnings: Vec::new() })?;
+        market.warnings.extend(doubts::spare_references(&market.terms.network));
+        Ok(market)
     }
 
     /// The length of a period.

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
+use super::check::without_noise;
 use super::document::{LineDocument, LinkDocument, NetworkDocument, Series};
 use super::time::Period;
 use super::{Calendar, Faults, PerPeriod, Place, by_id, excerpt};
@@ -59,11 +60,11 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     fn check<'a>(
-        mut given: impl Iterator<Item = &'a Series>,
+        given: impl Iterator<Item = &'a Series>,
         calendar: &Calendar,
         check: impl FnMut(Period) -> (f64, f64),
     ) -> Self {
-        let both = calendar.each(given.any(Series::varies), check);
+        let both = calendar.each(calendar.varies(given), check);
         Self {
             lower: calendar.each(both.varies(), |period| both.at(period.index).0),
             upper: calendar.each(both.varies(), |period| both.at(period.index).1),
@@ -192,6 +193,7 @@ impl Network {
                 let message = "must be 0: a link with `loss` or `minimum` runs one way";
                 faults.add(&place.field("limit_reverse"), message);
             }
+            let minimum = minimum.map(|minimum| without_noise(minimum, upper));
             if minimum.is_some_and(|minimum| minimum > upper) {
                 faults.add(&place.field("minimum"), "is above `limit`");
             }

@@ -5,6 +5,7 @@
 
 use serde::Serialize;
 
+use super::check::without_noise;
 use super::document::{BidDocument, Series, StorageDocument};
 use super::{Block, Calendar, Faults, PerPeriod, Place, Side};
 
@@ -91,7 +92,7 @@ impl Storage {
 }
 
 fn check_efficiency(given: Option<f64>, place: &Place, faults: &mut Faults) -> f64 {
-    let value = faults.number(place, given.unwrap_or(1.0));
+    let value = faults.number(place, without_noise(given.unwrap_or(1.0), 1.0));
     if !(LEAST_EFFICIENCY..=1.0).contains(&value) {
         faults.add(place, format!("must be a fraction from {LEAST_EFFICIENCY} to 1, not {value}"));
     }
@@ -99,7 +100,7 @@ fn check_efficiency(given: Option<f64>, place: &Place, faults: &mut Faults) -> f
 }
 
 fn check_level(level: f64, room: f64, place: &Place, faults: &mut Faults) -> f64 {
-    let level = faults.not_negative(place, level);
+    let level = faults.not_negative(place, without_noise(-without_noise(-level, 0.0), room));
     if level > room && room >= 0.0 {
         faults.add(place, format!("is {level}, above the `energy` of {room}"));
     }

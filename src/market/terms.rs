@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
-use super::document::{BidDocument, BlockDocument, Document, Series, Units};
+use super::document::{BidDocument, BlockDocument, Document};
 use super::time::Period;
-use super::{Bid, Block, Calendar, Faults, Network, Place, Ramps, Side, Storage};
+use super::{Bid, Block, Calendar, Faults, Network, Place, Ramps, Rule, Side, Storage, Units};
 
 /// The id of the one bus of a market that has no network and whose bids name none.
 const ONLY_BUS: &str = "1";
@@ -19,6 +19,9 @@ pub(crate) struct Terms {
     pub price_cap: Option<f64>,
     pub price_floor: Option<f64>,
     pub network: Network,
+    /// No result depends on it.
+    #[serde(skip)]
+    pub rule: Option<Rule>,
 }
 
 impl Terms {
@@ -27,6 +30,12 @@ impl Terms {
         let units = document.units.clone().unwrap_or_default();
         faults.name(&Place::new("units.power"), &units.power);
         faults.name(&Place::new("units.currency"), &units.currency);
+        for (field, label) in [("name", &document.name), ("reference", &document.reference)] {
+            label.iter().for_each(|label| faults.name(&Place::new(field), label));
+        }
+        if document.copy_of.is_some() {
+            faults.add(&Place::new("copy_of"), "names a stored market, which only the server has");
+        }
         let calendar = Calendar::check(document, faults);
         let mut price =
             |name, price: Option<f64>| price.map(|p| faults.number(&Place::new(name), p));
@@ -36,27 +45,24 @@ impl Terms {
             faults.add(&Place::new("price_floor"), "is above `price_cap`");
         }
         let network = check_network(document, &calendar, faults);
-        Self { units, calendar, price_cap, price_floor, network }
+        Self { units, calendar, price_cap, price_floor, network, rule: document.rule }
     }
 
-    /// Checks bids that are placed together. `place` gives the path of each.
+    /// Checks bids that are placed together, each as it is taken. `place` gives the path of each.
     pub fn check_bids(
         &self,
         bids: &[BidDocument],
         place: impl Fn(usize) -> Place<'static>,
         faults: &mut Faults,
-    ) -> Vec<Bid> {
+    ) -> impl Iterator<Item = Bid> {
         let blocks = bids.iter().map(|bid| bid.blocks().max(1)).sum();
-        if !self.calendar.has_room(blocks, "blocks", faults) {
-            return Vec::new();
-        }
+        let bids = if self.calendar.has_room(blocks, "blocks", faults) { bids } else { &[] };
         let mut seen = HashSet::new();
-        let checked = bids.iter().enumerate().map(|(i, bid)| {
+        bids.iter().enumerate().map(move |(i, bid)| {
             let place = place(i).of(&bid.id);
             faults.unique_id(&place, &bid.id, &mut seen);
             self.check_bid(bid, &place, faults)
-        });
-        checked.collect()
+        })
     }
 
     fn check_bid(&self, bid: &BidDocument, place: &Place, faults: &mut Faults) -> Bid {
@@ -69,7 +75,7 @@ impl Terms {
         let bus =
             bid.bus.as_ref().map_or(0, |id| self.network.bus(id, &place.field("bus"), faults));
         let varies =
-            bid.sell.iter().chain(&bid.buy).flat_map(BlockDocument::series).any(Series::varies);
+            self.calendar.varies(bid.sell.iter().chain(&bid.buy).flat_map(BlockDocument::series));
         let blocks =
             self.calendar.each(varies, |period| self.check_blocks(bid, period, place, faults));
         let storage = bid.storage.as_ref().map(|storage| {
@@ -90,6 +96,7 @@ impl Terms {
             let message = "is paid as bid, so nothing in it may be firm";
             faults.add(&place.field("backstop"), message);
         }
+        self.check_settleable(&checked, place, faults);
         checked
     }
 

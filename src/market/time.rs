@@ -5,6 +5,7 @@ use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
 
+use super::document::Series;
 use super::{Document, Faults, Place};
 
 /// Over eleven years of hours.
@@ -68,7 +69,7 @@ impl Calendar {
         fits
     }
 
-    fn start_of(&self, period: usize) -> Option<Timestamp> {
+    pub fn start_of(&self, period: usize) -> Option<Timestamp> {
         let milliseconds = (3.6e6 * self.hours * period as f64).round() as i64;
         self.start?.0.checked_add(SignedDuration::from_millis(milliseconds)).ok()
     }
@@ -80,6 +81,11 @@ impl Calendar {
         (0..self.periods).map_while(text).collect()
     }
 
+    /// When the first period starts, and the offset that the market's times are in.
+    pub fn start(&self) -> Option<(Timestamp, Offset)> {
+        self.start
+    }
+
     /// The period that starts at this instant.
     pub fn period_at(&self, time: Timestamp) -> Result<usize, &'static str> {
         let (start, _) = self.start.ok_or("is a time, but the market has no `start`")?;
@@ -87,6 +93,11 @@ impl Calendar {
         Some(period as usize)
             .filter(|&period| period < self.periods && self.start_of(period) == Some(time))
             .ok_or("is not when any of the market's periods starts")
+    }
+
+    /// Whether these must be checked period by period. One look finds a list of the wrong length.
+    pub(super) fn varies<'a>(&self, series: impl IntoIterator<Item = &'a Series>) -> bool {
+        series.into_iter().any(|series| series.entries() == Some(self.periods))
     }
 
     /// The value of `check` in each period. It is asked only once unless its input `varies`.

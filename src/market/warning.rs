@@ -17,6 +17,9 @@ pub struct Warning {
 }
 
 impl Warning {
+    /// More warnings with one code would only hide the others.
+    pub(crate) const MOST_OF_A_KIND: usize = 20;
+
     /// Ends the part of a message that every owner in it may read.
     const NAMES_FOLLOW: &str = ": ";
 
@@ -29,6 +32,11 @@ impl Warning {
         debug_assert!(!summary.contains(Self::NAMES_FOLLOW));
         let message = [summary, &owners.join(", ")].join(Self::NAMES_FOLLOW);
         Self { code: code.into(), message, owners }
+    }
+
+    /// A warning that only this owner and the operator are shown.
+    pub(crate) fn about(owner: &str, code: &str, message: String) -> Self {
+        Self { owners: vec![owner.into()], ..Self::new(code, message) }
     }
 
     /// This warning with nothing of any owner but `reader`, if anything is left.

@@ -26,7 +26,7 @@ read_fields!(Cost { optional: price, price_slope, quantity; });
 impl Cost {
     /// For a cost that is settled before any scenario is known.
     pub fn check_constant(&self, place: &Place, faults: &mut Faults) {
-        for (name, _) in self.parts().filter(|(_, given)| given.varies()) {
+        for (name, _) in self.parts().filter(|(_, given)| given.entries().is_some()) {
             faults.add(&place.field(name), "must be one number: it holds in every scenario");
         }
         self.check(place, (1, "scenarios"), faults);

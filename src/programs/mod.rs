@@ -3,6 +3,7 @@
 
 mod check;
 mod cost;
+mod disclosure;
 pub(crate) mod flexible_loads;
 pub(crate) mod group_purchase;
 pub(crate) mod load_following;
@@ -26,7 +27,7 @@ pub(crate) use sharing::Sampled;
 
 use crate::error::Result;
 use crate::game::{Alone, Crew, Sampling, Stop};
-use crate::market::{Faults, Units};
+use crate::market::{Faults, Units, Warning};
 use crate::settlement::{Progress, Watch};
 
 /// Runs a program, such as `{"kind": "reserve", ...}`, on the current [`rayon`] thread pool. The
@@ -83,6 +84,9 @@ pub(crate) enum Program {
 pub(crate) struct ProgramRequest {
     pub kind: Kind,
     pub max_seconds: f64,
+    /// What reading its file had to say.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Warning>,
 }
 
 /// What every kind of program takes.
@@ -94,6 +98,9 @@ pub(crate) struct Terms {
     /// Where to announce the job's end. The settings must allow its host. Over HTTP only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub webhook_url: Option<String>,
+    /// What reading its file had to say.
+    #[serde(skip)]
+    pub warnings: Vec<Warning>,
 }
 
 /// What a program asks of a server, for its limits to judge.
@@ -116,6 +123,11 @@ trait Model {
     fn terms(&mut self) -> &mut Terms;
 
     fn check(&self, faults: &mut Faults);
+
+    /// If it is given, for a kind whose quantities are power over periods.
+    fn period_minutes(&self) -> Option<f64> {
+        None
+    }
 
     /// Puts everything in id order, so that no result depends on the order of the input.
     fn sort(&mut self);
@@ -154,7 +166,7 @@ impl Program {
         of_any_kind!(self, model => model.demands())
     }
 
-    pub fn request(&self) -> ProgramRequest {
+    pub fn request(&mut self) -> ProgramRequest {
         let kind = match self {
             Self::Reserve(_) => Kind::Reserve,
             Self::LoadFollowing(_) => Kind::LoadFollowing,
@@ -163,7 +175,8 @@ impl Program {
             Self::TwoStage(_) => Kind::TwoStage,
             Self::FlexibleLoads(_) => Kind::FlexibleLoads,
         };
-        ProgramRequest { kind, max_seconds: self.demands().seconds }
+        let warnings = self.model().terms().warnings.clone();
+        ProgramRequest { kind, max_seconds: self.demands().seconds, warnings }
     }
 
     /// Its options, if all its work is one Shapley value.

@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::IntoParams;
 
 use super::{Kind, Program, Terms, check};
+use crate::formats::capacity::Capacity;
 use crate::formats::json::{Fields, Json, Read, choice};
-use crate::formats::{Decimal, ReadOptions, csv, is_json, parse_json, text};
+use crate::formats::{Decimal, ReadOptions, is_json, parse_json, sheets, table, text};
 use crate::game::{Bound, Method};
-use crate::market::{Faults, Place};
+use crate::market::{Faults, Place, Warning};
 
 /// How to read a program, and fields that replace its own.
 #[derive(Debug, Clone, Default, Args, Serialize, Deserialize, IntoParams)]
@@ -60,6 +61,12 @@ pub(crate) struct Overrides {
     #[arg(long)]
     #[param(inline)]
     pub decimal: Option<Decimal>,
+    /// The sheet to read, of a workbook that has several with a header.
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+    #[arg(skip)]
+    #[serde(skip)]
+    pub capacity: Capacity,
 }
 
 impl Overrides {
@@ -77,7 +84,8 @@ impl Overrides {
         ] {
             number.iter().for_each(|&number| _ = faults.number(&Place::new(name), number));
         }
-        let fields = Self { currency: None, encoding: None, decimal: None, ..self.clone() };
+        let fields =
+            Self { currency: None, encoding: None, decimal: None, sheet: None, ..self.clone() };
         let given = Json::parse(&serde_json::to_string(&fields).expect("plain data"))?;
         let Json::Object(given) = given else { unreachable!("a struct is an object") };
         for (name, value) in given.into_iter().filter(|(_, value)| *value != Json::Null) {
@@ -92,7 +100,11 @@ choice!(Kind);
 
 impl Terms {
     pub(super) fn read_fields(fields: &mut Fields) -> Self {
-        Self { units: fields.or_default("units"), webhook_url: fields.optional("webhook_url") }
+        Self {
+            units: fields.or_default("units"),
+            webhook_url: fields.optional("webhook_url"),
+            warnings: Vec::new(),
+        }
     }
 }
 
@@ -104,17 +116,34 @@ impl Program {
         overrides: &Overrides,
         server_seconds: Option<NonZeroUsize>,
     ) -> Result<Self, Faults> {
-        let Overrides { encoding, decimal, .. } = overrides.clone();
-        let options = ReadOptions { encoding, decimal, ..ReadOptions::default() };
+        let Overrides { encoding, decimal, sheet, capacity, .. } = overrides.clone();
+        let options = ReadOptions { encoding, decimal, sheet, capacity, ..ReadOptions::default() };
         // A document that is damaged at its start is still better explained as one.
-        let text = text::decode_lossy(bytes);
-        if is_json(bytes) || text.contains("\"kind\"") || text.trim().is_empty() {
-            return Self::from_json(parse_json(bytes, &options)?, overrides, server_seconds);
+        let is_document =
+            |text: &str| is_json(bytes) || text.contains("\"kind\"") || text.trim().is_empty();
+        if !table::is_workbook(bytes) && is_document(&text::decode_lossy(bytes)) {
+            let mut program =
+                Self::from_json(parse_json(bytes, &options)?, overrides, server_seconds)?;
+            let mut faults = Faults::default();
+            if let Some(minutes) = program.model().period_minutes() {
+                program.model().terms().units.check_is_power(minutes, &mut faults);
+            }
+            return faults.or(program);
         }
-        let (members, locate) = csv::read_members(bytes, &options)?;
-        let fields = [("kind", Json::Text("reserve".into())), ("participants", members)];
+        let members = sheets::read_members(bytes, &options)?;
+        let fields = [("kind", Json::Text("reserve".into())), ("participants", members.list)];
         let json = Json::Object(fields.map(|(name, value)| (name.into(), value)).into());
-        Self::from_json(json, overrides, server_seconds).map_err(|faults| faults.relocated(locate))
+        let read = Self::from_json(json, overrides, server_seconds);
+        let mut program = read.map_err(|faults| faults.relocated(members.locate))?;
+        program.model().terms().warnings = members.warnings;
+        Ok(program)
+    }
+
+    /// A document that was accepted once, and what reading its file had to say then.
+    pub fn stored(document: &str, warnings: Vec<Warning>) -> Result<Self, Faults> {
+        let mut program = Self::from_json(Json::parse(document)?, &Overrides::default(), None)?;
+        program.model().terms().warnings = warnings;
+        Ok(program)
     }
 
     fn from_json(

@@ -41,6 +41,7 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub(super) fn new(terms: &Terms, payments: Vec<Payment>, warnings: Vec<Warning>) -> Self {
+        let warnings = [terms.warnings.clone(), warnings].concat();
         let (units, version) = (terms.units.clone(), crate::VERSION.into());
         Self { payments, warnings, units, compute_seconds: 0.0, version, input_hash: None }
     }
@@ -91,21 +92,5 @@ impl ProgramResult {
 
     pub fn ledger_mut(&mut self) -> &mut Ledger {
         ledger_of!(self, &mut)
-    }
-
-    /// Keeps the totals and the prices, and the parts of only those members that are `shown`.
-    pub fn retain(&mut self, shown: impl Fn(&str) -> bool) {
-        self.ledger_mut().payments.retain(|payment| shown(&payment.owner));
-        match self {
-            Self::Reserve(_) => {}
-            Self::LoadFollowing(result) => result.loads.retain(|it| shown(&it.id)),
-            Self::GroupPurchase(result) => result.consumers.retain(|it| shown(&it.id)),
-            Self::RandomPower(result) => result.bidders.retain(|it| shown(&it.id)),
-            Self::TwoStage(result) => {
-                result.generators.retain(|it| shown(&it.id));
-                result.loads.retain(|it| shown(&it.id));
-            }
-            Self::FlexibleLoads(result) => result.loads.retain(|it| shown(&it.id)),
-        }
     }
 }

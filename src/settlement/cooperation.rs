@@ -109,7 +109,7 @@ impl<'a> Cooperation<'a> {
             self.add_contest(&contest.stakes(), unit, &mut program, &mut pairs);
         }
         let cutoff = -(known + self.backstop) / unit - 10.0 * GAP;
-        let effort = Effort { most_nodes, cutoff, check: &|| stop.check() };
+        let effort = Effort { most_nodes, cutoff, stop };
         let Found { x, bound } = exclusive::solve(&program, &pairs, &Vec::from_iter(0..n), effort)?;
         let members = x.map(|x| x[..n].iter().map(|&member| member > 0.5).collect());
         Ok((members, -bound * unit - self.backstop))

@@ -33,7 +33,7 @@ impl Walk for Leading<'_> {
     }
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
-        let lead = -self.search.solve(&self.leads, &|| stop.check())?;
+        let lead = -self.search.solve(&self.leads, stop)?;
         Ok((lead * self.arena.money + self.arena.welfare) / 2.0)
     }
 }

@@ -46,7 +46,8 @@ pub(super) fn surpluses(
         shares
     };
     for (&owner, value) in cooperation.owners.iter().zip(values) {
-        found.shares[owner].value = if value > 1e-12 * total { value } else { 0.0 };
+        found.shares[owner].value =
+            if value > 1e-3 * core::resolution(total, n) { value } else { 0.0 };
     }
     Ok(found)
 }

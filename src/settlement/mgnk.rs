@@ -57,17 +57,17 @@ impl<'a> Leading<'a> {
     }
 
     #[cold]
-    pub fn by_referee(&self) -> Result<(f64, f64)> {
+    pub fn by_referee(&self, stop: &Stop) -> Result<(f64, f64)> {
         let own = self
             .arena
             .refer(self.dense, |lot, column| column.cost *= f64::from(self.members[lot.player]));
-        let (mut among_best, _) = optimal_face(&own, &referee(own.clone())?);
+        let (mut among_best, _) = optimal_face(&own, &referee(own.clone(), stop)?);
         among_best
             .columns
             .iter_mut()
             .zip(&self.dense.columns)
             .for_each(|(column, all)| column.cost = all.cost);
-        let x = referee(among_best)?.x;
+        let x = referee(among_best, stop)?.x;
         Ok([&own.columns, &self.dense.columns]
             .map(|columns| columns.iter().zip(&x).map(|(column, x)| column.cost * x).sum())
             .into())
@@ -95,7 +95,7 @@ impl Walk for Leading<'_> {
                 }
             }
         }
-        let (own, all) = costs.map_or_else(|| stop.check().and_then(|()| self.by_referee()), Ok)?;
+        let (own, all) = costs.map_or_else(|| self.by_referee(stop), Ok)?;
         Ok(((all - 2.0 * own) * self.arena.money + self.arena.welfare) / 2.0)
     }
 }

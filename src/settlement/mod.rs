@@ -25,16 +25,17 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub(crate) use request::DEFAULT_SEGMENTS;
-pub use request::{Request, Rule};
+pub use request::Request;
 pub(crate) use result::Progress;
 pub use result::{Payment, Settlement, Stability};
 pub(crate) use statement::statement;
 
 use self::work::{Apart, Work};
-use crate::clearing::{Clearing, Regions, clear_regions};
+use crate::clearing::{Clearing, Regions, adopt, clear_regions};
 use crate::error::{Error, Result};
 use crate::game::core::Grievance;
 use crate::game::{Alone, Crew, Method, Share, Stop};
+pub use crate::market::Rule;
 use crate::market::{Faults, Market};
 
 /// The least time between two reports of progress.
@@ -100,13 +101,12 @@ pub(crate) fn settle_watched(
     request.check(market, &mut faults);
     faults.or(())?;
     let stop = Stop::new(request.sampling.max_seconds, watch.cancelled.clone());
-    let regions = clear_regions(market, &watch.cancelled)?;
-    let clearing = Clearing::new(market, &regions);
-    if watch.published.is_some_and(|published| !published.agrees_with(&clearing)) {
-        return Err(Error::Numerical(
-            "this version does not reproduce the stored clearing, so it cannot settle it".into(),
-        ));
+    let mut regions = clear_regions(market, &stop)?;
+    let own = Clearing::new(market, &regions);
+    if let Some(published) = watch.published {
+        adopt(market, &mut regions, &own, published)?;
     }
+    let warnings = watch.published.map_or(own.warnings, |published| published.warnings.clone());
     let utilities = utilities(market, &regions);
     let mut due = 0.0;
     let mut report = |so_far: &Surpluses| {
@@ -132,7 +132,7 @@ pub(crate) fn settle_watched(
         other => other,
     })?;
     let mut settlement =
-        Settlement::new(market, request, &utilities, &found, clearing.warnings, stop.elapsed());
+        Settlement::new(market, request, &utilities, &found, warnings, stop.elapsed());
     alone.iter().for_each(|alone| settlement.compare_with(alone));
     Ok(settlement)
 }

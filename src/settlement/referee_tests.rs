@@ -69,11 +69,11 @@ fn welfare(model: &Model, optimiser: &mut Optimiser, arena: &Arena, members: &[b
 fn bargain(arena: &Arena, dense: &Dense, rule: Rule, members: &[bool]) -> f64 {
     let lead = if rule == Rule::Gnk {
         let leads: Vec<bool> = arena.lots.iter().map(|lot| members[lot.player]).collect();
-        -bilevel_by_referee(dense, &leads, &|| Ok(())).unwrap()
+        -bilevel_by_referee(dense, &leads, &Stop::never()).unwrap()
     } else {
         let mut leading = mgnk::Leading::new(arena, dense);
         members.iter().enumerate().for_each(|(player, &member)| leading.set(player, member));
-        let (own, all) = leading.by_referee().unwrap();
+        let (own, all) = leading.by_referee(&Stop::never()).unwrap();
         all - 2.0 * own
     };
     (lead * arena.money + arena.welfare) / 2.0
@@ -89,9 +89,9 @@ struct Tally {
 
 /// Players join in a random order and then leave in another, twice over.
 fn compare(rule: Rule, seed: u64, most_buses: u32) -> Tally {
-    let (market, stop) = (market(seed, most_buses), Stop::new(f64::INFINITY, Default::default()));
-    let regions = clear_regions(&market, &Default::default())
-        .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    let (market, stop) = (market(seed, most_buses), Stop::never());
+    let regions =
+        clear_regions(&market, &stop).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     let (mut tally, random) = (Tally::default(), &mut ChaCha8Rng::seed_from_u64(seed));
     let (model, x) = (&regions.apart[0].0, &regions.apart[0].1.dispatch.solution.x);
     let (offers, _) = flatten(&market, model, x, 1, Seating::Bargaining);

@@ -1,63 +1,26 @@
 //! What to settle by.
 
 use std::collections::HashSet;
-use std::fmt;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::contest::{BACKSTOP, Seating};
 use crate::error::Error;
-use crate::formats::json::{Fields, Json, Read, choice};
+use crate::formats::json::Fields;
 use crate::game::{Method, Sampling};
 use crate::grid;
-use crate::market::{Bid, Faults, Market, Place, Side};
+use crate::market::{Bid, Faults, Market, Place, Rule, Side};
 
 pub(crate) const DEFAULT_SEGMENTS: u64 = 16;
 const MOST_SEGMENTS: u64 = 1000;
-
-/// Who keeps how much of the welfare. W(S) is the best welfare when only the owners in S may act.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
-#[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Rule {
-    /// Each owner is paid the nodal price.
-    #[default]
-    Lmp,
-    /// Each owner keeps what it adds to the welfare of all the others.
-    Vcg,
-    /// The Shapley value of W.
-    Shapley,
-    /// The generalised Neyman-Kohlberg bargaining value.
-    Gnk,
-    /// Its cheaper variant, in which a coalition cares for its own utility alone.
-    Mgnk,
-    /// The surpluses that leave any group least to gain by leaving: for few owners, the nucleolus.
-    LeastCore,
-}
-
-impl Rule {
-    pub(crate) fn balances_the_budget(self) -> bool {
-        matches!(self, Self::Shapley | Self::Gnk | Self::Mgnk | Self::LeastCore)
-    }
-}
-
-impl fmt::Display for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&crate::formats::json::name_of(self))
-    }
-}
 
 /// A rule, and how to compute it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[schema(as = SettlementRequest, example = json!({"rule": "shapley", "seed": 7}))]
 #[non_exhaustive]
 pub struct Request {
-    /// The rule.
+    /// The rule. Over HTTP it may be left out if the market has one.
     pub rule: Rule,
     /// How many flat segments a sloped block is cut into, to value coalitions.
     #[schema(required = false, default = 16, minimum = 1, maximum = 1000)]
@@ -85,10 +48,13 @@ impl Request {
         }
     }
 
-    /// The time allowed is the default, or `most_seconds` if that is less.
-    pub(crate) fn read_fields(fields: &mut Fields, most_seconds: f64) -> Self {
+    /// The time allowed is the default, or `most_seconds` if that is less. `rule` is the market's.
+    pub(crate) fn read_fields(fields: &mut Fields, most_seconds: f64, rule: Option<Rule>) -> Self {
         Self {
-            rule: fields.required("rule"),
+            rule: match rule {
+                Some(rule) => fields.optional("rule").unwrap_or(rule),
+                None => fields.required("rule"),
+            },
             segments: fields.optional("segments").unwrap_or(DEFAULT_SEGMENTS),
             alone: fields.or_default("alone"),
             stability: fields.or_default("stability"),
@@ -160,27 +126,13 @@ impl Request {
     fn check_firm_prices(&self, market: &Market, faults: &mut Faults) {
         let asker =
             if self.rule == Rule::Lmp { self.option().into() } else { self.rule.to_string() };
-        for (side, price, field, flag, what) in [
-            (
-                Side::Buy,
-                market.terms.price_cap,
-                "price_cap",
-                "--price-cap",
-                "what firm demand is worth",
-            ),
-            (
-                Side::Sell,
-                market.terms.price_floor,
-                "price_floor",
-                "--price-floor",
-                "what firm supply costs",
-            ),
-        ] {
-            let unpriced =
-                |bid: &&Bid| price.is_none() && bid.firm_sides().any(|firm| firm == side);
+        for side in [Side::Buy, Side::Sell] {
+            let unpriced = |bid: &&Bid| market.terms.unpriced_sides(bid).any(|firm| firm == side);
             if let Some(Bid { id, .. }) = market.bids.iter().find(unpriced) {
+                let (field, what) = side.firm_price();
+                let flag = field.replace('_', "-");
                 let message = format!(
-                    "is required (the flag is {flag}): `{asker}` must know {what}, as in bid {id}"
+                    "is required (the flag is --{flag}): `{asker}` must know {what}, as in bid {id}"
                 );
                 faults.add(&Place::new(field), message);
             }
@@ -205,5 +157,3 @@ impl Default for Request {
         Self::new(Rule::default())
     }
 }
-
-choice!(Rule);

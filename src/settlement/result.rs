@@ -8,7 +8,7 @@ use crate::error::readable;
 use crate::game::{Bound, Method, Sampling};
 use crate::market::{Market, Units, Warning};
 
-/// Who pays whom.
+/// Who pays whom. Over HTTP, a total is null where the market's `disclosure` hides it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Settlement {
@@ -31,8 +31,10 @@ pub struct Settlement {
     /// The inequality behind the bounds.
     pub bound: Bound,
     /// The sum of utilities.
+    #[schema(nullable)]
     pub welfare: f64,
     /// Minus the sum of the payments.
+    #[schema(nullable)]
     pub operator_surplus: f64,
     /// The most that cutting sloped blocks into segments can change any dispatch's utility by.
     /// It is not part of `error_bound`.
@@ -142,7 +144,8 @@ impl Settlement {
     ) -> Self {
         let (payments, operator_surplus) = payments(market, request.rule, utilities, found);
         warnings.extend(warn(market, request, found, &payments));
-        let noise = 1e-9 * payments.iter().map(|payment| payment.surplus.abs()).sum::<f64>();
+        let stakes = payments.iter().map(|payment| payment.surplus.abs()).sum();
+        let noise = crate::game::core::resolution(stakes, payments.len());
         let stability = found.grievance.as_ref().map(|grievance| {
             let members = cooperation::members(market).into_iter().zip(&grievance.members);
             Stability {

@@ -125,13 +125,18 @@ vectorised! {
 
 impl Dispatching<'_> {
     #[cold]
-    fn by_referee(&self) -> Result<f64> {
+    fn by_referee(&self, stop: &Stop) -> Result<f64> {
         let program = self.arena.refer(self.dense, |lot, column| {
             if !self.members[lot.player] {
                 (column.lower, column.upper) = (0.0, 0.0);
             }
         });
-        Ok(referee(program)?.x.iter().zip(&self.arena.lots).map(|(x, lot)| x * lot.price).sum())
+        Ok(referee(program, stop)?
+            .x
+            .iter()
+            .zip(&self.arena.lots)
+            .map(|(x, lot)| x * lot.price)
+            .sum())
     }
 }
 
@@ -158,7 +163,7 @@ impl Walk for Dispatching<'_> {
                 }
             }
         }
-        let cost = self.known.map_or_else(|| stop.check().and_then(|()| self.by_referee()), Ok)?;
+        let cost = self.known.map_or_else(|| self.by_referee(stop), Ok)?;
         Ok(-cost * self.arena.money)
     }
 

@@ -7,7 +7,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
-use super::{Program, Solution, slack, sparse};
+use super::{Program, Solution, Stop, slack, sparse};
 
 /// Fewer rows are eliminated as they come.
 const MANY_ROWS: usize = 1000;
@@ -32,11 +32,11 @@ impl Joints {
 type Held = Option<f64>;
 
 /// None unless the optimality conditions were met.
-pub(super) fn finish(program: &Program, start: &Solution) -> Option<Solution> {
+pub(super) fn finish(program: &Program, start: &Solution, stop: &Stop) -> Option<Solution> {
     let (rows, entries) = (program.rows.len(), program.rows.iter().map(|row| row.entries.len()));
     let is_sparse = rows >= MANY_ROWS && entries.sum::<usize>() <= 10 * rows;
     let order = is_sparse.then(|| sparse::elimination_order(program)).flatten();
-    finish_in_order(program, start, &order.unwrap_or_else(|| (0..rows).collect()))
+    finish_in_order(program, start, &order.unwrap_or_else(|| (0..rows).collect()), stop)
 }
 
 /// As `finish`, eliminating the rows in this order.
@@ -44,8 +44,9 @@ pub(super) fn finish_in_order(
     program: &Program,
     start: &Solution,
     order: &[usize],
+    stop: &Stop,
 ) -> Option<Solution> {
-    search(program, start, (order, Joints::NONE))
+    search(program, start, (order, Joints::NONE), stop)
 }
 
 /// As `finish`, for blocks that are joined in this way.
@@ -53,11 +54,17 @@ pub(super) fn finish_blocks(
     program: &Program,
     start: &Solution,
     joints: Joints,
+    stop: &Stop,
 ) -> Option<Solution> {
-    search(program, start, (&Vec::from_iter(0..program.rows.len()), joints))
+    search(program, start, (&Vec::from_iter(0..program.rows.len()), joints), stop)
 }
 
-fn search(program: &Program, start: &Solution, order: (&[usize], Joints)) -> Option<Solution> {
+fn search(
+    program: &Program,
+    start: &Solution,
+    order: (&[usize], Joints),
+    stop: &Stop,
+) -> Option<Solution> {
     let reduced = program.reduced_costs(start);
     let columns = program.columns.iter().zip(&start.x).zip(reduced);
     let mut columns: Vec<Held> =
@@ -66,6 +73,7 @@ fn search(program: &Program, start: &Solution, order: (&[usize], Joints)) -> Opt
     let mut rows: Vec<Held> =
         rows.map(|(r, &y)| guess(r.lower, r.upper, r.activity(&start.x), y)).collect();
     for _ in 0..MOST_GUESSES {
+        stop.check().ok()?;
         let (solution, converged) = solve_equations(program, &columns, &rows, order, start)?;
         let slacks = (slack(&solution.x), slack(&solution.duals));
         let mut changed = false;

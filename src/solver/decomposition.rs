@@ -74,8 +74,9 @@ impl Decomposition {
         let (mut solver, mut closed) = (Solver::sparse(program.clone()), Vec::new());
         let (mut troubled, mut groups) = (BTreeSet::new(), HashSet::new());
         for _ in 0..ROUNDS {
-            (effort.check)()?;
-            let Some(Solution { x, mut duals }) = solver.solve()?.optimum() else { break };
+            let Some(Solution { x, mut duals }) = solver.solve(effort.stop)?.optimum() else {
+                break;
+            };
             let mut clean = true;
             for (k, part) in self.parts.iter().enumerate() {
                 for pair in part.pairs.iter().filter(|pair| pair.overlap(&x).is_some()) {

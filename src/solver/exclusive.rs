@@ -64,7 +64,7 @@ pub(crate) fn solve(
             search.add_tangents(&x);
             let mut fixed = program.clone();
             closed.iter().for_each(|&j| fixed.columns[j] = Column::fixed(0.0));
-            x = Solver::sparse(fixed).solve()?.optimum().map_or(x, |exact| exact.x);
+            x = Solver::sparse(fixed).solve(effort.stop)?.optimum().map_or(x, |exact| exact.x);
             search.add_tangents(&x);
         }
         let x = best.take().filter(|best| program.cost(best) <= program.cost(&x)).unwrap_or(x);
@@ -104,7 +104,7 @@ impl Search {
         if !self.binary.is_empty() {
             return integer::solve(&self.linear, &self.binary, effort);
         }
-        let x = Solver::new(self.linear.clone()).solve()?.optimum().map(|best| best.x);
+        let x = Solver::new(self.linear.clone()).solve(effort.stop)?.optimum().map(|best| best.x);
         Ok(Found { bound: x.as_ref().map_or(f64::INFINITY, |x| self.linear.cost(x)), x })
     }
 

@@ -1,18 +1,13 @@
 //! Linear programs in which some columns are whole numbers, by HiGHS.
 
-use std::ffi::{c_char, c_int, c_void};
-
-use highs::{Col, HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense};
-use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
+use highs::{Col, HighsModelStatus, HighsSolutionStatus, RowProblem, Sense};
 
 use super::linear::refused;
-use super::{Column, Program, Row, TOLERANCE};
+use super::{Column, Program, Row, Stop, TOLERANCE, interrupt};
 use crate::error::Result;
 
 /// How far above the least cost an answer may be and still count as the best.
 pub(crate) const GAP: f64 = 1e-7;
-/// `kHighsCallbackMipInterrupt`, which the bindings leave out.
-const INTERRUPT: c_int = 6;
 
 /// When a search ends before it is complete.
 #[derive(Clone, Copy)]
@@ -21,8 +16,7 @@ pub(crate) struct Effort<'a> {
     pub most_nodes: i32,
     /// Only points that cost less are of interest.
     pub cutoff: f64,
-    /// An error from it ends the search with that error.
-    pub check: &'a (dyn Fn() -> Result<()> + Sync),
+    pub stop: &'a Stop,
 }
 
 /// When the best point so far will do.
@@ -95,7 +89,9 @@ fn search(
     model.set_option("threads", 1);
     model.set_option("presolve", presolve);
     model.set_option("mip_rel_gap", patience.gap.max(1e-10));
-    model.set_option("time_limit", patience.seconds.max(0.0));
+    // A search asks for no interrupt while it presolves or solves a node, but it does look at the clock.
+    model
+        .set_option("time_limit", patience.seconds.max(0.0).min(effort.stop.seconds_left() + 1e-3));
     model.set_option("mip_abs_gap", GAP);
     model.set_option("mip_feasibility_tolerance", 10.0 * TOLERANCE);
     model.set_option("mip_heuristic_run_feasibility_jump", false);
@@ -108,8 +104,7 @@ fn search(
             model.set_option(format!("mip_heuristic_run_{heuristic}"), false);
         }
     }
-    let solved = run(model, &effort).map_err(refused)?;
-    (effort.check)()?;
+    let solved = interrupt::run(model, effort.stop)?.map_err(refused)?;
     let feasible = solved.primal_solution_status() == HighsSolutionStatus::Feasible;
     let x = feasible.then(|| solved.get_solution().columns().to_vec());
     let bound = match solved.status() {
@@ -125,27 +120,4 @@ fn search(
         _ => return Err(refused(highs::HighsStatus::Error)),
     };
     Ok(Found { x: x.filter(|x| program.cost(x) < effort.cutoff), bound: bound.min(effort.cutoff) })
-}
-
-/// A search can take minutes, and the `highs` crate has no way to interrupt one.
-#[allow(unsafe_code, reason = "HiGHS's callback is a C interface")]
-fn run(mut model: Model, effort: &Effort) -> Result<highs::SolvedModel, highs::HighsStatus> {
-    unsafe extern "C" fn ask(
-        _: c_int,
-        _: *const c_char,
-        _: *const HighsCallbackDataOut,
-        answer: *mut HighsCallbackDataIn,
-        effort: *mut c_void,
-    ) {
-        // SAFETY: HiGHS passes its own live `answer`, and the pointer that `run` gave it. With one
-        // thread it calls only from within `try_solve`, while that `Effort` is still borrowed.
-        unsafe { (*answer).user_interrupt = ((*effort.cast::<Effort>()).check)().is_err().into() }
-    }
-    // SAFETY: the model is alive, and `ask` has the signature that HiGHS declares.
-    unsafe {
-        let data = std::ptr::from_ref(effort).cast_mut().cast();
-        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(ask), data);
-        highs_sys::Highs_startCallback(model.as_mut_ptr(), INTERRUPT);
-    }
-    model.try_solve()
 }

@@ -2,7 +2,7 @@
 
 use highs::{Col, HighsModelStatus, HighsStatus, Model, RowProblem, Sense};
 
-use super::{Column, Outcome, Program, Row, Solution, TOLERANCE};
+use super::{Column, Outcome, Program, Row, Solution, Stop, TOLERANCE, interrupt};
 use crate::error::{Error, Result};
 
 pub(super) struct Warm {
@@ -42,8 +42,9 @@ impl Warm {
         }
     }
 
-    fn run(self) -> Option<(Outcome, Option<Self>)> {
-        let solved = self.model.try_solve().ok()?;
+    /// None if HiGHS reached no verdict.
+    fn run(self, stop: &Stop) -> Result<Option<(Outcome, Option<Self>)>> {
+        let Ok(solved) = interrupt::run(self.model, stop)? else { return Ok(None) };
         let outcome = match solved.status() {
             HighsModelStatus::Optimal => {
                 let solution = solved.get_solution();
@@ -54,25 +55,31 @@ impl Warm {
             }
             HighsModelStatus::Infeasible => Outcome::Infeasible,
             HighsModelStatus::Unbounded => Outcome::Unbounded,
-            _ => return None,
+            _ => return Ok(None),
         };
-        Some((outcome, Some(Self { model: solved.into(), columns: self.columns })))
+        Ok(Some((outcome, Some(Self { model: solved.into(), columns: self.columns }))))
     }
 }
 
 /// Curvatures are ignored.
-pub(super) fn solve(program: &Program, warm: Option<Warm>) -> Result<(Outcome, Option<Warm>)> {
+pub(super) fn solve(
+    program: &Program,
+    warm: Option<Warm>,
+    stop: &Stop,
+) -> Result<(Outcome, Option<Warm>)> {
     if program.columns.is_empty() {
         let feasible =
             program.rows.iter().all(|row| row.lower <= TOLERANCE && row.upper >= -TOLERANCE);
         let nothing = Solution { x: Vec::new(), duals: vec![0.0; program.rows.len()] };
         return Ok((if feasible { Outcome::Optimal(nothing) } else { Outcome::Infeasible }, None));
     }
-    if let Some(verdict) = warm.and_then(Warm::run) {
+    if let Some(warm) = warm
+        && let Some(verdict) = warm.run(stop)?
+    {
         return Ok(verdict);
     }
     for method in METHODS {
-        if let Some(verdict) = Warm::new(program, method)?.run() {
+        if let Some(verdict) = Warm::new(program, method)?.run(stop)? {
             return Ok(verdict);
         }
     }

@@ -12,10 +12,11 @@ mod quadratic;
 mod sifting;
 pub(crate) mod sparse;
 pub(crate) mod staged;
+mod stop;
 
-pub(crate) use interrupt::Interrupt;
 pub(crate) use null_space::null_space;
 pub(crate) use quadratic::rough;
+pub(crate) use stop::Stop;
 
 use self::linear::Warm;
 use crate::error::Result;
@@ -206,8 +207,8 @@ impl Solver {
     }
 
     /// The exact optimum, if it can be reached from a point near it.
-    pub fn finish(&mut self, near: &Solution) -> Option<Solution> {
-        let solution = active_set::finish(&self.program, near)?;
+    pub fn finish(&mut self, near: &Solution, stop: &Stop) -> Option<Solution> {
+        let solution = active_set::finish(&self.program, near, stop)?;
         self.hint = Some(solution.clone());
         Some(solution)
     }
@@ -217,23 +218,23 @@ impl Solver {
         self.warm = None;
     }
 
-    pub fn solve(&mut self) -> Result<Outcome> {
+    pub fn solve(&mut self, stop: &Stop) -> Result<Outcome> {
         let program = &self.program;
         let start = self.start.take();
         if self.sparse
-            && let Some(best) =
-                sparse::barrier::solve(program, start.as_deref(), &Interrupt::default())
+            && let Some(best) = sparse::barrier::solve(program, start.as_deref(), stop)
         {
             return Ok(Outcome::Optimal(best));
         }
+        stop.check()?;
         let is_flat = |column: &Column| column.curvature == 0.0 || column.lower == column.upper;
         let outcome = if !program.columns.iter().all(is_flat) {
-            quadratic::solve(program, self.hint.as_ref())?
+            quadratic::solve(program, self.hint.as_ref(), stop)?
         } else if sifting::suits(program) {
             let last = self.hint.take().filter(|_| self.solved_rows == program.rows.len());
-            sifting::solve(program, last.map(|last| last.duals))?
+            sifting::solve(program, last.map(|last| last.duals), stop)?
         } else {
-            let (outcome, warm) = linear::solve(program, self.warm.take())?;
+            let (outcome, warm) = linear::solve(program, self.warm.take(), stop)?;
             self.warm = warm;
             return Ok(outcome);
         };

@@ -4,33 +4,32 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use super::staged::Curved;
-use super::{Column, Interrupt, Outcome, Program, Solution, active_set, linear};
+use super::{Column, Outcome, Program, Solution, Stop, active_set, linear};
 use crate::error::{Error, Result};
 
 /// Bounds beyond this stall an interior-point method, so it first runs without them.
 const FAR: f64 = 1e6;
 
-pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcome> {
-    if let Some(solution) = hint.and_then(|hint| active_set::finish(program, hint)) {
+pub(super) fn solve(program: &Program, hint: Option<&Solution>, stop: &Stop) -> Result<Outcome> {
+    if let Some(solution) = hint.and_then(|hint| active_set::finish(program, hint, stop)) {
         return Ok(Outcome::Optimal(solution));
     }
-    let (mut status, mut rough) =
-        interior_point(program, &[], FAR, Care::Usual, &Interrupt::default())?;
-    let mut finished = active_set::finish(program, &rough);
+    let (mut status, mut rough) = interior_point(program, &[], FAR, Care::Usual, stop)?;
+    let mut finished = active_set::finish(program, &rough, stop);
     let is_far = |bound: f64| bound.is_finite() && bound.abs() > FAR;
     if finished.is_none()
         && program.columns.iter().any(|column| is_far(column.lower) || is_far(column.upper))
     {
-        (status, rough) =
-            interior_point(program, &[], f64::MAX, Care::Usual, &Interrupt::default())?;
-        finished = active_set::finish(program, &rough);
+        (status, rough) = interior_point(program, &[], f64::MAX, Care::Usual, stop)?;
+        finished = active_set::finish(program, &rough, stop);
     }
+    stop.check()?;
     if let Some(solution) = finished.or((status == SolverStatus::Solved).then_some(rough)) {
         return Ok(Outcome::Optimal(solution));
     }
     // The simplex method's word on feasibility is the firmer one.
     let columns = program.columns.iter().map(|column| Column { cost: 0.0, ..*column }).collect();
-    match linear::solve(&Program { columns, rows: program.rows.clone() }, None)?.0 {
+    match linear::solve(&Program { columns, rows: program.rows.clone() }, None, stop)?.0 {
         Outcome::Infeasible => Ok(Outcome::Infeasible),
         _ => Err(Error::Numerical(
             "Clarabel did not converge; the market's numbers may differ too much in size".into(),
@@ -39,8 +38,8 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>) -> Result<Outcom
 }
 
 /// An optimum to a few digits, which touches no bound. None if Clarabel reached no verdict.
-pub(crate) fn rough(program: &Program) -> Option<Outcome> {
-    match interior_point(program, &[], FAR, Care::Usual, &Interrupt::default()).ok()? {
+pub(crate) fn rough(program: &Program, stop: &Stop) -> Option<Outcome> {
+    match interior_point(program, &[], FAR, Care::Usual, stop).ok()? {
         (SolverStatus::Solved | SolverStatus::AlmostSolved, near) => Some(Outcome::Optimal(near)),
         (SolverStatus::PrimalInfeasible, _) => Some(Outcome::Infeasible),
         _ => None,
@@ -63,14 +62,9 @@ pub(super) struct Near {
     pub converged: bool,
 }
 
-pub(super) fn near(
-    program: &Program,
-    curved: &[Curved],
-    care: Care,
-    interrupt: &Interrupt,
-) -> Option<Near> {
+pub(super) fn near(program: &Program, curved: &[Curved], care: Care, stop: &Stop) -> Option<Near> {
     use SolverStatus::{AlmostSolved, InsufficientProgress, MaxIterations, NumericalError, Solved};
-    let (status, solution) = interior_point(program, curved, FAR, care, interrupt).ok()?;
+    let (status, solution) = interior_point(program, curved, FAR, care, stop).ok()?;
     let is_usable = matches!(
         status,
         Solved | AlmostSolved | InsufficientProgress | MaxIterations | NumericalError
@@ -153,7 +147,7 @@ fn interior_point(
     curved: &[Curved],
     farthest: f64,
     care: Care,
-    interrupt: &Interrupt,
+    stop: &Stop,
 ) -> Result<(SolverStatus, Solution)> {
     let columns = &program.columns;
     let open: Vec<usize> =
@@ -206,9 +200,10 @@ fn interior_point(
     let solver = DefaultSolver::new(&p, &q, &a, &cones.b, &kinds, settings);
     let mut solver =
         solver.map_err(|error| Error::Numerical(format!("Clarabel refused the model: {error}")))?;
-    let asked = interrupt.clone();
+    let asked = stop.clone();
     solver.set_termination_callback(move |_: &_| asked.check().is_err());
     solver.solve();
+    stop.check()?;
     for (&j, &value) in open.iter().zip(&solver.solution.x) {
         x[j] = value;
     }

@@ -7,7 +7,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Column, Outcome, Program, Solution, Solver, TOLERANCE, linear};
+use super::{Column, Outcome, Program, Solution, Solver, Stop, TOLERANCE, linear};
 use crate::error::Result;
 
 const LEAST_COLUMNS: usize = 8000;
@@ -20,18 +20,18 @@ pub(super) fn suits(program: &Program) -> bool {
     program.columns.len() >= LEAST_COLUMNS.max(LEAST_COLUMNS_A_ROW * program.rows.len())
 }
 
-pub(super) fn solve(program: &Program, duals: Option<Vec<f64>>) -> Result<Outcome> {
+pub(super) fn solve(program: &Program, duals: Option<Vec<f64>>, stop: &Stop) -> Result<Outcome> {
     // Three standard errors of a sample's guess, in columns.
     let doubt = 3.0 * (THINNING * (program.columns.len() * program.rows.len()) as f64).sqrt();
     let mut count = if duals.is_some() { FIRST_OPEN } else { FIRST_OPEN.max(doubt as usize) };
-    let (columns, mut duals) = (&program.columns, duals.map_or_else(|| guess(program), Ok)?);
+    let (columns, mut duals) = (&program.columns, duals.map_or_else(|| guess(program, stop), Ok)?);
     let reduced_costs = |duals: &[f64]| {
         program.reduced_costs(&Solution { x: vec![0.0; columns.len()], duals: duals.into() })
     };
     while 2 * count < columns.len() {
         let held = hold(columns, &reduced_costs(&duals), count);
         let (part, mut x) = program.restricted(|j| held[j].ok_or(columns[j]));
-        if let Outcome::Optimal(best) = linear::solve(&part, None)?.0 {
+        if let Outcome::Optimal(best) = linear::solve(&part, None, stop)?.0 {
             let open = x.iter_mut().zip(&held).filter(|(_, held)| held.is_none());
             open.zip(best.x).for_each(|((x, _), found)| *x = found);
             duals = best.duals;
@@ -46,7 +46,7 @@ pub(super) fn solve(program: &Program, duals: Option<Vec<f64>>) -> Result<Outcom
         }
         count *= 2;
     }
-    Ok(linear::solve(program, None)?.0)
+    Ok(linear::solve(program, None, stop)?.0)
 }
 
 /// The bound that each column prefers, but for the `count` that care least and those without one.
@@ -61,7 +61,7 @@ fn hold(columns: &[Column], reduced: &[f64], count: usize) -> Vec<Option<f64>> {
 }
 
 /// The duals of a sample in which each column stands for others, the large ones being likeliest.
-fn guess(program: &Program) -> Result<Vec<f64>> {
+fn guess(program: &Program, stop: &Stop) -> Result<Vec<f64>> {
     let size = |column: &Column| column.upper - column.lower;
     let total: f64 = program.columns.iter().map(size).filter(|size| size.is_finite()).sum();
     let standard = THINNING * total / program.columns.len() as f64;
@@ -77,7 +77,7 @@ fn guess(program: &Program) -> Result<Vec<f64>> {
         }
     });
     let thinner = 2 * sample.columns.len() < program.columns.len();
-    Ok(match thinner.then(|| Solver::new(sample).solve()).transpose()? {
+    Ok(match thinner.then(|| Solver::new(sample).solve(stop)).transpose()? {
         Some(Outcome::Optimal(best)) => best.duals,
         _ => vec![0.0; program.rows.len()],
     })
@@ -114,10 +114,11 @@ mod tests {
                 assert!(program.rows.iter().all(|row| (row.lower - 1e-6..row.upper + 1e-6).contains(&row.activity(&x))));
                 x.iter().zip(&program.columns).map(|(x, column)| x * column.cost).sum::<f64>()
             };
-            let whole = cost(linear::solve(&program, None).unwrap().0);
+            let whole = cost(linear::solve(&program, None, &Stop::never()).unwrap().0);
             for guess in [None, Some(vec![-3.0; program.rows.len()])] {
                 assert!(
-                    (cost(solve(&program, guess).unwrap()) / whole - 1.0).abs() < 1e-9,
+                    (cost(solve(&program, guess, &Stop::never()).unwrap()) / whole - 1.0).abs()
+                        < 1e-9,
                     "{seed}"
                 );
             }

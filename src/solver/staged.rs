@@ -5,7 +5,7 @@
 
 use super::active_set::{self, Joints};
 use super::quadratic::{self, Care};
-use super::{Interrupt, Outcome, Program, Row, Solution, Solver, sparse};
+use super::{Outcome, Program, Row, Solution, Solver, Stop, sparse};
 use crate::error::{Error, Result};
 
 /// With more rows than this, the simplex method takes ten times as long as Clarabel.
@@ -27,7 +27,7 @@ pub(crate) struct Staged {
     pub program: Program,
     pub curved: Vec<Curved>,
     pub joints: Joints,
-    pub interrupt: Interrupt,
+    pub stop: Stop,
 }
 
 pub(crate) struct Optimum {
@@ -38,28 +38,28 @@ pub(crate) struct Optimum {
 
 impl Staged {
     /// An empty one.
-    pub fn until(interrupt: Interrupt) -> Self {
-        Self { program: Program::default(), curved: Vec::new(), joints: Joints::NONE, interrupt }
+    pub fn until(stop: Stop) -> Self {
+        Self { program: Program::default(), curved: Vec::new(), joints: Joints::NONE, stop }
     }
 
     /// For a program with few entries in each column, from a point that is nearly feasible.
     pub fn solve_sparse(&self, start: &[f64]) -> Result<Option<Solution>> {
-        if let Some(best) = sparse::barrier::solve(&self.program, Some(start), &self.interrupt) {
+        if let Some(best) = sparse::barrier::solve(&self.program, Some(start), &self.stop) {
             return Ok(Some(best));
         }
-        self.interrupt.check()?;
+        self.stop.check()?;
         Ok(self.finish(self.approach())?.map(|best| best.solution))
     }
 
     /// None unless the optimum was reached exactly.
     pub fn solve_exactly(&self) -> Result<Option<Solution>> {
         let best = self.finish(self.approach()).ok().flatten().filter(|best| best.exact.is_some());
-        self.interrupt.check().map(|()| best.map(|best| best.solution))
+        self.stop.check().map(|()| best.map(|best| best.solution))
     }
 
     /// The optimum to a few digits, if Clarabel finds one.
     pub fn approach(&self) -> Option<Solution> {
-        Some(quadratic::near(&self.program, &self.curved, Care::Hasty, &self.interrupt)?.solution)
+        Some(quadratic::near(&self.program, &self.curved, Care::Hasty, &self.stop)?.solution)
     }
 
     /// None if nothing is feasible.
@@ -67,12 +67,12 @@ impl Staged {
         if let Some(best) = near.and_then(|near| self.newton(near)) {
             return Ok(Some(best));
         }
-        self.interrupt.check()?;
-        let near = quadratic::near(&self.program, &self.curved, Care::Utmost, &self.interrupt);
+        self.stop.check()?;
+        let near = quadratic::near(&self.program, &self.curved, Care::Utmost, &self.stop);
         if let Some(best) = near.as_ref().and_then(|near| self.newton(near.solution.clone())) {
             return Ok(Some(best));
         }
-        self.interrupt.check()?;
+        self.stop.check()?;
         let is_linear =
             self.curved.is_empty() && self.program.columns.iter().all(|it| it.curvature == 0.0);
         if let Some(near) = near.filter(|near| {
@@ -81,7 +81,7 @@ impl Staged {
             return Ok(Some(Optimum { solution: near.solution, exact: None }));
         }
         // Whatever meets the other rows can meet a curved one, by a column that takes its excess.
-        match Solver::new(self.program.clone()).solve()? {
+        match Solver::new(self.program.clone()).solve(&self.stop)? {
             Outcome::Infeasible => Ok(None),
             Outcome::Optimal(solution) if self.curved.is_empty() => {
                 Ok(Some(Optimum { solution, exact: Some(self.program.clone()) }))
@@ -94,13 +94,15 @@ impl Staged {
 
     fn newton(&self, mut point: Solution) -> Option<Optimum> {
         for _ in 0..MOST_STEPS {
-            self.interrupt.check().ok()?;
+            self.stop.check().ok()?;
             let program = self.tangent_at(&point);
-            let exact = |near: &Solution| active_set::finish_blocks(&program, near, self.joints);
+            let exact = |near: &Solution| {
+                active_set::finish_blocks(&program, near, self.joints, &self.stop)
+            };
             let afresh = || {
                 self.curved
                     .first()
-                    .and_then(|_| quadratic::near(&program, &[], Care::Utmost, &self.interrupt))
+                    .and_then(|_| quadratic::near(&program, &[], Care::Utmost, &self.stop))
             };
             let next = exact(&point).or_else(|| exact(&afresh()?.solution))?;
             let mut curved = self.curved.iter().flat_map(|it| &it.curvatures);

@@ -11,6 +11,7 @@ use super::envelope::{open, seal};
 use super::queue::{self, Ticket};
 use super::{Failure, JobResult, Result, Store, now, webhooks};
 use crate::VERSION;
+use crate::programs::ProgramRequest;
 use crate::settlement::{Progress, Request};
 
 /// A worker's hold on a job. It lapses when the job ends or goes back to the queue.
@@ -32,7 +33,7 @@ pub(crate) struct Claim {
 pub(crate) enum Work {
     /// With its market's id.
     Settlement(String, Request),
-    Program,
+    Program(ProgramRequest),
 }
 
 /// The most deserving of the queued jobs.
@@ -75,7 +76,7 @@ impl Store {
         .await?;
         let work = |(market, request): (_, String)| match market {
             Some(market) => Ok(Work::Settlement(market, open(&request)?)),
-            None => Ok(Work::Program),
+            None => Ok(Work::Program(open(&request)?)),
         };
         row.map(work).transpose()
     }

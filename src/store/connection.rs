@@ -3,12 +3,13 @@
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
-use sqlx::{FromRow, PgConnection, Postgres, Sqlite, SqliteConnection};
+use sqlx::{Connection as _, FromRow, PgConnection, Postgres, Sqlite, SqliteConnection};
 
-use super::{Result, Store};
+use super::postgres::{BEGIN, Route};
+use super::{Pool, Result, Store};
 
 pub(super) enum Connection {
-    Postgres(PoolConnection<Postgres>),
+    Postgres(PoolConnection<Postgres>, Route),
     Sqlite(PoolConnection<Sqlite>),
     PostgresTransaction(sqlx::Transaction<'static, Postgres>),
     SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
@@ -31,9 +32,9 @@ pub(super) enum Driver<'a> {
 impl Store {
     /// A connection on which each statement commits by itself.
     pub(super) async fn connect(&self) -> Result<Connection> {
-        Ok(match self {
-            Self::Postgres(pool) => Connection::Postgres(pool.acquire().await?),
-            Self::Sqlite(pool) => Connection::Sqlite(pool.acquire().await?),
+        Ok(match &self.pool {
+            Pool::Postgres(pool, route) => Connection::Postgres(pool.acquire().await?, *route),
+            Pool::Sqlite(pool) => Connection::Sqlite(pool.acquire().await?),
         })
     }
 
@@ -43,9 +44,11 @@ impl Store {
 
     /// A transaction that writes. SQLite locks at once, for a late lock fails instead of waiting.
     pub(super) async fn begin(&self) -> Result<Connection> {
-        Ok(match self {
-            Self::Postgres(pool) => Connection::PostgresTransaction(pool.begin().await?),
-            Self::Sqlite(pool) => {
+        Ok(match &self.pool {
+            Pool::Postgres(pool, _) => {
+                Connection::PostgresTransaction(pool.begin_with(BEGIN).await?)
+            }
+            Pool::Sqlite(pool) => {
                 Connection::SqliteTransaction(pool.begin_with("BEGIN IMMEDIATE").await?)
             }
         })
@@ -55,18 +58,22 @@ impl Store {
 impl Connection {
     pub fn driver(&mut self) -> Driver<'_> {
         match self {
-            Self::Postgres(connection) => Driver::Postgres(connection),
+            Self::Postgres(connection, _) => Driver::Postgres(connection),
             Self::Sqlite(connection) => Driver::Sqlite(connection),
             Self::PostgresTransaction(transaction) => Driver::Postgres(transaction),
             Self::SqliteTransaction(transaction) => Driver::Sqlite(transaction),
         }
     }
 
+    pub fn is_sqlite(&self) -> bool {
+        matches!(self, Self::Sqlite(_) | Self::SqliteTransaction(_))
+    }
+
     pub async fn commit(self) -> Result<()> {
         match self {
             Self::PostgresTransaction(transaction) => Ok(transaction.commit().await?),
             Self::SqliteTransaction(transaction) => Ok(transaction.commit().await?),
-            Self::Postgres(_) | Self::Sqlite(_) => Ok(()),
+            Self::Postgres(..) | Self::Sqlite(_) => Ok(()),
         }
     }
 }
@@ -162,6 +169,30 @@ macro_rules! bound {
     }};
 }
 
+/// Runs a statement by sqlx's `$query` and `$fetch`, and makes of the outcome what `$then` does.
+macro_rules! on_either {
+    ($statement:expr, $connection:expr, $query:ident, $fetch:ident, $outcome:ident => $then:expr) => {{
+        let Statement { postgres, sqlite, parameters } = $statement;
+        if let Connection::Postgres(on, Route::Pooled) = $connection {
+            let mut transaction = on.begin_with(BEGIN).await?;
+            let $outcome =
+                bound!(sqlx::$query(postgres), parameters).$fetch(&mut *transaction).await?;
+            transaction.commit().await?;
+            return Ok($then);
+        }
+        match $connection.driver() {
+            Driver::Postgres(on) => {
+                let $outcome = bound!(sqlx::$query(postgres), parameters).$fetch(on).await?;
+                Ok($then)
+            }
+            Driver::Sqlite(on) => {
+                let $outcome = bound!(sqlx::$query(sqlite), parameters).$fetch(on).await?;
+                Ok($then)
+            }
+        }
+    }};
+}
+
 impl<'a> Statement<'a> {
     pub fn bind(mut self, parameter: impl Into<Parameter<'a>>) -> Self {
         self.parameters.push(parameter.into());
@@ -170,26 +201,11 @@ impl<'a> Statement<'a> {
 
     /// Returns whether any row changed.
     pub async fn run(self, connection: &mut Connection) -> Result<bool> {
-        let Self { postgres, sqlite, parameters } = self;
-        let changed = match connection.driver() {
-            Driver::Postgres(on) => {
-                bound!(sqlx::query(postgres), parameters).execute(on).await?.rows_affected()
-            }
-            Driver::Sqlite(on) => {
-                bound!(sqlx::query(sqlite), parameters).execute(on).await?.rows_affected()
-            }
-        };
-        Ok(changed > 0)
+        on_either!(self, connection, query, execute, done => done.rows_affected() > 0)
     }
 
     pub async fn rows<T: Row>(self, connection: &mut Connection) -> Result<Vec<T>> {
-        let Self { postgres, sqlite, parameters } = self;
-        Ok(match connection.driver() {
-            Driver::Postgres(on) => {
-                bound!(sqlx::query_as(postgres), parameters).fetch_all(on).await?
-            }
-            Driver::Sqlite(on) => bound!(sqlx::query_as(sqlite), parameters).fetch_all(on).await?,
-        })
+        on_either!(self, connection, query_as, fetch_all, rows => rows)
     }
 
     /// Runs to the end, so that a write with `RETURNING` has committed when this returns.

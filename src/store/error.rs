@@ -18,6 +18,18 @@ pub(crate) enum StoreError {
     Taken(Vec<String>),
     #[error("the market would have more than {0} {1}, the limit that `{2}` sets")]
     MarketFull(i64, &'static str, &'static str),
+    #[error(
+        "an owner may have at most {0} of the market's {1}, the share that `max_owner_percent` sets"
+    )]
+    OwnerFull(i64, &'static str),
+    #[error(
+        "the market has its {0} {1} for aggregators, and the rest of `{2}` is kept for the operator"
+    )]
+    KeptForOperator(i64, &'static str, &'static str),
+    #[error("a newer version of gridclear has migrated it (migration {0}), and this is {version}: upgrade gridclear", version = crate::VERSION)]
+    NewerSchema(i64),
+    #[error("{0}")]
+    Unusable(String),
     #[error("{0} jobs are queued already, the limit that `max_queued_jobs` sets")]
     QueueFull(u64),
     #[error("a stored document cannot be read: {0}")]
@@ -47,18 +59,54 @@ impl From<MigrateError> for StoreError {
 }
 
 impl StoreError {
+    /// Postgres's SQLSTATE, or SQLite's primary result code.
+    fn code(&self) -> Option<String> {
+        let error = match self {
+            Self::Database(error) => error,
+            Self::Migration(error) => match &**error {
+                MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error,
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let code = error.as_database_error()?.code()?;
+        let of_sqlite = code.parse::<u32>().ok().filter(|_| code.len() < 5);
+        Some(of_sqlite.map_or(code.into(), |extended| (extended & 0xff).to_string()))
+    }
+
     /// Whether the database could not be reached, so that the same request may work later.
     pub fn is_passing(&self) -> bool {
-        let Self::Database(error) = self else { return false };
-        match error.as_ref() {
-            // Postgres shut down, lost the connection or had none to give, or SQLite was busy.
-            sqlx::Error::Database(error) => error.code().is_some_and(|code| {
-                code.starts_with("57P") || matches!(&*code, "25P03" | "53300" | "5")
-            }),
-            error => matches!(
-                error,
-                sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed
-            ),
+        // Postgres shut down, lost the connection or had none to give, or SQLite was busy.
+        let is_passing = |code: String| {
+            code.starts_with("57P")
+                || code.starts_with("08")
+                || matches!(&*code, "25P03" | "53300" | "40P01" | "5")
+        };
+        self.code().is_some_and(is_passing)
+            || matches!(self, Self::Database(error) if matches!(**error, sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed))
+    }
+
+    pub(super) fn lacks_privilege(&self) -> bool {
+        self.code().as_deref() == Some("42501")
+    }
+
+    pub fn unwritable(&self) -> Option<Unwritable> {
+        match self.code()?.as_str() {
+            "25006" | "8" => Some(Unwritable::ReadOnly),
+            "53100" | "58030" | "13" | "10" => Some(Unwritable::Disk),
+            "42501" => Some(Unwritable::Grants),
+            _ => None,
         }
     }
+}
+
+/// Why a database that answers takes no writes.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub(crate) enum Unwritable {
+    #[error("the database is read-only")]
+    ReadOnly,
+    #[error("the database's disk is full or failing")]
+    Disk,
+    #[error("the database's role lacks a grant")]
+    Grants,
 }

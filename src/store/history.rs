@@ -4,8 +4,9 @@ use clap::ValueEnum;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::bids::open_bid;
 use super::connection::sql;
-use super::envelope::{choice, open_any};
+use super::envelope::choice;
 use super::{Result, Role, Store, Window};
 use crate::market::document::BidDocument;
 
@@ -47,6 +48,7 @@ impl Store {
         after: i64,
         window: &Window,
     ) -> Result<Vec<BidChange>> {
+        self.catch_up(market).await?;
         let rows: Vec<Row> =
             sql("SELECT number, made_at, key_id, role, action, bid_id, bid_changes.owner, document
              FROM bid_changes JOIN access_keys ON access_keys.id = key_id
@@ -59,7 +61,8 @@ impl Store {
             .rows(&mut self.connect().await?)
             .await?;
         let read = |(number, made_at, key_id, role, action, bid_id, owner, document): Row| {
-            let (role, action, bid) = (choice(&role)?, choice(&action)?, open_any(document)?);
+            let (role, action) = (choice(&role)?, choice(&action)?);
+            let bid = document.map(|document| open_bid(&document, &owner)).transpose()?;
             Ok(BidChange { number, made_at, key_id, role, action, bid_id, owner, bid })
         };
         rows.into_iter().map(read).collect()

@@ -8,6 +8,7 @@ use super::connection::{dialects, sql};
 use super::envelope::{choice, open, open_any, seal};
 use super::queue::{self, Ticket};
 use super::{Result, Store, StoreError, Transaction, Webhook, Window, new_id, now, webhooks};
+use crate::error::Error;
 use crate::programs::{ProgramRequest, ProgramResult};
 use crate::settlement::{Progress, Request, Settlement};
 
@@ -69,10 +70,11 @@ pub(crate) enum JobResult {
     Program(Box<ProgramResult>),
 }
 
-/// Why a job failed.
+/// Why a job or a clearing failed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Failure {
-    /// `invalid`, `infeasible`, `out_of_time`, `numerical`, `crashed` or `internal`.
+    /// `invalid`, `infeasible`, `out_of_time`, `numerical`, `crashed` or `internal`. A clearing may
+    /// also be `abandoned` by an operator, or `interrupted` by its server's end.
     pub code: String,
     /// It may name owners, so only an operator is shown it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -82,6 +84,19 @@ pub(crate) struct Failure {
 impl Failure {
     pub fn new(code: &str, detail: impl ToString) -> Self {
         Self { code: code.into(), detail: Some(detail.to_string()) }
+    }
+}
+
+impl From<&Error> for Failure {
+    fn from(error: &Error) -> Self {
+        let code = match error {
+            Error::Invalid(_) => "invalid",
+            Error::Infeasible(_) => "infeasible",
+            Error::OutOfTime(_) => "out_of_time",
+            Error::Numerical(_) => "numerical",
+            Error::Cancelled => "internal",
+        };
+        Self::new(code, error)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Markets, their gates and their clearings.
+//! Markets' terms.
 
 use std::fmt;
 
@@ -6,17 +6,18 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::connection::sql;
-use super::{Result, Store, StoreError, Transaction, Window, envelope, new_id, now};
-use crate::clearing::Clearing;
+use super::connection::{Connection, sql};
+use super::{
+    ClearingFailure, Result, Store, StoreError, Transaction, Window, envelope, new_id, now, written,
+};
 use crate::formats::Draft;
 use crate::formats::json::name_of;
-use crate::market::{Document, Warning};
+use crate::market::{Calendar, Document, Faults, Warning};
 
 const NOT_FOUND: StoreError = StoreError::NotFound("market");
 
 /// Bids can change only while a market is `open`. It is `closing` while it is being cleared.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, ToSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum MarketStatus {
     Open,
@@ -39,6 +40,19 @@ pub(crate) struct MarketRecord {
     pub terms: Document,
     /// What reading its file had to say.
     pub warnings: Vec<Warning>,
+    pub clearing_failure: Option<ClearingFailure>,
+}
+
+/// What a listed market must have. A market without a `start` is in no span of time.
+#[derive(Debug, Default)]
+pub(crate) struct MarketFilter {
+    pub name: Option<String>,
+    pub reference: Option<String>,
+    pub status: Option<MarketStatus>,
+    /// It starts at or after the first, and before the second.
+    pub times: [Option<jiff::Timestamp>; 2],
+    /// The same for the day on which it starts, in its own offset.
+    pub dates: [Option<jiff::civil::Date>; 2],
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,17 +61,31 @@ struct StoredTerms {
     warnings: Vec<Warning>,
 }
 
-/// Proof of a closed gate. It lapses when the gate reopens.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Gate {
-    reopenings: i64,
+type MarketRow = (String, String, String, String, Option<String>);
+
+fn record((id, created_at, status, terms, failure): MarketRow) -> Result<MarketRecord> {
+    let StoredTerms { terms, warnings } = envelope::open(&terms)?;
+    let (status, clearing_failure) = (envelope::choice(&status)?, envelope::open_any(failure)?);
+    Ok(MarketRecord { id, created_at, status, terms, warnings, clearing_failure })
 }
 
-type MarketRow = (String, String, String, String);
+async fn index_start(transaction: &mut Connection, id: &str, terms: &Document) -> Result<()> {
+    let Some((start, offset)) = Calendar::check(terms, &mut Faults::default()).start() else {
+        return Ok(());
+    };
+    let (time, date) = (written(start), offset.to_datetime(start).date().to_string());
+    let statement = sql("UPDATE markets SET starts_at = $2, start_date = $3 WHERE id = $1");
+    statement.bind(id).bind(&time).bind(&date).run(transaction).await.map(drop)
+}
 
-fn record((id, created_at, status, terms): MarketRow) -> Result<MarketRecord> {
-    let StoredTerms { terms, warnings } = envelope::open(&terms)?;
-    Ok(MarketRecord { id, created_at, status: envelope::choice(&status)?, terms, warnings })
+/// For the markets of versions that kept `start` only among the terms, in forms that SQL cannot read.
+pub(super) async fn index_starts(transaction: &mut Connection) -> Result<()> {
+    let statement =
+        sql(r#"SELECT id, terms FROM markets WHERE starts_at IS NULL AND terms LIKE '%"start":%'"#);
+    for (id, terms) in statement.rows::<(String, String)>(transaction).await? {
+        index_start(transaction, &id, &envelope::open::<StoredTerms>(&terms)?.terms).await?;
+    }
+    Ok(())
 }
 
 impl Transaction {
@@ -71,32 +99,57 @@ impl Transaction {
             terms.network_id = Some(self.add_network(&network).await?.id);
         }
         let (id, created_at, stored) = (new_id(), now(), StoredTerms { terms, warnings });
-        sql("INSERT INTO markets (id, created_at, status, network_id, terms) VALUES ($1, $2, 'open', $3, $4)")
-            .bind(&id)
-            .bind(&created_at)
-            .bind(stored.terms.network_id.as_deref())
-            .bind(&envelope::seal(&stored))
-            .run(&mut self.0)
-            .await?;
+        sql("INSERT INTO markets (id, created_at, status, network_id, terms, name, reference)
+             VALUES ($1, $2, 'open', $3, $4, $5, $6)")
+        .bind(&id)
+        .bind(&created_at)
+        .bind(stored.terms.network_id.as_deref())
+        .bind(&envelope::seal(&stored))
+        .bind(stored.terms.name.as_deref())
+        .bind(stored.terms.reference.as_deref())
+        .run(&mut self.0)
+        .await?;
         let StoredTerms { terms, warnings } = stored;
-        Ok(MarketRecord { id, created_at, status: MarketStatus::Open, terms, warnings })
+        index_start(&mut self.0, &id, &terms).await?;
+        Ok(MarketRecord {
+            id,
+            created_at,
+            status: MarketStatus::Open,
+            terms,
+            warnings,
+            clearing_failure: None,
+        })
     }
 }
 
 impl Store {
     pub async fn market(&self, id: &str) -> Result<MarketRecord> {
-        let statement = sql("SELECT id, created_at, status, terms FROM markets WHERE id = $1");
+        let statement = sql(
+            "SELECT id, created_at, status, terms, clearing_failure FROM markets WHERE id = $1",
+        );
         record(statement.bind(id).row(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?)
     }
 
     /// Newest first.
-    pub async fn markets(&self, window: &Window) -> Result<Vec<MarketRecord>> {
-        let statement = sql(
-            "SELECT id, created_at, status, terms FROM markets WHERE id < $1 ORDER BY id DESC LIMIT $2",
-        );
-        let rows = statement
-            .bind(window.below())
-            .bind(window.limit)
+    pub async fn markets(
+        &self,
+        filter: &MarketFilter,
+        window: &Window,
+    ) -> Result<Vec<MarketRecord>> {
+        let statement = sql("SELECT id, created_at, status, terms, clearing_failure FROM markets
+             WHERE id < $1 AND ($3 IS NULL OR name = $3) AND ($4 IS NULL OR reference = $4)
+               AND ($5 IS NULL OR status = $5)
+               AND ($6 IS NULL OR starts_at >= $6) AND ($7 IS NULL OR starts_at < $7)
+               AND ($8 IS NULL OR start_date >= $8) AND ($9 IS NULL OR start_date < $9)
+             ORDER BY id DESC LIMIT $2");
+        let status = filter.status.as_ref().map(name_of);
+        let [from, to] = filter.times.map(|time| time.map(written));
+        let [first_day, end_day] = filter.dates.map(|date| date.map(|date| date.to_string()));
+        let wanted = [&filter.name, &filter.reference, &status, &from, &to, &first_day, &end_day];
+        let statement = statement.bind(window.below()).bind(window.limit);
+        let rows = wanted
+            .into_iter()
+            .fold(statement, |statement, it| statement.bind(it.as_deref()))
             .rows(&mut self.connect().await?)
             .await?;
         rows.into_iter().map(record).collect()
@@ -108,50 +161,13 @@ impl Store {
         if let Some(network) = document.network_id.take() {
             document.network = Some(self.network(&network).await?.1);
         }
-        Ok(Draft::of(document, warnings))
+        Ok(Draft::stored(document, warnings))
     }
 
     /// A market with its network and all of its bids.
     pub async fn whole_market(&self, id: &str) -> Result<Draft> {
         let mut draft = self.terms(id).await?;
-        draft.document.bids = self.bids(id, None, &Window { after: None, limit: i64::MAX }).await?;
+        draft.document.bids = self.all_bids(id).await?;
         Ok(draft)
-    }
-
-    /// Waits for the bids that are being written, and refuses later ones.
-    /// None if the market is cleared already, or does not exist.
-    pub async fn close_gate(&self, id: &str) -> Result<Option<Gate>> {
-        let statement = sql(
-            "UPDATE markets SET status = 'closing' WHERE id = $1 AND status <> 'cleared' RETURNING reopenings",
-        );
-        let row = statement.bind(id).row(&mut self.connect().await?).await?;
-        Ok(row.map(|(reopenings,)| Gate { reopenings }))
-    }
-
-    pub async fn reopen_gate(&self, id: &str, gate: Gate) -> Result<()> {
-        sql("UPDATE markets SET status = 'open', reopenings = reopenings + 1
-             WHERE id = $1 AND status = 'closing' AND reopenings = $2")
-        .bind(id)
-        .bind(gate.reopenings)
-        .run(&mut self.connect().await?)
-        .await
-        .map(drop)
-    }
-
-    /// False if another clearing came first, or if the gate has reopened since.
-    pub async fn publish(&self, id: &str, gate: Gate, clearing: &Clearing) -> Result<bool> {
-        sql("UPDATE markets SET status = 'cleared', clearing = $3
-             WHERE id = $1 AND status = 'closing' AND reopenings = $2")
-        .bind(id)
-        .bind(gate.reopenings)
-        .bind(&envelope::seal(clearing))
-        .run(&mut self.connect().await?)
-        .await
-    }
-
-    pub async fn clearing(&self, id: &str) -> Result<Option<Clearing>> {
-        let statement = sql("SELECT clearing FROM markets WHERE id = $1").bind(id);
-        let (clearing,) = statement.row(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?;
-        envelope::aside(move || envelope::open_any(clearing)).await
     }
 }

@@ -1,42 +1,44 @@
 //! All SQL, for Postgres and SQLite alike.
 
 mod attempts;
+mod backlog;
 mod bids;
 mod book;
 mod connection;
 mod edits;
 mod envelope;
 mod error;
+mod gates;
 mod history;
 mod jobs;
 mod keys;
 mod markets;
+mod migration;
 mod networks;
+mod postgres;
 mod programs;
 mod queue;
 mod quick;
 mod receipts;
 mod rounds;
+mod sqlite;
 mod upkeep;
 mod webhooks;
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use apalis_postgres::PostgresStorage;
-use apalis_sqlite::SqliteStorage;
-use sqlx::migrate::Migrator;
-use sqlx::postgres::PgPoolOptions;
-use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{Connection, PgPool, SqlitePool};
+use sqlx::{PgPool, SqlitePool};
 
 pub(crate) use attempts::{Attempt, Claim, Waiting, Work};
 pub(crate) use connection::Transaction;
-pub(crate) use edits::{Author, Edit, Placed, Room};
-pub(crate) use error::StoreError;
+pub(crate) use edits::{Author, Edit, Placed, Quotas, Room};
+pub(crate) use error::{StoreError, Unwritable};
+pub(crate) use gates::{ClearingFailure, Gate};
 pub(crate) use history::BidChange;
 pub(crate) use jobs::{Failure, Job, JobRequest, JobResult, JobStatus};
 pub(crate) use keys::{Key, NewKey, Role, hash_of_key};
-pub(crate) use markets::{MarketRecord, MarketStatus};
+pub(crate) use markets::{MarketFilter, MarketRecord, MarketStatus};
 pub(crate) use networks::NetworkRecord;
 pub(crate) use programs::SealedProgram;
 pub(crate) use queue::{Lane, MISSED_HEARTBEATS, Queue};
@@ -45,18 +47,22 @@ pub(crate) use receipts::Receipt;
 pub(crate) use webhooks::{Webhook, WebhookStatus};
 
 use self::connection::sql;
+use self::postgres::Route;
 
 pub(crate) type Result<T, E = StoreError> = std::result::Result<T, E>;
 
-/// The queue engine's migrations use sqlx's default table.
-const MIGRATIONS_TABLE: &str = "gridclear_migrations";
 const PATIENCE: Duration = Duration::from_secs(30);
-/// A connection that has been idle for longer is tested before it is used.
-const TRUSTED_IDLE: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Clone)]
-pub(crate) enum Store {
-    Postgres(PgPool),
+pub(crate) struct Store {
+    pool: Pool,
+    /// Held while a backlog is written out.
+    catching_up: Arc<tokio::sync::Mutex<()>>,
+}
+
+#[derive(Debug, Clone)]
+enum Pool {
+    Postgres(PgPool, Route),
     Sqlite(SqlitePool),
 }
 
@@ -77,62 +83,44 @@ impl Window {
 impl Store {
     /// Connects, and brings the schema up to date.
     pub async fn open(url: &str) -> Result<Self> {
-        match url.split_once(':') {
-            Some(("postgres" | "postgresql", _)) => Self::open_postgres(url).await,
+        let store = Self::reach(url).await?;
+        store.migrate().await?;
+        Ok(store)
+    }
+
+    /// Connects, and leaves the schema as it is.
+    pub async fn reach(url: &str) -> Result<Self> {
+        let pool = match url.split_once(':') {
+            Some(("postgres" | "postgresql", _)) => postgres::open(url).await?,
             // Each pooled connection would get an in-memory database of its own.
             Some(("sqlite", rest))
                 if !rest.contains(":memory:") && !rest.contains("mode=memory") =>
             {
-                Self::open_sqlite(url).await
+                sqlite::open(url).await?
             }
-            _ => Err(StoreError::Url),
-        }
-    }
-
-    async fn open_postgres(url: &str) -> Result<Self> {
-        let options = PgPoolOptions::new().max_connections(16).acquire_timeout(PATIENCE / 3);
-        let options = options.test_before_acquire(false).before_acquire(|connection, state| {
-            Box::pin(
-                async move { Ok(state.idle_for < TRUSTED_IDLE || connection.ping().await.is_ok()) },
-            )
-        });
-        // A process that froze in a transaction must not hold its locks for ever.
-        let options = options.after_connect(|connection, _| {
-            let statement = sqlx::query("SET idle_in_transaction_session_timeout = '10s'");
-            Box::pin(async move { statement.execute(connection).await.map(drop) })
-        });
-        let pool = options.connect(url).await?;
-        PostgresStorage::migrations().run(&pool).await?;
-        own_table(sqlx::migrate!("migrations/postgres")).run(&pool).await?;
-        Ok(Self::Postgres(pool))
-    }
-
-    /// The queue's own `setup` is avoided: it turns `synchronous` off, which can lose commits.
-    async fn open_sqlite(url: &str) -> Result<Self> {
-        let options = url.parse::<SqliteConnectOptions>()?.create_if_missing(true);
-        let options = options.journal_mode(SqliteJournalMode::Wal).busy_timeout(PATIENCE);
-        let options = options.synchronous(SqliteSynchronous::Full);
-        let pool = SqlitePoolOptions::new().max_connections(8).connect_with(options).await?;
-        SqliteStorage::migrations().run(&pool).await?;
-        own_table(sqlx::migrate!("migrations/sqlite")).run(&pool).await?;
-        Ok(Self::Sqlite(pool))
+            _ => return Err(StoreError::Url),
+        };
+        Ok(Self { pool, catching_up: Arc::default() })
     }
 
     pub async fn ping(&self) -> Result<()> {
         sql("SELECT 1").run(&mut self.connect().await?).await.map(drop)
     }
 
+    pub async fn try_a_write(&self) -> Result<()> {
+        sql("UPDATE readiness SET checked_at = $1")
+            .bind(&now())
+            .run(&mut self.connect().await?)
+            .await
+            .map(drop)
+    }
+
     pub async fn close(&self) {
-        match self {
-            Self::Postgres(pool) => pool.close().await,
-            Self::Sqlite(pool) => pool.close().await,
+        match &self.pool {
+            Pool::Postgres(pool, _) => pool.close().await,
+            Pool::Sqlite(pool) => pool.close().await,
         }
     }
-}
-
-fn own_table(mut migrator: Migrator) -> Migrator {
-    migrator.dangerous_set_table_name(MIGRATIONS_TABLE);
-    migrator
 }
 
 /// Ids sort by the time of their making.

@@ -14,8 +14,8 @@ pub(crate) struct SealedProgram {
 }
 
 impl SealedProgram {
-    pub fn of(program: &Program) -> Self {
-        Self { request: program.request(), document: seal(program) }
+    pub fn of(mut program: Program) -> Self {
+        Self { request: program.request(), document: seal(&program) }
     }
 }
 

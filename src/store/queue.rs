@@ -8,7 +8,7 @@ use apalis_sqlite::SqliteStorage;
 
 use super::connection::{Connection, Driver};
 use super::envelope::json;
-use super::{Attempt, Result, Store, StoreError};
+use super::{Attempt, Pool, Result, Store, StoreError};
 
 /// A worker that misses this many heartbeats loses its work to the others.
 pub(crate) const MISSED_HEARTBEATS: u32 = 4;
@@ -89,11 +89,11 @@ impl Store {
                     .missed_heartbeats(MISSED_HEARTBEATS as usize)
             };
         }
-        match self {
-            Self::Postgres(pool) => Queue::Postgres(
+        match &self.pool {
+            Pool::Postgres(pool, _) => Queue::Postgres(
                 PostgresStorage::new(pool).with_config(configured!(apalis_postgres::Config)),
             ),
-            Self::Sqlite(pool) => Queue::Sqlite(
+            Pool::Sqlite(pool) => Queue::Sqlite(
                 SqliteStorage::new(pool).with_config(configured!(apalis_sqlite::Config)),
             ),
         }

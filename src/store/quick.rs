@@ -8,14 +8,17 @@ use std::collections::HashSet;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use sqlx::{Connection, PgConnection, PgPool};
+use sqlx::{PgConnection, PgPool};
 
+use super::connection::sql;
 use super::envelope::json;
-use super::{Edit, Placed, Result, Room, Store, TRUSTED_IDLE, now};
+use super::postgres::{Route, answers};
+use super::{Edit, PATIENCE, Placed, Pool, Quotas, Result, Store, now};
 
 const PLACE: &str = "
     WITH given AS MATERIALIZED (
-        SELECT place, value ->> 0 AS id, value ->> 1 AS owner, value ->> 2 AS document,
+        SELECT place, value ->> 0 AS id, COALESCE(value ->> 1, was, value ->> 0) AS owner,
+               value ->> 2 AS document,
                value ->> 4 AS only_own, (value ->> 5)::bigint AS blocks, was, had,
                (SELECT id FROM access_keys WHERE hash = value ->> 3 AND revoked_at IS NULL) AS key_id
         FROM jsonb_array_elements($2::jsonb) WITH ORDINALITY AS given (value, place)
@@ -40,18 +43,18 @@ const PLACE: &str = "
         SELECT $1, id, owner, last + place, blocks FROM given, gate ON CONFLICT (market_id, id)
         DO UPDATE SET owner = excluded.owner, change = excluded.change, blocks = excluded.blocks
     )
-    SELECT was IS NULL FROM given, gate ORDER BY place";
+    SELECT was IS NULL, owner FROM given, gate ORDER BY place";
 
 /// Makes batches of edits, each in a transaction of its own.
 pub(crate) struct Editor {
     store: Store,
-    most: Room,
+    most: Quotas,
     /// Kept out of the pool, which tests a connection with a round trip each time that it returns.
     own: Mutex<Option<(PgConnection, Instant)>>,
 }
 
 impl Editor {
-    pub fn new(store: Store, most: Room) -> Self {
+    pub fn new(store: Store, most: Quotas) -> Self {
         Self { store, most, own: Mutex::default() }
     }
 
@@ -66,24 +69,45 @@ impl Editor {
     }
 
     async fn quickly(&self, market: &str, edits: &[Edit]) -> Result<Option<Vec<Result<Placed>>>> {
-        let (Store::Postgres(pool), Some(rows)) = (&self.store, rows(edits)) else {
+        let (Pool::Postgres(pool, route), Some(rows)) = (&self.store.pool, rows(edits)) else {
             return Ok(None);
         };
-        let own = || self.own.lock().expect("never held across a panic");
-        let kept = own().take();
-        let mut connection = match alive(kept).await {
-            Some(connection) => connection,
-            None => connect(pool).await?,
+        // While the whole market is within one owner's quota, no owner can be past it.
+        let is_bound = edits.iter().any(|edit| edit.author.owner.is_some());
+        let (most, now) = (if is_bound { self.most.owner } else { self.most.market }, now());
+        let placed: Vec<(bool, String)> = if *route == Route::Pooled {
+            let statement =
+                sql(PLACE).bind(market).bind(&rows).bind(&now).bind(most.bids).bind(most.blocks);
+            statement.rows(&mut self.store.connect().await?).await?
+        } else {
+            let own = || self.own.lock().expect("never held across a panic");
+            let kept = own().take();
+            let mut connection = match alive(kept).await {
+                Some(connection) => connection,
+                None => connect(pool).await?,
+            };
+            let statement = sqlx::query_as(PLACE)
+                .bind(market)
+                .bind(rows)
+                .bind(now)
+                .bind(most.bids)
+                .bind(most.blocks);
+            // It may wait for the market's row while a large upload has it.
+            let placed =
+                tokio::time::timeout(2 * PATIENCE, statement.fetch_all(&mut connection)).await;
+            let placed = placed.map_err(|silence| sqlx::Error::Io(silence.into()))??;
+            *own() = Some((connection, Instant::now()));
+            placed
         };
-        let statement = sqlx::query_scalar(PLACE).bind(market).bind(rows).bind(now());
-        let new: Vec<bool> = statement
-            .bind(self.most.bids)
-            .bind(self.most.blocks)
-            .fetch_all(&mut connection)
-            .await?;
-        *own() = Some((connection, Instant::now()));
-        let placed = |&new: &bool| Ok(Placed { created: new.into(), replaced: (!new).into() });
-        Ok((!new.is_empty()).then(|| new.iter().map(placed).collect()))
+        let outcome = |(new, owner): (bool, String)| {
+            Ok(Placed {
+                created: new.into(),
+                replaced: (!new).into(),
+                last_owner: owner,
+                ..Placed::default()
+            })
+        };
+        Ok((!placed.is_empty()).then(|| placed.into_iter().map(outcome).collect()))
     }
 }
 
@@ -98,13 +122,13 @@ async fn connect(pool: &PgPool) -> Result<PgConnection> {
 
 async fn alive(kept: Option<(PgConnection, Instant)>) -> Option<PgConnection> {
     let (mut connection, used) = kept?;
-    (used.elapsed() < TRUSTED_IDLE || connection.ping().await.is_ok()).then_some(connection)
+    answers(&mut connection, used.elapsed()).await.then_some(connection)
 }
 
 /// None unless each edit places one bid, and no two the same.
 fn rows(edits: &[Edit]) -> Option<String> {
     let mut ids = HashSet::new();
-    let rows = edits.iter().map(|Edit { author, bids }| match &bids[..] {
+    let rows = edits.iter().map(|Edit { author, bids, .. }| match &bids[..] {
         [(id, Some(bid))] if ids.insert(id) => {
             Some((id, &bid.owner, &bid.document, &author.key_hash, &author.owner, bid.blocks))
         }

@@ -27,7 +27,9 @@ impl Store {
 
     /// Repeats a call for help, so that one more worker can answer it.
     pub async fn call_for_help(&self, attempt: &Attempt) -> Result<()> {
-        queue::push(&mut self.connect().await?, Ticket::Shard(attempt)).await
+        let mut transaction = self.begin().await?;
+        queue::push(&mut transaction, Ticket::Shard(attempt)).await?;
+        transaction.commit().await
     }
 
     /// A round that nobody else has been given. Only the job's own worker knows which is `needed`,

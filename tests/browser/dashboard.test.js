@@ -210,3 +210,18 @@ test("the API browser works with no other server", async (t) => {
   await page.getByText("Place or replace a bid").click();
   await page.getByText('"acme"').first().waitFor();
 });
+
+test("a member of a market that discloses only prices sees no flows and no totals", async (t) => {
+  const { url, post, cleared } = await serve(t);
+  const terms = { name: "Friday", disclosure: "prices" };
+  const id = await cleared({ ...json("examples/five-bus.json"), ...terms });
+  await post(`markets/${id}/settlements`, { rule: "lmp" });
+  const { key } = await post("keys", { role: "aggregator", owner: "p2" });
+  const page = await visit(t, browser, url, { key });
+  await page.getByRole("link", { name: "Friday" }).click();
+  await page.getByText("This market does not disclose its flows.").waitFor();
+  await settled(page, 1);
+  assert.deepEqual(await page.locator("dd").allInnerTexts(), ["hidden", "hidden", "hidden"]);
+  assert.equal(await cells(page, "Operator's surplus").first().innerText(), "hidden");
+  await picture(page, "prices-only");
+});

@@ -155,7 +155,9 @@ def store(database, name):
     jobs += [server.make(f"{markets[i]}/settlements", {"rule": rule}) for i, rule in waiting]
     server.do("POST", f"{jobs[-1]}/cancel")
     jobs.append(server.make("/v1/programs", document("examples/programs/reserve.json")))
-    closing = server.make("/v1/markets", document("tests/data/days/negative-3-batteries-sloped.json"))
+    closing = server.make(
+        "/v1/markets", document("tests/data/days/negative-3-batteries-sloped.json")
+    )
 
     def clear():
         with suppress(OSError):
@@ -171,7 +173,9 @@ def store(database, name):
     private = ["/v1/me", f"{markets[0]}/bids", f"{markets[0]}/clearing", jobs[2]]
     requests += [{"method": "GET", "path": it, "key": key} for key in keys[1:] for it in private]
     requests.append(repeated | {"key": keys[0]})
-    answers = [it | dict(zip(["status", "answer"], server.ask(**it), strict=True)) for it in requests]
+    answers = [
+        it | dict(zip(["status", "answer"], server.ask(**it), strict=True)) for it in requests
+    ]
     server.end(signal.SIGKILL)
     write_lines(f"{name}.answers.jsonl", answers)
     return [job for job in jobs[-6:] if job != jobs[-2]]
@@ -216,7 +220,9 @@ def pin_surface():
 def pin_results():
     data = PROJECT / "tests/data"
     small = [*data.glob("markets/*.json"), *data.glob("days/*.json"), *data.glob("pitfalls/*.m")]
-    small = [it for it in sorted(small) if "expected" not in it.name and "negative-3" not in it.name]
+    small = [
+        it for it in sorted(small) if "expected" not in it.name and "negative-3" not in it.name
+    ]
     large = [PROJECT / "examples/feeder.json", data / "large/mesh-30.json"]
     lines = []
     for path in small + large:

@@ -130,7 +130,7 @@ fn faults_in_a_days_sheet_name_their_row() {
         ("roof,sell,3,1", "roof,sell,4,1", "row 4, period"),
         ("roof,sell,3,1", "roof,sell,3,-1", "row 4, quantity"),
         ("02:00:00+10:00", "02:30:00+10:00", "row 7, period"),
-        ("02:00:00+10:00", "02:00:00", "row 7, period"),
+        ("02:00:00+10:00", "05:00:00", "row 7, period"),
         (",,,,,,7", ",,,,,,-7", "row 7, charge"),
         (",,,,,,7", ",,,,,,7,,8", "row 7, final: is 8, unlike row 6"),
         ("40,0,0,9", "40,0,,9", "row 6, discharge: is required"),

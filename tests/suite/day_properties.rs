@@ -67,7 +67,10 @@ fn the_clearing_is_the_best_day_without_burning() {
         let clearing = clear(&day);
         assert_near(clearing.welfare, Reference::new(&day, true, |_| true).welfare(), CLOSE, seed);
         assert!(
-            clearing.warnings.iter().all(|it| it.code == "shortfall"),
+            clearing
+                .warnings
+                .iter()
+                .all(|it| matches!(&*it.code, "shortfall" | "price_past_limit")),
             "{seed}: {:?}",
             clearing.warnings
         );

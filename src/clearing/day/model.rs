@@ -9,7 +9,7 @@ use crate::clearing::model::{Model, Offer, units};
 use crate::market::{Market, Ramps, Side, Storage};
 use crate::solver::decomposition::Decomposition;
 use crate::solver::exclusive::Pair;
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Column, Program, Row, Stop};
 
 pub(crate) struct Day {
     /// All in the same units.
@@ -181,6 +181,11 @@ impl Day {
         self.starts[period]..self.starts[period + 1]
     }
 
+    /// The period of an offer's or a link's column.
+    pub fn period_of(&self, column: usize) -> usize {
+        self.starts.partition_point(|&start| start <= column) - 1
+    }
+
     /// Each offer, with its column.
     pub fn offers(&self) -> impl Iterator<Item = (usize, &Offer)> {
         self.periods
@@ -200,6 +205,10 @@ impl Day {
     /// Without the network's rows, the day falls into its bids.
     pub fn decomposition(&self) -> Decomposition {
         Decomposition::new(&self.program, self.first_balance, &self.pairs, &self.bids())
+    }
+
+    pub fn stop(&self) -> &Stop {
+        &self.periods[0].stop
     }
 
     pub fn has_ramps(&self) -> bool {
@@ -232,6 +241,22 @@ impl Day {
             exact.into_iter().find(|exact| (state - exact).abs() <= 1e-12 * full).unwrap_or(state)
         };
         levels.iter().enumerate().map(state).collect()
+    }
+
+    /// A store's columns when it holds these energies: the inverse of `state_of_charge`.
+    pub fn levels_of(&self, store: &Store, energies: &[f64]) -> Vec<f64> {
+        let above = |energy: &f64| (energy - store.storage.initial) / self.energy_unit();
+        let mut levels: Vec<f64> = energies.iter().map(above).collect();
+        let (last, firm) = (levels.len() - 1, self.program.columns[store.columns.end - 1]);
+        levels.push(levels[last].clamp(firm.lower, firm.upper));
+        levels[last] -= levels[last + 1];
+        levels
+    }
+
+    /// The day without the network's rows, in which each bid is on its own.
+    pub fn without_network(&self) -> Program {
+        let Program { columns, rows } = &self.program;
+        Program { columns: columns.clone(), rows: rows[..self.first_balance].into() }
     }
 
     /// The utility of the firm energy that a store ends with.

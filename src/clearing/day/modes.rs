@@ -93,14 +93,13 @@ impl DayOptimiser<'_> {
 
     fn search(&mut self) -> Result<Found> {
         let day = self.day;
-        let check = &|| day.periods[0].check_cancelled();
         let most_nodes = if day.pairs.len() <= MOST_PAIRS {
             (MOST_WORK / day.pairs.len().max(1)) as i32
         } else {
             0
         };
         let decomposition = day.decomposition();
-        let effort = Effort { most_nodes, cutoff: f64::INFINITY, check };
+        let effort = Effort { most_nodes, cutoff: f64::INFINITY, stop: day.stop() };
         loop {
             let found = decomposition.solve(self.program(), effort)?;
             if !found.x.as_ref().is_some_and(|x| self.watch_broken(x)) {

@@ -109,8 +109,7 @@ impl<'a> DayOptimiser<'a> {
     /// None if no dispatch is feasible.
     pub(super) fn optimise(&mut self) -> Result<Option<Solution>> {
         loop {
-            self.day.periods[0].check_cancelled()?;
-            let Some(best) = snapped(self.solver.solve()?, self.program())? else {
+            let Some(best) = snapped(self.solver.solve(self.day.stop())?, self.program())? else {
                 return Ok(None);
             };
             if !self.watch_broken(&best.x) {

@@ -9,7 +9,7 @@ use super::optimiser::{DayOptimiser, Watched};
 use crate::clearing::optimiser::{Dispatch, Limit};
 use crate::clearing::prices::{self, Duals};
 use crate::clearing::{Cleared, Model};
-use crate::solver::{Column, Program, Row, Solution, Solver, optimal_face, slack};
+use crate::solver::{Column, Program, Row, Solution, Solver, Stop, optimal_face, slack};
 
 type Entries = Vec<(usize, f64)>;
 
@@ -36,8 +36,13 @@ pub(super) fn periods(
     };
     let taken: Vec<(usize, f64)> =
         optimiser.watched.iter().map(|it| (day.first_balance + balance(it), it.multiple)).collect();
-    let chosen =
-        choose(optimiser.program(), &mut best, day.first_balance..day.program.rows.len(), &taken);
+    let chosen = choose(
+        optimiser.program(),
+        &mut best,
+        day.first_balance..day.program.rows.len(),
+        &taken,
+        day.stop(),
+    );
     best.duals = energy_prices(&best.duals, &taken);
     let (energy, congestion) =
         best.duals[day.first_balance..].split_at(islands * day.periods.len());
@@ -77,6 +82,7 @@ fn choose(
     best: &mut Solution,
     balances: Range<usize>,
     taken: &[(usize, f64)],
+    stop: &Stop,
 ) -> Option<Vec<bool>> {
     let mut face = Face::new(program, best);
     face.settle();
@@ -91,7 +97,7 @@ fn choose(
         let mut present: Vec<f64> = rows.iter().map(|&row| duals[row]).collect();
         let mut moves = vec![0.0; rows.len()];
         if !limits.is_empty() {
-            moves = least_squares(steps.clone(), &limits, &present)?;
+            moves = least_squares(steps.clone(), &limits, &present, stop)?;
             limits.iter().for_each(|&k| steps.columns[k] = Column::fixed(moves[k]));
         }
         for (limit, &(balance, multiple)) in
@@ -100,7 +106,7 @@ fn choose(
             let dual = duals[limit] + rows.binary_search(&limit).map_or(0.0, |k| moves[k]);
             _ = rows.binary_search(&balance).map(|k| present[k] -= multiple * dual);
         }
-        for (&k, step) in energy.iter().zip(lowest(steps, &energy, &present)?) {
+        for (&k, step) in energy.iter().zip(lowest(steps, &energy, &present, stop)?) {
             (moves[k], open[rows[k] - balances.start]) = (step.unwrap_or(0.0), step.is_none());
         }
         rows.iter().zip(moves).for_each(|(&row, step)| duals[row] += step);
@@ -110,25 +116,35 @@ fn choose(
 }
 
 /// The steps that leave the `chosen` duals, now at `present`, the least sum of squares.
-fn least_squares(mut steps: Program, chosen: &[usize], present: &[f64]) -> Option<Vec<f64>> {
+fn least_squares(
+    mut steps: Program,
+    chosen: &[usize],
+    present: &[f64],
+    stop: &Stop,
+) -> Option<Vec<f64>> {
     for &k in chosen {
         (steps.columns[k].cost, steps.columns[k].curvature) = (present[k], 1.0);
     }
-    Some(Solver::new(steps).solve().ok()?.optimum()?.x)
+    Some(Solver::new(steps).solve(stop).ok()?.optimum()?.x)
 }
 
 /// The step of each energy price, or None for one that nothing bounds.
-fn lowest(steps: Program, energy: &[usize], present: &[f64]) -> Option<Vec<Option<f64>>> {
+fn lowest(
+    steps: Program,
+    energy: &[usize],
+    present: &[f64],
+    stop: &Stop,
+) -> Option<Vec<Option<f64>>> {
     if energy.len() > 1 {
         let mut sum = steps.clone();
         energy.iter().for_each(|&k| sum.columns[k].cost = 1.0);
-        if let Some(least) = Solver::new(sum.clone()).solve().ok()?.optimum() {
-            let even = least_squares(optimal_face(&sum, &least).0, energy, present)?;
+        if let Some(least) = Solver::new(sum.clone()).solve(stop).ok()?.optimum() {
+            let even = least_squares(optimal_face(&sum, &least).0, energy, present, stop)?;
             return Some(energy.iter().map(|&k| Some(even[k])).collect());
         }
     }
     let mut solver = Solver::new(steps);
-    energy.iter().map(|&k| prices::settle_at_an_extreme(&mut solver, k)).collect()
+    energy.iter().map(|&k| prices::settle_at_an_extreme(&mut solver, k, stop)).collect()
 }
 
 /// The duals that support one optimum.

@@ -30,9 +30,13 @@ pub(super) fn share(optimiser: &DayOptimiser, best: &Solution) -> Option<Vec<f64
         if kind != Kind::Level && !columns.is_empty() {
             for &j in &columns {
                 let column = chooser.program().columns[j];
+                let shared = || {
+                    let period = day.period_of(j);
+                    shared(&day.periods[period], j - day.columns_of(period).start, column)
+                };
                 let goal = match kind {
-                    Kind::Stored => Column { cost: -shared(column).cost, ..shared(column) },
-                    Kind::Block => shared(column),
+                    Kind::Stored => Column { cost: -shared().cost, ..shared() },
+                    Kind::Block => shared(),
                     _ => Column { curvature: 1.0, ..column },
                 };
                 chooser.set_column(j, goal);

@@ -1,13 +1,16 @@
 //! The fields of the market document.
 
-use super::{Fields, Json, Read, read_fields};
+use super::{Fields, Json, Read, choice, read_fields};
 use crate::market::document::{
     BidDocument, BlockDocument, BusDocument, LineDocument, LinkDocument, NetworkDocument, Series,
     StorageDocument,
 };
-use crate::market::{Document, Faults, Place, Units};
+use crate::market::{Disclosure, Document, Faults, Place, Rule, Units};
+
+choice!(Rule, Disclosure);
 
 read_fields!(Document {
+    optional: name, reference, rule, disclosure, copy_of;
     optional: units, periods, period_minutes, start, price_cap, price_floor, network, network_id;
     or_default: bids;
 });
@@ -44,6 +47,7 @@ impl Read for BidDocument {
             ramp_up: fields.unless_off("ramp_up"),
             ramp_down: fields.unless_off("ramp_down"),
             backstop: fields.or_default("backstop"),
+            warnings: fields.read_only("warnings"),
         })
     }
 }

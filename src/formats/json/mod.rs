@@ -64,6 +64,12 @@ impl<'a> Fields<'a> {
         Some(T::read(json, &self.place.field(name), self.faults))
     }
 
+    /// A field of answers, which a client may send back as it got it.
+    fn read_only<T: Default>(&mut self, name: &'static str) -> T {
+        self.find(name);
+        T::default()
+    }
+
     pub fn or_default<T: Read>(&mut self, name: &'static str) -> T {
         self.optional(name).unwrap_or_default()
     }

@@ -1,13 +1,33 @@
 //! The tables of a case, and typed access to their cells.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use super::script;
 use super::table::{Table, Value};
-use crate::market::{Faults, Place, excerpt, nearest};
+use crate::error::first_few;
+use crate::market::{Faults, Place, Warning, excerpt, nearest};
 
 const TABLES: [&str; 6] = ["bus", "gen", "branch", "gencost", "dcline", "dclinecost"];
+
+/// The fields by which a case adds constraints, costs or code to MATPOWER's own problem.
+const EXTENSIONS: [&str; 13] = [
+    "A",
+    "l",
+    "u",
+    "N",
+    "Cw",
+    "H",
+    "fparm",
+    "z0",
+    "zl",
+    "zu",
+    "userfcn",
+    "user_constraints",
+    "bus3p",
+];
+/// The width of `gen` from version 2 on.
+const GEN_COLUMNS: usize = 21;
 
 pub(super) struct Case {
     fields: HashMap<String, (Value, usize)>,
@@ -86,6 +106,42 @@ impl Case {
         faults.or(case)
     }
 
+    /// Names and areas never change a power flow, so only other numbers are worth a word.
+    pub fn unused_fields(&self) -> Option<Warning> {
+        let is_used = |name: &str| {
+            TABLES.contains(&name)
+                || ["version", "baseMVA", "areas", "f", "success", "et"].contains(&name)
+        };
+        let unused = self.fields.iter().filter(|(name, (value, _))| {
+            !is_used(name) && (value.size() > 0 || matches!(value, Value::Number(_)))
+        });
+        let names: BTreeSet<&str> = unused.filter_map(|(name, _)| name.split('.').next()).collect();
+        let listed = first_few(names.iter().map(|name| excerpt(name)));
+        let message = format!(
+            "these fields were left out, as MATPOWER leaves them unless they are switched on: {listed}"
+        );
+        (!names.is_empty()).then(|| Warning::new("unused_fields", message))
+    }
+
+    /// As MATPOWER's `loadcase` decides it.
+    pub fn is_version_1(&self) -> bool {
+        !self.fields.contains_key("version")
+            && self
+                .table("gen")
+                .is_some_and(|table| table.height() > 0 && table.width < GEN_COLUMNS)
+    }
+
+    /// Far more power than all finite loads, generators and DC lines have together.
+    pub fn ample_power(&self) -> f64 {
+        let columns = [("bus", 3), ("bus", 5), ("gen", 9), ("gen", 10), ("dcline", 11)];
+        let sizes = columns.iter().filter_map(|&(name, column)| {
+            let table = self.table(name).filter(|table| table.width >= column)?;
+            Some((0..table.height()).map(move |row| table.row(row)[column - 1].abs()))
+        });
+        let total: f64 = sizes.flatten().filter(|size| size.is_finite()).sum();
+        10f64.powi(total.max(1.0).log10().ceil() as i32 + 1)
+    }
+
     pub fn base_power(&self, faults: &mut Faults) -> f64 {
         if let Some((Value::Number(base), _)) = self.fields.get("baseMVA") {
             return faults.positive(&Place::new("mpc.baseMVA"), *base);
@@ -129,7 +185,7 @@ impl Case {
     }
 }
 
-/// Why a field cannot be accepted. Names and areas never change a power flow; other numbers may.
+/// Why a field cannot be accepted.
 fn objection(name: &str, value: &Value) -> Option<String> {
     match (name, value) {
         ("version", Value::Text(version)) if &**version == "2" => None,
@@ -138,9 +194,16 @@ fn objection(name: &str, value: &Value) -> Option<String> {
         (_, Value::Table(table)) if TABLES.contains(&name) || table.cells.is_empty() => None,
         _ if TABLES.contains(&name) => Some("must be a table of numbers".into()),
         (_, Value::Text(_) | Value::Names) => None,
-        _ => Some(format!(
-            "is not supported, and could change the result: remove it, or did you mean `{}`?",
-            nearest(name, &TABLES).unwrap_or_default()
-        )),
+        _ if EXTENSIONS.contains(&name.split('.').next().unwrap_or(name)) => {
+            Some("is not supported, and could change the result: remove it".into())
+        }
+        _ => {
+            let is_typo = |table: &&str| {
+                strsim::damerau_levenshtein(&excerpt(name).to_lowercase(), table) <= 1
+            };
+            nearest(name, &TABLES)
+                .filter(is_typo)
+                .map(|table| format!("is not a known table; did you mean `{table}`?"))
+        }
     }
 }

@@ -20,6 +20,8 @@ pub(super) struct Cost {
     pieces: Vec<Piece>,
     /// Whether a slope was raised to its neighbour's, to undo rounding in the file.
     pub straightened: bool,
+    /// Whether numbers other than 0 follow the last that NCOST counts.
+    pub has_spare_numbers: bool,
 }
 
 impl Cost {
@@ -42,14 +44,12 @@ impl Cost {
         if numbers.iter().any(|number| !number.is_finite()) {
             return Err("the cost must be finite".into());
         }
-        if padding.iter().any(|&number| number != 0.0) {
-            return Err(format!("NCOST is {count}, but more numbers that are not 0 follow"));
-        }
-        if model == 1.0 {
+        let cost = if model == 1.0 {
             Self::piecewise(numbers.as_chunks().0)
         } else {
             Self::polynomial(numbers)
-        }
+        };
+        Ok(Self { has_spare_numbers: padding.iter().any(|&number| number != 0.0), ..cost? })
     }
 
     fn polynomial(highest_first: &[f64]) -> Result<Self, String> {
@@ -64,7 +64,7 @@ impl Cost {
             return Err(format!("the cost is not convex: its quadratic term is {square}"));
         }
         let pieces = vec![Piece { start: f64::NEG_INFINITY, at_zero, linear, square }];
-        Ok(Self { pieces, straightened: false })
+        Ok(Self { pieces, straightened: false, has_spare_numbers: false })
     }
 
     /// The first and last pieces go on past their points, as in MATPOWER.
@@ -73,7 +73,7 @@ impl Cost {
             return Err("a piecewise-linear cost needs two or more points of rising power".into());
         }
         let allowed = ROUNDING * points.iter().fold(0.0, |most, point| point[1].abs().max(most));
-        let mut cost = Self { pieces: Vec::new(), straightened: false };
+        let mut cost = Self { pieces: Vec::new(), straightened: false, has_spare_numbers: false };
         let (mut reached, mut linear) = (points[0][1], f64::NEG_INFINITY);
         for &[[start, low], [end, high]] in points.array_windows() {
             let written = (high - low) / (end - start);

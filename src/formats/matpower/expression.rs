@@ -70,6 +70,15 @@ impl<'a> Script<'a> {
     }
 
     fn primary(&mut self, cell: bool) -> Result<Value, Faults> {
+        let mut value = self.untransposed(cell)?;
+        while self.lexer.take("'")? {
+            self.spend(value.size())?;
+            value = value.transposed();
+        }
+        Ok(value)
+    }
+
+    fn untransposed(&mut self, cell: bool) -> Result<Value, Faults> {
         let value = match self.lexer.token {
             Token::Number(number) => Value::Number(number),
             Token::Text(text) => Value::Text(text.into()),

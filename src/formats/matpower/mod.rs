@@ -11,11 +11,12 @@ mod lexer;
 mod script;
 mod table;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use self::case::{Case, Origin, Row};
 use self::cost::Cost;
 use super::{Draft, Susceptance, item_of};
+use crate::error::first_few;
 use crate::market::document::{
     BidDocument, BusDocument, LineDocument, LinkDocument, NetworkDocument,
 };
@@ -48,6 +49,22 @@ pub(super) fn read_network(text: &str, susceptance: Susceptance) -> Result<Draft
     builder.finish()
 }
 
+/// A warning's code, and the start of its message.
+type Remark = (&'static str, &'static str);
+
+const VERSION_1: Remark = (
+    "version_1",
+    "without `mpc.version` the case is version 1, as MATPOWER reads it, so these lines have no angle limits",
+);
+const SPARE_NUMBERS: Remark = (
+    "spare_cost_numbers",
+    "numbers after the last that NCOST counts were left out, as MATPOWER leaves them, for",
+);
+const UNBOUNDED: Remark = (
+    "infinite_power",
+    "an infinite PMAX or PMIN was taken as at least ten times all the case's finite power, for",
+);
+
 /// Each part of the document, with the row that it came from.
 #[derive(Default)]
 struct Builder {
@@ -57,13 +74,18 @@ struct Builder {
     links: Vec<(LinkDocument, Origin)>,
     bids: Vec<(BidDocument, Origin)>,
     isolated: HashSet<u64>,
+    /// In version 1, the columns of the angle limits hold results.
+    is_version_1: bool,
+    /// By kind of remark, the lines or generators that it is about.
+    remarks: BTreeMap<Remark, Vec<String>>,
     warnings: Vec<Warning>,
     faults: Faults,
 }
 
 impl Builder {
     fn network(case: &Case, susceptance: Susceptance) -> Self {
-        let mut builder = Self::default();
+        let (is_version_1, warnings) = (case.is_version_1(), Vec::from_iter(case.unused_fields()));
+        let mut builder = Self { is_version_1, warnings, ..Self::default() };
         builder.base_power = case.base_power(&mut builder.faults);
         for row in case.required("bus", 5, &mut builder.faults) {
             builder.add_bus(&row);
@@ -124,8 +146,12 @@ impl Builder {
             .map(|column| row.limit(column, &mut self.faults));
         // Two zeros mean no limit, but a lone zero is one.
         let limited = least != 0.0 || most != 0.0;
-        let least = (limited && least > -360.0).then_some(least);
-        let most = (limited && most < 360.0).then_some(most);
+        let limited = limited && (least > -360.0 || most < 360.0);
+        if limited && self.is_version_1 {
+            self.remarks.entry(VERSION_1).or_default().push(id.clone());
+        }
+        let least = (limited && !self.is_version_1 && least > -360.0).then_some(least);
+        let most = (limited && !self.is_version_1 && most < 360.0).then_some(most);
         let (reactance, shift) = match susceptance {
             Susceptance::Reactance => (if tap == 0.0 { x } else { x * tap }, shift),
             Susceptance::Admittance if r == 0.0 => (x, 0.0),
@@ -208,18 +234,19 @@ impl Builder {
             let message = format!("has {} rows for {} generators", costs.len(), generators.len());
             return self.faults.add(&Place::new("mpc.gencost"), message);
         }
+        let ample = case.ample_power();
         for (generator, cost) in generators.iter().zip(&costs) {
-            self.add_generator(generator, cost);
+            self.add_generator(generator, cost, ample);
         }
     }
 
-    fn add_generator(&mut self, row: &Row, cost: &Row) {
+    fn add_generator(&mut self, row: &Row, cost: &Row, ample: f64) {
         let bus = row.bus(("GEN_BUS", 1), &mut self.faults);
         if row.number(("GEN_STATUS", 8), &mut self.faults) <= 0.0 || self.isolated.contains(&bus) {
             return;
         }
-        let [most, least] =
-            [("PMAX", 9), ("PMIN", 10)].map(|column| row.number(column, &mut self.faults));
+        let limits = [("PMAX", 9), ("PMIN", 10)].map(|column| row.limit(column, &mut self.faults));
+        let (most, least) = (limits[0].min(ample), limits[1].max(-ample));
         if least > most {
             return row.fault(
                 "PMIN",
@@ -229,6 +256,13 @@ impl Builder {
         }
         let Some(cost) = Cost::read(cost, &mut self.faults) else { return };
         let id = format!("g{}", row.origin.number);
+        for (remark, holds) in
+            [(UNBOUNDED, [most, least] != limits), (SPARE_NUMBERS, cost.has_spare_numbers)]
+        {
+            if holds {
+                self.remarks.entry(remark).or_default().push(id.clone());
+            }
+        }
         if cost.straightened {
             let summary =
                 "a cost that is convex but for rounding had a slope raised to the one before it";
@@ -237,7 +271,11 @@ impl Builder {
         self.add_bid(id, bus.to_string(), cost.bid(least, most), row);
     }
 
-    fn finish(self) -> Result<Draft, Faults> {
+    fn finish(mut self) -> Result<Draft, Faults> {
+        for ((code, summary), ids) in self.remarks {
+            self.warnings
+                .push(Warning::new(code, format!("{summary}: {}", first_few(ids.into_iter()))));
+        }
         let (buses, bus_rows): (_, Vec<_>) = self.buses.into_iter().unzip();
         let (lines, line_rows): (_, Vec<_>) = self.lines.into_iter().unzip();
         let (links, link_rows): (_, Vec<_>) = self.links.into_iter().unzip();

@@ -49,6 +49,14 @@ impl Value {
         if let Self::Table(table) = self { table.cells.len() } else { 0 }
     }
 
+    pub fn transposed(self) -> Self {
+        let Self::Table(table) = &self else { return self };
+        let column = |column| (0..table.height()).map(move |row| table.row(row)[column]);
+        let lines = vec![table.lines.first().copied().unwrap_or_default(); table.width];
+        Table { width: table.height(), cells: (0..table.width).flat_map(column).collect(), lines }
+            .into()
+    }
+
     pub fn map(&self, function: fn(f64) -> f64) -> Result<Self, &'static str> {
         match self {
             Self::Number(number) => Ok(Self::Number(function(*number))),

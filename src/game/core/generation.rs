@@ -31,15 +31,19 @@ pub(crate) fn least_core(
     let mut program = Excesses::new(game.total(), &alone);
     let mut unlisted: Vec<usize> = (0..search.known.len()).collect();
     let mut listed = vec![false; unlisted.len()];
+    let mut last_shares = None;
     loop {
         for &k in &unlisted {
             program.add(&search.known[k]);
             listed[k] = true;
         }
-        let largest = program.solve()?.1;
-        // The set has no inside, which an interior-point method may need.
-        let roomier = |_| program.nearest(&alone, largest + 5.0 * TIE * program.unit);
-        let shares = program.nearest(&alone, largest).or_else(roomier)?;
+        let (largest, shares) = match program.nearest_optimum(&alone, stop) {
+            Ok(found) => found,
+            Err(Error::OutOfTime(_)) if let Some(shares) = last_shares => {
+                return Ok(result(&search, &program, shares, f64::INFINITY));
+            }
+            Err(error) => return Err(error),
+        };
         let mut worse = |search: &Search| {
             listed.resize(search.known.len(), false);
             let is_worse =
@@ -53,15 +57,16 @@ pub(crate) fn least_core(
         };
         report(search.evaluations);
         if let Some(bound) = bound {
-            let grievance = search.worst(&shares, bound);
-            return Ok(LeastCore {
-                shares,
-                floors: program.floors(),
-                grievance,
-                evaluations: search.evaluations,
-            });
+            return Ok(result(&search, &program, shares, bound));
         }
+        last_shares = Some(shares);
     }
+}
+
+/// No excess is above `bound`.
+fn result(search: &Search, program: &Excesses, shares: Vec<f64>, bound: f64) -> LeastCore {
+    let grievance = search.worst(&shares, bound);
+    LeastCore { shares, floors: program.floors(), grievance, evaluations: search.evaluations }
 }
 
 /// None if it found a coalition that is `worse` than those listed. Else a bound on every excess.

@@ -16,8 +16,23 @@ pub(crate) use nucleolus::nucleolus;
 pub(crate) use search::{Oracle, Search, Verdict};
 pub(crate) use table::{MOST_TABLE_PLAYERS, Table};
 
-/// Excesses that are nearer than this share of the total are equal.
+/// Excesses that are nearer than this many units for each player are equal.
 const TIE: f64 = 1e-9;
+/// A larger unit would let one huge value drown the cents of all others.
+const LARGEST_UNIT: f64 = 1e5;
+/// With more units than this in a share, rounding would reach the solver's tolerance.
+const MOST_UNITS_A_SHARE: f64 = 1e5;
+
+/// The size that tolerances are relative to: the mean share, unless that is huge.
+fn unit(total: f64, players: usize) -> f64 {
+    let mean = total / players as f64;
+    mean.min(LARGEST_UNIT).max(mean / MOST_UNITS_A_SHARE)
+}
+
+/// The least difference between two excesses that counts.
+pub(crate) fn resolution(total: f64, players: usize) -> f64 {
+    TIE * players as f64 * unit(total, players)
+}
 
 #[derive(Debug, Clone)]
 pub(crate) struct Coalition {

@@ -58,8 +58,7 @@ fn stage(
 ) -> Result<Vec<usize>> {
     let (first, mut listed) = (program.solver.program().rows.len(), Vec::new());
     loop {
-        stop.check()?;
-        let (found, largest, duals) = program.solve()?;
+        let (found, largest, duals) = program.solve(stop)?;
         let mut excesses = table.excesses(&found);
         listed.iter().for_each(|&number| excesses[number] = f64::NEG_INFINITY);
         let above = largest + super::TIE * program.unit;

@@ -4,11 +4,11 @@
 //! subject to  the shares sum to the total, and none is below its floor
 //!             a coalition's shares + e >= its value
 //!
-//! The columns are the shares and then e, in units of the mean share.
+//! The columns are the shares and then e, in the game's unit.
 
 use super::Coalition;
 use crate::error::{Error, Result};
-use crate::solver::{Column, Program, Row, Solution, Solver};
+use crate::solver::{Column, Program, Row, Solution, Solver, Stop};
 
 pub(super) struct Excesses {
     pub solver: Solver,
@@ -20,7 +20,8 @@ impl Excesses {
     /// No share is below what its player has `alone`, if the total allows that for all.
     pub fn new(total: f64, alone: &[f64]) -> Self {
         let (players, apart) = (alone.len(), alone.iter().sum::<f64>());
-        let (all, unit) = (players as f64, total / players as f64);
+        let unit = super::unit(total, players);
+        let all = players as f64 * (total / players as f64 / unit);
         let kept = if apart <= total * (1.0 + super::TIE) { total / apart.max(total) } else { 0.0 };
         let share =
             |alone: &f64| Column { lower: kept * alone / unit, upper: all, ..Column::default() };
@@ -41,19 +42,27 @@ impl Excesses {
     }
 
     /// The shares and e, and the rows' duals.
-    pub fn solve(&mut self) -> Result<(Vec<f64>, f64, Vec<f64>)> {
-        let Solution { x, duals } = optimum(&mut self.solver)?;
+    pub fn solve(&mut self, stop: &Stop) -> Result<(Vec<f64>, f64, Vec<f64>)> {
+        let Solution { x, duals } = optimum(&mut self.solver, stop)?;
         Ok((self.shares(&x), x[self.players] * self.unit, duals))
     }
 
+    /// The least e, and the shares nearest to `point` that have it.
+    pub fn nearest_optimum(&mut self, point: &[f64], stop: &Stop) -> Result<(f64, Vec<f64>)> {
+        let largest = self.solve(stop)?.1;
+        // The set has no inside, which an interior-point method may need.
+        let roomier = |_| self.nearest(point, largest + 5.0 * super::TIE * self.unit, stop);
+        Ok((largest, self.nearest(point, largest, stop).or_else(roomier)?))
+    }
+
     /// The shares nearest to `point` that leave no listed excess above `largest`.
-    pub fn nearest(&self, point: &[f64], largest: f64) -> Result<Vec<f64>> {
+    fn nearest(&self, point: &[f64], largest: f64, stop: &Stop) -> Result<Vec<f64>> {
         let mut program = self.solver.program().clone();
         for (column, target) in program.columns.iter_mut().zip(point) {
             (column.cost, column.curvature) = (-target / self.unit, 1.0);
         }
         program.columns[self.players] = Column::fixed(largest / self.unit);
-        Ok(self.shares(&optimum(&mut Solver::new(program))?.x))
+        Ok(self.shares(&optimum(&mut Solver::new(program), stop)?.x))
     }
 
     pub fn floors(&self) -> Vec<f64> {
@@ -65,7 +74,7 @@ impl Excesses {
     }
 }
 
-fn optimum(solver: &mut Solver) -> Result<Solution> {
+fn optimum(solver: &mut Solver, stop: &Stop) -> Result<Solution> {
     let failed = || Error::Numerical("the least core's program seemed to have no optimum".into());
-    solver.solve()?.optimum().ok_or_else(failed)
+    solver.solve(stop)?.optimum().ok_or_else(failed)
 }

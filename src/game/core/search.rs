@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::{Coalition, Grievance, TIE};
+use super::{Coalition, Grievance, resolution};
 use crate::error::{Error, Result};
 use crate::game::{Game, Pool, Stop, Walk, random_stream};
 
@@ -97,7 +97,9 @@ impl<'a> Search<'a> {
     /// Learns where climbs end. Most start a few steps from one of the worst known coalitions.
     pub(super) fn climb(&mut self, shares: &[f64]) -> Result<()> {
         let mut worst: Vec<&Coalition> = self.known.iter().collect();
-        worst.sort_by_cached_key(|it| (-it.excess(shares) / (TIE * self.game.total())) as i64);
+        worst.sort_by_cached_key(|it| {
+            (-it.excess(shares) / resolution(self.game.total(), shares.len())) as i64
+        });
         worst.truncate(shares.len());
         let allowed = (self.budget - self.evaluations) / CLIMBS as u64;
         let one = |climb: usize| {
@@ -152,7 +154,7 @@ impl<'a> Search<'a> {
                 walk.set(player, joins);
                 let value = walk.value(self.stop)?;
                 evaluations += 1;
-                if value - top.value - cost > TIE * self.game.total() {
+                if value - top.value - cost > resolution(self.game.total(), shares.len()) {
                     (top.members[player], top.value, size, failures) = (joins, value, new_size, 1);
                 } else {
                     walk.set(player, !joins);

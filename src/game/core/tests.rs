@@ -7,7 +7,7 @@ use crate::game::function::Function;
 use crate::game::{Stop, random_stream};
 
 fn never() -> Stop {
-    Stop::new(f64::INFINITY, Default::default())
+    Stop::never()
 }
 
 fn sum(weights: &[f64], members: &[bool]) -> f64 {

@@ -2,18 +2,17 @@
 
 import { overTime } from "./day.js";
 import { facts, html, note, table } from "./dom.js";
-import { extent, money, number } from "./numbers.js";
+import { extent, money, number, total } from "./numbers.js";
 
 /** @type {(values: number[]) => string} */
 const span = (values) => [...new Set(extent(values).map(number))].join(" to ");
 
-/** @type {(up: string, tracks: Record<string, number[]>) => HTMLElement} */
-const day = (up, tracks) =>
-  overTime(
-    {},
-    Object.entries(tracks).map(([name, values]) => ({ name, values })),
-    up,
-  );
+/** @type {(up: string, tracks: Record<string, number[]>) => Child} */
+const day = (up, tracks) => {
+  const all = Object.entries(tracks).map(([name, values]) => ({ name, values }));
+  const shown = all.filter(({ values }) => values.length > 0);
+  return shown.length > 0 && overTime({}, shown, up);
+};
 
 /** @type {(...charts: Child[]) => HTMLElement} */
 const charts = (...all) => html("div", { class: "charts" }, ...all);
@@ -66,15 +65,15 @@ const SURPLUS = { Surplus: (it) => money(it.surplus) };
 
 /** @type {(result: ReserveResult) => Child[]} */
 const reserve = ({ shortfall, penalty, units, payments }) => [
-  facts({ Shortfall: number(shortfall), [`Penalty, ${units.currency}`]: money(penalty) }),
+  facts({ Shortfall: total(shortfall), [`Penalty, ${units.currency}`]: money(penalty) }),
   receipts("Member", payments),
 ];
 
 /** @type {(result: LoadFollowingResult) => Child[]} */
 const load_following = (it) => [
   facts({
-    Fit: number(it.fit),
-    "Fit if undelayed": number(it.fit_undelayed),
+    Fit: total(it.fit),
+    "Fit if undelayed": total(it.fit_undelayed),
     Currency: it.units.currency,
   }),
   charts(
@@ -181,8 +180,8 @@ const flexible_loads = ({ scheduled, units, ...it }) => [
   facts({
     [`Welfare, ${units.currency}`]: money(scheduled.welfare),
     "Gap to the relaxation": money(it.welfare_gap),
-    [`Peak, ${units.power}`]: number(scheduled.peak),
-    "Peak on arrival": number(it.peak_on_arrival),
+    [`Peak, ${units.power}`]: total(scheduled.peak),
+    "Peak on arrival": total(it.peak_on_arrival),
   }),
   charts(
     day(`Demand, ${units.power}`, {

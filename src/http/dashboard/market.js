@@ -3,7 +3,7 @@
 import { get, list, post } from "./api.js";
 import { curves } from "./curves.js";
 import { dayCard, dispatchCard } from "./day.js";
-import { attempt, button, card, facts, fill, html, note, row, warnings } from "./dom.js";
+import { attempt, button, card, facts, failure, fill, html, note, row, warnings } from "./dom.js";
 import { LARGE, networkCard } from "./network.js";
 import { counted, money, when } from "./numbers.js";
 import { settlementsCard } from "./settlements.js";
@@ -75,13 +75,22 @@ function gate(market, { role }, reload) {
   const status = html("div");
   const clear = () =>
     attempt(status, "Clearing…", () => post(`markets/${market.id}/clear`).then(reload));
+  const reopen = () =>
+    attempt(status, "Reopening…", () => post(`markets/${market.id}/reopen`).then(reload));
   const controls =
-    role === "operator"
-      ? row(
-          button("Clear the market", clear, { class: "primary" }),
-          note("That closes it to bids."),
-        )
-      : row(button("Refresh", reload), note("The operator has not cleared it yet."));
+    role !== "operator"
+      ? row(button("Refresh", reload), note("The operator has not cleared it yet."))
+      : market.status === "closing"
+        ? row(
+            button("Wait for the clearing", clear, { class: "primary" }),
+            button("Abandon it and reopen", reopen),
+          )
+        : row(
+            button("Clear the market", clear, { class: "primary" }),
+            note("That closes it to bids."),
+          );
+  const error = market.clearing_error;
+  if (error) fill(status, failure(`The last clearing failed: ${error.detail ?? error.code}`));
   return html("div", {}, controls, status);
 }
 
@@ -108,7 +117,7 @@ export async function marketPage(id, caller, left, reload) {
     "section",
     {},
     row(
-      html("h1", {}, `Market ${market.id.slice(-8)}`),
+      html("h1", {}, market.name ?? `Market ${market.id.slice(-8)}`),
       html("span", { class: "badge" }, market.status),
       html("a", { href: "#" }, "All markets"),
     ),

@@ -29,7 +29,7 @@ function opener() {
   );
   return card(
     "Open a market",
-    dropZone("a market document or a MATPOWER case", prices, status, open),
+    dropZone("a market document, a MATPOWER case or a sheet of bids", prices, status, open),
     row(
       field("Price cap", prices.price_cap),
       field("Price floor", prices.price_floor),
@@ -51,8 +51,9 @@ export async function marketsPage(caller) {
     /** @type {{items: Market[], whole: boolean}} */
     const { items, whole } = await list("markets", most);
     const rows = items.map((market) => [
-      html("a", { href: `#markets/${market.id}` }, market.id.slice(-8)),
+      html("a", { href: `#markets/${market.id}` }, market.name ?? market.id.slice(-8)),
       market.status,
+      market.start?.slice(0, 16).replace("T", " ") ?? "",
       String(market.periods),
       new Date(market.created_at).toLocaleString(),
     ]);
@@ -63,7 +64,7 @@ export async function marketsPage(caller) {
     fill(
       body,
       rows.length > 0
-        ? table(["Market", "Status", "Periods", "Opened"], rows)
+        ? table(["Market", "Status", "Start", "Periods", "Opened"], rows)
         : note("There are no markets yet."),
       more,
     );

@@ -61,14 +61,13 @@ class Drawing {
     this.buses = clearing.buses;
     this.index = new Map(this.buses.map((bus, i) => [bus.id, i]));
     const flows = new Map([...clearing.lines, ...clearing.links].map((flow) => [flow.id, flow]));
-    this.lines = [...(network?.lines ?? []), ...(network?.links ?? [])].flatMap(
-      ({ id, from, to }) => {
-        const flow = flows.get(id);
-        /** @type {Point} */
-        const ends = [this.index.get(from) ?? 0, this.index.get(to) ?? 0];
-        return flow ? [{ ...flow, from, to, ends }] : [];
-      },
-    );
+    this.hidesFlows = flows.size === 0 && (network?.buses.length ?? 0) > 1;
+    const idle = this.buses[0].price.map(() => 0);
+    this.lines = [...(network?.lines ?? []), ...(network?.links ?? [])].map(({ id, from, to }) => {
+      /** @type {Point} */
+      const ends = [this.index.get(from) ?? 0, this.index.get(to) ?? 0];
+      return { id, flow: idle, shadow_price: idle, ...flows.get(id), from, to, ends };
+    });
     this.places = fitted(
       layout(
         this.buses.length,
@@ -113,7 +112,11 @@ class Drawing {
     return svg(
       "g",
       {},
-      svg("title", {}, `${id}: ${number(flow)}${congested ? ", congested" : ""}`),
+      svg(
+        "title",
+        {},
+        this.hidesFlows ? id : `${id}: ${number(flow)}${congested ? ", congested" : ""}`,
+      ),
       svg("line", {
         class: congested ? "congested" : "line",
         x1,
@@ -129,7 +132,8 @@ class Drawing {
           d: "M-1 -1L1.2 0L-1 1Z",
           transform: `translate(${x} ${y}) rotate(${turn}) scale(${size})`,
         }),
-      this.crowd <= NAMED / 2 &&
+      !this.hidesFlows &&
+        this.crowd <= NAMED / 2 &&
         svg("text", { x, y: y + size + 1.15 * this.lettering }, number(Math.abs(flow))),
     );
   }
@@ -176,7 +180,9 @@ class Drawing {
         ["Bus", "Price"],
         this.buses.map((bus) => [bus.id, number(bus.price[t])]),
       ),
-      lines.length > 0 && table(["Line", "From", "To", "Flow", "Shadow price"], flows),
+      lines.length > 0 &&
+        !this.hidesFlows &&
+        table(["Line", "From", "To", "Flow", "Shadow price"], flows),
     ];
   }
 }
@@ -219,10 +225,9 @@ export function networkCard({ units }, network, clearing) {
   const show = (period) => {
     drawing.period = period;
     drawing.draw();
-    summary.textContent = counted(
-      drawing.lines.filter((it) => it.shadow_price[period] > 0).length,
-      "congested line",
-    );
+    summary.textContent = drawing.hidesFlows
+      ? "This market does not disclose its flows."
+      : counted(drawing.lines.filter((it) => it.shadow_price[period] > 0).length, "congested line");
     fill(numbers, ...drawing.tables());
   };
   return { element, show };

@@ -7,8 +7,15 @@ const TWO_DECIMALS = new Intl.NumberFormat("en", {
 const SMALL = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 4 });
 const SHORT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
-/** @type {(value: number) => string} */
-export const money = (value) => TWO_DECIMALS.format(Math.abs(value) < 0.005 ? 0 : value);
+/**
+ * A total that the key may not see is null.
+ * @type {(value: number | null) => string}
+ */
+export const money = (value) =>
+  value === null ? "hidden" : TWO_DECIMALS.format(Math.abs(value) < 0.005 ? 0 : value);
+
+/** @type {(value: number | null) => string} */
+export const total = (value) => (value === null ? "hidden" : number(value));
 
 /** @type {(value: number | null) => string} */
 export const number = (value) =>

@@ -12,25 +12,25 @@ interface ProgramJob extends Omit<Job, "request" | "result"> {
   result: ProgramResult | null;
 }
 interface ReserveResult extends ProgramResult {
-  shortfall: number;
-  penalty: number;
+  shortfall: number | null;
+  penalty: number | null;
 }
 interface LoadFollowingResult extends ProgramResult {
-  fit: number;
-  fit_undelayed: number;
+  fit: number | null;
+  fit_undelayed: number | null;
   target: number[];
   demand: number[];
   demand_undelayed: number[];
   loads: { id: string; delay: number }[];
 }
 interface MatchingStability {
-  welfare: number;
+  welfare: number | null;
   largest_incentive: number;
   mean_incentive: number;
 }
 interface GroupPurchaseResult extends ProgramResult, MatchingStability {
-  welfare_bound: number;
-  producers: { id: string; customers: number; cost: number; recovered: number }[];
+  welfare_bound: number | null;
+  producers: { id: string; customers: number; cost: number | null; recovered: number | null }[];
   consumers: {
     id: string;
     choice: { producer: string; profile: number } | null;
@@ -45,8 +45,8 @@ interface PaidTwice {
   real_time_payment: number[];
 }
 interface RandomPowerResult extends ProgramResult {
-  expected_welfare: number;
-  expected_revenue: number;
+  expected_welfare: number | null;
+  expected_revenue: number | null;
   committed: number;
   bidders: (PaidTwice & { rank: number | null; reliability: number })[];
 }
@@ -55,7 +55,7 @@ interface StagePosition extends PaidTwice {
   real_time_power: number[];
 }
 interface TwoStageResult extends ProgramResult {
-  expected_cost: number;
+  expected_cost: number | null;
   cvar: number | null;
   expected_operator_surplus: number;
   buses: { id: string; day_ahead_price: number; real_time_price: number[] }[];
@@ -64,9 +64,9 @@ interface TwoStageResult extends ProgramResult {
 }
 interface FlexibleLoadsResult extends ProgramResult {
   energy_price: number[];
-  scheduled: { welfare: number; demand: number[]; peak: number };
+  scheduled: { welfare: number | null; demand: number[]; peak: number | null };
   welfare_gap: number;
   demand_on_arrival: number[];
-  peak_on_arrival: number;
+  peak_on_arrival: number | null;
   loads: { id: string; start: number | null }[];
 }

@@ -68,7 +68,7 @@ class Settlements {
 
   form() {
     const rule = choice([...RULES.map((it) => [it]), ["all", "every rule"]]);
-    rule.value = "shapley";
+    rule.value = this.market.rule ?? "shapley";
     const tolerance = html("input", {
       type: "number",
       min: 0,

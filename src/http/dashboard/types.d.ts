@@ -15,6 +15,11 @@ interface Warning {
 }
 interface Market {
   id: string;
+  name: string | null;
+  rule: string | null;
+  disclosure: "flows" | "prices";
+  start: string | null;
+  clearing_error?: { code: string; detail?: string };
   status: string;
   created_at: string;
   units: { power: string; currency: string };
@@ -52,9 +57,9 @@ interface Flow {
   shadow_price: number[];
 }
 interface Clearing {
-  welfare: number;
-  objective: number;
-  congestion_rent: number;
+  welfare: number | null;
+  objective: number | null;
+  congestion_rent: number | null;
   times?: string[];
   buses: { id: string; price: (number | null)[] }[];
   lines: Flow[];
@@ -74,7 +79,7 @@ interface Settlement {
   exact: boolean;
   converged: boolean;
   confidence: number;
-  operator_surplus: number;
+  operator_surplus: number | null;
   cooperation_gain?: number;
   stability?: { excess: number; proven: boolean };
   payments: Payment[];

@@ -2,59 +2,62 @@
 
 use axum::Json;
 use axum::extract::State;
+use axum::http::HeaderMap;
+use serde::Deserialize;
 use tracing::Instrument;
+use utoipa::IntoParams;
 
-use super::markets;
-use crate::clearing::{Clearing, clear};
+use super::markets::{self, MarketView};
+use crate::clearing::Clearing;
 use crate::formats::ReadOptions;
 use crate::http::access::{Caller, Operator};
 use crate::http::input::{Id, NoOptions, Query};
 use crate::http::upload::Upload;
-use crate::http::{App, Problem, Result};
+use crate::http::{App, Problem, Result, gate};
 use crate::market::Document;
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Options {
+    /// The most time to clear for. Default, and at most: the setting `max_clearing_seconds`.
+    max_seconds: Option<f64>,
+}
 
 /// Clear a market
 ///
-/// Closes the gate, clears, and stores the result. Repeating it returns the same. An infeasible
-/// market gets 422 and stays open. For operators.
-#[utoipa::path(post, path = "/v1/markets/{id}/clear", tag = "clearing", params(("id" = String, Path)),
+/// Closes the gate, clears, and stores the result. Repeating it joins a clearing that is running,
+/// or returns the same. A market that is infeasible, or runs out of time, gets 422 and is open
+/// again. For operators.
+#[utoipa::path(post, path = "/v1/markets/{id}/clear", tag = "clearing", params(("id" = String, Path), Options),
     responses((status = OK, description = "The clearing", body = Clearing)))]
 pub(super) async fn clear_market(
     State(app): State<App>,
     _: Operator,
     Id(id): Id,
-    _: Query<NoOptions>,
+    Query(options): Query<Options>,
+    headers: HeaderMap,
 ) -> Result<Json<Clearing>> {
+    let seconds = app.limits.clearing_seconds(options.max_seconds)?;
     // In a task of its own, so that a caller who hangs up does not leave the gate half closed.
-    let task = tokio::spawn(close_and_clear(app, id).in_current_span());
+    let task = tokio::spawn(gate::clear_or_join(app, id, seconds, headers).in_current_span());
     task.await.map_err(|panic| Problem::internal(&panic))?.map(Json)
 }
 
-/// Racing callers all compute, the first to publish wins, and the others return its clearing.
-async fn close_and_clear(app: App, id: String) -> Result<Clearing> {
-    loop {
-        if let Some(clearing) = app.store.clearing(&id).await? {
-            return Ok(clearing);
-        }
-        let _admitted = app.admit_clearing()?;
-        let Some(gate) = app.store.close_gate(&id).await? else { continue };
-        let clearing = async {
-            let (turn, draft) = (app.whole_turn().await, app.store.whole_market(&id).await?);
-            turn.compute(move || Ok(clear(&draft.check()?)?)).await
-        };
-        match clearing.await {
-            Ok(clearing) if app.store.publish(&id, gate, &clearing).await? => return Ok(clearing),
-            Ok(_) => {}
-            Err(problem) => {
-                return app
-                    .store
-                    .reopen_gate(&id, gate)
-                    .await
-                    .map_err(Problem::from)
-                    .and(Err(problem));
-            }
-        }
-    }
+/// Abandon a clearing
+///
+/// Stops the clearing of a market that is `closing`, wherever it runs, and opens the gate. An open
+/// market stays as it is. 409 once the market is cleared. For operators.
+#[utoipa::path(post, path = "/v1/markets/{id}/reopen", tag = "clearing", params(("id" = String, Path)),
+    responses((status = OK, description = "Open", body = MarketView)))]
+pub(super) async fn reopen_market(
+    State(app): State<App>,
+    _: Operator,
+    Id(id): Id,
+    _: Query<NoOptions>,
+) -> Result<Json<MarketView>> {
+    app.store.abandon_clearing(&id).await?;
+    Ok(Json(MarketView::new(app.store.market(&id).await?, &Caller::Operator)))
 }
 
 pub(super) fn not_cleared() -> Problem {
@@ -63,7 +66,8 @@ pub(super) fn not_cleared() -> Problem {
 
 /// Read a market's clearing
 ///
-/// An aggregator sees only its own dispatch, and a viewer none. 409 until the market is cleared.
+/// An aggregator sees only its own dispatch, and a viewer none. Under the disclosure `prices`
+/// they get no lines, no links and no totals. 409 until the market is cleared.
 #[utoipa::path(get, path = "/v1/markets/{id}/clearing", tag = "clearing", params(("id" = String, Path)),
     responses((status = OK, description = "The clearing", body = Clearing)))]
 pub(super) async fn get_clearing(
@@ -72,12 +76,13 @@ pub(super) async fn get_clearing(
     Id(id): Id,
 ) -> Result<Json<Clearing>> {
     let _turn = app.reading_turn().await;
-    Ok(Json(caller.clearing(app.store.clearing(&id).await?.ok_or_else(not_cleared)?)))
+    let clearing = app.store.clearing(&id).await?.ok_or_else(not_cleared)?;
+    Ok(Json(caller.clearing(clearing, caller.disclosure(&app, &id).await?)))
 }
 
 /// Clear a document
 ///
-/// From a market document or a MATPOWER case. Nothing is stored. For operators.
+/// From a market document, a MATPOWER case or a spreadsheet of bids. Nothing is stored. For operators.
 #[utoipa::path(post, path = "/v1/clear", tag = "clearing", params(ReadOptions),
     request_body(content((Document = "application/json"), (String = "text/plain"))),
     responses((status = OK, description = "The clearing", body = Clearing)))]
@@ -87,11 +92,7 @@ pub(super) async fn clear_document(
     Query(options): Query<ReadOptions>,
     upload: Upload,
 ) -> Result<Json<Clearing>> {
-    let admitted = app.admit_clearing()?;
+    let _admitted = app.admit_clearing()?;
     let (draft, _) = markets::read(&app, upload, options).await?;
-    app.whole_turn()
-        .await
-        .compute(move || Ok((clear(&draft.check_complete()?), admitted).0?))
-        .await
-        .map(Json)
+    gate::compute(&app, app.limits.clearing_seconds(None)?, async { Ok(draft) }).await.map(Json)
 }

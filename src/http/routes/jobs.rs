@@ -16,18 +16,18 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::formats::json::name_of;
 use crate::http::access::{Caller, Operator, key_of};
-use crate::http::allowance::Hold;
+use crate::http::app::pause_after;
 use crate::http::input::{Id, Query};
 
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};
 use crate::market::{Faults, Place};
 use crate::settlement::statement;
-use crate::store::{Job, JobResult, JobStatus};
+use crate::store::{Job, JobRequest, JobResult, JobStatus};
 
-/// Any process may end a job, so waiting is by asking the database: less often as time goes on.
-const POLL: (Duration, Duration) = (Duration::from_millis(20), Duration::from_millis(500));
 const EVENT_PAUSE: Duration = Duration::from_millis(200);
+/// nginx would otherwise hold events back until its buffer is full.
+const UNBUFFERED: [(&str, &str); 1] = [("x-accel-buffering", "no")];
 const LONGEST_WAIT: f64 = 3600.0;
 
 #[derive(Deserialize, IntoParams)]
@@ -68,10 +68,11 @@ pub(super) async fn list_jobs(
     let mut faults = Faults::default();
     market_id.iter().for_each(|id| faults.name(&Place::new("market_id"), id));
     let window = faults.or(Paging { limit, cursor })?.window()?;
-    let jobs = app.store.jobs(market_id.as_deref(), programs, &window).await?;
-    Ok(Json(Page::of(&window, jobs.into_iter().map(|job| caller.job(job)).collect(), |job| {
-        job.id.clone()
-    })))
+    let mut jobs = Vec::new();
+    for job in app.store.jobs(market_id.as_deref(), programs, &window).await? {
+        jobs.push(caller.job(&app, job).await?);
+    }
+    Ok(Json(Page::of(&window, jobs, |job| job.id.clone())))
 }
 
 /// Read a job
@@ -91,24 +92,17 @@ pub(super) async fn get_job(
     if !(0.0..=LONGEST_WAIT).contains(&seconds) {
         return Err(Faults::one("wait", format!("must be from 0 to {LONGEST_WAIT} seconds")).into());
     }
-    let _waiting = (seconds > 0.0).then(|| admit_wait(&app, &headers)).transpose()?;
+    let _waiting = (seconds > 0.0).then(|| app.admit_wait(&headers)).transpose()?;
     let started = Instant::now();
     let deadline = started + Duration::from_secs_f64(seconds);
     while Instant::now() < deadline
         && !app.shutdown.is_cancelled()
         && !app.store.job_status(&id).await?.has_ended()
     {
-        sleep_until(deadline.min(Instant::now() + (started.elapsed() / 20).clamp(POLL.0, POLL.1)))
-            .await;
+        sleep_until(deadline.min(Instant::now() + pause_after(started.elapsed()))).await;
+        key_of(&headers, &app).await?;
     }
-    Ok(Json(caller.job(app.store.job(&id).await?)))
-}
-
-fn admit_wait(app: &App, headers: &HeaderMap) -> Result<Hold> {
-    let (mut hold, most) = (app.waits.hold(headers)?, app.limits.max_key_waits);
-    let detail =
-        || format!("this key has {most} requests waiting, the limit that `max_key_waits` sets");
-    if hold.grow(1) { Ok(hold) } else { Err(Problem::busy(detail())) }
+    Ok(Json(caller.job(&app, app.store.job(&id).await?).await?))
 }
 
 /// One server-sent event.
@@ -135,14 +129,13 @@ pub(super) async fn follow_job(
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
     app.store.job_status(&id).await?;
-    let waiting = admit_wait(&app, &headers)?;
+    let waiting = app.admit_wait(&headers)?;
     let events = stream::unfold(None, move |sent| {
         let _held_by_the_stream = &waiting;
         let (app, caller, id, headers) = (app.clone(), caller.clone(), id.clone(), headers.clone());
         async move {
-            let job = next_change(&app, &id, sent).await?;
-            key_of(&headers, &app).await.ok()?;
-            let data = serde_json::to_string(&caller.job(job.clone())).ok()?;
+            let job = next_change(&app, &id, sent, &headers).await?;
+            let data = serde_json::to_string(&caller.job(&app, job.clone()).await.ok()?).ok()?;
             let event = JobEvent { event: name_of(&job.status), data };
             Some((
                 Ok::<_, Infallible>(Event::default().event(event.event).data(event.data)),
@@ -150,16 +143,17 @@ pub(super) async fn follow_job(
             ))
         }
     });
-    Ok(Sse::new(events).keep_alive(KeepAlive::default()))
+    Ok((UNBUFFERED, Sse::new(events).keep_alive(KeepAlive::default())))
 }
 
 /// None when the stream should end. After a database error a client reconnects, and is told then.
-async fn next_change(app: &App, id: &str, sent: Option<Job>) -> Option<Job> {
+async fn next_change(app: &App, id: &str, sent: Option<Job>, headers: &HeaderMap) -> Option<Job> {
     while !sent.as_ref().is_some_and(|job| job.status.has_ended()) && !app.shutdown.is_cancelled() {
         if sent.is_some() {
             sleep(EVENT_PAUSE).await;
         }
         let job = app.store.job(id).await.ok()?;
+        key_of(headers, app).await.ok()?;
         if sent.as_ref() != Some(&job) {
             return Some(job);
         }
@@ -167,17 +161,26 @@ async fn next_change(app: &App, id: &str, sent: Option<Job>) -> Option<Job> {
     None
 }
 
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Download {
+    /// For programs: every name exactly as it is, and no byte-order mark. Do not open it in a spreadsheet.
+    verbatim: Option<bool>,
+}
+
 /// Download a statement
 ///
-/// The payments that the caller may see, as CSV. 409 unless the job has succeeded.
-#[utoipa::path(get, path = "/v1/jobs/{id}/payments.csv", tag = "jobs", params(("id" = String, Path)),
+/// The payments that the caller may see, as CSV that a spreadsheet opens rightly. 409 unless the job has succeeded.
+#[utoipa::path(get, path = "/v1/jobs/{id}/payments.csv", tag = "jobs", params(("id" = String, Path), Download),
     responses((status = OK, description = "A row an owner", body = String, content_type = "text/csv")))]
 pub(super) async fn get_statement(
     State(app): State<App>,
     caller: Caller,
     Id(id): Id,
+    Query(Download { verbatim }): Query<Download>,
 ) -> Result<impl IntoResponse> {
-    let job = caller.job(app.store.job(&id).await?);
+    let (job, verbatim) =
+        (caller.job(&app, app.store.job(&id).await?).await?, verbatim == Some(true));
     let missing = || {
         Problem::conflict(
             "no_result",
@@ -186,10 +189,11 @@ pub(super) async fn get_statement(
     };
     let statement = match job.result.as_ref().ok_or_else(missing)? {
         JobResult::Settlement(it) => {
-            statement(&it.payments, &it.units.currency, it.cooperation_gain.is_some())
+            let compared = matches!(&job.request, JobRequest::Settlement(request) if request.alone);
+            statement(&it.payments, &it.units.currency, compared, verbatim)
         }
         JobResult::Program(it) => {
-            statement(&it.ledger().payments, &it.ledger().units.currency, false)
+            statement(&it.ledger().payments, &it.ledger().units.currency, false, verbatim)
         }
     };
     let statement = statement.map_err(|error| Problem::internal(&error))?;

@@ -3,8 +3,8 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
-use serde::Serialize;
-use utoipa::ToSchema;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
 
 use crate::formats::{Draft, ReadOptions, is_case};
 use crate::http::access::{Caller, Operator};
@@ -14,8 +14,8 @@ use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Result};
 use crate::market::document::{BusDocument, NetworkDocument};
-use crate::market::{Document, Faults, Place, Units, Warning};
-use crate::store::{Edit, MarketRecord, MarketStatus, StoreError};
+use crate::market::{Disclosure, Document, Faults, Place, Rule, Units, Warning};
+use crate::store::{Edit, Failure, MarketFilter, MarketRecord, MarketStatus, StoreError};
 
 /// A market's terms and state. Its network and bids have routes of their own.
 #[derive(Serialize, ToSchema)]
@@ -25,6 +25,12 @@ pub(super) struct MarketView {
     status: MarketStatus,
     /// RFC 3339.
     created_at: String,
+    name: Option<String>,
+    reference: Option<String>,
+    /// The rule that it will be settled by.
+    rule: Option<Rule>,
+    #[schema(required = false)]
+    disclosure: Disclosure,
     units: Units,
     periods: u64,
     period_minutes: f64,
@@ -35,11 +41,14 @@ pub(super) struct MarketView {
     network_id: Option<String>,
     /// What reading its file had to say.
     warnings: Vec<Warning>,
+    /// Why its last clearing ended without a result.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clearing_error: Option<Failure>,
 }
 
 impl MarketView {
-    fn new(
-        MarketRecord { id, created_at, status, terms, warnings }: MarketRecord,
+    pub fn new(
+        MarketRecord { id, created_at, status, terms, warnings, clearing_failure }: MarketRecord,
         caller: &Caller,
     ) -> Self {
         Self {
@@ -48,6 +57,11 @@ impl MarketView {
             created_at,
             periods: terms.periods.unwrap_or(1),
             period_minutes: terms.minutes(),
+            name: terms.name,
+            reference: terms.reference,
+            rule: terms.rule,
+            disclosure: terms.disclosure.unwrap_or_default(),
+            clearing_error: clearing_failure.map(|it| caller.failure(it.failure)),
             units: terms.units.unwrap_or_default(),
             start: terms.start,
             price_cap: terms.price_cap,
@@ -58,7 +72,8 @@ impl MarketView {
     }
 }
 
-/// Reads an upload and puts in place any stored network that it names, whose id is returned too.
+/// Reads an upload and puts in place any stored market and network that it names. The network's id is
+/// returned too.
 pub(super) async fn read(
     app: &App,
     upload: Upload,
@@ -71,6 +86,10 @@ pub(super) async fn read(
         Ok(draft)
     };
     let mut draft = app.compute(read).await?;
+    if let Some(source) = draft.document.copy_of.take() {
+        copy(app, &source, &mut draft).await?;
+        limits.check_document(&draft.document)?;
+    }
     let Some(id) = draft.document.network_id.take() else { return Ok((draft, None)) };
     let refuse = |mut faults: Faults, message| {
         faults.add(&Place::new("network_id"), message);
@@ -89,9 +108,27 @@ pub(super) async fn read(
     Ok((draft, Some(id)))
 }
 
+async fn copy(app: &App, source: &str, draft: &mut Draft) -> Result<()> {
+    let _turn = app.whole_turn().await;
+    let source = source.replace('\0', " ");
+    let mut terms = match app.store.market(&source).await {
+        Err(StoreError::NotFound(_)) => {
+            draft.faults.add(&Place::new("copy_of"), "names no stored market");
+            return Err(draft.faults.clone().into());
+        }
+        other => other?.terms,
+    };
+    let has_bids = draft.no_bids.take().is_none();
+    if !has_bids {
+        terms.bids = app.store.all_bids(&source).await?;
+    }
+    draft.document = std::mem::take(&mut draft.document).filled_from(terms, has_bids);
+    Ok(())
+}
+
 /// Open a market
 ///
-/// From a market document or a MATPOWER case. Bids may come later. For operators.
+/// From a market document, a MATPOWER case or a spreadsheet of bids. Bids may come later. For operators.
 #[utoipa::path(post, path = "/v1/markets", tag = "markets", params(ReadOptions),
     request_body(content((Document = "application/json"), (String = "text/plain"))),
     responses((status = CREATED, description = "Open", body = MarketView)))]
@@ -101,24 +138,38 @@ pub(super) async fn open_market(
     Query(options): Query<ReadOptions>,
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
-    let bytes = upload.bytes.clone();
+    let (bytes, _building) = (upload.bytes.clone(), upload.building.clone());
     let (draft, network_id) = read(&app, upload, options).await?;
     let check = move || {
-        if is_case(&bytes) { draft.check_complete() } else { draft.check() }?;
+        let market = if is_case(&bytes) { draft.check_complete() } else { draft.check() }?;
+        // These are about bids that may yet change, so they are not stored.
+        let passing = [
+            &market.warnings[draft.warnings.len()..],
+            &market.terms.warn_of_unsettleable(market.bids.into_iter()),
+        ]
+        .concat();
         let Draft { mut document, warnings, .. } = draft;
         let network = document.network.take().or_else(|| named_bus(&document));
         let network = network.filter(|_| network_id.is_none());
-        let bids = std::mem::take(&mut document.bids);
-        let first_bids = Edit::placing(author, &bids, document.period_count());
-        Ok((Document { network, network_id, ..document }, warnings, first_bids))
+        let first_bids =
+            Edit::placing(author, std::mem::take(&mut document.bids), document.period_count());
+        Ok((Document { network, network_id, ..document }, warnings, passing, first_bids))
     };
-    let (terms, warnings, first_bids) = app.compute(check).await?;
+    let (terms, warnings, passing, first_bids) = app.compute(check).await?;
     let mut transaction = once.begin(&app).await?;
-    let market = transaction.add_market(terms, warnings).await?;
-    transaction.edit(&market.id, first_bids, app.limits.room()).await?;
-    let path = Some(format!("/v1/markets/{}", market.id));
-    let made = Made::new(StatusCode::CREATED, path, &MarketView::new(market, &Caller::Operator));
-    once.commit(transaction, made).await
+    let mut market = transaction.add_market(terms, warnings).await?;
+    let id = market.id.clone();
+    transaction.edit(&id, first_bids, app.limits.quotas()).await?;
+    market.warnings.extend(passing);
+    let view = MarketView::new(market, &Caller::Operator);
+    let made = once
+        .commit(
+            transaction,
+            Made::new(StatusCode::CREATED, Some(format!("/v1/markets/{id}")), &view),
+        )
+        .await?;
+    app.store.catch_up(&id).await?;
+    Ok(made)
 }
 
 /// The name that the first bids give the one bus must outlast them.
@@ -130,20 +181,67 @@ fn named_bus(document: &Document) -> Option<NetworkDocument> {
     })
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Filter {
+    /// Only the markets with exactly this name.
+    name: Option<String>,
+    /// Only those with exactly this reference.
+    reference: Option<String>,
+    #[param(inline)]
+    status: Option<MarketStatus>,
+    /// Only those that start then or later: an RFC 3339 time, or a date in each market's own offset.
+    from: Option<String>,
+    /// Only those that start before then.
+    to: Option<String>,
+    /// The most items on the page.
+    #[param(minimum = 1, maximum = 1000, default = 100)]
+    limit: Option<u32>,
+    /// The `next_cursor` of the page before.
+    cursor: Option<String>,
+}
+
+impl Filter {
+    fn check(self) -> Result<(MarketFilter, Paging), Faults> {
+        let Self { name, reference, status, from, to, limit, cursor } = self;
+        let (mut filter, mut faults) = (
+            MarketFilter { name, reference, status, ..MarketFilter::default() },
+            Faults::default(),
+        );
+        for (field, label) in [("name", &filter.name), ("reference", &filter.reference)] {
+            label.iter().for_each(|label| faults.name(&Place::new(field), label));
+        }
+        for (end, (field, text)) in [("from", from), ("to", to)].into_iter().enumerate() {
+            let Some(text) = text else { continue };
+            filter.times[end] = text.parse().ok();
+            filter.dates[end] = jiff::civil::Date::strptime("%Y-%m-%d", &text).ok();
+            if filter.times[end].is_none() && filter.dates[end].is_none() {
+                faults.add(
+                    &Place::new(field),
+                    "must be a date, or an RFC 3339 time with an offset, whose + is %2B in a URL",
+                );
+            }
+        }
+        faults.or((filter, Paging { limit, cursor }))
+    }
+}
+
 /// List the markets
 ///
 /// Newest first.
-#[utoipa::path(get, path = "/v1/markets", tag = "markets", params(Paging),
+#[utoipa::path(get, path = "/v1/markets", tag = "markets", params(Filter),
     responses((status = OK, description = "A page", body = Page<MarketView>)))]
 pub(super) async fn list_markets(
     State(app): State<App>,
     caller: Caller,
-    Query(paging): Query<Paging>,
+    Query(filter): Query<Filter>,
 ) -> Result<Json<Page<MarketView>>> {
+    let (filter, paging) = filter.check()?;
     let window = paging.window()?;
     let markets = app
         .store
-        .markets(&window)
+        .markets(&filter, &window)
         .await?
         .into_iter()
         .map(|market| MarketView::new(market, &caller));

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use axum::extract::State;
 use axum::http::StatusCode;
 
+use crate::formats::ReadOptions;
 use crate::http::App;
 use crate::http::access::Operator;
 use crate::http::input::Query;
@@ -16,7 +17,7 @@ use crate::store::{Job, SealedProgram};
 
 /// Run a program
 ///
-/// Queues a program of any kind as a job. A CSV body lists the members of a `reserve`, whose other
+/// Queues a program of any kind as a job. A spreadsheet lists the members of a `reserve`, whose other
 /// fields then go in the query. For operators.
 #[utoipa::path(post, path = "/v1/programs", tag = "jobs", params(Overrides),
     request_body(content((Program = "application/json"), (String = "text/csv"))),
@@ -41,11 +42,13 @@ fn read(
     overrides: Overrides,
     app: &App,
 ) -> Result<(SealedProgram, Option<String>), Faults> {
-    let encoding = overrides.encoding.clone().or(upload.options(Default::default()).encoding);
+    let ReadOptions { encoding, capacity, .. } = upload
+        .options(ReadOptions { encoding: overrides.encoding.clone(), ..ReadOptions::default() });
     let seconds = NonZeroUsize::new(app.limits.max_job_seconds);
-    let mut program = Program::read(&upload.bytes, &Overrides { encoding, ..overrides }, seconds)?;
+    let mut program =
+        Program::read(&upload.bytes, &Overrides { encoding, capacity, ..overrides }, seconds)?;
     let mut faults = Faults::default();
     app.limits.check_program(&program.demands(), &mut faults);
     let webhook = program.take_webhook().map(|url| app.admit_webhook(url, &mut faults));
-    faults.or(()).map(|()| (SealedProgram::of(&program), webhook))
+    faults.or(()).map(|()| (SealedProgram::of(program), webhook))
 }

@@ -1,15 +1,12 @@
 //! Routes about the service itself. They need no key, and say nothing of any market.
 
-use std::time::Duration;
-
 use axum::Json;
 use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 
-use crate::http::{App, Problem, Result, contract};
-
-const READY_WITHIN: Duration = Duration::from_secs(2);
+use crate::http::readiness::ANSWER_WITHIN;
+use crate::http::{App, Result, contract};
 
 /// Check that the server is alive
 ///
@@ -22,24 +19,23 @@ pub(super) async fn health() -> &'static str {
 
 /// Check that the server can work
 ///
-/// 503 while the database does not answer.
+/// 503 while the database does not answer, or takes no writes.
 #[utoipa::path(get, path = "/readyz", tag = "service", security(()),
     responses((status = OK, description = "Ready", body = String)))]
 pub(super) async fn readiness(State(app): State<App>) -> Result<&'static str> {
-    match tokio::time::timeout(READY_WITHIN, app.store.ping()).await {
-        Ok(Ok(())) => Ok("ok\n"),
-        _ => Err(Problem::unavailable("the database does not answer")),
-    }
+    app.readiness.check(&app.store).await.map(|()| "ok\n")
 }
 
 /// Read the metrics
 ///
-/// Request times by route and status, and jobs by status, for Prometheus.
+/// Request times by route and status, and jobs by status, for Prometheus. While the database is
+/// down, the jobs are left out.
 #[utoipa::path(get, path = "/metrics", tag = "service", security(()),
     responses((status = OK, description = "The metrics", body = String, content_type = "application/openmetrics-text")))]
-pub(super) async fn metrics(State(app): State<App>) -> Result<impl IntoResponse> {
+pub(super) async fn metrics(State(app): State<App>) -> impl IntoResponse {
     let label = [(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")];
-    Ok((label, app.metrics.text(app.store.job_counts().await?)))
+    let counts = tokio::time::timeout(ANSWER_WITHIN, app.store.job_counts()).await;
+    (label, app.metrics.text(counts.ok().and_then(Result::ok)))
 }
 
 /// Read this document

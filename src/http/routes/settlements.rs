@@ -29,7 +29,11 @@ impl Order {
     fn read(json: &Json, market: &Market, app: &App) -> Result<Self, Faults> {
         let mut faults = Faults::default();
         let mut order = Fields::read(json, &Place::default(), &mut faults, |fields| Self {
-            request: Request::read_fields(fields, app.limits.max_job_seconds as f64),
+            request: Request::read_fields(
+                fields,
+                app.limits.max_job_seconds as f64,
+                market.terms.rule,
+            ),
             webhook_url: fields.optional("webhook_url"),
         });
         order.request.check(market, &mut faults);
@@ -41,7 +45,7 @@ impl Order {
 
 /// Settle a market
 ///
-/// Queues a settlement of a cleared market. 409 until it is cleared. For operators.
+/// Queues a settlement of a cleared market, by its own `rule` unless another is given. 409 until it is cleared. For operators.
 #[utoipa::path(post, path = "/v1/markets/{id}/settlements", tag = "jobs", params(("id" = String, Path)), request_body = Order,
     responses((status = ACCEPTED, description = "Queued", body = Job, headers(("Location" = String, description = "The job's path")))))]
 pub(super) async fn settle_market(

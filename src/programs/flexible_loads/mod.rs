@@ -28,6 +28,10 @@ impl Model for FlexibleLoads {
         self.check_all(faults);
     }
 
+    fn period_minutes(&self) -> Option<f64> {
+        self.period_minutes
+    }
+
     fn sort(&mut self) {
         self.loads.sort_by(|a, b| by_id(&a.id, &b.id));
     }

@@ -30,7 +30,7 @@ fn open_range(day: &Day, period: usize, demand: f64) -> Option<(f64, f64)> {
 /// False if the choice could not be computed. The prices are valid still.
 pub(super) fn choose(day: &Day, relaxed: &mut Relaxed, stop: &Stop) -> Result<bool> {
     let (unit, mut steps) =
-        (relaxed.prices.iter().copied().fold(0.0, f64::max), Staged::until(stop.interrupt()));
+        (relaxed.prices.iter().copied().fold(0.0, f64::max), Staged::until(stop.clone()));
     let step = |(period, demand): (usize, f64)| {
         let (price, (least, most)) = (relaxed.prices[period], open_range(day, period, demand)?);
         let (lower, upper) = ((least - price).min(0.0) / unit, (most - price).max(0.0) / unit);

@@ -50,7 +50,7 @@ pub(super) fn relax(day: &Day, stop: &Stop) -> Result<Relaxed> {
         day.tasks.iter().zip(counts).map(|(task, count)| model.add_load(task, count)).collect();
     let balances = model.program.rows.len();
     model.add_supply();
-    let problem = Staged { program: model.program, ..Staged::until(stop.interrupt()) };
+    let problem = Staged { program: model.program, ..Staged::until(stop.clone()) };
     let failure = || Error::Numerical("it found no schedule, though running nothing is one".into());
     let Solution { x, duals } = problem.solve_sparse(&model.start)?.ok_or_else(failure)?;
     let duals = &duals[balances..];

@@ -18,6 +18,7 @@ pub(crate) struct FlexibleLoadsResult {
     pub welfare_gap: f64,
     /// The demand if the loads of the schedule all started on arrival.
     pub demand_on_arrival: Vec<f64>,
+    #[schema(nullable)]
     pub peak_on_arrival: f64,
     pub loads: Vec<Timing>,
     #[serde(flatten)]
@@ -29,10 +30,12 @@ pub(crate) struct FlexibleLoadsResult {
 #[schema(as = DayOperation)]
 pub(crate) struct Operation {
     /// The loads' values, less their discomfort and the thermal cost.
+    #[schema(nullable)]
     pub welfare: f64,
     pub demand: Vec<f64>,
     pub thermal: Vec<f64>,
     /// Of demand.
+    #[schema(nullable)]
     pub peak: f64,
 }
 

@@ -85,6 +85,10 @@ impl Model for GroupPurchase {
         self.check_options(faults);
     }
 
+    fn period_minutes(&self) -> Option<f64> {
+        self.period_minutes
+    }
+
     fn sort(&mut self) {
         self.consumers.sort_by(|a, b| by_id(&a.id, &b.id));
         self.producers.sort_by(|a, b| by_id(&a.id, &b.id));
@@ -121,7 +125,7 @@ impl Model for GroupPurchase {
         let classes = (self.pricing == Pricing::EnvyFree).then(|| Classes::new(self, stop));
         let classes = classes.transpose()?;
         let price = |matching| match &classes {
-            Some(classes) => envy_free::price(&group, classes, matching),
+            Some(classes) => envy_free::price(&group, classes, matching, stop),
             None => shapley::price(self, &group, matching, stop),
         };
         let mut tried = Vec::new();

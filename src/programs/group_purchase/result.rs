@@ -13,13 +13,16 @@ pub(crate) struct GroupPurchaseResult {
     #[serde(flatten)]
     pub chosen: Stability,
     /// No matching has more welfare.
+    #[schema(nullable)]
     pub welfare_bound: f64,
     /// How far the first matching may be from the best, as a share of what the bound gains over
     /// everybody staying outside.
     pub gap: f64,
     /// The producers' costs.
+    #[schema(nullable)]
     pub cost: f64,
     /// What the consumers pay.
+    #[schema(nullable)]
     pub recovered: f64,
     pub producers: Vec<Supply>,
     pub consumers: Vec<Purchase>,
@@ -38,6 +41,7 @@ pub(crate) struct GroupPurchaseResult {
 #[schema(as = MatchingStability)]
 pub(crate) struct Stability {
     /// The values of the profiles and outside options, less the costs.
+    #[schema(nullable)]
     pub welfare: f64,
     pub largest_incentive: f64,
     /// Over all consumers.
@@ -53,8 +57,10 @@ pub(crate) struct Supply {
     pub customers: usize,
     /// In each period.
     pub demand: Vec<f64>,
+    #[schema(nullable)]
     pub cost: f64,
     /// What its customers pay.
+    #[schema(nullable)]
     pub recovered: f64,
 }
 

@@ -89,8 +89,7 @@ impl<'a> Searcher<'a> {
 
     pub fn best(&self, Patience { gap, seconds }: Patience, stop: &Stop) -> Result<Searched> {
         let (Self { group, matcher, .. }, deadline) = (self, stop.elapsed() + seconds);
-        let effort =
-            Effort { most_nodes: i32::MAX, cutoff: f64::INFINITY, check: &|| stop.check() };
+        let effort = Effort { most_nodes: i32::MAX, cutoff: f64::INFINITY, stop };
         let patience = Patience { gap: BOUND_SHARE * gap, seconds };
         let split = integer::solve_within(&matcher.program, &matcher.switches, effort, patience)?;
         let mut bound = split.bound.max(matcher.least_cost());

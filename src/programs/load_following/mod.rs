@@ -48,8 +48,10 @@ struct Load {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct LoadFollowingResult {
     /// The mean square of the target, less that of what the schedule misses it by.
+    #[schema(nullable)]
     pub fit: f64,
     /// The same if nothing were delayed.
+    #[schema(nullable)]
     pub fit_undelayed: f64,
     pub target: Vec<f64>,
     /// The sum of the loads in each period.

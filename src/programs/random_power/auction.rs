@@ -42,6 +42,8 @@ impl<'a> Auction<'a> {
         let mut order: Vec<usize> = (0..bids.len()).collect();
         order.sort_by(|&a, &b| bids[b].loss.total_cmp(&bids[a].loss));
         auction.select(&order);
+        auction.drop_the_idle();
+        auction.reject_the_rest(&order);
         (auction.down, auction.up) = (auction.moves(0), auction.moves(1));
         auction
     }
@@ -55,7 +57,7 @@ impl<'a> Auction<'a> {
     }
 
     /// Equation 2.10 by dynamic programming on how many are selected so far. A tie goes to the
-    /// earlier bidder, and nobody is selected who adds nothing.
+    /// earlier bidder.
     fn select(&mut self, order: &[usize]) {
         let most = self.probabilities.len().min(order.len());
         let mut best = vec![0.0; most + 1];
@@ -71,8 +73,30 @@ impl<'a> Auction<'a> {
         for (takes, &bidder) in takes.iter().zip(order) {
             if takes[most.min(self.selected.len())] {
                 self.selected.push(bidder);
-            } else {
-                self.rejected.push((self.bids[bidder], self.selected.len()));
+            }
+        }
+    }
+
+    /// A bidder adds nothing if those below it would gain all its utility by moving up.
+    fn drop_the_idle(&mut self) {
+        loop {
+            let up = self.moves(1);
+            let added =
+                |rank: usize| self.utility(self.bids[self.selected[rank - 1]], rank) - up[rank + 1];
+            let Some(idle) = (1..=self.selected.len()).rfind(|&rank| added(rank) <= self.noise)
+            else {
+                return;
+            };
+            self.selected.remove(idle - 1);
+        }
+    }
+
+    fn reject_the_rest(&mut self, order: &[usize]) {
+        let mut above = 0;
+        for bidder in order {
+            match self.selected.get(above) == Some(bidder) {
+                true => above += 1,
+                false => self.rejected.push((self.bids[*bidder], above)),
             }
         }
     }

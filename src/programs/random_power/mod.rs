@@ -41,8 +41,10 @@ struct Bidder {
 /// Whom the seller commits to, and what they pay.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct RandomPowerResult {
+    #[schema(nullable)]
     pub expected_welfare: f64,
     /// What the seller receives.
+    #[schema(nullable)]
     pub expected_revenue: f64,
     /// The number of bidders that it commits to.
     pub committed: usize,

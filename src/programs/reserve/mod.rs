@@ -44,8 +44,10 @@ struct Participant {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct ReserveResult {
     /// What was promised, less what was delivered.
+    #[schema(nullable)]
     pub shortfall: f64,
     /// Minus the sum of the payments.
+    #[schema(nullable)]
     pub penalty: f64,
     #[serde(flatten)]
     pub sampled: Sampled,

@@ -69,6 +69,7 @@ impl Market {
             bus: buses[owner],
             block,
             stored: false,
+            cut: Default::default(),
         };
         let purchases = || (generators.len()..buses.len()).map(|load| (load, PURCHASE));
         let primaries = generators.iter().map(|it| block(it.primary.as_ref(), 0)).enumerate();

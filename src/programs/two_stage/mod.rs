@@ -129,6 +129,7 @@ impl TwoStage {
             id: bus.id.clone(),
             short,
             excess: vec![0.0; count],
+            firm_bids: Vec::new(),
             by_scenario: true,
         });
         let unit = self.terms.units.power.clone();

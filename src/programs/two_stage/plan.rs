@@ -64,7 +64,7 @@ impl<'a> Plan<'a> {
         risk: Option<Risk>,
         stop: &Stop,
     ) -> Self {
-        let (mut problem, scale) = (Staged::until(stop.interrupt()), scenarios.len() as f64);
+        let (mut problem, scale) = (Staged::until(stop.clone()), scenarios.len() as f64);
         let model = market.day_ahead.with_in_its_units(market.day_ahead.offers.clone());
         let day_ahead = Stage::new(model, &[], &mut problem.program);
         problem.program.columns =
@@ -94,7 +94,7 @@ impl<'a> Plan<'a> {
         let columns = x[..market.buses.len()].iter().copied().map(Column::fixed).collect();
         let problem = Staged {
             program: Program { columns, rows: Vec::new() },
-            ..Staged::until(stop.interrupt())
+            ..Staged::until(stop.clone())
         };
         let mut plan = Self { market, problem, day_ahead: None, recourses: Vec::new(), scale: 1.0 };
         scenarios.iter().for_each(|&scenario| plan.add_scenario(scenario, 1.0));
@@ -160,12 +160,11 @@ impl<'a> Plan<'a> {
         let Some(Optimum { solution: mut best, exact }) = self.within_limits()? else {
             return Ok(None);
         };
-        let (mut worths, interrupt) =
-            (Worths::of(self, &best.duals), self.problem.interrupt.clone());
+        let (mut worths, stop) = (Worths::of(self, &best.duals), self.problem.stop.clone());
         let Some(program) = exact else {
             return Ok(Some(Solved { best, worths, by_the_rules: false }));
         };
-        let is_chosen = worths.choose(self, &program, &best, Staged::until(interrupt.clone()))?;
+        let is_chosen = worths.choose(self, &program, &best, Staged::until(stop.clone()))?;
         let (mut face, tied) = optimal_face(&program, &best);
         for column in tied {
             let size = face.columns[column].size();
@@ -173,7 +172,7 @@ impl<'a> Plan<'a> {
         }
         (self.problem.program, self.problem.curved) = (face, Vec::new());
         let even = self.within_limits().ok().flatten().filter(|it| it.exact.is_some());
-        interrupt.check()?;
+        stop.check()?;
         let by_the_rules = is_chosen && even.is_some();
         best.x = even.map_or(best.x, |even| even.solution.x);
         Ok(Some(Solved { best, worths, by_the_rules }))

@@ -9,7 +9,9 @@ use crate::programs::Ledger;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct TwoStageResult {
     /// What was minimised. Without `risk` it is `expected_cost`.
+    #[schema(nullable)]
     pub objective: f64,
+    #[schema(nullable)]
     pub expected_cost: f64,
     /// With `risk`.
     pub cvar: Option<f64>,

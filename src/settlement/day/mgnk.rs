@@ -15,9 +15,9 @@ pub(super) struct Bargain<'a> {
 }
 
 impl<'a> Bargain<'a> {
-    pub fn new(arena: &'a DayArena) -> Self {
+    pub fn new(arena: &'a DayArena, stop: &Stop) -> Self {
         let mut start = Branching::new(arena.equations(), &arena.stakes.pairs);
-        start.first.solve();
+        start.first.solve(stop);
         start.outrank();
         start.first.set_costs((0..arena.stakes.players.len()).map(|j| (j, 0.0)));
         Self { arena, start }
@@ -95,7 +95,7 @@ impl Walk for Leading<'_> {
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         stop.check()?;
-        let [own, all] = self.branching.solve().map_or_else(|| self.by_referee(stop), Ok)?;
+        let [own, all] = self.branching.solve(stop).map_or_else(|| self.by_referee(stop), Ok)?;
         Ok(((all - 2.0 * own) * self.game.arena.stakes.money + self.game.arena.welfare) / 2.0)
     }
 }

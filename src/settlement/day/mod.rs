@@ -102,8 +102,7 @@ impl DayArena {
     #[cold]
     fn refer(&self, program: &Program, stop: &Stop) -> Result<Vec<f64>> {
         self.referrals.fetch_add(1, Ordering::Relaxed);
-        let effort =
-            Effort { most_nodes: i32::MAX, cutoff: f64::INFINITY, check: &|| stop.check() };
+        let effort = Effort { most_nodes: i32::MAX, cutoff: f64::INFINITY, stop };
         let found = self.decomposition.solve(program, effort)?;
         found.x.ok_or_else(|| Error::Numerical("a coalition's day seemed infeasible".into()))
     }
@@ -120,7 +119,7 @@ impl Contest for DayArena {
 
     fn game(&self, rule: Rule, stop: &Stop) -> Result<Box<dyn Game + '_>> {
         Ok(match rule {
-            Rule::Mgnk => Box::new(mgnk::Bargain::new(self)),
+            Rule::Mgnk => Box::new(mgnk::Bargain::new(self, stop)),
             _ => Box::new(Welfare::new(self, stop)?),
         })
     }

@@ -71,7 +71,7 @@ impl<'a> State<'a> {
 
     fn value(&mut self, arena: &DayArena, stop: &Stop) -> Result<f64> {
         stop.check()?;
-        let cost = match self.branching.solve() {
+        let cost = match self.branching.solve(stop) {
             Some([cost, _]) => cost,
             None => {
                 let mut program = arena.stakes.program.clone();
@@ -92,11 +92,11 @@ impl<'a> Welfare<'a> {
         for player in (0..arena.columns.len()).rev() {
             stop.check()?;
             state.set(arena, player, true);
-            state.branching.first.solve();
+            state.branching.first.solve(stop);
         }
         let everyone = state.clone();
         (0..arena.columns.len()).for_each(|player| state.set(arena, player, false));
-        state.branching.first.solve();
+        state.branching.first.solve(stop);
         Ok(Self { arena, everyone, nobody: state })
     }
 

@@ -9,7 +9,7 @@
 
 use super::{DRIFT, Dense, Kernel, LEAST_PIVOT, Verdict, referee, vectorised};
 use crate::error::{Error, Result};
-use crate::solver::{Column, Outcome, Program, Solver, TOLERANCE};
+use crate::solver::{Column, Outcome, Program, Solver, Stop, TOLERANCE};
 
 /// One bound of one variable: twice the variable, plus one for the upper bound.
 type Bound = usize;
@@ -68,7 +68,7 @@ impl<'a> Bilevel<'a> {
     }
 
     /// The leader's least cost. `check` is called now and then, and its error ends the search.
-    pub fn solve(&mut self, leads: &[bool], check: &dyn Fn() -> Result<()>) -> Result<f64> {
+    pub fn solve(&mut self, leads: &[bool], stop: &Stop) -> Result<f64> {
         let root = &mut self.nodes[0];
         for (j, column) in self.dense.columns.iter().enumerate() {
             root.goals[0].cost[j] = if leads[j] { column.cost } else { -column.cost };
@@ -76,14 +76,14 @@ impl<'a> Bilevel<'a> {
         root.restart();
         self.best = f64::INFINITY;
         let searched = match root.repair(f64::INFINITY) {
-            Verdict::Optimal => search(self, 0, 1, leads, check),
+            Verdict::Optimal => search(self, 0, 1, leads, stop),
             _ => Err(Halt::Doubt),
         };
         self.children.clear();
         self.unwind(0);
         match searched {
             Ok(()) => Ok(self.best),
-            Err(Halt::Doubt) => bilevel_by_referee(self.dense, leads, check),
+            Err(Halt::Doubt) => bilevel_by_referee(self.dense, leads, stop),
             Err(Halt::Stop(error)) => Err(error),
         }
     }
@@ -175,10 +175,10 @@ impl<'a> Bilevel<'a> {
 
 vectorised! {
     /// Searches below a solved node. Nodes from `free` on are not in use.
-    fn search(tree: &mut Bilevel, node: usize, free: usize, leads: &[bool], check: &dyn Fn() -> Result<()>) -> Result<(), Halt> {
+    fn search(tree: &mut Bilevel, node: usize, free: usize, leads: &[bool], stop: &Stop) -> Result<(), Halt> {
         tree.visited += 1;
         if tree.visited.is_multiple_of(64) {
-            check().map_err(Halt::Stop)?;
+            stop.check().map_err(Halt::Stop)?;
         }
         let (start, trail) = (tree.children.len(), tree.trail.len());
         tree.respond(node, leads)?;
@@ -187,7 +187,7 @@ vectorised! {
             for index in start..tree.children.len() {
                 let (bound, least, child) = tree.children[index];
                 if least < tree.best - tree.gap {
-                    search(tree, child, free, leads, check)?;
+                    search(tree, child, free, leads, stop)?;
                 }
                 tree.rule_out(bound);
             }
@@ -236,11 +236,7 @@ impl Kernel<'_> {
 }
 
 /// The same search, plainly and by HiGHS, branching on the follower's whole move.
-pub(crate) fn bilevel_by_referee(
-    dense: &Dense,
-    leads: &[bool],
-    check: &dyn Fn() -> Result<()>,
-) -> Result<f64> {
+pub(crate) fn bilevel_by_referee(dense: &Dense, leads: &[bool], stop: &Stop) -> Result<f64> {
     let whole = dense.program(dense.columns.clone());
     let mut root = whole.clone();
     root.columns
@@ -253,8 +249,8 @@ pub(crate) fn bilevel_by_referee(
     let mut best = f64::INFINITY;
     let mut open: Vec<(Vec<Bound>, Vec<Bound>)> = vec![Default::default()];
     while let Some((tight, mut ruled_out)) = open.pop() {
-        check()?;
-        let Outcome::Optimal(relaxed) = Solver::new(tightened(&root, &tight)).solve()? else {
+        stop.check()?;
+        let Outcome::Optimal(relaxed) = Solver::new(tightened(&root, &tight)).solve(stop)? else {
             continue;
         };
         if cost(&relaxed.x) >= best {
@@ -264,7 +260,7 @@ pub(crate) fn bilevel_by_referee(
         (0..leads.len())
             .filter(|&j| leads[j])
             .for_each(|j| answer.columns[j] = Column::fixed(relaxed.x[j]));
-        let answer = referee(answer)?.x;
+        let answer = referee(answer, stop)?.x;
         best = best.min(cost(&answer));
         if cost(&relaxed.x) >= best - TOLERANCE * (1.0 + best.abs()) {
             continue;

@@ -97,8 +97,11 @@ impl Dense {
 }
 
 /// The optimum by HiGHS, of a program that is known to have one.
-pub(crate) fn referee(program: Program) -> Result<crate::solver::Solution> {
-    match Solver::new(program).solve()? {
+pub(crate) fn referee(
+    program: Program,
+    stop: &crate::solver::Stop,
+) -> Result<crate::solver::Solution> {
+    match Solver::new(program).solve(stop)? {
         Outcome::Optimal(solution) => Ok(solution),
         _ => Err(Error::Numerical("a coalition's program seemed to have no optimum".into())),
     }

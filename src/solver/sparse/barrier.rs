@@ -6,7 +6,7 @@
 use super::matrix::Equations;
 use super::normal::Normal;
 use super::pools::Pools;
-use crate::solver::{Column, Interrupt, Program, Row, Solution, TOLERANCE, active_set};
+use crate::solver::{Column, Program, Row, Solution, Stop, TOLERANCE, active_set};
 
 /// Smaller programs are quick by any method.
 const LEAST_COLUMNS: usize = 1000;
@@ -27,7 +27,7 @@ const REGULARISER: f64 = 1e-10;
 pub(in crate::solver) fn solve(
     program: &Program,
     start: Option<&[f64]>,
-    interrupt: &Interrupt,
+    stop: &Stop,
 ) -> Option<Solution> {
     let columns = &program.columns;
     let open: Vec<usize> =
@@ -46,24 +46,24 @@ pub(in crate::solver) fn solve(
     let pools = Pools::new(&part);
     part.rows = Vec::new();
     let start = start.map(|start| pools.gather(&Vec::from_iter(open.iter().map(|&j| start[j]))));
-    let best = optimum(&pools.program, start.as_deref().unwrap_or_default(), interrupt)?;
+    let best = optimum(&pools.program, start.as_deref().unwrap_or_default(), stop)?;
     open.into_iter().zip(pools.scatter(&part, &best.x)).for_each(|(j, found)| x[j] = found);
     let mut duals = vec![0.0; program.rows.len()];
     needed.into_iter().zip(best.duals).for_each(|(i, dual)| duals[i] = dual);
     Some(Solution { x, duals })
 }
 
-fn optimum(program: &Program, start: &[f64], interrupt: &Interrupt) -> Option<Solution> {
+fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Option<Solution> {
     let equations = Equations::new(program);
     let (mut normal, mut point) = (Normal::new(&equations)?, Point::new(&equations, start));
     let (mut near, mut finishes) = (NEAR, 0);
     for _ in 0..MOST_STEPS {
-        interrupt.check().ok()?;
+        stop.check().ok()?;
         let gap = point.advance(&mut normal).filter(|&gap| gap < DIVERGED)?;
         if gap <= near {
             let x = point.variables[..program.columns.len()].iter().map(|v| v.x).collect();
             let rough = Solution { x, duals: point.duals.clone() };
-            let finished = active_set::finish_in_order(program, &rough, normal.order());
+            let finished = active_set::finish_in_order(program, &rough, normal.order(), stop);
             (near, finishes) = (gap / 100.0, finishes + 1);
             if finished.is_some() || finishes == MOST_FINISHES {
                 return finished;

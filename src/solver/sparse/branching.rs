@@ -1,6 +1,7 @@
 //! Exclusive pairs on a warm simplex method: a short depth-first branch and bound.
 
 use super::{Equations, Simplex};
+use crate::solver::Stop;
 use crate::solver::exclusive::Pair;
 
 /// The most nodes times variables. A search that needs more is better left to HiGHS, which has cuts.
@@ -30,27 +31,33 @@ impl<'a> Branching<'a> {
         self.second = Some(self.first.clone());
     }
 
-    /// None if the search was too long, or a program had no proven optimum.
-    pub fn solve(&mut self) -> Option<Costs> {
+    /// None if the search was too long or was stopped, or a program had no proven optimum.
+    pub fn solve(&mut self, stop: &Stop) -> Option<Costs> {
         let (mut best, mut nodes) = ([f64::INFINITY; 2], 0);
-        self.explore([f64::NEG_INFINITY; 2], &mut best, &mut nodes).map(|()| best)
+        self.explore([f64::NEG_INFINITY; 2], &mut best, &mut nodes, stop).map(|()| best)
     }
 
-    fn relax(&mut self) -> Option<Costs> {
-        let first = self.first.solve()?;
+    fn relax(&mut self, stop: &Stop) -> Option<Costs> {
+        let first = self.first.solve(stop)?;
         let Some(second) = &mut self.second else { return Some([first, 0.0]) };
         (0..self.first.x().len()).for_each(|j| second.set_bounds(j, self.first.optimal_bounds(j)));
-        Some([first, second.solve()?])
+        Some([first, second.solve(stop)?])
     }
 
     /// Nothing below here costs less than `floor`.
-    fn explore(&mut self, floor: Costs, best: &mut Costs, nodes: &mut usize) -> Option<()> {
+    fn explore(
+        &mut self,
+        floor: Costs,
+        best: &mut Costs,
+        nodes: &mut usize,
+        stop: &Stop,
+    ) -> Option<()> {
         if !beats(floor, *best) {
             return Some(());
         }
         *nodes += 1;
         let costs = (*nodes <= LEAST_NODES.max(MOST_WORK / self.first.x().len()))
-            .then(|| self.relax())??;
+            .then(|| self.relax(stop))??;
         if !beats(costs, *best) {
             return Some(());
         }
@@ -63,7 +70,7 @@ impl<'a> Branching<'a> {
         pair.by_size(x).into_iter().try_for_each(|side| {
             let open = self.first.bounds(side);
             self.first.set_bounds(side, (0.0, 0.0));
-            let explored = self.explore(costs, best, nodes);
+            let explored = self.explore(costs, best, nodes, stop);
             self.first.set_bounds(side, open);
             explored
         })

@@ -2,7 +2,7 @@
 
 use super::simplex::{DUAL_SLACK, Simplex};
 use super::spike::Spike;
-use crate::solver::TOLERANCE;
+use crate::solver::{Stop, TOLERANCE};
 
 /// No smaller number is divided by.
 const LEAST_PIVOT: f64 = 1e-9;
@@ -38,10 +38,11 @@ struct Candidate {
 
 impl Simplex<'_> {
     /// Restores feasibility after bounds or costs changed.
-    pub(super) fn repair(&mut self) -> Option<()> {
+    pub(super) fn repair(&mut self, stop: &Stop) -> Option<()> {
         self.rebalance();
         for _ in 0..100 + 4 * self.variables.len() {
             if self.factors.is_stale() {
+                stop.check().ok()?;
                 self.refactorise()?;
             }
             let Some((place, gap)) = self.worst() else { return Some(()) };

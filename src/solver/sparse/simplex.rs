@@ -7,7 +7,7 @@
 use super::factors::Factors;
 use super::matrix::Equations;
 use super::spike::{Marks, Spike};
-use crate::solver::{Column, TOLERANCE};
+use crate::solver::{Column, Stop, TOLERANCE};
 
 /// How far a reduced cost may have the wrong sign.
 pub(super) const DUAL_SLACK: f64 = 1e-11;
@@ -91,12 +91,12 @@ impl<'a> Simplex<'a> {
         self.reprice();
     }
 
-    /// The least cost. None if there is none, or it could not be proven.
-    pub fn solve(&mut self) -> Option<f64> {
-        let first = self.repair().and_then(|()| self.proven_cost());
+    /// The least cost. None if there is none, or it was stopped or could not be proven.
+    pub fn solve(&mut self, stop: &Stop) -> Option<f64> {
+        let first = self.repair(stop).and_then(|()| self.proven_cost());
         let again = |simplex: &mut Self| {
             simplex.refresh()?;
-            simplex.repair()?;
+            simplex.repair(stop)?;
             simplex.proven_cost()
         };
         let cost = first.or_else(|| again(self));

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Equations, Simplex, barrier};
-use crate::solver::{Column, Program, Row, Solver};
+use crate::solver::{Column, Program, Row, Solver, Stop};
 
 fn column(random: &mut ChaCha8Rng) -> Column {
     let mut whole = |most: u8| f64::from(random.random_range(0..=most));
@@ -32,7 +32,7 @@ fn program(random: &mut ChaCha8Rng, rows: usize) -> Program {
 }
 
 fn least_cost(program: &Program) -> f64 {
-    program.cost(&Solver::new(program.clone()).solve().unwrap().optimum().unwrap().x)
+    program.cost(&Solver::new(program.clone()).solve(&Stop::never()).unwrap().optimum().unwrap().x)
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn the_simplex_follows_changes_of_bounds_and_costs() {
         let mut simplex = Simplex::new(&equations);
         let first = program.columns.clone();
         for _ in 0..20 {
-            let (found, expected) = (simplex.solve().unwrap(), least_cost(&program));
+            let (found, expected) = (simplex.solve(&Stop::never()).unwrap(), least_cost(&program));
             assert!((found - expected).abs() < 1e-7, "seed {seed}: {found}, not {expected}");
             for j in sample(random, first.len(), 5) {
                 let open = if random.random() { first[j] } else { Column::fixed(0.0) };
@@ -60,7 +60,7 @@ fn the_simplex_follows_changes_of_bounds_and_costs() {
 fn the_simplex_gives_no_cost_for_an_infeasible_program() {
     let columns = vec![Column { cost: 1.0, curvature: 0.0, lower: 0.0, upper: 1.0 }; 2];
     let program = Program { columns, rows: vec![Row::dense([1.0, 1.0], 3.0, 4.0)] };
-    assert_eq!(Simplex::new(&Equations::new(&program)).solve(), None);
+    assert_eq!(Simplex::new(&Equations::new(&program)).solve(&Stop::never()), None);
 }
 
 #[test]
@@ -72,8 +72,8 @@ fn the_barrier_finds_linear_and_quadratic_optima() {
             .iter_mut()
             .step_by(3)
             .for_each(|column| column.curvature = (seed % 2) as f64);
-        let best = barrier::solve(&program, None, &Default::default())
-            .unwrap_or_else(|| panic!("seed {seed}"));
+        let best =
+            barrier::solve(&program, None, &Stop::never()).unwrap_or_else(|| panic!("seed {seed}"));
         let (found, expected) = (program.cost(&best.x), least_cost(&program));
         assert!((found - expected).abs() < 1e-6, "seed {seed}: {found}, not {expected}");
     }

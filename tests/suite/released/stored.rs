@@ -8,7 +8,7 @@ use crate::support::client::{Answer, Client, path_of};
 use crate::support::server::Database;
 use crate::support::text;
 
-pub async fn restored(name: &str) -> Database {
+async fn restored(name: &str) -> Database {
     let database = if name == "sqlite" {
         let database = Database::sqlite();
         std::fs::copy(pinned("sqlite.db"), &database.url["sqlite:".len()..]).unwrap();
@@ -49,6 +49,11 @@ async fn it_opens_whole(name: &str) {
         changed.extend(ask_again(&operator, line).await);
     }
     assert_unchanged(&changed);
+
+    let dated =
+        operator.get("/v1/markets?from=2027-01-15T06:00:00Z&to=2027-01-15T06:00:01Z").await.is(200);
+    assert_eq!(dated["items"][0]["units"]["power"], "kWh");
+    database.until_logged("so it is open again").await;
 
     let _worker = database.work(&[]);
     for job in lines(&format!("{name}.finished.jsonl")) {

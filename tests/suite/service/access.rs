@@ -21,10 +21,10 @@ fn least_role(operation: &str) -> usize {
         "health" | "readiness" | "metrics" | "openapi" => 0,
         "list_networks" | "get_network" | "list_markets" | "get_market" | "get_clearing" => 1,
         "list_jobs" | "get_job" | "follow_job" | "get_statement" | "get_caller" => 1,
-        "place_bid" | "place_bids" | "withdraw_bid" | "list_bids" => 2,
+        "place_bid" | "place_bids" | "withdraw_bid" | "withdraw_bids" | "list_bids" => 2,
         "add_network" | "open_market" | "clear_market" | "clear_document" | "settle_market" => 3,
         "cancel_job" | "list_changes" | "add_key" | "list_keys" | "revoke_key" => 3,
-        "run_program" => 3,
+        "run_program" | "reopen_market" => 3,
         _ => panic!("say who may call {operation}"),
     }
 }

@@ -86,7 +86,7 @@ fn every_operation_has_a_description_and_examples() {
 #[tokio::test(flavor = "multi_thread")]
 async fn the_documents_examples_are_accepted_and_answered_as_shown() {
     let story = "add_key list_keys revoke_key get_caller add_network list_networks get_network open_market list_markets \
-        get_market place_bid place_bids withdraw_bid list_bids list_changes clear_market get_clearing \
+        get_market place_bid place_bids withdraw_bid withdraw_bids list_bids list_changes reopen_market clear_market get_clearing \
         clear_document settle_market get_job list_jobs";
     let ((_server, operator), all, mut id) =
         (Database::sqlite().serve(), operations(), String::new());
@@ -94,7 +94,11 @@ async fn the_documents_examples_are_accepted_and_answered_as_shown() {
         let (path, method, operation) = all.iter().find(|it| it.2["operationId"] == name).unwrap();
         let bid = operation["parameters"][1]["example"].as_str().unwrap_or_default();
         let path = path.replace("{id}", &id).replace("{bid}", bid)
-            + if name == "get_job" { "?wait=60" } else { "" };
+            + match name {
+                "get_job" => "?wait=60",
+                "withdraw_bids" => "?owner=diesel",
+                _ => "",
+            };
         let mut sent = Vec::from_iter(bodies(&operation["requestBody"]).map(|(label, body)| {
             (label.as_str(), body.as_str().map_or(body.to_string(), str::to_owned))
         }));

@@ -99,7 +99,7 @@ async fn a_long_job_does_not_starve_a_short_one(database: Database) {
 async fn a_job_that_cannot_finish_says_why(database: Database) {
     let (_server, operator) = database.serve();
     let job = operator
-        .settle(&operator.cleared(&mesh()).await, &json!({"rule": "gnk", "max_seconds": 0.01}))
+        .settle(&operator.cleared(&mesh()).await, &json!({"rule": "gnk", "max_seconds": 1}))
         .await;
     let job = operator.ended(&job).await;
     assert_eq!((&job["status"], &job["error"]["code"]), (&json!("failed"), &json!("out_of_time")));

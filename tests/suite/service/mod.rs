@@ -22,17 +22,24 @@ macro_rules! on_both {
 }
 
 mod access;
+mod copies;
 mod days;
+mod deployments;
+mod disclosure;
 mod examples;
 mod faults;
+mod gates;
 mod idempotency;
 mod jobs;
 mod kills;
 mod limits;
 mod markets;
 mod operating;
+mod pooler;
 mod programs;
+mod quotas;
 mod refusals;
+mod uploads;
 mod webhooks;
 
 use serde_json::{Value, json};

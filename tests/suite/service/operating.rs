@@ -1,10 +1,10 @@
 use std::process::Command;
 
 use reqwest::Method;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::five_bus;
-use crate::support::client::{Answer, Client};
+use crate::support::client::{Answer, Client, path_of};
 use crate::support::cluster::Cluster;
 use crate::support::server::{Database, OPERATOR_KEY};
 use crate::support::{binary, outcome, project, text};
@@ -65,9 +65,19 @@ async fn postgres_is_reached_over_tls_that_is_verified() {
     };
     let refused = outcome(binary().args(["keys", "list", "--database", &url("stranger")]));
     assert!(refused.unwrap_err().contains("certificate"));
+    let required = |authority| {
+        outcome(binary().args([
+            "keys",
+            "list",
+            "--database",
+            &url(authority).replace("verify-full", "require"),
+        ]))
+    };
+    assert!(required("stranger").unwrap_err().contains("subjectAltName"));
+    required("authority").unwrap();
     let (_server, operator) = Database::at(url("authority")).serve();
     let market = operator.cleared(&five_bus()).await;
-    operator.result(&operator.settle(&market, &serde_json::json!({"rule": "gnk"})).await).await;
+    operator.result(&operator.settle(&market, &json!({"rule": "gnk"})).await).await;
 }
 
 #[test]
@@ -79,4 +89,41 @@ fn the_manuals_example_runs() {
     shell.args(["-ec", script]).current_dir(project("")).env("no_proxy", "*");
     let printed = outcome(shell.env("KEY", OPERATOR_KEY).env("URL", &client.base)).unwrap();
     assert!(printed.contains("owner,amount,") && printed.contains("\nroof,"), "{printed}");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn proxies_and_caches_are_told_what_they_need() {
+    let (_server, operator) = Database::sqlite().serve_with(&["--workers", "0"]);
+    let made = operator.post("/v1/keys", &json!({"role": "viewer"})).await;
+    assert_eq!(made.headers["cache-control"], "no-store");
+    let viewer = operator.with_key(made.is(201)["key"].as_str());
+    // The job never changes, so only the revocation can end its stream or its long poll.
+    let job = operator.settle(&operator.cleared(&five_bus()).await, &json!({"rule": "lmp"})).await;
+    let events = viewer.request(Method::GET, &format!("{job}/events")).send().await.unwrap();
+    assert_eq!(events.headers()["x-accel-buffering"], "no");
+    let (poll, key) = (format!("{job}?wait=3600"), path_of("keys", &made.is(201)));
+    let (polled, _) = tokio::join!(viewer.get(&poll), operator.delete(&key));
+    events.text().await.unwrap();
+    assert_eq!(polled.headers["www-authenticate"], r#"Bearer error="invalid_token""#);
+    assert_eq!(operator.with_key(None).get(&job).await.headers["www-authenticate"], "Bearer");
+}
+
+/// The example file says that it shows the defaults, and the help has them from the code.
+#[test]
+fn idle_connections_outlast_a_load_balancers_minute_and_the_example_file_is_true() {
+    let help = outcome(binary().args(["serve", "-h"]))
+        .unwrap()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    let example: toml::Table = text(project("config/gridclear.example.toml")).parse().unwrap();
+    let limits = example["limits"].as_table().unwrap();
+    assert!(limits["max_idle_seconds"].as_integer() > Some(60));
+    assert_eq!(limits.len(), help.matches("--max-").count());
+    for (name, value) in limits {
+        assert!(
+            help.contains(&format!("Default: {value} [env: GRIDCLEAR_{}=]", name.to_uppercase())),
+            "{name}"
+        );
+    }
 }

@@ -30,8 +30,10 @@ pub fn program(name: &str) -> PathBuf {
         .flatten()
         .map(|version| version.unwrap().path().join("bin"));
     let path = std::env::var_os("PATH").unwrap_or_default();
-    let folder =
-        std::env::split_paths(&path).chain(debian).find(|folder| folder.join(name).exists());
+    let folder = std::env::split_paths(&path)
+        .chain(debian)
+        .chain(["/usr/sbin".into()])
+        .find(|folder| folder.join(name).exists());
     folder.unwrap_or_else(|| panic!("{name} is not installed: `make test` installs it")).join(name)
 }
 
@@ -49,7 +51,7 @@ impl Cluster {
         cluster
     }
 
-    fn command(&self, name: &str) -> Command {
+    pub fn command(&self, name: &str) -> Command {
         let mut command = Command::new(program(name));
         command.current_dir(&self.folder).env("LC_ALL", "C").env_remove("PGPORT");
         if self.folder.metadata().unwrap().uid() == NOBODY {

@@ -127,9 +127,13 @@ impl Process {
         Client::new(self.printed.last().unwrap().rsplit(' ').next().unwrap(), OPERATOR_KEY)
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn signal(&self, name: &str) {
         let sent = Command::new("sh")
-            .args(["-c", r#"kill -s "$0" "$1""#, name, &self.child.id().to_string()])
+            .args(["-c", r#"kill -s "$0" "$1""#, name, &self.id().to_string()])
             .status();
         assert!(sent.unwrap().success());
     }

@@ -60,8 +60,13 @@ fn energy(group: &Group, consumer: usize, choice: Choice) -> f64 {
     group.profile(consumer, choice).iter().sum::<f64>() * group.hours
 }
 
-pub(super) fn price(group: &Group, classes: &Classes, matching: Matching) -> Result<Priced> {
-    let prices = prices::most_stable(group, classes, &matching)?;
+pub(super) fn price(
+    group: &Group,
+    classes: &Classes,
+    matching: Matching,
+    stop: &Stop,
+) -> Result<Priced> {
+    let prices = prices::most_stable(group, classes, &matching, stop)?;
     let bill = |i, choice| prices[classes.price_of(i, choice)] * energy(group, i, choice);
     let defection = |i: usize| {
         let to = |choice| {

@@ -9,7 +9,7 @@ use super::{Classes, energy};
 use crate::clearing::typical;
 use crate::error::{Error, Result};
 use crate::programs::group_purchase::group::{Choice, Group, Matching};
-use crate::solver::{Column, Program, Row, Solver};
+use crate::solver::{Column, Program, Row, Solver, Stop};
 
 /// What a later program may give up of an earlier one's optimum, which is rounded.
 const SLACK: f64 = 1e-9;
@@ -29,6 +29,7 @@ pub(super) fn most_stable(
     group: &Group,
     classes: &Classes,
     matching: &Matching,
+    stop: &Stop,
 ) -> Result<Vec<f64>> {
     let all =
         (0..matching.len()).flat_map(|i| group.choices(i).map(move |it| energy(group, i, it)));
@@ -44,7 +45,7 @@ pub(super) fn most_stable(
     for goal in [vec![largest], incentives, distances] {
         goal.iter().for_each(|&j| solver.set_column(j, Column { cost: 1.0, ..AMOUNT }));
         let failure = || Error::Numerical("no prices were found that recover the costs".into());
-        let best = solver.solve()?.optimum().ok_or_else(failure)?;
+        let best = solver.solve(stop)?.optimum().ok_or_else(failure)?;
         let held = |j: usize| Column { upper: best.x[j].max(0.0) + SLACK, ..AMOUNT };
         goal.iter().for_each(|&j| solver.set_column(j, held(j)));
         prices = best.x[..count].iter().map(|price| price.max(0.0) * unit).collect();

@@ -3,7 +3,7 @@
 
 use crate::error::Result;
 use crate::game::Stop;
-use crate::grid::Partition;
+use crate::market::Partition;
 
 struct Cluster {
     /// One of its points.

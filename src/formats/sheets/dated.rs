@@ -26,11 +26,6 @@ impl Dated {
         self.all.or(self.each.values().next().copied())
     }
 
-    pub fn row(&self, period: Option<usize>) -> Option<usize> {
-        let own = period.and_then(|period| self.each.get(&period).copied());
-        own.or(self.first()).map(|(_, row)| row)
-    }
-
     /// The first period that has no number, if others have.
     pub fn gap(&self, periods: usize) -> Option<usize> {
         let only_dated = self.all.is_none() && !self.each.is_empty();

@@ -1,0 +1,332 @@
+//! One bid, gathered from its rows. They are kept as they come, so that a sheet can be measured
+//! before any becomes a list.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::dated::Dated;
+use super::doubts::Doubts;
+use crate::formats::item_of;
+use crate::formats::table::Dimension::{self, Energy, Fraction, Power, Price, Slope};
+use crate::formats::table::{Measure, Numbers, Row};
+use crate::market::document::{BidDocument, BlockDocument, StorageDocument};
+use crate::market::{Faults, Place, excerpt};
+
+type Column = (&'static str, Dimension);
+/// How numbers are written, and the units that they are wanted in.
+type Reading<'a> = (&'a Numbers, &'a Measure<'a>);
+
+const BLOCK: [Column; 3] = [("quantity", Power), ("price", Price), ("price_slope", Slope)];
+const RAMPS: [Column; 2] = [("ramp_up", Power), ("ramp_down", Power)];
+const STORAGE: [Column; 8] = [
+    ("energy", Energy),
+    ("charge", Power),
+    ("discharge", Power),
+    ("cycle_cost", Price),
+    ("efficiency_in", Fraction),
+    ("efficiency_out", Fraction),
+    ("initial", Energy),
+    ("final", Energy),
+];
+/// The storage columns that are one number for the whole day.
+const TIMELESS: [&str; 4] = ["efficiency_in", "efficiency_out", "initial", "final"];
+
+pub(super) fn numeric_columns() -> impl Iterator<Item = &'static str> {
+    BLOCK.into_iter().chain(RAMPS).chain(STORAGE).map(|(name, _)| name)
+}
+
+#[derive(Default)]
+pub(super) struct BidRows {
+    id: String,
+    owner: Option<String>,
+    bus: Option<String>,
+    backstop: Option<bool>,
+    origins: Origins,
+}
+
+/// The numbers of a bid, with the rows that they came from.
+#[derive(Default)]
+pub(super) struct Origins {
+    first: usize,
+    storage: Option<usize>,
+    blocks: Vec<BlockRow>,
+    settings: Vec<Setting>,
+}
+
+pub(super) struct BlockRow {
+    pub row: usize,
+    pub period: Option<usize>,
+    pub buys: bool,
+    pub firm: bool,
+    /// The quantity, the price and the slope.
+    pub numbers: [Option<f64>; BLOCK.len()],
+    /// Among the blocks of its side.
+    block: u32,
+}
+
+struct Setting {
+    column: &'static str,
+    row: usize,
+    period: Option<usize>,
+    value: f64,
+}
+
+impl BidRows {
+    pub fn new(id: &str, first: usize) -> Self {
+        let origins = Origins { first, blocks: Vec::with_capacity(1), ..Origins::default() };
+        Self { id: id.into(), origins, ..Self::default() }
+    }
+
+    pub fn place(&self) -> Place<'_> {
+        Place::new(at(self.origins.first, "bid")).of(&self.id)
+    }
+
+    pub fn add(&mut self, row: &Row, period: Option<usize>, reading: Reading, faults: &mut Faults) {
+        self.add_names(row, faults);
+        let (side, firm) =
+            (row.required("side", faults).map(str::to_lowercase), is_set(row, "firm", faults));
+        let unused: &[Column] = match side.as_deref() {
+            Some(side @ ("sell" | "buy")) => {
+                row.required("quantity", faults);
+                let numbers = BLOCK.map(|column| row.number(column, reading, faults));
+                let (row, buys) = (row.record.number, side == "buy");
+                self.origins.blocks.push(BlockRow { row, period, buys, firm, numbers, block: 0 });
+                &STORAGE
+            }
+            Some("storage") => {
+                self.origins.storage.get_or_insert(row.record.number);
+                self.add_settings(row, &STORAGE, period, reading, faults);
+                &BLOCK
+            }
+            other => {
+                let given = excerpt(other.unwrap_or_default());
+                let message = format!("must be `buy`, `sell` or `storage`, not {given:?}");
+                return faults.add(&row.place("side"), message);
+            }
+        };
+        let side = side.unwrap_or_default();
+        let unused = unused
+            .iter()
+            .map(|(name, _)| *name)
+            .chain((firm && side == "storage").then_some("firm"));
+        for column in unused.filter(|column| row.get(column).is_some()) {
+            faults.add(&row.place(column), format!("does not belong in a `{side}` row"));
+        }
+        self.add_settings(row, &RAMPS, period, reading, faults);
+    }
+
+    fn add_names(&mut self, row: &Row, faults: &mut Faults) {
+        let unlike = |column, faults: &mut Faults| {
+            let given = excerpt(row.get(column).unwrap_or_default());
+            faults.add(
+                &row.place(column),
+                format!("is {given:?}, unlike an earlier row of this bid"),
+            );
+        };
+        for (column, known) in [("owner", &mut self.owner), ("bus", &mut self.bus)] {
+            if row
+                .get(column)
+                .is_some_and(|given| known.get_or_insert_with(|| given.into()) != given)
+            {
+                unlike(column, faults);
+            }
+        }
+        let backstop = row.get("backstop").map(|_| is_set(row, "backstop", faults));
+        if backstop.is_some_and(|given| *self.backstop.get_or_insert(given) != given) {
+            unlike("backstop", faults);
+        }
+    }
+
+    fn add_settings(
+        &mut self,
+        row: &Row,
+        columns: &[Column],
+        period: Option<usize>,
+        reading: Reading,
+        faults: &mut Faults,
+    ) {
+        for &column in columns {
+            if let Some(value) = row.number(column, reading, faults) {
+                self.origins.settings.push(Setting {
+                    column: column.0,
+                    row: row.record.number,
+                    period,
+                    value,
+                });
+            }
+        }
+    }
+
+    /// Gives each row its block, and returns their number, with storage as three. A row without a
+    /// period is a block. The others fill the blocks of their kind in turn, period by period.
+    pub fn number_blocks(&mut self) -> usize {
+        let (mut counts, mut of_kind, mut filled) = ([0; 2], HashMap::new(), HashMap::new());
+        for row in &mut self.origins.blocks {
+            let count = &mut counts[usize::from(row.buys)];
+            row.block = *count;
+            if let Some(period) = row.period {
+                let kind = [row.buys, row.firm, row.numbers[1].is_some(), row.numbers[2].is_some()];
+                let turn =
+                    filled.entry((kind, period)).and_modify(|turn| *turn += 1).or_insert(0u32);
+                row.block = *of_kind.entry((kind, *turn)).or_insert(*count);
+            }
+            *count += u32::from(row.block == *count);
+        }
+        (counts[0] + counts[1]) as usize + 3 * usize::from(self.origins.storage.is_some())
+    }
+
+    pub fn finish(
+        self,
+        periods: usize,
+        doubts: &mut Doubts,
+        faults: &mut Faults,
+    ) -> (BidDocument, Origins) {
+        let Self { id, owner, bus, backstop, origins } = self;
+        let settings = origins.gather_settings(periods, faults);
+        let series = |column| settings.get(column)?.series(periods, 0.0);
+        let number = |column| Some(settings.get(column)?.first()?.0);
+        let storage = origins.storage.map(|_| StorageDocument {
+            energy: series("energy").unwrap_or_default(),
+            charge: series("charge").unwrap_or_default(),
+            discharge: series("discharge").unwrap_or_default(),
+            efficiency_in: number("efficiency_in"),
+            efficiency_out: number("efficiency_out"),
+            initial: number("initial"),
+            r#final: number("final"),
+            cycle_cost: series("cycle_cost"),
+        });
+        let bid = BidDocument {
+            id,
+            owner,
+            bus,
+            sell: origins.gather_blocks(false, periods),
+            buy: origins.gather_blocks(true, periods),
+            storage: storage.map(Box::new),
+            ramp_up: series("ramp_up"),
+            ramp_down: series("ramp_down"),
+            backstop: backstop.unwrap_or(false),
+            ..BidDocument::default()
+        };
+        doubts.examine(&bid, &origins.blocks, periods);
+        (bid, origins)
+    }
+}
+
+impl Origins {
+    /// In a period without a row a block has no quantity, and any of its prices will do.
+    fn gather_blocks(&self, buys: bool, periods: usize) -> Vec<BlockDocument> {
+        let mut blocks: Vec<(bool, [Dated; BLOCK.len()])> = Vec::new();
+        for row in self.blocks.iter().filter(|row| row.buys == buys) {
+            blocks.resize_with(blocks.len().max(row.block as usize + 1), || {
+                (row.firm, Default::default())
+            });
+            for (dated, value) in blocks[row.block as usize].1.iter_mut().zip(row.numbers) {
+                value.inspect(|&value| _ = dated.set(row.period, value, row.row));
+            }
+        }
+        let block = |(firm, [quantity, price, slope]): &(bool, [Dated; 3])| BlockDocument {
+            quantity: quantity.series(periods, 0.0).unwrap_or_default(),
+            price: price.first().and_then(|(any, _)| price.series(periods, any)),
+            price_slope: slope.series(periods, 0.0),
+            firm: *firm,
+        };
+        blocks.iter().map(block).collect()
+    }
+
+    fn gather_settings(
+        &self,
+        periods: usize,
+        faults: &mut Faults,
+    ) -> BTreeMap<&'static str, Dated> {
+        let mut settings = BTreeMap::<_, Dated>::new();
+        for &Setting { column, row, period, value } in &self.settings {
+            let period = period.filter(|_| !TIMELESS.contains(&column));
+            if let Err(earlier) = settings.entry(column).or_default().set(period, value, row) {
+                faults
+                    .add(&Place::new(at(row, column)), format!("is {value}, unlike row {earlier}"));
+            }
+        }
+        for (column, _) in STORAGE[..3].iter().filter(|(column, _)| !settings.contains_key(column))
+        {
+            self.storage.inspect(|&row| faults.add(&Place::new(at(row, column)), "is required"));
+        }
+        for (column, dated) in &settings {
+            if let Some(period) = dated.gap(periods) {
+                let place =
+                    Place::new(at(dated.first().map_or(self.first, |(_, row)| row), column));
+                let cure = "give it there, or in a row without a `period`";
+                faults.add(&place, format!("is missing for period {}: {cure}", period + 1));
+            }
+        }
+        self.check_level("initial", 0, "start of the first", faults);
+        self.check_level("final", periods - 1, "end of the last", faults);
+        settings
+    }
+
+    /// A level that is given only for other periods than its own would lose its date.
+    fn check_level(&self, column: &str, own: usize, when: &str, faults: &mut Faults) {
+        let mut given = self.settings.iter().filter(|it| it.column == column);
+        if given.clone().all(|it| it.period.is_some_and(|period| period != own))
+            && let Some(Setting { row, period: Some(period), .. }) = given.next()
+        {
+            let message = format!(
+                "is the energy at the {when} period, but this row is for period {}: leave its `period` empty",
+                period + 1
+            );
+            faults.add(&Place::new(at(*row, column)), message);
+        }
+    }
+
+    /// The cell that a path within the bid, such as `sell[0].price[3]`, came from.
+    pub fn locate(&self, path: &str) -> String {
+        if path.is_empty() {
+            return format!("row {}", self.first);
+        }
+        let sides = [("sell", false), ("buy", true)];
+        if let Some((_, buys)) = sides.into_iter().find(|(side, _)| *side == path) {
+            let firm = self.blocks.iter().find(|row| row.buys == buys && row.firm);
+            return at(firm.map_or(self.first, |row| row.row), "side");
+        }
+        let in_block = sides.into_iter().find_map(|(side, buys)| {
+            item_of(path, side).map(|(block, rest)| (buys, block as u32, rest))
+        });
+        let rest = in_block.map_or(path.trim_start_matches("storage."), |(.., rest)| rest);
+        let column = rest.split('[').next().unwrap_or(rest);
+        let period = item_of(rest, column).map(|(period, _)| period);
+        let rows: Vec<(Option<usize>, usize)> = match in_block {
+            Some((buys, block, _)) => self
+                .blocks
+                .iter()
+                .filter(|it| (it.buys, it.block) == (buys, block))
+                .map(|it| (it.period, it.row))
+                .collect(),
+            None => self
+                .settings
+                .iter()
+                .filter(|it| it.column == column)
+                .map(|it| (it.period, it.row))
+                .collect(),
+        };
+        let own = rows.iter().find(|(of, _)| *of == period).or(rows.iter().min());
+        at(own.map_or(self.first, |&(_, row)| row), if column == "id" { "bid" } else { column })
+    }
+}
+
+fn at(row: usize, column: &str) -> String {
+    format!("row {row}, {column}")
+}
+
+fn is_set(row: &Row, column: &str, faults: &mut Faults) -> bool {
+    const YES: [&str; 12] =
+        ["true", "yes", "y", "t", "x", "1", "1.0", "1,0", "wahr", "ja", "vrai", "oui"];
+    const NO: [&str; 11] =
+        ["false", "no", "n", "f", "0", "0.0", "0,0", "falsch", "nein", "faux", "non"];
+    let Some(cell) = row.get(column) else { return false };
+    let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
+    if !is_among(&YES) && !is_among(&NO) {
+        faults.add(
+            &row.place(column),
+            format!("must be true, false or empty, not {:?}", excerpt(cell)),
+        );
+    }
+    is_among(&YES)
+}

@@ -1,0 +1,86 @@
+//! What each caller may see of a result.
+
+use super::access::Caller;
+use super::{App, Result};
+use crate::clearing::Clearing;
+use crate::market::{Disclosure, HIDDEN, Warning};
+use crate::settlement::Settlement;
+use crate::store::{Failure, Job, JobResult};
+
+impl Caller {
+    fn owner(&self) -> Option<&str> {
+        if let Self::Aggregator(owner) = self { Some(owner) } else { None }
+    }
+
+    fn may_see(&self, owner: &str) -> bool {
+        matches!(self, Self::Operator) || self.owner() == Some(owner)
+    }
+
+    /// How much of a market's results this caller is shown.
+    pub async fn disclosure(&self, app: &App, market: &str) -> Result<Disclosure> {
+        Ok(match self {
+            Self::Operator => Disclosure::Flows,
+            _ => app.store.market(market).await?.terms.disclosure.unwrap_or_default(),
+        })
+    }
+
+    pub fn warnings(&self, warnings: Vec<Warning>) -> Vec<Warning> {
+        match self {
+            Self::Operator => warnings,
+            _ => warnings.into_iter().filter_map(|warning| warning.seen_by(self.owner())).collect(),
+        }
+    }
+
+    /// For an operator alone. With an input's hash, a rival could test its guesses at the bids.
+    fn secret<T>(&self, value: Option<T>) -> Option<T> {
+        value.filter(|_| matches!(self, Self::Operator))
+    }
+
+    pub fn failure(&self, failure: Failure) -> Failure {
+        Failure { detail: self.secret(failure.detail), ..failure }
+    }
+
+    pub fn clearing(&self, mut clearing: Clearing, disclosure: Disclosure) -> Clearing {
+        clearing.bids.retain(|bid| self.may_see(&bid.owner));
+        clearing.warnings = self.warnings(clearing.warnings);
+        clearing.input_hash = self.secret(clearing.input_hash);
+        if disclosure == Disclosure::Prices {
+            (clearing.lines, clearing.links) = (Vec::new(), Vec::new());
+            (clearing.objective, clearing.welfare, clearing.congestion_rent) =
+                (HIDDEN, HIDDEN, HIDDEN);
+        }
+        clearing
+    }
+
+    fn settlement(&self, result: &mut Settlement, disclosure: Disclosure) {
+        result.payments.retain(|payment| self.may_see(&payment.owner));
+        result.stability.iter_mut().for_each(|it| it.owners.retain(|owner| self.may_see(owner)));
+        result.warnings = self.warnings(std::mem::take(&mut result.warnings));
+        result.input_hash = self.secret(result.input_hash.take());
+        if disclosure == Disclosure::Prices {
+            (result.welfare, result.operator_surplus) = (HIDDEN, HIDDEN);
+            (result.cooperation_gain, result.stability) = (None, None);
+        }
+    }
+
+    pub async fn job(&self, app: &App, mut job: Job) -> Result<Job> {
+        if let Some(progress) = &mut job.progress {
+            progress.payments.retain(|payment| self.may_see(&payment.owner));
+        }
+        match (&mut job.result, &job.market_id) {
+            (Some(JobResult::Settlement(result)), Some(market)) => {
+                self.settlement(result, self.disclosure(app, market).await?)
+            }
+            (Some(JobResult::Program(result)), _) => {
+                result.retain(|owner| self.may_see(owner));
+                let ledger = result.ledger_mut();
+                ledger.warnings = self.warnings(std::mem::take(&mut ledger.warnings));
+                ledger.input_hash = self.secret(ledger.input_hash.take());
+            }
+            _ => {}
+        }
+        job.error = job.error.map(|failure| self.failure(failure));
+        job.webhook = self.secret(job.webhook);
+        Ok(job)
+    }
+}

@@ -1,0 +1,60 @@
+//! Whether the server can work: its database must answer, and take writes.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::response::Response;
+use tokio::time::{Instant, timeout};
+
+use super::{App, Problem, Result};
+use crate::store::{Store, Unwritable};
+
+/// A database that takes longer counts as down.
+pub(super) const ANSWER_WITHIN: Duration = Duration::from_secs(2);
+/// Anyone may ask, so a write that worked stands for this long.
+const BETWEEN_WRITES: Duration = Duration::from_secs(1);
+/// A full disk may still take a small write. So a request that it refused counts for this long.
+const DISK_TROUBLE_LASTS: Duration = Duration::from_secs(10);
+
+#[derive(Default)]
+pub(super) struct Readiness(Mutex<Lately>);
+
+#[derive(Default)]
+struct Lately {
+    wrote: Option<Instant>,
+    disk_trouble: Option<Instant>,
+}
+
+impl Readiness {
+    fn lately(&self) -> std::sync::MutexGuard<'_, Lately> {
+        self.0.lock().expect("never held across a panic")
+    }
+
+    pub async fn check(&self, store: &Store) -> Result<()> {
+        let is_within =
+            |time: Option<Instant>, span| time.is_some_and(|time| time.elapsed() < span);
+        if !matches!(timeout(ANSWER_WITHIN, store.ping()).await, Ok(Ok(()))) {
+            return Err(Problem::unavailable("the database does not answer"));
+        }
+        if is_within(self.lately().disk_trouble, DISK_TROUBLE_LASTS) {
+            return Err(Problem::unavailable(&Unwritable::Disk.to_string()));
+        }
+        if !is_within(self.lately().wrote, BETWEEN_WRITES) {
+            // A write that only waits for another's lock is no sign of trouble.
+            timeout(ANSWER_WITHIN / 2, store.try_a_write()).await.unwrap_or(Ok(()))?;
+            self.lately().wrote = Some(Instant::now());
+        }
+        Ok(())
+    }
+}
+
+pub(super) async fn note_refusals(State(app): State<App>, response: Response) -> Response {
+    if let Some(&cause) = response.extensions().get::<Unwritable>() {
+        let mut lately = app.readiness.lately();
+        lately.wrote = None;
+        lately.disk_trouble =
+            (cause == Unwritable::Disk).then(Instant::now).or(lately.disk_trouble);
+    }
+    response
+}

@@ -1,0 +1,63 @@
+//! Input that is valid, but is likely not what its author meant.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::document::BidDocument;
+use super::{Network, Partition, Warning};
+use crate::error::first_few;
+
+/// Owners whose names differ only in case. `locate` says where a bid was written, if it knows.
+pub(crate) fn owners_alike(
+    bids: &[BidDocument],
+    locate: impl Fn(usize) -> Option<String>,
+) -> Vec<Warning> {
+    let has_capitals = |bid: &&BidDocument| bid.owner().chars().any(char::is_uppercase);
+    let folded = bids.iter().filter(has_capitals).map(|bid| bid.owner().to_lowercase());
+    // By folded name, each spelling with its first bid.
+    let mut groups: HashMap<String, BTreeMap<&str, usize>> =
+        folded.map(|name| (name, BTreeMap::new())).collect();
+    if groups.is_empty() {
+        return Vec::new();
+    }
+    for (index, bid) in bids.iter().enumerate() {
+        if let Some(spellings) = groups.get_mut(&bid.owner().to_lowercase()) {
+            spellings.entry(bid.owner()).or_insert(index);
+        }
+    }
+    let mut alike: Vec<_> = groups.into_values().filter(|spellings| spellings.len() > 1).collect();
+    alike.sort_unstable();
+    let warning = |spellings: BTreeMap<&str, usize>| {
+        let described = spellings.iter().map(|(owner, &index)| {
+            let at = locate(index).map_or(String::new(), |place| format!(", {place}"));
+            format!("{owner} (bid {}{at})", bids[index].id)
+        });
+        let summary = "owners whose names differ only in case are settled apart";
+        Warning {
+            message: format!("{summary}: {}", first_few(described)),
+            ..Warning::naming(
+                "owners_alike",
+                summary,
+                spellings.keys().map(|&it| it.into()).collect(),
+            )
+        }
+    };
+    alike.into_iter().take(Warning::MOST_OF_A_KIND).map(warning).collect()
+}
+
+/// Reference buses that share an island.
+pub(super) fn spare_references(network: &Network) -> Option<Warning> {
+    let references = || (0..network.buses.len()).filter(|&bus| network.buses[bus].reference);
+    references().nth(1)?;
+    let mut joined = Partition::new(network.buses.len());
+    network.lines.iter().for_each(|line| _ = joined.join(line.from, line.to));
+    let ((island, _), mut first) = (joined.numbered(), HashMap::new());
+    let spare = references().filter(|&bus| *first.entry(island[bus]).or_insert(bus) != bus);
+    let spare: Vec<String> = spare.map(|bus| network.buses[bus].id.clone()).collect();
+    (!spare.is_empty()).then(|| {
+        let message = format!(
+            "an island has one reference bus, so the angles of these further ones are free, where MATPOWER would fix them: {}",
+            first_few(spare.into_iter())
+        );
+        Warning::new("several_references", message)
+    })
+}

@@ -1,0 +1,111 @@
+//! The rules that a market can be settled by, and the bids that each could not settle.
+
+use std::fmt;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Bid, Faults, Place, Side, Terms, Warning};
+use crate::error::first_few;
+
+/// Who keeps how much of the welfare. W(S) is the best welfare when only the owners in S may act.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
+)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Rule {
+    /// Each owner is paid the nodal price.
+    #[default]
+    Lmp,
+    /// Each owner keeps what it adds to the welfare of all the others.
+    Vcg,
+    /// The Shapley value of W.
+    Shapley,
+    /// The generalised Neyman-Kohlberg bargaining value.
+    Gnk,
+    /// Its cheaper variant, in which a coalition cares for its own utility alone.
+    Mgnk,
+    /// The surpluses that leave any group least to gain by leaving: for few owners, the nucleolus.
+    LeastCore,
+}
+
+impl Rule {
+    pub(crate) fn balances_the_budget(self) -> bool {
+        matches!(self, Self::Shapley | Self::Gnk | Self::Mgnk | Self::LeastCore)
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
+}
+
+impl Side {
+    /// The term that prices this side's firm blocks, and what it says.
+    pub fn firm_price(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Buy => ("price_cap", "what firm demand is worth"),
+            Self::Sell => ("price_floor", "what firm supply costs"),
+        }
+    }
+}
+
+impl Terms {
+    /// The sides on which a bid is a hard constraint, so that no coalition has a value.
+    pub fn unpriced_sides(&self, bid: &Bid) -> impl Iterator<Item = Side> {
+        bid.firm_sides().filter(|side| match side {
+            Side::Buy => self.price_cap.is_none(),
+            Side::Sell => self.price_floor.is_none(),
+        })
+    }
+
+    /// Refuses a bid that the market's own rule could not settle.
+    pub(super) fn check_settleable(&self, bid: &Bid, place: &Place, faults: &mut Faults) {
+        let Some(rule) = self.rule.filter(|&rule| rule != Rule::Lmp) else { return };
+        if rule == Rule::Gnk && bid.couples_periods() {
+            let field = if bid.storage.is_some() { "storage" } else { "ramp_up" };
+            let message = "ties periods together, which the market's rule `gnk` cannot settle";
+            faults.add(&place.field(field), message);
+        }
+        if let Some(side) = self.unpriced_sides(bid).next() {
+            let (term, what) = side.firm_price();
+            let has_block =
+                bid.blocks_with_a_quantity().any(|block| block.firm && block.side == side);
+            let field = match side {
+                Side::Sell => place.field("sell"),
+                Side::Buy if has_block => place.field("buy"),
+                Side::Buy => place.field("storage").field("final"),
+            };
+            let message = format!(
+                "is firm, and the market has no `{term}`: its rule `{rule}` must know {what}"
+            );
+            faults.add(&field, message);
+        }
+    }
+
+    /// For a market without a rule: which of these bids leave `lmp` as the only one.
+    pub fn warn_of_unsettleable(&self, bids: impl Iterator<Item = Bid>) -> Vec<Warning> {
+        let mut ids = [Vec::new(), Vec::new()];
+        for bid in bids {
+            for side in [Side::Sell, Side::Buy] {
+                if self.rule.is_none() && self.unpriced_sides(&bid).any(|it| it == side) {
+                    ids[side as usize].push(bid.id.clone());
+                }
+            }
+        }
+        let warning = |(ids, side): (Vec<String>, Side)| {
+            let (term, _) = side.firm_price();
+            let message = format!(
+                "the market has no `{term}`, so while these firm bids stand no rule but `lmp` can settle it: {}",
+                first_few(ids.into_iter())
+            );
+            Warning::new("only_lmp", message)
+        };
+        let sides = ids.into_iter().zip([Side::Sell, Side::Buy]);
+        sides.filter(|(ids, _)| !ids.is_empty()).map(warning).collect()
+    }
+}

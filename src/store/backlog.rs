@@ -1,0 +1,130 @@
+//! Writing changes to bids into their tables, a chunk at a time.
+//!
+//! SQLite has one writer, and a million rows would keep every other market waiting. So there a large
+//! edit commits only its chunks, each as one row. They are then written out in short transactions,
+//! by its own request or, after a crash, by whoever next reads or changes that market's bids.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use super::book::Change;
+use super::connection::{Connection, over_rows, sql};
+use super::envelope::json;
+use super::history::Action;
+use super::{Pool, Result, Store, now};
+
+/// Postgres limits the size of one JSON value.
+pub(super) const ROWS_A_STATEMENT: usize = 5000;
+
+/// Lists of rows, as JSON.
+#[derive(sqlx::FromRow)]
+pub(super) struct Chunk {
+    first: i64,
+    made_at: String,
+    changes: String,
+    standing: String,
+    withdrawn: String,
+}
+
+pub(super) fn chunks(changes: &[Change]) -> Vec<Chunk> {
+    let made_at = now();
+    let chunk = |changes: &[Change]| {
+        let last: BTreeMap<&str, &Change> =
+            changes.iter().map(|change| (change.bid, change)).collect();
+        let (withdrawn, standing): (Vec<&Change>, Vec<_>) =
+            last.into_values().partition(|it| it.action == Action::Withdrawn);
+        Chunk {
+            first: changes[0].number,
+            made_at: made_at.clone(),
+            changes: json(&Vec::from_iter(
+                changes
+                    .iter()
+                    .map(|it| (it.number, it.key, it.action, it.bid, it.owner, it.document)),
+            )),
+            standing: json(&Vec::from_iter(
+                standing.iter().map(|it| (it.bid, it.owner, it.number, it.blocks)),
+            )),
+            withdrawn: json(&Vec::from_iter(withdrawn.iter().map(|it| [it.bid]))),
+        }
+    };
+    changes.chunks(ROWS_A_STATEMENT).map(chunk).collect()
+}
+
+pub(super) async fn write(
+    transaction: &mut Connection,
+    market: &str,
+    chunks: Vec<Chunk>,
+) -> Result<()> {
+    let is_deferred = transaction.is_sqlite() && chunks.len() > 1;
+    for chunk in chunks {
+        if is_deferred {
+            let Chunk { first, made_at, changes, standing, withdrawn } = &chunk;
+            let statement = sql("INSERT INTO bid_backlog VALUES ($1, $2, $3, $4, $5, $6)")
+                .bind(market)
+                .bind(*first);
+            statement
+                .bind(made_at)
+                .bind(changes)
+                .bind(standing)
+                .bind(withdrawn)
+                .run(transaction)
+                .await?;
+        } else {
+            write_out(transaction, market, &chunk).await?;
+        }
+    }
+    Ok(())
+}
+
+/// False if the market has no backlog.
+pub(super) async fn write_next(transaction: &mut Connection, market: &str) -> Result<bool> {
+    if !transaction.is_sqlite() {
+        return Ok(false);
+    }
+    let next = sql("DELETE FROM bid_backlog WHERE market_id = $1
+         AND first = (SELECT MIN(first) FROM bid_backlog WHERE market_id = $1) RETURNING *");
+    let Some(chunk) = next.bind(market).row(transaction).await? else { return Ok(false) };
+    write_out(transaction, market, &chunk).await.map(|()| true)
+}
+
+async fn write_out(transaction: &mut Connection, market: &str, chunk: &Chunk) -> Result<()> {
+    let record = over_rows!(
+        "INSERT INTO bid_changes (market_id, made_at, number, key_id, action, bid_id, owner, document)
+         SELECT $1, $3, CAST(value ->> 0 AS BIGINT), value ->> 1, value ->> 2, value ->> 3,
+                value ->> 4, value ->> 5 FROM",
+        ""
+    );
+    record.bind(market).bind(&chunk.changes).bind(&chunk.made_at).run(transaction).await?;
+    let withdraw =
+        over_rows!("DELETE FROM bids WHERE market_id = $1 AND id IN (SELECT value ->> 0 FROM", ")");
+    let place = over_rows!(
+        "INSERT INTO bids (market_id, id, owner, change, blocks)
+         SELECT $1, value ->> 0, value ->> 1, CAST(value ->> 2 AS BIGINT), CAST(value ->> 3 AS BIGINT) FROM",
+        "WHERE TRUE ON CONFLICT (market_id, id)
+         DO UPDATE SET owner = excluded.owner, change = excluded.change, blocks = excluded.blocks"
+    );
+    for (statement, rows) in [(withdraw, &chunk.withdrawn), (place, &chunk.standing)] {
+        if rows != "[]" {
+            statement.bind(market).bind(rows).run(transaction).await?;
+        }
+    }
+    Ok(())
+}
+
+impl Store {
+    /// Returns once all changes to the market's bids that are committed are in their tables.
+    pub async fn catch_up(&self, market: &str) -> Result<()> {
+        let Pool::Sqlite(_) = self.pool else { return Ok(()) };
+        let is_behind =
+            || sql("SELECT first FROM bid_backlog WHERE market_id = $1 LIMIT 1").bind(market);
+        while is_behind().row::<(i64,)>(&mut self.connect().await?).await?.is_some() {
+            let (_alone, started) = (self.catching_up.lock().await, Instant::now());
+            let mut transaction = self.begin().await?;
+            write_next(&mut transaction, market).await?;
+            transaction.commit().await?;
+            // Writers that wait only try the lock now and then, so it must be free for a while.
+            tokio::time::sleep(started.elapsed() / 2).await;
+        }
+        Ok(())
+    }
+}
