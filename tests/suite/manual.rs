@@ -57,8 +57,11 @@ fn its_documents_and_sheets_clear() {
     let terms = [
         json!({"network": document["network"]}),
         json!({"periods": 3, "start": "2027-01-15T17:00:00+11:00", "price_cap": 1}),
+        json!({"network": document["network"], "units": {"power": "kW"}, "periods": 3,
+               "start": "2027-01-15T17:00:00+11:00", "price_cap": 1, "price_floor": 0}),
     ];
-    for (sheet, terms) in of("docs/market-format.md", "csv").into_iter().zip(terms) {
+    assert_eq!(of("docs/spreadsheets.md", "csv").len(), terms.len());
+    for (sheet, terms) in of("docs/spreadsheets.md", "csv").into_iter().zip(terms) {
         std::fs::write(folder.path().join("bids.csv"), sheet).unwrap();
         std::fs::write(folder.path().join("terms.json"), terms.to_string()).unwrap();
         let mut command = binary();
