@@ -15,6 +15,7 @@
 //! # Ok::<(), gridclear::Error>(())
 //! ```
 
+mod billing;
 mod clearing;
 mod cli;
 mod error;

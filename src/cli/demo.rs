@@ -1,4 +1,4 @@
-//! `demo`: the main job, over real HTTP, on a throwaway database.
+//! `demo`: a market and a month's bill, over real HTTP, on a throwaway database.
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
@@ -14,6 +14,8 @@ use crate::settlement::Rule;
 use crate::store::Store;
 
 const MARKET: &str = include_str!("../../examples/five-bus.json");
+const COMMUNITY: &str = include_str!("../../examples/community/community.json");
+const READINGS: &str = include_str!("../../examples/community/readings.csv");
 
 struct Client {
     http: reqwest::Client,
@@ -38,7 +40,8 @@ pub(super) async fn run() -> Result<()> {
     let (settings, shutdown) = (Settings::default(), CancellationToken::new());
     let tour = async {
         let _stop_serving = shutdown.clone().drop_guard();
-        client.tour().await
+        client.settle_a_market().await?;
+        client.bill_a_month().await
     };
     let worker = service::worker(store, &settings, shutdown.clone())?;
     let server = service::server(&worker, &settings)?;
@@ -52,16 +55,19 @@ impl Client {
             .http
             .request(method.clone(), format!("{}{path}", self.base))
             .bearer_auth(&self.key);
-        let response = if body.is_null() { request } else { request.json(body) }.send().await?;
+        let request = match body {
+            Value::Null => request,
+            Value::String(file) => request.body(file.clone()),
+            _ => request.json(body),
+        };
+        let response = request.send().await?;
         let status = response.status();
         let answer: Value = response.json().await?;
         ensure!(status.is_success(), "{method} {path}: {answer}");
         if !purpose.is_empty() {
-            let route: Vec<&str> = path
-                .split('/')
-                .map(|part| if part.contains('-') { "{id}" } else { part })
-                .collect();
-            print(&format!("{method} {:<30} {}  {purpose}", route.join("/"), status.as_u16()))?;
+            let route: Vec<&str> =
+                path.split('/').map(|part| if part.len() > 30 { "{id}" } else { part }).collect();
+            print(&format!("{method} {:<48} {}  {purpose}", route.join("/"), status.as_u16()))?;
         }
         Ok(answer)
     }
@@ -70,7 +76,31 @@ impl Client {
         self.call(Method::POST, path, body, purpose).await
     }
 
-    async fn tour(&self) -> Result<()> {
+    async fn result(&self, job: &Value) -> Result<Value> {
+        let mut job = self
+            .call(Method::GET, &format!("/v1/jobs/{}?wait=60", id(job)?), &Value::Null, "")
+            .await?;
+        ensure!(job["status"] == "succeeded", "the job did not succeed: {job}");
+        Ok(job["result"].take())
+    }
+
+    async fn bill_a_month(&self) -> Result<()> {
+        print("")?;
+        let community =
+            self.post("/v1/communities", &COMMUNITY.into(), "six members and a tariff").await?;
+        let path = format!("/v1/communities/{}", id(&community)?);
+        self.post(&format!("{path}/readings"), &READINGS.into(), "a month of readings").await?;
+        let job = self
+            .post(&format!("{path}/statements"), &json!({"month": "2027-01"}), "draft January")
+            .await?;
+        self.result(&job).await?;
+        let statement = self
+            .post(&format!("{path}/statements/2027-01/finalise"), &Value::Null, "make it final")
+            .await?;
+        print(&format!("\n{}", tables::bills(&[serde_json::from_value(statement)?])))
+    }
+
+    async fn settle_a_market(&self) -> Result<()> {
         let document: Value = serde_json::from_str(MARKET)?;
         let network = self
             .post("/v1/networks", &document["network"], "store five buses and four lines")
@@ -94,11 +124,7 @@ impl Client {
                     &format!("settle by {rule}"),
                 )
                 .await?;
-            let job = self
-                .call(Method::GET, &format!("/v1/jobs/{}?wait=60", id(&job)?), &Value::Null, "")
-                .await?;
-            ensure!(job["status"] == "succeeded", "the job did not succeed: {job}");
-            settlements.push(serde_json::from_value(job["result"].clone())?);
+            settlements.push(serde_json::from_value(self.result(&job).await?)?);
         }
         print(&format!(
             "\n{}\n\n{}",

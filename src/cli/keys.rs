@@ -43,9 +43,9 @@ impl Keys {
                 print_json(&key)?;
             }
             Action::List => {
-                print_json(&store.keys(&Window { after: None, limit: i64::MAX }).await?)?
+                print_json(&store.keys(None, &Window { after: None, limit: i64::MAX }).await?)?
             }
-            Action::Revoke { id } => store.revoke_key(&id).await?,
+            Action::Revoke { id } => store.revoke_key(&id, None).await?,
         }
         store.close().await;
         Ok(())

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod bill;
 mod demo;
 mod files;
 mod keys;
@@ -28,7 +29,7 @@ macro_rules! examples {
 #[command(
     name = "gridclear",
     version,
-    after_help = examples!("demo", "clear case118.m", "settle market.json --rule all", "serve")
+    after_help = examples!("demo", "bill readings.csv --buy 0.30 --sell 0.05", "clear case118.m", "settle market.json --rule all", "serve")
 )]
 struct Cli {
     #[command(subcommand)]
@@ -49,9 +50,12 @@ enum Command {
     /// Make, list and revoke keys, straight in the database.
     #[command(after_help = examples!("keys create --role aggregator --owner acme", "keys list"))]
     Keys(keys::Keys),
-    /// Take a five-bus market through the service, and compare the rules.
+    /// Take a five-bus market through the service, and bill a small community.
     #[command(after_help = examples!("demo"))]
     Demo,
+    /// Share a community's bill, from its meter readings.
+    #[command(after_help = examples!("bill readings.csv --buy 0.30 --sell 0.05", "bill community.json readings.csv --month 2027-01 --rule all", "bill community.json *.zip --month 2027-01 --out statements"))]
+    Bill(Box<bill::Bill>),
     /// Find a market's dispatch and prices.
     #[command(after_help = examples!("clear market.json", "clear bids.xlsx", "clear case118.m --bids bids.csv --json"))]
     Clear(files::Clear),
@@ -109,6 +113,7 @@ impl Command {
             Self::Migrate(source) => block_on(service::migrate(source)),
             Self::Keys(keys) => block_on(keys.run()),
             Self::Demo => block_on(demo::run()),
+            Self::Bill(bill) => bill.run(),
             Self::Clear(clear) => clear.run(),
             Self::Settle(settle) => settle.run(),
             Self::Program(program) => program.run(),

@@ -5,6 +5,7 @@ pub(crate) mod capacity;
 mod fuzz_tests;
 pub(crate) mod json;
 mod matpower;
+pub(crate) mod meters;
 mod options;
 pub(crate) mod sheets;
 pub(crate) mod size;
@@ -61,7 +62,9 @@ impl Draft {
         if is_sheet(bytes) {
             match BidSheet::open(bytes, options)? {
                 Some(sheet) => return Self::from_sheet(&sheet, options),
-                None if is_workbook(bytes) => return Err(sheets::no_header()),
+                None if is_workbook(bytes) || (is_delimited(bytes) && !is_case(bytes)) => {
+                    return Err(sheets::no_header());
+                }
                 None => {}
             }
         }
@@ -209,6 +212,13 @@ pub(crate) fn is_case(bytes: &[u8]) -> bool {
 fn is_sheet(bytes: &[u8]) -> bool {
     let is_script = |text: &str| text.trim_start().starts_with("function") || text.contains("mpc.");
     is_workbook(bytes) || !(is_json(bytes) || is_script(&text::decode_lossy(bytes)))
+}
+
+fn is_delimited(bytes: &[u8]) -> bool {
+    text::decode_lossy(bytes)
+        .lines()
+        .next()
+        .is_some_and(|line| line.contains([',', ';', '\t', '|']))
 }
 
 pub(crate) fn is_json(bytes: &[u8]) -> bool {

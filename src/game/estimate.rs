@@ -1,5 +1,8 @@
 //! What exact and sampled methods both return.
 
+use std::collections::HashMap;
+use std::hash::Hash;
+
 use super::{Game, Sampling};
 
 /// The Shapley value of a game, with its errors.
@@ -62,7 +65,12 @@ impl Estimate {
 }
 
 /// Moves the values toward summing to `total`, in proportion to `weight` and within their ranges.
-fn share_gap(values: &mut [f64], total: f64, ranges: &[(f64, f64)], weight: impl Fn(usize) -> f64) {
+pub(super) fn share_gap(
+    values: &mut [f64],
+    total: f64,
+    ranges: &[(f64, f64)],
+    weight: impl Fn(usize) -> f64,
+) {
     for _ in 0..values.len() {
         let gap = total - values.iter().sum::<f64>();
         let has_room = |&player: &usize| {
@@ -96,6 +104,12 @@ impl Sampling {
             None => norm(|share| share.std_error) <= self.tolerance * norm(|share| share.value),
         }
     }
+}
+
+/// For each player, the first that has the same key.
+pub(crate) fn twins<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<usize> {
+    let mut first = HashMap::new();
+    keys.enumerate().map(|(player, key)| *first.entry(key).or_insert(player)).collect()
 }
 
 /// Groups of two or more interchangeable players. They are given equal values.

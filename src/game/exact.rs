@@ -19,6 +19,16 @@ pub(crate) fn exact_evaluations(players: usize) -> u64 {
     2u64.saturating_pow(players as u32).saturating_sub(2)
 }
 
+/// w(s) for each size from 0 to n.
+pub(super) fn size_weights(n: usize) -> Vec<f64> {
+    let mut weights = vec![1.0 / n as f64; n + 1];
+    for size in 1..n {
+        weights[size] = weights[size - 1] * size as f64 / (n - size) as f64;
+    }
+    weights[n] = 0.0;
+    weights
+}
+
 /// `report` is told the evaluations so far.
 pub(crate) fn exact(
     game: &dyn Game,
@@ -28,11 +38,7 @@ pub(crate) fn exact(
 ) -> Result<Estimate> {
     let n = game.players();
     let varied = n.saturating_sub(4).clamp(n.min(2), TASK_PLAYERS);
-    let mut weights = vec![1.0 / n as f64; n + 1];
-    for size in 1..n {
-        weights[size] = weights[size - 1] * size as f64 / (n - size) as f64;
-    }
-    weights[n] = 0.0;
+    let weights = size_weights(n);
     let (walks, tasks) = (Pool::new(), 1u64 << (n - varied));
     let kept = crew.recall().and_then(|checkpoint| checkpoint.resume(stop));
     let (done, mut values): (u64, Vec<f64>) = kept.unwrap_or((0, vec![0.0; n]));

@@ -7,6 +7,7 @@ use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode};
 
+use super::input::Id;
 use super::{App, Problem, Result};
 use crate::store::{Author, Key, Role, StoreError, hash_of_key};
 
@@ -14,9 +15,17 @@ const RECENT: Duration = Duration::from_secs(1);
 
 /// Anyone with a key.
 #[derive(Debug, Clone)]
+pub(super) struct Keyholder(pub Key);
+
+/// The operator of the community whose id is in the path, and that id.
+pub(super) struct CommunityOperator(pub String);
+
+/// A caller whose key is tied to no community, as are those below.
+#[derive(Debug, Clone)]
 pub(super) enum Caller {
     Operator,
-    Aggregator(String),
+    /// An aggregator or a member.
+    Owner(String),
     Viewer,
 }
 
@@ -56,10 +65,9 @@ async fn recent_key_of(headers: &HeaderMap, app: &App) -> Result<(Key, String)> 
     Ok((key, hash))
 }
 
-/// Counts the request against its key's rate.
-fn admit((key, key_hash): (Key, String), app: &App) -> Result<(Role, Author)> {
+fn count_against_rate(key: &Key, app: &App) -> Result<()> {
     if app.rates.admit(&key.id, Instant::now()) {
-        return Ok((key.role, Author { key_hash, owner: key.owner }));
+        return Ok(());
     }
     let most = app.limits.max_key_rate;
     Err(Problem::busy(format!(
@@ -67,10 +75,45 @@ fn admit((key, key_hash): (Key, String), app: &App) -> Result<(Role, Author)> {
     )))
 }
 
+fn refuse_if_tied(key: &Key) -> Result<()> {
+    match key.community_id {
+        Some(_) => {
+            Err(Problem::forbidden("this key is tied to a community, and reaches nothing else"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn admit((key, key_hash): (Key, String), app: &App) -> Result<(Role, Author)> {
+    count_against_rate(&key, app)?;
+    refuse_if_tied(&key)?;
+    Ok((key.role, Author { key_hash, owner: key.owner }))
+}
+
 fn bidder((role, author): (Role, Author)) -> Result<Author> {
     match (role, &author.owner) {
-        (Role::Operator, _) | (Role::Aggregator, Some(_)) => Ok(author),
-        _ => Err(Problem::forbidden("this needs an operator's or an aggregator's key")),
+        (Role::Operator, _) | (Role::Aggregator | Role::Member, Some(_)) => Ok(author),
+        _ => Err(Problem::forbidden("this needs an operator's, an aggregator's or a member's key")),
+    }
+}
+
+impl Keyholder {
+    pub fn caller(&self) -> Result<Caller> {
+        refuse_if_tied(&self.0)?;
+        Ok(match (self.0.role, &self.0.owner) {
+            (Role::Operator, _) => Caller::Operator,
+            (_, Some(owner)) => Caller::Owner(owner.clone()),
+            (_, None) => Caller::Viewer,
+        })
+    }
+}
+
+impl FromRequestParts<App> for Keyholder {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let (key, _) = key_of(&parts.headers, app).await?;
+        count_against_rate(&key, app).map(|()| Self(key))
     }
 }
 
@@ -78,12 +121,28 @@ impl FromRequestParts<App> for Caller {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        let (role, author) = admit(key_of(&parts.headers, app).await?, app)?;
-        Ok(match (role, author.owner) {
-            (Role::Operator, _) => Self::Operator,
-            (Role::Aggregator, Some(owner)) => Self::Aggregator(owner),
-            _ => Self::Viewer,
-        })
+        Keyholder::from_request_parts(parts, app).await?.caller()
+    }
+}
+
+impl FromRequestParts<App> for CommunityOperator {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let key = Keyholder::from_request_parts(parts, app).await?;
+        let Id(id) = Id::from_request_parts(parts, app).await?;
+        key.operate_in(&id).map(|()| Self(id))
+    }
+}
+
+/// An operator, with the community that its key is tied to, if any.
+pub(super) struct AnyOperator(pub Option<String>);
+
+impl FromRequestParts<App> for AnyOperator {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        Ok(Self(Keyholder::from_request_parts(parts, app).await?.operate()?.map(Into::into)))
     }
 }
 

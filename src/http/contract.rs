@@ -54,6 +54,15 @@ const READ: &[&str] = &[
     "CostCurve",
     "FlexibleLoads",
     "FlexibleLoad",
+    "CommunityDocument",
+    "Member",
+    "GridConnection",
+    "Tariff",
+    "Charges",
+    "PriceWindow",
+    "SpotPrice",
+    "BillRequest",
+    "StatementOrder",
 ];
 
 pub(crate) fn document() -> Value {

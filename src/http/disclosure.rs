@@ -9,7 +9,7 @@ use crate::store::{Failure, Job, JobResult};
 
 impl Caller {
     fn owner(&self) -> Option<&str> {
-        if let Self::Aggregator(owner) = self { Some(owner) } else { None }
+        if let Self::Owner(owner) = self { Some(owner) } else { None }
     }
 
     fn may_see(&self, owner: &str) -> bool {

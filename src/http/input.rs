@@ -10,8 +10,11 @@ use crate::market::{Faults, Place, excerpt};
 /// The one id in a path.
 pub(super) struct Id(pub String);
 
-/// A market's id, and then a bid's.
-pub(super) struct BidPath(pub String, pub String);
+/// A market's id and a bid's, or a community's id and a month.
+pub(super) struct TwoIds(pub String, pub String);
+
+/// The ids in a path, in its order.
+pub(super) struct Ids<const N: usize>(pub [String; N]);
 
 async fn ids<const N: usize>(parts: &mut Parts) -> Result<[String; N]> {
     let raw = RawPathParams::from_request_parts(parts, &()).await;
@@ -30,11 +33,19 @@ impl FromRequestParts<App> for Id {
     }
 }
 
-impl FromRequestParts<App> for BidPath {
+impl FromRequestParts<App> for TwoIds {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self> {
-        ids(parts).await.map(|[market, bid]| Self(market, bid))
+        ids(parts).await.map(|[first, second]| Self(first, second))
+    }
+}
+
+impl<const N: usize> FromRequestParts<App> for Ids<N> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self> {
+        ids(parts).await.map(Self)
     }
 }
 

@@ -61,6 +61,8 @@ limits! {
     max_owner_percent = 50, "GRIDCLEAR_MAX_OWNER_PERCENT";
     /// The periods of a market
     max_periods = 10000, "GRIDCLEAR_MAX_PERIODS";
+    /// The members of a community, times the periods of a month
+    max_member_periods = 100000000, "GRIDCLEAR_MAX_MEMBER_PERIODS";
     /// The owners whose every coalition `exact` may value, at most 30
     max_exact_owners = 30, "GRIDCLEAR_MAX_EXACT_OWNERS";
     /// The greatest `max_seconds` of a job
@@ -172,8 +174,8 @@ impl Limits {
     /// A program's members count as bids, and its scenarios or output levels as periods.
     pub(super) fn check_program(&self, demands: &Demands, faults: &mut Faults) {
         let Demands { seconds, members, steps, lists, enumerated, buses } = *demands;
-        let (seconds, entries) = (seconds.ceil() as usize, lists * steps.1);
-        at_most!(faults, Place::new("max_seconds"), seconds, "seconds", self.max_job_seconds);
+        let entries = lists * steps.1;
+        self.check_seconds(seconds, faults);
         at_most!(
             faults,
             Place::new("method"),
@@ -201,9 +203,28 @@ impl Limits {
         faults.or(seconds)
     }
 
+    /// Of a job.
+    pub(super) fn check_seconds(&self, seconds: f64, faults: &mut Faults) {
+        at_most!(
+            faults,
+            Place::new("max_seconds"),
+            seconds.ceil() as usize,
+            "seconds",
+            self.max_job_seconds
+        );
+    }
+
+    pub(super) fn check_month(&self, members: usize, period_seconds: u32) -> Result<(), Faults> {
+        let periods = 31 * 86_400 / period_seconds as usize;
+        limit!(self.max_member_periods).admit(
+            members * periods,
+            "members times periods in a month",
+            "members",
+        )
+    }
+
     pub(super) fn check_request(&self, request: &Request, market: &Market, faults: &mut Faults) {
-        let seconds = request.sampling.max_seconds.ceil() as usize;
-        at_most!(faults, Place::new("max_seconds"), seconds, "seconds", self.max_job_seconds);
+        self.check_seconds(request.sampling.max_seconds, faults);
         let owners = request.enumerated_owners(market).unwrap_or(0);
         at_most!(faults, Place::new("method"), owners, "owners for `exact`", self.max_exact_owners);
     }

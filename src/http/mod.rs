@@ -11,6 +11,7 @@ mod gate;
 mod input;
 mod limits;
 mod listener;
+mod membership;
 mod metrics;
 mod once;
 mod paging;

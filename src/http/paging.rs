@@ -52,6 +52,14 @@ impl Paging {
 }
 
 impl<T> Page<T> {
+    /// The same page, with each item as none, one or several others.
+    pub fn flat_map<U>(self, shown: impl FnMut(T) -> Vec<U>) -> Page<U> {
+        Page {
+            items: self.items.into_iter().flat_map(shown).collect(),
+            next_cursor: self.next_cursor,
+        }
+    }
+
     pub fn of(window: &Window, mut items: Vec<T>, id: fn(&T) -> String) -> Self {
         let beyond = items.len() as i64 == window.limit && items.pop().is_some();
         Self {

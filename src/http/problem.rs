@@ -180,6 +180,9 @@ impl From<StoreError> for Problem {
             StoreError::MarketFull(..)
             | StoreError::OwnerFull(..)
             | StoreError::KeptForOperator(..) => Faults::one("bids", error.to_string()).into(),
+            StoreError::InputsChanged(_) => Self::conflict("inputs_changed", error.to_string()),
+            StoreError::PartialMonth => Self::conflict("partial_month", error.to_string()),
+            StoreError::OtherDraft => Self::conflict("other_draft", error.to_string()),
             StoreError::QueueFull(_) => Self::busy(error.to_string()),
             _ if let Some(why) = error.unwritable() => {
                 tracing::error!(%error, "{why}");

@@ -47,11 +47,14 @@ pub(super) async fn run(worker: &Worker, job: &str) -> Result<(), StoreError> {
         other => other?,
     };
     match ending {
-        Ending::Finished(outcome) if store.finish_job(&claim.attempt, &outcome).await? => {
-            let error = Result::as_ref(&outcome).err().map(|failure| &failure.code);
-            tracing::info!(error, "finished");
+        Ending::Finished(outcome) => {
+            let error = Result::as_ref(&outcome).err().map(|failure| failure.code.clone());
+            match store.finish_job(&claim.attempt, *outcome).await? {
+                true => tracing::info!(error, "finished"),
+                false => tracing::info!("cancelled or taken over"),
+            }
         }
-        Ending::Finished(_) | Ending::Lapsed => tracing::info!("cancelled or taken over"),
+        Ending::Lapsed => tracing::info!("cancelled or taken over"),
         Ending::GaveWay { stalled } => {
             store.release_job(&claim.attempt, stalled).await?;
             tracing::info!("queued again");

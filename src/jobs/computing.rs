@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
+use crate::billing::Sources;
 use crate::clearing::Clearing;
 use crate::error::Error;
 use crate::formats::Draft;
@@ -15,13 +16,14 @@ use crate::game::Crew;
 use crate::market::Warning;
 use crate::programs::Program;
 use crate::settlement::{Progress, Request, Watch, settle_watched};
-use crate::store::{Attempt, Failure, JobResult, Store, StoreError, Work};
+use crate::store::{Attempt, DraftRequest, Failure, JobResult, Store, StoreError, Work};
 
 pub(super) enum Inputs {
     /// With the clearing that was published.
     Settlement(Box<(Draft, Request, Option<Clearing>)>),
     /// With what reading its file had to say.
     Program(Box<RawValue>, Vec<Warning>),
+    Statement(Box<(Sources, DraftRequest)>),
 }
 
 impl Inputs {
@@ -35,6 +37,15 @@ impl Inputs {
             }
             Some(Work::Program(request)) => {
                 Some(Self::Program(store.program(&attempt.job).await?, request.warnings))
+            }
+            Some(Work::Statement(community, draft)) => {
+                let sources = store.sources(
+                    &community,
+                    draft.request.month,
+                    draft.community_version,
+                    draft.last_upload,
+                );
+                Some(Self::Statement(Box::new((sources.await?, draft))))
             }
             None => None,
         })
@@ -51,6 +62,13 @@ impl Inputs {
             Self::Program(document, warnings) => {
                 let program = Program::stored(document.get(), warnings.clone())?;
                 Ok(JobResult::Program(program.run(watch)?.into()))
+            }
+            Self::Statement(inputs) => {
+                let (sources, draft) = &**inputs;
+                let mut statement = sources.bill(&draft.request, watch)?;
+                statement.inputs.community_version = Some(draft.community_version);
+                statement.inputs.last_upload = Some(draft.last_upload);
+                Ok(JobResult::Statement(statement.into()))
             }
         }
     }

@@ -7,7 +7,7 @@ use super::time::Period;
 use super::{Calendar, Faults, PerPeriod, Place};
 
 /// Larger numbers leave too few digits for a cent, and are nearly always mistakes.
-const LARGEST: f64 = 1e12;
+pub(crate) const LARGEST: f64 = 1e12;
 const LONGEST_NAME: usize = 200;
 
 /// What a few floating-point sums can be off by, relative to their size or to 1.

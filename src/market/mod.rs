@@ -25,6 +25,7 @@ use std::cmp::Ordering;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
+pub(crate) use check::LARGEST;
 pub(crate) use document::{Disclosure, Document};
 pub(crate) use doubts::owners_alike;
 pub use fault::Fault;

@@ -1,17 +1,15 @@
 //! A sum of money shared by the Shapley value of a game.
 
-use std::collections::HashMap;
-use std::hash::Hash;
-
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::result::{Due, payments};
 use super::{Ledger, Run, Terms};
 use crate::error::Result;
+pub(super) use crate::game::twins;
 use crate::game::{Bound, Estimate, Game, Method, Sampling, Share, Valuation};
 use crate::market::Warning;
-use crate::settlement::{Progress, REPORT_SECONDS};
+use crate::settlement::{Payment, Progress, REPORT_SECONDS};
 
 /// How Shapley values were computed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -61,10 +59,7 @@ impl Run<'_> {
         options: &Sampling,
         terms: &Terms,
     ) -> Result<(Sampled, Ledger)> {
-        let pay = |shares: &[Share]| {
-            let dues: Vec<Due> = ids.iter().zip(shares).map(|(&id, &it)| (id, 0.0, it)).collect();
-            payments(&dues, game.total(), terms)
-        };
+        let pay = |shares: &[Share]| pay(ids, shares, game.total(), terms);
         let (Self { stop, crew, report }, mut due) = (self, 0.0);
         let mut watch = |evaluations, shares: &[Share]| {
             let compute_seconds = stop.elapsed();
@@ -83,10 +78,9 @@ impl Run<'_> {
     }
 }
 
-/// For each player, the first that has the same key.
-pub(super) fn twins<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<usize> {
-    let mut first = HashMap::new();
-    keys.enumerate().map(|(player, key)| *first.entry(key).or_insert(player)).collect()
+pub(super) fn pay(ids: &[&str], shares: &[Share], total: f64, terms: &Terms) -> Vec<Payment> {
+    let dues: Vec<Due> = ids.iter().zip(shares).map(|(&id, &it)| (id, 0.0, it)).collect();
+    payments(&dues, total, terms)
 }
 
 /// Numbers as a key.

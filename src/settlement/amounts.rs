@@ -1,7 +1,7 @@
 //! Payments in the currency's minor unit.
 
 /// The decimals of an ISO 4217 currency. Any other label gets two.
-fn decimals(currency: &str) -> usize {
+pub(crate) fn decimals(currency: &str) -> usize {
     match currency.to_ascii_uppercase().as_str() {
         "BIF" | "CLP" | "DJF" | "GNF" | "ISK" | "JPY" | "KMF" | "KRW" | "PYG" | "RWF" | "UGX"
         | "VND" | "VUV" | "XAF" | "XOF" | "XPF" => 0,
@@ -12,8 +12,7 @@ fn decimals(currency: &str) -> usize {
 
 /// Rounds each payment up or down so that the amounts sum to `total`, itself rounded. The largest
 /// remainders round up, and among equal ones the first.
-pub(crate) fn round(payments: &[f64], total: f64, currency: &str) -> Vec<String> {
-    let decimals = decimals(currency);
+pub(crate) fn minor_units(payments: &[f64], total: f64, decimals: usize) -> Vec<i128> {
     let scale = 10f64.powi(decimals as i32);
     let mut units: Vec<i128> =
         payments.iter().map(|payment| (payment * scale).floor() as i128).collect();
@@ -26,6 +25,12 @@ pub(crate) fn round(payments: &[f64], total: f64, currency: &str) -> Vec<String>
     for (place, i) in (0..).zip(order) {
         units[i] += left.div_euclid(count) + i128::from(place < left.rem_euclid(count));
     }
+    units
+}
+
+/// As `minor_units`, in writing.
+pub(crate) fn round(payments: &[f64], total: f64, currency: &str) -> Vec<String> {
+    let decimals = decimals(currency);
     let text = |units: i128| {
         let digits = format!("{:0>1$}", units.abs(), decimals + 1);
         let (whole, fraction) = digits.split_at(digits.len() - decimals);
@@ -35,7 +40,7 @@ pub(crate) fn round(payments: &[f64], total: f64, currency: &str) -> Vec<String>
             if decimals > 0 { "." } else { "" }
         )
     };
-    units.into_iter().map(text).collect()
+    minor_units(payments, total, decimals).into_iter().map(text).collect()
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::connection::{clocked, sql};
 use super::envelope::{open, seal};
 use super::queue::{self, Ticket};
-use super::{Failure, JobResult, Result, Store, now, webhooks};
+use super::{DraftRequest, Failure, JobResult, Result, Store, now, statements, webhooks};
 use crate::VERSION;
 use crate::programs::ProgramRequest;
 use crate::settlement::{Progress, Request};
@@ -34,6 +34,8 @@ pub(crate) enum Work {
     /// With its market's id.
     Settlement(String, Request),
     Program(ProgramRequest),
+    /// With its community's id.
+    Statement(String, DraftRequest),
 }
 
 /// The most deserving of the queued jobs.
@@ -67,16 +69,17 @@ impl Store {
 
     /// None if the attempt has lapsed.
     pub async fn work_of(&self, attempt: &Attempt) -> Result<Option<Work>> {
-        let row: Option<(Option<String>, String)> = sql(
-            "SELECT market_id, request FROM job_records WHERE id = $1 AND attempt = $2 AND status = 'running'",
+        let row: Option<(Option<String>, Option<String>, String)> = sql(
+            "SELECT market_id, community_id, request FROM job_records WHERE id = $1 AND attempt = $2 AND status = 'running'",
         )
         .bind(&attempt.job)
         .bind(attempt.number)
         .row(&mut self.connect().await?)
         .await?;
-        let work = |(market, request): (_, String)| match market {
-            Some(market) => Ok(Work::Settlement(market, open(&request)?)),
-            None => Ok(Work::Program(open(&request)?)),
+        let work = |(market, community, request): (_, _, String)| match (market, community) {
+            (Some(market), _) => Ok(Work::Settlement(market, open(&request)?)),
+            (None, Some(community)) => Ok(Work::Statement(community, open(&request)?)),
+            (None, None) => Ok(Work::Program(open(&request)?)),
         };
         row.map(work).transpose()
     }
@@ -129,14 +132,26 @@ impl Store {
         Ok(row.map(|(state,)| state))
     }
 
-    /// False if the attempt has lapsed.
+    /// False if the attempt has lapsed. A statement becomes its month's draft in the same transaction.
     pub async fn finish_job(
         &self,
         attempt: &Attempt,
-        outcome: &Result<JobResult, Failure>,
+        mut outcome: Result<JobResult, Failure>,
     ) -> Result<bool> {
-        let (result, error) = (outcome.as_ref().ok().map(seal), outcome.as_ref().err().map(seal));
+        let is_statement = matches!(outcome, Ok(JobResult::Statement(_)));
+        let community =
+            if is_statement { self.community_of_job(&attempt.job).await? } else { None };
+        let sealed = |outcome: &Result<_, _>| {
+            (outcome.as_ref().ok().map(seal), outcome.as_ref().err().map(seal))
+        };
+        // A large result is sealed before the transaction, unless it depends on that.
+        let (mut result, error) = if is_statement { (None, None) } else { sealed(&outcome) };
         let mut transaction = self.begin().await?;
+        if let (Ok(JobResult::Statement(statement)), Some(community)) = (&mut outcome, &community) {
+            statement.job_id = Some(attempt.job.clone());
+            statements::revise(&mut transaction, community, statement).await?;
+            result = sealed(&outcome).0;
+        }
         let ended =
             sql("UPDATE job_records SET status = $3, result = $4, error = $5, finished_at = $6, progress = NULL
              WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING id, webhook_url")
@@ -149,6 +164,11 @@ impl Store {
             .row(&mut transaction)
             .await?;
         let held = ended.is_some();
+        if let (true, Ok(JobResult::Statement(statement)), Some(community)) =
+            (held, outcome, community)
+        {
+            statements::keep_draft(&mut transaction, &community, &attempt.job, *statement).await?;
+        }
         webhooks::announce(&mut transaction, ended).await?;
         transaction.commit().await.map(|()| held)
     }

@@ -23,6 +23,19 @@ pub(super) fn json(data: &impl Serialize) -> String {
     serde_json::to_string(data).expect("plain data")
 }
 
+/// The rows as JSON lists of a few megabytes each, because Postgres limits the size of one value.
+pub(super) fn in_chunks(rows: impl Iterator<Item = impl Serialize>) -> Vec<String> {
+    const BYTES: usize = 4 << 20;
+    let mut chunks: Vec<String> = Vec::new();
+    for row in rows.map(|row| json(&row)) {
+        match chunks.last_mut().filter(|chunk| chunk.len() < BYTES) {
+            Some(chunk) => chunk.extend([",", &row]),
+            None => chunks.push(format!("[{row}")),
+        }
+    }
+    chunks.into_iter().map(|chunk| chunk + "]").collect()
+}
+
 pub(super) fn open<T: DeserializeOwned>(text: &str) -> Result<T> {
     let unreadable = |error: serde_json::Error| StoreError::Unreadable(error.to_string());
     let Envelope::<&RawValue> { format, body } = serde_json::from_str(text).map_err(unreadable)?;

@@ -32,6 +32,12 @@ pub(crate) enum StoreError {
     Unusable(String),
     #[error("{0} jobs are queued already, the limit that `max_queued_jobs` sets")]
     QueueFull(u64),
+    #[error("{0} since the draft was made: make a new draft")]
+    InputsChanged(&'static str),
+    #[error("the draft is of part of the month, and only a whole month can be final")]
+    PartialMonth,
+    #[error("another job has made the month's latest statement: review that one")]
+    OtherDraft,
     #[error("a stored document cannot be read: {0}")]
     Unreadable(String),
     #[error(

@@ -7,7 +7,10 @@ use utoipa::ToSchema;
 use super::connection::{dialects, sql};
 use super::envelope::{choice, open, open_any, seal};
 use super::queue::{self, Ticket};
-use super::{Result, Store, StoreError, Transaction, Webhook, Window, new_id, now, webhooks};
+use super::{
+    DraftRequest, Result, Store, StoreError, Transaction, Webhook, Window, new_id, now, webhooks,
+};
+use crate::billing::Statement;
 use crate::error::Error;
 use crate::programs::{ProgramRequest, ProgramResult};
 use crate::settlement::{Progress, Request, Settlement};
@@ -31,13 +34,16 @@ impl JobStatus {
     }
 }
 
-/// A settlement or a program that was asked for.
+/// A settlement, a program or a draft statement that was asked for.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
 pub(crate) struct Job {
     pub id: String,
     pub status: JobStatus,
-    /// Null for a program.
+    /// Null but for a settlement.
     pub market_id: Option<String>,
+    /// Only for a draft statement.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub community_id: Option<String>,
     pub request: JobRequest,
     /// The latest estimates. Null before there are any, and once there is a result.
     pub progress: Option<Progress>,
@@ -54,20 +60,30 @@ pub(crate) struct Job {
     pub finished_at: Option<String>,
 }
 
-/// A settlement's request with every default filled in, or a program's kind.
+/// A settlement's request with every default filled in, a program's kind, or a `month` to bill.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
 #[serde(untagged)]
 pub(crate) enum JobRequest {
     Settlement(Request),
     Program(ProgramRequest),
+    Statement(DraftRequest),
 }
 
-/// A settlement has a `rule`, and a program's result a `kind`.
+/// A statement has a `month`, a program's result a `kind`, and a settlement neither.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
 #[serde(untagged)]
 pub(crate) enum JobResult {
     Settlement(Box<Settlement>),
     Program(Box<ProgramResult>),
+    Statement(Box<Statement>),
+}
+
+/// Which jobs to list. Those of communities are listed only by their own.
+pub(crate) struct JobFilter<'a> {
+    pub market: Option<&'a str>,
+    pub community: Option<&'a str>,
+    /// Only programs, or only the others.
+    pub programs: Option<bool>,
 }
 
 /// Why a job or a clearing failed.
@@ -105,6 +121,7 @@ struct JobRow {
     id: String,
     status: String,
     market_id: Option<String>,
+    community_id: Option<String>,
     request: String,
     #[sqlx(default)]
     progress: Option<String>,
@@ -127,6 +144,10 @@ impl JobRow {
                 JobRequest::Settlement(open(&self.request)?),
                 open_any(self.result)?.map(JobResult::Settlement),
             ),
+            None if self.community_id.is_some() => (
+                JobRequest::Statement(open(&self.request)?),
+                open_any(self.result)?.map(JobResult::Statement),
+            ),
             None => (
                 JobRequest::Program(open(&self.request)?),
                 open_any(self.result)?.map(JobResult::Program),
@@ -136,6 +157,7 @@ impl JobRow {
             id: self.id,
             status: choice(&self.status)?,
             market_id: self.market_id,
+            community_id: self.community_id,
             request,
             progress: open_any(self.progress)?,
             result,
@@ -149,28 +171,31 @@ impl JobRow {
 }
 
 impl Transaction {
-    /// Records the job and queues it, unless `most` are queued already.
+    /// Records the job and queues it, unless `most` are queued already. `subject` is the id of a
+    /// settlement's market, or of a statement's community.
     pub async fn add_job(
         &mut self,
-        market: Option<&str>,
+        subject: Option<&str>,
         request: &JobRequest,
         webhook: Option<&str>,
         most: u64,
     ) -> Result<Job> {
+        let is_statement = matches!(request, JobRequest::Statement(_));
         // Racing callers count one after another. The lock's number spells "gridjobs".
         dialects("SELECT pg_advisory_xact_lock(7454136213254922867)", "SELECT 1")
             .run(&mut self.0)
             .await?;
         let row: Option<JobRow> =
-            sql("INSERT INTO job_records (id, created_at, market_id, status, request, webhook_url)
-             SELECT $1, $2, $3, 'queued', $4, $5
+            sql("INSERT INTO job_records (id, created_at, market_id, status, request, webhook_url, community_id)
+             SELECT $1, $2, $3, 'queued', $4, $5, $7
              WHERE (SELECT COUNT(*) FROM job_records WHERE status = 'queued') < $6 RETURNING *")
             .bind(&new_id())
             .bind(&now())
-            .bind(market)
+            .bind(subject.filter(|_| !is_statement))
             .bind(&seal(request))
             .bind(webhook)
             .bind(most)
+            .bind(subject.filter(|_| is_statement))
             .row(&mut self.0)
             .await?;
         let job = row.ok_or(StoreError::QueueFull(most))?.read()?;
@@ -185,29 +210,40 @@ impl Store {
         statement.row::<JobRow>(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?.read()
     }
 
+    /// The community whose statement it drafts.
+    pub async fn community_of_job(&self, id: &str) -> Result<Option<String>> {
+        let statement = sql("SELECT community_id FROM job_records WHERE id = $1").bind(id);
+        Ok(statement
+            .row::<(Option<String>,)>(&mut self.connect().await?)
+            .await?
+            .ok_or(NOT_FOUND)?
+            .0)
+    }
+
     pub async fn job_status(&self, id: &str) -> Result<JobStatus> {
         let statement = sql("SELECT status FROM job_records WHERE id = $1").bind(id);
         choice(&statement.row::<(String,)>(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?.0)
     }
 
-    /// Newest first, without progress and results. `programs` keeps only those, or only settlements.
+    /// Newest first, without progress and results.
     pub async fn jobs(
         &self,
-        market: Option<&str>,
-        programs: Option<bool>,
+        JobFilter { market, community, programs }: JobFilter<'_>,
         window: &Window,
     ) -> Result<Vec<Job>> {
         let rows = sql(
-            "SELECT id, status, market_id, request, error, created_at, started_at, finished_at,
+            "SELECT id, status, market_id, community_id, request, error, created_at, started_at, finished_at,
                     webhook_url, webhook_status, webhook_tries
              FROM job_records WHERE ($1 IS NULL OR market_id = $1) AND id < $2
-                 AND CASE WHEN market_id IS NULL THEN 1 ELSE 0 END <> $4
+                 AND CASE WHEN COALESCE(market_id, community_id) IS NULL THEN 1 ELSE 0 END <> $4
+                 AND (community_id = $5 OR COALESCE(community_id, $5) IS NULL)
              ORDER BY id DESC LIMIT $3",
         )
         .bind(market)
         .bind(window.below())
         .bind(window.limit)
         .bind(programs.map_or(-1, |wanted| i64::from(!wanted)))
+        .bind(community)
         .rows(&mut self.connect().await?)
         .await?;
         rows.into_iter().map(JobRow::read).collect()

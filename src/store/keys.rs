@@ -19,8 +19,10 @@ use crate::market::{Faults, Place};
 pub(crate) enum Role {
     /// Does everything.
     Operator,
-    /// Bids for one owner, and sees nothing of any other.
+    /// Bids for one owner, and reads that owner's figures and those of the members who name it.
     Aggregator,
+    /// Bids for one owner, and sees nothing of any other.
+    Member,
     /// Reads prices, flows and totals.
     #[default]
     Viewer,
@@ -35,17 +37,23 @@ pub(crate) struct NewKey {
     /// What the key may do.
     #[arg(long)]
     pub role: Role,
-    /// The owner that an aggregator bids for.
+    /// The owner that an aggregator's or a member's key is for.
     #[arg(long)]
     pub owner: Option<String>,
+    /// The community that it is tied to. It then reaches nothing else.
+    #[arg(long, value_name = "ID")]
+    pub community_id: Option<String>,
 }
 
 impl NewKey {
     pub fn check(&self, faults: &mut Faults) {
+        self.community_id.iter().for_each(|id| faults.name(&Place::new("community_id"), id));
         let place = Place::new("owner");
         match (self.role, &self.owner) {
-            (Role::Aggregator, owner) => faults.name(&place, owner.as_deref().unwrap_or_default()),
-            (_, Some(_)) => faults.add(&place, "is only for an aggregator"),
+            (Role::Aggregator | Role::Member, owner) => {
+                faults.name(&place, owner.as_deref().unwrap_or_default())
+            }
+            (_, Some(_)) => faults.add(&place, "is only for an aggregator or a member"),
             (_, None) => {}
         }
     }
@@ -56,6 +64,7 @@ impl Read for NewKey {
         Fields::read(json, place, faults, |fields| Self {
             role: fields.required("role"),
             owner: fields.optional("owner"),
+            community_id: fields.optional("community_id"),
         })
     }
 }
@@ -69,14 +78,17 @@ pub(crate) struct Key {
     pub key: Option<String>,
     pub role: Role,
     pub owner: Option<String>,
+    /// Only if it is tied to one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub community_id: Option<String>,
     /// RFC 3339.
     pub created_at: String,
 }
 
-type KeyRow = (String, String, Option<String>, String);
+type KeyRow = (String, String, Option<String>, Option<String>, String);
 
-fn read((id, role, owner, created_at): KeyRow) -> Result<Key> {
-    Ok(Key { id, key: None, role: envelope::choice(&role)?, owner, created_at })
+fn read((id, role, owner, community_id, created_at): KeyRow) -> Result<Key> {
+    Ok(Key { id, key: None, role: envelope::choice(&role)?, owner, community_id, created_at })
 }
 
 /// The secrets that we make have 256 random bits, so a slow hash would add nothing.
@@ -89,33 +101,37 @@ pub(super) async fn standing(
     connection: &mut Connection,
     hashes: HashSet<&String>,
 ) -> Result<HashMap<String, Key>> {
-    let rows: Vec<(String, String, String, Option<String>, String)> = dialects(
-        "SELECT hash, id, role, owner, created_at FROM access_keys
+    let rows: Vec<(String, _, _, _, _, _)> = dialects(
+        "SELECT hash, id, role, owner, community_id, created_at FROM access_keys
          WHERE revoked_at IS NULL AND hash = ANY (ARRAY(SELECT json_array_elements_text($1::json)))",
-        "SELECT hash, id, role, owner, created_at FROM access_keys
+        "SELECT hash, id, role, owner, community_id, created_at FROM access_keys
          WHERE revoked_at IS NULL AND hash IN (SELECT value FROM json_each($1))",
     )
     .bind(&json(&hashes))
     .rows(connection)
     .await?;
     rows.into_iter()
-        .map(|(hash, id, role, owner, at)| Ok((hash, read((id, role, owner, at))?)))
+        .map(|(hash, id, role, owner, tie, at)| Ok((hash, read((id, role, owner, tie, at))?)))
         .collect()
 }
 
 impl Transaction {
-    pub async fn add_key(&mut self, NewKey { role, owner }: NewKey) -> Result<Key> {
+    pub async fn add_key(&mut self, NewKey { role, owner, community_id }: NewKey) -> Result<Key> {
+        if let Some(id) = &community_id {
+            super::communities::hold(&mut self.0, id).await?;
+        }
         let (id, created_at) = (new_id(), now());
         let secret = format!("gc_{}", hex::encode(rand::random::<[u8; 32]>()));
-        sql("INSERT INTO access_keys (id, created_at, hash, role, owner) VALUES ($1, $2, $3, $4, $5)")
+        sql("INSERT INTO access_keys (id, created_at, hash, role, owner, community_id) VALUES ($1, $2, $3, $4, $5, $6)")
         .bind(&id)
         .bind(&created_at)
         .bind(&hash_of_key(&secret))
         .bind(&name_of(&role))
         .bind(owner.as_deref())
+        .bind(community_id.as_deref())
         .run(&mut self.0)
         .await?;
-        Ok(Key { id, key: Some(secret), role, owner, created_at })
+        Ok(Key { id, key: Some(secret), role, owner, community_id, created_at })
     }
 }
 
@@ -126,12 +142,14 @@ impl Store {
         dialects("LOCK TABLE access_keys IN EXCLUSIVE MODE", "SELECT 1")
             .run(&mut transaction)
             .await?;
-        let statement = sql("SELECT id FROM access_keys WHERE role = 'operator' LIMIT 1");
+        let statement = sql(
+            "SELECT id FROM access_keys WHERE role = 'operator' AND community_id IS NULL LIMIT 1",
+        );
         if statement.row::<(String,)>(&mut transaction).await?.is_some() {
             return Ok(None);
         }
         let mut transaction = Transaction(transaction);
-        let key = transaction.add_key(NewKey { role: Role::Operator, owner: None }).await?;
+        let key = transaction.add_key(NewKey { role: Role::Operator, ..NewKey::default() }).await?;
         transaction.commit().await?;
         Ok(Some(key))
     }
@@ -167,22 +185,26 @@ impl Store {
         Ok(hashes.iter().map(|hash| found.get(hash).cloned()).collect())
     }
 
-    /// Those not revoked, newest first.
-    pub async fn keys(&self, window: &Window) -> Result<Vec<Key>> {
-        let statement = sql("SELECT id, role, owner, created_at FROM access_keys
-             WHERE revoked_at IS NULL AND id < $1 ORDER BY id DESC LIMIT $2");
+    /// Those not revoked, newest first: all, or those tied to a community.
+    pub async fn keys(&self, community: Option<&str>, window: &Window) -> Result<Vec<Key>> {
+        let statement = sql("SELECT id, role, owner, community_id, created_at FROM access_keys
+             WHERE revoked_at IS NULL AND id < $1 AND ($3 IS NULL OR community_id = $3) ORDER BY id DESC LIMIT $2");
         let rows = statement
             .bind(window.below())
             .bind(window.limit)
+            .bind(community)
             .rows(&mut self.connect().await?)
             .await?;
         rows.into_iter().map(read).collect()
     }
 
-    pub async fn revoke_key(&self, id: &str) -> Result<()> {
-        let statement =
-            sql("UPDATE access_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL");
-        let revoked = statement.bind(id).bind(&now()).run(&mut self.connect().await?).await?;
+    /// With a `community`, only if it is tied to that.
+    pub async fn revoke_key(&self, id: &str, community: Option<&str>) -> Result<()> {
+        let statement = sql(
+            "UPDATE access_keys SET revoked_at = $2 WHERE id = $1 AND revoked_at IS NULL AND ($3 IS NULL OR community_id = $3)",
+        );
+        let revoked =
+            statement.bind(id).bind(&now()).bind(community).run(&mut self.connect().await?).await?;
         if revoked { Ok(()) } else { Err(StoreError::NotFound("key")) }
     }
 }

@@ -1,9 +1,11 @@
 //! Results as text for people.
 
+mod bills;
 mod clearings;
 mod programs;
 mod settlements;
 
+pub(super) use bills::{bills, readings};
 pub(super) use clearings::clearing;
 use comfy_table::{CellAlignment, Table, presets};
 pub(super) use programs::program;

@@ -65,7 +65,7 @@ impl<'a> Fields<'a> {
     }
 
     /// A field of answers, which a client may send back as it got it.
-    fn read_only<T: Default>(&mut self, name: &'static str) -> T {
+    pub fn read_only<T: Default>(&mut self, name: &'static str) -> T {
         self.find(name);
         T::default()
     }

@@ -53,7 +53,7 @@ fn parts(unit: &str) -> Vec<String> {
 
 /// Without brackets. A dash says that there is none.
 pub(super) fn bare(unit: &str) -> &str {
-    unit.trim_matches(['(', ')', '[', ']', '-', ' '])
+    unit.trim_matches(['(', ')', '[', ']', '（', '）', '-', ' '])
 }
 
 pub(crate) fn is_unit(text: &str) -> bool {
@@ -71,8 +71,8 @@ pub(crate) fn is_unit(text: &str) -> bool {
 /// Parts a heading such as `Quantity (kW)`, `price_eur_per_mwh` or `Energy in kWh`.
 pub(crate) fn name_and_unit(heading: &str) -> (&str, &str) {
     let heading = heading.trim_matches(['"', '\u{feff}']);
-    if let Some(open) = heading.rfind(['(', '[']).filter(|&open| open > 0)
-        && heading.ends_with([')', ']'])
+    if let Some(open) = heading.rfind(['(', '[', '（']).filter(|&open| open > 0)
+        && heading.ends_with([')', ']', '）'])
     {
         return (heading[..open].trim(), bare(&heading[open..]));
     }

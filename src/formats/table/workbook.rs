@@ -25,8 +25,12 @@ const BYTES_A_VALUE: usize = 64;
 
 type Bytes<'a> = Cursor<&'a [u8]>;
 
+pub(crate) fn is_zip(bytes: &[u8]) -> bool {
+    bytes.starts_with(ZIP)
+}
+
 pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
+    is_zip(bytes) || bytes.starts_with(COMPOUND_FILE)
 }
 
 /// The cells that hold something, row by row.
@@ -180,7 +184,7 @@ fn sheets<'a, B: Reader<Bytes<'a>>>(
 }
 
 /// The sizes that an archive states can be false, so it is unpacked to nowhere.
-fn measure_archive(archive: &mut ZipArchive<Bytes>, limit: Limit) -> Result<(), Faults> {
+pub(crate) fn measure_archive(archive: &mut ZipArchive<Bytes>, limit: Limit) -> Result<(), Faults> {
     let Some(most) = limit.most.checked_add(1).and_then(|values| values.checked_mul(BYTES_A_VALUE))
     else {
         return Ok(());

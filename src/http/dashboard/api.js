@@ -47,6 +47,9 @@ export async function post(path, body) {
   return (await request(path, { method: "POST", body })).json();
 }
 
+/** @type {(path: string, body: BodyInit) => Promise<unknown>} */
+export const put = (path, body) => request(path, { method: "PUT", body });
+
 /**
  * The items of a list, until there are at least `most`.
  * @template T
@@ -68,9 +71,12 @@ export async function list(path, most, query = {}) {
   }
 }
 
-/** @type {(job: string, name: string) => Promise<void>} */
-export async function download(job, name) {
-  const address = URL.createObjectURL(await (await request(`jobs/${job}/payments.csv`)).blob());
-  html("a", { href: address, download: `payments-${name}.csv` }).click();
+/** @type {(path: string, name: string) => Promise<void>} */
+export async function save(path, name) {
+  const address = URL.createObjectURL(await (await request(path)).blob());
+  html("a", { href: address, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }
+
+/** @type {(job: string, name: string) => Promise<void>} */
+export const download = (job, name) => save(`jobs/${job}/payments.csv`, `payments-${name}.csv`);

@@ -28,10 +28,14 @@ function ticks(least, most) {
  * @param {Point} options.size
  * @param {[number, string][]} [options.marks] The labels across, the last at the end.
  * @param {number} [options.cursor]
+ * @param {Bars[]} [options.bars] The i-th of each stands between i and i + 1.
  * @returns {HTMLElement}
  */
-export function chart({ curves, across, up, size: [width, height], marks, cursor }) {
-  const points = curves.flatMap((curve) => curve.points).filter((point) => point !== null);
+export function chart({ curves, across, up, size: [width, height], marks, cursor, bars = [] }) {
+  const corners = bars.flatMap(({ spans }) => spans.map(([, end], i) => [i + 1, end]));
+  const points = [...curves.flatMap((curve) => curve.points), ...corners].filter(
+    (point) => point !== null,
+  );
   const ys = ticks(...extent([0, ...points.map((point) => point[1])]));
   const far = extent([0, ...points.map((point) => point[0])])[1] || 1;
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
@@ -68,6 +72,18 @@ export function chart({ curves, across, up, size: [width, height], marks, cursor
     ...labels.map(([at, text]) =>
       svg("text", { x: x(at), y: bottom + 17, "text-anchor": "middle" }, text),
     ),
+    ...bars.flatMap(({ look, spans }) =>
+      spans.map(([from, to], i) =>
+        svg("rect", {
+          class: look,
+          "stroke-width": 0,
+          x: x(i + 0.12),
+          width: x(0.76) - x(0),
+          y: y(Math.max(from, to)),
+          height: Math.abs(y(from) - y(to)),
+        }),
+      ),
+    ),
     cursor !== undefined &&
       svg("line", { class: "marker", x1: x(cursor), x2: x(cursor), y1: MARGIN.top, y2: bottom }),
     ...curves.map((curve, i) => svg("path", { class: `series series-${i}`, d: path(curve) })),
@@ -76,7 +92,10 @@ export function chart({ curves, across, up, size: [width, height], marks, cursor
     "div",
     {},
     drawing,
-    row(...curves.map((curve, i) => key(`series series-${i}`, curve.name))),
+    row(
+      ...curves.map((curve, i) => key(`series series-${i}`, curve.name)),
+      ...bars.map((it) => key(it.look, it.name)),
+    ),
   );
 }
 

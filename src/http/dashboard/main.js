@@ -1,6 +1,8 @@
 // Signing in, and choosing the page from the address.
 
 import { get, session } from "./api.js";
+import { communitiesCards } from "./communities.js";
+import { communityPage } from "./community.js";
 import { button, card, failure, field, fill, html, loading, note, row } from "./dom.js";
 import { marketPage } from "./market.js";
 import { marketsPage } from "./markets.js";
@@ -41,6 +43,15 @@ function signOut() {
   return show();
 }
 
+/**
+ * A key that is tied to a community reaches no market.
+ * @type {(caller: Caller) => Promise<Child[]>}
+ */
+const homePage = async (caller) =>
+  (
+    await Promise.all([communitiesCards(caller), caller.community_id ? [] : marketsPage(caller)])
+  ).flat();
+
 /** @returns {Promise<void>} */
 async function show() {
   visit.abort();
@@ -51,19 +62,15 @@ async function show() {
   let caller;
   try {
     caller = /** @type {Caller} */ (await get("me"));
-    const [, kind, id] = location.hash.match(/^#(markets|programs)\/(.+)/) ?? [];
-    const ofOne = kind === "programs" ? programPage : marketPage;
-    const page = await (id ? ofOne(id, caller, signal, show) : marketsPage(caller));
+    const [, kind, id] = location.hash.match(/^#(communities|markets|programs)\/(.+)/) ?? [];
+    const ofOne = { communities: communityPage, programs: programPage }[kind] ?? marketPage;
+    const page = await (id ? ofOne(id, caller, signal, show) : homePage(caller));
     if (signal.aborted) return;
     fill(main, ...page);
   } catch (error) {
     if (signal.aborted) return;
     if (!caller) return signIn(error);
-    fill(
-      main,
-      failure(error),
-      row(button("Try again", show), html("a", { href: "#" }, "All markets")),
-    );
+    fill(main, failure(error), row(button("Try again", show), html("a", { href: "#" }, "Home")));
   }
   fill(
     who,

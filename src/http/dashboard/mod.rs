@@ -17,17 +17,18 @@ macro_rules! files {
     };
 }
 
-const FILES: [(&str, &[(&str, &str)]); 3] = [
+const FILES: [(&str, &[(&str, &str)]); 4] = [
+    ("text/csv", files!("../../../examples/": "community/readings.csv")),
     ("text/css; charset=utf-8", files!("": "style.css")),
     (
         "application/json",
-        files!("../../../examples/": "five-bus.json", "feeder.json", "programs/reserve.json",
+        files!("../../../examples/": "five-bus.json", "feeder.json", "community/community.json", "programs/reserve.json",
         "programs/load_following.json", "programs/group_purchase.json", "programs/random_power.json",
         "programs/two_stage.json", "programs/flexible_loads.json"),
     ),
     (
         "text/javascript; charset=utf-8",
-        files!("": "api.js", "chart.js", "comparison.js", "curves.js", "day.js", "dom.js", "findings.js",
+        files!("": "api.js", "bill.js", "chart.js", "communities.js", "community.js", "month.js", "statement.js", "comparison.js", "curves.js", "day.js", "dom.js", "findings.js",
             "layout.js", "main.js", "market.js", "markets.js", "network.js", "numbers.js", "programs.js",
             "settlements.js", "upload.js", "viewport.js"),
     ),

@@ -5,8 +5,9 @@ type Child = Node | string | false | null | undefined;
 type Point = [number, number];
 
 interface Caller {
-  role: "operator" | "aggregator" | "viewer";
+  role: "operator" | "aggregator" | "member" | "viewer";
   owner: string | null;
+  community_id?: string;
 }
 interface Warning {
   code: string;
@@ -96,4 +97,9 @@ interface Job {
 interface Curve {
   name: string;
   points: (Point | null)[];
+}
+interface Bars {
+  name: string;
+  look: string;
+  spans: Point[];
 }

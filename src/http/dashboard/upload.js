@@ -4,7 +4,7 @@ import { attempt, html } from "./dom.js";
 
 /**
  * @param {string} what
- * @param {Record<string, HTMLInputElement>} terms Those that are filled in go with the file.
+ * @param {Record<string, HTMLInputElement | HTMLSelectElement>} terms Those that are filled in go with the file.
  * @param {Element} status
  * @param {(file: File, query: string[][]) => Promise<void>} send
  * @returns {HTMLElement}

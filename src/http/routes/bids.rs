@@ -9,7 +9,7 @@ use utoipa::{IntoParams, ToSchema};
 use crate::formats::table::is_workbook;
 use crate::formats::{DateOrder, Decimal, Draft, ReadOptions, is_json};
 use crate::http::access::{Bidder, RecentBidder};
-use crate::http::input::{BidPath, Id, NoOptions, Query};
+use crate::http::input::{Id, NoOptions, Query, TwoIds};
 use crate::http::once::{Creation, Halt, Made};
 use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
@@ -84,7 +84,7 @@ fn status(placed: &Placed) -> StatusCode {
 pub(super) async fn place_bid(
     State(app): State<App>,
     RecentBidder(author): RecentBidder,
-    BidPath(market, id): BidPath,
+    TwoIds(market, id): TwoIds,
     _: Query<NoOptions>,
     upload: Upload,
 ) -> Result<(StatusCode, Json<BidDocument>)> {
@@ -211,7 +211,7 @@ pub(super) async fn withdraw_bids(
 pub(super) async fn withdraw_bid(
     State(app): State<App>,
     Bidder(author): Bidder,
-    BidPath(market, id): BidPath,
+    TwoIds(market, id): TwoIds,
 ) -> Result<StatusCode> {
     app.store.catch_up(&market).await?;
     app.edits.call(market, Edit::withdrawing(author, id)).await?;

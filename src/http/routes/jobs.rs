@@ -7,15 +7,15 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::HeaderMap;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
-use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
+use axum::response::{IntoResponse, Response};
 use futures_util::stream;
 use serde::Deserialize;
 use tokio::time::{Instant, sleep, sleep_until};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::formats::json::name_of;
-use crate::http::access::{Caller, Operator, key_of};
+use crate::http::access::{Keyholder, key_of};
 use crate::http::app::pause_after;
 use crate::http::input::{Id, Query};
 
@@ -23,7 +23,7 @@ use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};
 use crate::market::{Faults, Place};
 use crate::settlement::statement;
-use crate::store::{Job, JobRequest, JobResult, JobStatus};
+use crate::store::{Job, JobFilter, JobRequest, JobResult, JobStatus};
 
 const EVENT_PAUSE: Duration = Duration::from_millis(200);
 /// nginx would otherwise hold events back until its buffer is full.
@@ -45,6 +45,8 @@ pub(super) struct Wait {
 pub(super) struct Filter {
     /// Only the jobs of this market.
     market_id: Option<String>,
+    /// The jobs that draft this community's statements, which are listed in no other way.
+    community_id: Option<String>,
     /// Only programs if true, and only settlements if false.
     programs: Option<bool>,
     /// The most items on the page.
@@ -54,6 +56,14 @@ pub(super) struct Filter {
     cursor: Option<String>,
 }
 
+/// Refuses a key that does not reach this community, or with none, the markets and programs.
+async fn admit(app: &App, caller: &Keyholder, community: Option<&str>) -> Result<()> {
+    match community {
+        Some(community) => caller.read_in(app, community).await.map(drop),
+        None => caller.caller().map(drop),
+    }
+}
+
 /// List the jobs
 ///
 /// Newest first, without their progress and results.
@@ -61,15 +71,19 @@ pub(super) struct Filter {
     responses((status = OK, description = "A page", body = Page<Job>)))]
 pub(super) async fn list_jobs(
     State(app): State<App>,
-    caller: Caller,
+    caller: Keyholder,
     Query(filter): Query<Filter>,
 ) -> Result<Json<Page<Job>>> {
-    let Filter { market_id, programs, limit, cursor } = filter;
+    let Filter { market_id, community_id, programs, limit, cursor } = filter;
     let mut faults = Faults::default();
     market_id.iter().for_each(|id| faults.name(&Place::new("market_id"), id));
+    community_id.iter().for_each(|id| faults.name(&Place::new("community_id"), id));
     let window = faults.or(Paging { limit, cursor })?.window()?;
+    let community = community_id.as_deref().or(caller.0.community_id.as_deref());
+    admit(&app, &caller, community).await?;
+    let filter = JobFilter { market: market_id.as_deref(), community, programs };
     let mut jobs = Vec::new();
-    for job in app.store.jobs(market_id.as_deref(), programs, &window).await? {
+    for job in app.store.jobs(filter, &window).await? {
         jobs.push(caller.job(&app, job).await?);
     }
     Ok(Json(Page::of(&window, jobs, |job| job.id.clone())))
@@ -83,7 +97,7 @@ pub(super) async fn list_jobs(
     responses((status = OK, description = "The job", body = Job)))]
 pub(super) async fn get_job(
     State(app): State<App>,
-    caller: Caller,
+    caller: Keyholder,
     Id(id): Id,
     Query(query): Query<Wait>,
     headers: HeaderMap,
@@ -91,6 +105,9 @@ pub(super) async fn get_job(
     let seconds = query.wait.unwrap_or(0.0);
     if !(0.0..=LONGEST_WAIT).contains(&seconds) {
         return Err(Faults::one("wait", format!("must be from 0 to {LONGEST_WAIT} seconds")).into());
+    }
+    if seconds > 0.0 {
+        admit(&app, &caller, app.store.community_of_job(&id).await?.as_deref()).await?;
     }
     let _waiting = (seconds > 0.0).then(|| app.admit_wait(&headers)).transpose()?;
     let started = Instant::now();
@@ -124,11 +141,11 @@ struct JobEvent {
     responses((status = OK, description = "An event for each change", body = JobEvent, content_type = "text/event-stream")))]
 pub(super) async fn follow_job(
     State(app): State<App>,
-    caller: Caller,
+    caller: Keyholder,
     Id(id): Id,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
-    app.store.job_status(&id).await?;
+    admit(&app, &caller, app.store.community_of_job(&id).await?.as_deref()).await?;
     let waiting = app.admit_wait(&headers)?;
     let events = stream::unfold(None, move |sent| {
         let _held_by_the_stream = &waiting;
@@ -175,10 +192,10 @@ pub(super) struct Download {
     responses((status = OK, description = "A row an owner", body = String, content_type = "text/csv")))]
 pub(super) async fn get_statement(
     State(app): State<App>,
-    caller: Caller,
+    caller: Keyholder,
     Id(id): Id,
     Query(Download { verbatim }): Query<Download>,
-) -> Result<impl IntoResponse> {
+) -> Result<Response> {
     let (job, verbatim) =
         (caller.job(&app, app.store.job(&id).await?).await?, verbatim == Some(true));
     let missing = || {
@@ -192,6 +209,7 @@ pub(super) async fn get_statement(
             let compared = matches!(&job.request, JobRequest::Settlement(request) if request.alone);
             statement(&it.payments, &it.units.currency, compared, verbatim)
         }
+        JobResult::Statement(it) => return super::statements::as_csv(it, verbatim),
         JobResult::Program(it) => {
             statement(&it.ledger().payments, &it.ledger().units.currency, false, verbatim)
         }
@@ -201,7 +219,7 @@ pub(super) async fn get_statement(
         (CONTENT_TYPE, "text/csv; charset=utf-8"),
         (CONTENT_DISPOSITION, "attachment; filename=payments.csv"),
     ];
-    Ok((headers, statement))
+    Ok((headers, statement).into_response())
 }
 
 /// Cancel a job
@@ -211,9 +229,11 @@ pub(super) async fn get_statement(
     responses((status = OK, description = "Cancelled", body = Job)))]
 pub(super) async fn cancel_job(
     State(app): State<App>,
-    _: Operator,
+    caller: Keyholder,
     Id(id): Id,
 ) -> Result<Json<Job>> {
+    caller.operate()?;
+    admit(&app, &caller, app.store.community_of_job(&id).await?.as_deref()).await?;
     let job = app.store.cancel_job(&id).await?;
     if job.status != JobStatus::Cancelled {
         return Err(Problem::conflict(

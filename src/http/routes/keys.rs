@@ -6,27 +6,33 @@ use axum::http::StatusCode;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::access::{Caller, Operator};
+use crate::http::access::{AnyOperator, Keyholder};
 use crate::http::input::{Id, Query};
 use crate::http::once::{Creation, Halt, Made};
 
 use crate::http::paging::{Page, Paging};
-use crate::http::{App, Result};
+use crate::http::{App, Problem, Result};
 use crate::store::{Key, NewKey, Role};
 
 /// Make a key
 ///
-/// Its secret is in this answer and nowhere else. For operators.
+/// Its secret is in this answer and nowhere else. For operators. One that is tied to a community makes,
+/// lists and revokes only the keys of that community.
 #[utoipa::path(post, path = "/v1/keys", tag = "keys", request_body = NewKey,
     responses((status = CREATED, description = "The key, with its secret", body = Key)))]
 pub(super) async fn add_key(
     State(app): State<App>,
-    _: Operator,
+    AnyOperator(community): AnyOperator,
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
     let (key, mut faults) = upload.read(&app, |upload| upload.json::<NewKey>()).await?;
     key.check(&mut faults);
     let key = faults.or(key)?;
+    if community.is_some() && key.community_id != community {
+        return Err(
+            Problem::forbidden("this key makes only keys with its own `community_id`").into()
+        );
+    }
     let mut transaction = once.begin(&app).await?;
     let key = transaction.add_key(key).await?;
     once.commit(transaction, Made::new(StatusCode::CREATED, None, &key)).await
@@ -39,11 +45,13 @@ pub(super) async fn add_key(
     responses((status = OK, description = "A page", body = Page<Key>)))]
 pub(super) async fn list_keys(
     State(app): State<App>,
-    _: Operator,
+    AnyOperator(community): AnyOperator,
     Query(paging): Query<Paging>,
 ) -> Result<Json<Page<Key>>> {
     let window = paging.window()?;
-    Ok(Json(Page::of(&window, app.store.keys(&window).await?, |key| key.id.clone())))
+    Ok(Json(Page::of(&window, app.store.keys(community.as_deref(), &window).await?, |key| {
+        key.id.clone()
+    })))
 }
 
 /// Revoke a key
@@ -53,10 +61,10 @@ pub(super) async fn list_keys(
     responses((status = NO_CONTENT, description = "Revoked")))]
 pub(super) async fn revoke_key(
     State(app): State<App>,
-    _: Operator,
+    AnyOperator(community): AnyOperator,
     Id(id): Id,
 ) -> Result<StatusCode> {
-    app.store.revoke_key(&id).await?;
+    app.store.revoke_key(&id, community.as_deref()).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -65,19 +73,18 @@ pub(super) async fn revoke_key(
 #[schema(as = Caller)]
 pub(super) struct CallerView {
     role: Role,
-    /// The owner that an aggregator bids for.
+    /// The owner that an aggregator's or a member's key is for.
     owner: Option<String>,
+    /// Only if it is tied to one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    community_id: Option<String>,
 }
 
 /// Say whose key this is
 ///
-/// The role of the key that asks, and an aggregator's owner.
+/// The role of the key that asks, its owner and its community.
 #[utoipa::path(get, path = "/v1/me", tag = "keys",
     responses((status = OK, description = "The caller", body = CallerView)))]
-pub(super) async fn get_caller(caller: Caller) -> Json<CallerView> {
-    Json(match caller {
-        Caller::Operator => CallerView { role: Role::Operator, owner: None },
-        Caller::Aggregator(owner) => CallerView { role: Role::Aggregator, owner: Some(owner) },
-        Caller::Viewer => CallerView { role: Role::Viewer, owner: None },
-    })
+pub(super) async fn get_caller(Keyholder(key): Keyholder) -> Json<CallerView> {
+    Json(CallerView { role: key.role, owner: key.owner, community_id: key.community_id })
 }

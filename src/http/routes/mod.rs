@@ -2,14 +2,18 @@
 
 mod bids;
 mod clearings;
+mod communities;
+mod drafts;
 mod history;
 mod jobs;
 mod keys;
 mod markets;
 mod networks;
 mod programs;
+mod readings;
 mod service;
 mod settlements;
+mod statements;
 
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -30,6 +34,17 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(clearings::get_clearing))
         .routes(routes!(settlements::settle_market))
         .routes(routes!(programs::run_program))
+        .routes(routes!(communities::add_community, communities::list_communities))
+        .routes(routes!(communities::get_community, communities::replace_community))
+        .routes(routes!(readings::add_readings, readings::list_readings))
+        .routes(routes!(readings::add_prices, readings::list_prices))
+        .routes(routes!(drafts::check_month))
+        .routes(routes!(drafts::draft_statement, statements::list_statements))
+        .routes(routes!(statements::get_month))
+        .routes(routes!(statements::get_month_csv))
+        .routes(routes!(statements::get_month_workbook))
+        .routes(routes!(statements::get_member_page))
+        .routes(routes!(drafts::finalise_statement))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job))
         .routes(routes!(jobs::follow_job))

@@ -1,7 +1,7 @@
 //! v(S) = -rate x max(0, the shortfall of S - leeway). O'Brien, equation 19.
 
 use crate::error::Result;
-use crate::game::{Game, Stop, Walk};
+use crate::game::{Game, Hinge, Share, Stop, Walk};
 use crate::programs::sharing::{bits, twins};
 
 /// The logistic curve of this steepness is within 0.01 of the normal distribution.
@@ -30,6 +30,22 @@ impl Penalty {
         let guesses = guesses(shortfalls.len(), shortfall, squares, leeway);
         let mean_guesses = mean_guesses(&guesses, &shortfalls, shortfall);
         Self { shortfalls, leeway, rate, shortfall, extremes, guesses, mean_guesses }
+    }
+
+    /// The Shapley values, with certain bounds that aim at `tolerance`.
+    pub fn shares(&self, tolerance: f64, stop: &Stop) -> Result<Vec<Share>> {
+        let largest = self.shortfalls.iter().fold(0.0, |most, it| it.abs().max(most));
+        // In the shortfalls' own terms, not finer than a float allows, nor coarse for a small rate.
+        let tolerance = (tolerance / self.rate).clamp(1e-9 * largest, 1e-3 * largest);
+        let found =
+            Hinge::new(self.players()).shapley(&self.shortfalls, self.leeway, tolerance, stop)?;
+        let error_bound = self.rate * found.error_bound;
+        let share = |(value, &own): (&f64, &f64)| Share {
+            value: 0.0 - self.rate * value,
+            error_bound: if own == 0.0 { 0.0 } else { error_bound },
+            std_error: 0.0,
+        };
+        Ok(found.values.iter().zip(&self.shortfalls).map(share).collect())
     }
 
     fn value(&self, shortfall: f64) -> f64 {

@@ -10,11 +10,11 @@ use super::check::Ids;
 use super::{Demands, Ledger, Model, ProgramResult, Run, Sampled, Terms, sharing};
 use crate::error::Result;
 use crate::formats::json::{Fields, read_fields};
-use crate::game::{Game, Sampling};
+use crate::game::{Game, Method, Sampling};
 use crate::market::{Faults, Place, by_id};
 
-/// A coalition costs one addition.
-const CHEAP_EXACT_PLAYERS: usize = 24;
+/// The error bound that is reached unless `max_error` asks for another, in money.
+const USUAL_ERROR: f64 = 5e-5;
 
 /// Members promised reductions and delivered others.
 #[derive(Debug, Serialize, ToSchema)]
@@ -67,6 +67,21 @@ pub(super) fn read(fields: &mut Fields, most_seconds: f64) -> Reserve {
     }
 }
 
+impl Reserve {
+    /// The penalty is a function of one sum, so nothing need be sampled.
+    fn share_as_a_sum(&self, game: &Penalty, ids: &[&str], run: &Run) -> Result<(Sampled, Ledger)> {
+        let most = self.sampling.max_error;
+        let shares = game.shares(most.unwrap_or(USUAL_ERROR).min(USUAL_ERROR), run.stop)?;
+        let sampled = Sampled {
+            converged: most.is_none() || self.sampling.is_met_by(&shares),
+            ..Sampled::new(&self.sampling)
+        };
+        let payments = sharing::pay(ids, &shares, game.total(), &self.terms);
+        let ledger = Ledger::new(&self.terms, payments, sampled.warnings());
+        Ok((sampled, ledger))
+    }
+}
+
 impl Model for Reserve {
     fn terms(&mut self) -> &mut Terms {
         &mut self.terms
@@ -101,8 +116,10 @@ impl Model for Reserve {
         let shortfalls = self.participants.iter().map(|it| it.promised - it.delivered).collect();
         let game = Penalty::new(shortfalls, self.leeway, self.penalty_rate);
         let ids: Vec<&str> = self.participants.iter().map(|it| it.id.as_str()).collect();
-        let (sampled, ledger) =
-            run.share((&game, CHEAP_EXACT_PLAYERS), &ids, &self.sampling, &self.terms)?;
+        let (sampled, ledger) = match self.sampling.method {
+            Method::Auto => self.share_as_a_sum(&game, &ids, run)?,
+            _ => run.share((&game, 0), &ids, &self.sampling, &self.terms)?,
+        };
         let (shortfall, penalty) = (game.shortfall, 0.0 - game.total());
         Ok(ProgramResult::Reserve(ReserveResult { shortfall, penalty, sampled, ledger }))
     }

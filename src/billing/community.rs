@@ -1,0 +1,256 @@
+//! A community's document: who shares the bill, by which rule, and under which tariff.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::calendar::{midnight, zone_named};
+use super::{SharingRule, Tariff};
+use crate::formats::json::{Fields, Json, Read, read_fields};
+use crate::market::{Electric, Faults, Place, Units, electric};
+
+/// A group with one tariff, which shares one bill.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = CommunityDocument)]
+pub(crate) struct Community {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// An IANA name such as Australia/Sydney, or a fixed offset such as +10:00.
+    pub time_zone: String,
+    /// The time within which energy is netted. Default: the longest interval of the month's readings.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub period_minutes: Option<u64>,
+    /// Default kW and USD.
+    #[schema(required = false)]
+    pub units: Units,
+    #[schema(required = false)]
+    pub rule: SharingRule,
+    pub tariff: Tariff,
+    /// Without them, each meter is a member.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub members: Option<Vec<Member>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub connection: Option<Connection>,
+    /// The most mean power that a reading can rightly have. Default: judged from each meter's others.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_power: Option<f64>,
+}
+
+/// A household or a business that gets one statement.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct Member {
+    pub id: String,
+    /// For its statement.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// They are netted within each period. Default: the one whose id is the member's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub meters: Option<Vec<String>>,
+    /// Where it is connected. No bill depends on it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bus: Option<String>,
+    /// The owner of the aggregator's key that acts for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub aggregator: Option<String>,
+    /// Its first day.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    pub joined: Option<Date>,
+    /// The first day on which it is no longer a member.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    pub left: Option<Date>,
+    /// Under `fixed`, the fraction of what is given that it is offered. If nobody has one, they are equal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub share: Option<f64>,
+    /// In place of the community's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_power: Option<f64>,
+}
+
+/// Where the community meets the grid.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = GridConnection)]
+pub(crate) struct Connection {
+    /// The meter that the grid bills. What it shows beyond the members' sum is losses.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub meter: Option<String>,
+}
+
+read_fields!(Member { required: id; optional: name, meters, bus, aggregator, joined, left, share, max_power; });
+read_fields!(Connection { optional: meter; });
+
+impl Read for Community {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        let has_power =
+            json.get("units").and_then(|it| it.get("power")).is_some_and(|it| *it != Json::Null);
+        let mut community = Fields::read(json, place, faults, |fields| {
+            ["id", "version", "created_at", "updated_at", "latest_month"]
+                .map(|name| fields.read_only::<()>(name));
+            Self {
+                name: fields.optional("name"),
+                time_zone: fields.required("time_zone"),
+                period_minutes: fields.optional("period_minutes"),
+                units: fields.or_default("units"),
+                rule: fields.or_default("rule"),
+                tariff: fields.required("tariff"),
+                members: fields.optional("members"),
+                connection: fields.optional("connection"),
+                max_power: fields.optional("max_power"),
+            }
+        });
+        if !has_power {
+            community.units.power = "kW".into();
+        }
+        community
+    }
+}
+
+impl Member {
+    pub fn meters(&self) -> &[String] {
+        self.meters.as_deref().unwrap_or(std::slice::from_ref(&self.id))
+    }
+
+    fn days(&self) -> (Date, Date) {
+        (self.joined.unwrap_or(Date::MIN), self.left.unwrap_or(Date::MAX))
+    }
+}
+
+impl Community {
+    pub fn zone(&self) -> TimeZone {
+        zone_named(&self.time_zone).unwrap_or(TimeZone::UTC)
+    }
+
+    pub fn period_seconds(&self) -> Option<u32> {
+        self.period_minutes.map(|minutes| 60 * minutes as u32)
+    }
+
+    pub(super) fn connection_meter(&self) -> Option<&str> {
+        self.connection.as_ref()?.meter.as_deref()
+    }
+
+    /// The meters that it names. None if it takes any.
+    pub fn meters(&self) -> Option<HashSet<&str>> {
+        let own = self.members.as_ref()?.iter().flat_map(Member::meters).map(String::as_str);
+        Some(own.chain(self.connection_meter()).collect())
+    }
+
+    /// The meters of these members, each with the Unix seconds in which it is theirs.
+    pub fn meters_of(&self, owners: &[String]) -> HashMap<String, Vec<Range<i64>>> {
+        let (zone, mut held) = (self.zone(), HashMap::<_, Vec<_>>::new());
+        let each_meter =
+            Vec::from_iter(owners.iter().map(|id| Member { id: id.clone(), ..Member::default() }));
+        let owners: HashSet<&String> = owners.iter().collect();
+        for member in
+            self.members.as_ref().unwrap_or(&each_meter).iter().filter(|it| owners.contains(&it.id))
+        {
+            let times = midnight(member.days().0, &zone)..midnight(member.days().1, &zone);
+            member
+                .meters()
+                .iter()
+                .for_each(|meter| held.entry(meter.clone()).or_default().push(times.clone()));
+        }
+        held
+    }
+
+    /// How many of its unit of power make a kilowatt.
+    pub(super) fn kilowatt(&self) -> f64 {
+        match electric(&self.units.power) {
+            Some(Electric::Power(watts)) => 1e3 / watts,
+            _ => f64::NAN,
+        }
+    }
+
+    pub fn check(&self, faults: &mut Faults) {
+        self.name.iter().for_each(|name| faults.name(&Place::new("name"), name));
+        if zone_named(&self.time_zone).is_none() {
+            faults.add(
+                &Place::new("time_zone"),
+                "must be a name such as Australia/Sydney, or an offset such as +10:00",
+            );
+        }
+        if self.period_minutes.is_some_and(|minutes| minutes == 0 || 1440 % minutes != 0) {
+            faults.add(&Place::new("period_minutes"), "must divide a day");
+        }
+        if self.kilowatt().is_nan() {
+            faults.add(
+                &Place::new("units.power"),
+                "must be W, kW, MW or GW, and readings are then in that times an hour",
+            );
+        }
+        faults.name(&Place::new("units.currency"), &self.units.currency);
+        self.max_power.iter().for_each(|&most| _ = faults.positive(&Place::new("max_power"), most));
+        self.connection_meter()
+            .iter()
+            .for_each(|id| faults.name(&Place::new("connection.meter"), id));
+        self.tariff.check(self.period_minutes, faults);
+        if let Some(members) = &self.members {
+            self.check_members(members, faults);
+            check_shares(members, faults);
+        }
+    }
+
+    fn check_members(&self, members: &[Member], faults: &mut Faults) {
+        let (mut ids, mut holders) = (HashSet::new(), HashMap::<&str, Vec<&Member>>::new());
+        for (index, member) in members.iter().enumerate() {
+            let place = Place::new("members").item(index).of(&member.id);
+            faults.unique_id(&place, &member.id, &mut ids);
+            for (field, text) in
+                [("name", &member.name), ("bus", &member.bus), ("aggregator", &member.aggregator)]
+            {
+                text.iter().for_each(|text| faults.name(&place.field(field), text));
+            }
+            member.share.iter().for_each(|&it| _ = faults.not_negative(&place.field("share"), it));
+            member
+                .max_power
+                .iter()
+                .for_each(|&it| _ = faults.positive(&place.field("max_power"), it));
+            let (from, until) = member.days();
+            if until <= from {
+                faults.add(&place.field("left"), "must be after `joined`");
+            }
+            for meter in member.meters() {
+                let (place, earlier) = (place.field("meters"), holders.entry(meter).or_default());
+                faults.name(&place, meter);
+                if let Some(other) =
+                    earlier.iter().find(|it| it.days().0 < until && from < it.days().1)
+                {
+                    faults.add(
+                        &place,
+                        format!("meter {meter:?} belongs to {:?} on the same days", other.id),
+                    );
+                } else if self.connection_meter() == Some(meter) {
+                    faults.add(&place, format!("meter {meter:?} is the connection's"));
+                }
+                earlier.push(member);
+            }
+        }
+    }
+}
+
+/// Shares written to a few decimals, such as six of 0.1667, may pass 1 by this much.
+const SHARE_ROUNDING: f64 = 0.005;
+
+fn check_shares(members: &[Member], faults: &mut Faults) {
+    let changes = members.iter().flat_map(|it| {
+        let ((from, until), share) = (it.days(), it.share.unwrap_or(0.0));
+        [(from, share), (until, -share)]
+    });
+    let mut changes = Vec::from_iter(changes);
+    changes.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let sums = changes.iter().scan(0.0, |sum, it| {
+        *sum += it.1;
+        Some(*sum)
+    });
+    let most = crate::error::readable(sums.fold(0.0, f64::max));
+    if most > 1.0 + SHARE_ROUNDING {
+        faults.add(
+            &Place::new("members"),
+            format!("their shares are fractions, and must sum to at most 1, not {most}"),
+        );
+    }
+}

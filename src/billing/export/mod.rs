@@ -1,0 +1,8 @@
+//! A statement for people: a page for each member, and sheets for the treasurer.
+
+mod chart;
+mod page;
+mod sheets;
+
+pub(crate) use page::{PAGE_POLICY, page};
+pub(crate) use sheets::{csv, workbook};

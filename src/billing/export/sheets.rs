@@ -1,0 +1,208 @@
+//! A statement as CSV, and as a workbook.
+
+use std::borrow::Cow;
+
+use rust_xlsxwriter::{Format, Workbook, XlsxError};
+
+use crate::billing::{MemberBill, Statement};
+use crate::formats::json::name_of;
+use crate::formats::table::{as_text, for_spreadsheets};
+use crate::settlement::amounts::decimals;
+
+enum Cell<'a> {
+    /// A user's text, which must stay text.
+    Name(&'a str),
+    Text(String),
+    Number(f64),
+    Money(&'a str),
+}
+
+/// A sheet, whose first row is its header.
+type Rows<'a> = Vec<Vec<Cell<'a>>>;
+
+fn header<'a>(names: impl IntoIterator<Item = impl ToString>) -> Vec<Cell<'a>> {
+    names.into_iter().map(|name| Cell::Text(name.to_string())).collect()
+}
+
+fn energy_unit(statement: &Statement) -> String {
+    format!("{}h", statement.units.power)
+}
+
+/// A row a member, with a column for each kind of line.
+fn payments(statement: &Statement) -> Rows<'_> {
+    let mut codes: Vec<&str> = Vec::new();
+    for line in statement.payments.iter().flat_map(|bill| &bill.lines) {
+        if !codes.contains(&&*line.code) {
+            codes.push(&line.code);
+        }
+    }
+    let unit = energy_unit(statement).to_lowercase();
+    let energies =
+        ["imported", "exported", "shared_in", "shared_out"].map(|name| format!("{name}_{unit}"));
+    let mut names = header([
+        "owner",
+        "name",
+        "month",
+        "from",
+        "to",
+        "revision",
+        "status",
+        "rule",
+        "amount",
+        "adjustment",
+        "currency",
+    ]);
+    names.extend(header(energies));
+    names.extend(header([
+        "payment_alone",
+        "gain",
+        "error_bound",
+        "filled_periods",
+        "estimated_periods",
+    ]));
+    names.extend(header(&codes));
+    let rules = statement.payments.iter().map(|bill| &bill.by_rule).find(|it| !it.is_empty());
+    let rules = Vec::from_iter(rules.into_iter().flat_map(|it| it.keys()));
+    names.extend(header(rules.iter().map(|rule| format!("amount_{rule}"))));
+    let mut rows = vec![names];
+    for bill in &statement.payments {
+        let MemberBill {
+            imported,
+            exported,
+            shared_in,
+            shared_out,
+            payment_alone,
+            gain,
+            error_bound,
+            ..
+        } = *bill;
+        let mut row =
+            vec![Cell::Name(&bill.owner), Cell::Name(bill.name.as_deref().unwrap_or_default())];
+        row.extend(header([
+            statement.month.to_string(),
+            statement.from.clone(),
+            statement.to.clone(),
+        ]));
+        row.push(Cell::Number(statement.revision as f64));
+        row.extend(header([name_of(&statement.status), statement.rule.to_string()]));
+        row.extend([
+            Cell::Money(&bill.amount),
+            Cell::Money(&bill.adjustment),
+            Cell::Name(&statement.units.currency),
+        ]);
+        let (filled, estimated) =
+            bill.meters.iter().fold((0, 0), |sums, it| (sums.0 + it.filled, sums.1 + it.estimated));
+        let numbers = [
+            imported,
+            exported,
+            shared_in,
+            shared_out,
+            payment_alone,
+            gain,
+            error_bound,
+            filled as f64,
+            estimated as f64,
+        ];
+        row.extend(numbers.map(Cell::Number));
+        let line = |code: &&str| {
+            bill.lines.iter().find(|line| line.code == *code).map_or("0", |line| &line.amount)
+        };
+        row.extend(codes.iter().map(line).map(Cell::Money));
+        row.extend(
+            rules.iter().map(|&rule| Cell::Money(bill.by_rule.get(rule).map_or("0", |it| it))),
+        );
+        rows.push(row);
+    }
+    rows
+}
+
+fn summary(statement: &Statement) -> Rows<'_> {
+    let (text, unit) = (|text: &str| Cell::Text(text.into()), energy_unit(statement));
+    let rows = [
+        ("Community".into(), Cell::Name(statement.name.as_deref().unwrap_or_default())),
+        ("Month".into(), Cell::Text(statement.month.in_words())),
+        ("From".into(), text(&statement.from)),
+        ("To".into(), text(&statement.to)),
+        ("Status".into(), Cell::Text(name_of(&statement.status))),
+        ("Revision".into(), Cell::Number(statement.revision as f64)),
+        ("Number".into(), statement.number.map_or(text(""), |it| Cell::Number(it as f64))),
+        ("Rule".into(), Cell::Text(statement.rule.to_string())),
+        ("Currency".into(), Cell::Name(&statement.units.currency)),
+        ("The grid's bill".into(), Cell::Money(&statement.grid_amount)),
+        ("Saved together".into(), Cell::Number(statement.cooperation_gain)),
+        (format!("Taken ({unit})"), Cell::Number(statement.imported)),
+        (format!("Given ({unit})"), Cell::Number(statement.exported)),
+        (format!("Shared ({unit})"), Cell::Number(statement.shared)),
+        ("Signs".into(), text("A member receives a positive amount, and pays a negative one.")),
+    ];
+    let warnings = statement.warnings.iter().map(|it| ("Warning".into(), Cell::Name(&it.message)));
+    rows.into_iter().chain(warnings).map(|(name, value)| vec![Cell::Text(name), value]).collect()
+}
+
+fn checks(statement: &Statement) -> Rows<'_> {
+    let rows = statement.checks.iter().map(|it| {
+        let texts = [
+            &it.code,
+            &it.meter,
+            it.owner.as_deref().unwrap_or_default(),
+            &it.from,
+            &it.to,
+            &it.message,
+        ];
+        texts.map(Cell::Name).into_iter().chain([Cell::Number(it.periods as f64)]).collect()
+    });
+    [header(["code", "meter", "owner", "from", "to", "message", "periods"])]
+        .into_iter()
+        .chain(rows)
+        .collect()
+}
+
+/// A `verbatim` one is for programs: its names are as they are, and it has no byte-order mark.
+pub(crate) fn csv(statement: &Statement, verbatim: bool) -> Result<Vec<u8>, csv::Error> {
+    let mut sheet = csv::Writer::from_writer(Vec::new());
+    for row in payments(statement) {
+        let texts = row.iter().map(|cell| match cell {
+            Cell::Name(name) if !verbatim => as_text(name),
+            Cell::Name(text) | Cell::Money(text) => Cow::from(*text),
+            Cell::Text(text) => text.into(),
+            Cell::Number(number) => number.to_string().into(),
+        });
+        sheet.write_record(texts.map(Cow::into_owned))?;
+    }
+    let bytes = sheet.into_inner().map_err(|error| error.into_error())?;
+    Ok(if verbatim { bytes } else { for_spreadsheets(bytes) })
+}
+
+pub(crate) fn workbook(statement: &Statement) -> Result<Vec<u8>, XlsxError> {
+    let zeros = "0".repeat(decimals(&statement.units.currency));
+    let money = Format::new().set_num_format(format!("#,##0.{zeros}").trim_end_matches('.'));
+    let (mut book, bold) = (Workbook::new(), Format::new().set_bold());
+    for (name, rows) in [
+        ("Payments", payments(statement)),
+        ("Summary", summary(statement)),
+        ("Checks", checks(statement)),
+    ] {
+        let sheet = book
+            .add_worksheet()
+            .set_name(name)?
+            .set_row_format(0, &bold)?
+            .set_freeze_panes(1, 1)?;
+        for (row, cells) in (0..).zip(&rows) {
+            for (column, cell) in (0..).zip(cells) {
+                match cell {
+                    Cell::Name(text) => sheet.write_string(row, column, *text),
+                    Cell::Text(text) => sheet.write_string(row, column, text),
+                    Cell::Number(number) => sheet.write_number(row, column, *number),
+                    Cell::Money(amount) => sheet.write_number_with_format(
+                        row,
+                        column,
+                        amount.parse().unwrap_or(f64::NAN),
+                        &money,
+                    ),
+                }?;
+            }
+        }
+        sheet.autofit();
+    }
+    book.save_to_buffer()
+}

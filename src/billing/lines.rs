@@ -1,0 +1,115 @@
+//! The lines of a member's statement, in decimal money that sums to the cent.
+
+use rust_decimal::prelude::{FromPrimitive, ToPrimitive};
+use rust_decimal::{Decimal, RoundingStrategy};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::checks::tidy;
+use crate::settlement::amounts::{decimals, minor_units};
+
+/// What a line is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Charge {
+    Taken,
+    Given,
+    Saving,
+    FromGrid,
+    FromNeighbours,
+    ToGrid,
+    ToNeighbours,
+    SharingFee,
+    Peak,
+    Losses,
+    DailyFee,
+    Tax,
+}
+
+impl Charge {
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Taken => ("energy_taken", "Energy you took, at the tariff"),
+            Self::Given => ("energy_given", "Energy you gave, at the tariff"),
+            Self::Saving => ("sharing_gain", "Your part of the gain from sharing"),
+            Self::FromGrid => ("from_grid", "Energy from the grid"),
+            Self::FromNeighbours => ("from_neighbours", "Energy from your neighbours"),
+            Self::ToGrid => ("to_grid", "Energy to the grid"),
+            Self::ToNeighbours => ("to_neighbours", "Energy to your neighbours"),
+            Self::SharingFee => ("sharing_fee", "The grid's fee for sharing"),
+            Self::Peak => ("peak", "Your part of the peak charge"),
+            Self::Losses => ("losses", "Your part of the losses"),
+            Self::DailyFee => ("daily_fee", "Daily fee"),
+            Self::Tax => ("tax", "Tax"),
+        }
+    }
+}
+
+/// One line of a member's statement.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = StatementLine)]
+pub(crate) struct Line {
+    /// A stable name, such as `energy_taken`, `peak`, `daily_fee` or `tax`.
+    pub code: String,
+    /// The same for people.
+    pub label: String,
+    /// The energy that it is for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub energy: Option<f64>,
+    /// Positive if it is received.
+    pub amount: String,
+}
+
+impl Line {
+    pub(super) fn new(charge: Charge, energy: Option<f64>, amount: Decimal) -> Self {
+        let (code, label) = charge.names();
+        Self {
+            code: code.into(),
+            label: label.into(),
+            energy: energy.map(tidy),
+            amount: amount.to_string(),
+        }
+    }
+}
+
+/// A currency's minor unit, as its number of decimals.
+#[derive(Clone, Copy)]
+pub(super) struct Cents(u32);
+
+impl Cents {
+    /// No sum of money that is billed may pass this, for a float then no longer holds a cent.
+    pub const MOST: f64 = 1e13;
+
+    pub fn of(currency: &str) -> Self {
+        Self(decimals(currency) as u32)
+    }
+
+    /// Half a cent goes away from zero.
+    pub fn round(self, money: Decimal) -> Decimal {
+        let mut rounded =
+            money.round_dp_with_strategy(self.0, RoundingStrategy::MidpointAwayFromZero);
+        rounded.rescale(self.0);
+        rounded.set_sign_positive(rounded >= Decimal::ZERO || rounded.is_zero());
+        rounded
+    }
+
+    /// For a sum of floats, whose own rounding must not decide a tie.
+    pub fn round_float(self, money: f64) -> Decimal {
+        self.round(decimal(money).round_dp(self.0 + 6))
+    }
+
+    /// Rounds each part up or down, so that they sum to `total`.
+    pub fn apportion(self, parts: &[f64], total: Decimal) -> Vec<Decimal> {
+        let units = minor_units(parts, total.to_f64().unwrap_or_default(), self.0 as usize);
+        units.into_iter().map(|units| Decimal::from_i128_with_scale(units, self.0)).collect()
+    }
+}
+
+/// The number as it was written.
+pub(super) fn decimal(value: f64) -> Decimal {
+    Decimal::from_f64(value).unwrap_or_default()
+}
+
+/// Of an amount that we wrote.
+pub(super) fn parse(amount: &str) -> Decimal {
+    amount.parse().expect("every amount is a decimal")
+}

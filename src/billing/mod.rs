@@ -1,0 +1,92 @@
+//! Sharing a community's real bill: from a tariff and meter readings to each member's statement.
+
+mod calendar;
+mod checks;
+mod community;
+pub(crate) mod export;
+mod lines;
+mod plausible;
+mod rates;
+mod request;
+mod rules;
+mod series;
+mod statement;
+mod tariff;
+mod usage;
+
+pub(crate) use calendar::{Month, Span, zone_like};
+pub(crate) use checks::{Check, MeterSummary};
+pub(crate) use community::Community;
+pub(crate) use request::{BillRequest, Fill, SharingRule};
+use sha2::{Digest, Sha256};
+pub(crate) use statement::{MemberBill, Statement, StatementStatus};
+pub(crate) use tariff::Tariff;
+
+use self::rates::Rates;
+use self::usage::Usage;
+use crate::error::Result;
+use crate::formats::meters::Run;
+use crate::game::Stop;
+use crate::market::Faults;
+use crate::settlement::Watch;
+
+/// All that a bill is made from. Of two runs for one time, the later counts.
+#[derive(Default)]
+pub(crate) struct Sources {
+    /// It has been checked.
+    pub community: Community,
+    pub readings: Vec<Run>,
+    pub prices: Vec<Run>,
+}
+
+impl Sources {
+    fn usage(&self, request: &BillRequest) -> Result<(Span, Usage), Faults> {
+        let span = Span::of(request.month, request.partial, &self.community, &self.readings)?;
+        let usage = Usage::of(&self.community, &self.readings, &span, request.fill)?;
+        Ok((span, usage))
+    }
+
+    /// What is wrong or doubtful in the month's readings.
+    pub fn checks(&self, request: &BillRequest) -> Result<Vec<Check>, Faults> {
+        Ok(self.usage(request)?.1.checks)
+    }
+
+    /// The month's draft. It runs on the current thread pool, and does not depend on its size.
+    pub fn bill(&self, request: &BillRequest, watch: Watch) -> Result<Statement> {
+        let stop = Stop::new(request.max_seconds, watch.cancelled.clone());
+        let (span, usage) = self.usage(request)?;
+        checks::refuse_blocking(&usage.checks)?;
+        let rates = Rates::of(&self.community.tariff, &self.prices, &span)?;
+        let month = rules::Month::new(&self.community, &span, &usage, &rates);
+        let rule = request.rule.unwrap_or(self.community.rule);
+        let under = |rule| {
+            Statement::new(
+                &month,
+                request,
+                rule,
+                rules::share(rule, &month, request, &stop, watch.crew)?,
+            )
+        };
+        let mut statement = under(rule)?;
+        for other in SharingRule::ALL.into_iter().filter(|_| request.compare) {
+            statement.compare_with(if other == rule {
+                statement.amounts()
+            } else {
+                under(other)?.amounts()
+            });
+        }
+        statement.inputs.hash = self.hash(&usage, &rates);
+        statement.compute_seconds = stop.elapsed();
+        Ok(statement)
+    }
+
+    fn hash(&self, usage: &Usage, rates: &Rates) -> String {
+        let mut hash =
+            Sha256::new_with_prefix(serde_json::to_vec(&self.community).expect("plain data"));
+        let lists = usage.accounts.iter().map(|it| &it.net).chain(&usage.connection);
+        for list in lists.chain([&rates.buy, &rates.sell, &rates.internal]) {
+            hash.update(Vec::from_iter(list.iter().flat_map(|value| value.to_le_bytes())));
+        }
+        hex::encode(hash.finalize())
+    }
+}

@@ -1,0 +1,129 @@
+//! Which month to bill, and how.
+
+use std::fmt;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Month;
+use crate::formats::json::{Fields, Json, Read, choice, name_of};
+use crate::game::Sampling;
+use crate::market::{Faults, Place};
+
+/// How a community's bill is shared.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
+)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+pub(crate) enum SharingRule {
+    /// Each member pays its Shapley value of the bill.
+    #[default]
+    Shapley,
+    /// Shared energy goes to takers, and comes from givers, in proportion.
+    ProRata,
+    /// Each member is offered its share of what is given, and what it cannot use is exported.
+    Fixed,
+}
+
+impl SharingRule {
+    pub const ALL: [Self; 3] = [Self::Shapley, Self::ProRata, Self::Fixed];
+}
+
+/// What stands in for a reading that is missing or absurd.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
+)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+pub(crate) enum Fill {
+    /// The meter's mean at that time of day, over the month's days within a week, or else over all of them.
+    #[default]
+    SimilarDays,
+    /// The straight line between the readings on both sides.
+    Linear,
+}
+
+choice!(SharingRule, Fill);
+
+impl fmt::Display for SharingRule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&name_of(self))
+    }
+}
+
+impl fmt::Display for Fill {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&name_of(self))
+    }
+}
+
+/// A month to bill.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct BillRequest {
+    /// Such as 2027-01, in the community's zone.
+    #[schema(value_type = String)]
+    pub month: Month,
+    /// Default: the community's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rule: Option<SharingRule>,
+    /// Without it, a gap keeps the month from being billed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fill: Option<Fill>,
+    /// Bill only from the month's first reading to its last. Such a draft cannot be made final.
+    #[schema(required = false)]
+    pub partial: bool,
+    /// Also give each member's amount under every rule.
+    #[schema(required = false)]
+    pub compare: bool,
+    /// The error bound to reach, in money. Default: half a cent, and for a peak charge that is sampled, 0.1% of the mean bill.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_error: Option<f64>,
+    /// For sampling a peak charge.
+    #[schema(required = false)]
+    pub seed: u64,
+    /// The most time to compute for.
+    #[schema(required = false)]
+    pub max_seconds: f64,
+}
+
+impl BillRequest {
+    pub fn new(month: Month) -> Self {
+        let Sampling { seed, max_seconds, .. } = Sampling::default();
+        Self {
+            month,
+            rule: None,
+            fill: None,
+            partial: false,
+            compare: false,
+            max_error: None,
+            seed,
+            max_seconds,
+        }
+    }
+
+    pub fn read_fields(fields: &mut Fields, most_seconds: f64) -> Self {
+        Self {
+            month: fields.required("month"),
+            rule: fields.optional("rule"),
+            fill: fields.optional("fill"),
+            partial: fields.or_default("partial"),
+            compare: fields.or_default("compare"),
+            max_error: fields.optional("max_error"),
+            seed: fields.or_default("seed"),
+            max_seconds: Sampling::read_seconds(fields, most_seconds),
+        }
+    }
+
+    pub fn check(&self, faults: &mut Faults) {
+        self.max_error.iter().for_each(|&most| _ = faults.positive(&Place::new("max_error"), most));
+        faults.positive(&Place::new("max_seconds"), self.max_seconds);
+    }
+}
+
+impl Default for BillRequest {
+    fn default() -> Self {
+        Self::new(Month::default())
+    }
+}

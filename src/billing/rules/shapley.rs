@@ -1,0 +1,96 @@
+//! The Shapley value of the bill, which is the sum of the values of its periods and of its peak.
+//!
+//! With X a group's net energy and I its members' imports, a period costs it
+//! sell X + fee I + (buy - sell - fee) max(X, 0). Only the last term is a game.
+
+use rayon::prelude::*;
+
+use super::{Month, Part, Sharing, keys, peak};
+use crate::billing::BillRequest;
+use crate::billing::lines::Charge;
+use crate::billing::rates::Rates;
+use crate::error::Result;
+use crate::game::{Crew, Hinge, Stop};
+use crate::settlement::amounts::decimals;
+
+/// Tasks have a fixed size, so that sums have a fixed order.
+const PERIODS_A_TASK: usize = 8;
+
+pub(super) fn share(
+    month: &Month,
+    request: &BillRequest,
+    stop: &Stop,
+    crew: &dyn Crew,
+) -> Result<Sharing> {
+    let (accounts, rates) = (&month.usage.accounts, month.rates);
+    let half_a_cent = 0.5 / 10f64.powi(decimals(&month.community.units.currency) as i32);
+    let highest_tax = rates.tax_rates.iter().copied().fold(0.0, f64::max);
+    let asked = request.max_error.map(|most| most / (1.0 + highest_tax));
+    // Where the peak is sampled, nearly all of the error is left to it.
+    let for_energy = asked.map(|most| if rates.peak > 0.0 { most / 10.0 } else { most });
+    let tolerance = for_energy.unwrap_or(f64::INFINITY).min(half_a_cent / (1.0 + highest_tax));
+    let (savings, bound) = savings(month, tolerance, stop)?;
+    let peak =
+        peak::share(month, request, asked.map(|most| (most - bound).max(most / 2.0)), stop, crew)?;
+    // Who got whose energy has no bearing on the money, and is shown as it flows.
+    let mut sharing = keys::pro_rata(month);
+    for (i, (account, part)) in accounts.iter().zip(&mut sharing.parts).enumerate() {
+        let side = |sign: f64, prices: &[f64]| {
+            let add = |(energy, cost), (x, price): (&f64, &f64)| {
+                (energy + (sign * x).max(0.0), cost + (sign * x).max(0.0) * price)
+            };
+            account.net.iter().zip(prices).fold((0.0, 0.0), add)
+        };
+        let ((taken, cost), (given, credit)) = (side(1.0, &rates.buy), side(-1.0, &rates.sell));
+        let ([saving, fee], own) = (savings[i], peak.shares[i]);
+        let charges = vec![
+            (Charge::Taken, Some(taken), cost),
+            (Charge::Given, Some(given), -credit),
+            (Charge::Saving, None, -saving),
+            (Charge::SharingFee, None, fee),
+            (Charge::Peak, None, own.value),
+        ];
+        let error_bound = own.error_bound + if taken + given > 0.0 { bound } else { 0.0 };
+        *part = Part {
+            charges,
+            error_bound,
+            std_error: own.std_error,
+            shared: std::mem::take(&mut part.shared),
+        };
+    }
+    let converged = peak.converged && bound <= asked.unwrap_or(2.0 * half_a_cent);
+    Ok(Sharing { confidence: peak.confidence, converged, ..sharing })
+}
+
+/// Each member's part of what sharing saves on energy and of what it costs in fees, and a bound on
+/// the error of their difference.
+fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 2]>, f64)> {
+    let (accounts, Rates { buy, sell, sharing_fee, .. }) = (&month.usage.accounts, month.rates);
+    let slope = |t: usize| (buy[t] - sell[t] - sharing_fee[t]).abs();
+    let mixed = Vec::from_iter(
+        (0..month.span.periods()).filter(|&t| month.taken[t] > 0.0 && month.given[t] > 0.0),
+    );
+    let per_energy =
+        (tolerance / mixed.iter().map(|&t| slope(t)).sum::<f64>()).min(month.community.kilowatt());
+    let hinge = Hinge::new(accounts.len());
+    let task = |periods: &[usize]| {
+        let (mut sums, mut bound) = (vec![[0.0; 2]; accounts.len()], 0.0);
+        for &t in periods {
+            stop.check()?;
+            let net: Vec<f64> = accounts.iter().map(|account| account.net[t]).collect();
+            let imports = hinge.shapley(&net, 0.0, per_energy, stop)?;
+            for ((sums, x), import) in sums.iter_mut().zip(net).zip(imports.values) {
+                let shared = x.max(0.0) - import;
+                *sums = [sums[0] + (buy[t] - sell[t]) * shared, sums[1] + sharing_fee[t] * shared];
+            }
+            bound += slope(t) * imports.error_bound;
+        }
+        Ok((sums, bound))
+    };
+    let (mut all, mut bound) = (vec![[0.0; 2]; accounts.len()], 0.0);
+    for (sums, more) in mixed.par_chunks(PERIODS_A_TASK).map(task).collect::<Result<Vec<_>>>()? {
+        all.iter_mut().zip(sums).for_each(|(all, own)| *all = [all[0] + own[0], all[1] + own[1]]);
+        bound += more;
+    }
+    Ok((all, bound))
+}

@@ -1,0 +1,263 @@
+//! Each member's net energy in each period, from readings that have been checked.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::checks::{Checker, in_order, tidy};
+use super::community::Member;
+use super::plausible::{estimate, is_running_total, most_energy};
+use super::{Check, Community, Fill, Span, series};
+use crate::error::readable;
+use crate::formats::meters::Run;
+use crate::market::{Faults, by_id};
+
+/// A meter that counts this many times the usual one may be in another unit.
+const LARGE_METER: f64 = 300.0;
+/// Losses above this share of the members' energy suggest a meter that is missing or reversed.
+const LARGE_LOSSES: f64 = 0.1;
+
+pub(super) struct Usage {
+    /// Those who are members in any period, by id.
+    pub accounts: Vec<Account>,
+    /// What the connection's meter shows.
+    pub connection: Option<Vec<f64>>,
+    pub checks: Vec<Check>,
+}
+
+/// One member's month.
+pub(super) struct Account {
+    pub member: Member,
+    /// Those in which it is a member. Its `net` is zero in the others.
+    pub periods: Range<usize>,
+    pub net: Vec<f64>,
+    pub meters: Vec<MeterTotal>,
+}
+
+/// What one of a member's meters counted, before import and export are netted in each period.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct MeterTotal {
+    pub meter: String,
+    pub imported: f64,
+    pub exported: f64,
+    /// The periods that had no usable reading, and were filled.
+    pub filled: usize,
+    /// The periods that the meter's reader estimated.
+    pub estimated: usize,
+}
+
+struct Meters<'a> {
+    community: &'a Community,
+    runs: BTreeMap<&'a str, Vec<&'a Run>>,
+    span: &'a Span,
+    fill: Option<Fill>,
+}
+
+impl Usage {
+    pub fn of(
+        community: &Community,
+        runs: &[Run],
+        span: &Span,
+        fill: Option<Fill>,
+    ) -> Result<Self, Faults> {
+        let meters = Meters { community, runs: series::by_meter(runs, span), span, fill };
+        let each_meter = || {
+            let own = meters.runs.keys().filter(|&&id| Some(id) != community.connection_meter());
+            own.map(|&id| Member { id: id.into(), ..Member::default() }).collect()
+        };
+        let mut members: Vec<Member> = community.members.clone().unwrap_or_else(each_meter);
+        members.retain(|member| !span.between(member.joined, member.left).is_empty());
+        members.sort_by(|a, b| by_id(&a.id, &b.id));
+        if members.is_empty() {
+            return Err(Faults::one("members", "nobody is a member in this month"));
+        }
+        let (accounts, checks): (Vec<_>, Vec<_>) =
+            members.into_par_iter().map(|it| meters.account(it)).unzip();
+        let mut checks = checks.concat();
+        let connection = community.connection_meter().map(|meter| {
+            let mut checker = meters.checker(meter, None);
+            let (net, _) = meters.read(&mut checker, None);
+            note_losses(&mut checker, &net, &accounts);
+            checks.extend(checker.found);
+            net
+        });
+        checks.extend(meters.unknown().into_iter().chain(meters.out_of_line(&accounts)));
+        Ok(Self { accounts, connection, checks: in_order(checks) })
+    }
+}
+
+impl<'a> Meters<'a> {
+    fn checker(&self, meter: &'a str, owner: Option<&'a str>) -> Checker<'a> {
+        Checker {
+            span: self.span,
+            meter,
+            owner,
+            periods: 0..self.span.periods(),
+            found: Vec::new(),
+        }
+    }
+
+    fn account(&self, member: Member) -> (Account, Vec<Check>) {
+        let periods = self.span.between(member.joined, member.left);
+        let (mut net, mut meters, mut checks) =
+            (vec![0.0; self.span.periods()], Vec::new(), Vec::new());
+        for meter in member.meters() {
+            let mut checker = Checker {
+                meter,
+                owner: Some(&member.id),
+                periods: periods.clone(),
+                ..self.checker("", None)
+            };
+            let (own, total) =
+                self.read(&mut checker, member.max_power.or(self.community.max_power));
+            periods.clone().for_each(|t| net[t] += own[t]);
+            meters.push(total);
+            checks.extend(checker.found);
+        }
+        (Account { member, periods, net, meters }, checks)
+    }
+
+    /// The meter's net energy, which is NaN only where a check blocks or the meter does not count.
+    fn read(&self, checker: &mut Checker, max_power: Option<f64>) -> (Vec<f64>, MeterTotal) {
+        let (span, periods) = (self.span, checker.periods.clone());
+        let metered = series::energy(self.runs.get(checker.meter).map_or(&[], |it| it), span);
+        let (own, unit) = (&metered.net[periods.clone()], &self.community.units.power);
+        let judged = || most_energy(own, self.community.kilowatt() * span.hours());
+        let most = max_power.map_or_else(judged, |power| power * span.hours());
+        // Another member's readings of the same meter say nothing of this one.
+        let usable = |(t, &x): (usize, &f64)| {
+            if x.abs() <= most && periods.contains(&t) { x } else { f64::NAN }
+        };
+        let read: Vec<f64> = metered.net.iter().enumerate().map(usable).collect();
+        let mut net = read.clone();
+        for t in periods.clone().filter(|&t| read[t].is_nan() && !metered.is_misfit[t]) {
+            net[t] = self.fill.map_or(f64::NAN, |fill| estimate(fill, &read, t, span));
+        }
+        let is_absurd = |t: usize| metered.net[t].abs() > most;
+        let is_filled = |t: usize| read[t].is_nan() && !net[t].is_nan();
+        let absurd = |t: usize| {
+            let power = readable(metered.net[t] / span.hours());
+            format!(
+                "reads a mean of {power} {unit}, which is absurd for this meter: correct it, set the member's `max_power`, or ask for `fill`"
+            )
+        };
+        checker.note(("absurd", true), |t| is_absurd(t) && !is_filled(t), absurd);
+        let gap = match self.fill {
+            None => "has no reading: add it, or ask for `fill`",
+            Some(_) => "has no reading, and none from which `fill` could estimate it",
+        };
+        checker.note(
+            ("gap", true),
+            |t| net[t].is_nan() && !is_absurd(t) && !metered.is_misfit[t],
+            |_| gap.into(),
+        );
+        let misfit = |_| {
+            format!("has readings that do not fit into periods of {} minutes", span.seconds / 60)
+        };
+        checker.note(("misfit", true), |t| metered.is_misfit[t], misfit);
+        let is_register = max_power.is_none() && is_running_total(own);
+        let register = "never falls, so it is a running total: give each interval's energy, or set the member's `max_power`";
+        checker.note(("register", true), |_| is_register, |_| register.into());
+        let filled = |t| {
+            format!(
+                "had {} reading, and was filled by `{}`",
+                if is_absurd(t) { "an absurd" } else { "no" },
+                self.fill.unwrap_or_default()
+            )
+        };
+        checker.note(("filled", false), is_filled, filled);
+        checker.note(
+            ("estimated", false),
+            |t| metered.is_estimated[t],
+            |_| "was estimated by the meter's reader".into(),
+        );
+        checker.note(
+            ("replaced", false),
+            |t| metered.is_replaced[t],
+            |_| "had another reading, which a later one replaced".into(),
+        );
+        let gross = |t: usize| {
+            if is_filled(t) { [net[t].max(0.0), -net[t].min(0.0)] } else { metered.gross[t] }
+        };
+        let [imported, exported] =
+            [0, 1].map(|side| tidy(periods.clone().map(|t| gross(t)[side]).sum()));
+        let filled = periods.clone().filter(|&t| is_filled(t)).count();
+        let estimated = periods.filter(|&t| metered.is_estimated[t]).count();
+        (net, MeterTotal { meter: checker.meter.into(), imported, exported, filled, estimated })
+    }
+
+    fn unknown(&self) -> Vec<Check> {
+        let Some(known) = self.community.meters() else { return Vec::new() };
+        let check = |(meter, runs): (&&'a str, &Vec<&Run>)| {
+            let (mut checker, net) =
+                (self.checker(meter, None), series::energy(runs, self.span).net);
+            checker.note(
+                ("unknown_meter", false),
+                |t| !net[t].is_nan(),
+                |_| "is no member's, and is not billed".into(),
+            );
+            checker.found
+        };
+        self.runs.iter().filter(|it| !known.contains(it.0)).flat_map(check).collect()
+    }
+
+    /// Members whose energy is the sum of all the others', or far above theirs.
+    fn out_of_line(&self, accounts: &[Account]) -> Vec<Check> {
+        let sizes =
+            Vec::from_iter(accounts.iter().map(|it| it.net.iter().map(|x| x.abs()).sum::<f64>()));
+        let mut sorted = Vec::from_iter(sizes.iter().copied().filter(|&size| size > 0.0));
+        sorted.sort_by(f64::total_cmp);
+        let usual = sorted.get(sorted.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
+        let all = sum(accounts);
+        let check = |(account, &size): (&Account, &f64)| {
+            let Member { id, max_power, .. } = &account.member;
+            let meter = account.member.meters().first().unwrap_or(id);
+            let mut checker = Checker { meter, owner: Some(id), ..self.checker("", None) };
+            let missed: f64 =
+                account.net.iter().zip(&all).map(|(own, all)| (all - 2.0 * own).abs()).sum();
+            let is_total = self.community.members.is_none()
+                && sorted.len() > 2
+                && all.len() > 2
+                && missed < 2e-3 * size;
+            let total =
+                "is the sum of the other meters: remove it, or name it as the `connection.meter`";
+            checker.note(("total", true), |_| is_total, |_| total.into());
+            let is_large = max_power.is_none() && size > LARGE_METER * usual;
+            checker.note(
+                ("large_meter", false),
+                |_| is_large,
+                |_| {
+                    format!(
+                        "counts {:.0} times the usual member's energy; is its unit right?",
+                        size / usual
+                    )
+                },
+            );
+            checker.found
+        };
+        accounts.iter().zip(&sizes).flat_map(check).collect()
+    }
+}
+
+/// The members' net energy together, by period.
+pub(super) fn sum(accounts: &[Account]) -> Vec<f64> {
+    let mut sum = vec![0.0; accounts[0].net.len()];
+    accounts.iter().for_each(|it| sum.iter_mut().zip(&it.net).for_each(|(sum, x)| *sum += x));
+    sum
+}
+
+fn note_losses(checker: &mut Checker, connection: &[f64], accounts: &[Account]) {
+    let lost: f64 =
+        connection.iter().zip(sum(accounts)).map(|(shown, sum)| (shown - sum).abs()).sum();
+    let share = lost / accounts.iter().flat_map(|it| &it.net).map(|x| x.abs()).sum::<f64>();
+    let message = |_| {
+        format!(
+            "differs from the members' sum by {:.0}% of their energy; is a meter missing?",
+            100.0 * share
+        )
+    };
+    checker.note(("large_losses", false), |_| share > LARGE_LOSSES, message);
+}

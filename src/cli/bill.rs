@@ -1,0 +1,269 @@
+//! `bill`, which needs no server and no database.
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use serde_json::json;
+
+use super::files::contents;
+use super::progress::with_a_bar;
+use super::{print, print_json, tables, use_threads};
+use crate::billing::{
+    BillRequest, Community, Fill, MeterSummary, Month, SharingRule, Sources, Statement, export,
+    zone_like,
+};
+use crate::error::Error;
+use crate::formats::json::{Json, Read};
+use crate::formats::meters::{MeterOptions, MeterReader, Quantity, Readings};
+use crate::formats::{ReadOptions, is_json, parse_json};
+use crate::game::Sampling;
+use crate::market::{Faults, Place, Units, Warning};
+
+#[derive(Args)]
+pub(super) struct Bill {
+    /// A community's document, if there is one, and files of readings: CSV, workbooks, NEM12, Green Button or JSON.
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The month, such as 2027-01. Default: each month, as far as it has readings
+    #[arg(long)]
+    month: Option<Month>,
+    /// The rule, or all of them side by side. Default: the community's own, or shapley
+    #[arg(long, value_parser = rules())]
+    rule: Option<Rules>,
+    /// What import costs, for a unit of energy.
+    #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
+    buy: Option<f64>,
+    /// What export earns.
+    #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
+    sell: Option<f64>,
+    /// A sheet of the spot prices that the tariff names.
+    #[arg(long, value_name = "SHEET")]
+    prices: Vec<PathBuf>,
+    /// Such as Australia/Sydney. Default: the community's, or else one that fits the readings' offsets
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    time_zone: Option<String>,
+    /// Such as EUR. Default: the community's, or USD
+    #[arg(long, value_name = "CODE")]
+    currency: Option<String>,
+    /// Fill gaps by this rule, and say so on the member's statement.
+    #[arg(long, value_name = "RULE")]
+    fill: Option<Fill>,
+    /// With --month, bill only from its first reading to its last.
+    #[arg(long)]
+    partial: bool,
+    /// Bill nothing, but show what was read for each meter, and the checks.
+    #[arg(long, conflicts_with = "out")]
+    check: bool,
+    /// Print the statement as the HTTP route does. For several months or rules it is a list.
+    #[arg(long)]
+    json: bool,
+    /// Write a workbook, a CSV file and each member's page into this folder.
+    #[arg(long, value_name = "FOLDER")]
+    out: Option<PathBuf>,
+    /// The error bound to reach. Default: half a cent, and for a sampled peak charge 0.1% of the mean bill
+    #[arg(long, value_name = "MONEY")]
+    max_error: Option<f64>,
+    /// For sampling a peak charge.
+    #[arg(long, default_value_t = BillRequest::default().seed)]
+    seed: u64,
+    /// The most time to compute a month for.
+    #[arg(long, default_value_t = BillRequest::default().max_seconds)]
+    max_seconds: f64,
+    /// How many threads compute. The result does not depend on it. Default: one a core
+    #[arg(long, env = "GRIDCLEAR_THREADS", value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten, next_help_heading = "Reading")]
+    options: MeterOptions,
+}
+
+#[derive(Clone, Copy)]
+enum Rules {
+    One(SharingRule),
+    All,
+}
+
+fn rules() -> impl TypedValueParser<Value = Rules> {
+    let each = SharingRule::ALL.iter().filter_map(SharingRule::to_possible_value);
+    PossibleValuesParser::new(
+        each.chain([PossibleValue::new("all").help("Every rule, in one table")]),
+    )
+    .map(|name| SharingRule::from_str(&name, false).map_or(Rules::All, Rules::One))
+}
+
+fn in_file<T>(path: &Path, read: Result<T, Faults>) -> Result<T> {
+    read.map_err(Error::from).with_context(|| path.display().to_string())
+}
+
+impl Bill {
+    pub fn run(self) -> Result<()> {
+        use_threads(self.threads.map(usize::from))?;
+        let (sources, warnings) = self.sources()?;
+        let months = self.month.map_or_else(
+            || Month::all_of(&sources.readings, &sources.community.zone()),
+            |it| vec![it],
+        );
+        if self.check {
+            return self.show_checks(&sources, &months, &warnings);
+        }
+        let mut by_month = Vec::new();
+        for &month in &months {
+            let bill = |rule| self.bill(&sources, BillRequest { rule, ..self.request(month) });
+            let billed = match self.rule {
+                Some(Rules::All) => SharingRule::ALL.into_iter().map(Some).map(bill).collect(),
+                Some(Rules::One(rule)) => bill(Some(rule)).map(|it| vec![it]),
+                None => bill(None).map(|it| vec![it]),
+            };
+            let mut statements: Vec<Statement> =
+                billed.with_context(|| format!("{month} cannot be billed"))?;
+            statements.iter_mut().for_each(|it| it.warnings.extend(warnings.clone()));
+            by_month.push(statements);
+        }
+        for statement in by_month.iter().flatten() {
+            let parts = [
+                (months.len() > 1, statement.month.to_string()),
+                (by_month[0].len() > 1, statement.rule.to_string()),
+            ];
+            let below = PathBuf::from_iter(parts.iter().filter(|it| it.0).map(|it| &it.1));
+            self.out.iter().try_for_each(|folder| write_out(statement, &folder.join(&below)))?;
+        }
+        match &by_month.iter().flatten().collect::<Vec<_>>()[..] {
+            [only] if self.json => print_json(only),
+            all if self.json => print_json(&all),
+            _ => print(&Vec::from_iter(by_month.iter().map(|it| tables::bills(it))).join("\n\n")),
+        }
+    }
+
+    fn request(&self, month: Month) -> BillRequest {
+        let Self { fill, max_error, seed, max_seconds, .. } = *self;
+        let partial = self.partial || self.month.is_none();
+        BillRequest { fill, partial, max_error, seed, max_seconds, ..BillRequest::new(month) }
+    }
+
+    fn bill(&self, sources: &Sources, request: BillRequest) -> Result<Statement> {
+        let mut faults = Faults::default();
+        request.check(&mut faults);
+        faults.or(()).map_err(Error::from)?;
+        with_a_bar(&request.month.to_string(), &Sampling::default(), |watch| {
+            sources.bill(&request, watch)
+        })
+    }
+
+    fn show_checks(&self, sources: &Sources, months: &[Month], warnings: &[Warning]) -> Result<()> {
+        let meters = MeterSummary::of(&sources.readings, &sources.community);
+        let checks = months.iter().map(|&month| sources.checks(&self.request(month)));
+        let checks = checks.collect::<Result<Vec<_>, _>>().map_err(Error::from)?.concat();
+        if self.json {
+            return print_json(&json!({"meters": meters, "checks": checks, "warnings": warnings}));
+        }
+        print(&tables::readings(&meters, &checks, warnings, &sources.community.units))
+    }
+
+    /// The first file's community if it is one, with the flags in place of its own terms.
+    fn community(&self, first: &[u8]) -> Result<(Community, bool)> {
+        let json = is_json(first).then(|| parse_json(first, &ReadOptions::default())).transpose();
+        let is_community = |json: &Json| {
+            ["tariff", "members", "time_zone"].iter().any(|it| json.get(it).is_some())
+        };
+        let (json, mut faults) =
+            (in_file(&self.files[0], json)?.filter(is_community), Faults::default());
+        let units = Units { power: "kW".into(), ..Units::default() };
+        let bare = Community { time_zone: "UTC".into(), units, ..Community::default() };
+        let mut community = json
+            .as_ref()
+            .map_or(bare, |json| Community::read(json, &Place::default(), &mut faults));
+        let is_priced = self.check || self.buy.and(self.sell).is_some();
+        ensure!(
+            json.is_some() || is_priced,
+            "give --buy and --sell, or a community's document as the first file"
+        );
+        let unneeded = (self.check && json.is_none()).then_some(0.0);
+        community.tariff.replace(self.buy.or(unneeded), self.sell.or(unneeded));
+        community.time_zone = self.time_zone.clone().unwrap_or(community.time_zone);
+        community.units.currency = self.currency.clone().unwrap_or(community.units.currency);
+        community.check(&mut faults);
+        match faults.or(community) {
+            Ok(community) => Ok((community, json.is_some())),
+            Err(faults) if json.is_some() => in_file(&self.files[0], Err(faults)),
+            Err(faults) => Err(Error::from(faults).into()),
+        }
+    }
+
+    fn sources(&self) -> Result<(Sources, Vec<Warning>)> {
+        let first = contents(&self.files[0])?;
+        let (mut community, is_given) = self.community(&first)?;
+        let paths = &self.files[usize::from(is_given)..];
+        ensure!(!paths.is_empty(), "give files of readings after the community's document");
+        let zone = (is_given || self.time_zone.is_some()).then(|| community.zone());
+        let mut first = (!is_given).then_some(first);
+        let mut read_all = |paths: &[PathBuf], quantity, options: &MeterOptions| {
+            let mut all = Readings::default();
+            for path in paths {
+                let reader = MeterReader {
+                    quantity,
+                    options,
+                    zone: zone.as_ref(),
+                    units: &community.units,
+                    period_seconds: community.period_seconds(),
+                    intervals: &all.intervals.clone(),
+                    file_name: path
+                        .file_stem()
+                        .and_then(|stem| stem.to_str())
+                        .filter(|&stem| stem != "-"),
+                    capacity: Default::default(),
+                };
+                let mut read =
+                    in_file(path, reader.read(&first.take().map_or_else(|| contents(path), Ok)?))?;
+                read.warnings
+                    .iter_mut()
+                    .for_each(|it| it.message = format!("{}: {}", path.display(), it.message));
+                all.extend(read);
+            }
+            anyhow::Ok(all)
+        };
+        let readings = read_all(paths, Quantity::Energy, &self.options)?;
+        let MeterOptions { encoding, decimal, date_order, .. } = self.options.clone();
+        let prices = read_all(
+            &self.prices,
+            Quantity::Price,
+            &MeterOptions { encoding, decimal, date_order, ..Default::default() },
+        )?;
+        if zone.is_none() {
+            let Some(like) = zone_like(&readings.offsets) else {
+                bail!("no time zone has the readings' offsets: give --time-zone")
+            };
+            community.time_zone = like;
+        }
+        let warnings = [readings.warnings, prices.warnings].concat();
+        Ok((Sources { community, readings: readings.runs, prices: prices.runs }, warnings))
+    }
+}
+
+fn write_out(statement: &Statement, folder: &Path) -> Result<()> {
+    let write = |path: PathBuf, bytes: &[u8]| {
+        let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+        made.and_then(|()| std::fs::write(&path, bytes))
+            .with_context(|| format!("cannot write {}", path.display()))
+    };
+    write(folder.join("statement.xlsx"), &export::workbook(statement)?)?;
+    write(folder.join("payments.csv"), &export::csv(statement, false)?)?;
+    // An id may hold anything, and some file systems ignore case.
+    let mut taken = std::collections::HashSet::new();
+    for bill in &statement.payments {
+        let safe = bill.owner.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+        let mut names =
+            std::iter::once(safe.clone()).chain((2..).map(|count| format!("{safe}~{count}")));
+        let name = names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
+        write(folder.join(name + ".html"), export::page(statement, bill).as_bytes())?;
+    }
+    let pages = statement.payments.len();
+    _ = writeln!(
+        std::io::stderr(),
+        "Wrote statement.xlsx, payments.csv and {pages} pages to {}",
+        folder.display()
+    );
+    Ok(())
+}

@@ -1,0 +1,151 @@
+//! Readings as JSON: a list of objects, whose fields are a table's columns.
+//!
+//! An object may instead hold a run, as the service lists them: `start`, `minutes` and `values`.
+
+use std::collections::HashMap;
+
+use super::{MeterReader, Readings, sheet};
+use crate::formats::json::Json;
+use crate::formats::table::{Stamp, Stamps};
+use crate::formats::{Decimal, parse_json};
+use crate::market::Faults;
+
+pub(super) fn read(bytes: &[u8], reader: &MeterReader) -> Result<Readings, Faults> {
+    let json = parse_json(bytes, &reader.options.for_tables(reader.capacity))?;
+    let list = ["readings", "prices"].into_iter().find_map(|name| json.get(name)).unwrap_or(&json);
+    let Json::List(items) = list else {
+        return Err(Faults::one(
+            "readings",
+            "must be a list of objects, each with a `meter`, a `time` and `kwh`",
+        ));
+    };
+    if matches!(&json, Json::Object(fields) if fields.len() > 1) {
+        return Err(Faults::one("", "must have no other field than the list"));
+    }
+    let mut table = Rows::default();
+    for (index, item) in items.iter().enumerate() {
+        table.add(index, item).map_err(|cause| Faults::one(format!("readings[{index}]"), cause))?;
+        reader.capacity.values.admit(table.rows.len() * table.columns.len(), "values", "")?;
+    }
+    if table.rows.is_empty() {
+        return Ok(Readings::default());
+    }
+    let options = super::MeterOptions {
+        decimal: Some(Decimal::Point),
+        encoding: None,
+        ..reader.options.clone()
+    };
+    let read = sheet::read(&table.to_csv(), &MeterReader { options: &options, ..*reader });
+    read.map_err(|faults| faults.relocated(|place| table.locate(place)))
+}
+
+#[derive(Default)]
+struct Rows {
+    columns: HashMap<String, usize>,
+    /// Each with the item that it came from.
+    rows: Vec<(usize, Vec<String>)>,
+}
+
+impl Rows {
+    fn add(&mut self, index: usize, item: &Json) -> Result<(), String> {
+        let Json::Object(fields) = item else { return Err("must be an object".into()) };
+        let Some(Json::List(values)) = item.get("values") else {
+            return self.push(index, fields.iter().map(|(name, value)| (&**name, value)));
+        };
+        let (Some(Json::Text(start)), Some(minutes @ &Json::Integer(step @ 1..=1440))) =
+            (item.get("start"), item.get("minutes"))
+        else {
+            return Err("needs `start` and whole `minutes` beside `values`".into());
+        };
+        let [Some(Stamp::Instant(start, offset)), _] = (Stamps { order: None }).readings(start)
+        else {
+            return Err("needs a `start` with an offset, such as 2027-01-15T00:00:00+11:00".into());
+        };
+        let list = |name| match item.get(name) {
+            Some(Json::List(list)) => &list[..],
+            _ => &[],
+        };
+        let (exported, estimated) = (list("exported"), list("estimated"));
+        if !exported.is_empty() && exported.len() != values.len() {
+            return Err("needs as many `exported` as `values`".into());
+        }
+        for (at, value) in values.iter().enumerate() {
+            let time = start.checked_add(jiff::SignedDuration::from_mins(step as i64 * at as i64));
+            let time = Json::Text(
+                time.map_err(|it| it.to_string())?.display_with_offset(offset).to_string(),
+            );
+            let is_estimated = Json::Bool(estimated.contains(&Json::Integer(at as i128)));
+            let cells = [
+                ("time", &time),
+                ("minutes", minutes),
+                ("import", value),
+                ("estimated", &is_estimated),
+            ];
+            let others = [("meter", item.get("meter")), ("export", exported.get(at))];
+            self.push(
+                index,
+                cells.into_iter().chain(others.into_iter().filter_map(|it| Some((it.0, it.1?)))),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn push<'a>(
+        &mut self,
+        index: usize,
+        cells: impl Iterator<Item = (&'a str, &'a Json)>,
+    ) -> Result<(), String> {
+        let mut row = Vec::new();
+        for (name, value) in cells {
+            let next = self.columns.len();
+            let column = self
+                .columns
+                .get(name)
+                .copied()
+                .unwrap_or_else(|| *self.columns.entry(name.into()).or_insert(next));
+            row.resize(row.len().max(column + 1), String::new());
+            if !row[column].is_empty() {
+                return Err(format!("has `{name}` twice"));
+            }
+            row[column] = match value {
+                Json::Null => String::new(),
+                Json::Bool(value) => value.to_string(),
+                Json::Integer(value) => value.to_string(),
+                Json::Number(value) => value.to_string(),
+                Json::Text(text) => text.clone(),
+                _ => return Err(format!("must have a number or text in `{name}`")),
+            };
+        }
+        self.rows.push((index, row));
+        Ok(())
+    }
+
+    fn names(&self) -> Vec<&str> {
+        let mut names = vec![""; self.columns.len()];
+        self.columns.iter().for_each(|(name, &column)| names[column] = name);
+        names
+    }
+
+    fn to_csv(&self) -> Vec<u8> {
+        let mut csv = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+        let written = csv.write_record(self.names());
+        written
+            .and(self.rows.iter().try_for_each(|(_, row)| csv.write_record(row)))
+            .expect("to memory");
+        csv.into_inner().expect("to memory")
+    }
+
+    /// From a place such as `row 3, column 2`.
+    fn locate(&self, place: &str) -> Option<String> {
+        let (row, rest) =
+            place.strip_prefix("row ").map(|it| it.split_once(", ").unwrap_or((it, "")))?;
+        let item = row
+            .parse::<usize>()
+            .ok()?
+            .checked_sub(2)
+            .map_or(0, |row| self.rows.get(row).map_or(0, |it| it.0));
+        let column = rest.strip_prefix("column ").and_then(|it| it.parse::<usize>().ok());
+        let field = column.and_then(|it| self.names().get(it - 1).map(|name| format!(".{name}")));
+        Some(format!("readings[{item}]{}", field.unwrap_or_default()))
+    }
+}

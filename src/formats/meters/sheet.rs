@@ -1,0 +1,363 @@
+//! Readings from a table: a column a meter, or a row a reading.
+
+use std::collections::BTreeMap;
+
+use jiff::SignedDuration;
+use jiff::civil::Time;
+
+use super::channel::{Channels, Direction, Entry};
+use super::clock::{settle, usual_step, wall_seconds};
+use super::headings::{Headings, StampColumns, ValueColumn, direction_of, find_header};
+use super::options::StampsAt;
+use super::{MeterReader, Quantity, Readings};
+use crate::error::first_few;
+use crate::formats::table::{Cell, Dimension, Numbers, Record, Stamp, Stamps, Table, is_number};
+use crate::market::{Electric, Faults, LARGEST, Place, Warning, electric, excerpt};
+
+/// What portals write where there is no reading.
+const MISSING: [&str; 8] = ["-", "--", "na", "n/a", "#n/a", "nan", "null", "none"];
+const ACTUAL: [&str; 10] =
+    ["a", "actual", "measured", "valid", "ok", "good", "real", "false", "no", "0"];
+const DAY: i64 = 86_400;
+
+struct Sheet<'a> {
+    reader: &'a MeterReader<'a>,
+    table: &'a Table<'a>,
+    headings: Headings,
+    stamps: Stamps,
+    numbers: Numbers,
+    /// By value column: its channel if every row has the same, and its unit's scale likewise.
+    fixed: Vec<(Option<usize>, Option<Scale>)>,
+    channels: Channels,
+    offsets: BTreeMap<i64, i32>,
+    /// The day and the offset that were noted last.
+    noted: (i64, i32),
+    remarks: Vec<usize>,
+}
+
+/// What converts a column's numbers. A power of ten divides exactly, where its inverse would not.
+#[derive(Clone, Copy)]
+struct Scale {
+    times: f64,
+    over: f64,
+    is_power: bool,
+}
+
+pub(super) fn read(bytes: &[u8], reader: &MeterReader) -> Result<Readings, Faults> {
+    let table = Table::open(bytes, &reader.options.for_tables(reader.capacity), &find_header)?;
+    let table = table.ok_or_else(|| {
+        Faults::one("", "needs a header, and then rows with a time, such as `time,home-1,home-2` or `meter,time,kWh`")
+    })?;
+    let is_reading = |row: &Record| row.cells().count() > 1;
+    let Some(first) = table.find_in_rows(|row| is_reading(row).then(|| row.clone())) else {
+        return Ok(Readings::default());
+    };
+    let mut sheet = Sheet::new(&table, &first, reader)?;
+    let mut faults = Faults::default();
+    table.each_row(&mut faults, |row, faults| sheet.add(row, faults));
+    faults.or(sheet)?.finish()
+}
+
+impl<'a> Sheet<'a> {
+    fn new(table: &'a Table, first: &Record, reader: &'a MeterReader) -> Result<Self, Faults> {
+        let headings = Headings::of(table, first, reader.quantity);
+        let Some(time) = headings.start.or(headings.end) else {
+            return Err(Faults::one(
+                format!("row {}", first.number),
+                "has no time, such as 2027-01-15 17:30",
+            ));
+        };
+        if headings.values.is_empty() {
+            return Err(Faults::one(
+                format!("row {}", table.header.number),
+                "has no column of values, such as `kWh`",
+            ));
+        }
+        let shown = || table.find_in_rows(|row| Stamps::order_shown(row.text(time.stamp)));
+        let is_open = Stamps { order: None }.readings(first.text(time.stamp))[0].is_some()
+            && !first.text(time.stamp).bytes().take(4).all(|byte| byte.is_ascii_digit());
+        let stamps = Stamps { order: reader.options.date_order.or_else(|| is_open.then(shown)?) };
+        let positions = Vec::from_iter(headings.values.iter().map(|column| column.at));
+        let numbers = table.numbers(&positions, reader.options.decimal);
+        let (mut channels, mut fixed, mut faults) =
+            (Channels::default(), Vec::new(), Faults::default());
+        for column in &headings.values {
+            let (heading, place) = (table.heading(column.at).0, table.header.place_of(column.at));
+            let meter = match (&column.meter, headings.meter) {
+                (Some(meter), _) => Some(meter.as_str()),
+                (None, Some(_)) => None,
+                (None, None) if reader.quantity == Quantity::Price => {
+                    Some(reader.options.meter.as_deref().unwrap_or(heading))
+                }
+                (None, None) => Some(reader.only_meter()?),
+            };
+            let is_twin =
+                |other: &&ValueColumn| other.meter.is_none() && other.direction == column.direction;
+            if column.meter.is_none()
+                && reader.quantity == Quantity::Energy
+                && headings.values.iter().find(is_twin).is_some_and(|it| it.at < column.at)
+            {
+                faults.add(
+                    &place,
+                    format!(
+                        "{:?} holds the same as an earlier column: remove one",
+                        excerpt(heading)
+                    ),
+                );
+            }
+            let channel = meter.filter(|_| headings.direction.is_none());
+            let channel = channel
+                .map(|meter| channels.find(meter, column.direction.name(), column.direction));
+            let scale =
+                headings.unit.is_none().then(|| Scale::of(&column.unit, reader)).transpose();
+            fixed.push((
+                channel,
+                scale.map_err(|cause| faults.add(&place, cause)).unwrap_or_default(),
+            ));
+        }
+        let (offsets, noted, remarks) = Default::default();
+        faults.or(Self {
+            reader,
+            table,
+            headings,
+            stamps,
+            numbers,
+            fixed,
+            channels,
+            offsets,
+            noted,
+            remarks,
+        })
+    }
+
+    fn add(&mut self, row: &Record, faults: &mut Faults) {
+        let mut cells = row.cells();
+        let is_sentence = cells.next().is_some_and(|(_, it)| {
+            it.text.starts_with('#') || it.text.split(' ').count() > 3 && !is_number(it.text)
+        });
+        if is_sentence && cells.next().is_none() {
+            return self.remarks.push(row.number);
+        }
+        let width = self.table.header.width();
+        if let Some(at) = (width..row.width()).find(|&at| row.cell(at).is_some()) {
+            return faults.add(
+                &row.place_of(at),
+                "is under no header; is a delimiter in a number not quoted?",
+            );
+        }
+        let entry = match self.entry(row) {
+            Ok(entry) => entry,
+            Err((at, cause)) => return faults.add(&row.place_of(at), cause),
+        };
+        for index in 0..self.fixed.len() {
+            if let Err((at, cause)) = self.add_value(row, index, entry) {
+                faults.add(&row.place_of(at), cause);
+            }
+        }
+    }
+
+    /// All that the row's readings have in common.
+    fn entry(&mut self, row: &Record) -> Result<Entry, (usize, String)> {
+        let Headings { start, end, quality, minutes, .. } = self.headings;
+        let columns = start.or(end).expect("checked at the header");
+        let (time, is_local) = self.time(row, columns)?;
+        let mut entry = Entry { time, is_local, row: row.number as u32, ..Entry::default() };
+        if let Some(end) = end.filter(|_| start.is_some()) {
+            let (until, is_local) = self.time(row, end)?;
+            // 23:30 to 00:00 on one date, and 00:00 to 00:29 as some portals have it.
+            let seconds =
+                if end.clock.is_some() { (until - time).rem_euclid(DAY) } else { until - time };
+            let seconds = [0, 1, 60]
+                .map(|more| seconds + more)
+                .into_iter()
+                .find(|it| it % 300 == 0)
+                .unwrap_or(seconds);
+            // Across a change of the clocks the difference is an hour off, so the other rows say.
+            let is_sure = !is_local || !self.is_near_a_change(time);
+            entry.seconds = match u32::try_from(seconds) {
+                _ if !is_sure => 0,
+                Ok(seconds) if seconds > 0 => seconds,
+                _ => return Err((end.clock.unwrap_or(end.stamp), "is not after the start".into())),
+            };
+        }
+        if let Some((at, cell)) = minutes.and_then(|at| Some((at, row.cell(at)?))) {
+            let minutes = cell.text.parse::<u16>().ok().filter(|&minutes| minutes > 0);
+            entry.seconds =
+                60 * u32::from(minutes.ok_or((at, "must be a whole number of minutes".into()))?);
+        }
+        let quality = quality.and_then(|at| row.cell(at));
+        entry.is_estimated =
+            quality.is_some_and(|cell| !ACTUAL.iter().any(|it| it.eq_ignore_ascii_case(cell.text)));
+        Ok(entry)
+    }
+
+    fn is_near_a_change(&self, time: i64) -> bool {
+        let offset =
+            |time| Some(self.reader.zone?.to_offset(jiff::Timestamp::from_second(time).ok()?));
+        offset(time - DAY) != offset(time + DAY)
+    }
+
+    /// The seconds, and whether they are a wall clock's.
+    fn time(
+        &mut self,
+        row: &Record,
+        columns: StampColumns,
+    ) -> Result<(i64, bool), (usize, String)> {
+        let read = |at: usize| {
+            let quoted = |cause: &str| (at, format!("{:?} {cause}", excerpt(row.text(at))));
+            match self.stamps.readings(row.text(at)) {
+                [Some(stamp), None] => Ok(stamp),
+                [Some(_), Some(_)] => Err(quoted(Stamps::AMBIGUOUS)),
+                _ => Err(quoted("is not a time, such as 2027-01-15 17:30")),
+            }
+        };
+        let local = match (read(columns.stamp)?, columns.clock.map(read).transpose()?) {
+            (Stamp::Instant(time, offset), None) => {
+                let noted = (time.as_second() / DAY, offset.seconds());
+                if std::mem::replace(&mut self.noted, noted) != noted {
+                    self.offsets.insert(time.as_second(), offset.seconds());
+                }
+                return Ok((time.as_second(), false));
+            }
+            (Stamp::Local(time), None) => Some(time),
+            (Stamp::Day(date), None) => Some(date.into()),
+            (Stamp::Day(date), Some(Stamp::Clock(clock))) => Some(date.to_datetime(clock)),
+            (Stamp::Local(date), Some(Stamp::Clock(clock))) if date.time() == Time::MIN => {
+                Some(date.date().to_datetime(clock))
+            }
+            _ => None,
+        };
+        let is_day_end = columns.clock.is_some_and(|at| row.text(at).starts_with("24:"));
+        let local = local.and_then(|it| {
+            it.checked_add(SignedDuration::from_hours(24 * i64::from(is_day_end))).ok()
+        });
+        let seconds = local.filter(|it| (1970..9000).contains(&it.year())).and_then(wall_seconds);
+        seconds
+            .map(|it| (it, true))
+            .ok_or((columns.stamp, "needs both a date and a time of day".into()))
+    }
+
+    fn add_value(
+        &mut self,
+        row: &Record,
+        index: usize,
+        entry: Entry,
+    ) -> Result<(), (usize, String)> {
+        let (column, (channel, scale)) = (&self.headings.values[index], self.fixed[index]);
+        let mut direction = column.direction;
+        if let Some(at) = self.headings.direction {
+            let unknown =
+                || (at, format!("{:?} is neither import nor export", excerpt(row.text(at))));
+            direction = direction_of(row.text(at)).ok_or_else(unknown)?;
+        }
+        let channel = match channel {
+            Some(channel) => channel,
+            None => {
+                let meter = match (&column.meter, self.headings.meter) {
+                    (Some(meter), _) => meter,
+                    (None, Some(at)) => row.cell(at).ok_or((at, "needs a meter".into()))?.text,
+                    (None, None) => self
+                        .reader
+                        .only_meter()
+                        .map_err(|_| (column.at, "needs the option `meter`".into()))?,
+                };
+                let name = self.headings.direction.map_or(direction.name(), |at| row.text(at));
+                self.channels.find(meter, name, direction)
+            }
+        };
+        let unit = self.headings.unit.map_or(&*column.unit, |at| row.text(at));
+        let value = row.cell(column.at).map(|cell| self.value(cell, scale, unit));
+        let (value, is_power) =
+            value.unwrap_or(Ok((f64::NAN, false))).map_err(|cause| (column.at, cause))?;
+        self.channels.all[channel].entries.push(Entry { value, is_power, ..entry });
+        Ok(())
+    }
+
+    /// In the community's units, and whether it is a power.
+    fn value(&self, cell: Cell, scale: Option<Scale>, unit: &str) -> Result<(f64, bool), String> {
+        let quoted = |cause: &str| format!("{:?} {cause}", excerpt(cell.text));
+        let (number, own) = match self.numbers.read(cell) {
+            Ok(read) if read.0.abs() <= LARGEST => read,
+            Ok(_) => return Err(quoted("is too large")),
+            Err(_) if MISSING.iter().any(|it| it.eq_ignore_ascii_case(cell.text)) => {
+                return Ok((f64::NAN, false));
+            }
+            Err(cause) => return Err(quoted(cause)),
+        };
+        if self.reader.quantity == Quantity::Price && !own.is_empty() {
+            return Ok((
+                self.numbers.measured(cell, unit, Dimension::Price, &self.reader.measure())?,
+                false,
+            ));
+        }
+        let scale = match scale.filter(|_| own.is_empty()) {
+            Some(scale) => scale,
+            None => Scale::of(if own.is_empty() { unit } else { &own }, self.reader)
+                .map_err(|it| quoted(&it))?,
+        };
+        Ok((number * scale.times / scale.over, scale.is_power))
+    }
+
+    fn finish(mut self) -> Result<Readings, Faults> {
+        let (reader, header, mut faults) = (self.reader, &self.table.header, Faults::default());
+        let at_end =
+            reader.options.stamps.map_or(self.headings.start.is_none(), |it| it == StampsAt::End);
+        let at_end = at_end && self.headings.start.zip(self.headings.end).is_none();
+        let of_file =
+            self.channels.all.iter().take(100).filter_map(usual_step).map(|it| it.0).min();
+        for channel in &mut self.channels.all {
+            if let Err((row, cause)) = settle(channel, (at_end, of_file), reader) {
+                faults.add(&Place::new(format!("row {row}")), cause);
+            }
+            // Some portals write all export as negative. Anything else negative in such a column is a net value.
+            if channel.direction == Direction::Export
+                && !channel.entries.iter().any(|it| it.value > 0.0)
+            {
+                channel.entries.iter_mut().for_each(|entry| entry.value = entry.value.abs());
+            }
+            if let Some(entry) = channel
+                .entries
+                .iter()
+                .find(|it| channel.direction == Direction::Export && it.value < 0.0)
+            {
+                let place = Place::new(format!("row {}, {}", entry.row, channel.name));
+                faults.add(
+                    &place.of(&channel.meter),
+                    "is negative, though other exports are positive",
+                );
+            }
+        }
+        faults.or(())?;
+        let skipped = first_few(
+            self.headings.skipped.iter().map(|&at| format!("{:?}", excerpt(header.text(at)))),
+        );
+        let remarks = first_few(self.remarks.iter().map(usize::to_string));
+        let notes = [
+            ("skipped_columns", "these columns hold no readings", skipped),
+            ("skipped_rows", "these rows hold only a remark", remarks),
+        ];
+        let warn = |(code, what, list): (&str, &str, String)| {
+            Warning::new(code, format!("{what}, and were skipped: {list}"))
+        };
+        let mut warnings =
+            Vec::from_iter(notes.into_iter().filter(|it| !it.2.is_empty()).map(warn));
+        let runs = self.channels.into_runs("row", reader, &mut warnings)?;
+        Ok(Readings { runs, warnings, offsets: self.offsets, ..Readings::default() })
+    }
+}
+
+impl Scale {
+    fn of(unit: &str, reader: &MeterReader) -> Result<Self, String> {
+        let unit =
+            if unit.is_empty() { reader.options.unit.as_deref().unwrap_or_default() } else { unit };
+        let dimension = match (reader.quantity, electric(unit)) {
+            (Quantity::Price, _) => Dimension::Price,
+            (_, Some(Electric::Power(_))) => Dimension::Power,
+            _ => Dimension::Energy,
+        };
+        let factor = reader.measure().convert(1.0, unit, dimension)?;
+        let (times, over) =
+            if factor < 1.0 { (1.0, factor.recip().round()) } else { (factor, 1.0) };
+        Ok(Self { times, over, is_power: dimension == Dimension::Power })
+    }
+}

@@ -1,0 +1,66 @@
+use rand::RngExt;
+
+use super::*;
+use crate::game::random_stream;
+
+/// For whole numbers: the chance of each sum among the players before one, by their count.
+fn by_counting(numbers: &[i64], threshold: f64, player: usize) -> f64 {
+    let offset: i64 = numbers.iter().map(|x| x.abs()).sum();
+    let width = 2 * offset as usize + 1;
+    let mut chances = vec![vec![0.0; width]; numbers.len()];
+    chances[0][offset as usize] = 1.0;
+    let others = numbers.iter().enumerate().filter(|it| it.0 != player);
+    for (seen, (_, &x)) in (1..).zip(others) {
+        for size in (1..=seen).rev() {
+            let is_in = size as f64 / seen as f64;
+            for sum in 0..width {
+                let without = chances[size - 1].get((sum as i64 - x) as usize).unwrap_or(&0.0);
+                chances[size][sum] = is_in * without + (1.0 - is_in) * chances[size][sum];
+            }
+        }
+    }
+    let hinge = |sum: i64| (sum as f64 - threshold).max(0.0);
+    let added = |(chance, sum): (&f64, i64)| chance * (hinge(sum + numbers[player]) - hinge(sum));
+    let total: f64 = chances.iter().flat_map(|it| it.iter().zip(-offset..).map(added)).sum();
+    total / numbers.len() as f64
+}
+
+#[test]
+fn each_value_is_within_its_bound_of_the_counted_one() {
+    for seed in 0..48 {
+        let mut random = random_stream(seed, 0);
+        let players = [3, 17, 28, 33, 60, 120][seed as usize % 6];
+        let (low, high) = [(-40, 40), (-10, 60), (-60, 15), (-1, 2)][seed as usize / 6 % 4];
+        let mut whole: Vec<i64> = (0..players).map(|_| random.random_range(low..high)).collect();
+        whole[0] = if seed % 5 == 0 { -30 * high } else { high };
+        let threshold = if seed < 24 { 0.0 } else { random.random_range(0.0..150.0) };
+        let numbers: Vec<f64> = whole.iter().map(|&x| x as f64 / 100.0).collect();
+        let tolerance = [1e-3, 1e-5][seed as usize / 2 % 2];
+        let shares = Hinge::new(players)
+            .shapley(&numbers, threshold / 100.0, tolerance, &Stop::never())
+            .unwrap();
+        assert!(shares.error_bound <= tolerance, "{seed}: {}", shares.error_bound);
+        for player in [0, 1, players - 1] {
+            let error = shares.values[player] - by_counting(&whole, threshold, player) / 100.0;
+            assert!(error.abs() <= shares.error_bound + 1e-12, "{seed}: {error}");
+        }
+        let total = (numbers.iter().sum::<f64>() - threshold / 100.0).max(0.0);
+        assert!((shares.values.iter().sum::<f64>() - total).abs() < 1e-10, "{seed}");
+    }
+}
+
+#[test]
+fn the_series_agrees_with_every_coalition_on_numbers_with_no_common_step() {
+    for seed in 0..12 {
+        let mut random = random_stream(seed, 1);
+        let mut numbers: Vec<f64> =
+            (0..30).map(|_| random.random_range(-1.0..1.3f64).powi(3)).collect();
+        numbers.sort_by(f64::total_cmp);
+        let threshold = (seed % 3) as f64;
+        let shares = Hinge::new(30).shapley(&numbers, threshold, 1e-4, &Stop::never()).unwrap();
+        assert!(shares.error_bound > 0.0 && shares.error_bound <= 1e-4, "{seed}");
+        for (found, counted) in shares.values.iter().zip(halves::shapley(&numbers, threshold)) {
+            assert!((found - counted).abs() <= shares.error_bound, "{seed}");
+        }
+    }
+}

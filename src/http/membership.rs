@@ -1,0 +1,89 @@
+//! What a key may do in a community.
+
+use super::access::Keyholder;
+use super::{App, Problem, Result};
+use crate::billing::{Community, Statement};
+use crate::store::{Job, JobResult, Role, StoreError, Tie};
+
+/// One that a key may not reach is not shown to exist.
+const HIDDEN: StoreError = StoreError::NotFound("community");
+
+/// The members whose figures a caller may read. An operator reads all, and has None.
+pub(super) struct Reader(pub Option<Vec<String>>);
+
+impl Keyholder {
+    pub fn tie(&self) -> Option<Tie<'_>> {
+        let owner = self.0.owner.as_deref()?;
+        Some(if self.0.role == Role::Member { Tie::Member(owner) } else { Tie::Aggregator(owner) })
+    }
+
+    fn reach(&self, community: &str) -> Result<()> {
+        if self.0.community_id.as_ref().is_none_or(|own| own == community) {
+            Ok(())
+        } else {
+            Err(HIDDEN.into())
+        }
+    }
+
+    /// Refuses all but an operator's key, which may be tied to a community.
+    pub fn operate(&self) -> Result<Option<&str>> {
+        if self.0.role != Role::Operator {
+            return Err(Problem::forbidden("this needs an operator's key"));
+        }
+        Ok(self.0.community_id.as_deref())
+    }
+
+    pub fn operate_in(&self, community: &str) -> Result<()> {
+        self.operate().and_then(|_| self.reach(community))
+    }
+
+    /// A member's or an aggregator's key that is tied to no community reaches those that name it.
+    pub async fn read_in(&self, app: &App, community: &str) -> Result<Reader> {
+        self.reach(community)?;
+        let is_tied = self.0.community_id.is_some();
+        let owners = match self.tie() {
+            Some(Tie::Member(owner)) if is_tied => vec![owner.into()],
+            Some(tie) => app.store.members_with(community, tie).await?,
+            None => {
+                app.store.check_community(community).await?;
+                return Ok(Reader((self.0.role != Role::Operator).then(Vec::new)));
+            }
+        };
+        if owners.is_empty() && !is_tied { Err(HIDDEN.into()) } else { Ok(Reader(Some(owners))) }
+    }
+
+    /// The job as this key may see it.
+    pub async fn job(&self, app: &App, mut job: Job) -> Result<Job> {
+        let Some(community) = &job.community_id else { return self.caller()?.job(app, job).await };
+        let reader = self.read_in(app, community).await?;
+        if let Some(JobResult::Statement(statement)) = &mut job.result {
+            reader.statement(statement);
+        }
+        if reader.0.is_some() {
+            job.error.iter_mut().for_each(|failure| failure.detail = None);
+            job.webhook = None;
+        }
+        Ok(job)
+    }
+}
+
+impl Reader {
+    /// None if it is all.
+    fn shown(&self) -> Option<std::collections::HashSet<&str>> {
+        Some(self.0.as_ref()?.iter().map(String::as_str).collect())
+    }
+
+    pub fn may_see(&self, owner: &str) -> bool {
+        self.0.as_ref().is_none_or(|owners| owners.iter().any(|it| it == owner))
+    }
+
+    pub fn statement(&self, statement: &mut Statement) {
+        self.shown().inspect(|shown| statement.retain(|owner| shown.contains(owner)));
+    }
+
+    pub fn community(&self, community: &mut Community) {
+        if let Some((shown, members)) = self.shown().zip(community.members.as_mut()) {
+            members.retain(|member| shown.contains(&*member.id));
+        }
+    }
+}

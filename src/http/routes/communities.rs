@@ -1,0 +1,138 @@
+//! Communities.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::billing::{Community, Month};
+use crate::http::access::{CommunityOperator, Keyholder, Operator};
+use crate::http::input::{Id, NoOptions, Query};
+use crate::http::once::{Creation, Halt, Made};
+use crate::http::paging::{Page, Paging};
+use crate::http::upload::Upload;
+use crate::http::{App, Result};
+use crate::market::Faults;
+use crate::store::CommunityRecord;
+
+/// A community, as one version of its document has it.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Community)]
+pub(super) struct CommunityView {
+    id: String,
+    /// From 1.
+    version: u64,
+    /// RFC 3339.
+    created_at: String,
+    /// When this version was made.
+    updated_at: String,
+    /// The month of its latest reading.
+    #[schema(value_type = Option<String>)]
+    latest_month: Option<Month>,
+    #[serde(flatten)]
+    document: Community,
+}
+
+impl From<CommunityRecord> for CommunityView {
+    fn from(record: CommunityRecord) -> Self {
+        let CommunityRecord { id, created_at, version, updated_at, read_until, document, .. } =
+            record;
+        let latest_month = read_until.map(|time| Month::at(time - 1, &document.zone()));
+        Self { id, version, created_at, updated_at, latest_month, document }
+    }
+}
+
+fn read(upload: Upload) -> Result<Community> {
+    let (community, mut faults) = upload.json::<Community>()?;
+    community.check(&mut faults);
+    Ok(faults.or(community)?)
+}
+
+/// Start a community
+///
+/// A group with one tariff, which shares one bill. For operators.
+#[utoipa::path(post, path = "/v1/communities", tag = "communities", request_body = Community,
+    responses((status = CREATED, description = "Stored", body = CommunityView, headers(("Location" = String, description = "Its path")))))]
+pub(super) async fn add_community(
+    State(app): State<App>,
+    _: Operator,
+    _: Query<NoOptions>,
+    Creation(once, upload): Creation,
+) -> Result<Made, Halt> {
+    let document = upload.read(&app, read).await?;
+    let mut transaction = once.begin(&app).await?;
+    let view = CommunityView::from(transaction.add_community(&document).await?);
+    let path = Some(format!("/v1/communities/{}", view.id));
+    once.commit(transaction, Made::new(StatusCode::CREATED, path, &view)).await
+}
+
+/// Change a community
+///
+/// The document becomes its next version, which later drafts use for any month. Its `units` cannot
+/// change. For operators.
+#[utoipa::path(put, path = "/v1/communities/{id}", tag = "communities", params(("id" = String, Path)), request_body = Community,
+    responses((status = OK, description = "Stored", body = CommunityView)))]
+pub(super) async fn replace_community(
+    State(app): State<App>,
+    CommunityOperator(id): CommunityOperator,
+    _: Query<NoOptions>,
+    upload: Upload,
+) -> Result<Json<CommunityView>> {
+    let units = app.store.community(&id, None).await?.document.units;
+    let document = upload.read(&app, read).await?;
+    if document.units != units {
+        let cause = format!(
+            "must stay {} and {}, which its readings and statements are in",
+            units.power, units.currency
+        );
+        return Err(Faults::one("units", cause).into());
+    }
+    Ok(Json(app.store.replace_community(&id, &document).await?.into()))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Version {
+    /// Default: the last.
+    version: Option<u64>,
+}
+
+/// Read a community
+///
+/// With the members that the caller may see.
+#[utoipa::path(get, path = "/v1/communities/{id}", tag = "communities", params(("id" = String, Path), Version),
+    responses((status = OK, description = "The community", body = CommunityView)))]
+pub(super) async fn get_community(
+    State(app): State<App>,
+    key: Keyholder,
+    Id(id): Id,
+    Query(Version { version }): Query<Version>,
+) -> Result<Json<CommunityView>> {
+    let reader = key.read_in(&app, &id).await?;
+    let mut record = app.store.community(&id, version).await?;
+    reader.community(&mut record.document);
+    Ok(Json(record.into()))
+}
+
+/// List the communities
+///
+/// Those that the caller may reach, newest first, without their members.
+#[utoipa::path(get, path = "/v1/communities", tag = "communities", params(Paging),
+    responses((status = OK, description = "A page", body = Page<CommunityView>)))]
+pub(super) async fn list_communities(
+    State(app): State<App>,
+    key: Keyholder,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<CommunityView>>> {
+    let (window, only) = (paging.window()?, key.0.community_id.as_deref());
+    let mut records =
+        app.store.communities(only, key.tie().filter(|_| only.is_none()), &window).await?;
+    records.iter_mut().for_each(|record| record.document.members = None);
+    Ok(Json(Page::of(
+        &window,
+        records.into_iter().map(Into::into).collect(),
+        |it: &CommunityView| it.id.clone(),
+    )))
+}

@@ -1,0 +1,259 @@
+//! A community's readings and spot prices.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::billing::{MeterSummary, Span};
+use crate::error::first_few;
+use crate::formats::ReadOptions;
+use crate::formats::meters::{MeterOptions, MeterReader, Quantity};
+use crate::http::access::{CommunityOperator, Keyholder};
+use crate::http::input::{Id, Query};
+use crate::http::once::{Creation, Halt, Made};
+use crate::http::paging::{Page, Paging, bad_cursor};
+use crate::http::upload::Upload;
+use crate::http::{App, Problem, Result};
+use crate::market::{Faults, Place, Warning};
+use crate::store::{Role, RunFilter, SealedRuns, StoredRun};
+
+/// One reading. Its fields may have any names that a table's columns may.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Reading {
+    meter: String,
+    /// When its interval starts. Without an offset it is the community's local time.
+    time: String,
+    /// The energy taken from the network, which is negative for export.
+    kwh: f64,
+}
+
+/// One spot price.
+#[derive(Serialize, ToSchema)]
+pub(super) struct PricePoint {
+    /// The name that the tariff knows it by.
+    series: String,
+    time: String,
+    price: f64,
+}
+
+/// What an upload held.
+#[derive(Serialize, ToSchema)]
+#[schema(as = ReadingsUpload)]
+pub(super) struct Received {
+    /// Its number among the community's uploads, from 1.
+    upload: u64,
+    /// How many values it had.
+    readings: usize,
+    /// Empty for prices.
+    meters: Vec<MeterSummary>,
+    warnings: Vec<Warning>,
+}
+
+async fn add(
+    app: App,
+    id: String,
+    quantity: Quantity,
+    options: MeterOptions,
+    Creation(once, upload): Creation,
+) -> Result<Made, Halt> {
+    let community = app.store.community(&id, None).await?.document;
+    let intervals = app.store.intervals(&id, quantity).await?;
+    let read = move |upload: Upload| {
+        let ReadOptions { encoding, capacity, .. } = upload
+            .options(ReadOptions { encoding: options.encoding.clone(), ..ReadOptions::default() });
+        let reader = MeterReader {
+            quantity,
+            options: &MeterOptions { encoding, ..options },
+            zone: Some(&community.zone()),
+            units: &community.units,
+            period_seconds: community.period_seconds(),
+            intervals: &intervals,
+            file_name: None,
+            capacity,
+        };
+        let read = reader.read(&upload.bytes)?;
+        let (mut meters, mut warnings) = (MeterSummary::of(&read.runs, &community), read.warnings);
+        let readings = meters.iter().map(|it| it.readings).sum();
+        meters.retain(|_| quantity == Quantity::Energy);
+        let unknown =
+            Vec::from_iter(meters.iter().filter(|it| !it.known).map(|it| it.meter.clone()));
+        if !unknown.is_empty() {
+            let message = format!(
+                "these meters are no member's, so they are kept and not billed: {}",
+                first_few(unknown.into_iter())
+            );
+            warnings.push(Warning::new("unknown_meter", message));
+        }
+        Ok((
+            SealedRuns::of(quantity, &read.runs),
+            Received { upload: 0, readings, meters, warnings },
+            upload,
+        ))
+    };
+    // The upload is kept, and with it the right to the memory that its readings take.
+    let (runs, received, _upload) = upload.read(&app, read).await?;
+    let mut transaction = once.begin(&app).await?;
+    let received = Received { upload: transaction.add_runs(&id, &runs).await?, ..received };
+    once.commit(transaction, Made::new(StatusCode::CREATED, None, &received)).await
+}
+
+/// Add readings
+///
+/// All or none: a table as CSV or a workbook, NEM12, Green Button, a zip file of those, or JSON. A
+/// later reading replaces an earlier, and both are kept. For operators.
+#[utoipa::path(post, path = "/v1/communities/{id}/readings", tag = "readings", params(("id" = String, Path), MeterOptions),
+    request_body(content((Vec<Reading> = "application/json"), (String = "text/csv"))),
+    responses((status = CREATED, description = "Stored", body = Received)))]
+pub(super) async fn add_readings(
+    State(app): State<App>,
+    CommunityOperator(id): CommunityOperator,
+    Query(options): Query<MeterOptions>,
+    creation: Creation,
+) -> Result<Made, Halt> {
+    add(app, id, Quantity::Energy, options, creation).await
+}
+
+/// Add spot prices
+///
+/// As readings are added. Each column of a table is a series, which a tariff names by its heading. For operators.
+#[utoipa::path(post, path = "/v1/communities/{id}/prices", tag = "readings", params(("id" = String, Path), MeterOptions),
+    request_body(content((Vec<PricePoint> = "application/json"), (String = "text/csv"))),
+    responses((status = CREATED, description = "Stored", body = Received)))]
+pub(super) async fn add_prices(
+    State(app): State<App>,
+    CommunityOperator(id): CommunityOperator,
+    Query(options): Query<MeterOptions>,
+    creation: Creation,
+) -> Result<Made, Halt> {
+    add(app, id, Quantity::Price, options, creation).await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Filter {
+    /// Only this meter, or this series of prices.
+    meter: Option<String>,
+    /// Only from this time or local date.
+    from: Option<String>,
+    /// Only before this time or local date.
+    to: Option<String>,
+    /// The most items on the page.
+    #[param(minimum = 1, maximum = 1000, default = 100)]
+    limit: Option<u32>,
+    /// The `next_cursor` of the page before.
+    cursor: Option<String>,
+}
+
+/// Readings of one meter, or prices of one series, that follow each other in one upload.
+#[derive(Serialize, ToSchema)]
+#[schema(as = ReadingRun)]
+pub(super) struct RunView {
+    /// Of two readings for one time, that of the later upload counts.
+    upload: i64,
+    /// RFC 3339.
+    received_at: String,
+    meter: String,
+    /// When the first starts, in the community's zone.
+    start: String,
+    minutes: f64,
+    /// The energy taken, which is negative for export unless `exported` has that. Null if it is missing.
+    #[schema(value_type = Vec<Option<f64>>)]
+    values: Vec<f64>,
+    /// Empty, unless the meter counts export apart.
+    #[schema(value_type = Vec<Option<f64>>)]
+    exported: Vec<f64>,
+    /// The positions of those that were estimated, from 0.
+    estimated: Vec<u32>,
+}
+
+async fn list(
+    app: App,
+    key: Keyholder,
+    id: String,
+    quantity: Quantity,
+    filter: Filter,
+) -> Result<Json<Page<RunView>>> {
+    let (Filter { meter, from, to, limit, cursor }, reader) =
+        (filter, key.read_in(&app, &id).await?);
+    let (record, mut faults) = (app.store.community(&id, None).await?, Faults::default());
+    let zone = record.document.zone();
+    let mut time = |name: &'static str, text: Option<String>| {
+        let time = Span::read(&text?, &zone);
+        time.ok_or_else(|| {
+            faults.add(&Place::new(name), "must be a date, or a time with an offset")
+        })
+        .ok()
+    };
+    let times = time("from", from).unwrap_or(i64::MIN / 2)..time("to", to).unwrap_or(i64::MAX / 2);
+    meter.iter().for_each(|id| faults.name(&Place::new("meter"), id));
+    let window = faults.or(Paging { limit, cursor })?.window()?;
+    let place =
+        |text: &str| text.split_once(':').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
+    let after = window.after.as_deref().map_or(Some((0, 0)), place).ok_or_else(bad_cursor)?;
+    // A meter may pass from one member to the next, and each reads only its own days.
+    let owners = reader.0.as_deref().filter(|_| quantity == Quantity::Energy);
+    let held: Option<HashMap<String, Vec<Range<i64>>>> =
+        owners.map(|owners| record.document.meters_of(owners));
+    let meters = match &held {
+        Some(held) => Some(
+            held.keys().filter(|&own| meter.as_ref().is_none_or(|it| it == own)).cloned().collect(),
+        ),
+        None => meter.map(|meter| vec![meter]),
+    };
+    let filter = RunFilter { quantity, times: times.clone(), meters, last_upload: record.uploads };
+    let runs = app.store.runs(&id, &filter, after, window.limit).await?;
+    let views = |StoredRun { place, received_at, run }: StoredRun| {
+        let own = held.as_ref().map_or(vec![times.clone()], |held| held[&run.meter].clone());
+        let parts = own
+            .into_iter()
+            .filter_map(|own| run.within(&(own.start.max(times.start)..own.end.min(times.end))));
+        Vec::from_iter(parts.map(|run| RunView {
+            upload: place.0,
+            received_at: received_at.clone(),
+            start: Span::write(run.start, &zone),
+            minutes: f64::from(run.seconds) / 60.0,
+            meter: run.meter,
+            values: run.values,
+            exported: run.exported,
+            estimated: run.estimated,
+        }))
+    };
+    Ok(Json(Page::of(&window, runs, |it| format!("{}:{}", it.place.0, it.place.1)).flat_map(views)))
+}
+
+/// List the readings
+///
+/// In the order in which they came, with those that were replaced. A member sees only its own.
+#[utoipa::path(get, path = "/v1/communities/{id}/readings", tag = "readings", params(("id" = String, Path), Filter),
+    responses((status = OK, description = "A page", body = Page<RunView>)))]
+pub(super) async fn list_readings(
+    State(app): State<App>,
+    key: Keyholder,
+    Id(id): Id,
+    Query(filter): Query<Filter>,
+) -> Result<Json<Page<RunView>>> {
+    if key.0.role == Role::Viewer {
+        return Err(Problem::forbidden("a viewer reads only totals"));
+    }
+    list(app, key, id, Quantity::Energy, filter).await
+}
+
+/// List the spot prices
+///
+/// In the order in which they came, with those that were replaced.
+#[utoipa::path(get, path = "/v1/communities/{id}/prices", tag = "readings", params(("id" = String, Path), Filter),
+    responses((status = OK, description = "A page", body = Page<RunView>)))]
+pub(super) async fn list_prices(
+    State(app): State<App>,
+    key: Keyholder,
+    Id(id): Id,
+    Query(filter): Query<Filter>,
+) -> Result<Json<Page<RunView>>> {
+    list(app, key, id, Quantity::Price, filter).await
+}

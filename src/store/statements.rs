@@ -1,0 +1,234 @@
+//! Statements: drafts, which replace each other, and final ones, which never change.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::communities::{find, hold};
+use super::connection::{Connection, dialects, over_rows, sql};
+use super::envelope::{aside, in_chunks, json, open, seal};
+use super::{Result, Store, StoreError, Window, now};
+use crate::billing::{BillRequest, MemberBill, Month, Statement, StatementStatus};
+use crate::market::by_id;
+
+const NOT_FOUND: StoreError = StoreError::NotFound("statement");
+
+/// A month to bill, from the inputs as they were when it was asked for.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct DraftRequest {
+    #[serde(flatten)]
+    pub request: BillRequest,
+    pub community_version: u64,
+    pub last_upload: u64,
+}
+
+/// The number, when it became final, and the document.
+type Row = (Option<i64>, Option<String>, String);
+
+fn read((number, finalised_at, document): Row) -> Result<Statement> {
+    let status = if number.is_some() { StatementStatus::Final } else { StatementStatus::Draft };
+    Ok(Statement { status, number: number.map(|it| it as u64), finalised_at, ..open(&document)? })
+}
+
+/// Without its payments, and with the job that made it.
+async fn head(
+    connection: &mut Connection,
+    community: &str,
+    month: Month,
+    revision: Option<u64>,
+) -> Result<Option<(String, Statement)>> {
+    let row: Option<(String, Option<i64>, Option<String>, String)> = sql("SELECT job_id, number, finalised_at, document FROM statements
+         WHERE community_id = $1 AND month = $2 AND ($3 < 0 OR revision = $3) ORDER BY revision DESC LIMIT 1")
+    .bind(community)
+    .bind(&month.to_string())
+    .bind(revision.map_or(-1, |it| it.min(i64::MAX as u64) as i64))
+    .row(connection)
+    .await?;
+    row.map(|(job, number, at, document)| Ok((job, read((number, at, document))?))).transpose()
+}
+
+/// Makes it the revision after the month's last final one. The community is held from here on.
+pub(super) async fn revise(
+    transaction: &mut Connection,
+    community: &str,
+    statement: &mut Statement,
+) -> Result<()> {
+    hold(transaction, community).await?;
+    let rows: Vec<(i64, String, String)> = sql("SELECT revision, owner, amount FROM statement_payments
+         WHERE community_id = $1 AND month = $2 AND revision =
+             (SELECT MAX(revision) FROM statements WHERE community_id = $1 AND month = $2 AND number IS NOT NULL)")
+    .bind(community)
+    .bind(&statement.month.to_string())
+    .rows(transaction)
+    .await?;
+    if let Some(&(revision, ..)) = rows.first() {
+        statement.revise(
+            revision as u64,
+            rows.into_iter().map(|(_, owner, amount)| (owner, amount)).collect(),
+        );
+    }
+    Ok(())
+}
+
+/// Replaces the month's draft, unless that was asked for later.
+pub(super) async fn keep_draft(
+    transaction: &mut Connection,
+    community: &str,
+    job: &str,
+    mut statement: Statement,
+) -> Result<()> {
+    let (month, revision, payments) =
+        (statement.month.to_string(), statement.revision, std::mem::take(&mut statement.payments));
+    let is_kept = sql("INSERT INTO statements (community_id, month, revision, job_id, document) SELECT $1, $2, $3, $4, $5
+         WHERE NOT EXISTS (SELECT 1 FROM statements WHERE community_id = $1 AND month = $2 AND job_id > $4)
+         ON CONFLICT (community_id, month, revision) DO UPDATE SET job_id = excluded.job_id, document = excluded.document
+         WHERE statements.number IS NULL");
+    if !is_kept
+        .bind(community)
+        .bind(&month)
+        .bind(revision)
+        .bind(job)
+        .bind(&seal(&statement))
+        .run(transaction)
+        .await?
+    {
+        return Ok(());
+    }
+    let earlier = sql(
+        "DELETE FROM statement_payments WHERE community_id = $1 AND month = $2 AND revision = $3",
+    );
+    earlier.bind(community).bind(&month).bind(revision).run(transaction).await?;
+    for chunk in
+        aside(move || Ok(in_chunks(payments.iter().map(|it| (&it.owner, &it.amount, seal(it))))))
+            .await?
+    {
+        over_rows!(
+            "INSERT INTO statement_payments (community_id, month, revision, owner, amount, document)
+             SELECT $1, $3, $4, value ->> 0, value ->> 1, value ->> 2 FROM",
+            ""
+        )
+        .bind(community)
+        .bind(&chunk)
+        .bind(&month)
+        .bind(revision)
+        .run(transaction)
+        .await?;
+    }
+    Ok(())
+}
+
+/// Why the draft cannot become final, if there is a reason.
+async fn hindrance(
+    transaction: &mut Connection,
+    community: &str,
+    draft: &Statement,
+) -> Result<Option<StoreError>> {
+    let record = find(transaction, community, None).await?;
+    if draft.inputs.community_version != Some(record.version) {
+        return Ok(Some(StoreError::InputsChanged("the community's document has changed")));
+    }
+    let times = draft.month.times(&record.document.zone());
+    let later = sql(
+        "SELECT upload FROM meter_runs WHERE community_id = $1 AND upload > $2 AND ends > $3 AND starts < $4 LIMIT 1",
+    );
+    let later = later
+        .bind(community)
+        .bind(draft.inputs.last_upload.unwrap_or(0))
+        .bind(times.start)
+        .bind(times.end);
+    if later.row::<(i64,)>(transaction).await?.is_some() {
+        return Ok(Some(StoreError::InputsChanged("readings or prices have come for this month")));
+    }
+    Ok(draft.partial.then_some(StoreError::PartialMonth))
+}
+
+impl Store {
+    /// The month's last, or this revision, with the payments of all members or of some `owners`.
+    pub async fn statement(
+        &self,
+        community: &str,
+        month: Month,
+        revision: Option<u64>,
+        owners: Option<&[String]>,
+    ) -> Result<Statement> {
+        macro_rules! with_owners {
+            ($list:literal) => {
+                concat!(
+                    "SELECT document FROM statement_payments WHERE community_id = $1 AND month = $2 AND revision = $3
+                     AND ($4 IS NULL OR owner IN (", $list, "))"
+                )
+            };
+        }
+        let mut connection = self.connect().await?;
+        loop {
+            let (job, statement) =
+                head(&mut connection, community, month, revision).await?.ok_or(NOT_FOUND)?;
+            let rows: Vec<(String,)> = dialects(
+                with_owners!("SELECT json_array_elements_text($4::json)"),
+                with_owners!("SELECT value FROM json_each($4)"),
+            )
+            .bind(community)
+            .bind(&month.to_string())
+            .bind(statement.revision)
+            .bind(owners.map(|it| json(&it)).as_deref())
+            .rows(&mut connection)
+            .await?;
+            // Another draft may have replaced it between the two reads.
+            let is_same = statement.number.is_some()
+                || head(&mut connection, community, month, Some(statement.revision))
+                    .await?
+                    .is_some_and(|it| it.0 == job);
+            if is_same {
+                let mut payments: Vec<MemberBill> =
+                    aside(move || rows.iter().map(|it| open(&it.0)).collect()).await?;
+                payments.sort_by(|a, b| by_id(&a.owner, &b.owner));
+                return Ok(Statement { payments, ..statement });
+            }
+        }
+    }
+
+    /// Each month's last, newest first, without payments and checks.
+    pub async fn statements(&self, community: &str, window: &Window) -> Result<Vec<Statement>> {
+        let rows: Vec<Row> = sql("SELECT number, finalised_at, document FROM statements s WHERE community_id = $1 AND month < $2
+             AND revision = (SELECT MAX(revision) FROM statements WHERE community_id = $1 AND month = s.month)
+             ORDER BY month DESC LIMIT $3")
+        .bind(community)
+        .bind(window.below())
+        .bind(window.limit)
+        .rows(&mut self.connect().await?)
+        .await?;
+        aside(move || {
+            rows.into_iter().map(|row| Ok(Statement { checks: Vec::new(), ..read(row)? })).collect()
+        })
+        .await
+    }
+
+    /// Returns its revision. One that is final stays as it is. `job` must have made it, if one is named.
+    pub async fn finalise(&self, community: &str, month: Month, job: Option<&str>) -> Result<u64> {
+        let mut transaction = self.begin().await?;
+        hold(&mut transaction, community).await?;
+        let (maker, statement) =
+            head(&mut transaction, community, month, None).await?.ok_or(NOT_FOUND)?;
+        if job.is_some_and(|job| job != maker) {
+            return Err(StoreError::OtherDraft);
+        }
+        if statement.number.is_some() {
+            return Ok(statement.revision);
+        }
+        if let Some(error) = hindrance(&mut transaction, community, &statement).await? {
+            return Err(error);
+        }
+        sql("UPDATE communities SET finals = finals + 1 WHERE id = $1")
+            .bind(community)
+            .run(&mut transaction)
+            .await?;
+        sql("UPDATE statements SET number = (SELECT finals FROM communities WHERE id = $1), finalised_at = $4
+             WHERE community_id = $1 AND month = $2 AND revision = $3")
+        .bind(community)
+        .bind(&month.to_string())
+        .bind(statement.revision)
+        .bind(&now())
+        .run(&mut transaction)
+        .await?;
+        transaction.commit().await.map(|()| statement.revision)
+    }
+}
