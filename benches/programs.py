@@ -63,9 +63,6 @@ def networks(gridclear: str) -> Iterator[tuple[str, Document]]:
 
 def cases(gridclear: str) -> Iterator[tuple[str, list[Document], Remark]]:
     seeds = range(3)
-    for delivery in (0.9, 0.995):
-        name = f"10,000 members who deliver {delivery:.1%}, to 1%"
-        yield name, [synthetic.reserve(10_000, delivery, seed) for seed in seeds], sampled
     yield "500 loads, to 1%", [synthetic.load_following(500, seed) for seed in seeds], sampled
     few = [synthetic.group_purchase(50, seed) for seed in seeds]
     yield "50 consumers, `shapley`", few, stability

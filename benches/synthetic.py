@@ -15,22 +15,6 @@ def bell(hour: float, centre: float, width: float) -> float:
     return math.exp(-(((hour - centre) / width) ** 2))
 
 
-def reserve(members: int, delivery: float, seed: int = 0) -> Document:
-    """Members deliver this share on average. The leeway is three quarters of the shortfall."""
-    draw = random.Random(seed)
-    promised = rounded([draw.uniform(1, 10) for _ in range(members)])
-    delivered = rounded([it * draw.gauss(delivery, 0.2) for it in promised])
-    return {
-        "kind": "reserve",
-        "leeway": round(0.75 * max(sum(promised) - sum(delivered), 0), 3),
-        "penalty_rate": 1.0,
-        "participants": [
-            {"id": f"m{i}", "promised": promised[i], "delivered": delivered[i]}
-            for i in range(members)
-        ],
-    }
-
-
 def load_following(count: int, seed: int = 0) -> Document:
     """Appliances that run for one to six hours, mostly in the morning. The target is sunny."""
     draw = random.Random(seed)

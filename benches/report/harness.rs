@@ -8,6 +8,13 @@ use serde_json::Value;
 
 const KEY: &str = "the-key-of-the-benchmark";
 
+/// The most memory that a process has had. None once it has ended.
+pub fn peak_megabytes(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let kibibytes: f64 = status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()?;
+    Some(kibibytes * 1.024e-3)
+}
+
 /// It is killed when dropped.
 pub struct Process {
     child: Child,
@@ -50,9 +57,7 @@ impl Process {
     }
 
     pub fn peak_megabytes(&self) -> f64 {
-        let status = self.status("status");
-        let peak = status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next());
-        peak.and_then(|kibibytes| kibibytes.parse::<f64>().ok()).expect("a peak") * 1.024e-3
+        peak_megabytes(self.child.id()).expect("Linux")
     }
 
     /// Whether a thread with a settlement's low priority exists.

@@ -1,6 +1,7 @@
 //! Prints the tables of docs/benchmarks.md. Name the parts to run, or none for `speed`.
 
 mod baseline;
+mod billing;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/suite/support/cluster.rs"]
 mod cluster;
@@ -29,14 +30,20 @@ fn main() {
         match part.as_str() {
             "speed" => speed::PARTS.iter().for_each(|(_, run)| run()),
             "service" => service::PARTS.iter().for_each(|(_, run)| run()),
+            "billing" => billing::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
             "thesis" => thesis::run(),
             path if path.ends_with(".m") => speed::file_to_answer(path),
             "memory" => speed::settle_and_print_peak(),
-            name => match speed::PARTS.iter().chain(&service::PARTS).find(|part| part.0 == name) {
+            name => match speed::PARTS
+                .iter()
+                .chain(&service::PARTS)
+                .chain(&billing::PARTS)
+                .find(|part| part.0 == name)
+            {
                 Some((_, run)) => run(),
                 None => panic!(
-                    "{name} is not speed, service, coverage, thesis or a part of the first two"
+                    "{name} is not speed, service, billing, coverage, thesis or a part of the first three"
                 ),
             },
         }

@@ -10,13 +10,14 @@ use crate::harness::{Client, Process};
 use crate::inputs::{Input, heading, median};
 
 /// `queue` is first, for the others leave Postgres vacuuming.
-pub const PARTS: [(&str, fn()); 6] = [
+pub const PARTS: [(&str, fn()); 7] = [
     ("queue", queue),
     ("workers", workers),
     ("writes", writes),
     ("polls", polls),
     ("growth", growth),
     ("recovery", recovery),
+    ("large-upload", large_upload),
 ];
 
 const SECONDS: u64 = 5;
@@ -265,4 +266,26 @@ fn recovery() {
     {
         println!("| {event} | {:.2} s |", runs.iter().map(|run| run[part]).fold(0.0, f64::max));
     }
+}
+
+/// On SQLite, how long another market's bid waits while 900,000 are taken in.
+fn large_upload() {
+    let folder = tempfile::tempdir().expect("a folder");
+    let server = Process::server(&format!("sqlite:{}", folder.path().join("db").display()), "");
+    let (mut uploader, mut bidder) = (server.connect(), server.connect());
+    let [large, small] = [(); 2].map(|()| bidder.make("markets", "markets", &json!({})));
+    let rows = (0..900_000).map(|i| format!("b{i},sell,1,{}\n", i % 97));
+    let sheet = "bid,side,quantity,price\n".to_owned() + &String::from_iter(rows);
+    let mut longest = 0.0;
+    let taken = std::thread::scope(|scope| {
+        let upload =
+            scope.spawn(|| seconds(|| _ = uploader.send("POST", &format!("{large}/bids"), &sheet)));
+        while !upload.is_finished() {
+            longest =
+                seconds(|| _ = bidder.send("PUT", &format!("{small}/bids/a"), "{}")).max(longest);
+        }
+        upload.join().expect("an upload")
+    });
+    heading("The upload | The longest wait of another market's bid");
+    println!("| {taken:.1} s | {longest:.2} s |");
 }

@@ -90,7 +90,8 @@ impl Read for Community {
             json.get("units").and_then(|it| it.get("power")).is_some_and(|it| *it != Json::Null);
         let mut community = Fields::read(json, place, faults, |fields| {
             ["id", "version", "created_at", "updated_at", "latest_month"]
-                .map(|name| fields.read_only::<()>(name));
+                .into_iter()
+                .for_each(|name| fields.read_only(name));
             Self {
                 name: fields.optional("name"),
                 time_zone: fields.required("time_zone"),

@@ -26,6 +26,26 @@ pub(super) enum Charge {
 }
 
 impl Charge {
+    /// Their codes, in the order of a statement.
+    pub fn codes() -> [&'static str; 12] {
+        use Charge::*;
+        [
+            Taken,
+            Given,
+            Saving,
+            FromGrid,
+            FromNeighbours,
+            ToGrid,
+            ToNeighbours,
+            SharingFee,
+            Peak,
+            Losses,
+            DailyFee,
+            Tax,
+        ]
+        .map(|it| it.names().0)
+    }
+
     fn names(self) -> (&'static str, &'static str) {
         match self {
             Self::Taken => ("energy_taken", "Energy you took, at the tariff"),

@@ -277,6 +277,17 @@ impl Statement {
 }
 
 impl MemberBill {
+    /// `gain` from the rounded figures, so that they add up. A last cent that is only rounding is none.
+    pub fn saved(&self, currency: &str) -> Decimal {
+        let cents = Cents::of(currency);
+        let gain = cents.round_float(self.gain);
+        if gain.is_zero() {
+            gain
+        } else {
+            cents.round(parse(&self.amount) - cents.round_float(self.payment_alone))
+        }
+    }
+
     /// `owed` is its part of the grid's bill, to the cent.
     fn new(month: &rules::Month, account: &Account, part: &Part, owed: Decimal) -> Self {
         let (rates, all_days, cents) =

@@ -109,6 +109,7 @@ impl Bill {
         if self.check {
             return self.show_checks(&sources, &months, &warnings);
         }
+        ensure!(!months.is_empty(), "the files have no readings of energy");
         let mut by_month = Vec::new();
         for &month in &months {
             let bill = |rule| self.bill(&sources, BillRequest { rule, ..self.request(month) });

@@ -18,13 +18,20 @@ fn words(line: &str) -> Vec<&str> {
 #[test]
 fn its_commands_print_what_it_shows() {
     let mut shown = 0;
-    for page in ["README.md", "docs/days.md", "docs/rules.md", "docs/programs.md"] {
+    for page in [
+        "README.md",
+        "docs/billing.md",
+        "docs/readings.md",
+        "docs/days.md",
+        "docs/rules.md",
+        "docs/programs.md",
+    ] {
         let mut printed = String::new();
         for (language, body) in blocks(page) {
             let lines = body.lines().map(|line| words(line.split('#').next().unwrap()));
             for line in lines.filter(|line| !line.is_empty()) {
                 match (language.as_str(), &line[..]) {
-                    ("sh", ["gridclear", "clear" | "settle" | "program", ..]) => {
+                    ("sh", ["gridclear", "bill" | "clear" | "settle" | "program", ..]) => {
                         printed =
                             outcome(binary().args(&line[1..]).current_dir(project(""))).unwrap();
                     }
@@ -77,4 +84,24 @@ fn it_has_a_program_of_each_kind_that_runs() {
     let documents = blocks("docs/programs.md").into_iter().filter(|it| it.0 == "json");
     let kinds = documents.map(|it| gridclear::run_program(it.1).unwrap()["kind"].take());
     assert_eq!(Vec::from_iter(kinds), crate::programs::KINDS);
+}
+
+#[test]
+fn its_community_and_its_readings_are_billed() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |text: &str, rest: &[&std::ffi::OsStr]| {
+        std::fs::write(folder.path().join("file"), text).unwrap();
+        outcome(binary().args(["bill", "file"]).args(rest).current_dir(folder.path())).unwrap()
+    };
+    let (_, document) = blocks("docs/billing.md").into_iter().find(|it| it.0 == "json").unwrap();
+    assert!(
+        run(&document, &[project("examples/community/readings.csv").as_ref()]).contains("no-9")
+    );
+    let sheets = blocks("docs/readings.md").into_iter().filter(|it| it.0 == "csv");
+    let given = sheets.map(|(_, sheet)| {
+        let read: Value =
+            serde_json::from_str(&run(&sheet, &["--check".as_ref(), "--json".as_ref()])).unwrap();
+        read["meters"][0]["exported"].clone()
+    });
+    assert_eq!(Vec::from_iter(given), [2.1, 2.1]);
 }

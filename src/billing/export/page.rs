@@ -16,16 +16,8 @@ const MOST_METERS: usize = 3;
 pub(crate) fn page(statement: &Statement, bill: &MemberBill) -> String {
     let (month, member) = (statement.month.in_words(), bill.name.as_ref().unwrap_or(&bill.owner));
     let (unit, currency) = (format!("{}h", statement.units.power), &statement.units.currency);
-    let (amount, cents) = (parse(&bill.amount), Cents::of(currency));
-    let (alone, energy) =
-        (cents.round_float(bill.payment_alone), |value: f64| energy(value, &unit));
-    // From the rounded figures, so that the three add up. A last cent is only rounding.
-    let saved = if cents.round_float(bill.gain).is_zero() {
-        cents.round(Decimal::ZERO)
-    } else {
-        amount - alone
-    };
-    let alone = amount - saved;
+    let (amount, saved) = (parse(&bill.amount), bill.saved(currency));
+    let (alone, energy) = (amount - saved, |value: f64| energy(value, &unit));
     let money = |value: Decimal| html! { (value.abs()) " " span.unit { (currency) } };
     let page = html! {
         (DOCTYPE)

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
+use crate::billing::lines::Charge;
 use crate::billing::{MemberBill, Statement};
 use crate::formats::json::name_of;
 use crate::formats::table::{as_text, for_spreadsheets};
@@ -30,12 +31,10 @@ fn energy_unit(statement: &Statement) -> String {
 
 /// A row a member, with a column for each kind of line.
 fn payments(statement: &Statement) -> Rows<'_> {
-    let mut codes: Vec<&str> = Vec::new();
-    for line in statement.payments.iter().flat_map(|bill| &bill.lines) {
-        if !codes.contains(&&*line.code) {
-            codes.push(&line.code);
-        }
-    }
+    let lines = || statement.payments.iter().flat_map(|bill| &bill.lines);
+    let codes = Vec::from_iter(
+        Charge::codes().into_iter().filter(|&code| lines().any(|it| it.code == code)),
+    );
     let unit = energy_unit(statement).to_lowercase();
     let energies =
         ["imported", "exported", "shared_in", "shared_out"].map(|name| format!("{name}_{unit}"));

@@ -37,7 +37,7 @@ pub(crate) fn bills(statements: &[Statement]) -> String {
             statements
                 .iter()
                 .map(|it| it.payments[i].amount.clone())
-                .chain(is_one.then(|| money(bill.gain))),
+                .chain(is_one.then(|| bill.saved(&units.currency).to_string())),
         );
         row.extend((is_one && !first.exact).then(|| money(bill.error_bound)));
         row

@@ -107,6 +107,9 @@ impl Channels {
             let (meter, first) = (channels[0].meter.clone(), channels[0].entries[0].row);
             let place = Place::new(format!("{unit} {first}, meter")).of(&meter);
             faults.name(&place, &meter);
+            if self.may_end {
+                trim_at_swaps(channels);
+            }
             match Grid::of(channels, reader) {
                 Ok(grid) => runs.extend(grid.runs(channels, self.may_end)),
                 Err((row, cause)) => {
@@ -128,6 +131,20 @@ impl Channels {
             channels.iter_mut().for_each(|channel| channel.entries = Vec::new());
         }
         faults.or(runs)
+    }
+}
+
+/// On the day that a meter is swapped, the old register is null from then on, and the new ones until then.
+fn trim_at_swaps(channels: &mut [Channel]) {
+    let read = |channel: &Channel| {
+        let mut read = channel.entries.iter().filter(|entry| !entry.value.is_nan());
+        (read.clone().next().map_or(0, |it| it.time), read.next_back().map_or(0, Entry::end))
+    };
+    let all: Vec<(i64, i64)> = channels.iter().map(read).collect();
+    for (channel, &(from, to)) in channels.iter_mut().zip(&all) {
+        let (follows, is_followed) =
+            (all.iter().any(|it| it.1 <= from), all.iter().any(|it| it.0 >= to));
+        channel.entries.retain(|it| !(follows && it.time < from || is_followed && it.time >= to));
     }
 }
 

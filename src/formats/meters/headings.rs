@@ -14,7 +14,10 @@ const QUALITIES: &str = "quality status flag estimated estimate";
 const DIRECTIONS: &str = "direction flow channel register type";
 const LENGTHS: &str = "minutes duration";
 /// Beside a date they would be part of the time, so they are never a meter.
-const COUNTERS: &str = "period interval hour slot";
+const COUNTERS: &str = "period interval hour slot day month year weekday";
+/// What portals put beside one meter's energy.
+const EXTRAS: &str =
+    "cost costs charge price rate tariff temperature temp voltage current frequency co2 carbon";
 /// They add nothing to a heading.
 const FILLERS: &str = "energy power net value reading quantity amount active grid mean average avg interval price spot rrp";
 
@@ -156,6 +159,21 @@ impl Headings {
             let has_number = |row: &Record| is_number(row.text(at)).then_some(());
             first.cell(at).is_some() && table.find_in_rows(has_number).is_none()
         };
+        // Among other meters, `grid` or `net` is one more.
+        let is_meter = |it: &ValueColumn| {
+            let heading = header.text(it.at);
+            it.meter.is_some()
+                && !heading.is_empty()
+                && !has(EXTRAS, heading)
+                && !is_only(COUNTERS, heading)
+                && !is_text(it.at)
+        };
+        let is_split = values.iter().any(|it| it.meter.is_none() && it.direction != Direction::Net);
+        if headings.meter.is_none() && !is_split && values.iter().any(is_meter) {
+            values
+                .iter_mut()
+                .for_each(|it| _ = it.meter.get_or_insert_with(|| table.heading(it.at).0.into()));
+        }
         // Import and export come before consumption and generation, and all before a net value.
         let best = values.iter().filter(|it| it.meter.is_none()).map(|it| it.rank / 2).min();
         for column in values {
@@ -237,8 +255,10 @@ impl ValueColumn {
             |word: &&String| electric(word).is_some() && (all.len() == 1 || *word != "w");
         let rank = DIRECTION_WORDS.iter().position(|(list, _)| has(list, name));
         let list = rank.map_or("", |rank| DIRECTION_WORDS[rank].0);
-        let is_bare =
-            all.iter().all(|word| is_in(FILLERS, word) || is_in(list, word) || is_electric(&word));
+        let is_bare = all != ["grid"]
+            && all
+                .iter()
+                .all(|word| is_in(FILLERS, word) || is_in(list, word) || is_electric(&word));
         let unit = all
             .iter()
             .find(is_electric)

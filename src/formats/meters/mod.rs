@@ -63,7 +63,9 @@ impl MeterReader<'_> {
             Some(readings) => readings,
             None => self.read_file(bytes)?,
         };
-        if readings.runs.is_empty() {
+        if readings.runs.is_empty()
+            && !readings.warnings.iter().any(|it| it.code == "skipped_series")
+        {
             let what =
                 if self.quantity == Quantity::Price { "prices" } else { "readings of energy" };
             return Err(Faults::one("", format!("has no {what}")));

@@ -75,6 +75,12 @@ pub(super) fn read(text: &str, reader: &MeterReader) -> Result<Readings, Faults>
         ));
     }
     let runs = faults.or(file.channels)?.into_runs("line", reader, &mut warnings)?;
+    if runs.is_empty() && file.register.is_some() {
+        warnings.push(Warning::new(
+            "skipped_series",
+            "it has no readings of active energy, so nothing in it can be billed",
+        ));
+    }
     let offsets = runs.iter().take(1).map(|run| (run.start, offset)).collect();
     Ok(Readings { runs, warnings, offsets, ..Readings::default() })
 }

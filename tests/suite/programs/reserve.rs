@@ -38,13 +38,13 @@ fn small_ones_match_every_join_order_and_balance_to_the_cent() {
 }
 
 #[test]
-fn every_sampler_keeps_its_bounds_and_the_default_is_the_most_accurate() {
+fn every_sampler_keeps_its_bounds_and_join_is_the_most_accurate() {
     let mut random = seeded(1).next().unwrap();
     let shortfalls = Vec::from_iter((0..14).map(|_| random.random_range(-0.2..1.0)));
     let game = reserve(&shortfalls, 0.7 * shortfalls.iter().sum::<f64>(), 100.0);
     let exact = run(&game);
     let truth = each(&exact["payments"], "payment");
-    let errors = ["auto", "appro", "simple", "sigmoid", "neyman"].map(|method| {
+    let errors = ["join", "appro", "simple", "sigmoid", "neyman"].map(|method| {
         let (mut errors, mut claimed) = (Vec::new(), Vec::new());
         for seed in 0..20 {
             let options =
@@ -75,9 +75,29 @@ fn every_sampler_keeps_its_bounds_and_the_default_is_the_most_accurate() {
 fn a_large_one_treats_equals_equally_and_spares_those_who_delivered() {
     let shortfalls = Vec::from_iter((0..600).map(|i| f64::from(i % 3 > 0)));
     let result = run(&reserve(&shortfalls, 300.0, 4.0));
-    assert_eq!((&result["method"], &result["converged"]), (&json!("join"), &json!(true)));
+    assert_eq!((&result["exact"], &result["converged"]), (&json!(true), &json!(true)));
+    assert!(each(&result["payments"], "error_bound").iter().all(|&bound| bound < 1e-4));
     let expected = Vec::from_iter(shortfalls.iter().map(|short| -short));
     assert_all_near(&each(&result["payments"], "payment"), &expected, 1e-9, "the shares");
+}
+
+#[test]
+fn a_large_one_needs_no_sampling_and_agrees_with_a_sample() {
+    let mut random = seeded(1).next().unwrap();
+    let shortfalls = Vec::from_iter((0..300).map(|_| random.random_range(-1.0..1.2)));
+    let game = reserve(&shortfalls, 10.0, 50.0);
+    let (summed, sampled) =
+        (run(&game), run(&with(&game, json!({"method": "join", "tolerance": 0.003}))));
+    assert_eq!((&summed["exact"], &summed["evaluations"]), (&json!(true), &json!(0)));
+    for (own, other) in list(&summed["payments"]).iter().zip(list(&sampled["payments"])) {
+        assert!(number(&own["error_bound"]) < 1e-4, "{own}");
+        assert_near(
+            number(&own["payment"]),
+            number(&other["payment"]),
+            5.0 * number(&other["std_error"]) + 1e-4,
+            own,
+        );
+    }
 }
 
 #[test]

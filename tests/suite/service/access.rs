@@ -15,7 +15,7 @@ on_both!(
     a_replaced_operator_key_never_comes_back,
 );
 
-/// The least role that each operation admits: 0 no key, 1 viewer, 2 aggregator, 3 operator.
+/// The least role that each operation admits: 0 no key, 1 viewer, 2 aggregator or member, 3 operator.
 fn least_role(operation: &str) -> usize {
     match operation {
         "health" | "readiness" | "metrics" | "openapi" => 0,
@@ -25,6 +25,11 @@ fn least_role(operation: &str) -> usize {
         "add_network" | "open_market" | "clear_market" | "clear_document" | "settle_market" => 3,
         "cancel_job" | "list_changes" | "add_key" | "list_keys" | "revoke_key" => 3,
         "run_program" | "reopen_market" => 3,
+        "list_communities" | "get_community" | "list_prices" | "list_statements" => 1,
+        "get_month" | "get_month_csv" | "get_month_workbook" | "get_member_page" => 1,
+        "list_readings" => 2,
+        "add_community" | "replace_community" | "add_readings" | "add_prices" => 3,
+        "check_month" | "draft_statement" | "finalise_statement" => 3,
         _ => panic!("say who may call {operation}"),
     }
 }
@@ -40,6 +45,7 @@ async fn every_route_admits_only_its_roles(database: Database) {
         (0, operator.with_key(Some("wrong"))),
         (1, viewer),
         (2, aggregator),
+        (2, operator.in_role("member", Some("home")).await),
         (3, operator),
     ];
     for (path, item) in json(project("openapi/openapi.json"))["paths"].as_object().unwrap() {

@@ -87,7 +87,8 @@ fn every_operation_has_a_description_and_examples() {
 async fn the_documents_examples_are_accepted_and_answered_as_shown() {
     let story = "add_key list_keys revoke_key get_caller add_network list_networks get_network open_market list_markets \
         get_market place_bid place_bids withdraw_bid withdraw_bids list_bids list_changes reopen_market clear_market get_clearing \
-        clear_document settle_market get_job list_jobs";
+        clear_document settle_market get_job list_jobs add_community list_communities get_community \
+        replace_community add_readings list_readings add_prices list_prices check_month draft_statement";
     let ((_server, operator), all, mut id) =
         (Database::sqlite().serve(), operations(), String::new());
     for name in story.split_whitespace() {
@@ -96,6 +97,7 @@ async fn the_documents_examples_are_accepted_and_answered_as_shown() {
         let path = path.replace("{id}", &id).replace("{bid}", bid)
             + match name {
                 "get_job" => "?wait=60",
+                "check_month" => "?month=2027-01",
                 "withdraw_bids" => "?owner=diesel",
                 _ => "",
             };

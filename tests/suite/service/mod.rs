@@ -22,6 +22,7 @@ macro_rules! on_both {
 }
 
 mod access;
+mod communities;
 mod copies;
 mod days;
 mod deployments;
