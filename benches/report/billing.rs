@@ -103,7 +103,15 @@ fn each<'a>(result: &'a Value, field: &'a str) -> impl Iterator<Item = f64> + 'a
 }
 
 fn compare(cases: &[(&str, usize, Homes, f64)]) {
-    heading("Meters | Homes | Time | Against the first | Memory | Largest bound | Mean bill");
+    heading(&[
+        "Meters",
+        "Homes",
+        "Time",
+        "Against the first",
+        "Memory",
+        "Largest bound",
+        "Mean bill",
+    ]);
     let mut first = None;
     for &(name, meters, homes, peak_price) in cases {
         let files = [
@@ -154,7 +162,7 @@ fn readings() {
     let job = client.make(&format!("{path}/statements"), "jobs", &json!({"month": "2027-01"}));
     assert_eq!(each(&client.result(&job), "payment").count(), 10_000);
     let drafted = started.elapsed().as_secs_f64() - taken;
-    heading("Requests | Taking them in | Drafting | The server's memory");
+    heading(&["Requests", "Taking them in", "Drafting", "The server's memory"]);
     println!(
         "| {} | {taken:.1} s | {drafted:.1} s | {:.0} MB |",
         bodies.len(),
@@ -164,7 +172,7 @@ fn readings() {
 
 /// Against the sampler that `method` can still ask for, at its default of 1%.
 fn reserve() {
-    heading("Delivered | Time | Largest bound | Time of `join` | Its largest bound");
+    heading(&["Delivered", "Time", "Largest bound", "Time of `join`", "Its largest bound"]);
     for delivery in [0.9, 0.995] {
         let mut random = ChaCha8Rng::seed_from_u64(1);
         let member = |id: usize| {

@@ -286,6 +286,6 @@ fn large_upload() {
         }
         upload.join().expect("an upload")
     });
-    heading("The upload | The longest wait of another market's bid");
+    heading(&["The upload", "The longest wait of another market's bid"]);
     println!("| {taken:.1} s | {longest:.2} s |");
 }

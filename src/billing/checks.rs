@@ -19,7 +19,7 @@ const MOST_CHECKS: usize = 10_000;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Check {
     /// `gap`, `absurd`, `misfit`, `register`, `total`, `filled`, `estimated`, `replaced`, `unknown_meter`,
-    /// `large_meter` or `large_losses`.
+    /// `one_direction`, `large_meter` or `large_losses`.
     pub code: String,
     /// Whether it keeps the month from being billed.
     pub blocks: bool,

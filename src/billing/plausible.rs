@@ -21,8 +21,7 @@ pub(super) fn most_energy(net: &[f64], kilowatt: f64) -> f64 {
 }
 
 /// Whether these are a register's running total, and not the energy of each interval.
-pub(super) fn is_running_total(net: &[f64]) -> bool {
-    let read: Vec<f64> = net.iter().copied().filter(|x| !x.is_nan()).collect();
+pub(super) fn is_running_total(read: &[f64]) -> bool {
     let rises = read.array_windows().filter(|[a, b]| b > a).count();
     read.is_sorted() && rises >= TELLING_PERIODS && 4 * rises >= read.len()
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Span;
-use crate::formats::meters::{Run, gcd};
+use crate::formats::meters::{Run, Side, gcd};
 
 /// The runs that reach into the span, in their order.
 pub(super) fn by_meter<'a>(runs: &'a [Run], span: &Span) -> BTreeMap<&'a str, Vec<&'a Run>> {
@@ -27,6 +27,9 @@ pub(super) struct Metered {
     pub is_replaced: Vec<bool>,
     /// Whether a reading runs across the period's start or end.
     pub is_misfit: Vec<bool>,
+    /// Whether only one direction was read, of a meter that has both at other times.
+    pub is_one_sided: Vec<bool>,
+    is_unread: Vec<bool>,
 }
 
 /// The span in slots so short that every reading and every period is a whole number of them.
@@ -64,16 +67,43 @@ impl Slots {
     }
 }
 
+/// Import and export may come in separate files, and a reading of one leaves the other standing.
 pub(super) fn energy(runs: &[&Run], span: &Span) -> Metered {
+    if runs.iter().all(|run| run.only == runs[0].only) {
+        return latest(runs, span);
+    }
+    let without = |side| {
+        latest(&Vec::from_iter(runs.iter().copied().filter(|run| run.only != Some(side))), span)
+    };
+    let (mut all, given) = (without(Side::Given), without(Side::Taken));
+    for t in 0..span.periods() {
+        let is_broken = |side: &Metered| side.net[t].is_nan() && !side.is_unread[t];
+        let is_missing =
+            is_broken(&all) || is_broken(&given) || (all.is_unread[t] && given.is_unread[t]);
+        all.gross[t][1] = given.gross[t][1];
+        all.net[t] = if is_missing { f64::NAN } else { all.gross[t][0] - all.gross[t][1] };
+        all.is_one_sided[t] = all.is_unread[t] != given.is_unread[t];
+        all.is_estimated[t] |= given.is_estimated[t];
+        all.is_replaced[t] |= given.is_replaced[t];
+        all.is_misfit[t] |= given.is_misfit[t];
+    }
+    all
+}
+
+fn latest(runs: &[&Run], span: &Span) -> Metered {
     let (Slots { seconds, per_period, standing, is_replaced }, periods) =
         (Slots::of(runs, span), span.periods());
-    let (is_estimated, is_misfit) = (vec![false; periods], vec![false; periods]);
+    let [is_estimated, is_misfit, is_one_sided] = [(); 3].map(|()| vec![false; periods]);
+    let is_unread =
+        standing.chunks(per_period).map(|slots| slots.iter().all(Option::is_none)).collect();
     let mut all = Metered {
         net: vec![0.0; periods],
         gross: vec![[0.0; 2]; periods],
         is_estimated,
         is_replaced,
         is_misfit,
+        is_one_sided,
+        is_unread,
     };
     for (t, slots) in standing.chunks(per_period).enumerate() {
         let start = span.times.start + t as i64 * span.seconds;

@@ -158,7 +158,16 @@ impl<'a> Meters<'a> {
             format!("has readings that do not fit into periods of {} minutes", span.seconds / 60)
         };
         checker.note(("misfit", true), |t| metered.is_misfit[t], misfit);
-        let is_register = max_power.is_none() && is_running_total(own);
+        let side = |side: usize| {
+            Vec::from_iter(
+                periods
+                    .clone()
+                    .filter(|&t| !metered.net[t].is_nan())
+                    .map(|t| metered.gross[t][side]),
+            )
+        };
+        let is_register =
+            max_power.is_none() && [0, 1].iter().any(|&it| is_running_total(&side(it)));
         let register = "never falls, so it is a running total: give each interval's energy, or set the member's `max_power`";
         checker.note(("register", true), |_| is_register, |_| register.into());
         let filled = |t| {
@@ -179,6 +188,10 @@ impl<'a> Meters<'a> {
             |t| metered.is_replaced[t],
             |_| "had another reading, which a later one replaced".into(),
         );
+        let one_sided = |_| {
+            "has import or export alone, though both at other times, and the other counts as nothing".into()
+        };
+        checker.note(("one_direction", false), |t| metered.is_one_sided[t], one_sided);
         let gross = |t: usize| {
             if is_filled(t) { [net[t].max(0.0), -net[t].min(0.0)] } else { metered.gross[t] }
         };

@@ -165,7 +165,10 @@ impl Bill {
 
     /// The first file's community if it is one, with the flags in place of its own terms.
     fn community(&self, first: &[u8]) -> Result<(Community, bool)> {
-        let json = is_json(first).then(|| parse_json(first, &ReadOptions::default())).transpose();
+        let is_named_json = self.files[0].extension().is_some_and(|it| it == "json");
+        let json = (is_named_json || is_json(first))
+            .then(|| parse_json(first, &ReadOptions::default()))
+            .transpose();
         let is_community = |json: &Json| {
             ["tariff", "members", "time_zone"].iter().any(|it| json.get(it).is_some())
         };

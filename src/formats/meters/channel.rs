@@ -5,31 +5,14 @@ use std::collections::HashMap;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::{MeterReader, Quantity, Run, lcm};
-use crate::error::readable;
+use super::direction::Direction;
+use super::{MeterReader, Quantity, Run, Side, lcm};
+use crate::error::{first_few, readable};
 use crate::market::{Faults, Place, Warning};
 
 const DAY: i64 = 86_400;
 /// A longer gap starts a new run.
 const MOST_MISSING: i64 = 4;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Direction {
-    /// Negative for export.
-    Net,
-    Import,
-    Export,
-}
-
-impl Direction {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Net => "value",
-            Self::Import => "import",
-            Self::Export => "export",
-        }
-    }
-}
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Entry {
@@ -101,8 +84,25 @@ impl Channels {
             time.strftime("%F %R%:z").to_string()
         };
         self.all.iter_mut().for_each(|it| it.drop_repeats(unit, &shown, &mut faults));
-        self.all.retain(|channel| channel.entries.iter().any(|entry| !entry.value.is_nan()));
+        self.all.retain(|channel| !channel.entries.is_empty());
         self.all.sort_by(|a, b| a.meter.cmp(&b.meter));
+        let is_read =
+            Vec::from_iter(self.all.chunk_by(|a, b| a.meter == b.meter).flat_map(to_read));
+        let unread = self
+            .all
+            .iter()
+            .zip(&is_read)
+            .filter(|it| !it.1)
+            .map(|(it, _)| format!("{} of {}", it.name, it.meter));
+        let unread = first_few(Vec::from_iter(unread).into_iter());
+        if !unread.is_empty() {
+            let message = format!(
+                "these registers are empty or would count energy twice, and were skipped: {unread}"
+            );
+            warnings.push(Warning::new("skipped_registers", message));
+        }
+        let mut is_read = is_read.into_iter();
+        self.all.retain(|_| is_read.next() == Some(true));
         for channels in self.all.chunk_by_mut(|a, b| a.meter == b.meter) {
             let (meter, first) = (channels[0].meter.clone(), channels[0].entries[0].row);
             let place = Place::new(format!("{unit} {first}, meter")).of(&meter);
@@ -134,16 +134,29 @@ impl Channels {
     }
 }
 
+/// Which of a meter's channels count. If its only import is empty, that stays, and is a gap.
+fn to_read(channels: &[Channel]) -> Vec<bool> {
+    let has_values = |channel: &Channel| channel.entries.iter().any(|entry| !entry.value.is_nan());
+    let with_values = || channels.iter().filter(|it| has_values(it));
+    let only_gives =
+        with_values().next().is_some() && with_values().all(|it| it.direction.is_given());
+    let counts = |it: &&Channel| has_values(it) || (only_gives && !it.direction.is_given());
+    let chosen = Direction::chosen(channels.iter().filter(counts).map(|it| it.direction));
+    channels.iter().map(|it| counts(&it) && chosen.contains(&it.direction)).collect()
+}
+
 /// On the day that a meter is swapped, the old register is null from then on, and the new ones until then.
 fn trim_at_swaps(channels: &mut [Channel]) {
     let read = |channel: &Channel| {
         let mut read = channel.entries.iter().filter(|entry| !entry.value.is_nan());
-        (read.clone().next().map_or(0, |it| it.time), read.next_back().map_or(0, Entry::end))
+        Some((read.clone().next()?.time, read.next_back()?.end()))
     };
-    let all: Vec<(i64, i64)> = channels.iter().map(read).collect();
-    for (channel, &(from, to)) in channels.iter_mut().zip(&all) {
+    let all: Vec<Option<(i64, i64)>> = channels.iter().map(read).collect();
+    for (channel, own) in channels.iter_mut().zip(&all) {
+        let Some((from, to)) = *own else { continue };
+        let others = || all.iter().flatten();
         let (follows, is_followed) =
-            (all.iter().any(|it| it.1 <= from), all.iter().any(|it| it.0 >= to));
+            (others().any(|it| it.1 <= from), others().any(|it| it.0 >= to));
         channel.entries.retain(|it| !(follows && it.time < from || is_followed && it.time >= to));
     }
 }
@@ -240,11 +253,23 @@ impl Grid {
         let read = entries.filter(|entry| !entry.value.is_nan());
         let mut slots: Vec<i64> = read.map(|entry| self.slot(entry.time)).collect();
         slots.sort_unstable();
+        let only_takes = |it: &Channel| {
+            !it.direction.is_given()
+                && !it.direction.is_signed()
+                && !it.entries.iter().any(|entry| entry.value < 0.0)
+        };
+        let only_gives = channels.iter().all(|it| it.direction.is_given());
+        let only = channels
+            .iter()
+            .all(only_takes)
+            .then_some(Side::Taken)
+            .or(only_gives.then_some(Side::Given));
         let run = |slots: &[i64]| {
             let count = (slots[slots.len() - 1] - slots[0] + 1) as usize;
             let start = self.origin + slots[0] * self.seconds;
             let (meter, seconds) = (channels[0].meter.clone(), self.seconds as u32);
-            let mut run = Run { meter, start, seconds, values: vec![0.0; count], ..Run::default() };
+            let mut run =
+                Run { meter, start, seconds, only, values: vec![0.0; count], ..Run::default() };
             channels.iter().for_each(|channel| self.add(channel, may_end, &mut run));
             run.estimated.sort_unstable();
             run.estimated.dedup();
@@ -256,7 +281,7 @@ impl Grid {
     /// An interval that the channel does not wholly cover becomes missing.
     fn add(&self, channel: &Channel, may_end: bool, run: &mut Run) {
         let (times, (first, last)) = (run.times(), channel.times());
-        let sums = if channel.direction == Direction::Export {
+        let sums = if channel.direction.is_given() {
             run.exported.resize(run.values.len(), 0.0);
             &mut run.exported
         } else {

@@ -51,7 +51,10 @@ fn interval(channel: &Channel, of_file: Option<i64>, reader: &MeterReader) -> Op
             Some(step)
         }
         Some((step, count)) if count >= 2 && earlier.is_none() && step < DAY => Some(step),
-        own => [own.map(|it| it.0), of_file, expected].into_iter().flatten().reduce(gcd),
+        own => [own.map(|it| it.0), of_file.filter(|_| earlier.is_none()), expected]
+            .into_iter()
+            .flatten()
+            .reduce(gcd),
     }
 }
 

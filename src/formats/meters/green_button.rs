@@ -3,11 +3,12 @@
 //! An IntervalBlock belongs to a MeterReading, which has a ReadingType and belongs to a UsagePoint.
 //! Links say which. In a file without them, each belongs to the last that came before it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::channel::{Channels, Direction, Entry};
+use super::channel::{Channels, Entry};
+use super::direction::Direction;
 use super::{MeterReader, Readings};
 use crate::formats::table::Dimension;
 use crate::market::{Faults, LARGEST, Place, Warning, excerpt};
@@ -97,6 +98,9 @@ pub(super) fn read(text: &str, reader: &MeterReader) -> Result<Readings, Faults>
             .map_err(|it| refuse(&it))?
             .recip();
         let usual = kind.number("intervalLength").and_then(|it| it.try_into().ok()).unwrap_or(0);
+        if usual == 0 && block.readings.iter().any(|it| it.seconds == 0) {
+            return Err(refuse("has a reading without a duration"));
+        }
         let channel = channels.find(meter, direction.name(), direction);
         channels.all[channel].entries.extend(block.readings.iter().map(|&entry| {
             let seconds = if entry.seconds == 0 { usual } else { entry.seconds };
@@ -106,7 +110,6 @@ pub(super) fn read(text: &str, reader: &MeterReader) -> Result<Readings, Faults>
             Entry { value: value * hours / per_unit, seconds, ..entry }
         }));
     }
-    count_once(&mut channels);
     let runs = channels.into_runs("line", reader, &mut warnings)?;
     let offset =
         of_kind("LocalTimeParameters").find_map(|it| it.1.number("tzOffset")?.try_into().ok());
@@ -132,16 +135,6 @@ fn choose<'a>(
 fn name(point: &Resource) -> Option<&str> {
     let id = point.links(&["self"]).next().and_then(|link| link.rsplit('/').next());
     id.or(point.fields.get("title").map(String::as_str)).filter(|it| !it.is_empty())
-}
-
-/// Of a meter with a net series, that is kept, unless it has both import and export as well.
-fn count_once(channels: &mut Channels) {
-    let all: HashSet<_> = channels.all.iter().map(|it| (it.meter.clone(), it.direction)).collect();
-    channels.all.retain(|channel| {
-        let has = |direction| all.contains(&(channel.meter.clone(), direction));
-        let is_split = !has(Direction::Net) || (has(Direction::Import) && has(Direction::Export));
-        is_split != (channel.direction == Direction::Net)
-    });
 }
 
 fn parse(text: &str) -> Result<Vec<Resource>, Faults> {

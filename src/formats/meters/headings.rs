@@ -1,7 +1,7 @@
 //! What each column of a table of readings holds, from its heading and its first cell.
 
 use super::Quantity;
-use super::channel::Direction;
+use super::direction::Direction;
 use crate::formats::table::{Fit, Record, Stamp, Stamps, Table, is_number, is_unit};
 use crate::market::electric;
 
@@ -21,12 +21,12 @@ const EXTRAS: &str =
 /// They add nothing to a heading.
 const FILLERS: &str = "energy power net value reading quantity amount active grid mean average avg interval price spot rrp";
 
-/// Each word with its direction. What a meter counts comes before what a home uses or makes.
+/// Each word with its direction.
 const DIRECTION_WORDS: [(&str, Direction); 4] = [
     ("import imports imported taken delivered bezug netzbezug", Direction::Import),
     ("export exports exported given received feedin einspeisung", Direction::Export),
-    ("consumption consumed usage verbrauch", Direction::Import),
-    ("generation generated production erzeugung", Direction::Export),
+    ("consumption consumed usage verbrauch", Direction::Consumption),
+    ("generation generated production erzeugung", Direction::Generation),
 ];
 
 fn is_in(list: &str, word: &str) -> bool {
@@ -59,6 +59,11 @@ fn is_only(list: &str, heading: &str) -> bool {
         is_in(list, word) || is_in("id no number name serial point metering code method", word)
     };
     has(list, heading) && words(heading).iter().all(is_plain)
+}
+
+/// Whether the times under this heading are in UTC, though they have no offset.
+pub(super) fn says_utc(heading: &str) -> bool {
+    has("utc gmt", heading) && !heading.contains(|c: char| matches!(c, '1'..='9'))
 }
 
 /// In a cell, also a NEM12 suffix such as E1 or B1.
@@ -114,8 +119,6 @@ pub(super) struct ValueColumn {
     /// None if it is the row's meter, or the file's.
     pub meter: Option<String>,
     pub direction: Direction,
-    /// Its place in `DIRECTION_WORDS`, or past them.
-    rank: usize,
     pub unit: String,
 }
 
@@ -168,25 +171,26 @@ impl Headings {
                 && !is_only(COUNTERS, heading)
                 && !is_text(it.at)
         };
-        let is_split = values.iter().any(|it| it.meter.is_none() && it.direction != Direction::Net);
+        let is_split = values.iter().any(|it| it.meter.is_none() && !it.direction.is_signed());
         if headings.meter.is_none() && !is_split && values.iter().any(is_meter) {
             values
                 .iter_mut()
                 .for_each(|it| _ = it.meter.get_or_insert_with(|| table.heading(it.at).0.into()));
         }
-        // Import and export come before consumption and generation, and all before a net value.
-        let best = values.iter().filter(|it| it.meter.is_none()).map(|it| it.rank / 2).min();
+        let is_extra =
+            |at: usize| quantity == Quantity::Energy && is_only(EXTRAS, table.heading(at).0);
+        let bare = values.iter().filter(|it| it.meter.is_none() && !is_extra(it.at));
+        let chosen = Direction::chosen(bare.map(|it| it.direction));
         for column in values {
-            let is_read = match best {
+            let is_read = match chosen {
                 _ if header.cell(column.at).is_none()
-                    || is_only(COUNTERS, header.text(column.at)) =>
+                    || is_only(COUNTERS, header.text(column.at))
+                    || is_extra(column.at) =>
                 {
                     false
                 }
-                Some(best) if quantity == Quantity::Energy => {
-                    column.meter.is_none()
-                        && column.rank / 2 == best
-                        && !has("price spot rrp", header.text(column.at))
+                [_, ..] if quantity == Quantity::Energy => {
+                    column.meter.is_none() && chosen.contains(&column.direction)
                 }
                 _ => !is_text(column.at),
             };
@@ -203,15 +207,23 @@ impl Headings {
                 rest.extend(header.cell(at).or(first.cell(at)).map(|_| at));
                 continue;
             };
+            if has("received created updated modified", header.text(at)) {
+                self.skipped.push(at);
+                continue;
+            }
             let side = if has(ENDS, header.text(at)) { &mut self.end } else { &mut self.start };
             let is_instant =
                 |at| matches!(stamp(header.text(at), first, at), Some(Stamp::Instant(..)));
+            let is_day = |at| matches!(stamp(header.text(at), first, at), Some(Stamp::Day(_)));
             match found {
                 Stamp::Clock(_) => {
                     *side = Some(StampColumns { stamp: date.unwrap_or(at), clock: Some(at) })
                 }
-                // Of two ways to write one time, that with an offset is the surer.
-                _ if side.is_some_and(|it| is_instant(it.stamp)) => {}
+                // The first time counts, unless it is only a date, or a later one is surer for its offset.
+                _ if side.is_some_and(|it| {
+                    is_instant(it.stamp)
+                        || (it.clock.is_none() && !is_day(it.stamp) && !is_instant(at))
+                }) => {}
                 _ => (*side, date) = (Some(StampColumns { stamp: at, clock: None }), Some(at)),
             }
         }
@@ -269,12 +281,12 @@ impl ValueColumn {
         let last = trimmed.rsplit_once(is_mark).filter(|(_, word)| has(list, word)).map(|it| it.0);
         let first = name.split_once(is_mark).filter(|(word, _)| has(list, word)).map(|it| it.1);
         let meter = last.or(first).map(|meter| meter.trim_matches(is_mark));
+        let unnamed = if is_bare && has("net", name) { Direction::Net } else { Direction::Plain };
         let rank = rank.filter(|_| is_bare || meter.is_some());
         Self {
             at,
             meter: (!is_bare || all.is_empty()).then(|| meter.unwrap_or(name).into()),
-            direction: rank.map_or(Direction::Net, |rank| DIRECTION_WORDS[rank].1),
-            rank: rank.unwrap_or(DIRECTION_WORDS.len()),
+            direction: rank.map_or(unnamed, |rank| DIRECTION_WORDS[rank].1),
             unit: unit.into(),
         }
     }

@@ -8,7 +8,10 @@ use super::{MeterReader, Readings, sheet};
 use crate::formats::json::Json;
 use crate::formats::table::{Stamp, Stamps};
 use crate::formats::{Decimal, parse_json};
-use crate::market::Faults;
+use crate::market::{Faults, excerpt};
+
+const RUN_FIELDS: [&str; 8] =
+    ["meter", "start", "minutes", "values", "exported", "estimated", "upload", "received_at"];
 
 pub(super) fn read(bytes: &[u8], reader: &MeterReader) -> Result<Readings, Faults> {
     let json = parse_json(bytes, &reader.options.for_tables(reader.capacity))?;
@@ -61,6 +64,9 @@ impl Rows {
         else {
             return Err("needs a `start` with an offset, such as 2027-01-15T00:00:00+11:00".into());
         };
+        if let Some((name, _)) = fields.iter().find(|it| !RUN_FIELDS.contains(&&*it.0)) {
+            return Err(format!("cannot have `{}` beside `values`", excerpt(name)));
+        }
         let list = |name| match item.get(name) {
             Some(Json::List(list)) => &list[..],
             _ => &[],
@@ -75,17 +81,23 @@ impl Rows {
                 time.map_err(|it| it.to_string())?.display_with_offset(offset).to_string(),
             );
             let is_estimated = Json::Bool(estimated.contains(&Json::Integer(at as i128)));
-            let cells = [
-                ("time", &time),
-                ("minutes", minutes),
-                ("import", value),
-                ("estimated", &is_estimated),
-            ];
-            let others = [("meter", item.get("meter")), ("export", exported.get(at))];
-            self.push(
-                index,
-                cells.into_iter().chain(others.into_iter().filter_map(|it| Some((it.0, it.1?)))),
-            )?;
+            let taken = if exported.is_empty() { "net" } else { "import" };
+            for (direction, value) in
+                [(taken, value)].into_iter().chain(exported.get(at).map(|it| ("export", it)))
+            {
+                let direction = Json::Text(direction.into());
+                let cells = [
+                    ("time", &time),
+                    ("minutes", minutes),
+                    ("direction", &direction),
+                    ("value", value),
+                    ("estimated", &is_estimated),
+                ];
+                self.push(
+                    index,
+                    cells.into_iter().chain(item.get("meter").map(|it| ("meter", it))),
+                )?;
+            }
         }
         Ok(())
     }

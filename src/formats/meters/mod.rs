@@ -2,6 +2,7 @@
 
 mod channel;
 mod clock;
+mod direction;
 mod green_button;
 mod headings;
 mod json;
@@ -15,7 +16,7 @@ use std::io::{Cursor, Read};
 
 use jiff::tz::TimeZone;
 pub(crate) use options::MeterOptions;
-pub(crate) use run::{Run, gcd, lcm};
+pub(crate) use run::{Run, Side, gcd, lcm};
 use zip::ZipArchive;
 
 use super::capacity::Capacity;

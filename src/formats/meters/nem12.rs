@@ -5,8 +5,9 @@
 
 use jiff::civil::Date;
 
-use super::channel::{Channels, Direction, Entry};
+use super::channel::{Channels, Entry};
 use super::clock::wall_seconds;
+use super::direction::Direction;
 use super::{MeterReader, Readings};
 use crate::formats::table::Dimension;
 use crate::market::{Faults, LARGEST, Place, Warning, excerpt};
@@ -15,8 +16,17 @@ use crate::market::{Faults, LARGEST, Place, Warning, excerpt};
 const EASTERN: i32 = 10 * 3600;
 const WESTERN: i32 = 8 * 3600;
 
+/// A spreadsheet that has saved the file may have changed its commas.
+fn with_commas(text: &str) -> String {
+    match text.chars().find(|c| [',', ';', '\t'].contains(c)) {
+        Some(other @ (';' | '\t')) => text.replace(',', ".").replace(other, ","),
+        _ => text.into(),
+    }
+}
+
 pub(super) fn starts(text: &str) -> bool {
-    let fields: Vec<&str> = text.split(',').map(|it| it.trim_matches('"')).collect();
+    let text = with_commas(text);
+    let fields = split(&text);
     matches!(fields[..], ["100", kind, ..] if kind.starts_with("NEM"))
         || matches!(fields[..], ["200", meter, registers, ..] if meter.len() >= 4 && registers.starts_with(char::is_uppercase))
 }
@@ -48,7 +58,7 @@ pub(super) fn read(text: &str, reader: &MeterReader) -> Result<Readings, Faults>
         has_ended: false,
     };
     let (mut faults, mut warnings) = (Faults::default(), Vec::new());
-    let text = text.replace("\r\n", "\n");
+    let text = with_commas(text).replace("\r\n", "\n");
     let mut lines = (1..).zip(text.split(['\n', '\r'])).peekable();
     while let Some((number, line)) = lines.next().filter(|_| !faults.is_full()) {
         let mut fields = split(line);

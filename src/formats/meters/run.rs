@@ -20,6 +20,16 @@ pub(crate) struct Run {
     /// The readings that the meter's reader estimated, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub estimated: Vec<u32>,
+    /// Set if it says nothing of the other direction, which another file may have.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub only: Option<Side>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Side {
+    Taken,
+    Given,
 }
 
 fn with_gaps<'de, D: Deserializer<'de>>(list: D) -> Result<Vec<f64>, D::Error> {
@@ -47,6 +57,7 @@ impl Run {
             meter: self.meter.clone(),
             start: self.time(kept.start),
             seconds: self.seconds,
+            only: self.only,
             estimated: estimated.map(|it| it - kept.start as u32).collect(),
             exported: self.exported.get(kept.clone()).unwrap_or_default().to_vec(),
             values: self.values[kept].to_vec(),

@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use jiff::SignedDuration;
 use jiff::civil::Time;
 
-use super::channel::{Channels, Direction, Entry};
+use super::channel::{Channels, Entry};
 use super::clock::{settle, usual_step, wall_seconds};
-use super::headings::{Headings, StampColumns, ValueColumn, direction_of, find_header};
+use super::headings::{Headings, StampColumns, ValueColumn, direction_of, find_header, says_utc};
 use super::options::StampsAt;
 use super::{MeterReader, Quantity, Readings};
 use crate::error::first_few;
-use crate::formats::table::{Cell, Dimension, Numbers, Record, Stamp, Stamps, Table, is_number};
+use crate::formats::table::{
+    Cell, Dimension, Numbers, Record, Stamp, Stamps, Table, is_number, is_unit,
+};
 use crate::market::{Electric, Faults, LARGEST, Place, Warning, electric, excerpt};
 
 /// What portals write where there is no reading.
@@ -25,6 +27,7 @@ struct Sheet<'a> {
     table: &'a Table<'a>,
     headings: Headings,
     stamps: Stamps,
+    is_utc: bool,
     numbers: Numbers,
     /// By value column: its channel if every row has the same, and its unit's scale likewise.
     fixed: Vec<(Option<usize>, Option<Scale>)>,
@@ -115,12 +118,17 @@ impl<'a> Sheet<'a> {
                 scale.map_err(|cause| faults.add(&place, cause)).unwrap_or_default(),
             ));
         }
+        let is_utc = [Some(time.stamp), time.clock]
+            .into_iter()
+            .flatten()
+            .any(|at| says_utc(table.header.text(at)));
         let (offsets, noted, remarks) = Default::default();
         faults.or(Self {
             reader,
             table,
             headings,
             stamps,
+            is_utc,
             numbers,
             fixed,
             channels,
@@ -233,7 +241,7 @@ impl<'a> Sheet<'a> {
         });
         let seconds = local.filter(|it| (1970..9000).contains(&it.year())).and_then(wall_seconds);
         seconds
-            .map(|it| (it, true))
+            .map(|it| (it, !self.is_utc))
             .ok_or((columns.stamp, "needs both a date and a time of day".into()))
     }
 
@@ -290,6 +298,9 @@ impl<'a> Sheet<'a> {
                 false,
             ));
         }
+        if !own.is_empty() && !is_unit(&own) {
+            return Err(quoted("is not a number"));
+        }
         let scale = match scale.filter(|_| own.is_empty()) {
             Some(scale) => scale,
             None => Scale::of(if own.is_empty() { unit } else { &own }, self.reader)
@@ -310,15 +321,11 @@ impl<'a> Sheet<'a> {
                 faults.add(&Place::new(format!("row {row}")), cause);
             }
             // Some portals write all export as negative. Anything else negative in such a column is a net value.
-            if channel.direction == Direction::Export
-                && !channel.entries.iter().any(|it| it.value > 0.0)
-            {
+            if channel.direction.is_given() && !channel.entries.iter().any(|it| it.value > 0.0) {
                 channel.entries.iter_mut().for_each(|entry| entry.value = entry.value.abs());
             }
-            if let Some(entry) = channel
-                .entries
-                .iter()
-                .find(|it| channel.direction == Direction::Export && it.value < 0.0)
+            if let Some(entry) =
+                channel.entries.iter().find(|it| channel.direction.is_given() && it.value < 0.0)
             {
                 let place = Place::new(format!("row {}, {}", entry.row, channel.name));
                 faults.add(

@@ -73,7 +73,10 @@ impl Record {
     fn is_blank(&self) -> bool {
         let is_rule =
             |text: &str| text.len() > 2 && text.bytes().all(|byte| b"-=_:".contains(&byte));
-        self.fields.iter().map(str::trim).all(|text| text.is_empty() || is_rule(text))
+        let all = |holds: &dyn Fn(&str) -> bool| {
+            self.fields.iter().map(str::trim).all(|text| text.is_empty() || holds(text))
+        };
+        all(&is_rule) || (self.width() > 1 && all(&|text| text == "-"))
     }
 
     /// After a space the CSV reader takes a quote for text.

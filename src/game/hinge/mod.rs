@@ -5,6 +5,7 @@
 mod decay;
 mod fourier;
 mod halves;
+mod series;
 #[cfg(test)]
 mod tests;
 
@@ -14,7 +15,7 @@ use super::estimate::share_gap;
 use crate::error::Result;
 
 /// With up to this many numbers that are not zero, every coalition is counted.
-const MOST_ENUMERATED: usize = 28;
+const MOST_ENUMERATED: usize = 34;
 
 /// Values any number of such games, on any threads.
 pub(crate) struct Hinge(Fourier);

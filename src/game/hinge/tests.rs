@@ -29,10 +29,11 @@ fn by_counting(numbers: &[i64], threshold: f64, player: usize) -> f64 {
 fn each_value_is_within_its_bound_of_the_counted_one() {
     for seed in 0..48 {
         let mut random = random_stream(seed, 0);
-        let players = [3, 17, 28, 33, 60, 120][seed as usize % 6];
+        let players = [3, 17, 28, 41, 60, 120][seed as usize % 6];
         let (low, high) = [(-40, 40), (-10, 60), (-60, 15), (-1, 2)][seed as usize / 6 % 4];
         let mut whole: Vec<i64> = (0..players).map(|_| random.random_range(low..high)).collect();
         whole[0] = if seed % 5 == 0 { -30 * high } else { high };
+        whole[1] = if seed % 10 == 0 { -25 * low } else { low };
         let threshold = if seed < 24 { 0.0 } else { random.random_range(0.0..150.0) };
         let numbers: Vec<f64> = whole.iter().map(|&x| x as f64 / 100.0).collect();
         let tolerance = [1e-3, 1e-5][seed as usize / 2 % 2];
@@ -55,12 +56,18 @@ fn the_series_agrees_with_every_coalition_on_numbers_with_no_common_step() {
         let mut random = random_stream(seed, 1);
         let mut numbers: Vec<f64> =
             (0..30).map(|_| random.random_range(-1.0..1.3f64).powi(3)).collect();
+        // A large giver, and then a large taker too.
+        numbers[..seed as usize % 4 % 3]
+            .iter_mut()
+            .zip([-40.0, 37.0])
+            .for_each(|(x, large)| *x = large);
         numbers.sort_by(f64::total_cmp);
         let threshold = (seed % 3) as f64;
-        let shares = Hinge::new(30).shapley(&numbers, threshold, 1e-4, &Stop::never()).unwrap();
-        assert!(shares.error_bound > 0.0 && shares.error_bound <= 1e-4, "{seed}");
-        for (found, counted) in shares.values.iter().zip(halves::shapley(&numbers, threshold)) {
-            assert!((found - counted).abs() <= shares.error_bound, "{seed}");
+        let (values, bound) =
+            Fourier::new(30).shapley(&numbers, threshold, 1e-4, &Stop::never()).unwrap();
+        assert!(bound <= 1e-4, "{seed}");
+        for (found, counted) in values.iter().zip(halves::shapley(&numbers, threshold)) {
+            assert!((found - counted).abs() <= bound, "{seed}");
         }
     }
 }

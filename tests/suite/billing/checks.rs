@@ -106,3 +106,19 @@ fn what_is_doubtful_is_listed_and_what_would_be_billed_twice_is_refused() {
     let register = hours(&["a"], 48, |_, t| (5000 + t).to_string());
     assert!(statement(json!({}), &register, "").unwrap_err().contains("running total"));
 }
+
+#[test]
+fn import_and_export_may_come_apart_and_neither_is_lost_or_taken_for_zero() {
+    let [taken, given] = [("a import", 4), ("a export", 3)]
+        .map(|(name, count)| hours(&[name], count, |_, t| (count - t % 2).to_string()));
+    let found =
+        bill("t g --buy 1 --sell 1", &[("t", taken.as_bytes()), ("g", given.as_bytes())]).unwrap();
+    assert_eq!(
+        (&found["grid_amount"], &found["checks"][0]["code"]),
+        (&json!("6.00"), &json!("one_direction"))
+    );
+    let unread = hours(&["a import", "a export"], 4, |i, _| ["n/a", "1"][i].into());
+    assert!(statement(json!({}), &unread, "").unwrap_err().contains("has no reading"));
+    let registers = hours(&["a import", "a export"], 96, |i, t| (5000 + (t + i) / 2).to_string());
+    assert!(statement(json!({}), &registers, "").unwrap_err().contains("running total"));
+}

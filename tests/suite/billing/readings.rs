@@ -75,6 +75,21 @@ fn tables_of_every_shape_read_alike() {
         rows("time,7", |t, _| {
             format!("2027-01-14T{}:{}0:00Z,{}", 15 - t / 2, 3 - t % 2 * 3, NET[3 - t])
         }),
+        rows("time,Consumption (kWh),Feed-in (kWh)", |t, net| {
+            format!("{},{},{}", at(t), split(net).0, split(net).1)
+        }),
+        rows("time,type,kWh", |t, net| {
+            format!(
+                "{0},import,{1}\n{0},export,{2}\n{0},generation,9\n{0},net,{net}",
+                at(t),
+                split(net).0,
+                split(net).1
+            )
+        }),
+        rows("time,7,temperature,received at", |t, net| {
+            format!("{},{net},21.5,{}", at(t), at(t + 1))
+        }),
+        rows("time_utc,7", |t, net| format!("2027-01-14 {}:{}0,{net}", 14 + t / 2, t % 2 * 3)),
     ] {
         assert_reads(sheet, "");
     }
@@ -131,6 +146,7 @@ fn nem12_reads_alike_zipped_or_not() {
         day(|_| 9.0)
     );
     assert_reads(&file, "");
+    assert_reads(file.replace(',', ";").replace('.', ","), "");
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     archive.start_file("data/NEM12#1.csv", zip::write::SimpleFileOptions::default()).unwrap();
     archive.write_all(file.replace('\n', "\r\n").as_bytes()).unwrap();
