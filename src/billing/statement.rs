@@ -1,6 +1,6 @@
 //! A month's statement, as users see it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use clap::ValueEnum;
 use rust_decimal::Decimal;
@@ -8,11 +8,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::checks::tidy;
-use super::lines::{Cents, Charge, Line, decimal, parse};
-use super::rates::mean;
-use super::rules::{self, Part, Sharing};
-use super::usage::{Account, MeterTotal};
-use super::{BillRequest, Check, Fill, Month, SharingRule};
+use super::lines::{Cents, Charge, parse};
+use super::rules::{self, Sharing};
+use super::{BillRequest, Check, Fill, MemberBill, Month, SharingRule};
 use crate::error::{Error, Result};
 use crate::market::{Units, Warning, by_id};
 
@@ -88,52 +86,6 @@ pub(crate) struct Inputs {
     pub hash: String,
     /// The version of gridclear.
     pub version: String,
-}
-
-/// One member's month.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct MemberBill {
-    /// The member's id.
-    pub owner: String,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub name: Option<String>,
-    /// The days on which it was a member.
-    pub days: usize,
-    /// The energy that it took and gave, netted within each period.
-    pub imported: f64,
-    pub exported: f64,
-    /// The part of each that came from neighbours, and went to them.
-    pub shared_in: f64,
-    pub shared_out: f64,
-    /// With its daily fees and tax.
-    pub payment: f64,
-    /// The same to the cent, which is the sum of `lines`.
-    pub amount: String,
-    /// What it would have got alone, under the same tariff, fees and tax.
-    pub payment_alone: f64,
-    /// `payment` less `payment_alone`.
-    pub gain: f64,
-    /// `payment` is no further than this from the rule's true one.
-    pub error_bound: f64,
-    /// The usual estimate of the error of what was sampled.
-    pub std_error: f64,
-    /// `amount` less that of the revision before. Zero in the first.
-    pub adjustment: String,
-    pub lines: Vec<Line>,
-    pub meters: Vec<MeterTotal>,
-    pub by_day: ByDay,
-    /// With `compare`, its amount under each rule.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub by_rule: BTreeMap<String, String>,
-}
-
-/// A member's energy on each day from the statement's first.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct ByDay {
-    pub imported: Vec<f64>,
-    pub exported: Vec<f64>,
-    pub shared_in: Vec<f64>,
-    pub shared_out: Vec<f64>,
 }
 
 impl Statement {
@@ -273,90 +225,5 @@ impl Statement {
         self.checks.retain(|check| check.owner.as_deref().is_some_and(&shown));
         // With the hash, a guess at a neighbour's readings could be tested.
         self.inputs.hash.clear();
-    }
-}
-
-impl MemberBill {
-    /// `gain` from the rounded figures, so that they add up. A last cent that is only rounding is none.
-    pub fn saved(&self, currency: &str) -> Decimal {
-        let cents = Cents::of(currency);
-        let gain = cents.round_float(self.gain);
-        if gain.is_zero() {
-            gain
-        } else {
-            cents.round(parse(&self.amount) - cents.round_float(self.payment_alone))
-        }
-    }
-
-    /// `owed` is its part of the grid's bill, to the cent.
-    fn new(month: &rules::Month, account: &Account, part: &Part, owed: Decimal) -> Self {
-        let (rates, all_days, cents) =
-            (month.rates, &month.span.days, Cents::of(&month.community.units.currency));
-        let day_of = |period: usize| all_days.partition_point(|day| day.1.end <= period);
-        let days = day_of(account.periods.start)..day_of(account.periods.end - 1) + 1;
-        let (daily_fees, tax_rate) =
-            (&rates.daily_fees[days.clone()], mean(&rates.tax_rates[days.clone()]));
-        let costs = Vec::from_iter(part.charges.iter().map(|charge| charge.2));
-        let fee = cents.round(daily_fees.iter().map(|&fee| decimal(fee)).sum());
-        let tax = cents.round((owed + fee).max(Decimal::ZERO) * decimal(tax_rate));
-        let shared = part.charges.iter().zip(cents.apportion(&costs, owed));
-        let is_shown = |it: &(&(Charge, Option<f64>, f64), Decimal)| {
-            !it.1.is_zero()
-                || (it.0.0 != Charge::SharingFee && it.0.1.is_some_and(|energy| tidy(energy) > 0.0))
-        };
-        let own = [(Charge::DailyFee, None, fee), (Charge::Tax, None, tax)]
-            .into_iter()
-            .filter(|it| !it.2.is_zero());
-        let lines =
-            shared.filter(is_shown).map(|(charge, cost)| (charge.0, charge.1, cost)).chain(own);
-        let payment_for = |cost: f64| {
-            let with_fees = cost + daily_fees.iter().sum::<f64>();
-            tidy(-with_fees - tax_rate * with_fees.max(0.0))
-        };
-        let (payment, payment_alone) =
-            (payment_for(costs.iter().sum()), payment_for(rates.bill(&account.net)));
-        let side =
-            |sign: f64| {
-                Vec::from_iter(all_days.iter().map(|day| {
-                    account.net[day.1.clone()].iter().map(|x| (sign * x).max(0.0)).sum()
-                }))
-            };
-        let [shared_in, shared_out] =
-            [0, 1].map(|side| Vec::from_iter(part.shared.iter().map(|day| day[side])));
-        let by_day = [side(1.0), side(-1.0), shared_in, shared_out];
-        let [imported, exported, shared_in, shared_out] =
-            by_day.each_ref().map(|days| tidy(days.iter().sum()));
-        Self {
-            owner: account.member.id.clone(),
-            name: account.member.name.clone(),
-            days: days.len(),
-            imported,
-            exported,
-            shared_in,
-            shared_out,
-            payment,
-            amount: cents.round(-(owed + fee + tax)).to_string(),
-            payment_alone,
-            gain: tidy(payment - payment_alone),
-            error_bound: part.error_bound * (1.0 + tax_rate),
-            std_error: part.std_error * (1.0 + tax_rate),
-            adjustment: cents.round(Decimal::ZERO).to_string(),
-            lines: lines
-                .map(|(charge, energy, cost)| Line::new(charge, energy, cents.round(-cost)))
-                .collect(),
-            meters: account.meters.clone(),
-            by_day: ByDay::of(by_day, month.community.kilowatt()),
-            by_rule: BTreeMap::new(),
-        }
-    }
-}
-
-impl ByDay {
-    /// To the watt-hour, which is enough for a chart and keeps a statement small.
-    fn of(energies: [Vec<f64>; 4], kilowatt: f64) -> Self {
-        let steps = (1e3 / kilowatt).round();
-        let [imported, exported, shared_in, shared_out] = energies
-            .map(|days| days.iter().map(|energy| (energy * steps).round() / steps + 0.0).collect());
-        Self { imported, exported, shared_in, shared_out }
     }
 }

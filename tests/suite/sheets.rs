@@ -85,6 +85,16 @@ fn a_column_a_bid_may_have_units_buses_owners_and_gaps() {
 }
 
 #[test]
+fn the_times_may_stand_in_any_column_and_remarks_beside_them() {
+    let usual = bids("time,a,b\n17:00,1,2\n17:30,3,-4").unwrap();
+    for sheet in
+        ["a,time,b\n1,17:00,2\n3,17:30,-4", "no,a,b,note,time\n1,1,2,checked,17:00\n2,3,-4,,17:30"]
+    {
+        assert_eq!(bids(sheet).unwrap(), usual, "{sheet}");
+    }
+}
+
+#[test]
 fn a_sheet_alone_gives_its_units_and_periods() {
     let sheet = "bid,side,time,Quantity (kW),Price (€/kWh)\na,buy,2027-01-15T17:30+01,1,3\nb,sell,2027-01-15T17:00+01,1,2\nb,sell,2027-01-15T17:15+01,1,2";
     let (mut document, said) = run("convert FILE", sheet).unwrap();

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::billing::statement::ByDay;
+use crate::billing::member_bill::ByDay;
 
 const WIDTH: f64 = 480.0;
 const LEFT: f64 = 36.0;
@@ -37,7 +37,7 @@ pub(super) fn by_day(days: &ByDay, first_day: usize, unit: &str) -> Markup {
     };
     html! {
         svg viewBox={"0 0 " (WIDTH) " " (TOP + HEIGHT + 22.0)} role="img" aria-label="Energy taken and given on each day" {
-            text x="0" y="10" { (unit) }
+            text x="0" y="12" { (unit) }
             @for tick in -down..=up {
                 @let at = short(y(f64::from(tick) * step));
                 line class=(if tick == 0 { "zero" } else { "tick" }) x1=(LEFT) x2=(WIDTH) y1=(at) y2=(at) {}

@@ -144,6 +144,10 @@ fn notes(statement: &Statement, bill: &MemberBill, unit: &str) -> Vec<String> {
             estimated > 0,
             format!("Readings for {} were estimated by the meter's reader.", time(estimated)),
         ),
+        (
+            bill.gain > 0.005 && bill.lines.iter().any(|it| it.code == "peak"),
+            "What you saved includes any change in your peak charge and in tax, as well as in energy.".into(),
+        ),
         (true, explanation(statement.rule).into()),
         (
             bound > cents.round_float(0.01),

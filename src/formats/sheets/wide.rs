@@ -6,6 +6,7 @@ use super::{BidSheet, Bids};
 use crate::formats::item_of;
 use crate::formats::table::{
     Dimension, Fit, Measure, Record, Stamp, Stamps, Table, is_number, is_unit, name_and_unit,
+    warn_of_skipped,
 };
 use crate::market::document::{BidDocument, BlockDocument, Series};
 use crate::market::{Calendar, Faults, excerpt};
@@ -13,8 +14,45 @@ use crate::market::{Calendar, Faults, excerpt};
 /// Rows with these in place of a time say something of each bid.
 const LABELS: [&str; 2] = ["bus", "owner"];
 
+const COUNTERS: [&str; 6] = ["#", "no", "no.", "nr", "index", "row"];
+
 fn stamp(record: &Record, column: usize) -> Option<Stamp> {
     Stamps { order: None }.readings(record.text(column))[0]
+}
+
+/// Past the first two columns, a number that could be a time is only a number.
+fn first_time(row: &Record) -> Option<usize> {
+    let mut cells =
+        row.cells().enumerate().filter(|(place, (_, cell))| *place < 2 || !is_number(cell.text));
+    cells.find(|(_, (at, _))| stamp(row, *at).is_some()).map(|(_, (at, _))| at)
+}
+
+/// The columns that are bids, and those that hold only text or count the rows.
+fn bid_columns(sheet: &BidSheet) -> (Vec<usize>, Vec<usize>) {
+    let (table, periods) = (&sheet.table, &sheet.periods);
+    let columns = table
+        .header
+        .cells()
+        .map(|it| it.0)
+        .filter(|&at| ![periods.date, periods.time].contains(&Some(at)));
+    columns.partition(|&at| {
+        let holds = |is_it: fn(&str) -> bool| {
+            table
+                .find_in_rows(|row| {
+                    row.cell(at).filter(|cell| label(row).is_none() && is_it(cell.text)).map(drop)
+                })
+                .is_some()
+        };
+        let is_text = table
+            .find_in_rows(|row| label(row).is_none().then(|| is_number(row.text(at))))
+            == Some(false);
+        let counts_rows =
+            COUNTERS.iter().any(|name| name.eq_ignore_ascii_case(table.header.text(at)));
+        !(counts_rows
+            || (is_text
+                && holds(|_| true)
+                && !holds(|text| text.contains(|c: char| c.is_ascii_digit()))))
+    })
 }
 
 fn is_period(heading: &str) -> bool {
@@ -24,9 +62,8 @@ fn is_period(heading: &str) -> bool {
 /// The row above the first that has a time and then numbers, or else the one that starts `period`.
 pub(super) fn find_header(rows: &[Record]) -> Option<(Fit, usize)> {
     let is_data = |row: &Record| {
-        let has_time = row.cells().take(2).position(|(at, _)| stamp(row, at).is_some());
-        has_time
-            .is_some_and(|time| row.cells().skip(time + 1).any(|(_, cell)| is_number(cell.text)))
+        let is_value = |time| row.cells().any(|(at, cell)| at != time && is_number(cell.text));
+        first_time(row).is_some_and(is_value)
     };
     let is_heading = |row: &Record| {
         label(row).is_none()
@@ -49,7 +86,7 @@ fn label(row: &Record) -> Option<usize> {
 /// The column of dates, if the times have one of their own, and the column of times or periods.
 pub(super) fn time_columns(table: &Table) -> (Option<usize>, Option<usize>) {
     let in_row = |row: &Record| {
-        let (at, _) = row.cells().take(2).find(|&(at, _)| stamp(row, at).is_some())?;
+        let at = first_time(row)?;
         let is_clock = matches!(stamp(row, at + 1), Some(Stamp::Clock(_)));
         Some(if is_clock { (Some(at), Some(at + 1)) } else { (None, Some(at)) })
     };
@@ -76,8 +113,7 @@ pub(super) fn read(
     measure: &Measure,
 ) -> Result<Bids, Faults> {
     let (table, first) = (&sheet.table, sheet.periods.time.map_or(0, |time| time + 1));
-    let positions: Vec<usize> =
-        table.header.cells().map(|(at, _)| at).filter(|&at| at >= first).collect();
+    let (positions, skipped) = bid_columns(sheet);
     let (capacity, mut faults) = (sheet.options.capacity, Faults::default());
     capacity.bids.admit(positions.len(), "bids", "bids")?;
     capacity.market_blocks.admit(
@@ -100,7 +136,7 @@ pub(super) fn read(
         (table.numbers(&positions, sheet.options.decimal), vec![None; calendar.periods]);
     table.each_row(&mut faults, |record, faults| {
         if let Some((at, cell)) =
-            record.cells().find(|(at, _)| *at >= first && positions.binary_search(at).is_err())
+            record.cells().find(|(at, _)| *at >= first && table.header.cell(*at).is_none())
         {
             faults
                 .add(&record.place_of(at), format!("{:?} is under no header", excerpt(cell.text)));
@@ -128,6 +164,7 @@ pub(super) fn read(
     refuse_a_total(table, &meters, &mut faults);
     let mut doubts = Doubts::default();
     let bids = meters.into_iter().map(|meter| meter.finish(&mut doubts)).collect();
+    let warnings = warn_of_skipped(table, &skipped).into_iter().chain(doubts.finish()).collect();
     let header = table.header.number;
     let locate = move |path: &str| {
         let (bid, rest) = item_of(path, "bids")?;
@@ -139,7 +176,7 @@ pub(super) fn read(
             if LABELS.contains(&rest) { format!(" (its `{rest}` row)") } else { String::new() };
         Some(format!("row {row}, column {}{part}", positions.get(bid)? + 1))
     };
-    faults.or(Bids { bids, locate: Box::new(locate), warnings: doubts.finish() })
+    faults.or(Bids { bids, locate: Box::new(locate), warnings })
 }
 
 /// `rows` has the row that each period has had so far.

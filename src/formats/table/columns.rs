@@ -213,7 +213,7 @@ impl Columns {
 }
 
 /// A column with no heading and nothing in it needs no word.
-fn warn_of_skipped(table: &Table, skipped: &[usize]) -> Option<Warning> {
+pub(crate) fn warn_of_skipped(table: &Table, skipped: &[usize]) -> Option<Warning> {
     let header = &table.header;
     let (named, mut unnamed): (Vec<usize>, Vec<usize>) =
         skipped.iter().partition(|&&at| header.cell(at).is_some());

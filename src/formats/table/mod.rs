@@ -12,7 +12,7 @@ mod workbook;
 
 use std::borrow::Cow;
 
-pub(crate) use columns::{Columns, Layout, Row};
+pub(crate) use columns::{Columns, Layout, Row, warn_of_skipped};
 pub(crate) use export::{as_text, for_spreadsheets};
 pub(crate) use numbers::{Numbers, is_number, split_unit};
 pub(crate) use record::{Cell, Record};
