@@ -7,7 +7,7 @@ CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
 PYTHON := benches examples tests
 SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.js
 
-.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day bench-programs contract openapi build tools
+.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day bench-programs bench-regression contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 20 minutes on two cores."
@@ -48,6 +48,7 @@ lint: node_modules
 	    $$bin/mypy --cache-dir /dev/null benches examples
 	$(CARGO) fmt --check
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+	$(CARGO) clippy --release --locked --no-default-features -- -D warnings
 
 soak:
 	@scripts/install-tools.sh postgres
@@ -70,6 +71,11 @@ bench-day: build
 bench-programs: build
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh programs numpy==2.4.6) && $$bin/python benches/programs.py $(BINARY) $(PARTS)
+
+# RELEASED is the path of the last release's binary.
+bench-regression: build
+	@scripts/install-tools.sh python
+	bin=$$(scripts/python-tools.sh bench -r benches/requirements.txt) && $$bin/python benches/regression.py $(BINARY) $(RELEASED) $(PARTS)
 
 contract: build
 	@scripts/install-tools.sh python

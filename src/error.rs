@@ -50,7 +50,7 @@ pub struct Infeasibility {
     pub buses: Vec<Imbalance>,
     /// The lines and links whose limits are in the way.
     pub lines: Vec<String>,
-    /// The batteries and vehicles that cannot reach their `final`.
+    /// The batteries and vehicles that cannot reach their `final` or `minimum`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub storage: Vec<Uncharged>,
     /// The bids whose ramps are in the way.
@@ -88,23 +88,35 @@ pub struct FirmBid {
     pub power: f64,
 }
 
-/// Storage that cannot reach its `final`.
+/// Storage that cannot reach its `final` or `minimum`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Uncharged {
     /// The bid.
     pub id: String,
-    /// The energy that it would lack, in the unit of power times hours.
+    /// The most energy that it would lack, in the unit of power times hours.
     pub short: f64,
+    /// The periods in which it would be below its `minimum`, counted from 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub periods: Vec<usize>,
+}
+
+impl Uncharged {
+    pub(crate) fn describe(&self, unit: &str) -> String {
+        let (short, periods) =
+            (readable(self.short), Vec::from_iter(self.periods.iter().map(|t| t - 1)));
+        if periods.is_empty() {
+            return format!("ends {short} {unit}h below its `final`");
+        }
+        format!("is up to {short} {unit}h below its `minimum`, in {}", spans(&periods))
+    }
 }
 
 impl fmt::Display for Infeasibility {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (unit, lines) = (&self.unit, first_few(self.lines.iter().cloned()));
         let buses = self.buses.iter().map(|it| format!("bus {} {}", it.id, it.describe(unit)));
-        let storage = self.storage.iter().map(|Uncharged { id, short }| {
-            format!("bid {id} ends {} {unit}h below its `final`", readable(*short))
-        });
+        let storage = self.storage.iter().map(|it| format!("bid {} {}", it.id, it.describe(unit)));
         let causes: Vec<String> = buses.chain(storage).collect();
         if causes.is_empty() {
             return write!(f, "the market is infeasible: no dispatch keeps {lines} within limits");
@@ -152,6 +164,12 @@ impl Infeasibility {
 }
 
 impl Imbalance {
+    /// A bus that is not yet short in any of so many periods.
+    pub(crate) fn none(id: &str, periods: usize) -> Self {
+        let (short, excess) = (vec![0.0; periods], vec![0.0; periods]);
+        Self { id: id.into(), short, excess, firm_bids: Vec::new(), by_scenario: false }
+    }
+
     fn describe(&self, unit: &str) -> String {
         let Self { short, excess, .. } = self;
         let step = if self.by_scenario { "scenario" } else { "period" };

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::checks::tidy;
-use crate::settlement::amounts::{decimals, minor_units};
+use crate::market::amounts::{decimals, minor_units};
 
 /// What a line is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -66,7 +66,7 @@ impl Sources {
                 &month,
                 request,
                 rule,
-                rules::share(rule, &month, request, &stop, watch.crew)?,
+                rules::share(rule, &month, request, &stop, watch.executor)?,
             )
         };
         let mut statement = under(rule)?;

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -12,11 +11,10 @@ use crate::game::Sampling;
 use crate::market::{Faults, Place};
 
 /// How a community's bill is shared.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
+#[cfg_attr(feature = "service", value(rename_all = "snake_case"))]
 pub(crate) enum SharingRule {
     /// Each member pays its Shapley value of the bill.
     #[default]
@@ -32,11 +30,10 @@ impl SharingRule {
 }
 
 /// What stands in for a reading that is missing or absurd.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
+#[cfg_attr(feature = "service", value(rename_all = "snake_case"))]
 pub(crate) enum Fill {
     /// The meter's mean at that time of day, over the month's days within a week, or else over all of them.
     #[default]

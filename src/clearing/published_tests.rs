@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use super::{Clearing, adopt, clear_regions};
-use crate::market::Market;
+use crate::clearing::{Clearing, adopt, clear_parts};
+use crate::game::InProcess;
+use crate::market::{Market, Rule};
+use crate::settlement::{Request, Watch, settle_watched};
 use crate::solver::Stop;
 
 fn read(path: &Path) -> Option<Market> {
@@ -15,12 +17,13 @@ fn adopted(
     market: &Market,
     change: impl FnOnce(&mut Clearing),
 ) -> Option<Result<[Clearing; 2], String>> {
-    let mut regions = clear_regions(market, &Stop::never()).ok()?;
-    let own = Clearing::new(market, &regions);
+    let mut parts = clear_parts(market, &Stop::never()).ok()?;
+    let own = Clearing::new(market, &parts);
     let mut published = own.clone();
     change(&mut published);
-    let taken = adopt(market, &mut regions, &own, &published).map_err(|error| error.to_string());
-    Some(taken.map(|()| [own, Clearing::new(market, &regions)]))
+    let taken = adopt(market, &mut parts, &own, &published, &Stop::never())
+        .map_err(|error| error.to_string());
+    Some(taken.map(|()| [own, Clearing::new(market, &parts)]))
 }
 
 #[test]
@@ -78,4 +81,28 @@ fn a_wrong_clearing_is_refused_for_its_own_reason() {
         let error = adopted(market, change).unwrap().expect_err(words);
         assert!(error.contains(words), "{index}: {error}");
     }
+}
+
+/// The figures are those that stored format 1 gave.
+#[test]
+fn a_clearing_in_which_the_backstop_traded_with_itself_is_settled_as_it_was_published() {
+    let market = Market::read(
+        r#"{"price_cap": 5, "bids": [{"id": "home", "buy": [{"quantity": 4, "firm": true}]},
+        {"id": "grid", "backstop": true, "sell": [{"quantity": 20, "price": 0.07}], "buy": [{"quantity": 20, "price": 0.15}]}]}"#,
+    );
+    let (market, request) = (market.unwrap(), Request::new(Rule::Lmp));
+    let mut published = crate::clear(&market).unwrap();
+    (published.buses[0].price[0], published.buses[0].energy[0]) = (Some(0.15), Some(0.15));
+    let watch = Watch {
+        cancelled: Default::default(),
+        report: &mut |_| {},
+        published: Some(&published),
+        executor: &InProcess,
+    };
+    let settled = settle_watched(&market, &request, watch).unwrap();
+    assert_eq!(
+        (&*settled.payments[1].amount, &*settled.warnings[0].code),
+        ("-0.60", "backstop_self_trades")
+    );
+    assert!((settled.operator_surplus - 1.6).abs() < 1e-12);
 }

@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::diagnosis::carriers;
-use super::{Cleared, Model, Regions, shortfall};
-use crate::error::readable;
+use super::cleared::Cleared;
+use super::prices::Prices;
+use super::warnings;
+use crate::formulation::{Snapshot, storage};
 use crate::grid::Carrier;
-use crate::market::{Market, Terms, Units, Warning};
-
-pub(super) const SCHEDULE_GAP: &str = "schedule_gap";
+use crate::market::{Market, Units, Warning};
+use crate::solver::slack;
 
 /// A market's dispatch and prices. Lists are in id order, and each array has an entry a period.
 /// Over HTTP, a total is null where the market's `disclosure` hides it.
@@ -89,62 +89,33 @@ pub struct BidResult {
 }
 
 impl Clearing {
-    pub(crate) fn new(market: &Market, regions: &Regions) -> Self {
+    pub(crate) fn new(market: &Market, parts: &[Cleared]) -> Self {
         let mut clearing = Self::idle(market);
-        for (model, cleared) in regions.periods() {
-            clearing.add_prices(model, cleared);
-            clearing.add_flows(model, cleared);
-            clearing.add_dispatch(model, cleared);
-        }
-        for total in [&mut clearing.objective, &mut clearing.welfare, &mut clearing.congestion_rent]
-        {
-            *total = *total * market.hours() + 0.0;
-        }
-        regions.firm_utilities().for_each(|(_, utility)| clearing.welfare += utility);
-        for (day, cleared) in &regions.days {
-            for store in &day.stores {
-                clearing.bids[store.bid].state_of_charge =
-                    Some(day.state_of_charge(store, &cleared.x));
+        for Cleared { model, x, prices, .. } in parts {
+            let noise = slack(x) * model.scale.power / 100.0;
+            for (snapshot, prices) in model.snapshots.iter().zip(prices) {
+                clearing.add_prices(snapshot, prices);
+                clearing.add_flows(snapshot, prices, x, noise);
+                clearing.add_dispatch(snapshot, prices, x);
+            }
+            for (bid, states) in storage::states_of_charge(model, market, x) {
+                clearing.bids[bid].state_of_charge = Some(states);
             }
         }
-        clearing.warnings.extend(shortfall::warnings(market, regions));
-        clearing.warnings.extend(clearing.prices_past_limits(market));
-        if regions.periods().any(|(_, cleared)| !cleared.by_the_rules) {
-            let message = "the result is optimal, but the rule that picks among equally good dispatches or \
-                           prices could not be computed";
-            clearing.warnings.push(Warning::new("tie_not_resolved", message));
+        Self {
+            objective: clearing.objective * market.hours() + 0.0,
+            welfare: parts.iter().map(Cleared::welfare).sum::<f64>() + 0.0,
+            congestion_rent: clearing.congestion_rent * market.hours() + 0.0,
+            warnings: warnings::all(market, parts),
+            ..clearing
         }
-        if regions.gap() > 0.0 {
-            let message = format!(
-                "the search for when batteries should charge and when discharge was cut short; the best schedule has at most {} more welfare",
-                readable(regions.gap())
-            );
-            clearing.warnings.push(Warning::new(SCHEDULE_GAP, message));
-        }
-        clearing
     }
 
-    /// Where lines bind on a loop, serving one more unit can cost more than any block asks.
-    fn prices_past_limits(&self, market: &Market) -> Vec<Warning> {
-        let Terms { price_cap, price_floor, .. } = market.terms;
-        let limits =
-            [("price_cap", price_cap, 1.0, "above"), ("price_floor", price_floor, -1.0, "below")];
-        let warning = |(name, limit, sign, side): (&str, Option<f64>, f64, &str)| {
-            let limit = limit?;
-            let prices = self
-                .buses
-                .iter()
-                .flat_map(|bus| bus.price.iter().flatten().map(|price| (&bus.id, *price)));
-            let (bus, price) = prices.min_by(|a, b| (sign * b.1).total_cmp(&(sign * a.1)))?;
-            (sign * (price - limit) > 1e-7 * price.abs().max(limit.abs())).then(|| {
-                let message = format!(
-                    "the price at bus {bus} reaches {}, {side} the `{name}` of {limit}, which limits bids and not nodal prices",
-                    readable(price)
-                );
-                Warning::new("price_past_limit", message)
-            })
-        };
-        limits.into_iter().filter_map(warning).collect()
+    pub(super) fn carrier(&self, carrier: Carrier) -> &LineResult {
+        match carrier {
+            Carrier::Line(line) => &self.lines[line],
+            Carrier::Link(link) => &self.links[link],
+        }
     }
 
     fn idle(market: &Market) -> Self {
@@ -175,60 +146,49 @@ impl Clearing {
             lines: network.lines.iter().map(|l| line(&l.id)).collect(),
             links: network.links.iter().map(|l| line(&l.id)).collect(),
             bids: bids.collect(),
-            warnings: market.warnings.clone(),
+            warnings: Vec::new(),
             units: market.terms.units.clone(),
             version: crate::VERSION.into(),
             input_hash: Some(market.hash()),
         }
     }
 
-    fn add_prices(&mut self, model: &Model, Cleared { prices, .. }: &Cleared) {
-        for ((&bus, &island), price) in
-            model.region.buses.iter().zip(&model.region.island).zip(&prices.at_bus)
+    fn add_prices(&mut self, Snapshot { region, period, .. }: &Snapshot, prices: &Prices) {
+        for ((&bus, &island), price) in region.buses.iter().zip(&region.island).zip(&prices.at_bus)
         {
             let (result, energy) = (&mut self.buses[bus], prices.energy[island]);
-            result.price[model.period] = *price;
-            result.energy[model.period] = price.and(Some(energy));
-            result.congestion[model.period] = price.map(|price| price - energy);
+            result.price[*period] = *price;
+            result.energy[*period] = price.and(Some(energy));
+            result.congestion[*period] = price.map(|price| price - energy);
         }
     }
 
-    fn add_flows(&mut self, model: &Model, Cleared { dispatch, prices, .. }: &Cleared) {
-        let noise = crate::solver::slack(&dispatch.solution.x) * model.power_unit / 100.0;
-        let branches = model.region.branches.iter().zip(&dispatch.flows).map(|(branch, &flow)| {
-            [0.0, branch.lower, branch.upper]
+    fn add_flows(&mut self, snapshot: &Snapshot, prices: &Prices, x: &[f64], noise: f64) {
+        let mut flows = snapshot.flows(x);
+        for (flow, branch) in flows.iter_mut().zip(&snapshot.region.branches) {
+            *flow = [0.0, branch.lower, branch.upper]
                 .into_iter()
-                .find(|exact| (flow - exact).abs() < noise)
-                .unwrap_or(flow)
-        });
-        let transfers =
-            dispatch.solution.x[model.offers.len()..].iter().map(|x| x * model.power_unit);
-        for ((carrier, flow), &shadow_price) in
-            carriers(model).zip(branches.chain(transfers)).zip(&prices.shadow)
-        {
+                .find(|it| (*flow - it).abs() < noise)
+                .unwrap_or(*flow);
+        }
+        for ((carrier, flow), &shadow_price) in snapshot.carriers().zip(flows).zip(&prices.shadow) {
             let result = match carrier {
                 Carrier::Line(line) => &mut self.lines[line],
                 Carrier::Link(link) => &mut self.links[link],
             };
-            (result.flow[model.period], result.shadow_price[model.period]) =
+            (result.flow[snapshot.period], result.shadow_price[snapshot.period]) =
                 (flow + 0.0, shadow_price);
         }
     }
 
-    fn add_dispatch(&mut self, model: &Model, Cleared { dispatch, prices, .. }: &Cleared) {
-        let hard = model.hard.iter().map(|offer| (offer, offer.block.full()));
-        let mut rent = 0.0;
-        for (offer, power) in model.powers(&dispatch.solution.x).chain(hard) {
-            self.bids[offer.bid].power[model.period] += power;
-            self.welfare -= offer.block.cost(power);
-            rent -= prices.at_bus[offer.bus].unwrap_or(0.0) * power;
-            if !offer.block.firm {
-                self.objective += offer.block.cost(power);
-            }
-        }
-        // With nothing congested the sum is only rounding.
-        if prices.shadow.iter().any(|&shadow| shadow > 0.0) {
-            self.congestion_rent += rent;
+    fn add_dispatch(&mut self, snapshot: &Snapshot, prices: &Prices, x: &[f64]) {
+        // With nothing congested the rent is only rounding.
+        let is_congested = prices.shadow.iter().any(|&shadow| shadow > 0.0);
+        for (offer, power) in snapshot.powers(x) {
+            self.bids[offer.bid].power[snapshot.period] += power;
+            self.congestion_rent -=
+                prices.at_bus[offer.bus].filter(|_| is_congested).unwrap_or(0.0) * power;
+            self.objective += if offer.block.firm { 0.0 } else { offer.block.cost(power) };
         }
     }
 }

@@ -1,60 +1,59 @@
 //! One dispatch among equally good ones.
 //!
-//! It minimises the sum over tied blocks of (quantity not taken)^2 / quantity. That shares pro rata
-//! wherever the lines allow, and lets a buyer and a seller at one price trade all that they can.
-//! Links then carry as little as they can, by the sum of squares.
+//! The tied variables are chosen rank by rank, each rank at its least cost in the face of optima that
+//! the earlier ones leave.
 
-use super::Model;
-use super::optimiser::{Dispatch, Optimiser};
-use crate::solver::{Column, Program, null_space, optimal_face};
+use std::collections::BTreeMap;
 
-/// The chosen dispatch, with the duals of `best`. None if the choice could not be computed.
-pub(super) fn share(optimiser: &Optimiser, best: &Dispatch) -> Option<Dispatch> {
-    let (face, tied) = optimal_face(optimiser.program(), &best.solution);
-    if is_a_point(&face, &tied) {
-        return Some(best.clone());
-    }
-    let offers = optimiser.model.offers.len();
-    let (blocks, links): (Vec<usize>, Vec<usize>) = tied.iter().partition(|&&j| j < offers);
-    let mut chooser = optimiser.branch_off(face, &best.solution.x);
-    let mut chosen = best.clone();
-    for &j in &blocks {
-        chooser.set_column(j, shared(optimiser.model, j, chooser.program().columns[j]));
-    }
-    if !blocks.is_empty() {
-        chosen = chooser.optimise().ok()??;
-    }
-    if !links.is_empty() {
-        blocks.iter().for_each(|&j| chooser.set_column(j, Column::fixed(chosen.solution.x[j])));
-        links.iter().for_each(|&j| {
-            chooser.set_column(j, Column { curvature: 1.0, ..chooser.program().columns[j] })
-        });
-        chosen = chooser.optimise().ok()??;
-    }
-    chosen.solution.duals.clone_from(&best.solution.duals);
-    Some(chosen)
-}
+use super::optimiser::Optimiser;
+use crate::error::{Error, Result};
+use crate::solver::{Column, Program, Solution, null_space, optimal_face};
+use crate::tolerance::ROUNDING;
 
-/// The column of the model's offer `index`, costing (quantity not taken)^2 / 2 quantity and a
-/// constant.
-pub(super) fn shared(model: &Model, index: usize, column: Column) -> Column {
-    let (full, cut) = (column.lower + column.upper, model.offers[index].cut);
-    let quantity = full.abs() + cut.quantity / model.power_unit;
-    let left = 1.0 - cut.self_traded / model.power_unit / quantity;
-    Column { cost: -full.signum() * left, curvature: 1.0 / quantity, ..column }
+/// `best` solves `program`, which has the optimiser's rows. `rule` gives a variable's rank, and its
+/// cost unless it follows from the others. `solve` finds the optimum of the optimiser that it is given.
+pub(crate) fn break_ties<Rank: Ord>(
+    optimiser: &Optimiser,
+    (program, best): (&Program, &Solution),
+    rule: impl Fn(usize) -> (Rank, Option<Column>),
+    solve: impl Fn(&mut Optimiser) -> Result<Option<Solution>>,
+) -> Result<Vec<f64>> {
+    let ((face, tied), mut x) = (optimal_face(program, best), best.x.clone());
+    if !optimiser.model.is_sparse() && !optimiser.solver.sparse && is_a_point(&face, &tied) {
+        return Ok(x);
+    }
+    let mut ranks = BTreeMap::<Rank, Vec<(usize, Option<Column>)>>::new();
+    for (j, (rank, goal)) in tied.into_iter().map(|j| (j, rule(j))) {
+        ranks.entry(rank).or_default().push((j, goal));
+    }
+    let mut chooser = optimiser.branch_off(face, &x);
+    for columns in ranks.into_values() {
+        for (j, goal) in columns.iter().filter_map(|&(j, goal)| Some((j, goal?))) {
+            let Column { lower, upper, .. } = chooser.program().columns[j];
+            chooser.solver.set_column(j, Column { lower, upper, ..goal });
+        }
+        if columns.iter().any(|(_, goal)| goal.is_some()) {
+            chooser.solver.start = Some(x.clone());
+            let chosen = solve(&mut chooser)?
+                .ok_or_else(|| Error::Numerical("no tied dispatch seemed feasible".into()))?;
+            // Where there was no choice, the simplex method's answer has less rounding.
+            if chosen.x.iter().zip(&x).any(|(new, old)| (new - old).abs() > ROUNDING) {
+                x = chosen.x;
+            }
+        }
+        columns.into_iter().for_each(|(j, _)| chooser.solver.set_column(j, Column::fixed(x[j])));
+    }
+    Ok(x)
 }
 
 /// Whether the tight rows alone determine the tied columns.
 fn is_a_point(face: &Program, tied: &[usize]) -> bool {
     let tight = face.rows.iter().filter(|row| row.lower == row.upper);
-    if tied.len() > tight.clone().count() {
-        return false;
-    }
-    let on_tied = tight.map(|row| {
+    let on_tied = tight.clone().map(|row| {
         let coefficient = |j: &usize| {
-            row.entries.binary_search_by_key(j, |entry| entry.0).map_or(0.0, |k| row.entries[k].1)
+            row.entries.binary_search_by_key(j, |it| it.0).map_or(0.0, |k| row.entries[k].1)
         };
         tied.iter().map(coefficient).collect()
     });
-    null_space(tied.len(), on_tied).is_empty()
+    tied.len() <= tight.count() && null_space(tied.len(), on_tied).is_empty()
 }

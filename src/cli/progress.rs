@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
-use crate::game::{Alone, Sampling};
+use crate::game::{InProcess, Sampling};
 use crate::settlement::{Progress, Watch};
 
 pub(super) fn with_a_bar<T>(
@@ -24,7 +24,8 @@ pub(super) fn with_a_bar<T>(
         bar.set_position((100.0 * fraction_done(&progress, sampling)) as u64);
         bar.set_message(format!("{name}: {} evaluations", HumanCount(progress.evaluations)));
     };
-    let done = work(Watch { cancelled: Arc::default(), report, published: None, crew: &Alone });
+    let done =
+        work(Watch { cancelled: Arc::default(), report, published: None, executor: &InProcess });
     bar.finish_and_clear();
     Ok(done?)
 }

@@ -1,6 +1,5 @@
 //! Choices about how a file is read.
 
-use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -10,59 +9,66 @@ use super::text;
 use crate::market::{Disclosure, Document, Faults, Rule};
 
 /// How to read an input, and terms that replace its own.
-#[derive(Debug, Clone, Default, Args, Deserialize, IntoParams)]
+#[derive(Debug, Clone, Default, Deserialize, IntoParams)]
+#[cfg_attr(feature = "service", derive(clap::Args))]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// How a MATPOWER branch becomes a line. Default: reactance.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[param(inline)]
     pub susceptance: Option<Susceptance>,
     /// What a firm buy is worth, and the highest price that a block may have.
-    #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
+    #[cfg_attr(
+        feature = "service",
+        arg(long, value_name = "PRICE", allow_negative_numbers = true)
+    )]
     pub price_cap: Option<f64>,
     /// What a firm sell costs, and the lowest price that a block may have.
-    #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
+    #[cfg_attr(
+        feature = "service",
+        arg(long, value_name = "PRICE", allow_negative_numbers = true)
+    )]
     pub price_floor: Option<f64>,
     /// The number of periods.
-    #[arg(long, value_name = "N")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "N"))]
     pub periods: Option<u64>,
     /// When the first period starts: RFC 3339, with an offset.
-    #[arg(long, value_name = "TIME")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "TIME"))]
     pub start: Option<String>,
     /// The length of a period.
-    #[arg(long, value_name = "MINUTES")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "MINUTES"))]
     pub period_minutes: Option<f64>,
     /// The encoding of text that is neither UTF-8 nor UTF-16, such as windows-1252.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub encoding: Option<String>,
     /// The decimal mark of a CSV file whose numbers leave it open.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[param(inline)]
     pub decimal: Option<Decimal>,
     /// Which comes first in dates such as 01/02/2027, where a sheet leaves it open.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[param(inline)]
     pub date_order: Option<DateOrder>,
     /// The sheet to read, of a workbook that has several with a header.
-    #[arg(long, value_name = "NAME")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
     /// A label for the market.
-    #[arg(skip)]
+    #[cfg_attr(feature = "service", arg(skip))]
     pub(crate) name: Option<String>,
     /// The caller's own id for it.
-    #[arg(skip)]
+    #[cfg_attr(feature = "service", arg(skip))]
     pub(crate) reference: Option<String>,
     /// The rule that it will be settled by.
-    #[arg(skip)]
+    #[cfg_attr(feature = "service", arg(skip))]
     #[param(inline)]
     pub(crate) rule: Option<Rule>,
     /// What other roles than the operator are shown of its results.
-    #[arg(skip)]
+    #[cfg_attr(feature = "service", arg(skip))]
     #[param(inline)]
     pub(crate) disclosure: Option<Disclosure>,
-    #[arg(skip)]
+    #[cfg_attr(feature = "service", arg(skip))]
     #[serde(skip)]
     pub(crate) capacity: Capacity,
 }
@@ -86,9 +92,8 @@ impl ReadOptions {
 }
 
 /// How a MATPOWER branch becomes a line.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Susceptance {
@@ -100,7 +105,8 @@ pub enum Susceptance {
 }
 
 /// The decimal mark of a CSV file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Decimal {
@@ -111,9 +117,10 @@ pub enum Decimal {
 }
 
 /// Which comes first in a date that does not start with its year.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
+#[cfg_attr(feature = "service", value(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum DateOrder {
     /// 15/01/2027

@@ -6,8 +6,9 @@
 use rayon::prelude::*;
 
 use super::estimate::Twins;
-use super::{Checkpoint, Crew, Estimate, Game, Pool, Share, Stop, Walk};
+use super::{Checkpoint, Estimate, Game, Pool, ShardExecutor, Share, Stop, Walk};
 use crate::error::Result;
+use crate::tolerance::SUM_ROUNDING;
 
 pub(crate) const MOST_EXACT_PLAYERS: usize = 30;
 /// A task varies at most this many players, and starts afresh, so that rounding cannot build up.
@@ -33,14 +34,14 @@ pub(super) fn size_weights(n: usize) -> Vec<f64> {
 pub(crate) fn exact(
     game: &dyn Game,
     stop: &Stop,
-    crew: &dyn Crew,
+    executor: &dyn ShardExecutor,
     report: &mut dyn FnMut(u64),
 ) -> Result<Estimate> {
     let n = game.players();
     let varied = n.saturating_sub(4).clamp(n.min(2), TASK_PLAYERS);
     let weights = size_weights(n);
     let (walks, tasks) = (Pool::new(), 1u64 << (n - varied));
-    let kept = crew.recall().and_then(|checkpoint| checkpoint.resume(stop));
+    let kept = executor.recall().and_then(|checkpoint| checkpoint.resume(stop));
     let (done, mut values): (u64, Vec<f64>) = kept.unwrap_or((0, vec![0.0; n]));
     for first in (done..tasks).step_by(TASKS_A_ROUND as usize) {
         let last = tasks.min(first + TASKS_A_ROUND);
@@ -55,13 +56,13 @@ pub(crate) fn exact(
         }
         report(exact_evaluations(n).min(last << varied));
         // A long game's end is always kept, or a later game's checkpoint would not cover it.
-        if crew.is_due() || (last == tasks && first > 0) {
-            crew.keep(Checkpoint::new(&(last, &values), stop));
+        if executor.is_due() || (last == tasks && first > 0) {
+            executor.keep(Checkpoint::new(&(last, &values), stop));
         }
     }
     Twins::of(game).average(&mut values);
     // The value is a difference of two sums, so a zero comes out as their rounding.
-    let noise = 1e-14 * values.iter().map(|value| value.abs()).sum::<f64>();
+    let noise = SUM_ROUNDING * values.iter().map(|value| value.abs()).sum::<f64>();
     let shares = values.into_iter().map(|value| Share {
         value: if value.abs() > noise { value } else { 0.0 },
         ..Share::default()

@@ -1,6 +1,6 @@
 //! The Shapley value of any game that a function defines.
 
-use super::{Alone, Estimate, Game, Sampling, Stop, Valuation, Walk};
+use super::{Estimate, Game, InProcess, Sampling, Stop, Valuation, Walk};
 use crate::error::{Error, Result};
 use crate::market::{Faults, Place};
 
@@ -35,7 +35,8 @@ pub fn shapley_value(
     faults.or(())?;
     let game = Function::new(value, ranges);
     let stop = Stop::new(options.max_seconds, Default::default());
-    let valuation = Valuation { options, cheap: CHEAP_EXACT_PLAYERS, stop: &stop, crew: &Alone };
+    let valuation =
+        Valuation { options, cheap: CHEAP_EXACT_PLAYERS, stop: &stop, executor: &InProcess };
     Ok(valuation.of(&game, &mut |_, shares| options.is_met_by(shares))?.1)
 }
 

@@ -2,22 +2,24 @@
 
 use super::{Game, Stop, Walk};
 use crate::error::Result;
+use crate::tolerance::ROUNDING;
 
-/// The game must be one in which a joining player never lowers the value.
 pub(crate) struct Given<'a> {
     game: Box<dyn Game + 'a>,
     /// What the last player is worth alone. It is taken from every value.
     pub base: f64,
+    /// Whether a joining player never lowers the value.
+    is_monotone: bool,
 }
 
 impl<'a> Given<'a> {
-    pub fn new(game: Box<dyn Game + 'a>, stop: &Stop) -> Result<Self> {
-        let mut given = Self { game, base: 0.0 };
+    pub fn new(game: Box<dyn Game + 'a>, is_monotone: bool, stop: &Stop) -> Result<Self> {
+        let mut given = Self { game, base: 0.0, is_monotone };
         let alone = given.walk().value(stop)?;
         let total = given.game.total();
         given.base = [0.0, total]
             .into_iter()
-            .find(|exact| (alone - exact).abs() <= 1e-12 * total)
+            .find(|exact| (alone - exact).abs() <= ROUNDING * total.abs())
             .unwrap_or(alone);
         Ok(given)
     }
@@ -29,12 +31,13 @@ impl Game for Given<'_> {
     }
 
     fn total(&self) -> f64 {
-        (self.game.total() - self.base).max(0.0)
+        let total = self.game.total() - self.base;
+        if self.is_monotone { total.max(0.0) } else { total }
     }
 
     fn range(&self, player: usize) -> (f64, f64) {
         let (least, most) = self.game.range(player);
-        (least, most.min(self.total()))
+        (least, if self.is_monotone { most.min(self.total()) } else { most })
     }
 
     fn twins(&self) -> Vec<usize> {

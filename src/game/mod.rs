@@ -3,9 +3,6 @@
 
 mod bounds;
 pub(crate) mod core;
-mod crew;
-#[cfg(test)]
-mod crew_tests;
 mod estimate;
 mod exact;
 mod function;
@@ -15,12 +12,14 @@ mod moments;
 mod options;
 mod orders;
 mod sampler;
+#[cfg(test)]
+mod shard_tests;
+mod shards;
 mod strata;
 mod sum;
 mod valuation;
 
 pub(crate) use crate::solver::Stop;
-pub(crate) use crew::{Alone, Checkpoint, Crew};
 pub(crate) use estimate::twins;
 pub use estimate::{Estimate, Share};
 pub(crate) use exact::{MOST_EXACT_PLAYERS, exact, exact_evaluations};
@@ -29,6 +28,7 @@ pub(crate) use given::Given;
 pub(crate) use hinge::Hinge;
 pub use options::{Bound, Method, Sampling};
 pub(crate) use sampler::sample;
+pub(crate) use shards::{Checkpoint, InProcess, ShardExecutor};
 pub(crate) use sum::{Part, Sum};
 pub(crate) use valuation::Valuation;
 
@@ -39,6 +39,7 @@ use rand_chacha::ChaCha8Rng;
 
 use self::sampler::Sampler;
 use crate::error::{Error, Result};
+use crate::tolerance::AGREEMENT;
 
 /// A game in which the empty coalition is worth nothing.
 pub(crate) trait Game: Sync {
@@ -121,7 +122,7 @@ impl Ranges {
     fn of(game: &dyn Game) -> Self {
         let ranges: Vec<(f64, f64)> =
             (0..game.players()).map(|player| game.range(player)).collect();
-        let rounding = 1e-6
+        let rounding = AGREEMENT
             * ranges.iter().fold(game.total().abs(), |most, range| most.max(range.1 - range.0));
         Self { ranges, rounding }
     }

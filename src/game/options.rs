@@ -1,44 +1,43 @@
 //! How a Shapley value is computed.
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{MOST_EXACT_PLAYERS, exact_evaluations};
-use crate::formats::json::{Fields, Json, Read, choice, read_choice};
+use crate::formats::json::{Fields, Json, Read, choice};
 use crate::market::{Faults, Place, Warning};
 
 /// How a Shapley value is computed, and when sampling stops.
-#[derive(Debug, Clone, PartialEq, Args, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::Args))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Sampling {
     /// Exact, or one of the samplers.
-    #[arg(long, default_value = "auto", value_parser = Method::parser())]
+    #[cfg_attr(feature = "service", arg(long, default_value = "auto", value_parser = Method::parser()))]
     pub method: Method,
     /// The inequality behind `error_bound`.
-    #[arg(long, value_enum, default_value_t)]
+    #[cfg_attr(feature = "service", arg(long, value_enum, default_value_t))]
     pub bound: Bound,
     /// The same seed gives the same result, on any number of threads.
-    #[arg(long, default_value_t = Self::default().seed)]
+    #[cfg_attr(feature = "service", arg(long, default_value_t = Self::default().seed))]
     pub seed: u64,
     /// The probability that all owners are within their bounds at once.
-    #[arg(long, default_value_t = Self::default().confidence)]
+    #[cfg_attr(feature = "service", arg(long, default_value_t = Self::default().confidence))]
     pub confidence: f64,
     /// Stop when the norm of the standard errors is this share of the norm of the surpluses.
-    #[arg(long, default_value_t = Self::default().tolerance)]
+    #[cfg_attr(feature = "service", arg(long, default_value_t = Self::default().tolerance))]
     pub tolerance: f64,
     /// In place of `tolerance`: stop when every error bound is below this much money.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_error: Option<f64>,
     /// The most coalition values to compute.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_evaluations: Option<u64>,
     /// The most time to compute for.
-    #[arg(long, default_value_t = Self::default().max_seconds)]
+    #[cfg_attr(feature = "service", arg(long, default_value_t = Self::default().max_seconds))]
     pub max_seconds: f64,
 }
 
@@ -114,9 +113,8 @@ impl Sampling {
 
 /// How a value is computed. From `simple` to `sigmoid`, each player and coalition size is sampled
 /// apart.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Method {
@@ -143,27 +141,22 @@ pub enum Method {
     Eebb,
     /// Explores evenly at first, and then follows the standard deviations.
     Sigmoid,
-    /// For the least core only: lists the coalitions that turn out to be aggrieved.
-    #[value(skip)]
+    /// For the least core only: lists the coalitions that turn out to have the largest excess.
+    #[cfg_attr(feature = "service", value(skip))]
     Generation,
 }
 
 impl Method {
     /// `generation` is no `ValueEnum` variant, because callers run all of those on Shapley values.
-    fn named() -> impl Iterator<Item = (PossibleValue, Self)> {
-        let shapley =
-            Self::value_variants().iter().filter_map(|it| Some((it.to_possible_value()?, *it)));
+    #[cfg(feature = "service")]
+    fn parser() -> impl clap::builder::TypedValueParser<Value = Self> {
+        use clap::ValueEnum;
+        use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+        let shapley = Self::value_variants().iter().filter_map(Self::to_possible_value);
         let generation = PossibleValue::new("generation").help("For the least core only");
-        shapley.chain([(generation, Self::Generation)])
-    }
-
-    pub(crate) fn from_name(name: &str) -> Option<Self> {
-        Self::named().find(|(value, _)| value.get_name() == name).map(|(_, method)| method)
-    }
-
-    fn parser() -> impl TypedValueParser<Value = Self> {
-        PossibleValuesParser::new(Self::named().map(|(value, _)| value))
-            .map(|name| Self::from_name(&name).unwrap_or_default())
+        PossibleValuesParser::new(shapley.chain([generation]))
+            .map(|name| Self::from_str(&name, false).unwrap_or(Self::Generation))
     }
 
     /// A warning, if its sample counts depend on the samples and the bound does not allow that.
@@ -175,19 +168,11 @@ impl Method {
     }
 }
 
-impl Read for Method {
-    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Self::from_name(&String::read(json, place, faults))
-            .unwrap_or_else(|| read_choice(json, place, faults))
-    }
-}
-
-choice!(Bound);
+choice!(Method, Bound);
 
 /// The inequality behind an error bound.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Bound {

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 use super::orders::Orders;
 use super::strata::Strata;
-use super::{Bound, Checkpoint, Crew, Estimate, Game, Method, Sampling, Stop};
+use super::{Bound, Checkpoint, Estimate, Game, Method, Sampling, ShardExecutor, Stop};
 use crate::error::{Error, Result};
 
 /// Takes samples in rounds, whose sizes never depend on time or on the number of threads.
@@ -19,7 +19,7 @@ pub(super) trait Sampler {
     fn least_evaluations(&self) -> u64;
 
     /// Takes a round within `budget` evaluations in all. False if none fits.
-    fn advance(&mut self, budget: u64, stop: &Stop, crew: &dyn Crew) -> Result<bool>;
+    fn advance(&mut self, budget: u64, stop: &Stop, executor: &dyn ShardExecutor) -> Result<bool>;
 
     /// Whether there are enough samples for the standard errors to be believed.
     fn is_settled(&self) -> bool;
@@ -34,11 +34,11 @@ pub(crate) fn sample(
     options: &Sampling,
     spent: u64,
     stop: &Stop,
-    crew: &dyn Crew,
+    executor: &dyn ShardExecutor,
     enough: &mut dyn FnMut(&Estimate) -> bool,
 ) -> Result<Estimate> {
     let budget = options.max_evaluations.map_or(u64::MAX, |most| most.saturating_sub(spent));
-    let run = Run { options, players: game.players(), spent, budget, stop, crew };
+    let run = Run { options, players: game.players(), spent, budget, stop, executor };
     match options.method {
         Method::Auto | Method::Exact | Method::Join | Method::Appro => {
             run.complete(Orders::new(game, options, budget, stop)?, enough)
@@ -54,7 +54,7 @@ struct Run<'a> {
     spent: u64,
     budget: u64,
     stop: &'a Stop,
-    crew: &'a dyn Crew,
+    executor: &'a dyn ShardExecutor,
 }
 
 impl Run<'_> {
@@ -63,7 +63,7 @@ impl Run<'_> {
         mut sampler: impl Sampler,
         enough: &mut dyn FnMut(&Estimate) -> bool,
     ) -> Result<Estimate> {
-        let Self { options, players, spent, budget, stop, crew } = self;
+        let Self { options, players, spent, budget, stop, executor } = self;
         if budget < sampler.least_evaluations() {
             let least = sampler.least_evaluations() + spent;
             return Err(Error::invalid(
@@ -72,14 +72,14 @@ impl Run<'_> {
             ));
         }
         let mut played = 0u32;
-        if let Some(kept) = crew.recall().and_then(|checkpoint| checkpoint.resume(stop)) {
+        if let Some(kept) = executor.recall().and_then(|checkpoint| checkpoint.resume(stop)) {
             (played, *sampler.state()) = kept;
         }
         let risk = (1.0 - options.confidence) / players as f64;
         for round in played + 1.. {
             // A bound for fixed counts spends half its risk on the budget's end, and half on the rounds.
             let share = 0.5 / (f64::from(round) * f64::from(round + 1));
-            let (share, ended) = match sampler.advance(budget, stop, crew) {
+            let (share, ended) = match sampler.advance(budget, stop, executor) {
                 Ok(true) => (share, None),
                 Ok(false) => (0.5, Some(String::new())),
                 Err(Error::OutOfTime(cause)) => (share, Some(cause)),
@@ -94,8 +94,8 @@ impl Run<'_> {
             if estimate.converged || ended.is_some() {
                 return Ok(estimate);
             }
-            if crew.is_due() {
-                crew.keep(Checkpoint::new(&(round, sampler.state()), stop));
+            if executor.is_due() {
+                executor.keep(Checkpoint::new(&(round, sampler.state()), stop));
             }
         }
         unreachable!("the rounds grow, so a budget ends first")

@@ -1,7 +1,7 @@
 //! The choice between every coalition and a sample, for a game that stands alone.
 
 use super::{
-    Crew, Estimate, Game, Method, Sampling, Share, Stop, exact, exact_evaluations, sample,
+    Estimate, Game, Method, Sampling, ShardExecutor, Share, Stop, exact, exact_evaluations, sample,
 };
 use crate::error::Result;
 
@@ -12,7 +12,7 @@ pub(crate) struct Valuation<'a> {
     /// The most players for which `auto` is exact.
     pub cheap: usize,
     pub stop: &'a Stop,
-    pub crew: &'a dyn Crew,
+    pub executor: &'a dyn ShardExecutor,
 }
 
 impl Valuation<'_> {
@@ -23,7 +23,7 @@ impl Valuation<'_> {
         game: &dyn Game,
         enough: &mut dyn FnMut(u64, &[Share]) -> bool,
     ) -> Result<(Method, Estimate)> {
-        let (Self { options, cheap, stop, crew }, n) = (*self, game.players());
+        let (Self { options, cheap, stop, executor }, n) = (*self, game.players());
         let is_cheap =
             n <= cheap && exact_evaluations(n) <= options.max_evaluations.unwrap_or(u64::MAX);
         let method = match options.method {
@@ -34,9 +34,11 @@ impl Valuation<'_> {
         };
         let estimate = match method {
             Method::Exact => {
-                exact(game, stop, crew, &mut |evaluations| _ = enough(evaluations, &[]))
+                exact(game, stop, executor, &mut |evaluations| _ = enough(evaluations, &[]))
             }
-            _ => sample(game, options, 0, stop, crew, &mut |it| enough(it.evaluations, &it.shares)),
+            _ => sample(game, options, 0, stop, executor, &mut |it| {
+                enough(it.evaluations, &it.shares)
+            }),
         };
         Ok((method, estimate?))
     }

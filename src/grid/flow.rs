@@ -9,6 +9,7 @@ use faer::sparse::{SparseColMat, Triplet};
 use faer::{MatMut, Side};
 
 use super::{Branch, Region};
+use crate::tolerance::AGREEMENT;
 
 /// A line is stiff below this share of the largest reactance.
 const STIFF: f64 = 1e-7;
@@ -103,7 +104,7 @@ impl PowerFlow {
         let balanced = left
             .iter()
             .zip(&self.angle)
-            .all(|(left, angle)| angle.is_none() || left.abs() < 1e-6 * total);
+            .all(|(left, angle)| angle.is_none() || left.abs() < AGREEMENT * total);
         balanced && flows.iter().all(|flow| flow.abs() < 1e7 * total)
     }
 

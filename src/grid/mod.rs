@@ -106,6 +106,23 @@ fn closes_a_loop(network: &Network) -> Vec<bool> {
     closes
 }
 
+impl Carrier {
+    pub fn id(self, network: &Network) -> &str {
+        match self {
+            Self::Line(line) => &network.lines[line].id,
+            Self::Link(link) => &network.links[link].id,
+        }
+    }
+
+    /// Its position among the lines and then the links.
+    pub fn position(self, network: &Network) -> usize {
+        match self {
+            Self::Line(line) => line,
+            Self::Link(link) => network.lines.len() + link,
+        }
+    }
+}
+
 impl Region {
     fn add_bus(&mut self, bus: usize, island: &mut Option<usize>, network: &Network) {
         let local = self.buses.len();
@@ -150,13 +167,26 @@ impl Region {
         self.transfers.is_empty() && self.branches.len() + 1 == self.buses.len()
     }
 
+    /// The most that can flow out of a bus, and into it.
+    pub fn capacity_at(&self, bus: usize) -> [f64; 2] {
+        let mut capacity = [0.0; 2];
+        for (from, to, lower, upper) in self.arcs().filter(|arc| arc.0 == bus || arc.1 == bus) {
+            capacity[usize::from(to == bus)] += upper.max(0.0);
+            capacity[usize::from(from == bus)] -= lower.min(0.0);
+        }
+        capacity
+    }
+
+    /// Each branch and transfer: its ends, and its bounds.
+    fn arcs(&self) -> impl Iterator<Item = (usize, usize, f64, f64)> {
+        let branches = self.branches.iter().map(|b| (b.from, b.to, b.lower, b.upper));
+        branches.chain(self.transfers.iter().map(|t| (t.from, t.to, t.lower, t.upper)))
+    }
+
     /// The buses that power from `sources` has a path to.
     pub fn reached_from(&self, sources: impl IntoIterator<Item = usize>) -> Vec<bool> {
         let mut onward = vec![Vec::new(); self.buses.len()];
-        let branches = self.branches.iter().map(|b| (b.from, b.to, b.lower, b.upper));
-        for (from, to, lower, upper) in
-            branches.chain(self.transfers.iter().map(|t| (t.from, t.to, t.lower, t.upper)))
-        {
+        for (from, to, lower, upper) in self.arcs() {
             onward[from].extend((upper > 0.0).then_some(to));
             onward[to].extend((lower < 0.0).then_some(from));
         }

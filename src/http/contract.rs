@@ -7,7 +7,7 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{self, Content, ObjectBuilder, Ref, ResponseBuilder, Type};
 
 use super::problem::{MEDIA_TYPE, Problem};
-use super::{once, routes};
+use super::{idempotency, routes};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -156,11 +156,11 @@ fn creates(operation: &Operation) -> bool {
 fn add_idempotency_key(operation: &mut Operation) {
     let text = ObjectBuilder::new().schema_type(Type::String).min_length(Some(1));
     let header = ParameterBuilder::new()
-        .name(once::HEADER)
+        .name(idempotency::HEADER)
         .parameter_in(ParameterIn::Header)
         .required(openapi::Required::False)
         .description(Some("A retry with the same one gets the first answer, and creates nothing."))
-        .schema(Some(text.max_length(Some(once::LONGEST_KEY))));
+        .schema(Some(text.max_length(Some(idempotency::LONGEST_KEY))));
     operation.parameters.get_or_insert_default().push(header.build().into());
 }
 

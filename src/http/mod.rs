@@ -8,12 +8,12 @@ mod contract;
 mod dashboard;
 mod disclosure;
 mod gate;
+mod idempotency;
 mod input;
 mod limits;
 mod listener;
 mod membership;
 mod metrics;
-mod once;
 mod paging;
 mod problem;
 mod rate;
@@ -105,7 +105,7 @@ impl Server {
                 LOCATION,
                 RETRY_AFTER,
                 REQUEST_ID,
-                HeaderName::from_static(once::REPLAYED),
+                HeaderName::from_static(idempotency::REPLAYED),
             ])
             .max_age(Duration::from_secs(600))
     }

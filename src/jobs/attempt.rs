@@ -6,7 +6,7 @@ use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, interval};
 
 use super::computing::{Computing, Inputs};
-use super::crew::{Checkpoints, Lead};
+use super::shards::{Checkpoints, Lead};
 use super::turn::{Turn, Verdict};
 use super::{REPORT, Worker};
 use crate::store::{Claim, Failure, JobResult, StoreError, Waiting};

@@ -12,7 +12,7 @@ use crate::billing::Sources;
 use crate::clearing::Clearing;
 use crate::error::Error;
 use crate::formats::Draft;
-use crate::game::Crew;
+use crate::game::ShardExecutor;
 use crate::market::Warning;
 use crate::programs::Program;
 use crate::settlement::{Progress, Request, Watch, settle_watched};
@@ -55,8 +55,8 @@ impl Inputs {
         match self {
             Self::Settlement(inputs) => {
                 let (draft, request, published) = &**inputs;
-                let Watch { cancelled, report, crew, .. } = watch;
-                let watch = Watch { cancelled, report, crew, published: published.as_ref() };
+                let Watch { cancelled, report, executor, .. } = watch;
+                let watch = Watch { cancelled, report, executor, published: published.as_ref() };
                 Ok(JobResult::Settlement(settle_watched(&draft.check()?, request, watch)?.into()))
             }
             Self::Program(document, warnings) => {
@@ -88,14 +88,14 @@ impl Drop for Computing {
 }
 
 impl Computing {
-    /// The crew may stop it too, by the flag that it is made with.
-    pub fn start<C: Crew + Send + 'static>(
+    /// The executor may stop it too, by the flag that it is made with.
+    pub fn start<C: ShardExecutor + Send + 'static>(
         inputs: Inputs,
         threads: Option<NonZeroUsize>,
-        crew: impl FnOnce(Arc<AtomicBool>) -> C,
+        executor: impl FnOnce(Arc<AtomicBool>) -> C,
     ) -> Self {
         let cancelled = Arc::<AtomicBool>::default();
-        let (flag, crew) = (cancelled.clone(), crew(cancelled.clone()));
+        let (flag, executor) = (cancelled.clone(), executor(cancelled.clone()));
         let (sender, progress) = watch::channel(Progress::default());
         let task = tokio::task::spawn_blocking(move || {
             // In a shared pool, a short job would wait behind a long one's rounds.
@@ -103,7 +103,12 @@ impl Computing {
             let pool = pool.start_handler(|_| yield_to_requests()).build();
             pool.expect("threads can be started").install(|| {
                 let report = &mut |progress| _ = sender.send(progress);
-                inputs.compute(Watch { cancelled: flag, report, published: None, crew: &crew })
+                inputs.compute(Watch {
+                    cancelled: flag,
+                    report,
+                    published: None,
+                    executor: &executor,
+                })
             })
         });
         Self { task, cancelled, progress }
@@ -124,12 +129,12 @@ fn yield_to_requests() {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::game::{Alone, Checkpoint};
+    use crate::game::{Checkpoint, InProcess};
     use crate::settlement::Rule;
 
     struct Broken;
 
-    impl Crew for Broken {
+    impl ShardExecutor for Broken {
         fn recall(&self) -> Option<Checkpoint> {
             panic!("a bug");
         }
@@ -143,7 +148,7 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_fails_its_own_job_and_no_other() {
-        let mut beside = Computing::start(inputs(), None, |_| Alone);
+        let mut beside = Computing::start(inputs(), None, |_| InProcess);
         let failure = Computing::start(inputs(), None, |_| Broken).ended().await.unwrap_err();
         assert_eq!(failure.code, "internal");
         assert!(failure.detail.unwrap().contains("a bug"));

@@ -9,7 +9,7 @@ use tokio::time::sleep;
 use super::computing::{Computing, Inputs};
 use super::relay::Relay;
 use super::{REPORT, Worker};
-use crate::game::Crew;
+use crate::game::ShardExecutor;
 use crate::store::{Attempt, StoreError};
 
 /// A helper then takes the next ticket, so that long jobs share the helpers.
@@ -72,7 +72,7 @@ struct Hand {
     done: Arc<AtomicBool>,
 }
 
-impl Crew for Hand {
+impl ShardExecutor for Hand {
     fn round(&self, _: u64, play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
         let Self { relay, played, done } = self;
         let started = Instant::now();

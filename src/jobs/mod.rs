@@ -2,9 +2,9 @@
 
 mod attempt;
 mod computing;
-mod crew;
 mod helper;
 mod relay;
+mod shards;
 mod ticks;
 mod turn;
 mod webhook;

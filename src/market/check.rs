@@ -5,17 +5,15 @@ use std::collections::HashSet;
 use super::document::Series;
 use super::time::Period;
 use super::{Calendar, Faults, PerPeriod, Place};
+use crate::tolerance::ROUNDING;
 
 /// Larger numbers leave too few digits for a cent, and are nearly always mistakes.
 pub(crate) const LARGEST: f64 = 1e12;
 const LONGEST_NAME: usize = 200;
 
-/// What a few floating-point sums can be off by, relative to their size or to 1.
-const NOISE: f64 = 1e-12;
-
 /// `most`, if `value` passes it only by the rounding of whatever computed it.
 pub(super) fn without_noise(value: f64, most: f64) -> f64 {
-    if value > most && value - most <= NOISE * most.abs().max(1.0) { most } else { value }
+    if value > most && value - most <= ROUNDING * most.abs().max(1.0) { most } else { value }
 }
 
 impl Faults {

@@ -1,8 +1,8 @@
 //! The market as users write it. Nothing here has been checked.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+use utoipa::openapi::schema::{KnownFormat, Object, ObjectBuilder, SchemaFormat, SchemaType, Type};
 
 use super::{Rule, Units, Warning};
 
@@ -10,7 +10,8 @@ use super::{Rule, Units, Warning};
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 #[schema(as = MarketDocument)]
-pub(crate) struct Document {
+#[non_exhaustive]
+pub struct Document {
     /// A label.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
@@ -22,10 +23,10 @@ pub(crate) struct Document {
     pub rule: Option<Rule>,
     /// Default `flows`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub disclosure: Option<Disclosure>,
+    pub(crate) disclosure: Option<Disclosure>,
     /// A stored market, whose network, settings and bids stand for any that are not given. Over HTTP only.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub copy_of: Option<String>,
+    pub(crate) copy_of: Option<String>,
     /// Labels for power and money.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub units: Option<Units>,
@@ -49,18 +50,18 @@ pub(crate) struct Document {
     pub network: Option<NetworkDocument>,
     /// A stored network, in place of `network`. Over HTTP only.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub network_id: Option<String>,
+    pub(crate) network_id: Option<String>,
     /// The bids. When a market is opened they may come later.
     pub bids: Vec<BidDocument>,
 }
 
 impl Document {
-    pub fn period_count(&self) -> usize {
+    pub(crate) fn period_count(&self) -> usize {
         self.periods.map_or(1, |periods| periods.clamp(1, u64::from(u32::MAX)) as usize)
     }
 
     /// This document, with what it leaves out taken from `source`. A `reference` names one market.
-    pub fn filled_from(self, source: Self, has_bids: bool) -> Self {
+    pub(crate) fn filled_from(self, source: Self, has_bids: bool) -> Self {
         let has_network = self.network.is_some() || self.network_id.is_some();
         Self {
             name: self.name.or(source.name),
@@ -78,15 +79,14 @@ impl Document {
         }
     }
 
-    pub fn minutes(&self) -> f64 {
+    pub(crate) fn minutes(&self) -> f64 {
         self.period_minutes.unwrap_or(60.0)
     }
 }
 
 /// What roles other than the operator are shown of a market's results.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Disclosure {
     /// Prices, flows, totals and their own figures.
@@ -100,25 +100,29 @@ pub(crate) enum Disclosure {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = Network)]
-pub(crate) struct NetworkDocument {
+#[non_exhaustive]
+pub struct NetworkDocument {
     /// The power that reactances are per unit of. Only angles depend on it. Default 100.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub base_power: Option<f64>,
+    /// Its buses.
     pub buses: Vec<BusDocument>,
+    /// Its AC lines and transformers.
     #[serde(default)]
     pub lines: Vec<LineDocument>,
+    /// Its DC links.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub links: Vec<LinkDocument>,
 }
 
 impl NetworkDocument {
     /// Its buses, lines and links.
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.buses.len() + self.lines.len() + self.links.len()
     }
 
     /// The periods that its limits are written for, if any of them is a list.
-    pub fn periods(&self) -> Option<usize> {
+    pub(crate) fn periods(&self) -> Option<usize> {
         let lines = self.lines.iter().flat_map(LineDocument::series);
         lines.chain(self.links.iter().flat_map(LinkDocument::series)).find_map(Series::entries)
     }
@@ -128,7 +132,9 @@ impl NetworkDocument {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = Bus)]
-pub(crate) struct BusDocument {
+#[non_exhaustive]
+pub struct BusDocument {
+    /// Unique among its kind.
     pub id: String,
     /// Its price is the `energy` part of its island's prices. Default: the first bus by id.
     #[serde(default, skip_serializing_if = "is_false")]
@@ -139,9 +145,13 @@ pub(crate) struct BusDocument {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = Line)]
-pub(crate) struct LineDocument {
+#[non_exhaustive]
+pub struct LineDocument {
+    /// Unique among its kind.
     pub id: String,
+    /// The bus that a positive flow leaves.
     pub from: String,
+    /// The bus that a positive flow reaches.
     pub to: String,
     /// Per unit. May be negative or zero.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -176,9 +186,13 @@ impl LineDocument {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = Link)]
-pub(crate) struct LinkDocument {
+#[non_exhaustive]
+pub struct LinkDocument {
+    /// Unique among its kind.
     pub id: String,
+    /// The bus that a positive flow leaves.
     pub from: String,
+    /// The bus that a positive flow reaches.
     pub to: String,
     /// The most flow from `from` to `to`.
     pub limit: Series,
@@ -203,7 +217,8 @@ impl LinkDocument {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = Bid)]
-pub(crate) struct BidDocument {
+#[non_exhaustive]
+pub struct BidDocument {
     /// Unique in its market. May be left out where the URL gives it.
     #[schema(required = false)]
     pub id: String,
@@ -214,8 +229,10 @@ pub(crate) struct BidDocument {
     /// else the bid's id.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub owner: Option<String>,
+    /// The blocks that it offers.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sell: Vec<BlockDocument>,
+    /// The blocks that it wants.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub buy: Vec<BlockDocument>,
     /// Money per hour. It counts in the objective and in no payment.
@@ -224,26 +241,32 @@ pub(crate) struct BidDocument {
     /// A battery or a vehicle.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub storage: Option<Box<StorageDocument>>,
-    /// The most that the bid's net power may rise from the period before. The first period is free.
+    /// The most that the bid's net power may rise from the period before.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ramp_up: Option<Series>,
     /// The most that it may fall.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ramp_down: Option<Series>,
-    /// The grid connection: it is paid as bid, and belongs to every coalition.
+    /// Its net power before the first period, which the ramps count from. Without it the first
+    /// period is free.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub initial_power: Option<f64>,
+    /// The grid connection: it is paid as bid, belongs to every coalition, and never buys and sells
+    /// in one period.
     #[serde(default, skip_serializing_if = "is_false")]
     pub backstop: bool,
     /// Only in the answer to placing it. It is not stored, and means nothing in a request.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schema(read_only)]
-    pub warnings: Vec<Warning>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 /// A store of energy. It never charges and discharges in one period.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = Storage)]
-pub(crate) struct StorageDocument {
+#[non_exhaustive]
+pub struct StorageDocument {
     /// The most that it holds.
     pub energy: Series,
     /// The most power that it takes from its bus: 0 while a vehicle is away.
@@ -256,10 +279,18 @@ pub(crate) struct StorageDocument {
     /// The fraction of what leaves the store that reaches the bus. Default 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub efficiency_out: Option<f64>,
+    /// The fraction of the energy held that is lost in an hour. Default 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub standing_loss: Option<f64>,
     /// The energy at the start. Default 0.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub initial: Option<f64>,
-    /// The least energy at the end. Default: `initial`. The part above `initial` is firm.
+    #[schema(schema_with = initial_schema)]
+    pub initial: Option<Initial>,
+    /// The least energy at the end of each period. Default 0. It is firm as `final` is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub minimum: Option<Series>,
+    /// The least energy at the end. Default: `initial`. The part above what it would hold if it
+    /// stayed idle is firm.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub r#final: Option<f64>,
     /// The cost of wear, per unit of energy given to the bus. Default 0.
@@ -267,9 +298,42 @@ pub(crate) struct StorageDocument {
     pub cycle_cost: Option<Series>,
 }
 
+/// The energy that a store starts with.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Initial {
+    /// Any level, at which it must also end.
+    Cyclic,
+    /// This much.
+    #[serde(untagged)]
+    Energy(f64),
+}
+
+impl Default for Initial {
+    fn default() -> Self {
+        Self::Energy(0.0)
+    }
+}
+
+impl From<f64> for Initial {
+    fn from(energy: f64) -> Self {
+        Self::Energy(energy)
+    }
+}
+
+fn initial_schema() -> Object {
+    ObjectBuilder::new()
+        .schema_type(SchemaType::from_iter([Type::Number, Type::String, Type::Null]))
+        .format(Some(SchemaFormat::KnownFormat(KnownFormat::Double)))
+        .pattern(Some("^cyclic$"))
+        .description(Some("The energy at the start, or `cyclic`: any level, at which it must also end. Default 0."))
+        .build()
+}
+
 impl BidDocument {
     /// A bid that must inject exactly `power`.
-    pub fn firm(power: f64) -> Self {
+    pub(crate) fn firm(power: f64) -> Self {
         let block =
             BlockDocument { quantity: power.abs().into(), firm: true, ..Default::default() };
         let blocks = |wanted: bool| if wanted { vec![block.clone()] } else { Vec::new() };
@@ -277,20 +341,20 @@ impl BidDocument {
     }
 
     /// Storage counts as three: charging, discharging and its level.
-    pub fn blocks(&self) -> usize {
+    pub(crate) fn blocks(&self) -> usize {
         self.buy.len() + self.sell.len() + 3 * usize::from(self.storage.is_some())
     }
 
     /// Its blocks in all periods. Even a bid with none has a result in each further period.
-    pub fn size(&self, periods: usize) -> usize {
+    pub(crate) fn size(&self, periods: usize) -> usize {
         Self::size_of(self.blocks(), periods)
     }
 
-    pub fn size_of(blocks: usize, periods: usize) -> usize {
+    pub(crate) fn size_of(blocks: usize, periods: usize) -> usize {
         (blocks * periods).max(periods - 1)
     }
 
-    pub fn owner(&self) -> &str {
+    pub(crate) fn owner(&self) -> &str {
         self.owner.as_deref().unwrap_or(&self.id)
     }
 }
@@ -299,7 +363,9 @@ impl BidDocument {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = Block)]
-pub(crate) struct BlockDocument {
+#[non_exhaustive]
+pub struct BlockDocument {
+    /// The most power.
     pub quantity: Series,
     /// Per unit of energy, at the start of the block.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -321,19 +387,22 @@ impl BlockDocument {
 /// One number, or one for each period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(untagged)]
-pub(crate) enum Series {
+#[non_exhaustive]
+pub enum Series {
+    /// The same in every period.
     Constant(f64),
+    /// An entry for each period.
     PerPeriod(Vec<f64>),
 }
 
 impl Series {
     /// None unless it is a list.
-    pub fn entries(&self) -> Option<usize> {
+    pub(crate) fn entries(&self) -> Option<usize> {
         if let Self::PerPeriod(values) = self { Some(values.len()) } else { None }
     }
 
     /// For a series whose length has been checked.
-    pub fn at(&self, index: usize) -> f64 {
+    pub(crate) fn at(&self, index: usize) -> f64 {
         match self {
             Self::Constant(value) => *value,
             Self::PerPeriod(values) => values[index],

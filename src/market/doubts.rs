@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::document::BidDocument;
-use super::{Network, Partition, Warning};
+use super::{Bid, Market, Network, Partition, Side, Warning};
 use crate::error::first_few;
 
 /// Owners whose names differ only in case. `locate` says where a bid was written, if it knows.
@@ -60,4 +60,28 @@ pub(super) fn spare_references(network: &Network) -> Option<Warning> {
         );
         Warning::new("several_references", message)
     })
+}
+
+/// Backstops of two owners at one bus are two meters, so one can sell to the other.
+pub(super) fn trading_backstops(market: &Market) -> Option<Warning> {
+    let backstops = Vec::from_iter(market.bids.iter().filter(|bid| bid.backstop));
+    let prices = |bid: &Bid, side: Side, period: usize| {
+        let blocks = bid.blocks.at(period).iter().filter(|it| it.side == side && it.quantity > 0.0);
+        Vec::from_iter(blocks.filter_map(|it| it.price))
+    };
+    let trade = |&(seller, buyer): &(&Bid, &Bid)| {
+        let cross = |t| {
+            prices(seller, Side::Sell, t)
+                .iter()
+                .any(|ask| prices(buyer, Side::Buy, t).iter().any(|bid| bid > ask))
+        };
+        seller.bus == buyer.bus && seller.owner != buyer.owner && (0..market.periods()).any(cross)
+    };
+    let (seller, buyer) =
+        backstops.iter().flat_map(|&a| backstops.iter().map(move |&b| (a, b))).find(trade)?;
+    let message = format!(
+        "backstop {} can sell to backstop {} at a gain, because their owners differ; if they are one meter, give them one `owner`",
+        seller.id, buyer.id
+    );
+    Some(Warning::new("backstops_trade", message))
 }

@@ -126,7 +126,7 @@ impl Feeder {
             energy: (40.0 + needed).into(),
             charge: self.series(|hour| if (6.0..arrival).contains(&hour) { 0.0 } else { 7.0 }),
             efficiency_in: Some(0.92),
-            initial: Some(initial),
+            initial: Some(initial.into()),
             r#final: Some(initial + needed),
             ..StorageDocument::default()
         }
@@ -141,8 +141,8 @@ fn battery(random: &mut ChaCha8Rng) -> StorageDocument {
         discharge: power.into(),
         efficiency_in: Some(efficiency),
         efficiency_out: Some(efficiency),
-        initial: Some(1.0),
-        r#final: None,
+        initial: Some(1.0.into()),
         cycle_cost: Some(uniform(random, 0.01, 0.04).into()),
+        ..StorageDocument::default()
     }
 }

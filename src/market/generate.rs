@@ -1,6 +1,5 @@
 //! Synthetic markets. Those on random planar networks follow algorithm 1 of Burgess's thesis.
 
-use clap::Args;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -10,28 +9,29 @@ use super::{Document, Faults, Units};
 
 const BUYER_SHARE: f64 = 0.8;
 
-#[derive(Debug, Clone, Args)]
+#[derive(Debug, Clone)]
+#[cfg_attr(feature = "service", derive(clap::Args))]
 pub(crate) struct Recipe {
     /// The buses, each with one bid.
-    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[cfg_attr(feature = "service", arg(long, default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=100_000)))]
     pub buses: u32,
     /// The lines. Default: six for every five buses.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub lines: Option<u32>,
     /// The same seed gives the same market.
-    #[arg(long, default_value_t = 0)]
+    #[cfg_attr(feature = "service", arg(long, default_value_t = 0))]
     pub seed: u64,
     /// Leave the lines without limits.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub unlimited: bool,
     /// In place of a mesh: a feeder of homes with solar, batteries and vehicles.
-    #[arg(long, conflicts_with_all = ["buses", "lines", "unlimited"], value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    #[cfg_attr(feature = "service", arg(long, conflicts_with_all = ["buses", "lines", "unlimited"], value_parser = clap::value_parser!(u32).range(1..=10_000)))]
     pub homes: Option<u32>,
     /// The feeder's days.
-    #[arg(long, requires = "homes", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=31))]
+    #[cfg_attr(feature = "service", arg(long, requires = "homes", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=31)))]
     pub days: u32,
     /// The feeder's periods in each day.
-    #[arg(long, requires = "homes", default_value_t = 48, value_parser = clap::value_parser!(u32).range(1..=288))]
+    #[cfg_attr(feature = "service", arg(long, requires = "homes", default_value_t = 48, value_parser = clap::value_parser!(u32).range(1..=288)))]
     pub periods_a_day: u32,
 }
 

@@ -3,7 +3,9 @@
 //! Signs, everywhere: power is positive into the network, flow is positive from `from` to `to`,
 //! and a payment is positive when the owner receives it. Money = price x power x hours.
 
+pub(crate) mod amounts;
 mod check;
+mod constructors;
 pub(crate) mod document;
 mod doubts;
 mod fault;
@@ -13,6 +15,7 @@ mod network;
 mod order;
 mod partition;
 mod place;
+mod ramps;
 mod rule;
 mod storage;
 mod terms;
@@ -35,8 +38,9 @@ pub(crate) use network::{Line, Link, Network};
 pub(crate) use order::by_id;
 pub(crate) use partition::Partition;
 pub(crate) use place::Place;
+pub(crate) use ramps::Ramps;
 pub use rule::Rule;
-pub(crate) use storage::{Ramps, Storage};
+pub(crate) use storage::Storage;
 pub(crate) use terms::Terms;
 pub(crate) use time::{Calendar, PerPeriod};
 pub use units::Units;
@@ -46,7 +50,7 @@ pub use warning::Warning;
 /// Stands for a total that its reader may not see. In JSON it is null.
 pub(crate) const HIDDEN: f64 = f64::NAN;
 
-/// A market that passed validation. Read one with [`Market::read`].
+/// A market that passed validation. Read one with [`Market::read`], or build one with [`Market::new`].
 #[derive(Debug, Clone)]
 pub struct Market {
     pub(crate) terms: Terms,
@@ -101,11 +105,13 @@ impl Bid {
         self.storage.is_some() || self.blocks_with_a_quantity().next().is_some()
     }
 
-    /// The side of each thing in it that is firm.
-    pub fn firm_sides(&self) -> impl Iterator<Item = Side> {
+    /// Each thing in it that is firm: its side, and its field.
+    pub fn firm_parts(&self) -> impl Iterator<Item = (Side, &'static str)> {
         let blocks = self.blocks_with_a_quantity().filter(|block| block.firm);
-        let stored = self.storage.iter().filter(|storage| storage.firm_energy() > 0.0);
-        blocks.map(|block| block.side).chain(stored.map(|_| Side::Buy))
+        let blocks = blocks.map(|it| (it.side, if it.side == Side::Sell { "sell" } else { "buy" }));
+        let stored = self.storage.iter().filter_map(|it| Some((Side::Buy, it.firm_field()?)));
+        let forced = self.ramps.iter().filter_map(|it| Some((it.forced_side()?, "initial_power")));
+        blocks.chain(stored).chain(forced)
     }
 
     fn blocks_with_a_quantity(&self) -> impl Iterator<Item = &Block> {
@@ -154,6 +160,7 @@ impl Market {
         owners.dedup();
         let mut market = faults.or(Self { terms, bids, owners, warnings: Vec::new() })?;
         market.warnings.extend(doubts::spare_references(&market.terms.network));
+        market.warnings.extend(doubts::trading_backstops(&market));
         Ok(market)
     }
 

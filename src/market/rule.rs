@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -10,11 +9,10 @@ use super::{Bid, Faults, Place, Side, Terms, Warning};
 use crate::error::first_few;
 
 /// Who keeps how much of the welfare. W(S) is the best welfare when only the owners in S may act.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
+#[cfg_attr(feature = "service", value(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Rule {
     /// Each owner is paid the nodal price.
@@ -33,6 +31,10 @@ pub enum Rule {
 }
 
 impl Rule {
+    pub(crate) fn bargains(self) -> bool {
+        matches!(self, Self::Gnk | Self::Mgnk)
+    }
+
     pub(crate) fn balances_the_budget(self) -> bool {
         matches!(self, Self::Shapley | Self::Gnk | Self::Mgnk | Self::LeastCore)
     }
@@ -40,7 +42,7 @@ impl Rule {
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+        self.serialize(f)
     }
 }
 
@@ -55,30 +57,32 @@ impl Side {
 }
 
 impl Terms {
-    /// The sides on which a bid is a hard constraint, so that no coalition has a value.
-    pub fn unpriced_sides(&self, bid: &Bid) -> impl Iterator<Item = Side> {
-        bid.firm_sides().filter(|side| match side {
+    /// The firm parts of a bid that are hard constraints, so that a coalition may have no value.
+    pub fn unpriced_parts(&self, bid: &Bid) -> impl Iterator<Item = (Side, &'static str)> {
+        bid.firm_parts().filter(|(side, _)| match side {
             Side::Buy => self.price_cap.is_none(),
             Side::Sell => self.price_floor.is_none(),
         })
     }
 
+    /// Whether a bid needs more than `gnk` can value, which is one period without storage.
+    pub fn ties_periods(&self, bid: &Bid) -> bool {
+        bid.storage.is_some() || (bid.ramps.is_some() && self.calendar.periods > 1)
+    }
+
     /// Refuses a bid that the market's own rule could not settle.
     pub(super) fn check_settleable(&self, bid: &Bid, place: &Place, faults: &mut Faults) {
         let Some(rule) = self.rule.filter(|&rule| rule != Rule::Lmp) else { return };
-        if rule == Rule::Gnk && bid.couples_periods() {
+        if rule == Rule::Gnk && self.ties_periods(bid) {
             let field = if bid.storage.is_some() { "storage" } else { "ramp_up" };
             let message = "ties periods together, which the market's rule `gnk` cannot settle";
             faults.add(&place.field(field), message);
         }
-        if let Some(side) = self.unpriced_sides(bid).next() {
+        if let Some((side, field)) = self.unpriced_parts(bid).next() {
             let (term, what) = side.firm_price();
-            let has_block =
-                bid.blocks_with_a_quantity().any(|block| block.firm && block.side == side);
-            let field = match side {
-                Side::Sell => place.field("sell"),
-                Side::Buy if has_block => place.field("buy"),
-                Side::Buy => place.field("storage").field("final"),
+            let field = match field {
+                "sell" | "buy" | "initial_power" => place.field(field),
+                _ => place.field("storage").field(field),
             };
             let message = format!(
                 "is firm, and the market has no `{term}`: its rule `{rule}` must know {what}"
@@ -92,7 +96,7 @@ impl Terms {
         let mut ids = [Vec::new(), Vec::new()];
         for bid in bids {
             for side in [Side::Sell, Side::Buy] {
-                if self.rule.is_none() && self.unpriced_sides(&bid).any(|it| it == side) {
+                if self.rule.is_none() && self.unpriced_parts(&bid).any(|it| it.0 == side) {
                     ids[side as usize].push(bid.id.clone());
                 }
             }

@@ -1,12 +1,10 @@
-//! Batteries, vehicles and ramps: what ties one period of a bid to the next.
-//!
-//! A bid that does nothing all day meets all of it, but for the firm part of `final`. So an owner
-//! can be absent from any coalition.
+//! Batteries and vehicles.
 
 use serde::Serialize;
 
 use super::check::without_noise;
-use super::document::{BidDocument, Series, StorageDocument};
+use super::document::{Initial, Series, StorageDocument};
+use super::time::Period;
 use super::{Block, Calendar, Faults, PerPeriod, Place, Side};
 
 /// Below this a round trip loses so much that the solvers' tolerances would decide it.
@@ -22,15 +20,35 @@ pub(crate) struct Storage {
     pub efficiency_out: f64,
     pub initial: f64,
     pub r#final: f64,
-    /// What a unit of `firm_energy` is worth. None makes it a hard constraint.
+    /// What a unit of firm energy is worth. None makes it a hard constraint.
     pub firm_value: Option<f64>,
+    // The rest is left out of the market's hash where it is not used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub minimum: Option<PerPeriod<f64>>,
+    /// The fraction of the energy at a period's start that is left at its end.
+    #[serde(skip_serializing_if = "is_one")]
+    pub retention: f64,
+    /// Whether it starts with what it ends with. `initial` is then zero.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub cyclic: bool,
+    #[serde(skip)]
+    periods: usize,
 }
 
-/// The most that a bid's net power may rise, and fall, from the period before.
-#[derive(Debug, Clone, Serialize)]
-pub(crate) struct Ramps {
-    pub up: PerPeriod<f64>,
-    pub down: PerPeriod<f64>,
+/// A store's energy at the end of one period.
+#[derive(Clone, Copy)]
+pub(crate) struct Level {
+    /// What it holds if it does nothing all day.
+    pub idle: f64,
+    pub least: f64,
+    pub most: f64,
+}
+
+impl Level {
+    /// The part of the least that it must buy. This is firm demand.
+    pub fn firm(&self) -> f64 {
+        (self.least - self.idle).max(0.0)
+    }
 }
 
 impl Storage {
@@ -47,19 +65,36 @@ impl Storage {
         let charge = amounts("charge", &document.charge);
         let discharge = amounts("discharge", &document.discharge);
         let cycle_cost = amounts("cycle_cost", document.cycle_cost.as_ref().unwrap_or(&free));
+        let minimum = document.minimum.as_ref().map(|series| amounts("minimum", series));
         let [efficiency_in, efficiency_out] = [
             ("efficiency_in", document.efficiency_in),
             ("efficiency_out", document.efficiency_out),
         ]
         .map(|(name, given)| check_efficiency(given, &place.field(name), faults));
         let least_room = energy.values().iter().copied().fold(f64::INFINITY, f64::min);
-        let initial = document.initial.unwrap_or(0.0);
+        let (initial, cyclic) = match document.initial.unwrap_or_default() {
+            Initial::Energy(initial) => (initial, false),
+            Initial::Cyclic => (0.0, true),
+        };
         let initial = check_level(initial, least_room, &place.field("initial"), faults);
         let last_room = *energy.at(calendar.periods - 1);
         let r#final = document
             .r#final
             .map_or(initial, |level| check_level(level, last_room, &place.field("final"), faults));
+        let minimum = minimum.map(|minimum| {
+            calendar.each(minimum.varies() || energy.varies(), |Period { index, .. }| {
+                let place = place.field("minimum");
+                let place = if minimum.varies() { place.item(index) } else { place };
+                check_level(*minimum.at(index), *energy.at(index), &place, faults)
+            })
+        });
+        let loss =
+            check_standing_loss(document.standing_loss, &place.field("standing_loss"), faults);
         Self {
+            minimum,
+            retention: (1.0 - loss).powf(calendar.hours),
+            cyclic,
+            periods: calendar.periods,
             energy,
             charge,
             discharge,
@@ -72,9 +107,36 @@ impl Storage {
         }
     }
 
-    /// The part of `final` above `initial`.
-    pub fn firm_energy(&self) -> f64 {
-        (self.r#final - self.initial).max(0.0)
+    /// Its level in each period. An idle cyclic store holds as much of what it must as it can keep.
+    pub fn levels(&self) -> impl Iterator<Item = Level> {
+        let least = |t: usize| {
+            let last = if t + 1 == self.periods { self.r#final } else { 0.0 };
+            self.minimum.as_ref().map_or(last, |minimum| minimum.at(t).max(last))
+        };
+        let mut idle = self.initial;
+        if self.cyclic && self.retention == 1.0 {
+            let wanted = (0..self.periods).map(least).fold(0.0, f64::max);
+            idle = self.energy.values().iter().copied().fold(wanted, f64::min);
+        }
+        (0..self.periods).map(move |t| {
+            idle *= self.retention;
+            Level { idle, least: least(t), most: *self.energy.at(t) }
+        })
+    }
+
+    /// The field that makes it buy, if any does.
+    pub fn firm_field(&self) -> Option<&'static str> {
+        let firm = || self.levels().enumerate().filter(|(_, level)| level.firm() > 0.0);
+        let wanted = firm().find(|(_, level)| level.least > self.initial);
+        wanted
+            .map(|(period, _)| self.binding_field(period))
+            .or(firm().next().and(Some("standing_loss")))
+    }
+
+    /// The field that sets its least energy in this period.
+    pub fn binding_field(&self, period: usize) -> &'static str {
+        let minimum = self.minimum.as_ref().map_or(0.0, |minimum| *minimum.at(period));
+        if period + 1 == self.periods && self.r#final >= minimum { "final" } else { "minimum" }
     }
 
     /// Discharging and charging, as the blocks that the network sees.
@@ -99,28 +161,25 @@ fn check_efficiency(given: Option<f64>, place: &Place, faults: &mut Faults) -> f
     value
 }
 
+fn check_standing_loss(given: Option<f64>, place: &Place, faults: &mut Faults) -> f64 {
+    let value = faults.not_negative(place, given.unwrap_or(0.0));
+    if value > 1.0 - LEAST_EFFICIENCY {
+        faults.add(
+            place,
+            format!("must be a fraction from 0 to {}, not {value}", 1.0 - LEAST_EFFICIENCY),
+        );
+    }
+    value
+}
+
+fn is_one(value: &f64) -> bool {
+    *value == 1.0
+}
+
 fn check_level(level: f64, room: f64, place: &Place, faults: &mut Faults) -> f64 {
     let level = faults.not_negative(place, without_noise(-without_noise(-level, 0.0), room));
     if level > room && room >= 0.0 {
         faults.add(place, format!("is {level}, above the `energy` of {room}"));
     }
     level
-}
-
-impl Ramps {
-    /// None if the bid has none, or there is no second period for them to apply to.
-    pub(super) fn check(
-        bid: &BidDocument,
-        calendar: &Calendar,
-        place: &Place,
-        faults: &mut Faults,
-    ) -> Option<Self> {
-        let mut limit = |name, series: &Option<Series>| match series {
-            Some(series) => faults.amounts(&place.field(name), series, calendar),
-            None => PerPeriod::Constant(f64::INFINITY),
-        };
-        let (up, down) = (limit("ramp_up", &bid.ramp_up), limit("ramp_down", &bid.ramp_down));
-        let given = bid.ramp_up.is_some() || bid.ramp_down.is_some();
-        (given && calendar.periods > 1).then_some(Self { up, down })
-    }
 }

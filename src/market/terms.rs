@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use serde::Serialize;
 
 use super::document::{BidDocument, BlockDocument, Document};
+use super::ramps::check_forced_power;
 use super::time::Period;
 use super::{Bid, Block, Calendar, Faults, Network, Place, Ramps, Rule, Side, Storage, Units};
 
@@ -22,6 +23,9 @@ pub(crate) struct Terms {
     /// No result depends on it.
     #[serde(skip)]
     pub rule: Option<Rule>,
+    /// Stored format 1 let a backstop trade with itself. Only its clearings are checked that way.
+    #[serde(skip)]
+    pub backstop_self_trades: bool,
 }
 
 impl Terms {
@@ -45,7 +49,15 @@ impl Terms {
             faults.add(&Place::new("price_floor"), "is above `price_cap`");
         }
         let network = check_network(document, &calendar, faults);
-        Self { units, calendar, price_cap, price_floor, network, rule: document.rule }
+        Self {
+            units,
+            calendar,
+            price_cap,
+            price_floor,
+            network,
+            rule: document.rule,
+            backstop_self_trades: false,
+        }
     }
 
     /// Checks bids that are placed together, each as it is taken. `place` gives the path of each.
@@ -89,13 +101,14 @@ impl Terms {
             fixed_cost: faults.number(&place.field("fixed_cost"), bid.fixed_cost.unwrap_or(0.0)),
             blocks,
             storage,
-            ramps: Ramps::check(bid, &self.calendar, place, faults).map(Box::new),
+            ramps: Ramps::check(bid, self, place, faults).map(Box::new),
             backstop: bid.backstop,
         };
-        if bid.backstop && checked.firm_sides().next().is_some() {
+        if bid.backstop && checked.firm_parts().next().is_some() {
             let message = "is paid as bid, so nothing in it may be firm";
             faults.add(&place.field("backstop"), message);
         }
+        check_forced_power(&checked, place, faults);
         self.check_settleable(&checked, place, faults);
         checked
     }

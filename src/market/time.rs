@@ -144,6 +144,13 @@ impl<T> PerPeriod<T> {
         }
     }
 
+    pub fn values_mut(&mut self) -> &mut [T] {
+        match self {
+            Self::Constant(value) => std::slice::from_mut(value),
+            Self::Varying(values) => values,
+        }
+    }
+
     pub fn varies(&self) -> bool {
         matches!(self, Self::Varying(_))
     }

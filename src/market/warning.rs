@@ -14,24 +14,28 @@ pub struct Warning {
     /// The owners that it is about. Only they and the operator are shown it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub owners: Vec<String>,
+    /// Where the message names several owners: what it says, without their names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub summary: Option<String>,
 }
 
 impl Warning {
     /// More warnings with one code would only hide the others.
     pub(crate) const MOST_OF_A_KIND: usize = 20;
 
-    /// Ends the part of a message that every owner in it may read.
-    const NAMES_FOLLOW: &str = ": ";
-
     pub(crate) fn new(code: &str, message: impl Into<String>) -> Self {
-        Self { code: code.into(), message: message.into(), owners: Vec::new() }
+        Self { code: code.into(), message: message.into(), owners: Vec::new(), summary: None }
     }
 
     /// A warning whose message is `summary` and then the owners' names.
     pub(crate) fn naming(code: &str, summary: &str, owners: Vec<String>) -> Self {
-        debug_assert!(!summary.contains(Self::NAMES_FOLLOW));
-        let message = [summary, &owners.join(", ")].join(Self::NAMES_FOLLOW);
-        Self { code: code.into(), message, owners }
+        let message = format!("{summary}: {}", owners.join(", "));
+        Self {
+            code: code.into(),
+            message,
+            summary: (owners.len() > 1).then(|| summary.into()),
+            owners,
+        }
     }
 
     /// A warning that only this owner and the operator are shown.
@@ -44,8 +48,10 @@ impl Warning {
         if self.owners.iter().all(|owner| Some(owner.as_str()) == reader) {
             return Some(self);
         }
-        let own = self.owners.into_iter().find(|owner| Some(owner.as_str()) == reader)?;
-        let (summary, _) = self.message.split_once(Self::NAMES_FOLLOW)?;
+        let own = self.owners.iter().find(|owner| Some(owner.as_str()) == reader)?.clone();
+        // In stored format 1 there is no `summary`, and the message is that and then the owners.
+        let names = format!(": {}", self.owners.join(", "));
+        let summary = self.summary.as_deref().or_else(|| self.message.strip_suffix(&names))?;
         Some(Self::naming(&self.code, summary, vec![own]))
     }
 }

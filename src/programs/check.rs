@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Demands;
+use super::model::Demands;
 use crate::error::readable;
 use crate::market::document::Series;
 use crate::market::{Faults, Place};

@@ -3,9 +3,9 @@
 //! A total to which exactly one unseen member adds is that member's own figure, once the reader has
 //! taken away its part. Such a number becomes null, and such a list empty.
 
-use super::ProgramResult;
 use super::flexible_loads::FlexibleLoadsResult;
 use super::group_purchase::GroupPurchaseResult;
+use super::result::ProgramResult;
 use super::two_stage::TwoStageResult;
 use crate::market::HIDDEN;
 
@@ -17,7 +17,7 @@ fn is_one_unseen<'a>(members: impl Iterator<Item = &'a String>, shown: Shown) ->
 
 impl ProgramResult {
     /// Keeps the prices, the totals that give nobody away, and the parts of those who are `shown`.
-    pub fn retain(&mut self, shown: impl Fn(&str) -> bool) {
+    pub(crate) fn retain(&mut self, shown: impl Fn(&str) -> bool) {
         let is_alone = is_one_unseen(self.ledger().payments.iter().map(|it| &it.owner), &shown);
         match self {
             Self::Reserve(result) if is_alone => {

@@ -2,11 +2,11 @@
 
 use std::num::NonZeroUsize;
 
-use clap::Args;
 use serde::{Deserialize, Serialize};
 use utoipa::IntoParams;
 
-use super::{Kind, Program, Terms, check};
+use super::check;
+use super::program::{Kind, Program};
 use crate::formats::capacity::Capacity;
 use crate::formats::json::{Fields, Json, Read, choice};
 use crate::formats::{Decimal, ReadOptions, is_json, parse_json, sheets, table, text};
@@ -14,57 +14,64 @@ use crate::game::{Bound, Method};
 use crate::market::{Faults, Place, Warning};
 
 /// How to read a program, and fields that replace its own.
-#[derive(Debug, Clone, Default, Args, Serialize, Deserialize, IntoParams)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]
+#[cfg_attr(feature = "service", derive(clap::Args))]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct Overrides {
     /// For `reserve`: the shortfall that costs nothing.
-    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
+    #[cfg_attr(
+        feature = "service",
+        arg(long, value_name = "AMOUNT", allow_negative_numbers = true)
+    )]
     pub leeway: Option<f64>,
     /// For `reserve`: the penalty for each unit beyond it.
-    #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
+    #[cfg_attr(
+        feature = "service",
+        arg(long, value_name = "PRICE", allow_negative_numbers = true)
+    )]
     pub penalty_rate: Option<f64>,
     /// Exact, or one of the samplers.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[param(inline)]
     pub method: Option<Method>,
     /// The inequality behind `error_bound`.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[param(inline)]
     pub bound: Option<Bound>,
     /// The same seed gives the same result, on any number of threads.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub seed: Option<u64>,
     /// The probability that all members are within their bounds at once.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub confidence: Option<f64>,
     /// Stop when the norm of the standard errors is this share of the norm of the payments.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub tolerance: Option<f64>,
     /// In place of `tolerance`: stop when every error bound is below this much money.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub max_error: Option<f64>,
     /// The most coalition values to compute.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub max_evaluations: Option<u64>,
     /// The most time to compute for.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub max_seconds: Option<f64>,
     /// The currency. An ISO 4217 code also sets the decimals of an amount.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub currency: Option<String>,
     /// The encoding of text that is neither UTF-8 nor UTF-16, such as windows-1252.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     pub encoding: Option<String>,
     /// The decimal mark of a CSV file whose numbers leave it open.
-    #[arg(long)]
+    #[cfg_attr(feature = "service", arg(long))]
     #[param(inline)]
     pub decimal: Option<Decimal>,
     /// The sheet to read, of a workbook that has several with a header.
-    #[arg(long, value_name = "NAME")]
+    #[cfg_attr(feature = "service", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
-    #[arg(skip)]
+    #[cfg_attr(feature = "service", arg(skip))]
     #[serde(skip)]
     pub capacity: Capacity,
 }
@@ -97,16 +104,6 @@ impl Overrides {
 }
 
 choice!(Kind);
-
-impl Terms {
-    pub(super) fn read_fields(fields: &mut Fields) -> Self {
-        Self {
-            units: fields.or_default("units"),
-            webhook_url: fields.optional("webhook_url"),
-            warnings: Vec::new(),
-        }
-    }
-}
 
 impl Program {
     /// Reads a document, or a spreadsheet of a reserve's members. A server passes the most seconds

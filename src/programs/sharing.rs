@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::result::{Due, payments};
-use super::{Ledger, Run, Terms};
+use super::ledger::Ledger;
+use super::ledger::{Due, payments};
+use super::model::{Run, Terms};
 use crate::error::Result;
 pub(super) use crate::game::twins;
 use crate::game::{Bound, Estimate, Game, Method, Sampling, Share, Valuation};
@@ -13,13 +14,15 @@ use crate::settlement::{Payment, Progress, REPORT_SECONDS};
 
 /// How Shapley values were computed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct Sampled {
+#[non_exhaustive]
+pub struct Sampled {
     /// The method that was used.
     pub method: Method,
     /// True if nothing was sampled.
     pub exact: bool,
     /// False if a budget ran out before the accuracy that was asked for.
     pub converged: bool,
+    /// The seed of the samples.
     pub seed: u64,
     /// The coalition values that were computed.
     pub evaluations: u64,
@@ -60,7 +63,7 @@ impl Run<'_> {
         terms: &Terms,
     ) -> Result<(Sampled, Ledger)> {
         let pay = |shares: &[Share]| pay(ids, shares, game.total(), terms);
-        let (Self { stop, crew, report }, mut due) = (self, 0.0);
+        let (Self { stop, executor, report }, mut due) = (self, 0.0);
         let mut watch = |evaluations, shares: &[Share]| {
             let compute_seconds = stop.elapsed();
             if compute_seconds >= due {
@@ -69,7 +72,7 @@ impl Run<'_> {
             }
             options.is_met_by(shares)
         };
-        let valuation = Valuation { options, cheap, stop, crew: *crew };
+        let valuation = Valuation { options, cheap, stop, executor: *executor };
         let (method, estimate) = valuation.of(game, &mut watch)?;
         let mut sampled = Sampled::new(options);
         sampled.add(method, &estimate);

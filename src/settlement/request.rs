@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::contest::{BACKSTOP, Seating};
+use super::coalitions::{BACKSTOP, BackstopTreatment};
+use super::surpluses::members;
 use crate::error::Error;
 use crate::formats::json::Fields;
 use crate::game::{Method, Sampling};
@@ -68,10 +69,11 @@ impl Request {
             return None;
         }
         if self.rule == Rule::LeastCore {
-            return Some(super::cooperation::members(market).len());
+            return Some(members(market).len());
         }
-        let plays =
-            |bid: &&Bid| bid.is_active() && Seating::of(self.rule).owner(market, bid) != BACKSTOP;
+        let plays = |bid: &&Bid| {
+            bid.is_active() && BackstopTreatment::of(self.rule).owner(market, bid) != BACKSTOP
+        };
         let (regions, places) = grid::regions(&market.terms.network, 0);
         let mut owners = vec![HashSet::new(); regions.len()];
         for bid in market.bids.iter().filter(plays) {
@@ -96,7 +98,7 @@ impl Request {
             faults.add(&Place::new("method"), message);
         }
         if self.rule == Rule::Gnk
-            && let Some(bid) = market.bids.iter().find(|bid| bid.couples_periods())
+            && let Some(bid) = market.bids.iter().find(|bid| market.terms.ties_periods(bid))
         {
             let (what, id) = (if bid.storage.is_some() { "storage" } else { "ramps" }, &bid.id);
             let message =
@@ -127,7 +129,10 @@ impl Request {
         let asker =
             if self.rule == Rule::Lmp { self.option().into() } else { self.rule.to_string() };
         for side in [Side::Buy, Side::Sell] {
-            let unpriced = |bid: &&Bid| market.terms.unpriced_sides(bid).any(|firm| firm == side);
+            // What a store leaks, or a ramp forces, a backstop can usually make up. That shows in the run.
+            let is_wanted =
+                |(firm, field)| firm == side && !matches!(field, "standing_loss" | "initial_power");
+            let unpriced = |bid: &&Bid| market.terms.unpriced_parts(bid).any(is_wanted);
             if let Some(Bid { id, .. }) = market.bids.iter().find(unpriced) {
                 let (field, what) = side.firm_price();
                 let flag = field.replace('_', "-");

@@ -3,10 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Apart, Request, Rule, Surpluses, amounts, cooperation};
+use super::request::Request;
+use super::surpluses::{Surpluses, members};
 use crate::error::readable;
 use crate::game::{Bound, Method, Sampling};
-use crate::market::{Market, Units, Warning};
+use crate::market::{Market, Rule, Units, Warning, amounts};
+use crate::tolerance::{ROUNDING, SUM_ROUNDING, denoised};
 
 /// Who pays whom. Over HTTP, a total is null where the market's `disclosure` hides it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -115,9 +117,10 @@ pub(super) fn payments(
     let paid: Vec<f64> =
         shares.iter().zip(utilities).map(|(share, utility)| share.value - utility + 0.0).collect();
     let total: f64 = paid.iter().sum();
-    let rounding = 1e-14 * paid.iter().chain(utilities).map(|value| value.abs()).sum::<f64>();
+    let rounding =
+        SUM_ROUNDING * paid.iter().chain(utilities).map(|value| value.abs()).sum::<f64>();
     let total = if rule.balances_the_budget() { -backstop } else { total };
-    let total = if total.abs() <= rounding { 0.0 } else { total };
+    let total = denoised(total, rounding);
     let amounts = amounts::round(&paid, total, &market.terms.units.currency);
     let payment = |(i, amount): (usize, String)| Payment {
         owner: market.owners[i].clone(),
@@ -146,12 +149,12 @@ impl Settlement {
         warnings.extend(warn(market, request, found, &payments));
         let stakes = payments.iter().map(|payment| payment.surplus.abs()).sum();
         let noise = crate::game::core::resolution(stakes, payments.len());
-        let stability = found.grievance.as_ref().map(|grievance| {
-            let members = cooperation::members(market).into_iter().zip(&grievance.members);
+        let stability = found.max_excess.as_ref().map(|coalition| {
+            let members = members(market).into_iter().zip(&coalition.members);
             Stability {
-                excess: if grievance.excess.abs() > noise { grievance.excess } else { 0.0 },
+                excess: denoised(coalition.excess, noise),
                 owners: members.filter(|it| *it.1).map(|it| market.owners[it.0].clone()).collect(),
-                proven: grievance.proven,
+                proven: coalition.proven,
             }
         });
         Self {
@@ -177,11 +180,12 @@ impl Settlement {
         }
     }
 
-    pub(super) fn compare_with(&mut self, apart: &Apart) {
-        let noise = 1e-13 * self.welfare;
-        let exact = |gain: f64| if gain.abs() > noise { gain } else { 0.0 };
-        self.cooperation_gain = Some(exact(apart.gain));
-        for &(owner, alone) in &apart.surpluses {
+    /// `together` is what these owners have between them, and `alone` what each would have had.
+    pub(super) fn compare_with(&mut self, together: f64, owners: &[usize], alone: &[f64]) {
+        let noise = 10.0 * SUM_ROUNDING * self.welfare.abs();
+        let exact = |gain: f64| denoised(gain, noise);
+        self.cooperation_gain = Some(exact(together - alone.iter().sum::<f64>()));
+        for (&owner, &alone) in owners.iter().zip(alone) {
             let payment = &mut self.payments[owner];
             (payment.alone, payment.gain) = (Some(alone), Some(exact(payment.surplus - alone)));
         }
@@ -214,7 +218,7 @@ fn warn(
         );
         warnings.push(Warning::new("segments", message));
     }
-    let bargains = matches!(request.rule, Rule::Gnk | Rule::Mgnk);
+    let bargains = request.rule.bargains();
     if bargains && market.bids.iter().any(|bid| bid.backstop) {
         let message = format!(
             "under `{}` a backstop is an ordinary player, and is not paid as bid",
@@ -222,7 +226,8 @@ fn warn(
         );
         warnings.push(Warning::new("backstop_is_a_player", message));
     }
-    let rounding = 1e-11
+    let rounding = 10.0
+        * ROUNDING
         * payments.iter().map(|payment| payment.surplus.abs() + payment.utility.abs()).sum::<f64>();
     let losers: Vec<String> =
         payments.iter().filter(|p| p.surplus < -rounding).map(|p| p.owner.clone()).collect();

@@ -1,6 +1,6 @@
 //! Payments as a spreadsheet.
 
-use super::Payment;
+use super::result::Payment;
 use crate::formats::table::{as_text, for_spreadsheets};
 
 const HEADER: [&str; 10] = [

@@ -7,7 +7,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
-use super::{Program, Solution, Stop, slack, sparse};
+use super::{Failure, Program, Solution, Stop, slack, sparse};
 
 /// Fewer rows are eliminated as they come.
 const MANY_ROWS: usize = 1000;
@@ -31,31 +31,34 @@ impl Joints {
 /// The bound that a column or row is held at, if any.
 type Held = Option<f64>;
 
-/// None unless the optimality conditions were met.
-pub(super) fn finish(program: &Program, start: &Solution, stop: &Stop) -> Option<Solution> {
+pub(super) fn polish(
+    program: &Program,
+    start: &Solution,
+    stop: &Stop,
+) -> Result<Solution, Failure> {
     let (rows, entries) = (program.rows.len(), program.rows.iter().map(|row| row.entries.len()));
     let is_sparse = rows >= MANY_ROWS && entries.sum::<usize>() <= 10 * rows;
     let order = is_sparse.then(|| sparse::elimination_order(program)).flatten();
-    finish_in_order(program, start, &order.unwrap_or_else(|| (0..rows).collect()), stop)
+    polish_in_order(program, start, &order.unwrap_or_else(|| (0..rows).collect()), stop)
 }
 
-/// As `finish`, eliminating the rows in this order.
-pub(super) fn finish_in_order(
+/// As `polish`, eliminating the rows in this order.
+pub(super) fn polish_in_order(
     program: &Program,
     start: &Solution,
     order: &[usize],
     stop: &Stop,
-) -> Option<Solution> {
+) -> Result<Solution, Failure> {
     search(program, start, (order, Joints::NONE), stop)
 }
 
-/// As `finish`, for blocks that are joined in this way.
-pub(super) fn finish_blocks(
+/// As `polish`, for blocks that are joined in this way.
+pub(super) fn polish_blocks(
     program: &Program,
     start: &Solution,
     joints: Joints,
     stop: &Stop,
-) -> Option<Solution> {
+) -> Result<Solution, Failure> {
     search(program, start, (&Vec::from_iter(0..program.rows.len()), joints), stop)
 }
 
@@ -64,7 +67,7 @@ fn search(
     start: &Solution,
     order: (&[usize], Joints),
     stop: &Stop,
-) -> Option<Solution> {
+) -> Result<Solution, Failure> {
     let reduced = program.reduced_costs(start);
     let columns = program.columns.iter().zip(&start.x).zip(reduced);
     let mut columns: Vec<Held> =
@@ -73,8 +76,9 @@ fn search(
     let mut rows: Vec<Held> =
         rows.map(|(r, &y)| guess(r.lower, r.upper, r.activity(&start.x), y)).collect();
     for _ in 0..MOST_GUESSES {
-        stop.check().ok()?;
-        let (solution, converged) = solve_equations(program, &columns, &rows, order, start)?;
+        stop.check().or(Err(Failure::Stopped))?;
+        let (solution, converged) =
+            solve_equations(program, &columns, &rows, order, start).ok_or(Failure::Singular)?;
         let slacks = (slack(&solution.x), slack(&solution.duals));
         let mut changed = false;
         for (j, d) in program.reduced_costs(&solution).into_iter().enumerate() {
@@ -86,10 +90,10 @@ fn search(
             changed |= correct(held, (row.lower, row.upper), row.activity(&solution.x), y, slacks);
         }
         if !changed {
-            return converged.then_some(solution);
+            return converged.then_some(solution).ok_or(Failure::Unproven);
         }
     }
-    None
+    Err(Failure::NotConverged)
 }
 
 /// A bound holds where its multiplier is larger than its slack.

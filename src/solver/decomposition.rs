@@ -4,16 +4,20 @@
 //! relaxation). Its choice of sides is then closed in the whole. If the prices stay as they were,
 //! that meets the bound, where one search of everything would try every combination of the parts.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
 use super::exclusive::{self, Pair};
-use super::integer::{self, Effort, Found, GAP};
+use super::integer::{self, Effort, Found};
 use super::{Column, Program, Row, Solution, Solver};
 use crate::error::Result;
+use crate::market::Partition;
+use crate::tolerance::{MIP_GAP, ROUNDING, TIE};
 
+/// Trying every choice of so few costs less than setting up a search.
+const FEW_PAIRS: usize = 2;
 const ROUNDS: usize = 4;
 const MOST_REMEMBERED: usize = 20_000;
 const PART_NODES: i32 = 500;
@@ -34,36 +38,41 @@ struct Part {
 }
 
 impl Decomposition {
-    /// `part_of` numbers the part of each column that has one.
-    pub fn new(
-        program: &Program,
-        linking: usize,
-        pairs: &[Pair],
-        part_of: &[Option<usize>],
-    ) -> Self {
-        let mut parts = std::collections::BTreeMap::<Option<usize>, Part>::new();
-        pairs
-            .iter()
-            .for_each(|pair| parts.entry(part_of[pair.columns[0]]).or_default().pairs.push(*pair));
+    /// The parts are what `pairs` and the rows before `linking` join.
+    pub fn new(program: &Program, linking: usize, pairs: &[Pair]) -> Self {
+        let (mut joined, rows) = (Partition::new(program.columns.len()), &program.rows[..linking]);
+        pairs.iter().for_each(|pair| _ = joined.join(pair.columns[0], pair.columns[1]));
+        for [a, b] in rows.iter().flat_map(|row| row.entries.array_windows()) {
+            joined.join(a.0, b.0);
+        }
+        let ((part_of, _), mut parts) = (joined.numbered(), BTreeMap::<usize, Part>::new());
+        for pair in pairs {
+            parts.entry(part_of[pair.columns[0]]).or_default().pairs.push(*pair);
+        }
         for (j, part) in part_of.iter().enumerate() {
             parts.entry(*part).and_modify(|part| part.columns.push(j));
         }
-        for (i, row) in program.rows[..linking].iter().enumerate() {
-            let part = row.entries.first().and_then(|&(j, _)| part_of[j]);
-            parts.entry(part).and_modify(|part| part.rows.push(i));
+        for (i, (j, _)) in
+            rows.iter().enumerate().filter_map(|(i, row)| Some((i, row.entries.first()?)))
+        {
+            parts.entry(part_of[*j]).and_modify(|part| part.rows.push(i));
         }
         Self { linking, parts: parts.into_values().collect(), remembered: Mutex::default() }
     }
 
     /// The best point without overlap. A search of the whole with no nodes is made only if need be.
     pub fn solve(&self, program: &Program, effort: Effort) -> Result<Found> {
+        let pairs: Vec<Pair> = self.parts.iter().flat_map(|part| part.pairs.clone()).collect();
+        if pairs.len() <= FEW_PAIRS {
+            return exclusive::enumerate(program, &pairs, effort.stop);
+        }
         let by_parts = self.by_parts(program, effort)?;
         let cost = by_parts.x.as_ref().map_or(f64::INFINITY, |x| program.cost(x));
         if is_proven(cost, by_parts.bound) || (effort.most_nodes == 0 && cost.is_finite()) {
             return Ok(by_parts);
         }
-        let pairs: Vec<Pair> = self.parts.iter().flat_map(|part| part.pairs.clone()).collect();
-        let effort = Effort { most_nodes: effort.most_nodes.max(1), cutoff: cost - GAP, ..effort };
+        let effort =
+            Effort { most_nodes: effort.most_nodes.max(1), cutoff: cost - MIP_GAP, ..effort };
         let whole = exclusive::solve(program, &pairs, &[], effort)?;
         let x = whole.x.filter(|x| program.cost(x) < cost).or(by_parts.x);
         Ok(Found { x, bound: whole.bound.max(by_parts.bound) })
@@ -122,7 +131,7 @@ impl Decomposition {
         let part = &self.parts[index];
         // Rounded, so that the answer depends on the key alone.
         let column = |&j: &usize| Column {
-            cost: (costs[j] * 1e12).round() / 1e12 + 0.0,
+            cost: (costs[j] / ROUNDING).round() * ROUNDING + 0.0,
             ..program.columns[j]
         };
         let row = |&i: &usize| {
@@ -136,7 +145,7 @@ impl Decomposition {
         let pairs = part.pairs.iter().filter(|pair| groups.contains(&pair.group));
         let pairs: Vec<Pair> = pairs.map(|pair| part.local_pair(pair)).collect();
         let numbers =
-            own.columns.iter().flat_map(|it| [it.cost, it.lower + it.upper]).map(f64::to_bits);
+            own.columns.iter().flat_map(|it| [it.cost, it.lower, it.upper]).map(f64::to_bits);
         let key = (index, numbers.chain(pairs.iter().map(|pair| pair.group as u64)).collect());
         let remembered = || self.remembered.lock().expect("never held across a panic");
         if let Some(found) = remembered().get(&key) {
@@ -170,5 +179,5 @@ impl Part {
 
 /// Whether a cost is the least there is, but for the tolerances of the searches behind its bound.
 pub(crate) fn is_proven(cost: f64, bound: f64) -> bool {
-    cost - bound <= 10.0 * GAP + 1e-9 * cost.abs() && cost.is_finite()
+    cost - bound <= 10.0 * MIP_GAP + TIE * cost.abs() && cost.is_finite()
 }

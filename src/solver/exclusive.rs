@@ -5,9 +5,10 @@
 
 use std::collections::HashSet;
 
-use super::integer::{self, Effort, Found, GAP};
-use super::{Column, Program, Row, Solver, TOLERANCE};
+use super::integer::{self, Effort, Found};
+use super::{Column, Program, Row, Solver, Stop};
 use crate::error::Result;
+use crate::tolerance::{FEASIBILITY, MIP_GAP};
 
 /// Each column has zero as one of its bounds.
 #[derive(Debug, Clone, Copy)]
@@ -20,7 +21,7 @@ pub(crate) struct Pair {
 impl Pair {
     /// The size of the smaller column, if it is more than rounding.
     pub fn overlap(&self, x: &[f64]) -> Option<f64> {
-        Some(x[self.by_size(x)[0]].abs()).filter(|&size| size > 10.0 * TOLERANCE)
+        Some(x[self.by_size(x)[0]].abs()).filter(|&size| size > 10.0 * FEASIBILITY)
     }
 
     /// The smaller column, and the larger.
@@ -68,12 +69,29 @@ pub(crate) fn solve(
             search.add_tangents(&x);
         }
         let x = best.take().filter(|best| program.cost(best) <= program.cost(&x)).unwrap_or(x);
-        let proven = program.cost(&x) - bound <= GAP;
+        let proven = program.cost(&x) - bound <= MIP_GAP;
         if search.curves.is_empty() || proven || !tried.insert(closed) {
             return Ok(Found { x: Some(x), bound });
         }
         best = Some(x);
     }
+}
+
+/// As `solve`, by trying each way to close a side of every pair.
+pub(super) fn enumerate(program: &Program, pairs: &[Pair], stop: &Stop) -> Result<Found> {
+    let mut best = Found { x: None, bound: f64::INFINITY };
+    for choice in 0..1usize << pairs.len() {
+        let mut closed = program.clone();
+        for (k, pair) in pairs.iter().enumerate() {
+            closed.columns[pair.columns[choice >> k & 1]] = Column::fixed(0.0);
+        }
+        if let Some(found) = Solver::sparse(closed).solve(stop)?.optimum()
+            && program.cost(&found.x) < best.bound
+        {
+            best = Found { bound: program.cost(&found.x), x: Some(found.x) };
+        }
+    }
+    Ok(best)
 }
 
 struct Search {

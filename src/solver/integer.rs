@@ -1,13 +1,14 @@
-//! Linear programs in which some columns are whole numbers, by HiGHS.
+//! Linear programs in which some columns are whole numbers, on the general path.
 
-use highs::{Col, HighsModelStatus, HighsSolutionStatus, RowProblem, Sense};
+use highs::{HighsModelStatus, HighsSolutionStatus};
 
 use super::linear::refused;
-use super::{Column, Program, Row, Stop, TOLERANCE, interrupt};
+use super::{Column, Program, Row, Stop, general, interrupt};
 use crate::error::Result;
+use crate::tolerance::{FEASIBILITY, MIP_GAP, TIE};
 
-/// How far above the least cost an answer may be and still count as the best.
-pub(crate) const GAP: f64 = 1e-7;
+/// HiGHS is given this much longer than the `Stop`, whose error is then the one that is reported.
+const GRACE_SECONDS: f64 = 0.001;
 
 /// When a search ends before it is complete.
 #[derive(Clone, Copy)]
@@ -17,6 +18,13 @@ pub(crate) struct Effort<'a> {
     /// Only points that cost less are of interest.
     pub cutoff: f64,
     pub stop: &'a Stop,
+}
+
+impl<'a> Effort<'a> {
+    /// A search that goes on until it has a proof.
+    pub fn complete(stop: &'a Stop) -> Self {
+        Self { most_nodes: i32::MAX, cutoff: f64::INFINITY, stop }
+    }
 }
 
 /// When the best point so far will do.
@@ -76,24 +84,17 @@ fn search(
     presolve: &str,
     patience: Patience,
 ) -> Result<Found> {
-    let mut whole = vec![false; program.columns.len()];
-    binary.iter().for_each(|&j| whole[j] = true);
-    let mut problem = RowProblem::default();
-    let columns: Vec<Col> = (program.columns.iter().zip(whole))
-        .map(|(c, whole)| problem.add_column_with_integrality(c.cost, c.lower..=c.upper, whole))
-        .collect();
-    for row in &program.rows {
-        problem.add_row(row.lower..=row.upper, row.entries.iter().map(|&(j, a)| (columns[j], a)));
-    }
-    let mut model = problem.try_optimise(Sense::Minimise).map_err(refused)?;
+    let mut model = general::model(program, binary)?;
     model.set_option("threads", 1);
     model.set_option("presolve", presolve);
-    model.set_option("mip_rel_gap", patience.gap.max(1e-10));
+    model.set_option("mip_rel_gap", patience.gap.max(TIE / 10.0));
     // A search asks for no interrupt while it presolves or solves a node, but it does look at the clock.
-    model
-        .set_option("time_limit", patience.seconds.max(0.0).min(effort.stop.seconds_left() + 1e-3));
-    model.set_option("mip_abs_gap", GAP);
-    model.set_option("mip_feasibility_tolerance", 10.0 * TOLERANCE);
+    model.set_option(
+        "time_limit",
+        patience.seconds.max(0.0).min(effort.stop.seconds_left() + GRACE_SECONDS),
+    );
+    model.set_option("mip_abs_gap", MIP_GAP);
+    model.set_option("mip_feasibility_tolerance", 10.0 * FEASIBILITY);
     model.set_option("mip_heuristic_run_feasibility_jump", false);
     model.set_option("mip_max_nodes", effort.most_nodes);
     if effort.cutoff.is_finite() {

@@ -2,12 +2,15 @@
 
 use highs::{Col, HighsModelStatus, HighsStatus, Model, RowProblem, Sense};
 
-use super::{Column, Outcome, Program, Row, Solution, Stop, TOLERANCE, interrupt};
+use super::{Column, Failure, Outcome, Program, Solution, Stop, attempt, interrupt};
 use crate::error::{Error, Result};
+use crate::tolerance::{FEASIBILITY, ROUNDING};
 
 pub(super) struct Warm {
     model: Model,
     columns: Vec<Col>,
+    /// How many of the program's rows it has.
+    rows: usize,
 }
 
 /// What is tried in turn, from cold, when the warm simplex gives no verdict.
@@ -23,16 +26,18 @@ impl Warm {
         model.set_option("threads", 1);
         model.set_option("solver", solver);
         model.set_option("presolve", presolve);
-        model.set_option("primal_feasibility_tolerance", TOLERANCE);
-        model.set_option("dual_feasibility_tolerance", TOLERANCE);
-        model.set_option("small_matrix_value", 1e-12);
-        program.rows.iter().try_fold(Self { model, columns }, Self::with_row)
+        model.set_option("primal_feasibility_tolerance", FEASIBILITY);
+        model.set_option("dual_feasibility_tolerance", FEASIBILITY);
+        model.set_option("small_matrix_value", ROUNDING);
+        Self { model, columns, rows: 0 }.with_rows_of(program)
     }
 
-    pub fn with_row(mut self, row: &Row) -> Result<Self> {
-        let entries = row.entries.iter().map(|&(j, a)| (self.columns[j], a));
-        self.model.try_add_row(row.lower..=row.upper, entries).map_err(refused)?;
-        Ok(self)
+    fn with_rows_of(mut self, program: &Program) -> Result<Self> {
+        for row in &program.rows[self.rows..] {
+            let entries = row.entries.iter().map(|&(j, a)| (self.columns[j], a));
+            self.model.try_add_row(row.lower..=row.upper, entries).map_err(refused)?;
+        }
+        Ok(Self { rows: program.rows.len(), ..self })
     }
 
     pub fn set_column(&mut self, index: usize, old: &Column, new: &Column) {
@@ -42,9 +47,11 @@ impl Warm {
         }
     }
 
-    /// None if HiGHS reached no verdict.
-    fn run(self, stop: &Stop) -> Result<Option<(Outcome, Option<Self>)>> {
-        let Ok(solved) = interrupt::run(self.model, stop)? else { return Ok(None) };
+    /// The outer error is `stop`'s.
+    fn run(self, stop: &Stop) -> Result<Result<(Outcome, Option<Self>), Failure>> {
+        let Ok(solved) = interrupt::run(self.model, stop)? else {
+            return Ok(Err(Failure::Unproven));
+        };
         let outcome = match solved.status() {
             HighsModelStatus::Optimal => {
                 let solution = solved.get_solution();
@@ -55,9 +62,9 @@ impl Warm {
             }
             HighsModelStatus::Infeasible => Outcome::Infeasible,
             HighsModelStatus::Unbounded => Outcome::Unbounded,
-            _ => return Ok(None),
+            _ => return Ok(Err(Failure::Unproven)),
         };
-        Ok(Some((outcome, Some(Self { model: solved.into(), columns: self.columns }))))
+        Ok(Ok((outcome, Some(Self { model: solved.into(), ..self }))))
     }
 }
 
@@ -69,17 +76,17 @@ pub(super) fn solve(
 ) -> Result<(Outcome, Option<Warm>)> {
     if program.columns.is_empty() {
         let feasible =
-            program.rows.iter().all(|row| row.lower <= TOLERANCE && row.upper >= -TOLERANCE);
+            program.rows.iter().all(|row| row.lower <= FEASIBILITY && row.upper >= -FEASIBILITY);
         let nothing = Solution { x: Vec::new(), duals: vec![0.0; program.rows.len()] };
         return Ok((if feasible { Outcome::Optimal(nothing) } else { Outcome::Infeasible }, None));
     }
     if let Some(warm) = warm
-        && let Some(verdict) = warm.run(stop)?
+        && let Some(verdict) = attempt("warm simplex", warm.with_rows_of(program)?.run(stop)?)
     {
         return Ok(verdict);
     }
     for method in METHODS {
-        if let Some(verdict) = Warm::new(program, method)?.run(stop)? {
+        if let Some(verdict) = attempt(method.0, Warm::new(program, method)?.run(stop)?) {
             return Ok(verdict);
         }
     }

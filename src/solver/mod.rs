@@ -1,11 +1,15 @@
 //! Linear, separable quadratic and mixed-integer programs. Nothing here knows of power.
 
 mod active_set;
+pub(crate) mod bilevel;
 pub(crate) mod decomposition;
+pub(crate) mod dense;
+mod dual_face;
 pub(crate) mod exclusive;
+mod failure;
+mod general;
 pub(crate) mod integer;
 mod interrupt;
-pub(crate) mod kernel;
 mod linear;
 mod null_space;
 mod quadratic;
@@ -14,15 +18,16 @@ pub(crate) mod sparse;
 pub(crate) mod staged;
 mod stop;
 
+pub(crate) use active_set::Joints;
+pub(crate) use dual_face::{Component, DualFace, TIGHT};
+pub(crate) use failure::{Failure, attempt, optional};
 pub(crate) use null_space::null_space;
 pub(crate) use quadratic::rough;
 pub(crate) use stop::Stop;
 
 use self::linear::Warm;
-use crate::error::Result;
-
-/// How far a solution may be outside a bound. Programs are scaled so that most numbers are near 1.
-pub(crate) const TOLERANCE: f64 = 1e-9;
+use crate::error::{Error, Result};
+use crate::tolerance::{FEASIBILITY, ROUNDING, SUM_ROUNDING, TINY};
 
 /// A variable `x` in `lower..=upper` that costs `cost * x + curvature * x^2 / 2`.
 #[derive(Debug, Clone, Copy, Default)]
@@ -68,7 +73,8 @@ pub(crate) struct Solver {
     hint: Option<Solution>,
     /// How many rows there were when the hint was found.
     solved_rows: usize,
-    sparse: bool,
+    /// Whether it has many rows, and few entries in each column.
+    pub sparse: bool,
     /// A feasible point for the next solve of a sparse program.
     pub start: Option<Vec<f64>>,
 }
@@ -76,6 +82,11 @@ pub(crate) struct Solver {
 impl<T> Outcome<T> {
     pub fn optimum(self) -> Option<T> {
         if let Self::Optimal(best) = self { Some(best) } else { None }
+    }
+
+    /// For a program that is known to have an optimum.
+    pub fn expect_optimum(self) -> Result<T> {
+        self.optimum().ok_or_else(|| Error::Numerical("a program seemed to have no optimum".into()))
     }
 }
 
@@ -93,6 +104,15 @@ impl Column {
 
     pub fn marginal_cost(&self, x: f64) -> f64 {
         self.cost + self.curvature * x
+    }
+
+    pub fn between(lower: f64, upper: f64) -> Self {
+        Self { lower, upper, ..Self::default() }
+    }
+
+    /// Whether it may be zero.
+    pub fn can_idle(&self) -> bool {
+        self.lower <= 0.0 && self.upper >= 0.0
     }
 
     /// The size of its larger bound.
@@ -193,8 +213,6 @@ impl Solver {
     }
 
     pub fn add_row(&mut self, row: Row) {
-        // A row that the warm model refuses is reported when the model is built again.
-        self.warm = self.warm.take().and_then(|warm| warm.with_row(&row).ok());
         self.hint.iter_mut().for_each(|hint| hint.duals.push(0.0));
         self.program.rows.push(row);
     }
@@ -206,11 +224,11 @@ impl Solver {
         self.program.columns[index] = column;
     }
 
-    /// The exact optimum, if it can be reached from a point near it.
-    pub fn finish(&mut self, near: &Solution, stop: &Stop) -> Option<Solution> {
-        let solution = active_set::finish(&self.program, near, stop)?;
+    /// The exact optimum, from a point near it.
+    pub fn polish(&mut self, near: &Solution, stop: &Stop) -> Result<Solution, Failure> {
+        let solution = active_set::polish(&self.program, near, stop)?;
         self.hint = Some(solution.clone());
-        Some(solution)
+        Ok(solution)
     }
 
     /// Saves adding many rows to a warm model, which copies its matrix for each.
@@ -222,7 +240,9 @@ impl Solver {
         let program = &self.program;
         let start = self.start.take();
         if self.sparse
-            && let Some(best) = sparse::barrier::solve(program, start.as_deref(), stop)
+            && sparse::barrier::suits(program)
+            && let Some(best) =
+                attempt("barrier", sparse::barrier::solve(program, start.as_deref(), stop))
         {
             return Ok(Outcome::Optimal(best));
         }
@@ -248,7 +268,7 @@ impl Solver {
 
 /// The slack allowed to a solution of this size: sums of large numbers carry their rounding.
 pub(crate) fn slack(values: &[f64]) -> f64 {
-    TOLERANCE + 1e-14 * values.iter().map(|value| value.abs()).sum::<f64>()
+    FEASIBILITY + SUM_ROUNDING * values.iter().map(|value| value.abs()).sum::<f64>()
 }
 
 /// Every optimum is complementary to the duals: priced rows stay tight, and only columns with no
@@ -275,4 +295,15 @@ pub(crate) fn optimal_face(program: &Program, best: &Solution) -> (Program, Vec<
         };
     }
     (face, tied)
+}
+
+/// A unit for these values: the power of two nearest to the lower median of their sizes. One huge
+/// value does not move it, and scaling by it rounds nothing.
+pub(crate) fn typical(values: impl Iterator<Item = f64>) -> f64 {
+    let mut sizes: Vec<f64> = values.map(f64::abs).filter(|&size| size > 0.0).collect();
+    let Some(largest) = sizes.iter().copied().reduce(f64::max) else { return 1.0 };
+    let middle = (sizes.len() - 1) / 2;
+    let median = *sizes.select_nth_unstable_by(middle, f64::total_cmp).1;
+    // HiGHS takes numbers from 1e20 on for infinite.
+    median.max(ROUNDING * largest).max(TINY).log2().round().exp2()
 }

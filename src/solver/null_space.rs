@@ -1,7 +1,6 @@
 //! The directions that a set of equations leaves open.
 
-/// Products below this are rounding: the equations' coefficients are near 1.
-const ZERO: f64 = 1e-8;
+use crate::tolerance::ELIMINATION;
 
 /// A basis of the `z` of this `dimension` with `a . z = 0` for every `a`, by elimination, which
 /// keeps the basis as sparse as the equations allow.
@@ -19,7 +18,7 @@ pub(crate) fn null_space(
         else {
             break;
         };
-        if products[largest].abs() > ZERO {
+        if products[largest].abs() > ELIMINATION {
             let (pivot, product) = (basis.remove(largest), products.remove(largest));
             for (z, own) in basis.iter_mut().zip(products) {
                 z.iter_mut().zip(&pivot).for_each(|(z, pivot)| *z -= own / product * pivot);

@@ -1,30 +1,32 @@
-//! Quadratic programs by Clarabel, finished exactly on their active set.
+//! Quadratic programs by Clarabel, polished on their active set.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use super::staged::Curved;
-use super::{Column, Outcome, Program, Solution, Stop, active_set, linear};
+use super::{Column, Failure, Outcome, Program, Solution, Stop, active_set, attempt, linear};
 use crate::error::{Error, Result};
+use crate::tolerance::{ROUNDING, SUM_ROUNDING};
 
 /// Bounds beyond this stall an interior-point method, so it first runs without them.
 const FAR: f64 = 1e6;
 
 pub(super) fn solve(program: &Program, hint: Option<&Solution>, stop: &Stop) -> Result<Outcome> {
-    if let Some(solution) = hint.and_then(|hint| active_set::finish(program, hint, stop)) {
+    let polish = |near: &Solution| attempt("polish", active_set::polish(program, near, stop));
+    if let Some(solution) = hint.and_then(polish) {
         return Ok(Outcome::Optimal(solution));
     }
     let (mut status, mut rough) = interior_point(program, &[], FAR, Care::Usual, stop)?;
-    let mut finished = active_set::finish(program, &rough, stop);
+    let mut polished = polish(&rough);
     let is_far = |bound: f64| bound.is_finite() && bound.abs() > FAR;
-    if finished.is_none()
+    if polished.is_none()
         && program.columns.iter().any(|column| is_far(column.lower) || is_far(column.upper))
     {
         (status, rough) = interior_point(program, &[], f64::MAX, Care::Usual, stop)?;
-        finished = active_set::finish(program, &rough, stop);
+        polished = polish(&rough);
     }
     stop.check()?;
-    if let Some(solution) = finished.or((status == SolverStatus::Solved).then_some(rough)) {
+    if let Some(solution) = polished.or((status == SolverStatus::Solved).then_some(rough)) {
         return Ok(Outcome::Optimal(solution));
     }
     // The simplex method's word on feasibility is the firmer one.
@@ -37,12 +39,12 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>, stop: &Stop) -> 
     }
 }
 
-/// An optimum to a few digits, which touches no bound. None if Clarabel reached no verdict.
-pub(crate) fn rough(program: &Program, stop: &Stop) -> Option<Outcome> {
-    match interior_point(program, &[], FAR, Care::Usual, stop).ok()? {
-        (SolverStatus::Solved | SolverStatus::AlmostSolved, near) => Some(Outcome::Optimal(near)),
-        (SolverStatus::PrimalInfeasible, _) => Some(Outcome::Infeasible),
-        _ => None,
+/// An optimum to a few digits, which touches no bound.
+pub(crate) fn rough(program: &Program, stop: &Stop) -> Result<Outcome> {
+    match interior_point(program, &[], FAR, Care::Usual, stop)? {
+        (SolverStatus::Solved | SolverStatus::AlmostSolved, near) => Ok(Outcome::Optimal(near)),
+        (SolverStatus::PrimalInfeasible, _) => Ok(Outcome::Infeasible),
+        _ => Err(Failure::NotConverged.into()),
     }
 }
 
@@ -55,6 +57,19 @@ pub(super) enum Care {
     Utmost,
 }
 
+impl Care {
+    /// The absolute and the relative gap at which Clarabel stops. Without refinement it goes a step
+    /// or two further, because a wrong active set would cost a whole solve.
+    fn gaps(self) -> (f64, f64) {
+        const USUAL: (f64, f64) = (1e-10, 1e-11);
+        match self {
+            Self::Usual => USUAL,
+            Self::Hasty => (USUAL.0, ROUNDING / 10.0),
+            Self::Utmost => (ROUNDING, SUM_ROUNDING),
+        }
+    }
+}
+
 /// A point near the optimum.
 pub(super) struct Near {
     pub solution: Solution,
@@ -62,15 +77,22 @@ pub(super) struct Near {
     pub converged: bool,
 }
 
-pub(super) fn near(program: &Program, curved: &[Curved], care: Care, stop: &Stop) -> Option<Near> {
+pub(super) fn near(
+    program: &Program,
+    curved: &[Curved],
+    care: Care,
+    stop: &Stop,
+) -> Result<Near, Failure> {
     use SolverStatus::{AlmostSolved, InsufficientProgress, MaxIterations, NumericalError, Solved};
-    let (status, solution) = interior_point(program, curved, FAR, care, stop).ok()?;
+    let (status, solution) =
+        interior_point(program, curved, FAR, care, stop).or(Err(Failure::NotConverged))?;
     let is_usable = matches!(
         status,
         Solved | AlmostSolved | InsufficientProgress | MaxIterations | NumericalError
     );
     (is_usable && solution.x.iter().all(|x| x.is_finite()))
         .then_some(Near { solution, converged: matches!(status, Solved | AlmostSolved) })
+        .ok_or(Failure::NotConverged)
 }
 
 /// Clarabel's form: A x + s = b, with s = 0 in the first rows and s >= 0 in the rest.
@@ -185,15 +207,11 @@ fn interior_point(
     );
     let q: Vec<f64> = open.iter().map(|&j| columns[j].cost).collect();
     let a = CscMatrix::new_from_triplets(m, n, cones.rows, cones.columns, cones.values);
+    let (tol_gap_abs, tol_gap_rel) = care.gaps();
     let settings = DefaultSettings {
         verbose: false,
-        tol_gap_abs: if care == Care::Utmost { 1e-12 } else { 1e-10 },
-        tol_gap_rel: match care {
-            Care::Usual => 1e-11,
-            // A step or two more, where a wrong active set would cost a whole solve.
-            Care::Hasty => 1e-13,
-            Care::Utmost => 1e-14,
-        },
+        tol_gap_abs,
+        tol_gap_rel,
         iterative_refinement_enable: care != Care::Hasty,
         ..DefaultSettings::default()
     };

@@ -7,8 +7,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Column, Outcome, Program, Solution, Solver, Stop, TOLERANCE, linear};
+use super::{Column, Outcome, Program, Solution, Solver, Stop, linear};
 use crate::error::Result;
+use crate::tolerance::FEASIBILITY;
 
 const LEAST_COLUMNS: usize = 8000;
 const LEAST_COLUMNS_A_ROW: usize = 200;
@@ -36,8 +37,8 @@ pub(super) fn solve(program: &Program, duals: Option<Vec<f64>>, stop: &Stop) -> 
             open.zip(best.x).for_each(|((x, _), found)| *x = found);
             duals = best.duals;
             let content = |((column, &x), reduced): ((&Column, &f64), f64)| {
-                (reduced >= -TOLERANCE || x >= column.upper)
-                    && (reduced <= TOLERANCE || x <= column.lower)
+                (reduced >= -FEASIBILITY || x >= column.upper)
+                    && (reduced <= FEASIBILITY || x <= column.lower)
             };
             let all = columns.iter().zip(&x).zip(reduced_costs(&duals)).zip(&held);
             if all.filter(|(_, held)| held.is_some()).all(|(column, _)| content(column)) {

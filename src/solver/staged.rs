@@ -1,12 +1,13 @@
 //! Programs of many blocks that share their first columns, and whose rows may be curved.
 //!
-//! Clarabel comes near the optimum, with a cone for each curved row. Newton's method finishes: each
+//! Clarabel comes near the optimum, with a cone for each curved row. Newton's method polishes: each
 //! step is a quadratic program with the rows' tangents, and their curvature in its costs.
 
 use super::active_set::{self, Joints};
 use super::quadratic::{self, Care};
-use super::{Outcome, Program, Row, Solution, Solver, Stop, sparse};
+use super::{Failure, Outcome, Program, Row, Solution, Solver, Stop, attempt, sparse};
 use crate::error::{Error, Result};
+use crate::tolerance::AGREEMENT;
 
 /// With more rows than this, the simplex method takes ten times as long as Clarabel.
 const SIMPLEX_ROWS: usize = 5000;
@@ -22,12 +23,13 @@ pub(crate) struct Curved {
     pub curvatures: Vec<(usize, f64)>,
 }
 
-pub(crate) struct Staged {
+#[derive(Clone, Copy)]
+pub(crate) struct Staged<'a> {
     /// Each block's short rows come before its long ones.
-    pub program: Program,
-    pub curved: Vec<Curved>,
+    pub program: &'a Program,
+    pub curved: &'a [Curved],
     pub joints: Joints,
-    pub stop: Stop,
+    pub stop: &'a Stop,
 }
 
 pub(crate) struct Optimum {
@@ -36,40 +38,47 @@ pub(crate) struct Optimum {
     pub exact: Option<Program>,
 }
 
-impl Staged {
-    /// An empty one.
-    pub fn until(stop: Stop) -> Self {
-        Self { program: Program::default(), curved: Vec::new(), joints: Joints::NONE, stop }
+impl<'a> Staged<'a> {
+    /// One with no curved rows.
+    pub fn new(program: &'a Program, joints: Joints, stop: &'a Stop) -> Self {
+        Self { program, curved: &[], joints, stop }
     }
 
     /// For a program with few entries in each column, from a point that is nearly feasible.
     pub fn solve_sparse(&self, start: &[f64]) -> Result<Option<Solution>> {
-        if let Some(best) = sparse::barrier::solve(&self.program, Some(start), &self.stop) {
+        let barrier =
+            || attempt("barrier", sparse::barrier::solve(self.program, Some(start), self.stop));
+        if let Some(best) = sparse::barrier::suits(self.program).then(barrier).flatten() {
             return Ok(Some(best));
         }
         self.stop.check()?;
-        Ok(self.finish(self.approach())?.map(|best| best.solution))
+        Ok(self.polish(self.approach())?.map(|best| best.solution))
     }
 
-    /// None unless the optimum was reached exactly.
-    pub fn solve_exactly(&self) -> Result<Option<Solution>> {
-        let best = self.finish(self.approach()).ok().flatten().filter(|best| best.exact.is_some());
-        self.stop.check().map(|()| best.map(|best| best.solution))
+    /// The optimum to all its digits, of a program that is known to have one.
+    pub fn solve_exactly(&self) -> Result<Solution> {
+        let best = self.polish(self.approach())?.filter(|best| best.exact.is_some());
+        Ok(best.ok_or(Failure::Unproven)?.solution)
     }
 
-    /// The optimum to a few digits, if Clarabel finds one.
-    pub fn approach(&self) -> Option<Solution> {
-        Some(quadratic::near(&self.program, &self.curved, Care::Hasty, &self.stop)?.solution)
+    /// The optimum to a few digits.
+    pub fn approach(&self) -> Result<Solution, Failure> {
+        Ok(quadratic::near(self.program, self.curved, Care::Hasty, self.stop)?.solution)
     }
 
-    /// None if nothing is feasible.
-    pub fn finish(&self, near: Option<Solution>) -> Result<Option<Optimum>> {
-        if let Some(best) = near.and_then(|near| self.newton(near)) {
+    /// The optimum, from what `approach` gave. None if nothing is feasible.
+    pub fn polish(&self, near: Result<Solution, Failure>) -> Result<Option<Optimum>> {
+        if let Some(best) = attempt("Newton", near.and_then(|near| self.newton(near))) {
             return Ok(Some(best));
         }
         self.stop.check()?;
-        let near = quadratic::near(&self.program, &self.curved, Care::Utmost, &self.stop);
-        if let Some(best) = near.as_ref().and_then(|near| self.newton(near.solution.clone())) {
+        let near = attempt(
+            "Clarabel",
+            quadratic::near(self.program, self.curved, Care::Utmost, self.stop),
+        );
+        if let Some(best) =
+            near.as_ref().and_then(|near| attempt("Newton", self.newton(near.solution.clone())))
+        {
             return Ok(Some(best));
         }
         self.stop.check()?;
@@ -81,7 +90,7 @@ impl Staged {
             return Ok(Some(Optimum { solution: near.solution, exact: None }));
         }
         // Whatever meets the other rows can meet a curved one, by a column that takes its excess.
-        match Solver::new(self.program.clone()).solve(&self.stop)? {
+        match Solver::new(self.program.clone()).solve(self.stop)? {
             Outcome::Infeasible => Ok(None),
             Outcome::Optimal(solution) if self.curved.is_empty() => {
                 Ok(Some(Optimum { solution, exact: Some(self.program.clone()) }))
@@ -92,31 +101,29 @@ impl Staged {
         }
     }
 
-    fn newton(&self, mut point: Solution) -> Option<Optimum> {
+    fn newton(&self, mut point: Solution) -> Result<Optimum, Failure> {
         for _ in 0..MOST_STEPS {
-            self.stop.check().ok()?;
             let program = self.tangent_at(&point);
-            let exact = |near: &Solution| {
-                active_set::finish_blocks(&program, near, self.joints, &self.stop)
+            let exact =
+                |near: &Solution| active_set::polish_blocks(&program, near, self.joints, self.stop);
+            let next = match exact(&point) {
+                Err(_) if !self.curved.is_empty() => {
+                    exact(&quadratic::near(&program, &[], Care::Utmost, self.stop)?.solution)?
+                }
+                next => next?,
             };
-            let afresh = || {
-                self.curved
-                    .first()
-                    .and_then(|_| quadratic::near(&program, &[], Care::Utmost, &self.stop))
-            };
-            let next = exact(&point).or_else(|| exact(&afresh()?.solution))?;
             let mut curved = self.curved.iter().flat_map(|it| &it.curvatures);
             if curved.all(|&(j, _)| (next.x[j] - point.x[j]).abs() <= SMALL_STEP) {
-                return Some(Optimum { solution: next, exact: Some(program) });
+                return Ok(Optimum { solution: next, exact: Some(program) });
             }
             point = next;
         }
-        None
+        Err(Failure::NotConverged)
     }
 
     fn tangent_at(&self, Solution { x, duals }: &Solution) -> Program {
         let mut program = self.program.clone();
-        for Curved { row, curvatures } in &self.curved {
+        for Curved { row, curvatures } in self.curved {
             let Row { entries, lower, upper } = &program.rows[*row];
             let slopes = curvatures.iter().map(|&(j, curvature)| (j, curvature * x[j]));
             let offset: f64 = slopes.clone().map(|(j, slope)| slope * x[j] / 2.0).sum();
@@ -125,7 +132,7 @@ impl Staged {
             for &(j, curvature) in curvatures {
                 let column = &mut program.columns[j];
                 let weight = (-duals[*row]).max(0.0);
-                let is_idle = column.curvature + weight * curvature < 1e-6 * curvature;
+                let is_idle = column.curvature + weight * curvature < AGREEMENT * curvature;
                 let added = curvature * if is_idle { LEAST_WEIGHT } else { weight };
                 column.curvature += added;
                 column.cost -= added * x[j];

@@ -26,7 +26,7 @@ impl Stop {
     }
 
     pub fn elapsed(&self) -> f64 {
-        self.started.elapsed().as_secs_f64() + 1e-9 * self.earlier.load(Ordering::Relaxed) as f64
+        self.started.elapsed().as_secs_f64() + self.earlier.load(Ordering::Relaxed) as f64 / 1e9
     }
 
     pub fn seconds_left(&self) -> f64 {

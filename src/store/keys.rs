@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use clap::{Args, ValueEnum};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
@@ -14,7 +14,9 @@ use crate::formats::json::{Fields, Json, Read, choice, name_of};
 use crate::market::{Faults, Place};
 
 /// What a key may do.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, ToSchema)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
+)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Role {
     /// Does everything.

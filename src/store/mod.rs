@@ -2,6 +2,7 @@
 
 mod attempts;
 mod backlog;
+mod batch_upsert;
 mod bids;
 mod book;
 mod communities;
@@ -19,7 +20,6 @@ mod networks;
 mod postgres;
 mod programs;
 mod queue;
-mod quick;
 mod readings;
 mod receipts;
 mod rounds;
@@ -34,6 +34,7 @@ use std::time::Duration;
 use sqlx::{PgPool, SqlitePool};
 
 pub(crate) use attempts::{Attempt, Claim, Waiting, Work};
+pub(crate) use batch_upsert::Editor;
 pub(crate) use communities::{CommunityRecord, Tie};
 pub(crate) use connection::Transaction;
 pub(crate) use edits::{Author, Edit, Placed, Quotas, Room};
@@ -46,7 +47,6 @@ pub(crate) use markets::{MarketFilter, MarketRecord, MarketStatus};
 pub(crate) use networks::NetworkRecord;
 pub(crate) use programs::SealedProgram;
 pub(crate) use queue::{Lane, MISSED_HEARTBEATS, Queue};
-pub(crate) use quick::Editor;
 pub(crate) use readings::{RunFilter, SealedRuns, StoredRun};
 pub(crate) use receipts::Receipt;
 pub(crate) use statements::DraftRequest;

@@ -1,10 +1,11 @@
 //! Random days against the textbook model, solved cold for every coalition.
 
 use gridclear::{Clearing, Method, Request, Rule, Settlement};
+use rand::RngExt;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::days::{random_day, shuffle_day};
+use crate::support::days::{mixed_day, random_day, shuffle_day};
 use crate::support::reference::{Reference, at, items, owner};
 use crate::support::*;
 
@@ -15,6 +16,12 @@ fn for_days(count: u64, check: impl Fn(u64, Value) + Sync) {
     (0..count * scale())
         .into_par_iter()
         .for_each(|seed| check(seed, random_day(seed, seed % 4 != 3 || seed % 8 == 7)));
+}
+
+/// Those days, and as many that mix every feature.
+fn for_all_days(count: u64, check: impl Fn(u64, Value) + Sync) {
+    for_days(count, &check);
+    (1000..1000 + count * scale()).into_par_iter().for_each(|seed| check(seed, mixed_day(seed)));
 }
 
 fn is_in(coalition: usize, owner: &str) -> bool {
@@ -63,7 +70,7 @@ fn excesses(values: &[f64], shares: &[f64]) -> Vec<f64> {
 
 #[test]
 fn the_clearing_is_the_best_day_without_burning() {
-    for_days(150, |seed, day| {
+    for_all_days(150, |seed, day| {
         let clearing = clear(&day);
         assert_near(clearing.welfare, Reference::new(&day, true, |_| true).welfare(), CLOSE, seed);
         assert!(
@@ -91,25 +98,87 @@ fn some_of_the_days_would_burn_energy() {
     assert!((0..150).step_by(3).filter(burns).count() >= 15);
 }
 
+#[test]
+fn the_mixed_days_have_owners_who_lower_the_value_and_meters_that_would_cheat() {
+    let days = Vec::from_iter((1000..1060).map(mixed_day));
+    let lowers = |day: &&Value| {
+        let values = values(day);
+        (0..16)
+            .any(|coalition| (0..4).any(|i| values[coalition | 1 << i] < values[coalition] - 0.01))
+    };
+    let cheats =
+        |day: &&Value| Reference::new(day, false, |bid| bid["backstop"] == true).welfare() > 0.01;
+    let counts = [days.iter().filter(lowers).count(), days.iter().filter(cheats).count()];
+    assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
+}
+
+/// One bus and one period. The leader chooses only its transfer to the others, so every transfer is tried.
+#[test]
+fn gnk_with_a_meter_and_an_initial_power_matches_a_scan_of_transfers() {
+    (0..12 * scale()).into_par_iter().for_each(|seed| {
+        let random = &mut markets::seeded(seed);
+        let [a, b, c, import, export, forced] = [(); 6].map(|()| f64::from(random.random_range(1..=5u8)));
+        let (import, export, forced) = (5.0 * import, 7.0 * export, if seed % 2 == 0 { forced - 1.0 } else { 0.0 });
+        let block = |quantity: f64, price: f64| json!([{"quantity": quantity, "price": price}]);
+        let bids = json!([
+            {"id": "o0", "sell": block(5.0, 4.0 * a), "ramp_down": 1, "initial_power": forced + 1.0},
+            {"id": "o1", "buy": block(b, 40.0)},
+            {"id": "o2", "sell": block(c, -3.0)},
+            {"id": "o3", "backstop": true, "sell": block(6.0, import), "buy": block(6.0, export)},
+        ]);
+        // The least power, the most, and the price, with the meter importing and exporting.
+        let offers = [(0.0, 6.0, import), (-6.0, 0.0, export)].map(|meter| [(forced, 5.0, 4.0 * a), (-b, 0.0, 40.0), (0.0, c, -3.0), meter]);
+        let utility = |coalition: usize, power: f64| {
+            let of_side = |offers: &[(f64, f64, f64); 4]| {
+                let mut own = Vec::from_iter((0..4).filter(|i| coalition >> i & 1 == 1).map(|i| offers[i]));
+                own.sort_by(|a, b| a.2.total_cmp(&b.2));
+                let (mut left, mut cost) = (power - own.iter().map(|it| it.0).sum::<f64>(), 0.0);
+                for (least, most, price) in own {
+                    let raised = left.clamp(0.0, most - least);
+                    (left, cost) = (left - raised, cost + price * (least + raised));
+                }
+                (left.abs() < 1e-9).then_some(-cost)
+            };
+            offers.iter().filter_map(of_side).reduce(f64::max)
+        };
+        let lead = |coalition: usize| {
+            let transfers = (-8000..=8000).map(|step| f64::from(step) / 500.0);
+            transfers.filter_map(|y| Some(utility(coalition, y)? - utility(15 - coalition, -y)?)).fold(f64::MIN, f64::max)
+        };
+        let leads = Vec::from_iter((0..16).map(lead));
+        let game = Vec::from_iter((0..16).map(|it| leads[15] / 2.0 + (leads[it] - leads[15 - it]) / 4.0));
+        assert_all_near(&surpluses(&exact(&json!({"bids": bids}), Rule::Gnk)), &shapley(&game), 0.03, seed);
+    });
+}
+
 fn check_schedule(seed: u64, day: &Value, bid: &Value, clearing: &Clearing) {
     let result = clearing.bids.iter().find(|it| it.id == bid["id"]).unwrap();
-    for (t, [before, now]) in (1..).zip(result.power.array_windows()) {
+    let powers =
+        Vec::from_iter(bid["initial_power"].as_f64().into_iter().chain(result.power.clone()));
+    let is_cut = clearing.warnings.iter().any(|it| it.owners == [owner(bid)])
+        && bid["initial_power"].is_number();
+    for (t, [before, now]) in
+        (result.power.len() + 1 - powers.len()..).zip(powers.array_windows()).filter(|_| !is_cut)
+    {
         let [up, down] =
             ["ramp_up", "ramp_down"].map(|it| at(&bid[it], t).unwrap_or(f64::INFINITY));
         assert!(now - before <= up + 1e-7 && before - now <= down + 1e-7, "{seed}");
     }
     assert_eq!(result.state_of_charge.is_some(), bid["storage"].is_object());
     let given = |name: &str| bid["storage"][name].as_f64().unwrap();
+    let hours = day["period_minutes"].as_f64().unwrap() / 60.0;
+    let kept = (1.0 - bid["storage"]["standing_loss"].as_f64().unwrap_or(0.0)).powf(hours);
     let only_stores = bid["sell"] == json!([]) && bid["buy"] == json!([]);
     for (t, (&state, power)) in
         result.state_of_charge.iter().flatten().zip(&result.power).enumerate()
     {
         assert!((0.0..=given("energy")).contains(&state), "{seed}");
-        let before =
-            if t == 0 { given("initial") } else { result.state_of_charge.as_ref().unwrap()[t - 1] };
+        let states = result.state_of_charge.as_ref().unwrap();
+        let initial = bid["storage"]["initial"].as_f64().unwrap_or(states[states.len() - 1]);
+        let before = kept * if t == 0 { initial } else { states[t - 1] };
         let gain =
             if *power < 0.0 { given("efficiency_in") } else { given("efficiency_out").recip() };
-        let stored = -power * gain * day["period_minutes"].as_f64().unwrap() / 60.0;
+        let stored = -power * gain * hours;
         assert!(!only_stores || (state - before - stored).abs() < 1e-7, "{seed}: energy is burnt");
     }
 }
@@ -153,7 +222,7 @@ fn nodal_prices_leave_every_owner_content() {
 
 #[test]
 fn exact_shapley_vcg_and_the_core_match_cold_solves() {
-    for_days(60, |seed, day| {
+    for_all_days(60, |seed, day| {
         let values = values(&day);
         let mut request = request(Rule::Shapley, Method::Exact);
         (request.alone, request.stability) = (true, true);
@@ -175,8 +244,13 @@ fn check_least_core(seed: u64, day: &Value, values: &[f64]) {
     let nucleolus = in_order(&exact(day, Rule::LeastCore));
     let best = excesses(values, &nucleolus);
     let alone = [1, 2, 4, 8].map(|one| values[one] - values[0]);
-    let floors =
-        if alone.iter().sum::<f64>() <= values[15] - values[0] + 1e-7 { alone } else { [0.0; 4] };
+    let (total, losses) = (values[15] - values[0], alone.map(|it| it.min(0.0)));
+    let lacking = (losses.iter().sum::<f64>() - total).max(0.0);
+    let floors = if alone.iter().sum::<f64>() <= total + 1e-7 {
+        alone
+    } else {
+        losses.map(|it| it - lacking)
+    };
     for (from, to) in
         (0..16).map(|it| (it / 4, it % 4)).filter(|it| nucleolus[it.0] >= floors[it.0] + 0.01)
     {
@@ -197,7 +271,7 @@ fn check_least_core(seed: u64, day: &Value, values: &[f64]) {
 
 #[test]
 fn exact_mgnk_matches_two_cold_solves_a_coalition() {
-    for_days(36, |seed, day| {
+    for_all_days(36, |seed, day| {
         let players = if items(&day["bids"]).count() > 5 { 5 } else { 4 };
         let lead =
             |coalition| Reference::new(&day, true, |_| true).lead(|owner| is_in(coalition, owner));
@@ -215,7 +289,7 @@ fn exact_mgnk_matches_two_cold_solves_a_coalition() {
 /// A sample outside its proven range would fail the run.
 #[test]
 fn sampled_days_keep_within_their_bounds_on_any_number_of_threads() {
-    for_days(60, |seed, day| {
+    for_all_days(60, |seed, day| {
         for rule in [Rule::Shapley, Rule::Mgnk] {
             let mut request: Request = request(rule, Method::Join);
             (request.sampling.max_evaluations, request.sampling.confidence) = (Some(600), 0.9999);

@@ -6,21 +6,21 @@ use serde_json::{Value, json};
 use crate::support::markets::{buy, load, network, sell};
 use crate::support::*;
 
-fn battery(id: &str, storage: Value) -> Value {
+pub fn battery(id: &str, storage: Value) -> Value {
     let mut bid = json!({"id": id, "storage": {"energy": 10, "charge": 10, "discharge": 10}});
     bid["storage"].as_object_mut().unwrap().extend(storage.as_object().unwrap().clone());
     bid
 }
 
-fn offer(id: &str, quantity: Value, price: Value) -> Value {
+pub fn offer(id: &str, quantity: Value, price: Value) -> Value {
     json!({"id": id, "sell": [{"quantity": quantity, "price": price}]})
 }
 
-fn demand(quantity: Value) -> Value {
+pub fn demand(quantity: Value) -> Value {
     json!({"id": "load", "buy": [{"quantity": quantity, "firm": true}]})
 }
 
-fn grid(import: f64, export: f64) -> Value {
+pub fn grid(import: f64, export: f64) -> Value {
     let block = |price| json!([{"quantity": 1e9, "price": price}]);
     json!({"id": "grid", "backstop": true, "sell": block(import), "buy": block(export)})
 }
@@ -29,7 +29,7 @@ fn prices(document: &Value) -> Vec<f64> {
     clear(document).buses[0].price.iter().map(|price| price.unwrap()).collect()
 }
 
-fn infeasibility(document: &Value) -> gridclear::Infeasibility {
+pub fn infeasibility(document: &Value) -> gridclear::Infeasibility {
     match gridclear::clear(&market(document)) {
         Err(Error::Infeasible(found)) => found,
         other => panic!("{other:?}"),
@@ -268,6 +268,7 @@ fn what_backstops_earn_from_each_other_goes_to_the_operator() {
             Vec::from_iter(settled.payments.iter().map(|it| &it.amount)),
             ["35.00", "-32.00", "-15.00"]
         );
+        assert_eq!(settled.warnings[0].code, "backstops_trade");
     }
 }
 

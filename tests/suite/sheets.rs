@@ -63,7 +63,7 @@ fn what_cannot_be_converted_or_skipped_safely_is_refused() {
         ("bid,side,date,quantity,price\na,buy,2027-01-15,1,1", "no time of day"),
         ("bid,side,date,period,quantity,price\na,buy,2027-01-16,2,1,1", "does not start on"),
         ("time,a,b\n17:00,1,2\n17:00,1,2", "same period as row 2"),
-        ("time,a,b\n17:00,1,x", "row 2, column 3"),
+        ("time,a,b\n17:00,1,x\n17:30,1,2", "row 2, column 3"),
         ("time,a,b,Summe\n17:00,1,2,3\n17:30,2,5,7", "column 4: is the sum"),
     ] {
         let error = bids(sheet).unwrap_err();

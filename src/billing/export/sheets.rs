@@ -8,7 +8,7 @@ use crate::billing::lines::Charge;
 use crate::billing::{MemberBill, Statement};
 use crate::formats::json::name_of;
 use crate::formats::table::{as_text, for_spreadsheets};
-use crate::settlement::amounts::decimals;
+use crate::market::amounts::decimals;
 
 enum Cell<'a> {
     /// A user's text, which must stay text.

@@ -9,7 +9,7 @@ use super::rates::Rates;
 use super::usage::{Usage, sum};
 use super::{BillRequest, Community, SharingRule, Span};
 use crate::error::Result;
-use crate::game::{Crew, Stop};
+use crate::game::{ShardExecutor, Stop};
 
 /// A month's readings and prices, with the sums that every rule needs.
 pub(super) struct Month<'a> {
@@ -80,10 +80,10 @@ pub(super) fn share(
     month: &Month,
     request: &BillRequest,
     stop: &Stop,
-    crew: &dyn Crew,
+    executor: &dyn ShardExecutor,
 ) -> Result<Sharing> {
     match rule {
-        SharingRule::Shapley => shapley::share(month, request, stop, crew),
+        SharingRule::Shapley => shapley::share(month, request, stop, executor),
         SharingRule::ProRata => Ok(keys::pro_rata(month)),
         SharingRule::Fixed => Ok(keys::fixed(month)),
     }

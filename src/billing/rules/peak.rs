@@ -8,8 +8,8 @@ use super::Month;
 use crate::billing::BillRequest;
 use crate::billing::rates::highest;
 use crate::error::Result;
-use crate::game::{Crew, Game, Method, Sampling, Share, Stop, Valuation, Walk, twins};
-use crate::solver::kernel::vectorised;
+use crate::game::{Game, Method, Sampling, ShardExecutor, Share, Stop, Valuation, Walk, twins};
+use crate::solver::dense::vectorised;
 
 /// A coalition costs one pass over the month.
 const CHEAP_EXACT_PLAYERS: usize = 22;
@@ -39,7 +39,7 @@ pub(super) fn share(
     request: &BillRequest,
     max_error: Option<f64>,
     stop: &Stop,
-    crew: &dyn Crew,
+    executor: &dyn ShardExecutor,
 ) -> Result<PeakShares> {
     let loads: Vec<&[f64]> = month.usage.accounts.iter().map(|it| &it.net[..]).collect();
     let (players, price) = (loads.len(), month.rates.peak);
@@ -60,7 +60,7 @@ pub(super) fn share(
         ..Sampling::default()
     };
     let game = Peak { loads, price, total: price * highest(&month.net) };
-    let valuation = Valuation { options: &options, cheap: CHEAP_EXACT_PLAYERS, stop, crew };
+    let valuation = Valuation { options: &options, cheap: CHEAP_EXACT_PLAYERS, stop, executor };
     let (method, estimate) = valuation.of(&game, &mut |_, shares| options.is_met_by(shares))?;
     let most = max_error.unwrap_or(ENOUGH * mean_bill);
     let converged = estimate.shares.iter().all(|share| share.error_bound <= most);

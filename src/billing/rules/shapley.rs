@@ -10,8 +10,8 @@ use crate::billing::BillRequest;
 use crate::billing::lines::Charge;
 use crate::billing::rates::Rates;
 use crate::error::Result;
-use crate::game::{Crew, Hinge, Stop};
-use crate::settlement::amounts::decimals;
+use crate::game::{Hinge, ShardExecutor, Stop};
+use crate::market::amounts::decimals;
 
 /// Tasks have a fixed size, so that sums have a fixed order.
 const PERIODS_A_TASK: usize = 8;
@@ -20,7 +20,7 @@ pub(super) fn share(
     month: &Month,
     request: &BillRequest,
     stop: &Stop,
-    crew: &dyn Crew,
+    executor: &dyn ShardExecutor,
 ) -> Result<Sharing> {
     let (accounts, rates) = (&month.usage.accounts, month.rates);
     let half_a_cent = 0.5 / 10f64.powi(decimals(&month.community.units.currency) as i32);
@@ -30,8 +30,13 @@ pub(super) fn share(
     let for_energy = asked.map(|most| if rates.peak > 0.0 { most / 10.0 } else { most });
     let tolerance = for_energy.unwrap_or(f64::INFINITY).min(half_a_cent / (1.0 + highest_tax));
     let (savings, bound) = savings(month, tolerance, stop)?;
-    let peak =
-        peak::share(month, request, asked.map(|most| (most - bound).max(most / 2.0)), stop, crew)?;
+    let peak = peak::share(
+        month,
+        request,
+        asked.map(|most| (most - bound).max(most / 2.0)),
+        stop,
+        executor,
+    )?;
     // Who got whose energy has no bearing on the money, and is shown as it flows.
     let mut sharing = keys::pro_rata(month);
     for (i, (account, part)) in accounts.iter().zip(&mut sharing.parts).enumerate() {

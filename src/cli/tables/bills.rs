@@ -2,8 +2,8 @@
 
 use super::{table, with_warnings};
 use crate::billing::{Check, MeterSummary, Statement};
+use crate::market::amounts::decimals;
 use crate::market::{Units, Warning};
-use crate::settlement::amounts::decimals;
 
 /// More would hide the bill.
 const MOST_CHECKS: usize = 20;

@@ -1,9 +1,9 @@
 //! The fields of the market document.
 
-use super::{Fields, Json, Read, choice, read_fields};
+use super::{Fields, Json, Read, choice, mismatch, read_fields};
 use crate::market::document::{
-    BidDocument, BlockDocument, BusDocument, LineDocument, LinkDocument, NetworkDocument, Series,
-    StorageDocument,
+    BidDocument, BlockDocument, BusDocument, Initial, LineDocument, LinkDocument, NetworkDocument,
+    Series, StorageDocument,
 };
 use crate::market::{Disclosure, Document, Faults, Place, Rule, Units};
 
@@ -46,6 +46,7 @@ impl Read for BidDocument {
             storage: fields.unless_off("storage").map(Box::new),
             ramp_up: fields.unless_off("ramp_up"),
             ramp_down: fields.unless_off("ramp_down"),
+            initial_power: fields.optional("initial_power"),
             backstop: fields.or_default("backstop"),
             warnings: fields.read_only("warnings"),
         })
@@ -60,10 +61,22 @@ impl Read for StorageDocument {
             discharge: fields.required("discharge"),
             efficiency_in: fields.optional("efficiency_in"),
             efficiency_out: fields.optional("efficiency_out"),
+            standing_loss: fields.optional("standing_loss"),
             initial: fields.optional("initial"),
+            minimum: fields.optional("minimum"),
             r#final: fields.optional("final"),
             cycle_cost: fields.optional("cycle_cost"),
         })
+    }
+}
+
+impl Read for Initial {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        match json {
+            Json::Text(text) if text == "cyclic" => Self::Cyclic,
+            Json::Text(_) => mismatch(json, "a number or \"cyclic\"", place, faults),
+            _ => Self::Energy(f64::read(json, place, faults)),
+        }
     }
 }
 

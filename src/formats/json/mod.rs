@@ -3,8 +3,10 @@
 mod market;
 mod tree;
 
-use clap::ValueEnum;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 pub(crate) use tree::Json;
+use utoipa::PartialSchema;
 
 use crate::market::{Faults, Place, excerpt, nearest};
 
@@ -99,18 +101,22 @@ fn mismatch<T: Default>(json: &Json, wanted: &str, place: &Place, faults: &mut F
 }
 
 /// The name that a choice has in JSON and on the command line.
-pub(crate) fn name_of(choice: &impl ValueEnum) -> String {
-    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+pub(crate) fn name_of(choice: &impl Serialize) -> String {
+    serde_json::to_value(choice)
+        .ok()
+        .and_then(|name| name.as_str().map(String::from))
+        .unwrap_or_default()
 }
 
-pub(crate) fn read_choice<T: ValueEnum + Default>(
+pub(crate) fn read_choice<T: DeserializeOwned + PartialSchema + Default>(
     json: &Json,
     place: &Place,
     faults: &mut Faults,
 ) -> T {
     let given = String::read(json, place, faults);
-    T::from_str(&given, false).unwrap_or_else(|_| {
-        let names: Vec<String> = T::value_variants().iter().map(name_of).collect();
+    serde_json::from_value(given.as_str().into()).unwrap_or_else(|_| {
+        let schema = serde_json::to_value(T::schema()).expect("plain data");
+        let names = Vec::from_iter(schema["enum"].as_array().into_iter().flatten().map(name_of));
         faults
             .add(place, format!("must be one of {}, not {:?}", names.join(", "), excerpt(&given)));
         T::default()

@@ -77,7 +77,7 @@ impl Cost {
         let (mut reached, mut linear) = (points[0][1], f64::NEG_INFINITY);
         for &[[start, low], [end, high]] in points.array_windows() {
             let written = (high - low) / (end - start);
-            cost.straightened |= written < linear - 1e-12 * linear.abs();
+            cost.straightened |= written < linear - crate::tolerance::ROUNDING * linear.abs();
             linear = linear.max(written);
             cost.pieces.push(Piece {
                 start,

@@ -5,6 +5,9 @@ use super::direction::Direction;
 use crate::formats::table::{Fit, Record, Stamp, Stamps, Table, is_number, is_unit};
 use crate::market::electric;
 
+/// What portals write where there is no reading.
+pub(super) const MISSING: [&str; 8] = ["-", "--", "na", "n/a", "#n/a", "nan", "null", "none"];
+
 const TIMES: &str = "time timestamp datetime date day start end from to ending beginning starting until utc epoch unix ts zeit datum";
 const ENDS: &str = "end ending ends to until ende bis fin";
 const METERS: &str = "meter meters nmi mpan mprn ean pod prm zählpunkt zaehlpunkt";
@@ -160,7 +163,9 @@ impl Headings {
         }
         let is_text = |at: usize| {
             let has_number = |row: &Record| is_number(row.text(at)).then_some(());
-            first.cell(at).is_some() && table.find_in_rows(has_number).is_none()
+            let is_word = |cell: &str| !MISSING.iter().any(|it| it.eq_ignore_ascii_case(cell));
+            first.cell(at).is_some_and(|it| is_word(it.text))
+                && table.find_in_rows(has_number).is_none()
         };
         // Among other meters, `grid` or `net` is one more.
         let is_meter = |it: &ValueColumn| {

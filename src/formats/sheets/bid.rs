@@ -8,7 +8,7 @@ use super::doubts::Doubts;
 use crate::formats::item_of;
 use crate::formats::table::Dimension::{self, Energy, Fraction, Power, Price, Slope};
 use crate::formats::table::{Measure, Numbers, Row};
-use crate::market::document::{BidDocument, BlockDocument, StorageDocument};
+use crate::market::document::{BidDocument, BlockDocument, Initial, StorageDocument};
 use crate::market::{Faults, Place, excerpt};
 
 type Column = (&'static str, Dimension);
@@ -16,8 +16,8 @@ type Column = (&'static str, Dimension);
 type Reading<'a> = (&'a Numbers, &'a Measure<'a>);
 
 const BLOCK: [Column; 3] = [("quantity", Power), ("price", Price), ("price_slope", Slope)];
-const RAMPS: [Column; 2] = [("ramp_up", Power), ("ramp_down", Power)];
-const STORAGE: [Column; 8] = [
+const RAMPS: [Column; 3] = [("ramp_up", Power), ("ramp_down", Power), ("initial_power", Power)];
+const STORAGE: [Column; 10] = [
     ("energy", Energy),
     ("charge", Power),
     ("discharge", Power),
@@ -26,9 +26,14 @@ const STORAGE: [Column; 8] = [
     ("efficiency_out", Fraction),
     ("initial", Energy),
     ("final", Energy),
+    ("minimum", Energy),
+    ("standing_loss", Fraction),
 ];
-/// The storage columns that are one number for the whole day.
-const TIMELESS: [&str; 4] = ["efficiency_in", "efficiency_out", "initial", "final"];
+/// The columns that are one number for the whole day.
+const TIMELESS: [&str; 6] =
+    ["efficiency_in", "efficiency_out", "standing_loss", "initial", "final", "initial_power"];
+/// Stands for the word `cyclic` among the numbers of `initial`. No cell is read as it.
+const CYCLIC: f64 = f64::NEG_INFINITY;
 
 pub(super) fn numeric_columns() -> impl Iterator<Item = &'static str> {
     BLOCK.into_iter().chain(RAMPS).chain(STORAGE).map(|(name, _)| name)
@@ -145,7 +150,10 @@ impl BidRows {
         faults: &mut Faults,
     ) {
         for &column in columns {
-            if let Some(value) = row.number(column, reading, faults) {
+            let is_cyclic =
+                |cell: &str| column.0 == "initial" && cell.eq_ignore_ascii_case("cyclic");
+            let cyclic = row.get(column.0).is_some_and(is_cyclic).then_some(CYCLIC);
+            if let Some(value) = cyclic.or_else(|| row.number(column, reading, faults)) {
                 self.origins.settings.push(Setting {
                     column: column.0,
                     row: row.record.number,
@@ -190,7 +198,10 @@ impl BidRows {
             discharge: series("discharge").unwrap_or_default(),
             efficiency_in: number("efficiency_in"),
             efficiency_out: number("efficiency_out"),
-            initial: number("initial"),
+            standing_loss: number("standing_loss"),
+            initial: number("initial")
+                .map(|it| if it == CYCLIC { Initial::Cyclic } else { it.into() }),
+            minimum: series("minimum"),
             r#final: number("final"),
             cycle_cost: series("cycle_cost"),
         });
@@ -203,6 +214,7 @@ impl BidRows {
             storage: storage.map(Box::new),
             ramp_up: series("ramp_up"),
             ramp_down: series("ramp_down"),
+            initial_power: number("initial_power"),
             backstop: backstop.unwrap_or(false),
             ..BidDocument::default()
         };
@@ -241,6 +253,7 @@ impl Origins {
         for &Setting { column, row, period, value } in &self.settings {
             let period = period.filter(|_| !TIMELESS.contains(&column));
             if let Err(earlier) = settings.entry(column).or_default().set(period, value, row) {
+                let value = if value == CYCLIC { "cyclic".into() } else { value.to_string() };
                 faults
                     .add(&Place::new(at(row, column)), format!("is {value}, unlike row {earlier}"));
             }
@@ -249,7 +262,8 @@ impl Origins {
         {
             self.storage.inspect(|&row| faults.add(&Place::new(at(row, column)), "is required"));
         }
-        for (column, dated) in &settings {
+        // A deadline is a `minimum` in one period, with none in the others.
+        for (column, dated) in settings.iter().filter(|(column, _)| **column != "minimum") {
             if let Some(period) = dated.gap(periods) {
                 let place =
                     Place::new(at(dated.first().map_or(self.first, |(_, row)| row), column));
@@ -257,19 +271,20 @@ impl Origins {
                 faults.add(&place, format!("is missing for period {}: {cure}", period + 1));
             }
         }
-        self.check_level("initial", 0, "start of the first", faults);
-        self.check_level("final", periods - 1, "end of the last", faults);
+        self.check_period("initial", 0, "energy at the start of the first", faults);
+        self.check_period("initial_power", 0, "power before the first", faults);
+        self.check_period("final", periods - 1, "energy at the end of the last", faults);
         settings
     }
 
-    /// A level that is given only for other periods than its own would lose its date.
-    fn check_level(&self, column: &str, own: usize, when: &str, faults: &mut Faults) {
+    /// A value that is given only for other periods than its own would lose its date.
+    fn check_period(&self, column: &str, own: usize, what: &str, faults: &mut Faults) {
         let mut given = self.settings.iter().filter(|it| it.column == column);
         if given.clone().all(|it| it.period.is_some_and(|period| period != own))
             && let Some(Setting { row, period: Some(period), .. }) = given.next()
         {
             let message = format!(
-                "is the energy at the {when} period, but this row is for period {}: leave its `period` empty",
+                "is the {what} period, but this row is for period {}: leave its `period` empty",
                 period + 1
             );
             faults.add(&Place::new(at(*row, column)), message);

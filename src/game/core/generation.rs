@@ -5,20 +5,21 @@
 
 use super::program::Excesses;
 use super::search::PATIENCE;
-use super::{Grievance, Oracle, Search, TIE};
+use super::{MaxExcessCoalition, Oracle, Search};
 use crate::error::{Error, Result};
 use crate::game::{Game, Stop};
+use crate::tolerance::TIE;
 
 pub(crate) struct LeastCore {
     pub shares: Vec<f64>,
     /// The least that each share may be.
     pub floors: Vec<f64>,
     /// If it is not proven, a budget ran out, and the shares may be outside the least core.
-    pub grievance: Grievance,
+    pub max_excess: MaxExcessCoalition,
     pub evaluations: u64,
 }
 
-/// The game has two players or more, and a total above zero. `report` is told the evaluations.
+/// The game has two players or more. `report` is told the evaluations.
 pub(crate) fn least_core(
     game: &dyn Game,
     oracle: Oracle,
@@ -65,8 +66,8 @@ pub(crate) fn least_core(
 
 /// No excess is above `bound`.
 fn result(search: &Search, program: &Excesses, shares: Vec<f64>, bound: f64) -> LeastCore {
-    let grievance = search.worst(&shares, bound);
-    LeastCore { shares, floors: program.floors(), grievance, evaluations: search.evaluations }
+    let max_excess = search.worst(&shares, bound);
+    LeastCore { shares, floors: program.floors(), max_excess, evaluations: search.evaluations }
 }
 
 /// None if it found a coalition that is `worse` than those listed. Else a bound on every excess.

@@ -1,7 +1,9 @@
 //! The core: how much a coalition would gain by leaving, and the shares that make that least.
 //!
 //! A coalition's excess is its value less its members' shares. The empty coalition and the grand
-//! one are left out. Games here are those in which a joining player never lowers the value.
+//! one are left out.
+
+use crate::tolerance::TIE;
 
 mod generation;
 mod nucleolus;
@@ -16,8 +18,6 @@ pub(crate) use nucleolus::nucleolus;
 pub(crate) use search::{Oracle, Search, Verdict};
 pub(crate) use table::{MOST_TABLE_PLAYERS, Table};
 
-/// Excesses that are nearer than this many units for each player are equal.
-const TIE: f64 = 1e-9;
 /// A larger unit would let one huge value drown the cents of all others.
 const LARGEST_UNIT: f64 = 1e5;
 /// With more units than this in a share, rounding would reach the solver's tolerance.
@@ -25,7 +25,7 @@ const MOST_UNITS_A_SHARE: f64 = 1e5;
 
 /// The size that tolerances are relative to: the mean share, unless that is huge.
 fn unit(total: f64, players: usize) -> f64 {
-    let mean = total / players as f64;
+    let mean = if total == 0.0 { 1.0 } else { total.abs() / players as f64 };
     mean.min(LARGEST_UNIT).max(mean / MOST_UNITS_A_SHARE)
 }
 
@@ -42,7 +42,7 @@ pub(crate) struct Coalition {
 
 /// The coalition with the largest excess that was found.
 #[derive(Debug, Clone)]
-pub(crate) struct Grievance {
+pub(crate) struct MaxExcessCoalition {
     pub members: Vec<bool>,
     pub excess: f64,
     /// Whether no coalition has a larger one.

@@ -9,16 +9,18 @@ use super::table::{Table, sums};
 use crate::error::{Error, Result};
 use crate::game::Stop;
 use crate::solver::null_space;
+use crate::tolerance::{ELIMINATION, TIE};
 
 /// The prices of a stage's rows sum to 1. Less than this is none, and so is a sum of directions.
-const ZERO: f64 = 1e-7;
+const ZERO: f64 = 10.0 * ELIMINATION;
 
 pub(crate) fn nucleolus(table: &Table, stop: &Stop) -> Result<Vec<f64>> {
     let (n, total) = (table.players, table.total());
     let alone: Vec<f64> = (0..n).map(|player| table.values[1 << player]).collect();
-    let mut shares = vec![total.max(0.0) / n as f64; n];
+    let mut shares = vec![total / n as f64; n];
     let mut held = vec![vec![1.0; n]];
-    while total > 0.0 && held.len() < n {
+    let is_null = table.values.iter().all(|&value| value == 0.0);
+    while !is_null && held.len() < n {
         let mut program = Excesses::new(total, &alone);
         for members in &held[1..] {
             program.hold(
@@ -61,7 +63,7 @@ fn stage(
         let (found, largest, duals) = program.solve(stop)?;
         let mut excesses = table.excesses(&found);
         listed.iter().for_each(|&number| excesses[number] = f64::NEG_INFINITY);
-        let above = largest + super::TIE * program.unit;
+        let above = largest + TIE * program.unit;
         let mut worse: Vec<usize> =
             (0..open.len()).filter(|&it| open[it] && excesses[it] > above).collect();
         if worse.is_empty() {

@@ -7,8 +7,9 @@
 //! The columns are the shares and then e, in the game's unit.
 
 use super::Coalition;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::solver::{Column, Program, Row, Solution, Solver, Stop};
+use crate::tolerance::TIE;
 
 pub(super) struct Excesses {
     pub solver: Solver,
@@ -17,15 +18,24 @@ pub(super) struct Excesses {
 }
 
 impl Excesses {
-    /// No share is below what its player has `alone`, if the total allows that for all.
+    /// No share is below what its player has `alone`, if the total allows that for all. If not, none
+    /// is below zero or its own loss alone, less whatever the total still lacks.
     pub fn new(total: f64, alone: &[f64]) -> Self {
         let (players, apart) = (alone.len(), alone.iter().sum::<f64>());
         let unit = super::unit(total, players);
-        let all = players as f64 * (total / players as f64 / unit);
-        let kept = if apart <= total * (1.0 + super::TIE) { total / apart.max(total) } else { 0.0 };
-        let share =
-            |alone: &f64| Column { lower: kept * alone / unit, upper: all, ..Column::default() };
-        let largest = Column { cost: 1.0, curvature: 0.0, lower: -2.0 * all, upper: f64::INFINITY };
+        let losses: f64 = alone.iter().map(|alone| alone.min(0.0)).sum();
+        let floor = |alone: f64| match apart - total {
+            over if over <= 0.0 => alone,
+            over if over <= TIE * total.abs() => {
+                alone - over * alone.abs() / (apart - 2.0 * losses)
+            }
+            _ => alone.min(0.0) - (losses - total).max(0.0),
+        };
+        let debts: f64 = alone.iter().map(|&alone| floor(alone).min(0.0)).sum();
+        let (all, most) = (total / unit, (total - debts) / unit);
+        let share = |&alone: &f64| Column::between(floor(alone) / unit, most);
+        let least = -2.0 * (most - debts / unit);
+        let largest = Column { cost: 1.0, curvature: 0.0, lower: least, upper: f64::INFINITY };
         let columns = alone.iter().map(share).chain([largest]).collect();
         let rows = vec![Row::dense(vec![1.0; players], all, all)];
         Self { solver: Solver::new(Program { columns, rows }), unit, players }
@@ -43,7 +53,7 @@ impl Excesses {
 
     /// The shares and e, and the rows' duals.
     pub fn solve(&mut self, stop: &Stop) -> Result<(Vec<f64>, f64, Vec<f64>)> {
-        let Solution { x, duals } = optimum(&mut self.solver, stop)?;
+        let Solution { x, duals } = self.solver.solve(stop)?.expect_optimum()?;
         Ok((self.shares(&x), x[self.players] * self.unit, duals))
     }
 
@@ -51,7 +61,7 @@ impl Excesses {
     pub fn nearest_optimum(&mut self, point: &[f64], stop: &Stop) -> Result<(f64, Vec<f64>)> {
         let largest = self.solve(stop)?.1;
         // The set has no inside, which an interior-point method may need.
-        let roomier = |_| self.nearest(point, largest + 5.0 * super::TIE * self.unit, stop);
+        let roomier = |_| self.nearest(point, largest + 5.0 * TIE * self.unit, stop);
         Ok((largest, self.nearest(point, largest, stop).or_else(roomier)?))
     }
 
@@ -62,7 +72,7 @@ impl Excesses {
             (column.cost, column.curvature) = (-target / self.unit, 1.0);
         }
         program.columns[self.players] = Column::fixed(largest / self.unit);
-        Ok(self.shares(&optimum(&mut Solver::new(program), stop)?.x))
+        Ok(self.shares(&Solver::new(program).solve(stop)?.expect_optimum()?.x))
     }
 
     pub fn floors(&self) -> Vec<f64> {
@@ -72,9 +82,4 @@ impl Excesses {
     fn shares(&self, x: &[f64]) -> Vec<f64> {
         x[..self.players].iter().map(|share| share * self.unit).collect()
     }
-}
-
-fn optimum(solver: &mut Solver, stop: &Stop) -> Result<Solution> {
-    let failed = || Error::Numerical("the least core's program seemed to have no optimum".into());
-    solver.solve(stop)?.optimum().ok_or_else(failed)
 }

@@ -6,9 +6,10 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::{Coalition, Grievance, resolution};
+use super::{Coalition, MaxExcessCoalition, resolution};
 use crate::error::{Error, Result};
 use crate::game::{Game, Pool, Stop, Walk, random_stream};
+use crate::tolerance::MIP_GAP;
 
 /// The climbs of a round. It is fixed, so that what is found does not depend on threads.
 const CLIMBS: usize = 16;
@@ -16,7 +17,7 @@ const CLIMBS: usize = 16;
 /// The rounds that are climbed before the oracle is asked, which costs far more.
 pub(super) const PATIENCE: usize = 12;
 /// An excess is proven largest if its bound is within this share of the mean share.
-const PROOF: f64 = 1e-5;
+const PROOF: f64 = 100.0 * MIP_GAP;
 
 /// It is given shares, and the largest excess that is known.
 pub(crate) type Oracle<'a> = &'a dyn Fn(&[f64], f64) -> Result<Verdict>;
@@ -62,7 +63,7 @@ impl<'a> Search<'a> {
     }
 
     /// The best that is found in the time left.
-    pub fn most_aggrieved(&mut self, shares: &[f64], oracle: Oracle) -> Result<Grievance> {
+    pub fn max_excess(&mut self, shares: &[f64], oracle: Oracle) -> Result<MaxExcessCoalition> {
         match (0..PATIENCE)
             .try_for_each(|_| self.climb(shares))
             .and_then(|()| self.consult(shares, oracle))
@@ -74,12 +75,13 @@ impl<'a> Search<'a> {
     }
 
     /// The most aggrieved of the known coalitions. No excess is above `bound`.
-    pub(super) fn worst(&self, shares: &[f64], bound: f64) -> Grievance {
+    pub(super) fn worst(&self, shares: &[f64], bound: f64) -> MaxExcessCoalition {
         let excesses = self.known.iter().map(|coalition| (coalition.excess(shares), coalition));
         let (excess, worst) =
             excesses.min_by(|a, b| b.0.total_cmp(&a.0)).expect("there are players");
-        let proven = bound <= excess + PROOF * self.game.total() / shares.len() as f64;
-        Grievance { members: worst.members.clone(), excess, proven }
+        let size = self.game.total().max(shares.iter().map(|share| share.abs()).sum());
+        let proven = bound <= excess + PROOF * size / shares.len() as f64;
+        MaxExcessCoalition { members: worst.members.clone(), excess, proven }
     }
 
     /// Learns the oracle's coalition, and returns its bound.

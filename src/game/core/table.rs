@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Coalition, Grievance, resolution};
+use super::{Coalition, MaxExcessCoalition, resolution};
 use crate::error::Result;
 use crate::game::{Game, Pool, Stop, Walk};
 
@@ -61,13 +61,13 @@ impl Table {
     }
 
     /// Among equally aggrieved coalitions it is the smallest. None with fewer than two players.
-    pub fn most_aggrieved(&self, shares: &[f64]) -> Option<Grievance> {
+    pub fn max_excess(&self, shares: &[f64]) -> Option<MaxExcessCoalition> {
         let (excesses, proper) = (self.excesses(shares), 1..self.values.len() - 1);
         let excess = excesses.get(proper.clone())?.iter().copied().reduce(f64::max)?;
         let worst = proper
             .filter(|&number| excesses[number] >= excess - resolution(self.total(), self.players));
         let members = self.coalition(worst.min_by_key(|number| number.count_ones())?).members;
-        Some(Grievance { members, excess, proven: true })
+        Some(MaxExcessCoalition { members, excess, proven: true })
     }
 }
 

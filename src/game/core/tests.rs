@@ -89,11 +89,11 @@ fn generation_reaches_the_nucleoluss_largest_excess() {
         let value = |members: &[bool]| sum(&supply, members).min(sum(&demand, members)).min(limit);
         let game = Function::new(value, &[(0.0, 0.0); 9]);
         let table = Table::of(&game, &never()).unwrap();
-        let worst = |shares: &[f64]| table.most_aggrieved(shares).unwrap();
+        let worst = |shares: &[f64]| table.max_excess(shares).unwrap();
         let oracle = |shares: &[f64], _| Ok((Some(worst(shares).members), worst(shares).excess));
         let found = least_core(&game, &oracle, u64::MAX, &never(), &mut |_| {}).unwrap();
         let least = worst(&nucleolus(&table, &never()).unwrap()).excess;
-        assert!(found.grievance.proven, "seed {seed}");
+        assert!(found.max_excess.proven, "seed {seed}");
         assert!((worst(&found.shares).excess - least).abs() < 1e-6, "seed {seed}");
     }
 }

@@ -17,6 +17,7 @@ use super::decay::Decay;
 use super::series::Players;
 use crate::error::Result;
 use crate::game::Stop;
+use crate::tolerance::TINY;
 
 /// The error of the integral over q, as a share of the player's number. It covers rounding too.
 const QUADRATURE_ERROR: f64 = 2e-10;
@@ -100,8 +101,7 @@ impl Fourier {
             let decay = Decay::new(&sorted[usual.clone()], highest, &self.planner);
             // A case's work is its reach times its modulus, over the error that it is allowed.
             let need = |&(Case { q, heaviest, .. }, reach): &(Case, f64)| {
-                (heaviest * reach * (-q * (1.0 - q) * usual.len() as f64 / 2.0).exp()).sqrt()
-                    + 1e-100
+                (heaviest * reach * (-q * (1.0 - q) * usual.len() as f64 / 2.0).exp()).sqrt() + TINY
             };
             let needs: f64 = open.iter().map(need).sum();
             for this @ (case, reach) in &open {

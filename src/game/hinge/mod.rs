@@ -41,6 +41,7 @@ impl Hinge {
         tolerance: f64,
         stop: &Stop,
     ) -> Result<HingeShares> {
+        stop.check()?;
         let exactly = |values| Ok(HingeShares { values, error_bound: 0.0 });
         if numbers.iter().map(|x| x.max(0.0)).sum::<f64>() <= threshold {
             return exactly(vec![0.0; numbers.len()]);

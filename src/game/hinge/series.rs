@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use realfft::num_complex::Complex64;
 
-use crate::solver::kernel::vectorised;
+use crate::solver::dense::vectorised;
 
 const LANES: usize = 8;
 type Lanes = [f64; LANES];

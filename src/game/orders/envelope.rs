@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::Proxy;
 use crate::error::Result;
 use crate::game::{Game, Stop, random_stream};
-use crate::solver::kernel::vectorised;
+use crate::solver::dense::vectorised;
 
 const MOST_CEILINGS: usize = 256;
 const MOST_FROM_AN_ORDER: usize = 96;

@@ -20,7 +20,9 @@ use self::regression::Regression;
 use self::tally::Tally;
 use super::estimate::{Raw, Twins};
 use super::moments::Moments;
-use super::{Bound, Crew, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, Stop, bounds};
+use super::{
+    Bound, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, ShardExecutor, Stop, bounds,
+};
 use crate::error::{Error, Result};
 
 const FIRST_ROUND: u64 = 16;
@@ -145,7 +147,7 @@ impl Sampler for Orders<'_> {
         2 * self.evaluations_a_sample()
     }
 
-    fn advance(&mut self, budget: u64, stop: &Stop, crew: &dyn Crew) -> Result<bool> {
+    fn advance(&mut self, budget: u64, stop: &Stop, executor: &dyn ShardExecutor) -> Result<bool> {
         let numbers = self.samples_of(self.state.0, budget);
         if numbers.is_empty() {
             return Ok(false);
@@ -154,7 +156,7 @@ impl Sampler for Orders<'_> {
             let (tally, outcome) = self.play(self.samples_of(round, budget), stop);
             serde_json::to_string(&tally).ok().filter(|_| outcome.is_ok() && tally.samples > 0)
         };
-        let given = crew.round(self.state.0, &for_the_crew);
+        let given = executor.round(self.state.0, &for_the_crew);
         let (tally, outcome) = match given.and_then(|text| serde_json::from_str(&text).ok()) {
             Some(tally) => (tally, stop.check()),
             None => self.play(numbers, stop),

@@ -15,8 +15,11 @@ use self::allocation::{Allocation, EVEN_PART};
 use super::bounds::{self, Wager};
 use super::estimate::{Raw, Twins};
 use super::moments::Moments;
-use super::{Bound, Crew, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, Stop, Walk};
+use super::{
+    Bound, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, ShardExecutor, Stop, Walk,
+};
 use crate::error::{Error, Result};
+use crate::tolerance::ROUNDING;
 
 /// There are players^2 strata to keep.
 const MOST_PLAYERS: usize = 2000;
@@ -90,7 +93,7 @@ impl<'a> Strata<'a> {
         let steered = (spare - even * self.state.players.len() as u64) as f64;
         let part = |player| match self.options.method {
             Method::Neyman if all > 0.0 => {
-                even + (steered * deviation(player) / all * (1.0 - 1e-12)) as u64
+                even + (steered * deviation(player) / all * (1.0 - ROUNDING)) as u64
             }
             _ => spare / self.state.players.len() as u64,
         };
@@ -172,7 +175,7 @@ impl Sampler for Strata<'_> {
         self.evaluations(FIRST_ROUND * self.state.players.len() as u64 * self.sizes())
     }
 
-    fn advance(&mut self, budget: u64, stop: &Stop, _: &dyn Crew) -> Result<bool> {
+    fn advance(&mut self, budget: u64, stop: &Stop, _: &dyn ShardExecutor) -> Result<bool> {
         let strata = self.state.players.len() as u64 * self.sizes();
         let left = (budget - self.evaluations(self.state.samples)) / 2;
         if self.state.rounds > 0 && (strata == 0 || left < strata) {

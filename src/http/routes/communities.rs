@@ -8,8 +8,8 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::billing::{Community, Month};
 use crate::http::access::{CommunityOperator, Keyholder, Operator};
+use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, NoOptions, Query};
-use crate::http::once::{Creation, Halt, Made};
 use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Result};

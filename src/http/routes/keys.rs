@@ -7,8 +7,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::http::access::{AnyOperator, Keyholder};
+use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, Query};
-use crate::http::once::{Creation, Halt, Made};
 
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};

@@ -8,8 +8,8 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::formats::{Draft, ReadOptions, Susceptance};
 use crate::http::access::{Caller, Operator};
+use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, Query};
-use crate::http::once::{Creation, Halt, Made};
 
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Result};

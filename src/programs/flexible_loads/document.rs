@@ -7,9 +7,9 @@ use crate::formats::json::{Fields, read_fields};
 use crate::game::Sampling;
 use crate::market::document::Series;
 use crate::market::{Faults, Place};
-use crate::programs::Terms;
 use crate::programs::check::{self, Ids};
 use crate::programs::cost::Cost;
+use crate::programs::model::Terms;
 
 /// Loads that cannot be interrupted, and one generator. A list has an entry for each period.
 #[derive(Debug, Serialize, ToSchema)]

@@ -9,15 +9,16 @@ mod schedule;
 
 pub(crate) use document::FlexibleLoads;
 pub(super) use document::read;
-pub(crate) use result::FlexibleLoadsResult;
+pub use result::{FlexibleLoadsResult, Operation, Timing};
 
 use self::day::{Day, Starts, Task, mean};
 use self::relaxation::Relaxed;
-use self::result::{Operation, Timing};
-use super::result::{Due, exactly, payments};
-use super::{Demands, Ledger, Model, ProgramResult, Run, Terms};
+use super::ledger::Ledger;
+use super::ledger::{Due, exactly, payments};
+use super::model::{Demands, Model, Run, Terms};
 use crate::error::{Result, readable};
 use crate::market::{Faults, Warning, by_id};
+use crate::tolerance::ROUNDING;
 
 impl Model for FlexibleLoads {
     fn terms(&mut self) -> &mut Terms {
@@ -45,8 +46,10 @@ impl Model for FlexibleLoads {
             ..Demands::default()
         }
     }
+}
 
-    fn run(&self, run: &mut Run) -> Result<ProgramResult> {
+impl FlexibleLoads {
+    pub(super) fn run(&self, run: &mut Run) -> Result<FlexibleLoadsResult> {
         let day = Day::new(self);
         let mut best = relaxation::relax(&day, run.stop)?;
         let is_chosen = prices::choose(&day, &mut best, run.stop)?;
@@ -81,9 +84,9 @@ impl Model for FlexibleLoads {
         let unchosen = "the prices hold, but lower ones might as well";
         let inexact = inexact.or((!is_chosen).then(|| Warning::new("inexact", unchosen)));
         let (demand_on_arrival, gap) = (day.demand(&prompt), relaxed.welfare - scheduled.welfare);
-        Ok(ProgramResult::FlexibleLoads(FlexibleLoadsResult {
+        Ok(FlexibleLoadsResult {
             energy_price,
-            welfare_gap: if gap > 1e-12 * relaxed.welfare { gap } else { 0.0 },
+            welfare_gap: if gap > ROUNDING * relaxed.welfare { gap } else { 0.0 },
             relaxed,
             scheduled,
             peak_on_arrival: peak(&demand_on_arrival),
@@ -94,7 +97,7 @@ impl Model for FlexibleLoads {
                 payments(&dues, 0.0, &self.terms),
                 warning.into_iter().chain(inexact).collect(),
             ),
-        }))
+        })
     }
 }
 

@@ -8,15 +8,13 @@ use super::relaxation::Relaxed;
 use crate::error::Result;
 use crate::game::Stop;
 use crate::solver::staged::Staged;
-use crate::solver::{Column, Row};
-
-/// The share of a demand, or of a whole start, that is rounding.
-const NOISE: f64 = 1e-8;
+use crate::solver::{Column, Joints, Program, Row, optional};
+use crate::tolerance::{ELIMINATION, FEASIBILITY, ROUNDING};
 
 /// The least and the most price at which the generator supplies this demand, if they differ.
 fn open_range(day: &Day, period: usize, demand: f64) -> Option<(f64, f64)> {
     let (plant, power) = (&day.thermal[period], demand - day.renewable[period]);
-    let is_at = |level: f64| level.is_finite() && (power - level).abs() <= NOISE * demand;
+    let is_at = |level: f64| level.is_finite() && (power - level).abs() <= ELIMINATION * demand;
     let first = plant.price.unwrap_or(0.0);
     match (is_at(0.0), is_at(plant.quantity)) {
         (true, true) => Some((0.0, f64::INFINITY)),
@@ -30,16 +28,16 @@ fn open_range(day: &Day, period: usize, demand: f64) -> Option<(f64, f64)> {
 /// False if the choice could not be computed. The prices are valid still.
 pub(super) fn choose(day: &Day, relaxed: &mut Relaxed, stop: &Stop) -> Result<bool> {
     let (unit, mut steps) =
-        (relaxed.prices.iter().copied().fold(0.0, f64::max), Staged::until(stop.clone()));
+        (relaxed.prices.iter().copied().fold(0.0, f64::max), Program::default());
     let step = |(period, demand): (usize, f64)| {
         let (price, (least, most)) = (relaxed.prices[period], open_range(day, period, demand)?);
         let (lower, upper) = ((least - price).min(0.0) / unit, (most - price).max(0.0) / unit);
-        Some(steps.program.add(Column { cost: price / unit, curvature: 1.0, lower, upper }))
+        Some(steps.add(Column { cost: price / unit, curvature: 1.0, lower, upper }))
     };
     let open: Vec<Option<usize>> =
         day.demand(&relaxed.starts).into_iter().enumerate().map(step).collect();
-    steps.joints.columns = steps.program.columns.len();
-    if steps.joints.columns == 0 || unit == 0.0 {
+    let joints = Joints { columns: steps.columns.len(), ..Joints::NONE };
+    if joints.columns == 0 || unit == 0.0 {
         return Ok(true);
     }
     let (sums, counts) =
@@ -47,30 +45,31 @@ pub(super) fn choose(day: &Day, relaxed: &mut Relaxed, stop: &Stop) -> Result<bo
     let mut waiting = Vec::new();
     for (task, taken) in day.tasks.iter().zip(&relaxed.starts) {
         let (money, surplus) = (unit * task.level * day.hours, task.surplus(&sums));
-        let is_whole = taken.iter().map(|it| it.1).sum::<f64>() > 1.0 - NOISE;
+        let is_whole = taken.iter().map(|it| it.1).sum::<f64>() > 1.0 - ELIMINATION;
         let free = Column { lower: -surplus / money, ..Column::FREE };
-        let own = steps.program.add(if is_whole { free } else { Column::fixed(0.0) });
+        let own = steps.add(if is_whole { free } else { Column::fixed(0.0) });
         for start in task.starts.clone().filter(|&it| is_whole || task.during(it, &counts) > 0.0) {
             let terms =
                 open[start..][..task.duration].iter().flatten().chain([&own]).map(|&j| (j, 1.0));
             let room = (surplus - task.utility(start) + task.bill(start, &sums)) / money;
             match taken.iter().any(|it| it.0 == start) {
-                true => steps.program.rows.push(Row::summed(terms, 0.0, 0.0)),
+                true => steps.rows.push(Row::summed(terms, 0.0, 0.0)),
                 false => waiting.push(Row::summed(terms, -room.max(0.0), f64::INFINITY)),
             }
         }
     }
     loop {
-        let Some(best) = steps.solve_exactly()? else { return Ok(false) };
-        let known = steps.program.rows.len();
-        steps
-            .program
-            .rows
-            .extend(waiting.extract_if(.., |row| row.activity(&best.x) < row.lower - 1e-10));
-        if steps.program.rows.len() == known {
+        let best =
+            optional("choosing among prices", Staged::new(&steps, joints, stop).solve_exactly())?;
+        let Some(best) = best else { return Ok(false) };
+        let known = steps.rows.len();
+        steps.rows.extend(
+            waiting.extract_if(.., |row| row.activity(&best.x) < row.lower - FEASIBILITY / 10.0),
+        );
+        if steps.rows.len() == known {
             for (price, step) in relaxed.prices.iter_mut().zip(open) {
                 let moved = *price + step.map_or(0.0, |j| best.x[j] * unit);
-                *price = if moved > 1e-12 * unit { moved } else { 0.0 };
+                *price = if moved > ROUNDING * unit { moved } else { 0.0 };
             }
             return Ok(true);
         }

@@ -7,12 +7,14 @@
 //! limit. The interior-point method starts there, and stalls if it starts far outside.
 
 use super::day::{Day, Starts, Task, running_sums};
-use crate::clearing::typical;
 use crate::error::{Error, Result};
 use crate::game::Stop;
 use crate::programs::sharing::{bits, twins};
+use crate::solver::Joints;
 use crate::solver::staged::Staged;
-use crate::solver::{Column, Program, Row, Solution, TOLERANCE, slack};
+use crate::solver::typical;
+use crate::solver::{Column, Program, Row, Solution, slack};
+use crate::tolerance::{AGREEMENT, FEASIBILITY, SUM_ROUNDING};
 
 /// The parts of a whole start, for each start that a load has. A very large load has more.
 const PARTS: f64 = 2.0;
@@ -50,16 +52,16 @@ pub(super) fn relax(day: &Day, stop: &Stop) -> Result<Relaxed> {
         day.tasks.iter().zip(counts).map(|(task, count)| model.add_load(task, count)).collect();
     let balances = model.program.rows.len();
     model.add_supply();
-    let problem = Staged { program: model.program, ..Staged::until(stop.clone()) };
+    let problem = Staged::new(&model.program, Joints::NONE, stop);
     let failure = || Error::Numerical("it found no schedule, though running nothing is one".into());
     let Solution { x, duals } = problem.solve_sparse(&model.start)?.ok_or_else(failure)?;
     let duals = &duals[balances..];
     let taken = |&first: &usize| {
         let (starts, parts) = &columns[first];
-        let share = |j: usize| if x[j] > parts - TOLERANCE { 1.0 } else { x[j] / parts };
+        let share = |j: usize| if x[j] > parts - FEASIBILITY { 1.0 } else { x[j] / parts };
         starts
             .iter()
-            .filter(|it| x[it.1] > TOLERANCE)
+            .filter(|it| x[it.1] > FEASIBILITY)
             .map(|&(start, j)| (start, share(j)))
             .collect()
     };
@@ -179,7 +181,8 @@ impl Relaxed {
         let best = earned + day.tasks.iter().map(|task| task.surplus(&sums)).sum::<f64>();
         let values: f64 = day.tasks.iter().map(|task| task.value).sum();
         let regret = best - day.welfare(&self.starts);
-        (regret.abs() > 1e-6 * (earned + day.total_cost(&demand)) + 1e-13 * values)
+        (regret.abs()
+            > AGREEMENT * (earned + day.total_cost(&demand)) + 10.0 * SUM_ROUNDING * values)
             .then_some(regret.abs())
     }
 }

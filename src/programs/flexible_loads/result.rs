@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::programs::Ledger;
+use crate::programs::ledger::Ledger;
 
 /// The relaxed optimum with its prices and `payments`, and a schedule that can be run.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct FlexibleLoadsResult {
+#[non_exhaustive]
+pub struct FlexibleLoadsResult {
     /// For a unit of energy in each period.
     pub energy_price: Vec<f64>,
     /// Where a load may start in part, or by chance.
@@ -18,9 +19,12 @@ pub(crate) struct FlexibleLoadsResult {
     pub welfare_gap: f64,
     /// The demand if the loads of the schedule all started on arrival.
     pub demand_on_arrival: Vec<f64>,
+    /// The highest of those demands.
     #[schema(nullable)]
     pub peak_on_arrival: f64,
+    /// Each load, in id order.
     pub loads: Vec<Timing>,
+    /// The payments and warnings.
     #[serde(flatten)]
     pub ledger: Ledger,
 }
@@ -28,11 +32,14 @@ pub(crate) struct FlexibleLoadsResult {
 /// A day, period by period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[schema(as = DayOperation)]
-pub(crate) struct Operation {
+#[non_exhaustive]
+pub struct Operation {
     /// The loads' values, less their discomfort and the thermal cost.
     #[schema(nullable)]
     pub welfare: f64,
+    /// The power that the loads take.
     pub demand: Vec<f64>,
+    /// The power that the thermal plant gives.
     pub thermal: Vec<f64>,
     /// Of demand.
     #[schema(nullable)]
@@ -42,7 +49,9 @@ pub(crate) struct Operation {
 /// One load's part. Its lists have an entry for each period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[schema(as = LoadTiming)]
-pub(crate) struct Timing {
+#[non_exhaustive]
+pub struct Timing {
+    /// The load.
     pub id: String,
     /// Its period in the schedule, counted from 1. Null if it does not run.
     pub start: Option<usize>,

@@ -9,6 +9,7 @@
 use super::day::{Day, Starts, Task, running_sums};
 use crate::error::Result;
 use crate::game::Stop;
+use crate::tolerance::{ROUNDING, TIE};
 
 const MOST_SWEEPS: usize = 100;
 
@@ -48,7 +49,7 @@ fn by_priority(day: &Day, relaxed: &[Starts], prices: &[f64]) -> Vec<Starts> {
 /// The running count of the periods in which the plant could not take on the task as well.
 fn overloads(day: &Day, task: &Task, others: &[f64]) -> Vec<f64> {
     running_sums(others.iter().map(|it| it + task.level).enumerate().map(|(t, demand)| {
-        f64::from(day.thermal_power(t, demand) - day.thermal[t].quantity > 1e-9 * demand)
+        f64::from(day.thermal_power(t, demand) - day.thermal[t].quantity > TIE * demand)
     }))
 }
 
@@ -79,7 +80,7 @@ fn best_start(day: &Day, task: &Task, others: &[f64], present: Option<usize>) ->
     let costs =
         running_sums(periods().map(|(t, it)| day.cost(t, it + task.level) - day.cost(t, it)));
     let overloads = overloads(day, task, others);
-    let rounding = 1e-12 * (task.value + costs[others.len()]);
+    let rounding = ROUNDING * (task.value + costs[others.len()]);
     let mut best = (-2.0 * rounding, None);
     for start in present.into_iter().chain(task.starts.clone()) {
         let gain = task.utility(start) - task.during(start, &costs);

@@ -1,14 +1,13 @@
 //! A group purchase as users write it.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::formats::json::{Fields, Json, Read, choice, read_fields};
 use crate::game::{Method, Sampling};
 use crate::market::{Faults, Place};
-use crate::programs::Terms;
 use crate::programs::check::{self, Ids, Steps};
+use crate::programs::model::Terms;
 
 const MOST_ALTERNATIVES: u64 = 1000;
 const MOST_CLUSTERS: u64 = 64;
@@ -49,12 +48,10 @@ pub(crate) struct GroupPurchase {
 }
 
 /// How a producer's cost is shared.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize, ToSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
-pub(crate) enum Pricing {
+#[non_exhaustive]
+pub enum Pricing {
     /// By Shapley value, adjusted for stability.
     #[default]
     Shapley,
@@ -63,7 +60,7 @@ pub(crate) enum Pricing {
 }
 
 /// How each further matching must differ from those before it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, ToSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = MatchingSearch)]
 pub(super) enum Search {

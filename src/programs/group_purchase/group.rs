@@ -2,10 +2,11 @@
 
 use super::document::{Consumer, GroupPurchase, Profile};
 use super::plant::Plant;
-use crate::clearing::typical;
+use crate::solver::typical;
+use crate::tolerance::MIP_GAP;
 
 /// The share of a usual profile's peak that is rounding.
-const SLACK: f64 = 1e-7;
+const SLACK: f64 = MIP_GAP;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Choice {
@@ -85,7 +86,7 @@ impl<'a> Group<'a> {
     }
 
     pub fn sum<'b>(&self, profiles: impl IntoIterator<Item = &'b [f64]>) -> Vec<f64> {
-        crate::programs::sum_of_lists(self.periods, profiles)
+        crate::programs::lists::sum_of_lists(self.periods, profiles)
     }
 
     pub fn demand(&self, matching: &Matching, producer: usize) -> Vec<f64> {

@@ -6,9 +6,10 @@
 use super::group::{Choice, Group, Matching};
 use super::plant::Plant;
 use crate::solver::{Column, Program, Row};
+use crate::tolerance::MIP_GAP;
 
 /// A program cannot say "above", so it says "above by this much", in its own unit.
-const STRICTLY: f64 = 1e-5;
+const STRICTLY: f64 = 100.0 * MIP_GAP;
 
 /// How a plant may be running in one period: weights of its demand before and now, whose sum is
 /// above a threshold.

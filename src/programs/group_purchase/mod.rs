@@ -12,20 +12,25 @@ mod rounding;
 mod search;
 mod shapley;
 
+pub(crate) use document::GroupPurchase;
+pub use document::Pricing;
 pub(super) use document::read;
-pub(crate) use document::{GroupPurchase, Pricing};
-pub(crate) use result::{Contract, GroupPurchaseResult};
+pub use result::{
+    Condition, Contract, GroupPurchaseResult, Purchase, Stability, Statistic, Supply, TariffRule,
+};
 
 use self::document::Search;
 use self::envy_free::Classes;
 use self::group::{Group, Matching};
 use self::priced::Priced;
 use self::search::{Searched, Searcher};
-use super::{Demands, Model, ProgramResult, Run, Terms, sharing};
+use super::model::{Demands, Model, Run, Terms};
+use super::sharing;
 use crate::error::{Error, Result, readable};
 use crate::game::Stop;
 use crate::market::{Faults, Warning, by_id};
 use crate::solver::integer::Patience;
+use crate::tolerance::{AGREEMENT, TIE};
 
 /// Up to this many consumers, the best matching is proven by default.
 const FEW: usize = 12;
@@ -68,7 +73,7 @@ impl GroupPurchase {
                 let Searched { best, out_of_time: false, .. } = found? else {
                     return Err(Error::OutOfTime(String::new()));
                 };
-                next = best.filter(|it| group.welfare(it) >= least - 1e-9 * group.money_unit);
+                next = best.filter(|it| group.welfare(it) >= least - TIE * group.money_unit);
             }
         }
         Ok(())
@@ -104,8 +109,10 @@ impl Model for GroupPurchase {
             buses: 0,
         }
     }
+}
 
-    fn run(&self, &mut Run { stop, .. }: &mut Run) -> Result<ProgramResult> {
+impl GroupPurchase {
+    pub(super) fn run(&self, &mut Run { stop, .. }: &mut Run) -> Result<GroupPurchaseResult> {
         let (group, patience) = (Group::new(self), self.patience(stop));
         let Searched { best, most_gain, .. } =
             Searcher::new(&group, Search::Exclusions).best(patience, stop)?;
@@ -113,11 +120,11 @@ impl Model for GroupPurchase {
         let first =
             best.filter(|it| group.welfare(it) >= outside).unwrap_or_else(|| group.nobody());
         let gain = group.welfare(&first) - outside;
-        let is_open = most_gain - gain > 1e-6 * group.money_unit;
+        let is_open = most_gain - gain > AGREEMENT * group.money_unit;
         let (most_gain, gap) =
             if is_open { (most_gain, 1.0 - gain / most_gain) } else { (gain, 0.0) };
         let mut warnings = Vec::new();
-        if gap > patience.gap + 1e-9 {
+        if gap > patience.gap + TIE {
             let gap = readable(gap);
             let message = format!("the search for the best matching ended at a gap of {gap}");
             warnings.push(Warning::new("matching_gap", message));
@@ -137,6 +144,6 @@ impl Model for GroupPurchase {
             other => other?,
         }
         let result = priced::most_stable(self, &group, tried, (outside + most_gain, gap), warnings);
-        Ok(ProgramResult::GroupPurchase(result))
+        Ok(result)
     }
 }

@@ -5,12 +5,14 @@ use super::group::{Choice, Defection, Group, Matching};
 use super::result::{Contract, GroupPurchaseResult, Purchase, Stability, Supply, TariffRule};
 use crate::game::Share;
 use crate::market::Warning;
-use crate::programs::result::{Due, payments};
-use crate::programs::{Ledger, Sampled};
+use crate::programs::ledger::Ledger;
+use crate::programs::ledger::{Due, payments};
+use crate::programs::sharing::Sampled;
 use crate::settlement::Payment;
+use crate::tolerance::MIP_GAP;
 
 /// An incentive below this share of a usual bill is rounding.
-const NOISE: f64 = 1e-7;
+const NOISE: f64 = MIP_GAP;
 
 /// The lists are by consumer.
 pub(super) struct Priced {

@@ -3,13 +3,17 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Pricing;
-use crate::programs::{Ledger, Sampled};
+use super::document::Pricing;
+use crate::programs::ledger::Ledger;
+use crate::programs::sharing::Sampled;
 
 /// Who buys from whom, and at what cost.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct GroupPurchaseResult {
+#[non_exhaustive]
+pub struct GroupPurchaseResult {
+    /// The rule that was used.
     pub pricing: Pricing,
+    /// The matching that was chosen.
     #[serde(flatten)]
     pub chosen: Stability,
     /// No matching has more welfare.
@@ -24,7 +28,9 @@ pub(crate) struct GroupPurchaseResult {
     /// What the consumers pay.
     #[schema(nullable)]
     pub recovered: f64,
+    /// Each producer, in id order.
     pub producers: Vec<Supply>,
+    /// Each consumer, in id order.
     pub consumers: Vec<Purchase>,
     /// For `envy_free`. Each profile meets the conditions of exactly one.
     pub tariff: Vec<TariffRule>,
@@ -32,6 +38,7 @@ pub(crate) struct GroupPurchaseResult {
     pub matchings: Vec<Stability>,
     /// For `shapley`: how the shares were computed.
     pub sampling: Option<Sampled>,
+    /// The payments and warnings.
     #[serde(flatten)]
     pub ledger: Ledger,
 }
@@ -39,10 +46,12 @@ pub(crate) struct GroupPurchaseResult {
 /// A matching's welfare, and what its consumers would gain by defecting one at a time.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[schema(as = MatchingStability)]
-pub(crate) struct Stability {
+#[non_exhaustive]
+pub struct Stability {
     /// The values of the profiles and outside options, less the costs.
     #[schema(nullable)]
     pub welfare: f64,
+    /// The most that any consumer would gain.
     pub largest_incentive: f64,
     /// Over all consumers.
     pub mean_incentive: f64,
@@ -52,11 +61,15 @@ pub(crate) struct Stability {
 
 /// One producer's part.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct Supply {
+#[non_exhaustive]
+pub struct Supply {
+    /// Its id.
     pub id: String,
+    /// How many consumers buy from it.
     pub customers: usize,
     /// In each period.
     pub demand: Vec<f64>,
+    /// What serving that demand costs.
     #[schema(nullable)]
     pub cost: f64,
     /// What its customers pay.
@@ -66,7 +79,9 @@ pub(crate) struct Supply {
 
 /// One consumer's part. What it pays is in `payments`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct Purchase {
+#[non_exhaustive]
+pub struct Purchase {
+    /// Its id.
     pub id: String,
     /// Null if it stays outside.
     pub choice: Option<Contract>,
@@ -86,7 +101,9 @@ pub(crate) struct Purchase {
 
 /// A producer, and a profile to buy from it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct Contract {
+#[non_exhaustive]
+pub struct Contract {
+    /// The producer.
     pub producer: String,
     /// Its place in the consumer's list, from 0.
     pub profile: usize,
@@ -94,11 +111,13 @@ pub(crate) struct Contract {
 
 /// One leaf of the decision tree.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct TariffRule {
+#[non_exhaustive]
+pub struct TariffRule {
     /// From 1. Rules of one class have the same prices.
     pub class: usize,
     /// The conditions, for people.
     pub text: String,
+    /// All that a profile must meet.
     pub conditions: Vec<Condition>,
     /// For a unit of energy, in the order of `producers`.
     pub unit_prices: Vec<f64>,
@@ -107,12 +126,17 @@ pub(crate) struct TariffRule {
 /// A range for one feature of a profile.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[schema(as = TariffCondition)]
-pub(crate) struct Condition {
+#[non_exhaustive]
+pub struct Condition {
+    /// What is measured.
     pub feature: Statistic,
     /// The periods that it is taken over, counted from 1.
     pub first_period: usize,
+    /// The last such period.
     pub last_period: usize,
+    /// The feature is above this.
     pub above: Option<f64>,
+    /// The feature is at most this.
     pub at_most: Option<f64>,
 }
 
@@ -120,10 +144,16 @@ pub(crate) struct Condition {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = ProfileFeature)]
-pub(crate) enum Statistic {
+#[non_exhaustive]
+pub enum Statistic {
+    /// The mean power.
     Mean,
+    /// Its standard deviation.
     Deviation,
+    /// The highest power.
     Peak,
+    /// The lowest power.
     Minimum,
+    /// The peak less the minimum.
     Range,
 }

@@ -9,6 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use super::group::{Choice, Group, Matching};
 use crate::error::Result;
 use crate::game::Stop;
+use crate::tolerance::TIE;
 
 /// The moves for each consumer, and in all.
 const MOVES: (usize, usize) = (10_000, 500_000);
@@ -68,7 +69,7 @@ pub(super) fn improve(
     let mut undo = Vec::new();
     for done in 0..moves {
         let (score, is_served) = trial.score();
-        if score > best.0 + 1e-9 * group.money_unit
+        if score > best.0 + TIE * group.money_unit
             && is_served
             && allowed(&trial.matching, &trial.demands)
         {

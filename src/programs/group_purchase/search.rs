@@ -9,7 +9,8 @@ use super::matching::Matcher;
 use super::rounding;
 use crate::error::{Error, Result};
 use crate::game::Stop;
-use crate::solver::integer::{self, Effort, Found, GAP, Patience};
+use crate::solver::integer::{self, Effort, Found, Patience};
+use crate::tolerance::MIP_GAP;
 
 /// The share of the gap that the bound may use up.
 const BOUND_SHARE: f64 = 0.25;
@@ -66,7 +67,7 @@ impl<'a> Searcher<'a> {
         let best =
             rounding::improve(self.group, start, |it, demands| self.is_new(it, demands), stop)?;
         let cost = best.as_ref().map(|it| self.cost(it));
-        Ok((best, cost.map_or(f64::INFINITY, |it| it - gap * it.abs() - GAP)))
+        Ok((best, cost.map_or(f64::INFINITY, |it| it - gap * it.abs() - MIP_GAP)))
     }
 
     /// The best that differs from `last` as well. A bound from any earlier search still holds, and

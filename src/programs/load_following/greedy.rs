@@ -10,7 +10,8 @@ use std::cmp::Ordering;
 use super::Load;
 use crate::error::Result;
 use crate::game::Stop;
-use crate::solver::kernel::vectorised;
+use crate::solver::dense::vectorised;
+use crate::tolerance::ROUNDING;
 
 /// The delays that are tried at once.
 const LANES: usize = 8;
@@ -49,7 +50,7 @@ impl Shape {
             start,
             power: profile[start..end].into(),
             latest: (room as u64).min(*max_delay) as usize,
-            rounding: 1e-11 * energy * peak.max(energy),
+            rounding: 10.0 * ROUNDING * energy * peak.max(energy),
             size: format!("{energy:.11e}").parse().unwrap_or(energy),
         }
     }

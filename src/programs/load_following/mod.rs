@@ -10,11 +10,15 @@ use utoipa::ToSchema;
 use self::game::Fit;
 use self::greedy::{Greedy, Schedule};
 use super::check::{self, Ids};
-use super::{Demands, Ledger, Model, ProgramResult, Run, Sampled, Terms, sharing};
+use super::ledger::Ledger;
+use super::model::{Demands, Model, Run, Terms};
+use super::sharing;
+use super::sharing::Sampled;
 use crate::error::{Error, Result, readable};
 use crate::formats::json::{Fields, read_fields};
 use crate::game::Sampling;
 use crate::market::{Faults, Place, by_id};
+use crate::tolerance::TIE;
 
 const CHEAP_EXACT_PLAYERS: usize = 20;
 
@@ -46,28 +50,35 @@ struct Load {
 
 /// The schedule, and each load's part of the revenue.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct LoadFollowingResult {
+#[non_exhaustive]
+pub struct LoadFollowingResult {
     /// The mean square of the target, less that of what the schedule misses it by.
     #[schema(nullable)]
     pub fit: f64,
     /// The same if nothing were delayed.
     #[schema(nullable)]
     pub fit_undelayed: f64,
+    /// The power to follow, by period.
     pub target: Vec<f64>,
     /// The sum of the loads in each period.
     pub demand: Vec<f64>,
     /// The same if nothing were delayed.
     pub demand_undelayed: Vec<f64>,
+    /// Each load, in id order.
     pub loads: Vec<DelayedLoad>,
+    /// How the Shapley values were computed.
     #[serde(flatten)]
     pub sampled: Sampled,
+    /// The payments and warnings.
     #[serde(flatten)]
     pub ledger: Ledger,
 }
 
 /// When one load runs.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct DelayedLoad {
+#[non_exhaustive]
+pub struct DelayedLoad {
+    /// The load.
     pub id: String,
     /// In periods.
     pub delay: usize,
@@ -89,7 +100,7 @@ pub(super) fn read(fields: &mut Fields, most_seconds: f64) -> LoadFollowing {
 
 impl LoadFollowing {
     fn sum<'a>(&self, profiles: impl Iterator<Item = &'a Vec<f64>>) -> Vec<f64> {
-        super::sum_of_lists(self.target.len(), profiles.map(Vec::as_slice))
+        super::lists::sum_of_lists(self.target.len(), profiles.map(Vec::as_slice))
     }
 }
 
@@ -125,13 +136,15 @@ impl Model for LoadFollowing {
             buses: 0,
         }
     }
+}
 
-    fn run(&self, run: &mut Run) -> Result<ProgramResult> {
+impl LoadFollowing {
+    pub(super) fn run(&self, run: &mut Run) -> Result<LoadFollowingResult> {
         let greedy = Greedy::new(&self.target, &self.loads);
         let mut everyone = Schedule::new(&greedy);
         (0..self.loads.len()).for_each(|load| everyone.set(load, true));
         let fit = everyone.fit(run.stop)?;
-        if fit <= 1e-9 * greedy.perfect_fit {
+        if fit <= TIE * greedy.perfect_fit {
             let fit = readable(fit);
             let message = format!(
                 "is no nearer to the loads than to nothing (their fit is {fit}), so there is nothing to share the revenue by"
@@ -150,7 +163,7 @@ impl Model for LoadFollowing {
             run.share((&game, CHEAP_EXACT_PLAYERS), &ids, &self.sampling, &self.terms)?;
         let demand_undelayed = self.sum(self.loads.iter().map(|it| &it.profile));
         let missed = self.target.iter().zip(&demand_undelayed).map(|(want, get)| want - get);
-        Ok(ProgramResult::LoadFollowing(LoadFollowingResult {
+        Ok(LoadFollowingResult {
             fit,
             fit_undelayed: greedy.fit(missed),
             target: self.target.clone(),
@@ -159,6 +172,6 @@ impl Model for LoadFollowing {
             loads,
             sampled,
             ledger,
-        }))
+        })
     }
 }

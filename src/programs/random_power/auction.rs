@@ -2,6 +2,8 @@
 //!
 //! Those who would lose most are served first. Rank r, from 1, is served at an output of r or more.
 
+use crate::tolerance::SUM_ROUNDING;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bid {
     pub value: f64,
@@ -35,7 +37,7 @@ impl<'a> Auction<'a> {
             below: below.collect(),
             selected: Vec::new(),
             rejected: Vec::new(),
-            noise: 1e-14 * bids.iter().map(|bid| bid.value).sum::<f64>(),
+            noise: SUM_ROUNDING * bids.iter().map(|bid| bid.value).sum::<f64>(),
             down: Vec::new(),
             up: Vec::new(),
         };

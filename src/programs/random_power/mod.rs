@@ -7,8 +7,9 @@ use utoipa::ToSchema;
 
 use self::auction::{Auction, Bid};
 use super::check::{self, Ids};
-use super::result::{Due, exactly, payments};
-use super::{Demands, Ledger, Model, ProgramResult, Run, Terms};
+use super::ledger::Ledger;
+use super::ledger::{Due, exactly, payments};
+use super::model::{Demands, Model, Run, Terms};
 use crate::error::Result;
 use crate::formats::json::{Fields, read_fields};
 use crate::game::Sampling;
@@ -40,7 +41,9 @@ struct Bidder {
 
 /// Whom the seller commits to, and what they pay.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct RandomPowerResult {
+#[non_exhaustive]
+pub struct RandomPowerResult {
+    /// The bidders' values less their costs of shortfall, in expectation.
     #[schema(nullable)]
     pub expected_welfare: f64,
     /// What the seller receives.
@@ -48,20 +51,26 @@ pub(crate) struct RandomPowerResult {
     pub expected_revenue: f64,
     /// The number of bidders that it commits to.
     pub committed: usize,
+    /// Each bidder, in id order.
     pub bidders: Vec<Award>,
+    /// The payments and warnings.
     #[serde(flatten)]
     pub ledger: Ledger,
 }
 
 /// One bidder's part. A payment is positive when the bidder receives it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct Award {
+#[non_exhaustive]
+pub struct Award {
+    /// The bidder.
     pub id: String,
+    /// Whether it is sold a unit.
     pub selected: bool,
     /// It is served at an output of this or more, and dropped at less. Null unless it is selected.
     pub rank: Option<usize>,
     /// The chance that it is served.
     pub reliability: f64,
+    /// Its payment before the output is known.
     pub day_ahead_payment: f64,
     /// One for each output level.
     pub real_time_payment: Vec<f64>,
@@ -112,8 +121,10 @@ impl Model for RandomPower {
             ..Demands::default()
         }
     }
+}
 
-    fn run(&self, run: &mut Run) -> Result<ProgramResult> {
+impl RandomPower {
+    pub(super) fn run(&self, run: &mut Run) -> Result<RandomPowerResult> {
         let probabilities = check::normalised(&self.probabilities);
         let bid = |it: &Bidder| Bid { value: it.value, loss: it.value + it.shortfall_cost };
         let bids: Vec<Bid> = self.bidders.iter().map(bid).collect();
@@ -143,12 +154,12 @@ impl Model for RandomPower {
             (dues[bidder].1, dues[bidder].2) = (utility, exactly(paid));
         }
         let paid: f64 = dues.iter().map(|due| due.2.value).sum();
-        Ok(ProgramResult::RandomPower(RandomPowerResult {
+        Ok(RandomPowerResult {
             expected_welfare: dues.iter().map(|due| due.1).sum(),
             expected_revenue: 0.0 - paid,
             committed: auction.selected.len(),
             bidders,
             ledger: Ledger::new(&self.terms, payments(&dues, paid, &self.terms), Vec::new()),
-        }))
+        })
     }
 }

@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::game::{Game, Hinge, Share, Stop, Walk};
 use crate::programs::sharing::{bits, twins};
+use crate::tolerance::{TIE, TINY};
 
 /// The logistic curve of this steepness is within 0.01 of the normal distribution.
 const STEEPNESS: f64 = 1.702;
@@ -36,7 +37,7 @@ impl Penalty {
     pub fn shares(&self, tolerance: f64, stop: &Stop) -> Result<Vec<Share>> {
         let largest = self.shortfalls.iter().fold(0.0, |most, it| it.abs().max(most));
         // In the shortfalls' own terms, not finer than a float allows, nor coarse for a small rate.
-        let tolerance = (tolerance / self.rate).clamp(1e-9 * largest, 1e-3 * largest);
+        let tolerance = (tolerance / self.rate).clamp(TIE * largest, largest / 1000.0);
         let found =
             Hinge::new(self.players()).shapley(&self.shortfalls, self.leeway, tolerance, stop)?;
         let error_bound = self.rate * found.error_bound;
@@ -60,7 +61,7 @@ fn guesses(members: usize, sum: f64, squares: f64, leeway: f64) -> Vec<(f64, f64
         let before = position as f64 + 0.5;
         // Drawn without replacement, and blurred by the width of the member's own step.
         let spread = (variance * before * (n - before) / n + squares / n / 12.0).sqrt();
-        let (usual, steepness) = (sum * before / n, STEEPNESS / spread.max(1e-100));
+        let (usual, steepness) = (sum * before / n, STEEPNESS / spread.max(TINY));
         // Not the exponential function, whose last bits differ from machine to machine.
         let odds = (1.0 + (steepness * (usual - leeway)).abs() / 1024.0).powi(-1024);
         let part = if usual > leeway { 1.0 } else { odds } / (1.0 + odds);

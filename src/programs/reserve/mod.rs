@@ -7,7 +7,10 @@ use utoipa::ToSchema;
 
 use self::game::Penalty;
 use super::check::Ids;
-use super::{Demands, Ledger, Model, ProgramResult, Run, Sampled, Terms, sharing};
+use super::ledger::Ledger;
+use super::model::{Demands, Model, Run, Terms};
+use super::sharing;
+use super::sharing::Sampled;
 use crate::error::Result;
 use crate::formats::json::{Fields, read_fields};
 use crate::game::{Game, Method, Sampling};
@@ -42,15 +45,18 @@ struct Participant {
 
 /// Who bears the penalty. A member that made up for others receives a payment.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct ReserveResult {
+#[non_exhaustive]
+pub struct ReserveResult {
     /// What was promised, less what was delivered.
     #[schema(nullable)]
     pub shortfall: f64,
     /// Minus the sum of the payments.
     #[schema(nullable)]
     pub penalty: f64,
+    /// How the Shapley values were computed.
     #[serde(flatten)]
     pub sampled: Sampled,
+    /// The payments and warnings.
     #[serde(flatten)]
     pub ledger: Ledger,
 }
@@ -111,8 +117,10 @@ impl Model for Reserve {
             ..Demands::default()
         }
     }
+}
 
-    fn run(&self, run: &mut Run) -> Result<ProgramResult> {
+impl Reserve {
+    pub(super) fn run(&self, run: &mut Run) -> Result<ReserveResult> {
         let shortfalls = self.participants.iter().map(|it| it.promised - it.delivered).collect();
         let game = Penalty::new(shortfalls, self.leeway, self.penalty_rate);
         let ids: Vec<&str> = self.participants.iter().map(|it| it.id.as_str()).collect();
@@ -121,6 +129,6 @@ impl Model for Reserve {
             _ => run.share((&game, 0), &ids, &self.sampling, &self.terms)?,
         };
         let (shortfall, penalty) = (game.shortfall, 0.0 - game.total());
-        Ok(ProgramResult::Reserve(ReserveResult { shortfall, penalty, sampled, ledger }))
+        Ok(ReserveResult { shortfall, penalty, sampled, ledger })
     }
 }

@@ -7,9 +7,9 @@ use crate::formats::json::{Fields, read_fields};
 use crate::game::Sampling;
 use crate::market::document::{NetworkDocument, Series};
 use crate::market::{Calendar, Document, Faults, Network, Place};
-use crate::programs::Terms;
 use crate::programs::check::{self, Ids};
 use crate::programs::cost::Cost;
+use crate::programs::model::Terms;
 
 /// One period, cleared a day ahead and again in each scenario. A list has an entry for each scenario.
 #[derive(Debug, Serialize, ToSchema)]

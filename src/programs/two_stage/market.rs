@@ -1,22 +1,24 @@
 //! What everybody offers in each stage.
 
 use super::document::{Load, Sites, TwoStage};
-use crate::clearing::{Model, Offer, typical};
 use crate::error::Result;
+use crate::formulation::{Kind, Offer, Scale, Snapshot};
 use crate::market::{Block, Faults, Network, Side};
 use crate::programs::cost::Cost;
+use crate::solver::typical;
 
 const NOTHING: Block =
     Block { side: Side::Sell, quantity: 0.0, price: Some(0.0), curvature: 0.0, firm: false };
 /// A load's purchase is worth only the reliefs that it saves.
 const PURCHASE: Block = Block { side: Side::Buy, quantity: f64::INFINITY, ..NOTHING };
 
-/// The members are the generators and then the loads. An offer's `owner` is its member.
+/// The members are the generators and then the loads. An offer's `bid` is its member.
 pub(super) struct Market {
     pub network: Network,
     pub buses: Vec<usize>,
     /// With an offer for each member.
-    pub day_ahead: Model,
+    pub day_ahead: Snapshot,
+    pub scale: Scale,
     pub scenarios: Vec<Scenario>,
 }
 
@@ -63,14 +65,8 @@ impl Market {
     pub fn new(document: &TwoStage) -> Result<Self> {
         let TwoStage { generators, loads, probabilities, .. } = document;
         let Sites { network, buses } = document.sites(&mut Faults::default());
-        let offer = |(owner, block): (usize, Block)| Offer {
-            bid: owner,
-            owner,
-            bus: buses[owner],
-            block,
-            stored: false,
-            cut: Default::default(),
-        };
+        let offer =
+            |(member, block): (usize, Block)| Offer::new(member, buses[member], block, Kind::Block);
         let purchases = || (generators.len()..buses.len()).map(|load| (load, PURCHASE));
         let primaries = generators.iter().map(|it| block(it.primary.as_ref(), 0)).enumerate();
         let scenario = |scenario: usize| {
@@ -87,14 +83,13 @@ impl Market {
             }
         };
         let scenarios: Vec<Scenario> = (0..probabilities.len()).map(scenario).collect();
-        let mut day_ahead = Model::of_network(&network)?;
+        let mut day_ahead = Snapshot::of_network(&network)?;
         day_ahead.offers = primaries.chain(purchases()).map(offer).collect();
         let needs = scenarios.iter().flat_map(|it| &it.needs);
-        day_ahead.power_unit = typical(needs.map(|need| need.power));
-        let mut market = Self { network, buses, day_ahead, scenarios };
-        let unit = market.day_ahead.power_unit;
-        let price_unit = typical(market.blocks().map(|block| block.cost(unit) / unit));
-        market.day_ahead.price_unit = price_unit;
+        let power = typical(needs.map(|need| need.power));
+        let mut market =
+            Self { network, buses, day_ahead, scale: Scale { power, price: 1.0 }, scenarios };
+        market.scale.price = typical(market.blocks().map(|block| block.cost(power) / power));
         Ok(market)
     }
 
@@ -118,8 +113,7 @@ impl Market {
         for block in self.blocks() {
             (block.price, block.curvature) = (Some(0.0), 0.0);
         }
-        let unserved =
-            Block { quantity: f64::INFINITY, price: Some(self.day_ahead.price_unit), ..NOTHING };
+        let unserved = Block { quantity: f64::INFINITY, price: Some(self.scale.price), ..NOTHING };
         self.scenarios
             .iter_mut()
             .flat_map(|it| &mut it.needs)

@@ -5,24 +5,26 @@ mod market;
 mod outcome;
 mod plan;
 mod prices;
-mod rehearsal;
 mod report;
 mod result;
-mod stage;
+mod screening;
+mod solve;
 
 pub(crate) use document::TwoStage;
 pub(super) use document::read;
-pub(crate) use result::TwoStageResult;
+pub use result::{Position, StageFlows, StagePrices, TwoStageResult};
 
 use self::market::Market;
-use self::outcome::{Outcome, Reader};
+use self::outcome::outcomes;
 use self::plan::{Plan, WEIGHTLESS};
 use self::report::Report;
-use super::{Demands, Model, ProgramResult, Run, Terms, check};
+use super::check;
+use super::model::{Demands, Model, Run, Terms};
 use crate::error::{Error, Imbalance, Infeasibility, Result};
 use crate::game::Stop;
 use crate::market::document::NetworkDocument;
 use crate::market::{Faults, Warning, by_id};
+use crate::tolerance::{TIE, denoised};
 
 impl Model for TwoStage {
     fn terms(&mut self) -> &mut Terms {
@@ -57,21 +59,19 @@ impl Model for TwoStage {
             buses: self.network.as_ref().map_or(0, |network| network.buses.len()),
         }
     }
+}
 
-    fn run(&self, &mut Run { stop, .. }: &mut Run) -> Result<ProgramResult> {
+impl TwoStage {
+    pub(super) fn run(&self, &mut Run { stop, .. }: &mut Run) -> Result<TwoStageResult> {
         let (market, probabilities) = (Market::new(self)?, check::normalised(&self.probabilities));
         let all = Vec::from_iter(probabilities.iter().copied().enumerate());
-        let mut plan = Plan::new(&market, &all, self.risk, stop);
-        if let Some(limits) = rehearsal::likely_limits(&market, &probabilities, self.risk, stop) {
-            plan.watch(&limits);
-        }
-        let Some(solved) = plan.solve()? else {
+        let plan = Plan::new(&market, &all, self.risk);
+        let limits = screening::likely_limits(&market, &probabilities, self.risk, stop)?;
+        let Some(solved) = plan.solve(limits, stop)? else {
             return Err(Error::Infeasible(self.diagnose(stop)?));
         };
-        let (reader, best) = (Reader::new(&plan, &solved), &solved.best);
-        let day_ahead =
-            reader.day_ahead(plan.day_ahead.as_ref().expect("both stages were planned"));
-        let mut scenarios: Vec<Outcome> = reader.scenarios().map(|it| it.1).collect();
+        let (mut scenarios, best) = (outcomes(&plan, &solved), &solved.best);
+        let day_ahead = scenarios.remove(0);
         let weights: Vec<f64> = plan.recourses.iter().map(|it| it.weight(&best.duals)).collect();
         // With a risk weight of 1 these are all that are not in the tail. Clearing each on its own
         // gives the limit of theorem 15's prices.
@@ -79,18 +79,14 @@ impl Model for TwoStage {
             (0..weights.len()).filter(|&i| weights[i] < WEIGHTLESS).collect();
         let mut by_the_rules = solved.by_the_rules;
         if !weightless.is_empty() {
-            let mut later = Plan::after(&market, &best.x, &weightless, stop);
+            let later = Plan::after(&market, &best.x, &weightless);
             let failure = || Error::Numerical("a scenario could not be cleared on its own".into());
-            let solved = later.solve()?.ok_or_else(failure)?;
+            let solved = later.solve(Vec::new(), stop)?.ok_or_else(failure)?;
             by_the_rules &= solved.by_the_rules;
-            Reader::new(&later, &solved)
-                .scenarios()
-                .for_each(|(i, outcome)| scenarios[i] = outcome);
+            weightless.iter().zip(outcomes(&later, &solved)).for_each(|(&i, it)| scenarios[i] = it);
         }
         let weights = match self.risk {
-            Some(_) => {
-                weights.iter().map(|&it| if it > 1e-9 { it / plan.scale } else { 0.0 }).collect()
-            }
+            Some(_) => weights.iter().map(|&it| denoised(it, TIE) / plan.scale).collect(),
             None => probabilities.clone(),
         };
         let report = Report {
@@ -103,7 +99,7 @@ impl Model for TwoStage {
         let mut result = report.result(weights);
         let message = "the optimum may have only about six digits, and ties and prices may not follow their rules";
         result.ledger.warnings.extend((!by_the_rules).then(|| Warning::new("inexact", message)));
-        Ok(ProgramResult::TwoStage(result))
+        Ok(result)
     }
 }
 
@@ -113,24 +109,22 @@ impl TwoStage {
         let (mut market, count) = (Market::new(self)?, self.probabilities.len());
         market.price_only_the_unserved();
         let all = Vec::from_iter((0..count).map(|scenario| (scenario, 1.0 / count as f64)));
-        let mut plan = Plan::new(&market, &all, None, stop);
-        let Some(solved) = plan.solve()? else {
+        let plan = Plan::new(&market, &all, None);
+        let Some(solved) = plan.solve(Vec::new(), stop)? else {
             let cause = "its phase shifts or its links' minimums leave no flow within the limits";
             return Err(Error::invalid("network", cause));
         };
-        let (reader, buses) = (Reader::new(&plan, &solved), &market.network.buses);
+        let buses = &market.network.buses;
         let mut short = vec![vec![0.0; count]; buses.len()];
-        for (scenario, outcome) in reader.scenarios() {
+        for (scenario, outcome) in outcomes(&plan, &solved).into_iter().skip(1).enumerate() {
             let loads = outcome.reliefs.into_iter().zip(&market.buses[market.generators()..]);
             loads.for_each(|(reliefs, &bus)| short[bus][scenario] += reliefs[2]);
         }
         let short = buses.iter().zip(short).filter(|(_, short)| short.iter().any(|&it| it > 0.0));
         let buses = short.map(|(bus, short)| Imbalance {
-            id: bus.id.clone(),
             short,
-            excess: vec![0.0; count],
-            firm_bids: Vec::new(),
             by_scenario: true,
+            ..Imbalance::none(&bus.id, count)
         });
         let unit = self.terms.units.power.clone();
         Ok(Infeasibility { buses: buses.collect(), unit, ..Infeasibility::default() })

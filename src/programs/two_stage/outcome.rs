@@ -1,12 +1,10 @@
-//! A solved plan's dispatch and prices, in the market's own units.
+//! A solved plan's dispatch and prices, in the market's own units. What is within rounding of zero is zero.
 
-use super::plan::{Plan, Recourse, Solved};
-use super::prices::Worths;
-use super::stage::Stage;
-use crate::clearing::{Model, Offer};
-use crate::grid::Carrier;
-use crate::market::Network;
-use crate::solver::{Solution, slack};
+use super::plan::{Plan, Recourse};
+use super::solve::Solved;
+use crate::formulation::Offer;
+use crate::solver::slack;
+use crate::tolerance::denoised;
 
 /// One stage.
 pub(super) struct Outcome {
@@ -21,72 +19,40 @@ pub(super) struct Outcome {
     pub costs: Vec<f64>,
 }
 
-/// Reads a solution, taking what is within rounding of zero for zero.
-pub(super) struct Reader<'a> {
-    plan: &'a Plan<'a>,
-    best: &'a Solution,
-    worths: &'a Worths,
-    noise: (f64, f64),
-}
-
-fn cleaned(value: f64, noise: f64) -> f64 {
-    if value.abs() > noise { value } else { 0.0 }
-}
-
-impl<'a> Reader<'a> {
-    pub fn new(plan: &'a Plan<'a>, Solved { best, worths, .. }: &'a Solved) -> Self {
-        Self { plan, best, worths, noise: (slack(&best.x), slack(&best.duals)) }
-    }
-
-    fn power(&self, column: usize) -> f64 {
-        cleaned(self.best.x[column], self.noise.0) * self.plan.market.day_ahead.power_unit
-    }
-
-    pub fn day_ahead(&self, stage: &Stage) -> Outcome {
-        self.outcome(stage, 0, &self.worths.day_ahead, self.plan.scale)
-    }
-
-    /// Each of the plan's scenarios, with its number.
-    pub fn scenarios(&self) -> impl Iterator<Item = (usize, Outcome)> {
-        let each = self.plan.recourses.iter().zip(&self.worths.later);
-        each.map(|(recourse, worth)| (recourse.scenario, self.real_time(recourse, worth)))
-    }
-
-    fn real_time(&self, recourse: &Recourse, worth: &[f64]) -> Outcome {
-        let (market, weight) = (self.plan.market, recourse.weight(&self.best.duals));
-        let mut outcome = self.outcome(&recourse.stage, market.buses.len(), worth, weight);
-        let needs = market.scenarios[recourse.scenario].needs.iter().zip(&recourse.needs);
-        for ((need, (_, columns)), cost) in needs.zip(&mut outcome.costs[market.generators()..]) {
-            let powers: Vec<f64> = columns.iter().map(|&j| self.power(j)).collect();
+/// The outcome of each of the plan's snapshots.
+pub(super) fn outcomes(plan: &Plan, Solved { best, nodal_duals, .. }: &Solved) -> Vec<Outcome> {
+    let (market, scale, noise) =
+        (plan.market, plan.market.scale, (slack(&best.x), slack(&best.duals)));
+    let power = |j: usize| denoised(best.x[j], noise.0) * scale.power;
+    let outcome = |recourse: Option<&Recourse>| {
+        let (s, earlier) = recourse.map_or((0, 0), |it| (it.snapshot, market.buses.len()));
+        let (snapshot, weight) =
+            (&plan.model.snapshots[s], recourse.map_or(plan.scale, |it| it.weight(&best.duals)));
+        let taken = Vec::from_iter(
+            snapshot.placed_offers().skip(earlier).map(|(j, &offer)| (offer, power(j))),
+        );
+        let (mut costs, mut reliefs) = (vec![0.0; market.buses.len()], Vec::new());
+        taken.iter().for_each(|(offer, power)| costs[offer.bid] += offer.block.cost(*power));
+        let needs = recourse
+            .iter()
+            .flat_map(|it| market.scenarios[it.scenario].needs.iter().zip(&it.reliefs));
+        for ((need, columns), cost) in needs.zip(&mut costs[market.generators()..]) {
             *cost +=
-                need.reliefs.iter().zip(&powers).map(|(it, &power)| it.cost(power)).sum::<f64>();
-            outcome.reliefs.push(powers);
+                need.reliefs.iter().zip(columns).map(|(it, &j)| it.cost(power(j))).sum::<f64>();
+            reliefs.push(columns.iter().map(|&j| power(j)).collect());
         }
-        outcome
-    }
-
-    fn outcome(&self, stage: &Stage, earlier: usize, worth: &[f64], weight: f64) -> Outcome {
-        let (model, market) = (&stage.model, self.plan.market);
-        let offers = model.offers.iter().zip(&stage.columns).skip(earlier);
-        let taken: Vec<(Offer, f64)> = offers.map(|(&offer, &j)| (offer, self.power(j))).collect();
+        let mut flows = vec![0.0; market.network.lines.len() + market.network.links.len()];
+        for (carrier, flow) in snapshot.carriers().zip(snapshot.flows(&best.x)) {
+            flows[carrier.position(&market.network)] = denoised(flow, noise.0 * scale.power);
+        }
         let prices =
-            worth.iter().map(|it| cleaned(it / weight, self.noise.1) * model.price_unit).collect();
-        let mut costs = vec![0.0; market.buses.len()];
-        taken.iter().for_each(|(offer, power)| costs[offer.owner] += offer.block.cost(*power));
-        let flows = flows(model, &market.network, &stage.part(&self.best.x));
-        let flows = flows.into_iter().map(|flow| cleaned(flow, self.noise.0 * model.power_unit));
-        Outcome { taken, reliefs: Vec::new(), prices, flows: flows.collect(), costs }
-    }
-}
-
-fn flows(model: &Model, network: &Network, x: &[f64]) -> Vec<f64> {
-    let mut flows = vec![0.0; network.lines.len() + network.links.len()];
-    model.region.branches.iter().zip(model.flows(x)).for_each(|(it, flow)| flows[it.line] = flow);
-    for (transfer, x) in model.region.transfers.iter().zip(&x[model.offers.len()..]) {
-        flows[match transfer.carrier {
-            Carrier::Line(line) => line,
-            Carrier::Link(link) => network.lines.len() + link,
-        }] = x * model.power_unit;
-    }
-    flows
+            nodal_duals[s].iter().map(|it| denoised(it / weight, noise.1) * scale.price).collect();
+        Outcome { taken, reliefs, prices, flows, costs }
+    };
+    plan.has_day_ahead()
+        .then_some(None)
+        .into_iter()
+        .chain(plan.recourses.iter().map(Some))
+        .map(outcome)
+        .collect()
 }

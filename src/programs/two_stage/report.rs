@@ -5,8 +5,9 @@ use super::market::Market;
 use super::outcome::Outcome;
 use super::result::{Position, StageFlows, StagePrices, TwoStageResult};
 use crate::market::Warning;
-use crate::programs::Ledger;
-use crate::programs::result::{Due, exactly, payments};
+use crate::programs::ledger::Ledger;
+use crate::programs::ledger::{Due, exactly, payments};
+use crate::tolerance::{TIE, denoised};
 
 pub(super) struct Report<'a> {
     pub document: &'a TwoStage,
@@ -103,7 +104,7 @@ impl Report<'_> {
             let paid =
                 positions.iter().map(|it| it.day_ahead_payment + it.real_time_payment[scenario]);
             let (sum, size) = paid.fold((0.0, 0.0), |all, it| (all.0 + it, all.1 + it.abs()));
-            if f64::abs(sum) > 1e-9 * size { -sum } else { 0.0 }
+            denoised(-sum, TIE * size)
         };
         let operator_surplus: Vec<f64> = (0..self.scenarios.len()).map(rent).collect();
         let (cost, surplus) =

@@ -1,12 +1,13 @@
 //! Mehrotra's interior-point method for large sparse programs in which every column is bounded.
 //!
 //! Clarabel makes a row of each bound, and so factorises a matrix about ten times the size of the
-//! normal equations here. The answer stands only once it is finished exactly on its active set.
+//! normal equations here. The answer stands only once it is polished exactly on its active set.
 
 use super::matrix::Equations;
 use super::normal::Normal;
 use super::pools::Pools;
-use crate::solver::{Column, Program, Row, Solution, Stop, TOLERANCE, active_set};
+use crate::solver::{Column, Failure, Program, Row, Solution, Stop, active_set};
+use crate::tolerance::FEASIBILITY;
 
 /// Smaller programs are quick by any method.
 const LEAST_COLUMNS: usize = 1000;
@@ -15,7 +16,7 @@ const MOST_STEPS: usize = 150;
 const NEAR: f64 = 1e-11;
 /// Past this mean product the program is infeasible, or will not yield.
 const DIVERGED: f64 = 1e12;
-const MOST_FINISHES: usize = 4;
+const MOST_POLISHES: usize = 4;
 /// The most room that a column starts with.
 const AMPLE: f64 = 1e4;
 /// The share of the way to the nearest bound that a step takes.
@@ -23,54 +24,60 @@ const BOLDNESS: f64 = 0.995;
 /// Limits the weight of a column that is far from both bounds.
 const REGULARISER: f64 = 1e-10;
 
-/// `start` may be a feasible point. None if the program does not suit, or no optimum was proven.
+pub(in crate::solver) fn suits(Program { columns, .. }: &Program) -> bool {
+    columns.iter().filter(|column| column.lower < column.upper).count() >= LEAST_COLUMNS
+        && columns.iter().all(|column| column.size().is_finite())
+}
+
+/// `start` may be a feasible point.
 pub(in crate::solver) fn solve(
     program: &Program,
     start: Option<&[f64]>,
     stop: &Stop,
-) -> Option<Solution> {
+) -> Result<Solution, Failure> {
     let columns = &program.columns;
     let open: Vec<usize> =
         (0..columns.len()).filter(|&j| columns[j].lower < columns[j].upper).collect();
-    if open.len() < LEAST_COLUMNS || !columns.iter().all(|column| column.size().is_finite()) {
-        return None;
-    }
     let (mut part, mut x) = program.restricted(|j| match columns[j] {
         column if column.lower < column.upper => Err(column),
         fixed => Ok(fixed.lower),
     });
-    let holds = |row: &Row| row.lower <= 10.0 * TOLERANCE && row.upper >= -10.0 * TOLERANCE;
+    let holds = |row: &Row| row.lower <= 10.0 * FEASIBILITY && row.upper >= -10.0 * FEASIBILITY;
     let is_needed = |row: &Row| !row.entries.is_empty() || !holds(row);
     let needed: Vec<usize> = (0..part.rows.len()).filter(|&i| is_needed(&part.rows[i])).collect();
     part.rows.retain(is_needed);
-    let pools = Pools::new(&part);
+    let pools = Pools::new(&part, &[]);
     part.rows = Vec::new();
     let start = start.map(|start| pools.gather(&Vec::from_iter(open.iter().map(|&j| start[j]))));
     let best = optimum(&pools.program, start.as_deref().unwrap_or_default(), stop)?;
     open.into_iter().zip(pools.scatter(&part, &best.x)).for_each(|(j, found)| x[j] = found);
     let mut duals = vec![0.0; program.rows.len()];
     needed.into_iter().zip(best.duals).for_each(|(i, dual)| duals[i] = dual);
-    Some(Solution { x, duals })
+    Ok(Solution { x, duals })
 }
 
-fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Option<Solution> {
+fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Failure> {
     let equations = Equations::new(program);
-    let (mut normal, mut point) = (Normal::new(&equations)?, Point::new(&equations, start));
-    let (mut near, mut finishes) = (NEAR, 0);
+    let (mut normal, mut point) =
+        (Normal::new(&equations).ok_or(Failure::Singular)?, Point::new(&equations, start));
+    let (mut near, mut polishes) = (NEAR, 0);
     for _ in 0..MOST_STEPS {
-        stop.check().ok()?;
-        let gap = point.advance(&mut normal).filter(|&gap| gap < DIVERGED)?;
+        stop.check().or(Err(Failure::Stopped))?;
+        let gap = point
+            .advance(&mut normal)
+            .filter(|&gap| gap < DIVERGED)
+            .ok_or(Failure::NotConverged)?;
         if gap <= near {
             let x = point.variables[..program.columns.len()].iter().map(|v| v.x).collect();
             let rough = Solution { x, duals: point.duals.clone() };
-            let finished = active_set::finish_in_order(program, &rough, normal.order(), stop);
-            (near, finishes) = (gap / 100.0, finishes + 1);
-            if finished.is_some() || finishes == MOST_FINISHES {
-                return finished;
+            let polished = active_set::polish_in_order(program, &rough, normal.order(), stop);
+            (near, polishes) = (gap / 100.0, polishes + 1);
+            if polished.is_ok() || polishes == MOST_POLISHES {
+                return polished;
             }
         }
     }
-    None
+    Err(Failure::NotConverged)
 }
 
 /// Each pair is for the lower bound and the upper. A fixed variable has no multipliers.

@@ -1,14 +1,13 @@
 //! Exclusive pairs on a warm simplex method: a short depth-first branch and bound.
 
 use super::{Equations, Simplex};
-use crate::solver::Stop;
 use crate::solver::exclusive::Pair;
+use crate::solver::{Failure, Stop};
+use crate::tolerance::TIE;
 
 /// The most nodes times variables. A search that needs more is better left to HiGHS, which has cuts.
 const MOST_WORK: usize = 2_000_000;
 const LEAST_NODES: usize = 200;
-/// Costs that are this near are equal.
-const TIE: f64 = 1e-9;
 
 /// The least cost, and the least second cost among the points that have it.
 type Costs = [f64; 2];
@@ -31,17 +30,16 @@ impl<'a> Branching<'a> {
         self.second = Some(self.first.clone());
     }
 
-    /// None if the search was too long or was stopped, or a program had no proven optimum.
-    pub fn solve(&mut self, stop: &Stop) -> Option<Costs> {
+    pub fn solve(&mut self, stop: &Stop) -> Result<Costs, Failure> {
         let (mut best, mut nodes) = ([f64::INFINITY; 2], 0);
         self.explore([f64::NEG_INFINITY; 2], &mut best, &mut nodes, stop).map(|()| best)
     }
 
-    fn relax(&mut self, stop: &Stop) -> Option<Costs> {
+    fn relax(&mut self, stop: &Stop) -> Result<Costs, Failure> {
         let first = self.first.solve(stop)?;
-        let Some(second) = &mut self.second else { return Some([first, 0.0]) };
+        let Some(second) = &mut self.second else { return Ok([first, 0.0]) };
         (0..self.first.x().len()).for_each(|j| second.set_bounds(j, self.first.optimal_bounds(j)));
-        Some([first, second.solve(stop)?])
+        Ok([first, second.solve(stop)?])
     }
 
     /// Nothing below here costs less than `floor`.
@@ -51,21 +49,23 @@ impl<'a> Branching<'a> {
         best: &mut Costs,
         nodes: &mut usize,
         stop: &Stop,
-    ) -> Option<()> {
+    ) -> Result<(), Failure> {
         if !beats(floor, *best) {
-            return Some(());
+            return Ok(());
         }
         *nodes += 1;
-        let costs = (*nodes <= LEAST_NODES.max(MOST_WORK / self.first.x().len()))
-            .then(|| self.relax(stop))??;
+        if *nodes > LEAST_NODES.max(MOST_WORK / self.first.x().len()) {
+            return Err(Failure::NotConverged);
+        }
+        let costs = self.relax(stop)?;
         if !beats(costs, *best) {
-            return Some(());
+            return Ok(());
         }
         let x = self.second.as_ref().unwrap_or(&self.first).x();
         let overlaps = self.pairs.iter().filter_map(|pair| Some((pair.overlap(x)?, pair)));
         let Some((_, pair)) = overlaps.max_by(|a, b| a.0.total_cmp(&b.0)) else {
             *best = costs;
-            return Some(());
+            return Ok(());
         };
         pair.by_size(x).into_iter().try_for_each(|side| {
             let open = self.first.bounds(side);

@@ -2,7 +2,8 @@
 
 use super::simplex::{DUAL_SLACK, Simplex};
 use super::spike::Spike;
-use crate::solver::{Stop, TOLERANCE};
+use crate::solver::Stop;
+use crate::tolerance::{AGREEMENT, FEASIBILITY};
 
 /// No smaller number is divided by.
 const LEAST_PIVOT: f64 = 1e-9;
@@ -61,9 +62,9 @@ impl Simplex<'_> {
             if gap.abs() > most {
                 (worst, most) = (Some((place, gap)), gap.abs());
             }
-            gap.abs() > TOLERANCE
+            gap.abs() > FEASIBILITY
         });
-        worst.filter(|_| most > TOLERANCE)
+        worst.filter(|_| most > FEASIBILITY)
     }
 
     fn step(&mut self, place: usize, gap: f64) -> Option<()> {
@@ -81,7 +82,7 @@ impl Simplex<'_> {
         let (pivot, column) = (self.spike.values[place], &mut self.scratch.column);
         column.clear();
         self.spike.drain(|place, value| column.push((place, value)));
-        if (pivot - rate).abs() > 1e-6 * rate.abs() {
+        if (pivot - rate).abs() > AGREEMENT * rate.abs() {
             return None;
         }
         let leaving = self.basic[place];
@@ -131,7 +132,7 @@ impl Simplex<'_> {
             let cheapest = candidates.iter().enumerate().filter(|(_, it)| it.price <= limit);
             let (at, _) = cheapest.max_by(|a, b| a.1.capacity.total_cmp(&b.1.capacity))?;
             let chosen = candidates.swap_remove(at);
-            if gap - chosen.capacity <= TOLERANCE {
+            if gap - chosen.capacity <= FEASIBILITY {
                 if flipped {
                     self.rebalance();
                 }

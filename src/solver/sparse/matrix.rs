@@ -3,7 +3,7 @@
 use crate::solver::{Column, Program};
 
 #[derive(Debug, Clone)]
-pub(super) struct Matrix {
+pub(crate) struct Matrix {
     starts: Vec<usize>,
     entries: Vec<(usize, f64)>,
 }
@@ -15,6 +15,13 @@ impl Default for Matrix {
 }
 
 impl Matrix {
+    /// A program's coefficients, with a line for each column.
+    pub fn by_column(program: &Program) -> Self {
+        let mut matrix = Self::default();
+        matrix.transpose(program.rows.iter().map(|row| &row.entries[..]), program.columns.len());
+        matrix
+    }
+
     pub fn lines(&self) -> usize {
         self.starts.len() - 1
     }
@@ -50,13 +57,21 @@ impl Matrix {
 
     /// Becomes the transpose of `other`, whose lines are `width` long.
     pub fn transpose_of(&mut self, other: &Self, width: usize) {
+        self.transpose((0..other.lines()).map(|index| other.line(index)), width);
+    }
+
+    fn transpose<'a>(
+        &mut self,
+        lines: impl DoubleEndedIterator<Item = &'a [(usize, f64)]> + ExactSizeIterator + Clone,
+        width: usize,
+    ) {
         self.starts.clear();
         self.starts.resize(width + 1, 0);
-        other.entries.iter().for_each(|&(k, _)| self.starts[k] += 1);
+        lines.clone().flatten().for_each(|&(k, _)| self.starts[k] += 1);
         (0..width).for_each(|k| self.starts[k + 1] += self.starts[k]);
-        self.entries.resize(other.size(), (0, 0.0));
-        for index in (0..other.lines()).rev() {
-            for &(k, a) in other.line(index) {
+        self.entries.resize(self.starts[width], (0, 0.0));
+        for (index, line) in lines.enumerate().rev() {
+            for &(k, a) in line {
                 self.starts[k] -= 1;
                 self.entries[self.starts[k]] = (index, a);
             }

@@ -13,7 +13,7 @@ mod spike;
 mod tests;
 
 pub(crate) use branching::Branching;
-pub(crate) use matrix::Equations;
+pub(crate) use matrix::{Equations, Matrix};
 pub(super) use normal::elimination_order;
 pub(crate) use pools::Pools;
 pub(crate) use simplex::Simplex;

@@ -5,10 +5,11 @@ use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
 use super::matrix::Equations;
 use crate::solver::Program;
+use crate::tolerance::SUM_ROUNDING;
 
 /// The diagonal is scaled to 1. A smaller pivot shows a row that depends on others, and a huge one
 /// in its place leaves that row's unknown at zero.
-const DEPENDENT: f64 = 1e-14;
+const DEPENDENT: f64 = SUM_ROUNDING;
 
 const LONG_ROW: usize = 200;
 

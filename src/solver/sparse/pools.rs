@@ -3,19 +3,22 @@
 use std::collections::HashMap;
 
 use super::matrix::Matrix;
+use crate::solver::exclusive::Pair;
 use crate::solver::{Column, Program, Row};
 
 pub(crate) struct Pools {
     pub program: Program,
+    pub pairs: Vec<Pair>,
     /// The pool of each of the given columns.
     pub of_column: Vec<usize>,
 }
 
 impl Pools {
-    pub fn new(given: &Program) -> Self {
-        let (mut by_row, mut by_column) = (Matrix::default(), Matrix::default());
-        given.rows.iter().for_each(|row| by_row.push(row.entries.iter().copied()));
-        by_column.transpose_of(&by_row, given.columns.len());
+    /// The columns of `pairs` stay by themselves.
+    pub fn new(given: &Program, pairs: &[Pair]) -> Self {
+        let (by_column, mut is_paired) =
+            (Matrix::by_column(given), vec![false; given.columns.len()]);
+        pairs.iter().flat_map(|pair| pair.columns).for_each(|j| is_paired[j] = true);
         let (mut program, mut pools) = (Program::default(), HashMap::new());
         let (mut of_column, mut founders) = (Vec::new(), Vec::new());
         for (j, &column) in given.columns.iter().enumerate() {
@@ -25,7 +28,7 @@ impl Pools {
             };
             let entries = by_column.line(j).iter().map(|&(i, a)| (i, a.to_bits()));
             let kind = (column.cost.to_bits(), entries.collect::<Vec<_>>());
-            let pool = if column.curvature == 0.0 {
+            let pool = if column.curvature == 0.0 && column.can_idle() && !is_paired[j] {
                 *pools.entry(kind).or_insert_with(found)
             } else {
                 found()
@@ -40,7 +43,8 @@ impl Pools {
                 .rows
                 .push(Row { entries: own.map(|&(j, a)| (of_column[j], a)).collect(), ..*row });
         }
-        Self { program, of_column }
+        let pooled = |pair: &Pair| Pair { columns: pair.columns.map(|j| of_column[j]), ..*pair };
+        Self { program, pairs: pairs.iter().map(pooled).collect(), of_column }
     }
 
     /// The pools' values, when the given columns are at `x`.

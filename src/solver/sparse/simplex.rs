@@ -7,10 +7,11 @@
 use super::factors::Factors;
 use super::matrix::Equations;
 use super::spike::{Marks, Spike};
-use crate::solver::{Column, Stop, TOLERANCE};
+use crate::solver::{Column, Failure, Stop};
+use crate::tolerance::FEASIBILITY;
 
 /// How far a reduced cost may have the wrong sign.
-pub(super) const DUAL_SLACK: f64 = 1e-11;
+pub(super) const DUAL_SLACK: f64 = FEASIBILITY / 100.0;
 /// How many times its slack a residual may be.
 const DRIFT: f64 = 100.0;
 const NOT_BASIC: usize = usize::MAX;
@@ -91,8 +92,8 @@ impl<'a> Simplex<'a> {
         self.reprice();
     }
 
-    /// The least cost. None if there is none, or it was stopped or could not be proven.
-    pub fn solve(&mut self, stop: &Stop) -> Option<f64> {
+    /// The least cost. A program with no feasible point is among those that it cannot prove.
+    pub fn solve(&mut self, stop: &Stop) -> Result<f64, Failure> {
         let first = self.repair(stop).and_then(|()| self.proven_cost());
         let again = |simplex: &mut Self| {
             simplex.refresh()?;
@@ -103,7 +104,7 @@ impl<'a> Simplex<'a> {
         if cost.is_none() {
             self.restart();
         }
-        cost
+        cost.ok_or(Failure::Unproven)
     }
 
     /// Forgets the basis, and with it all rounding. Costs and bounds stay.
@@ -210,10 +211,10 @@ impl<'a> Simplex<'a> {
             }
             proven &= (reduced <= DRIFT * DUAL_SLACK) | (x <= variable.lower);
             proven &= (reduced >= -DRIFT * DUAL_SLACK) | (x >= variable.upper);
-            proven &= (variable.lower - TOLERANCE <= x) & (x <= variable.upper + TOLERANCE);
+            proven &= (variable.lower - FEASIBILITY <= x) & (x <= variable.upper + FEASIBILITY);
             cost += variable.cost * x;
         }
-        (proven && residuals.iter().all(|residual| residual.abs() <= 10.0 * TOLERANCE))
+        (proven && residuals.iter().all(|residual| residual.abs() <= 10.0 * FEASIBILITY))
             .then_some(cost)
     }
 }

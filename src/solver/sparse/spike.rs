@@ -1,7 +1,9 @@
 //! A long vector with few entries, which can be walked in order while it is being filled.
 
+use crate::tolerance::SUM_ROUNDING;
+
 /// Anything smaller is the rounding of a zero.
-const NOISE: f64 = 1e-14;
+const NOISE: f64 = SUM_ROUNDING;
 
 #[derive(Debug, Clone)]
 pub(super) struct Spike {

@@ -60,7 +60,10 @@ fn the_simplex_follows_changes_of_bounds_and_costs() {
 fn the_simplex_gives_no_cost_for_an_infeasible_program() {
     let columns = vec![Column { cost: 1.0, curvature: 0.0, lower: 0.0, upper: 1.0 }; 2];
     let program = Program { columns, rows: vec![Row::dense([1.0, 1.0], 3.0, 4.0)] };
-    assert_eq!(Simplex::new(&Equations::new(&program)).solve(&Stop::never()), None);
+    assert_eq!(
+        Simplex::new(&Equations::new(&program)).solve(&Stop::never()),
+        Err(crate::solver::Failure::Unproven)
+    );
 }
 
 #[test]
@@ -72,8 +75,8 @@ fn the_barrier_finds_linear_and_quadratic_optima() {
             .iter_mut()
             .step_by(3)
             .for_each(|column| column.curvature = (seed % 2) as f64);
-        let best =
-            barrier::solve(&program, None, &Stop::never()).unwrap_or_else(|| panic!("seed {seed}"));
+        let best = barrier::solve(&program, None, &Stop::never())
+            .unwrap_or_else(|cause| panic!("seed {seed}: {cause}"));
         let (found, expected) = (program.cost(&best.x), least_cost(&program));
         assert!((found - expected).abs() < 1e-6, "seed {seed}: {found}, not {expected}");
     }

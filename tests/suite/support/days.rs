@@ -114,6 +114,42 @@ pub fn random_day(seed: u64, coupled: bool) -> Value {
     json!({"periods": dice.periods, "period_minutes": minutes, "price_cap": 60, "network": dice.network(buses), "bids": bids})
 }
 
+/// A `random_day` with every kind of storage and ramp, and a backstop whose prices may cross.
+pub fn mixed_day(seed: u64) -> Value {
+    let mut day = random_day(seed, seed % 8 != 3);
+    let periods = day["periods"].as_u64().unwrap() as usize;
+    let dice = &mut Dice { random: seeded(!seed), round: seed.is_multiple_of(2), periods };
+    day["price_floor"] = json!(-45);
+    for bid in day["bids"].as_array_mut().unwrap() {
+        if let Some(energy) = bid["storage"]["energy"].as_f64() {
+            let options = [
+                ("minimum", dice.series(0.0, energy / 2.0)),
+                ("standing_loss", json!(dice.number(0.0, 0.2))),
+                ("initial", json!("cyclic")),
+            ];
+            options
+                .into_iter()
+                .filter(|_| dice.chance(0.45))
+                .for_each(|(name, value)| bid["storage"][name] = value);
+        }
+        if bid["backstop"] == true {
+            bid["buy"] = json!([{"quantity": dice.number(2.0, 8.0), "price": dice.series(10.0, 45.0)}, bid["buy"][0]]);
+        } else if seed % 8 != 3 && seed % 5 < 3 && dice.chance(0.5) {
+            // It can always keep up what it offers in every period.
+            let (side, ramp, sign) = if dice.chance(0.5) {
+                ("sell", "ramp_down", 1.0)
+            } else {
+                ("buy", "ramp_up", -1.0)
+            };
+            let block = json!({"quantity": 6, "price": dice.series(0.0, 40.0)});
+            bid[side].as_array_mut().unwrap().push(block);
+            (bid[ramp], bid["initial_power"]) =
+                (dice.series(1.0, 3.0), json!(sign * dice.number(0.0, 6.0)));
+        }
+    }
+    day
+}
+
 /// Reorders the bids, the buses and the lines.
 pub fn shuffle_day(day: &mut Value, seed: u64) {
     for list in ["/bids", "/network/buses", "/network/lines"] {

@@ -1,13 +1,14 @@
-//! A day's market as the textbook writes it, built afresh for each coalition and solved cold by
-//! HiGHS: angles, absolute states of charge, and a binary for each battery in each period. It
+//! A day's market as the textbook writes it, in good_lp, built afresh for each coalition and solved
+//! cold: angles, absolute states of charge, and a binary for each battery and meter in each period. It
 //! shares nothing with the product. Blocks must be flat, and firm ones must have their price.
 
 use std::collections::{BTreeMap, HashMap};
 
-use highs::{Col, HighsModelStatus, RowProblem, Sense};
+use good_lp::{
+    Constraint, Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs,
+    variable,
+};
 use serde_json::Value;
-
-type Terms = Vec<(Col, f64)>;
 
 pub fn items(list: &Value) -> impl Iterator<Item = &Value> + Clone {
     list.as_array().into_iter().flatten()
@@ -24,145 +25,180 @@ pub fn owner(bid: &Value) -> &str {
 
 pub struct Reference<'a> {
     market: &'a Value,
-    problem: RowProblem,
+    variables: ProblemVariables,
+    constraints: Vec<Constraint>,
     periods: usize,
     hours: f64,
-    /// Without it, a battery may charge and discharge at once.
+    /// Without it, a battery may charge and discharge at once, and a backstop buy and sell.
     exclusive: bool,
-    balances: BTreeMap<(String, usize), Terms>,
-    /// What each column costs, and whose it is.
-    costs: Vec<(Col, f64, &'a str)>,
+    injections: BTreeMap<(String, usize), Expression>,
+    costs: BTreeMap<&'a str, Expression>,
 }
 
 impl<'a> Reference<'a> {
     pub fn new(market: &'a Value, exclusive: bool, present: impl Fn(&Value) -> bool) -> Self {
         let periods = market["periods"].as_u64().unwrap_or(1) as usize;
         let hours = market["period_minutes"].as_f64().unwrap_or(60.0) / 60.0;
-        let (problem, balances, costs) = Default::default();
-        let mut model = Self { market, problem, periods, hours, exclusive, balances, costs };
+        let (variables, constraints, injections, costs) = Default::default();
+        let mut model =
+            Self { market, variables, constraints, periods, hours, exclusive, injections, costs };
         items(&market["bids"]).filter(|bid| present(bid)).for_each(|bid| model.add_bid(bid));
         (0..periods).for_each(|t| model.add_network(t));
-        for terms in std::mem::take(&mut model.balances).into_values() {
-            model.problem.add_row(0.0..=0.0, terms);
-        }
+        let balances = std::mem::take(&mut model.injections).into_values();
+        model.constraints.extend(balances.map(|sum| constraint!(sum == 0)));
         model
     }
 
-    fn column(&mut self, bid: &'a Value, cost: f64, most: f64) -> Col {
-        let column = self.problem.add_column(cost, 0.0..=most);
-        self.costs.push((column, cost, owner(bid)));
-        column
+    fn amount(&mut self, bid: &'a Value, cost: f64, most: f64) -> Variable {
+        let amount = self.variables.add(variable().min(0).max(most));
+        *self.costs.entry(owner(bid)).or_default() += cost * amount;
+        amount
     }
 
-    fn inject(&mut self, bus: &Value, t: usize, terms: &[(Col, f64)]) {
-        self.balances.entry((bus.to_string(), t)).or_default().extend(terms);
+    fn inject(&mut self, bus: &Value, t: usize, power: Expression) {
+        *self.injections.entry((bus.to_string(), t)).or_default() += power;
+    }
+
+    /// Each side comes with its most.
+    fn one_way(&mut self, [(out, most_out), (into, most_in)]: [(Expression, f64); 2]) {
+        if self.exclusive {
+            let outward = self.variables.add(variable().binary());
+            self.constraints.push(constraint!(out <= most_out * outward));
+            self.constraints.push(constraint!(into <= most_in * (1 - outward)));
+        }
     }
 
     fn add_bid(&mut self, bid: &'a Value) {
-        let (mut level, mut before) = (None, Terms::new());
-        for t in 0..self.periods {
-            let mut net = Terms::new();
-            for (side, sign, firm) in [("sell", 1.0, "price_floor"), ("buy", -1.0, "price_cap")] {
-                for block in items(&bid[side]) {
-                    let price = at(&block["price"], t).or(self.market[firm].as_f64()).unwrap();
-                    let quantity = at(&block["quantity"], t).unwrap();
-                    net.push((self.column(bid, sign * price * self.hours, quantity), sign));
-                }
+        let mut before = bid["initial_power"].as_f64().map(Expression::from);
+        let mut forced = bid["initial_power"].as_f64().unwrap_or(0.0);
+        for (t, stored) in self.add_storage(bid).into_iter().enumerate() {
+            let sides = [("sell", 1.0, "price_floor"), ("buy", -1.0, "price_cap")].map(
+                |(side, sign, firm)| {
+                    let mut total = (Expression::default(), 0.0);
+                    for block in items(&bid[side]) {
+                        let price = at(&block["price"], t).or(self.market[firm].as_f64()).unwrap();
+                        let quantity = at(&block["quantity"], t).unwrap();
+                        total = (
+                            total.0 + self.amount(bid, sign * price * self.hours, quantity),
+                            total.1 + quantity,
+                        );
+                    }
+                    total
+                },
+            );
+            let net = stored + sides[0].0.clone() - sides[1].0.clone();
+            if bid["backstop"] == true {
+                self.one_way(sides);
             }
-            if bid["storage"].is_object() {
-                level = Some(self.add_storage(bid, t, level, &mut net));
-            }
-            self.inject(&bid["bus"], t, &net);
+            self.inject(&bid["bus"], t, net.clone());
             let [up, down] = ["ramp_up", "ramp_down"].map(|name| at(&bid[name], t));
-            if t > 0 && up.or(down).is_some() {
-                let change = before.iter().map(|&(column, a)| (column, -a)).chain(net.clone());
-                self.problem
-                    .add_row(-down.unwrap_or(f64::INFINITY)..=up.unwrap_or(f64::INFINITY), change);
+            if let Some(before) = before.replace(net.clone()) {
+                self.constraints
+                    .extend(up.map(|up| constraint!(net.clone() - before.clone() <= up)));
+                self.constraints.extend(down.map(|down| constraint!(before - net <= down)));
             }
-            before = net;
+            // What the ramps force on it is firm: where it has a price, it may go untaken at that price.
+            forced -= forced.clamp(-up.unwrap_or(f64::INFINITY), down.unwrap_or(f64::INFINITY));
+            if let Some(price) =
+                self.market[if forced > 0.0 { "price_floor" } else { "price_cap" }].as_f64()
+            {
+                let untaken = self.amount(bid, -forced.signum() * price * self.hours, forced.abs());
+                self.inject(&bid["bus"], t, -forced.signum() * untaken);
+            }
         }
     }
 
-    fn add_storage(
-        &mut self,
-        bid: &'a Value,
-        t: usize,
-        before: Option<Col>,
-        net: &mut Terms,
-    ) -> Col {
-        let given = |name: &str, default| at(&bid["storage"][name], t).unwrap_or(default);
-        let (initial, hours) = (given("initial", 0.0), self.hours);
-        let charge = self.column(bid, 0.0, given("charge", 0.0));
-        let discharge = self.column(bid, given("cycle_cost", 0.0) * hours, given("discharge", 0.0));
-        let level = self.column(bid, 0.0, given("energy", 0.0));
-        net.extend([(discharge, 1.0), (charge, -1.0)]);
-        let (stored, drawn) =
-            (hours * given("efficiency_in", 1.0), hours / given("efficiency_out", 1.0));
-        let terms = [(level, 1.0), (charge, -stored), (discharge, drawn)];
-        let start = if t == 0 { initial } else { 0.0 };
-        self.problem.add_row(start..=start, terms.into_iter().chain(before.map(|it| (it, -1.0))));
-        if self.exclusive {
-            let charging = self.problem.add_integer_column(0.0, 0.0..=1.0);
-            let most = given("discharge", 0.0);
-            self.problem.add_row(..=0.0, [(charge, 1.0), (charging, -given("charge", 0.0))]);
-            self.problem.add_row(..=most, [(discharge, 1.0), (charging, most)]);
+    /// Returns the power that it gives in each period.
+    fn add_storage(&mut self, bid: &'a Value) -> Vec<Expression> {
+        let (storage, hours, last) = (&bid["storage"], self.hours, self.periods - 1);
+        if !storage.is_object() {
+            return vec![Expression::default(); self.periods];
         }
-        if t + 1 == self.periods {
-            let (last, cap) =
-                (given("final", initial), self.market["price_cap"].as_f64().unwrap_or(0.0));
-            let gained = self.column(bid, -cap, (last - initial).max(0.0));
-            self.problem.add_row(last.min(initial).., [(level, 1.0), (gained, -1.0)]);
-        }
-        level
+        let given = |name: &str, t, default| at(&storage[name], t).unwrap_or(default);
+        let (initial, kept) =
+            (given("initial", 0, 0.0), (1.0 - given("standing_loss", 0, 0.0)).powf(hours));
+        let least = |t| {
+            given("minimum", t, 0.0).max(if t == last { given("final", t, initial) } else { 0.0 })
+        };
+        let (levels, is_cyclic) = (
+            Vec::from_iter((0..=last).map(|t| self.amount(bid, 0.0, given("energy", t, 0.0)))),
+            storage["initial"] == "cyclic",
+        );
+        let steady = (0..=last)
+            .map(|t| given("energy", t, 0.0))
+            .fold((0..=last).map(least).fold(0.0, f64::max), f64::min);
+        let period = |t: usize| {
+            let [most_in, most_out] = ["charge", "discharge"].map(|name| given(name, t, 0.0));
+            let charge = self.amount(bid, 0.0, most_in);
+            let discharge = self.amount(bid, given("cycle_cost", t, 0.0) * hours, most_out);
+            self.one_way([(discharge.into(), most_out), (charge.into(), most_in)]);
+            let before: Expression = match t {
+                0 if is_cyclic => levels[last].into(),
+                0 => initial.into(),
+                _ => levels[t - 1].into(),
+            };
+            let change = given("efficiency_in", t, 1.0) * charge
+                - discharge / given("efficiency_out", t, 1.0);
+            self.constraints.push(constraint!(levels[t] == kept * before + hours * change));
+            let idle =
+                if is_cyclic && kept == 1.0 { steady } else { initial * kept.powi(t as i32 + 1) };
+            self.constraints.push(match self.market["price_cap"].as_f64() {
+                Some(cap) => {
+                    let gained =
+                        self.variables.add(variable().min(0).max((least(t) - idle).max(0.0)));
+                    *self.costs.entry(owner(bid)).or_default() -= cap * gained;
+                    constraint!(levels[t] >= least(t).min(idle) + gained)
+                }
+                None => constraint!(levels[t] >= least(t)),
+            });
+            discharge - charge
+        };
+        (0..=last).map(period).collect()
     }
 
     fn add_network(&mut self, t: usize) {
         let network = &self.market["network"];
-        let free = |bus: &'a Value| (&bus["id"], self.problem.add_column::<f64, _>(0.0, ..));
-        let angles: HashMap<&Value, Col> = items(&network["buses"]).map(free).collect();
+        let free = |bus: &'a Value| (&bus["id"], self.variables.add(variable()));
+        let angles: HashMap<&Value, Variable> = items(&network["buses"]).map(free).collect();
         for line in items(&network["lines"]).chain(items(&network["links"])) {
             let limit = at(&line["limit"], t).unwrap_or(f64::INFINITY);
             let loss = line["loss"].as_f64().unwrap_or(0.0);
             let reverse =
                 at(&line["limit_reverse"], t).unwrap_or(if loss > 0.0 { 0.0 } else { limit });
-            let flow = self.problem.add_column(0.0, -reverse..=limit);
-            self.inject(&line["from"], t, &[(flow, -1.0)]);
-            self.inject(&line["to"], t, &[(flow, 1.0 - loss)]);
+            let flow = self.variables.add(variable().min(-reverse).max(limit));
+            self.inject(&line["from"], t, -1.0 * flow);
+            self.inject(&line["to"], t, (1.0 - loss) * flow);
             if let Some(reactance) = line["reactance"].as_f64() {
                 let [from, to] = ["from", "to"].map(|end| angles[&line[end]]);
-                self.problem.add_row(0.0..=0.0, [(from, 1.0), (to, -1.0), (flow, -reactance)]);
+                self.constraints.push(constraint!(from - to == reactance * flow));
             }
         }
     }
 
-    fn least_cost(problem: RowProblem) -> f64 {
-        let mut model = problem.optimise(Sense::Minimise);
-        model.set_option("threads", 1);
-        model.set_option("mip_rel_gap", 0.0);
-        model.set_option("mip_feasibility_tolerance", 1e-8);
-        model.set_option("mip_heuristic_run_feasibility_jump", false);
-        let solved = model.solve();
-        assert!(matches!(
-            solved.status(),
-            HighsModelStatus::Optimal | HighsModelStatus::ModelEmpty
-        ));
-        solved.objective_value()
+    fn cost_of(&self, counts: impl Fn(&str) -> bool) -> Expression {
+        self.costs.iter().filter(|it| counts(it.0)).map(|it| it.1).sum()
+    }
+
+    fn least(&self, cost: Expression) -> f64 {
+        let mut variables = self.variables.clone();
+        // HiGHS has no verdict on a model without variables.
+        variables.add(variable().bounds(0..=0));
+        let model =
+            variables.minimise(&cost).using(highs).set_threads(1).set_option("mip_rel_gap", 0.0);
+        let model = model
+            .set_option("mip_feasibility_tolerance", 1e-8)
+            .set_option("mip_heuristic_run_feasibility_jump", false);
+        model.with_all(self.constraints.clone()).solve().unwrap().eval(cost)
     }
 
     pub fn welfare(self) -> f64 {
-        -Self::least_cost(self.problem)
+        -self.least(self.cost_of(|_| true))
     }
 
     /// L of `mgnk`: the leaders' best utility, less the most that the others can then have.
     pub fn lead(mut self, leads: impl Fn(&str) -> bool) -> f64 {
-        let mut selfish = self.problem.clone();
-        self.costs
-            .iter()
-            .filter(|it| !leads(it.2))
-            .for_each(|it| selfish.change_column_cost(it.0, 0.0));
-        let own = Self::least_cost(selfish);
-        let terms = self.costs.iter().filter(|it| leads(it.2)).map(|it| (it.0, it.1));
-        self.problem.add_row(..=own + 1e-6, terms);
-        Self::least_cost(self.problem) - 2.0 * own
+        let own = self.least(self.cost_of(&leads));
+        self.constraints.push(constraint!(self.cost_of(&leads) <= own + 1e-6));
+        self.least(self.cost_of(|_| true)) - 2.0 * own
     }
 }

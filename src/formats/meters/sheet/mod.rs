@@ -6,15 +6,12 @@ use std::collections::BTreeMap;
 
 use super::channel::{Channels, Entry};
 use super::clock::{settle, usual_step};
-use super::headings::{Headings, ValueColumn, direction_of, find_header, says_utc};
+use super::headings::{Headings, MISSING, ValueColumn, direction_of, find_header, says_utc};
 use super::options::StampsAt;
 use super::{MeterReader, Quantity, Readings};
 use crate::error::first_few;
 use crate::formats::table::{Cell, Dimension, Numbers, Record, Stamps, Table, is_number, is_unit};
 use crate::market::{Electric, Faults, LARGEST, Place, Warning, electric, excerpt};
-
-/// What portals write where there is no reading.
-const MISSING: [&str; 8] = ["-", "--", "na", "n/a", "#n/a", "nan", "null", "none"];
 
 struct Sheet<'a> {
     reader: &'a MeterReader<'a>,

@@ -5,14 +5,15 @@
 //! 3. Then the prices nearest to each producer's mean cost. So a class that has no customer gets a
 //!    price that is only as far from the mean as keeps others from defecting to it.
 
-use super::{Classes, energy};
-use crate::clearing::typical;
+use super::classes::{Classes, energy};
 use crate::error::{Error, Result};
 use crate::programs::group_purchase::group::{Choice, Group, Matching};
+use crate::solver::typical;
 use crate::solver::{Column, Program, Row, Solver, Stop};
+use crate::tolerance::FEASIBILITY;
 
 /// What a later program may give up of an earlier one's optimum, which is rounded.
-const SLACK: f64 = 1e-9;
+const SLACK: f64 = FEASIBILITY;
 const AMOUNT: Column = Column { lower: 0.0, ..Column::FREE };
 
 struct Tariff<'a> {

@@ -1,7 +1,9 @@
 //! A shallow decision tree that imitates the clusters: CART, by Gini impurity.
 
+use crate::tolerance::{ROUNDING, TIE};
+
 /// Two values of a feature that differ by less than this share are one, but for rounding.
-const DISTINCT: f64 = 1e-9;
+const DISTINCT: f64 = TIE;
 
 #[derive(Clone, Copy)]
 pub(super) struct Interval {
@@ -77,7 +79,7 @@ impl Sample<'_> {
                 high[self.labels[pair[0]]] -= 1;
                 let score = purity(&low, below) + purity(&high, members.len() - below);
                 let (from, to) = (value(pair[0]), value(pair[1]));
-                if to - from > DISTINCT * size && score > best.0 * (1.0 + 1e-12) {
+                if to - from > DISTINCT * size && score > best.0 * (1.0 + ROUNDING) {
                     best = (score, Some((feature, from, to)));
                 }
             }

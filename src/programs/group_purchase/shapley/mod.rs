@@ -11,7 +11,7 @@ use super::group::{Choice, Defection, Group, Matching};
 use super::priced::{Priced, Working};
 use crate::error::Result;
 use crate::game::{Bound, Method, Sampling, Share, Stop};
-use crate::programs::Sampled;
+use crate::programs::sharing::Sampled;
 
 const DEFAULT_ADJUSTMENT: f64 = 0.1;
 /// The most join orders that price one defection. There are many, and nobody pays those prices.

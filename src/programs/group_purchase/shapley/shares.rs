@@ -5,10 +5,11 @@
 //! shares are then scaled to meet the bill.
 
 use crate::error::Result;
-use crate::game::{Alone, Game, Sampling, Share, Stop, Valuation, Walk};
+use crate::game::{Game, InProcess, Sampling, Share, Stop, Valuation, Walk};
 use crate::programs::group_purchase::plant::Plant;
+use crate::programs::lists::sum_of_lists;
+use crate::programs::sharing::Sampled;
 use crate::programs::sharing::{bits, twins};
-use crate::programs::{Sampled, sum_of_lists};
 
 const CHEAP_EXACT_PLAYERS: usize = 13;
 
@@ -28,7 +29,8 @@ impl Sharing<'_> {
     ) -> Result<Vec<Share>> {
         let Self { plant, options, stop, .. } = *self;
         let Some(periods) = profiles.first().map(|it| it.len()) else { return Ok(Vec::new()) };
-        let valuation = Valuation { options, cheap: CHEAP_EXACT_PLAYERS, stop, crew: &Alone };
+        let valuation =
+            Valuation { options, cheap: CHEAP_EXACT_PLAYERS, stop, executor: &InProcess };
         let mut value = |measure, total, enough: &dyn Fn(&[Share]) -> bool| -> Result<_> {
             let game = Customers { plant, profiles, measure, total };
             let (method, estimate) = valuation.of(&game, &mut |_, shares| enough(shares))?;

@@ -1,0 +1,6 @@
+//! What a bid can be made of. Each adds its own variables, rows and either-or pairs.
+
+pub(crate) mod backstop;
+pub(super) mod blocks;
+pub(super) mod ramps;
+pub(crate) mod storage;

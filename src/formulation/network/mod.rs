@@ -1,0 +1,5 @@
+//! The network's equations: a balance for each island, and the limits on its branches.
+
+pub(super) mod angles;
+pub(super) mod limits;
+pub(super) mod snapshot;

@@ -1,0 +1,147 @@
+//! A formulation with flat blocks, every limit that can bind, and a player for each variable.
+
+use super::segments::flatten;
+use crate::clearing::Cleared;
+use crate::error::{Error, Result};
+use crate::formulation::{Constraint, Formulation, reformulate};
+use crate::grid::Carrier;
+use crate::market::{Bid, Market, Rule};
+use crate::solver::exclusive::Pair;
+use crate::solver::{Column, Program, Stop};
+use crate::tolerance::FEASIBILITY;
+
+/// The most coefficients that a coalition game holds: about 700 MB.
+const MOST_COEFFICIENTS: usize = 20_000_000;
+/// Stands for the owner of all backstop bids. It sorts last.
+pub(in crate::settlement) const BACKSTOP: usize = usize::MAX;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::settlement) enum BackstopTreatment {
+    /// Its owner is a player like any other.
+    Player,
+    InEveryCoalition,
+}
+
+impl BackstopTreatment {
+    pub fn of(rule: Rule) -> Self {
+        if rule.bargains() { Self::Player } else { Self::InEveryCoalition }
+    }
+
+    pub fn owner(self, market: &Market, bid: &Bid) -> usize {
+        if bid.backstop && self == Self::InEveryCoalition { BACKSTOP } else { market.owner_of(bid) }
+    }
+}
+
+pub(in crate::settlement) struct CoalitionProblem {
+    pub model: Formulation,
+    /// The formulation's pairs that can change a coalition's value.
+    pub pairs: Vec<Pair>,
+    /// The market's owner that each player is, in order.
+    pub owners: Vec<usize>,
+    /// The player of each variable. The network's own have none, and are always there.
+    pub players: Vec<Option<usize>>,
+    /// The variables of each player.
+    pub columns: Vec<Vec<usize>>,
+    /// The players who cannot stay idle, each with the bid that is the cause.
+    pub obliged: Vec<(usize, String)>,
+    /// W(N), in money.
+    pub welfare: f64,
+    /// The money that is one unit of the program's cost.
+    pub money: f64,
+    /// The most utility that flattening its blocks can lose.
+    pub segment_error: f64,
+}
+
+impl CoalitionProblem {
+    /// `owners` has the owner of each of the market's bids, under a `BackstopTreatment`.
+    pub fn new(
+        market: &Market,
+        cleared: &Cleared,
+        owners: &[usize],
+        segments: u64,
+        stop: &Stop,
+    ) -> Result<Self> {
+        let mut segment_error = 0.0;
+        let mut model = reformulate(market, &cleared.model, |snapshot| {
+            let (offers, error) =
+                flatten(market, snapshot, &cleared.x, segments, |bid| owners[bid] == BACKSTOP);
+            segment_error += error * market.hours();
+            offers
+        });
+        model.add_limits_that_can_bind(stop, check_size)?;
+        require_idle_network(market, &mut model)?;
+        let of_column = Vec::from_iter(model.variables.iter().map(|it| Some(owners[it.bid?])));
+        let mut owners = Vec::from_iter(of_column.iter().flatten().copied());
+        owners.sort_unstable();
+        owners.dedup();
+        let players = Vec::from_iter(
+            of_column.iter().map(|owner| owners.binary_search(owner.as_ref()?).ok()),
+        );
+        let (mut columns, mut obliged) = (vec![Vec::new(); owners.len()], Vec::new());
+        for (j, variable) in model.variables.iter().enumerate() {
+            let Some((player, bid)) = players[j].zip(variable.bid) else { continue };
+            columns[player].push(j);
+            obliged.extend(
+                (!model.program.columns[j].can_idle())
+                    .then(|| (player, market.bids[bid].id.clone())),
+            );
+        }
+        let (pairs, welfare, money) = (model.pairs_that_matter(), cleared.welfare(), model.money());
+        Ok(Self { model, pairs, owners, players, columns, obliged, welfare, money, segment_error })
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.model.program
+    }
+
+    /// The program with each variable of those who are no `members` as `change` leaves it.
+    pub fn masked(&self, members: &[bool], change: impl Fn(Column) -> Column) -> Program {
+        let mut program = self.program().clone();
+        let absent = self.columns.iter().zip(members).filter(|(_, member)| !**member);
+        absent.flat_map(|it| it.0).for_each(|&j| program.columns[j] = change(program.columns[j]));
+        program
+    }
+
+    /// No dispatch has utilities whose sizes sum to more.
+    pub fn most_utility(&self) -> f64 {
+        self.money * self.program().columns.iter().map(|it| it.size() * it.cost.abs()).sum::<f64>()
+    }
+}
+
+fn check_size(coefficients: usize) -> Result<()> {
+    let message = || {
+        format!(
+            "coalitions take at most {MOST_COEFFICIENTS} blocks x lines that can bind: use `lmp` or `vcg`"
+        )
+    };
+    if coefficients <= MOST_COEFFICIENTS { Ok(()) } else { Err(Error::invalid("rule", message())) }
+}
+
+/// Every row must hold when nobody trades, or the empty coalition would have no value.
+fn require_idle_network(market: &Market, model: &mut Formulation) -> Result<()> {
+    let refusal = |what: &str| {
+        let cause = "cannot keep to its limits when nobody trades, so coalitions have no value: use `lmp` or `vcg`";
+        Err(Error::invalid("rule", format!("{what} {cause}")))
+    };
+    let network = &market.terms.network;
+    if let Some(link) =
+        model.snapshots.iter().flat_map(|it| &it.region.transfers).find(|it| it.lower > 0.0)
+    {
+        return refusal(&format!("link {}", link.carrier.id(network)));
+    }
+    for (row, &key) in model.program.rows.iter_mut().zip(&model.constraints) {
+        if row.lower > FEASIBILITY || row.upper < -FEASIBILITY {
+            return match key {
+                Constraint::Limit { snapshot, branch } => {
+                    let line =
+                        Carrier::Line(model.snapshots[snapshot].region.branches[branch].line);
+                    refusal(&format!("line {}", line.id(network)))
+                }
+                Constraint::Other(name) => refusal(name),
+                _ => refusal("a bid"),
+            };
+        }
+        (row.lower, row.upper) = (row.lower.min(0.0), row.upper.max(0.0));
+    }
+    Ok(())
+}

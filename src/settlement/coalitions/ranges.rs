@@ -1,0 +1,126 @@
+//! For each player, proven bounds on what it adds to any coalition. `docs/error-bounds.md` has the
+//! proofs. A formulation that a narrow one does not cover gets the wide one.
+
+use super::problem::CoalitionProblem;
+use crate::formulation::{Constraint, Kind};
+use crate::solver::Column;
+
+type Ranges = Vec<(f64, f64)>;
+
+/// In the game W. A player who can stay idle never lowers it.
+pub(in crate::settlement) fn of_welfare(problem: &CoalitionProblem) -> Ranges {
+    let (players, welfare) = (0..problem.owners.len(), problem.welfare);
+    if !problem.obliged.is_empty() {
+        let (most, is_obliged) =
+            (problem.most_utility(), |player| problem.obliged.iter().any(|it| it.0 == player));
+        return players
+            .map(|player| (if is_obliged(player) { -most } else { 0.0 }, most))
+            .collect();
+    }
+    let Some(losses) = losses_on_undoing(problem) else {
+        return players.map(|_| (0.0, welfare)).collect();
+    };
+    // Take the best dispatch with the player, and undo its trades. That overloads no line by more than
+    // a share of its limit, and dividing all by 1 + that share makes the dispatch feasible again.
+    let range = |(loss, overload): (f64, f64)| {
+        (0.0, welfare.min((overload * welfare + loss) / (1.0 + overload)))
+    };
+    losses.into_iter().zip(overloads(problem)).map(range).collect()
+}
+
+/// The most welfare that undoing all the paths through a player can lose, if that can be told.
+fn losses_on_undoing(problem: &CoalitionProblem) -> Option<Vec<f64>> {
+    let (model, columns) = (&problem.model, &problem.program().columns);
+    let stores = model.constraints.contains(&Constraint::StorageLevel);
+    if !model.is_flow_network()
+        || (stores && (model.pays_to_produce() || !model.has_radial_limits()))
+    {
+        return None;
+    }
+    // Energy that is lent from a later period, below the idle level, saves its standing loss.
+    let (mut gain, mut is_sink) =
+        (1.0, vec![model.variables.iter().all(|it| it.kind != Kind::CyclicEnergy); columns.len()]);
+    for (j, retention) in model.carried_energy() {
+        (gain, is_sink[j]) = (gain / if columns[j].lower < 0.0 { retention } else { 1.0 }, false);
+    }
+    let is_energy =
+        |j: usize| matches!(model.variables[j].kind, Kind::StoredEnergy | Kind::CyclicEnergy);
+    let sells = |j: usize| !is_energy(j) && columns[j].upper > 0.0;
+    let value = |j: usize| if is_energy(j) { -columns[j].cost } else { columns[j].cost };
+    // Firm energy that is carried on has a value on the way, which any player's paths may hold.
+    let (on_the_way, ends): (Vec<_>, Vec<_>) =
+        (0..columns.len()).partition(|&j| is_energy(j) && !is_sink[j]);
+    let shared: f64 = on_the_way.iter().map(|&j| value(j).max(0.0) * columns[j].size()).sum();
+    let prices =
+        |selling: bool| ends.iter().filter(move |&&j| sells(j) == selling).map(|&j| value(j));
+    let (lowest, highest) = match stores {
+        true => (0.0, gain * prices(false).fold(0.0, f64::max)),
+        false => (
+            prices(true).fold(f64::INFINITY, f64::min),
+            prices(false).fold(f64::NEG_INFINITY, f64::max),
+        ),
+    };
+    let mut losses = vec![shared * problem.money; problem.owners.len()];
+    for &j in &ends {
+        let margin = if sells(j) { highest - value(j) } else { value(j) - lowest };
+        losses[problem.players[j]?] += margin.max(0.0) * columns[j].size() * problem.money;
+    }
+    Some(losses)
+}
+
+/// The most that undoing a player's trades can overload a line by, as a share of its limit. Undoing
+/// one from s to b adds a[b] - a[s] to the flow. On a tree, trades can be chosen that overload nothing.
+fn overloads(problem: &CoalitionProblem) -> Vec<f64> {
+    let (model, columns) = (&problem.model, &problem.program().columns);
+    let (mut overloads, is_radial) =
+        (vec![0.0f64; problem.owners.len()], model.has_radial_limits());
+    let rows = model.program.rows.iter().zip(&model.constraints);
+    for (row, _) in rows.filter(|(_, key)| !is_radial && matches!(key, Constraint::Limit { .. })) {
+        for (sign, room) in [(1.0, row.upper), (-1.0, row.lower)] {
+            let mut a = vec![0.0; columns.len()];
+            row.entries.iter().for_each(|&(j, entry)| a[j] = sign * entry);
+            let sells = |j: &usize| columns[*j].upper > 0.0;
+            let seller = (0..a.len()).filter(sells).map(|j| a[j]).fold(f64::INFINITY, f64::min);
+            let buyer =
+                (0..a.len()).filter(|j| !sells(j)).map(|j| a[j]).fold(f64::NEG_INFINITY, f64::max);
+            let added = |j: &usize| {
+                columns[*j].size() * if sells(j) { buyer - a[*j] } else { a[*j] - seller }.max(0.0)
+            };
+            for (overload, own) in overloads.iter_mut().zip(&problem.columns) {
+                // 0 / 0 is NaN, which `max` passes over, as `min` does the NaN of an endless overload.
+                *overload = overload.max(own.iter().map(added).sum::<f64>() / room.abs());
+            }
+        }
+    }
+    overloads
+}
+
+/// In the game (L + W(N)) / 2. L is at most the sum of all utilities' sizes, and at least -W(N) if a
+/// leader can stay idle. Under `gnk` a joiner can keep doing what it did as a follower, so it adds at
+/// least its utility. In a merit order a follower can gain at most its quantity times the spread of
+/// prices, which bounds what it adds as a leader.
+pub(in crate::settlement) fn of_bargaining(
+    problem: &CoalitionProblem,
+    is_gnk: bool,
+    is_merit_order: bool,
+) -> Ranges {
+    let (columns, most) = (&problem.program().columns, problem.most_utility());
+    let widest = if problem.obliged.is_empty() { (most + problem.welfare) / 2.0 } else { most };
+    let lowest = columns.iter().map(|it| it.cost).fold(f64::INFINITY, f64::min);
+    let spread = columns.iter().map(|it| it.cost - lowest).fold(0.0, f64::max);
+    let range = |own: &Vec<usize>| {
+        let sum = |of: &dyn Fn(&Column) -> f64| {
+            problem.money * own.iter().map(|&j| of(&columns[j])).sum::<f64>()
+        };
+        let worst = sum(&|it| (-it.cost * it.lower).min(-it.cost * it.upper));
+        // With all prices positive, the two rules agree in a merit order.
+        if is_merit_order && (is_gnk || lowest > 0.0) {
+            let best = sum(&|it| {
+                (-it.cost * it.lower).max(-it.cost * it.upper) + it.size() * spread / 2.0
+            });
+            return (worst, widest.min(best));
+        }
+        (if is_gnk { worst.max(-widest) } else { -widest }, widest)
+    };
+    problem.columns.iter().map(range).collect()
+}

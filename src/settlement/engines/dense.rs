@@ -1,0 +1,189 @@
+//! One period on the dense simplex method. A joining player changes bounds, under W, or costs.
+
+use super::general::{General, bargaining_value};
+use crate::error::Result;
+use crate::game::{Stop, Walk};
+use crate::settlement::coalitions::CoalitionProblem;
+use crate::solver::dense::{Bilevel, Dense, DenseSimplex, Verdict, vectorised};
+use crate::tolerance::AGREEMENT;
+
+vectorised! {
+    /// Returns false if the optimum stands.
+    fn set_bounds(simplex: &mut DenseSimplex, dense: &Dense, columns: &[usize], member: bool) -> bool {
+        let mut changed = false;
+        for &j in columns {
+            let (lower, upper) = if member { (dense.columns[j].lower, dense.columns[j].upper) } else { (0.0, 0.0) };
+            changed |= simplex.set_bounds(j, lower, upper);
+        }
+        changed
+    }
+}
+
+vectorised! {
+    fn set_costs(simplex: &mut DenseSimplex, dense: &Dense, columns: &[usize], member: bool) {
+        for &j in columns {
+            simplex.set_cost(j, if member { dense.columns[j].cost } else { 0.0 });
+        }
+    }
+}
+
+vectorised! {
+    fn least_cost(simplex: &mut DenseSimplex) -> Result<f64, Verdict> {
+        let verdict = simplex.repair(f64::INFINITY);
+        if verdict == Verdict::Optimal { Ok(simplex.objective(0)) } else { Err(verdict) }
+    }
+}
+
+vectorised! {
+    /// The leader's cost, and everyone's.
+    fn ranked_costs(simplex: &mut DenseSimplex) -> Result<[f64; 2], Verdict> {
+        let verdict = simplex.improve();
+        if verdict == Verdict::Optimal { Ok([simplex.objective(0), simplex.objective(1)]) } else { Err(verdict) }
+    }
+}
+
+/// W(S), the best welfare when only the owners in S may act.
+pub(super) struct Welfare<'a> {
+    general: &'a General,
+    dense: &'a Dense,
+    simplex: DenseSimplex<'a>,
+    empty: DenseSimplex<'a>,
+    /// Whether the method's slack is worth little beside the welfare. If not, HiGHS does all.
+    fine_enough: bool,
+    members: Vec<bool>,
+    /// The cost, while the optimum stands.
+    known: Option<f64>,
+}
+
+impl<'a> Welfare<'a> {
+    pub fn new(general: &'a General, dense: &'a Dense) -> Self {
+        let (problem, mut empty) = (&general.problem, DenseSimplex::new(dense));
+        let unowned = (0..problem.players.len()).filter(|&j| problem.players[j].is_none());
+        set_bounds(&mut empty, dense, &Vec::from_iter(unowned), true);
+        let fine_enough = dense.resolution() * problem.money <= AGREEMENT * problem.welfare.abs();
+        let members = vec![false; problem.owners.len()];
+        Self { general, dense, simplex: empty.clone(), empty, fine_enough, members, known: None }
+    }
+}
+
+impl Walk for Welfare<'_> {
+    fn reset(&mut self) {
+        self.simplex.copy_from(&self.empty);
+        self.members.fill(false);
+        self.known = None;
+    }
+
+    fn set(&mut self, player: usize, member: bool) {
+        self.members[player] = member;
+        if self.fine_enough
+            && set_bounds(
+                &mut self.simplex,
+                self.dense,
+                &self.general.problem.columns[player],
+                member,
+            )
+        {
+            self.known = None;
+        }
+    }
+
+    fn value(&mut self, stop: &Stop) -> Result<f64> {
+        if self.fine_enough && self.known.is_none() {
+            let mut solve =
+                || least_cost(&mut self.simplex).inspect_err(|_| self.simplex.restart());
+            self.known = solve().or_else(|_| solve()).ok();
+        }
+        Ok(-self.known.map_or_else(|| self.general.least_cost(&self.members, stop), Ok)?
+            * self.general.problem.money)
+    }
+
+    /// What each player would gain at this coalition's prices.
+    fn add_ceiling(&self, weights: &mut [f64]) {
+        let problem = &self.general.problem;
+        for (j, (column, player)) in self.dense.columns.iter().zip(&problem.players).enumerate() {
+            let gain = |bound: f64| -self.simplex.reduced_cost(j) * bound * problem.money;
+            player.inspect(|&player| weights[player] += gain(column.lower).max(gain(column.upper)));
+        }
+    }
+}
+
+/// S maximises its own utility, and the others then do their best among the dispatches that give S
+/// that maximum (Burgess, 5.1). With S's utility settled, the others' best is the best welfare.
+pub(super) struct Mgnk<'a> {
+    general: &'a General,
+    dense: &'a Dense,
+    simplex: DenseSimplex<'a>,
+    /// The cleared dispatch, with nobody leading. None if the method could not find it.
+    start: Option<DenseSimplex<'a>>,
+    members: Vec<bool>,
+}
+
+impl<'a> Mgnk<'a> {
+    pub fn new(general: &'a General, dense: &'a Dense) -> Self {
+        let mut simplex = DenseSimplex::whole(dense);
+        let solved = least_cost(&mut simplex).is_ok();
+        simplex.outrank();
+        let members = vec![false; general.problem.owners.len()];
+        Self { general, dense, start: solved.then(|| simplex.clone()), simplex, members }
+    }
+
+    /// Starts again from the cleared dispatch, with the present members.
+    fn restart(&mut self) {
+        let Some(start) = &self.start else { return };
+        self.simplex.copy_from(start);
+        for (columns, _) in
+            self.general.problem.columns.iter().zip(&self.members).filter(|it| *it.1)
+        {
+            set_costs(&mut self.simplex, self.dense, columns, true);
+        }
+    }
+}
+
+impl Walk for Mgnk<'_> {
+    fn reset(&mut self) {
+        self.members.fill(false);
+        self.restart();
+    }
+
+    fn set(&mut self, player: usize, member: bool) {
+        self.members[player] = member;
+        set_costs(&mut self.simplex, self.dense, &self.general.problem.columns[player], member);
+    }
+
+    fn value(&mut self, stop: &Stop) -> Result<f64> {
+        let is_warm = self.start.is_some();
+        let mut solve = || ranked_costs(&mut self.simplex).inspect_err(|_| self.restart());
+        let costs = if is_warm { solve().or_else(|_| solve()) } else { Err(Verdict::Doubtful) };
+        let [own, all] = costs.or_else(|_| self.general.ranked_costs(&self.members, stop))?;
+        Ok(bargaining_value(&self.general.problem, 2.0 * own - all))
+    }
+}
+
+/// L(S) is the most that S can make of its utility minus the others' when it fixes its power first
+/// and they answer in their own interest (Burgess, 4.3 to 4.5).
+pub(super) struct Gnk<'a> {
+    problem: &'a CoalitionProblem,
+    search: Bilevel<'a>,
+    /// By column. Links always follow: the operator runs them to balance what the leader fixed.
+    leads: Vec<bool>,
+}
+
+impl<'a> Gnk<'a> {
+    pub fn new(problem: &'a CoalitionProblem, search: Bilevel<'a>) -> Self {
+        Self { problem, search, leads: vec![false; problem.players.len()] }
+    }
+}
+
+impl Walk for Gnk<'_> {
+    fn reset(&mut self) {
+        self.leads.fill(false);
+    }
+
+    fn set(&mut self, player: usize, member: bool) {
+        self.problem.columns[player].iter().for_each(|&j| self.leads[j] = member);
+    }
+
+    fn value(&mut self, stop: &Stop) -> Result<f64> {
+        Ok(bargaining_value(self.problem, self.search.solve(&self.leads, stop)?))
+    }
+}

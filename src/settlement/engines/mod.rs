@@ -1,0 +1,12 @@
+//! The ways to value a coalition. Each fast one proves from the program that it applies, and hands
+//! what it cannot solve to the general path.
+
+mod dense;
+mod games;
+mod general;
+mod merit_order;
+mod sparse;
+#[cfg(test)]
+mod tests;
+
+pub(super) use games::Subgame;

@@ -1,0 +1,137 @@
+//! One settlement's steps: the clearing, the rule, and the comparisons that were asked for beside it.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::request::Request;
+use super::result::{Progress, Settlement, payments};
+use super::rules::{least_core, lmp, shapley, vcg};
+use super::stability::Cooperation;
+use super::subgames::Subgames;
+use super::surpluses::{Surpluses, require_proven};
+use crate::clearing::{Cleared, Clearing, adopt, clear_parts};
+use crate::error::{Error, Result};
+use crate::game::{Game, InProcess, ShardExecutor, Stop};
+use crate::market::{Faults, Market, Rule, Warning};
+
+/// The least time between two reports of progress.
+pub(crate) const REPORT_SECONDS: f64 = 0.05;
+
+/// A caller's hold on a running settlement.
+pub(crate) struct Watch<'a> {
+    pub cancelled: Arc<AtomicBool>,
+    pub report: &'a mut (dyn FnMut(Progress) + Send),
+    /// A clearing of the market that was published, and so must be the one that is settled.
+    pub published: Option<&'a Clearing>,
+    pub executor: &'a dyn ShardExecutor,
+}
+
+/// Clears a market and says who pays whom. It runs on the current [`rayon`] thread pool, and the
+/// result does not depend on its size.
+///
+/// # Errors
+/// [`Error::Invalid`] if the request does not fit the market, [`Error::Infeasible`], and
+/// [`Error::OutOfTime`] if `max_seconds` ends before there is an estimate.
+pub fn settle(market: &Market, request: &Request) -> Result<Settlement> {
+    let watch = Watch {
+        cancelled: Arc::default(),
+        report: &mut |_| {},
+        published: None,
+        executor: &InProcess,
+    };
+    settle_watched(market, request, watch)
+}
+
+pub(crate) fn settle_watched(
+    market: &Market,
+    request: &Request,
+    watch: Watch,
+) -> Result<Settlement> {
+    let mut faults = Faults::default();
+    request.check(market, &mut faults);
+    faults.or(())?;
+    let stop = Stop::new(request.sampling.max_seconds, watch.cancelled.clone());
+    let mut parts = clear_parts(market, &stop)?;
+    let own = Clearing::new(market, &parts);
+    let Some(published) = watch.published else {
+        return settle_parts(market, &parts, own.warnings, request, &stop, watch);
+    };
+    let (mut warnings, adopted) =
+        (published.warnings.clone(), adopt(market, &mut parts, &own, published, &stop));
+    if matches!(adopted, Err(Error::Invalid(_))) && market.bids.iter().any(|bid| bid.backstop) {
+        let mut market = market.clone();
+        market.terms.backstop_self_trades = true;
+        let mut parts = clear_parts(&market, &stop)?;
+        let own = Clearing::new(&market, &parts);
+        if adopt(&market, &mut parts, &own, published, &stop).is_ok() {
+            let message = "an earlier version cleared this market, and let the backstop trade with itself; \
+                           it is settled as it was published, and a copy of it would clear without that";
+            warnings.push(Warning::new("backstop_self_trades", message));
+            return settle_parts(&market, &parts, warnings, request, &stop, watch);
+        }
+    }
+    adopted?;
+    settle_parts(market, &parts, warnings, request, &stop, watch)
+}
+
+/// What does not depend on the rule comes first, for sampling may use all the time there is.
+fn settle_parts(
+    market: &Market,
+    parts: &[Cleared],
+    warnings: Vec<Warning>,
+    request: &Request,
+    stop: &Stop,
+    watch: Watch,
+) -> Result<Settlement> {
+    let (mut utilities, mut due) = (vec![0.0; market.owners.len()], 0.0);
+    let owners = Vec::from_iter(market.bids.iter().map(|bid| market.owner_of(bid)));
+    for (bid, utility) in parts.iter().flat_map(|part| part.model.utilities(&part.x)) {
+        utilities[owners[bid]] += utility;
+    }
+    let mut report = |so_far: &Surpluses| {
+        let compute_seconds = stop.elapsed();
+        if compute_seconds >= due {
+            due = compute_seconds + REPORT_SECONDS;
+            let (payments, _) = payments(market, request.rule, &utilities, so_far);
+            (watch.report)(Progress { evaluations: so_far.evaluations, compute_seconds, payments });
+        }
+    };
+    if request.values_coalitions() {
+        require_proven(parts.iter().map(|part| part.gap).sum())?;
+    }
+    let compares = request.alone || request.stability || request.rule == Rule::LeastCore;
+    let subgames = compares.then(|| Subgames::new(market, parts, request, Rule::Shapley, stop));
+    let subgames = subgames.transpose().map_err(|error| request.blame_options(error))?;
+    let cooperation = subgames.as_ref().map(|it| Cooperation::new(market, it, stop)).transpose()?;
+    let asked = |option: bool| cooperation.as_ref().filter(|_| option);
+    let alone = asked(request.alone).map(|it| it.alone(stop)).transpose()?;
+    let survey = asked(request.stability && request.rule != Rule::LeastCore)
+        .map(|it| it.survey(stop))
+        .transpose()?;
+    let found = match (request.rule, &cooperation) {
+        (Rule::Lmp, _) => lmp::surpluses(market, parts, &utilities),
+        (Rule::Vcg, _) => vcg::surpluses(market, parts, request, stop),
+        (Rule::LeastCore, Some(cooperation)) => {
+            least_core::surpluses(market, cooperation, request, stop, &mut report)
+        }
+        _ => shapley::surpluses(market, parts, request, stop, watch.executor, &mut report),
+    };
+    let mut found = found.map_err(|error| match error {
+        Error::OutOfTime(cause) if request.rule == Rule::Gnk => {
+            Error::OutOfTime(format!("{cause}; `mgnk` is far cheaper where lines can bind"))
+        }
+        other => other,
+    })?;
+    if let Some((cooperation, survey)) = cooperation.as_ref().zip(survey) {
+        let shares = Vec::from_iter(cooperation.owners.iter().map(|&it| found.shares[it].value));
+        found.max_excess = cooperation.max_excess(survey, &shares, stop)?;
+    }
+    found.segment_error =
+        subgames.iter().map(|it| it.segment_error).fold(found.segment_error, f64::max);
+    let mut settlement =
+        Settlement::new(market, request, &utilities, &found, warnings, stop.elapsed());
+    if let Some((cooperation, alone)) = cooperation.as_ref().zip(alone) {
+        settlement.compare_with(cooperation.game.total(), &cooperation.owners, &alone);
+    }
+    Ok(settlement)
+}

@@ -1,0 +1,77 @@
+//! A market as separate games, one for each of its formulations. Their values add.
+
+use super::coalitions::{BACKSTOP, BackstopTreatment, CoalitionProblem};
+use super::engines::Subgame;
+use super::request::Request;
+use crate::clearing::Cleared;
+use crate::error::Result;
+use crate::game::{Game, Given, Part, Stop};
+use crate::market::{Market, Rule};
+
+/// The subgames in which anything is at stake.
+pub(super) struct Subgames {
+    pub all: Vec<Subgame>,
+    /// The most that flattening their blocks loses.
+    pub segment_error: f64,
+    rule: Rule,
+    periods_apart: usize,
+}
+
+/// A subgame among the owners, without any backstop.
+pub(super) struct OwnersGame<'a> {
+    pub part: Part<'a>,
+    /// The most players for which `auto` is exact.
+    pub cheap_players: usize,
+}
+
+impl Subgames {
+    /// Under any rule but the bargaining ones, their game is W.
+    pub fn new(
+        market: &Market,
+        parts: &[Cleared],
+        request: &Request,
+        rule: Rule,
+        stop: &Stop,
+    ) -> Result<Self> {
+        let owners = Vec::from_iter(
+            market.bids.iter().map(|bid| BackstopTreatment::of(rule).owner(market, bid)),
+        );
+        let (mut all, mut segment_error) = (Vec::new(), 0.0);
+        for part in parts {
+            let problem = CoalitionProblem::new(market, part, &owners, request.segments, stop)?;
+            segment_error += problem.segment_error;
+            // Where W only grows and all together gain nothing, no coalition does.
+            let is_null = !rule.bargains() && problem.obliged.is_empty() && problem.welfare <= 0.0;
+            all.extend((!is_null && !problem.owners.is_empty()).then(|| Subgame::new(problem)));
+        }
+        let is_apart = |part: &Cleared| part.model.coupling_bids.is_empty();
+        let periods_apart = if parts.iter().any(is_apart) { market.periods() } else { 1 };
+        Ok(Self { all, segment_error, rule, periods_apart })
+    }
+
+    /// The players who can be listed as cheaply in all independent periods as `in_one` can in one.
+    pub fn cheap(&self, in_one: usize) -> usize {
+        in_one.saturating_sub(self.periods_apart.ilog2() as usize).max(8)
+    }
+
+    /// The games, and what the backstop earns with nobody else.
+    pub fn games(&self, stop: &Stop) -> Result<(Vec<OwnersGame<'_>>, f64)> {
+        let (mut games, mut earned) = (Vec::new(), 0.0);
+        for subgame in &self.all {
+            let (mut game, mut players) =
+                (subgame.game(self.rule, stop)?, subgame.problem().owners.clone());
+            if players.pop_if(|last| *last == BACKSTOP).is_some() {
+                let is_monotone = subgame.problem().obliged.is_empty();
+                let given = Given::new(game, is_monotone, stop)?;
+                earned += given.base;
+                if players.is_empty() || (is_monotone && given.total() == 0.0) {
+                    continue;
+                }
+                game = Box::new(given);
+            }
+            let cheap_players = self.cheap(subgame.cheap_players(self.rule));
+            games.push(OwnersGame { part: Part { players, game }, cheap_players });
+        }
+        Ok((games, earned))
+    }
+}
