@@ -7,7 +7,7 @@ CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
 PYTHON := benches examples tests
 SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.js
 
-.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day bench-programs bench-regression contract openapi build tools
+.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day bench-programs bench-shares bench-regression contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 20 minutes on two cores."
@@ -71,6 +71,10 @@ bench-day: build
 bench-programs: build
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh programs numpy==2.4.6) && $$bin/python benches/programs.py $(BINARY) $(PARTS)
+
+bench-shares: build
+	@scripts/install-tools.sh python
+	python3 benches/shares.py $(BINARY) $(PARTS)
 
 # RELEASED is the path of the last release's binary.
 bench-regression: build

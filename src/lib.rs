@@ -54,7 +54,7 @@ pub use formats::{DateOrder, Decimal, ReadOptions, Susceptance};
 pub use game::{Bound, Estimate, Method, Sampling, Share, shapley_value};
 pub use market::{Fault, Market, Units, Warning};
 pub use programs::run_program;
-pub use settlement::{Payment, Request, Rule, Settlement, Stability, settle};
+pub use settlement::{Access, Payment, Request, Rule, Settlement, Stability, settle};
 
 /// A market as types, for a program that builds one. Each has the fields of its JSON.
 ///

@@ -1,6 +1,6 @@
 //! Whether the reported errors are the real ones, over many seeds, with early stopping on.
 
-use gridclear::{Bound, Method, Payment, Rule};
+use gridclear::{Access, Bound, Method, Payment, Request, Rule};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -50,6 +50,54 @@ pub fn run() {
         [(Method::Join, None), (Method::Join, Some(0.02)), (Method::Appro, None)]
     {
         trial(&input, &truth, Rule::Shapley, method, max_error);
+    }
+}
+
+/// A synthetic day of 12 homes and 12 periods, against its exact values.
+pub fn days() {
+    heading(&[
+        "Access",
+        "Method",
+        "Stops at",
+        "All bounds hold",
+        "Real error / `std_error`",
+        "Largest bound",
+    ]);
+    let input = Input::generated_by("--homes=12 --periods-a-day=12");
+    for access in [Access::Open, Access::Divided] {
+        let settle = |method, seed, relative_error| {
+            let mut request = Request::new(Rule::Shapley);
+            (request.access, request.relative_error) = (access, relative_error);
+            (request.sampling.method, request.sampling.seed) = (method, seed);
+            gridclear::settle(&input.market, &request).expect("a settlement").payments
+        };
+        let truth = settle(Method::Exact, 0, None);
+        for (method, goal) in
+            [Method::Join, Method::Prices].into_iter().flat_map(|it| [(it, None), (it, Some(0.25))])
+        {
+            let runs: Vec<Vec<Payment>> =
+                (0..SEEDS).into_par_iter().map(|seed| settle(method, seed, goal)).collect();
+            let errors = |run: &[Payment]| {
+                Vec::from_iter(
+                    run.iter().zip(&truth).map(|(it, truth)| (it.surplus - truth.surplus).abs()),
+                )
+            };
+            let held = runs
+                .iter()
+                .filter(|run| {
+                    errors(run).iter().zip(*run).all(|(error, it)| *error <= it.error_bound + 1e-9)
+                })
+                .count();
+            let real: f64 =
+                runs.iter().flat_map(|run| errors(run)).map(|error| error * error).sum();
+            let honesty =
+                (real / runs.iter().flatten().map(|it| it.std_error.powi(2)).sum::<f64>()).sqrt();
+            let largest = runs.iter().flatten().map(|it| it.error_bound).fold(0.0, f64::max);
+            let stop =
+                goal.map_or("`tolerance` 0.01".into(), |share| format!("`relative_error` {share}"));
+            let names = format!("`{access:?}` | `{method:?}`").to_lowercase();
+            println!("| {names} | {stop} | {held} of {SEEDS} | {honesty:.2} | {largest:.2} |");
+        }
     }
 }
 

@@ -34,6 +34,7 @@ fn cold_seconds(document: &Value, orders: u64) -> (f64, f64) {
 
 fn settle(rule: Rule, change: impl Fn(&mut Request)) -> Settlement {
     let mut request = Request::new(rule);
+    request.relative_error = None;
     change(&mut request);
     let settled = gridclear::settle(&Market::read(FEEDER).expect("a market"), &request);
     settled.ok().filter(|settled| settled.converged).expect("a converged settlement")

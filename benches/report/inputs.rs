@@ -43,7 +43,11 @@ impl Input {
     }
 
     pub fn generated(buses: u32, seed: u64) -> Self {
-        let flags = [format!("--buses={buses}"), format!("--seed={seed}")];
+        Self::generated_by(&format!("--buses={buses} --seed={seed}"))
+    }
+
+    pub fn generated_by(flags: &str) -> Self {
+        let flags = flags.split(' ');
         let printed =
             Command::new(env!("CARGO_BIN_EXE_gridclear")).arg("generate").args(flags).output();
         Self::of(

@@ -32,6 +32,7 @@ fn main() {
             "service" => service::PARTS.iter().for_each(|(_, run)| run()),
             "billing" => billing::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
+            "day-coverage" => coverage::days(),
             "thesis" => thesis::run(),
             path if path.ends_with(".m") => speed::file_to_answer(path),
             "memory" => speed::settle_and_print_peak(),
@@ -43,7 +44,7 @@ fn main() {
             {
                 Some((_, run)) => run(),
                 None => panic!(
-                    "{name} is not speed, service, billing, coverage, thesis or a part of the first three"
+                    "{name} is not speed, service, billing, coverage, day-coverage, thesis or a part of the first three"
                 ),
             },
         }

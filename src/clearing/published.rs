@@ -40,6 +40,10 @@ pub(crate) fn adopt(
                 .iter()
                 .map(|&bus| published.buses[bus].price[snapshot.period])
                 .collect();
+            prices.shadow = snapshot
+                .carriers()
+                .map(|it| published.carrier(it).shadow_price[snapshot.period])
+                .collect();
             require_nodal_prices(snapshot, &adopted, &prices.at_bus, published)?;
             let at_bus = Vec::from_iter(
                 prices.at_bus.iter().map(|it| it.unwrap_or(f64::NAN) / model.scale.price),

@@ -37,9 +37,10 @@ pub(crate) fn break_ties<Rank: Ord>(
             let chosen = solve(&mut chooser)?
                 .ok_or_else(|| Error::Numerical("no tied dispatch seemed feasible".into()))?;
             // Where there was no choice, the simplex method's answer has less rounding.
-            if chosen.x.iter().zip(&x).any(|(new, old)| (new - old).abs() > ROUNDING) {
-                x = chosen.x;
-            }
+            x.iter_mut()
+                .zip(chosen.x)
+                .filter(|(old, new)| (*new - **old).abs() > ROUNDING)
+                .for_each(|(old, new)| *old = new);
         }
         columns.into_iter().for_each(|(j, _)| chooser.solver.set_column(j, Column::fixed(x[j])));
     }

@@ -15,7 +15,9 @@ use crate::error::Error;
 use crate::formats::{Draft, ReadOptions};
 use crate::game::{Method, Sampling, Stop};
 use crate::market::{Calendar, Faults, Market, Place};
-use crate::settlement::{DEFAULT_SEGMENTS, Request, Rule, Settlement, settle_watched};
+use crate::settlement::{
+    Access, DEFAULT_RELATIVE_ERROR, DEFAULT_SEGMENTS, Request, Rule, Settlement, settle_watched,
+};
 
 #[derive(Args)]
 pub(super) struct Input {
@@ -62,6 +64,22 @@ pub(super) struct Settle {
     /// How many flat segments a sloped block is cut into, to value coalitions.
     #[arg(long, default_value_t = DEFAULT_SEGMENTS)]
     segments: u64,
+    /// How much of the network a coalition may use.
+    #[arg(long, value_enum, default_value_t)]
+    access: Access,
+    /// Under `divided`, each owner's weight in the limits, such as farm=5,home=1. Default: equal
+    #[arg(long, value_name = "OWNER=WEIGHT", value_delimiter = ',', value_parser = weight)]
+    access_shares: Vec<(String, f64)>,
+    /// For `shapley`: stop when every error bound is within this share of the mean payment. Default:
+    /// 0.05 where the tariffs give the ranges, unless --tolerance or --max-error is given
+    #[arg(long, value_name = "SHARE", conflicts_with_all = ["tolerance", "max_error"])]
+    relative_error: Option<f64>,
+    /// Whether the samples depend on the market as well as the seed.
+    #[arg(long, default_value_t = true, action = clap::ArgAction::Set)]
+    mix_input: bool,
+    /// Whether --tolerance was given.
+    #[arg(skip)]
+    pub has_tolerance: bool,
     #[command(flatten, next_help_heading = "Sampling")]
     sampling: Sampling,
 }
@@ -155,8 +173,22 @@ impl Settle {
     }
 
     fn request(&self, rule: Rule) -> Request {
-        let Self { segments, alone, stability, .. } = *self;
-        Request { rule, segments, alone, stability, sampling: self.sampling.clone() }
+        let Self { segments, alone, stability, access, mix_input, .. } = *self;
+        let relative_error =
+            self.relative_error.or((!self.has_tolerance).then_some(DEFAULT_RELATIVE_ERROR));
+        let (access_shares, sampling) =
+            (self.access_shares.iter().cloned().collect(), self.sampling.clone());
+        Request {
+            rule,
+            segments,
+            alone,
+            stability,
+            access,
+            access_shares,
+            relative_error,
+            mix_input,
+            sampling,
+        }
     }
 
     /// A rule that has no result is left out with its reason, unless none has one.
@@ -184,6 +216,11 @@ impl Settle {
             print(&tables::side_by_side(&settlements))
         }
     }
+}
+
+fn weight(text: &str) -> Result<(String, f64)> {
+    let (owner, weight) = text.rsplit_once('=').context("must be an owner, `=` and a number")?;
+    Ok((owner.into(), weight.parse()?))
 }
 
 fn settle_with_a_bar(market: &Market, request: &Request) -> Result<Settlement> {

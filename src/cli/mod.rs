@@ -14,7 +14,8 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::parser::ValueSource;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use serde::Serialize;
 
 use self::settings::{Flags, Source};
@@ -84,7 +85,12 @@ enum Command {
 
 /// Runs the `gridclear` command with this process's arguments.
 pub fn run() -> ExitCode {
-    match Cli::parse().command.run() {
+    let matches = Cli::command().get_matches();
+    let mut command = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
+    if let (Command::Settle(settle), Some((_, given))) = (&mut command, matches.subcommand()) {
+        settle.has_tolerance = given.value_source("tolerance") == Some(ValueSource::CommandLine);
+    }
+    match command.run() {
         Ok(()) => ExitCode::SUCCESS,
         // A reader such as `head` has had all that it wants.
         Err(error)

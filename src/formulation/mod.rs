@@ -12,6 +12,7 @@ mod structure;
 pub(crate) use build::{formulate, reformulate};
 pub(crate) use devices::{backstop, storage};
 pub(crate) use model::{Constraint, Formulation, Kind};
+pub(crate) use network::access;
 pub(crate) use network::angles::AngleForm;
 pub(crate) use network::limits::{Limit, Loading};
 pub(crate) use network::snapshot::Snapshot;

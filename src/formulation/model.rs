@@ -26,7 +26,13 @@ pub(crate) enum Constraint {
         snapshot: usize,
         branch: usize,
     },
+    /// A limit toward the backstop, of which a coalition has only its members' parts.
+    Access {
+        snapshot: usize,
+    },
     StorageLevel,
+    /// A battery divides a period between charging and discharging.
+    StorageHull,
     Ramp {
         bid: usize,
     },
@@ -137,7 +143,7 @@ impl Formulation {
             }
             Kind::CyclicEnergy => Some(Column { cost: 1.0, ..Column::FREE }),
             Kind::Transfer => Some(Column { curvature: 1.0, ..Column::FREE }),
-            Kind::StoredEnergy | Kind::Auxiliary => None,
+            Kind::StoredEnergy | Kind::Access | Kind::Auxiliary => None,
         }
     }
 }

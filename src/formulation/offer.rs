@@ -16,6 +16,8 @@ pub(crate) enum Kind {
     Block,
     /// The flow on a link.
     Transfer,
+    /// An owner's part of a line's limit, under divided access.
+    Access,
     /// Anything that follows from the others.
     Auxiliary,
 }

@@ -8,14 +8,24 @@ impl Formulation {
     /// Whether no limit is on a loop. Trades can then be traced along paths that run with the flows.
     pub fn has_radial_limits(&self) -> bool {
         self.snapshots[0].region.is_radial()
-            || !self.constraints.iter().any(|it| matches!(it, Constraint::Limit { .. }))
+            || !self
+                .constraints
+                .iter()
+                .any(|it| matches!(it, Constraint::Limit { .. } | Constraint::Access { .. }))
     }
 
     /// Whether every dispatch is a sum of paths from sources to sinks, through buses and stores, any
     /// of which can be undone without breaking a bound or a row. Limits on loops are left aside.
     pub fn is_flow_network(&self) -> bool {
         let is_known = |key: &Constraint| {
-            matches!(key, Constraint::Balance | Constraint::Limit { .. } | Constraint::StorageLevel)
+            matches!(
+                key,
+                Constraint::Balance
+                    | Constraint::Limit { .. }
+                    | Constraint::Access { .. }
+                    | Constraint::StorageLevel
+                    | Constraint::StorageHull
+            )
         };
         self.constraints.iter().all(is_known)
             && self.program.columns.iter().all(Column::can_idle)

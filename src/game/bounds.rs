@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 use super::Bound;
 use super::moments::Moments;
 
-/// The number of stakes that the betting bounds try. They share the risk.
-const STAKES: i32 = 18;
+/// The betting bound tries the stakes 1, 1/2, 1/4 and so on. The first two take half of the risk.
+const STAKES: i32 = 15;
+/// A smaller reach would leave psi no digits.
+const LEAST_REACH: f64 = 1.0 / 8192.0;
 
 /// psi in Fan's inequality: ln(1 + stake * x) >= stake * x - psi * x^2, for x >= -1.
 fn psi(stake: f64) -> f64 {
@@ -19,21 +21,31 @@ fn psi(stake: f64) -> f64 {
 /// A gambler who stakes a fixed share of their capital on each sample beating m has, if m is the
 /// mean, a nonnegative martingale. By Ville's inequality it ever reaches 1/risk with probability
 /// `risk` at most. So every m at which Fan's lower bound on the capital is that high is ruled out.
+///
+/// Against an m that is too high, a sample x multiplies the capital by 1 + stake (m - x) / (most - m).
+/// That fraction is never below -c, where c follows from the greatest sample, so Fan's inequality
+/// holds with psi(stake c) / c^2. It is algebra on the samples in hand, so c may depend on them.
 pub(super) fn betting(samples: &Moments, (least, most): (f64, f64), risk: f64) -> (f64, f64) {
-    let needed = (2.0 * f64::from(STAKES) / risk).ln() / samples.count;
+    let (lowest, highest) = samples.extremes.unwrap_or((least, most));
+    let log = |parts: f64| (2.0 * parts / risk).ln() / samples.count;
+    let needed = [log(3.0), log(6.0), log(2.0 * f64::from(STAKES - 2))];
     // The least d with stake * d / (room - d) - psi * (spread + d^2) / (room - d)^2 >= needed.
-    let distance = |room: f64| {
-        let for_stake = |stake: f64| {
-            let (a, b) = (stake + psi(stake) + needed, (stake + 2.0 * needed) * room);
-            let c = psi(stake) * samples.spread() + needed * room * room;
+    let distance = |room: f64, seen: f64| {
+        let reach = (seen / room).clamp(LEAST_REACH, 1.0);
+        let for_stake = |k: i32| {
+            let (stake, needed) = (0.5f64.powi(k), needed[k.min(2) as usize]);
+            let psi = psi(stake * reach) / (reach * reach);
+            let (a, b) = (stake + psi + needed, (stake + 2.0 * needed) * room);
+            let c = psi * samples.spread() + needed * room * room;
             2.0 * c / (b + (b * b - 4.0 * a * c).sqrt())
         };
         // A stake with no root gives NaN, which `min` passes over.
-        (-3..STAKES - 3).map(|k| for_stake(1.0 / (1.0 + 2f64.powi(k)))).fold(room, f64::min)
+        (0..STAKES).map(for_stake).fold(room, f64::min)
     };
+    let mean = samples.mean;
     (
-        samples.mean - distance((samples.mean - least).max(0.0)),
-        samples.mean + distance((most - samples.mean).max(0.0)),
+        mean - distance((mean - least).max(0.0), mean - lowest),
+        mean + distance((most - mean).max(0.0), highest - mean),
     )
 }
 

@@ -23,6 +23,11 @@ impl<'a> Given<'a> {
             .unwrap_or(alone);
         Ok(given)
     }
+
+    fn beside_the_last<'w>(&self, mut walk: Box<dyn Walk + 'w>) -> Box<dyn Walk + 'w> {
+        walk.set(self.players(), true);
+        Box::new(GivenWalk { walk, last: self.players(), base: self.base })
+    }
 }
 
 impl Game for Given<'_> {
@@ -45,9 +50,11 @@ impl Game for Given<'_> {
     }
 
     fn walk(&self) -> Box<dyn Walk + '_> {
-        let mut walk = GivenWalk { walk: self.game.walk(), last: self.players(), base: self.base };
-        walk.walk.set(walk.last, true);
-        Box::new(walk)
+        self.beside_the_last(self.game.walk())
+    }
+
+    fn priced_walk(&self) -> Option<Box<dyn Walk + '_>> {
+        Some(self.beside_the_last(self.game.priced_walk()?))
     }
 
     fn has_ceilings(&self) -> bool {
@@ -73,6 +80,10 @@ impl Walk for GivenWalk<'_> {
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         Ok(self.walk.value(stop)? - self.base)
+    }
+
+    fn gain_at_prices(&mut self, player: usize) -> f64 {
+        self.walk.gain_at_prices(player)
     }
 
     fn add_ceiling(&self, weights: &mut [f64]) {

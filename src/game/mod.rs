@@ -59,6 +59,11 @@ pub(crate) trait Game: Sync {
     /// A walk that starts at the empty coalition.
     fn walk(&self) -> Box<dyn Walk + '_>;
 
+    /// A walk whose `gain_at_prices` is known, if there is one.
+    fn priced_walk(&self) -> Option<Box<dyn Walk + '_>> {
+        None
+    }
+
     /// A walk of a far cheaper game that is much like this one, if there is one.
     fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
         None
@@ -82,6 +87,12 @@ pub(crate) trait Walk: Send {
     fn set(&mut self, player: usize, member: bool);
 
     fn value(&mut self, stop: &Stop) -> Result<f64>;
+
+    /// For a priced walk: the most that a player could gain at the prices of the coalition that was
+    /// valued last. One who is absent adds at most that, and a member has added at least that.
+    fn gain_at_prices(&mut self, _player: usize) -> f64 {
+        f64::NAN
+    }
 
     /// Adds each player's weight in an additive game that touches this one from above, at the
     /// coalition that was valued last.

@@ -1,6 +1,7 @@
 //! How a Shapley value is computed.
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 use super::{MOST_EXACT_PLAYERS, exact_evaluations};
@@ -76,6 +77,16 @@ impl Sampling {
         fields.optional("max_seconds").unwrap_or(Self::default().max_seconds.min(most))
     }
 
+    /// These options with random streams that depend on the input too, so that an owner's errors on
+    /// different days are independent.
+    pub(crate) fn for_input(&self, input: impl AsRef<[u8]>) -> Self {
+        let digest = Sha256::digest(input);
+        Self {
+            seed: digest[..8].iter().fold(0, |word, &byte| word << 8 | u64::from(byte)) ^ self.seed,
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn cut_short(hint: &str) -> Warning {
         let message =
             "a budget ran out before the accuracy that was asked for, and the bounds still hold";
@@ -93,6 +104,9 @@ impl Sampling {
         }
         if self.method == Method::Generation {
             faults.add(&Place::new("method"), "`generation` does not give a Shapley value");
+        }
+        if self.method == Method::Prices {
+            faults.add(&Place::new("method"), "`prices` is for settling a market");
         }
     }
 
@@ -118,7 +132,7 @@ impl Sampling {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Exact where that is cheap, else `join`, or `generation` for the least core.
+    /// Exact where that is cheap, else `join` or `prices`, or `generation` for the least core.
     #[default]
     Auto,
     /// Every coalition.
@@ -144,10 +158,14 @@ pub enum Method {
     /// For the least core only: lists the coalitions that turn out to have the largest excess.
     #[cfg_attr(feature = "service", value(skip))]
     Generation,
+    /// For a market: samples for all owners at once from coalitions' prices. For the least core: a
+    /// point of the core from the nodal prices.
+    #[cfg_attr(feature = "service", value(skip))]
+    Prices,
 }
 
 impl Method {
-    /// `generation` is no `ValueEnum` variant, because callers run all of those on Shapley values.
+    /// Two are no `ValueEnum` variants, because callers run all of those on games of their own.
     #[cfg(feature = "service")]
     fn parser() -> impl clap::builder::TypedValueParser<Value = Self> {
         use clap::ValueEnum;
@@ -155,8 +173,10 @@ impl Method {
 
         let shapley = Self::value_variants().iter().filter_map(Self::to_possible_value);
         let generation = PossibleValue::new("generation").help("For the least core only");
-        PossibleValuesParser::new(shapley.chain([generation]))
-            .map(|name| Self::from_str(&name, false).unwrap_or(Self::Generation))
+        let prices =
+            PossibleValue::new("prices").help("For `shapley` and the least core of a market");
+        PossibleValuesParser::new(shapley.chain([prices, generation]))
+            .map(|name| serde_json::from_value(name.into()).unwrap_or_default())
     }
 
     /// A warning, if its sample counts depend on the samples and the bound does not allow that.

@@ -40,7 +40,7 @@ pub(crate) fn sample(
     let budget = options.max_evaluations.map_or(u64::MAX, |most| most.saturating_sub(spent));
     let run = Run { options, players: game.players(), spent, budget, stop, executor };
     match options.method {
-        Method::Auto | Method::Exact | Method::Join | Method::Appro => {
+        Method::Auto | Method::Exact | Method::Join | Method::Appro | Method::Prices => {
             run.complete(Orders::new(game, options, budget, stop)?, enough)
         }
         _ => run.complete(Strata::new(game, options)?, enough),

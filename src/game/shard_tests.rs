@@ -27,6 +27,10 @@ impl Game for Squares {
     fn walk(&self) -> Box<dyn Walk + '_> {
         Box::new((self, [0.0; PLAYERS]))
     }
+
+    fn priced_walk(&self) -> Option<Box<dyn Walk + '_>> {
+        Some(self.walk())
+    }
 }
 
 fn weight(player: usize) -> f64 {
@@ -45,6 +49,10 @@ impl Walk for (&Squares, [f64; PLAYERS]) {
     fn value(&mut self, _: &Stop) -> Result<f64> {
         self.0.0.fetch_add(1, Ordering::Relaxed);
         Ok(self.1.iter().sum::<f64>().powi(2))
+    }
+
+    fn gain_at_prices(&mut self, player: usize) -> f64 {
+        2.0 * weight(player) * self.1.iter().sum::<f64>()
     }
 }
 
@@ -81,7 +89,7 @@ fn run(method: Method, bound: Bound, executor: &dyn ShardExecutor) -> (Estimate,
 
 #[test]
 fn a_run_from_any_checkpoint_ends_as_the_unbroken_one_and_does_less() {
-    for method in [Method::Exact, Method::Join, Method::Appro, Method::Sebm] {
+    for method in [Method::Exact, Method::Join, Method::Appro, Method::Sebm, Method::Prices] {
         let scribe = Scribe::default();
         let (unbroken, mut work) = run(method, Bound::Sebb, &scribe);
         let kept = scribe.kept.into_inner().unwrap();
@@ -110,6 +118,9 @@ impl ShardExecutor for Eager {
 
 #[test]
 fn rounds_played_out_of_order_give_the_same_result() {
+    let [alone, shared] = [&InProcess as &dyn ShardExecutor, &Eager(Mutex::default())]
+        .map(|it| run(Method::Prices, Bound::Betting, it).0);
+    assert_eq!(shared, alone);
     let (alone, work) = run(Method::Join, Bound::Betting, &InProcess);
     let (shared, more) = run(Method::Join, Bound::Betting, &Eager(Mutex::default()));
     assert_eq!(shared, alone);

@@ -42,11 +42,16 @@ impl<'a> Sum<'a> {
         Self { games: parts.into_iter().map(|part| part.game).collect(), seats }
     }
 
-    fn walk_of<'w>(&'w self, walks: Vec<Option<Box<dyn Walk + 'w>>>) -> Box<dyn Walk + 'w> {
+    fn walk_of<'w>(
+        &'w self,
+        walks: Vec<Option<Box<dyn Walk + 'w>>>,
+        is_priced: bool,
+    ) -> Box<dyn Walk + 'w> {
         Box::new(SumWalk {
             seats: &self.seats,
             values: vec![0.0; walks.len()],
-            changed: vec![false; walks.len()],
+            changed: vec![is_priced; walks.len()],
+            is_priced,
             walks,
         })
     }
@@ -81,12 +86,17 @@ impl Game for Sum<'_> {
     }
 
     fn walk(&self) -> Box<dyn Walk + '_> {
-        self.walk_of(self.games.iter().map(|game| Some(game.walk())).collect())
+        self.walk_of(self.games.iter().map(|game| Some(game.walk())).collect(), false)
+    }
+
+    fn priced_walk(&self) -> Option<Box<dyn Walk + '_>> {
+        let walks = self.games.iter().map(|game| game.priced_walk().map(Some));
+        Some(self.walk_of(walks.collect::<Option<_>>()?, true))
     }
 
     fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
         let proxies: Vec<_> = self.games.iter().map(|game| game.proxy()).collect();
-        proxies.iter().any(Option::is_some).then(|| self.walk_of(proxies))
+        proxies.iter().any(Option::is_some).then(|| self.walk_of(proxies, false))
     }
 
     fn has_ceilings(&self) -> bool {
@@ -99,13 +109,15 @@ struct SumWalk<'a> {
     walks: Vec<Option<Box<dyn Walk + 'a>>>,
     values: Vec<f64>,
     changed: Vec<bool>,
+    /// Whether even an empty coalition must be solved, for its prices.
+    is_priced: bool,
 }
 
 impl Walk for SumWalk<'_> {
     fn reset(&mut self) {
         self.walks.iter_mut().flatten().for_each(|walk| walk.reset());
         self.values.fill(0.0);
-        self.changed.fill(false);
+        self.changed.fill(self.is_priced);
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -124,6 +136,13 @@ impl Walk for SumWalk<'_> {
             }
         }
         Ok(self.values.iter().sum())
+    }
+
+    fn gain_at_prices(&mut self, player: usize) -> f64 {
+        let seats = self.seats[player].iter();
+        seats
+            .filter_map(|&(game, seat)| Some(self.walks[game].as_mut()?.gain_at_prices(seat)))
+            .sum()
     }
 
     fn add_ceiling(&self, weights: &mut [f64]) {

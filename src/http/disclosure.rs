@@ -5,7 +5,7 @@ use super::{App, Result};
 use crate::clearing::Clearing;
 use crate::market::{Disclosure, HIDDEN, Warning};
 use crate::settlement::Settlement;
-use crate::store::{Failure, Job, JobResult};
+use crate::store::{Failure, Job, JobRequest, JobResult};
 
 impl Caller {
     fn owner(&self) -> Option<&str> {
@@ -64,6 +64,9 @@ impl Caller {
     }
 
     pub async fn job(&self, app: &App, mut job: Job) -> Result<Job> {
+        if let JobRequest::Settlement(request) = &mut job.request {
+            request.access_shares.retain(|owner, _| self.may_see(owner));
+        }
         if let Some(progress) = &mut job.progress {
             progress.payments.retain(|payment| self.may_see(&payment.owner));
         }

@@ -10,6 +10,10 @@ pub(crate) fn decimals(currency: &str) -> usize {
     }
 }
 
+pub(crate) fn half_a_minor_unit(currency: &str) -> f64 {
+    0.5 / 10f64.powi(decimals(currency) as i32)
+}
+
 /// Rounds each payment up or down so that the amounts sum to `total`, itself rounded. The largest
 /// remainders round up, and among equal ones the first.
 pub(crate) fn minor_units(payments: &[f64], total: f64, decimals: usize) -> Vec<i128> {

@@ -10,7 +10,7 @@ use crate::error::Result;
 pub(super) use crate::game::twins;
 use crate::game::{Bound, Estimate, Game, Method, Sampling, Share, Valuation};
 use crate::market::Warning;
-use crate::settlement::{Payment, Progress, REPORT_SECONDS};
+use crate::settlement::{Payment, Progress, REPORT_SECONDS, warn_of_bounds};
 
 /// How Shapley values were computed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -72,11 +72,18 @@ impl Run<'_> {
             }
             options.is_met_by(shares)
         };
-        let valuation = Valuation { options, cheap, stop, executor: *executor };
+        let valuation = Valuation {
+            options: &options.for_input(game.total().to_le_bytes()),
+            cheap,
+            stop,
+            executor: *executor,
+        };
         let (method, estimate) = valuation.of(game, &mut watch)?;
         let mut sampled = Sampled::new(options);
         sampled.add(method, &estimate);
-        let ledger = Ledger::new(terms, pay(&estimate.shares), sampled.warnings());
+        let payments = pay(&estimate.shares);
+        let doubts = warn_of_bounds(&Vec::from_iter(&payments), method, &terms.units.currency);
+        let ledger = Ledger::new(terms, payments, [sampled.warnings(), doubts].concat());
         Ok((sampled, ledger))
     }
 }

@@ -1,5 +1,6 @@
 //! Settlement: each rule keeps the cleared dispatch and sets every owner's surplus.
 
+mod access;
 mod coalitions;
 mod engines;
 #[cfg(test)]
@@ -12,13 +13,16 @@ mod stability;
 mod statement;
 mod subgames;
 mod surpluses;
+mod warnings;
 
-pub(crate) use request::DEFAULT_SEGMENTS;
+pub use access::Access;
 pub use request::Request;
+pub(crate) use request::{DEFAULT_RELATIVE_ERROR, DEFAULT_SEGMENTS};
 pub(crate) use result::Progress;
 pub use result::{Payment, Settlement, Stability};
 pub use settle::settle;
 pub(crate) use settle::{REPORT_SECONDS, Watch, settle_watched};
 pub(crate) use statement::statement;
+pub(crate) use warnings::of_bounds as warn_of_bounds;
 
 pub use crate::market::Rule;

@@ -5,15 +5,16 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::coalitions::{BACKSTOP, BackstopTreatment};
-use super::surpluses::members;
+use super::access::{Access, AccessShares};
+use super::surpluses::{BACKSTOP, BackstopTreatment, members};
 use crate::error::Error;
 use crate::formats::json::Fields;
-use crate::game::{Method, Sampling};
+use crate::game::{Bound, Method, Sampling};
 use crate::grid;
 use crate::market::{Bid, Faults, Market, Place, Rule, Side};
 
 pub(crate) const DEFAULT_SEGMENTS: u64 = 16;
+pub(crate) const DEFAULT_RELATIVE_ERROR: f64 = 0.05;
 const MOST_SEGMENTS: u64 = 1000;
 
 /// A rule, and how to compute it.
@@ -32,6 +33,21 @@ pub struct Request {
     /// Report the coalition that would gain most by leaving. `least_core` always does.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub stability: bool,
+    /// For `lmp`, `vcg`, `shapley` and `least_core`: how much of the network a coalition may use.
+    #[serde(default, skip_serializing_if = "Access::is_open")]
+    pub access: Access,
+    /// Under `divided`: each owner's weight in the limits that its power crosses. Default: equal.
+    #[serde(default, skip_serializing_if = "AccessShares::is_empty")]
+    #[schema(value_type = std::collections::BTreeMap<String, f64>)]
+    pub access_shares: AccessShares,
+    /// For `shapley`, where the tariffs give the ranges: stop when every error bound is within this share
+    /// of the members' mean absolute payment. Default 0.05, unless `tolerance` or `max_error` is given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relative_error: Option<f64>,
+    /// Whether the samples depend on the market as well as the seed, so that the errors of different
+    /// days are independent. Default true. False compares two markets on the same samples.
+    #[serde(default)]
+    pub mix_input: bool,
     /// The method, the seed and the budgets.
     #[serde(flatten)]
     pub sampling: Sampling,
@@ -45,22 +61,42 @@ impl Request {
             segments: DEFAULT_SEGMENTS,
             alone: false,
             stability: false,
+            access: Access::Open,
+            access_shares: AccessShares::new(),
+            relative_error: Some(DEFAULT_RELATIVE_ERROR),
+            mix_input: true,
             sampling: Sampling::default(),
         }
     }
 
     /// The time allowed is the default, or `most_seconds` if that is less. `rule` is the market's.
     pub(crate) fn read_fields(fields: &mut Fields, most_seconds: f64, rule: Option<Rule>) -> Self {
+        let rule = match rule {
+            Some(rule) => fields.optional("rule").unwrap_or(rule),
+            None => fields.required("rule"),
+        };
+        let is_default =
+            rule == Rule::Shapley && !fields.has("tolerance") && !fields.has("max_error");
         Self {
-            rule: match rule {
-                Some(rule) => fields.optional("rule").unwrap_or(rule),
-                None => fields.required("rule"),
-            },
+            rule,
             segments: fields.optional("segments").unwrap_or(DEFAULT_SEGMENTS),
             alone: fields.or_default("alone"),
             stability: fields.or_default("stability"),
+            access: fields.or_default("access"),
+            access_shares: fields.or_default("access_shares"),
+            relative_error: fields
+                .optional("relative_error")
+                .or(is_default.then_some(DEFAULT_RELATIVE_ERROR)),
+            mix_input: fields.optional("mix_input").unwrap_or(true),
             sampling: Sampling::read_fields(fields, most_seconds),
         }
+    }
+
+    /// The `relative_error`, unless another accuracy was set.
+    pub(super) fn relative_goal(&self) -> Option<f64> {
+        let is_set = self.sampling.max_error.is_some()
+            || self.sampling.tolerance != Sampling::default().tolerance;
+        self.relative_error.filter(|_| self.rule == Rule::Shapley && !is_set)
     }
 
     /// The most owners whose every coalition this would value, or None if it samples where it must.
@@ -88,10 +124,20 @@ impl Request {
         if !(1..=MOST_SEGMENTS).contains(&self.segments) {
             faults.add(&Place::new("segments"), format!("must be from 1 to {MOST_SEGMENTS}"));
         }
+        self.access.check(&self.access_shares, self.rule, market, faults);
+        self.relative_error
+            .iter()
+            .for_each(|&share| _ = faults.positive(&Place::new("relative_error"), share));
+        if self.sampling.method == Method::Prices && self.sampling.bound != Bound::Betting {
+            faults.add(&Place::new("bound"), "must be `betting` for the method `prices`");
+        }
         if !self.takes_its_method() {
             let message = match self.rule {
                 Rule::LeastCore => {
-                    "must be `auto`, `exact` or `generation`: `least_core` is not sampled"
+                    "must be `auto`, `exact`, `generation` or `prices`: `least_core` is not sampled"
+                }
+                _ if self.sampling.method == Method::Prices => {
+                    "`prices` is for `shapley` and `least_core` only"
                 }
                 _ => "`generation` is for `least_core` only",
             };
@@ -111,9 +157,11 @@ impl Request {
     }
 
     pub(crate) fn takes_its_method(&self) -> bool {
-        let method = self.sampling.method;
-        matches!(method, Method::Auto | Method::Exact)
-            || (method == Method::Generation) == (self.rule == Rule::LeastCore)
+        match self.sampling.method {
+            Method::Auto | Method::Exact => true,
+            Method::Prices => !self.rule.bargains(),
+            method => (method == Method::Generation) == (self.rule == Rule::LeastCore),
+        }
     }
 
     /// Whether it asks what would happen with some owners absent.

@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::access::Access;
 use super::request::Request;
 use super::surpluses::{Surpluses, members};
-use crate::error::readable;
-use crate::game::{Bound, Method, Sampling};
+use crate::game::{Bound, Method};
 use crate::market::{Market, Rule, Units, Warning, amounts};
-use crate::tolerance::{ROUNDING, SUM_ROUNDING, denoised};
+use crate::tolerance::{SUM_ROUNDING, denoised};
 
 /// Who pays whom. Over HTTP, a total is null where the market's `disclosure` hides it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -16,9 +16,12 @@ use crate::tolerance::{ROUNDING, SUM_ROUNDING, denoised};
 pub struct Settlement {
     /// The rule.
     pub rule: Rule,
+    /// How much of the network a coalition could use.
+    #[serde(default, skip_serializing_if = "Access::is_open")]
+    pub access: Access,
     /// The method that was used.
     pub method: Method,
-    /// True if nothing was sampled or cut short.
+    /// True if nothing was sampled, relaxed or cut short.
     pub exact: bool,
     /// False if a budget ran out before the accuracy that was asked for.
     pub converged: bool,
@@ -41,6 +44,10 @@ pub struct Settlement {
     /// The most that cutting sloped blocks into segments can change any dispatch's utility by.
     /// It is not part of `error_bound`.
     pub segment_error: f64,
+    /// Where a search was cut short or relaxed, the most that this changes any coalition's value by, and
+    /// so any payment of `shapley` or `vcg`. It is not part of `error_bound`.
+    #[serde(default)]
+    pub relaxation_error: f64,
     /// With `alone`: what all owners together add to what they would have had apart.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cooperation_gain: Option<f64>,
@@ -142,11 +149,10 @@ impl Settlement {
         request: &Request,
         utilities: &[f64],
         found: &Surpluses,
-        mut warnings: Vec<Warning>,
+        warnings: Vec<Warning>,
         seconds: f64,
     ) -> Self {
         let (payments, operator_surplus) = payments(market, request.rule, utilities, found);
-        warnings.extend(warn(market, request, found, &payments));
         let stakes = payments.iter().map(|payment| payment.surplus.abs()).sum();
         let noise = crate::game::core::resolution(stakes, payments.len());
         let stability = found.max_excess.as_ref().map(|coalition| {
@@ -157,10 +163,12 @@ impl Settlement {
                 proven: coalition.proven,
             }
         });
+        let is_sampled = found.method != Method::Exact && request.rule != Rule::LeastCore;
         Self {
             rule: request.rule,
+            access: request.access,
             method: found.method,
-            exact: matches!(found.method, Method::Exact | Method::Generation) && found.converged,
+            exact: !is_sampled && found.converged && found.relaxation.proven == 0.0,
             converged: found.converged,
             seed: request.sampling.seed,
             evaluations: found.evaluations,
@@ -170,6 +178,7 @@ impl Settlement {
             welfare: utilities.iter().sum::<f64>() + 0.0,
             operator_surplus,
             segment_error: found.segment_error,
+            relaxation_error: found.relaxation.proven,
             cooperation_gain: None,
             stability,
             warnings,
@@ -180,63 +189,14 @@ impl Settlement {
         }
     }
 
-    /// `together` is what these owners have between them, and `alone` what each would have had.
-    pub(super) fn compare_with(&mut self, together: f64, owners: &[usize], alone: &[f64]) {
+    /// `together` is what some owners have between them, and `alone` each with what it would have had.
+    pub(super) fn compare_with(&mut self, together: f64, alone: &[(usize, f64)]) {
         let noise = 10.0 * SUM_ROUNDING * self.welfare.abs();
         let exact = |gain: f64| denoised(gain, noise);
-        self.cooperation_gain = Some(exact(together - alone.iter().sum::<f64>()));
-        for (&owner, &alone) in owners.iter().zip(alone) {
+        self.cooperation_gain = Some(exact(together - alone.iter().map(|it| it.1).sum::<f64>()));
+        for &(owner, alone) in alone {
             let payment = &mut self.payments[owner];
             (payment.alone, payment.gain) = (Some(alone), Some(exact(payment.surplus - alone)));
         }
     }
-}
-
-fn warn(
-    market: &Market,
-    request: &Request,
-    found: &Surpluses,
-    payments: &[Payment],
-) -> Vec<Warning> {
-    let mut warnings = Vec::new();
-    if !found.converged && request.rule == Rule::LeastCore {
-        let message = "a budget ran out before these surpluses were proven to be in the least core";
-        warnings.push(Warning::new("not_converged", message));
-    } else if !found.converged {
-        let hint = if request.rule == Rule::Gnk {
-            "; `mgnk` is far cheaper where lines can bind"
-        } else {
-            ""
-        };
-        warnings.push(Sampling::cut_short(hint));
-    }
-    warnings.extend(found.method.caveat(request.sampling.bound));
-    if found.segment_error > 0.0 {
-        let (count, error) = (request.segments, readable(found.segment_error));
-        let message = format!(
-            "sloped blocks were cut into {count} segments, which changes no dispatch's utility by more than {error}"
-        );
-        warnings.push(Warning::new("segments", message));
-    }
-    let bargains = request.rule.bargains();
-    if bargains && market.bids.iter().any(|bid| bid.backstop) {
-        let message = format!(
-            "under `{}` a backstop is an ordinary player, and is not paid as bid",
-            request.rule
-        );
-        warnings.push(Warning::new("backstop_is_a_player", message));
-    }
-    let rounding = 10.0
-        * ROUNDING
-        * payments.iter().map(|payment| payment.surplus.abs() + payment.utility.abs()).sum::<f64>();
-    let losers: Vec<String> =
-        payments.iter().filter(|p| p.surplus < -rounding).map(|p| p.owner.clone()).collect();
-    if !losers.is_empty() && bargains {
-        warnings.push(Warning::naming(
-            "worse_off",
-            "these owners are left worse off than if they had stayed out",
-            losers,
-        ));
-    }
-    warnings
 }

@@ -8,7 +8,8 @@ use super::result::{Progress, Settlement, payments};
 use super::rules::{least_core, lmp, shapley, vcg};
 use super::stability::Cooperation;
 use super::subgames::Subgames;
-use super::surpluses::{Surpluses, require_proven};
+use super::surpluses::{RelaxationError, Surpluses};
+use super::warnings;
 use crate::clearing::{Cleared, Clearing, adopt, clear_parts};
 use crate::error::{Error, Result};
 use crate::game::{Game, InProcess, ShardExecutor, Stop};
@@ -96,25 +97,53 @@ fn settle_parts(
             (watch.report)(Progress { evaluations: so_far.evaluations, compute_seconds, payments });
         }
     };
-    if request.values_coalitions() {
-        require_proven(parts.iter().map(|part| part.gap).sum())?;
-    }
-    let compares = request.alone || request.stability || request.rule == Rule::LeastCore;
-    let subgames = compares.then(|| Subgames::new(market, parts, request, Rule::Shapley, stop));
-    let subgames = subgames.transpose().map_err(|error| request.blame_options(error))?;
-    let cooperation = subgames.as_ref().map(|it| Cooperation::new(market, it, stop)).transpose()?;
+    // Under `shapley`, an owner who would have been better off alone is told so, even unasked.
+    let may_lose = request.rule == Rule::Shapley
+        && request.access.is_open()
+        && market.bids.iter().any(|bid| bid.backstop);
+    let compares =
+        request.alone || request.stability || request.rule == Rule::LeastCore || may_lose;
+    let of_welfare = (compares || request.rule == Rule::Shapley)
+        .then(|| Subgames::new(market, parts, request, Rule::Shapley, stop));
+    let of_welfare = of_welfare.transpose().map_err(|error| request.blame_options(error))?;
+    let of_bargaining = request
+        .rule
+        .bargains()
+        .then(|| Subgames::new(market, parts, request, request.rule, stop))
+        .transpose()?;
+    let cooperation = of_welfare
+        .as_ref()
+        .filter(|_| compares)
+        .map(|it| Cooperation::new(market, it, stop))
+        .transpose()?;
     let asked = |option: bool| cooperation.as_ref().filter(|_| option);
-    let alone = asked(request.alone).map(|it| it.alone(stop)).transpose()?;
+    let alone = asked(request.alone || may_lose).map(|it| it.alone(stop)).transpose()?;
     let survey = asked(request.stability && request.rule != Rule::LeastCore)
         .map(|it| it.survey(stop))
         .transpose()?;
-    let found = match (request.rule, &cooperation) {
-        (Rule::Lmp, _) => lmp::surpluses(market, parts, &utilities),
-        (Rule::Vcg, _) => vcg::surpluses(market, parts, request, stop),
-        (Rule::LeastCore, Some(cooperation)) => {
-            least_core::surpluses(market, cooperation, request, stop, &mut report)
-        }
-        _ => shapley::surpluses(market, parts, request, stop, watch.executor, &mut report),
+    let played = of_bargaining
+        .as_ref()
+        .or(of_welfare.as_ref())
+        .filter(|_| request.rule.balances_the_budget());
+    let at_prices = || lmp::surpluses(market, parts, request, &utilities);
+    let found = match (request.rule, &cooperation, played) {
+        (Rule::LeastCore, Some(cooperation), _) => least_core::surpluses(
+            market,
+            (cooperation, at_prices().ok()),
+            request,
+            stop,
+            &mut report,
+        ),
+        (.., Some(subgames)) => shapley::surpluses(
+            market,
+            (subgames, &utilities),
+            request,
+            stop,
+            watch.executor,
+            &mut report,
+        ),
+        (Rule::Vcg, ..) => vcg::surpluses(market, parts, request, stop),
+        _ => at_prices(),
     };
     let mut found = found.map_err(|error| match error {
         Error::OutOfTime(cause) if request.rule == Rule::Gnk => {
@@ -126,12 +155,47 @@ fn settle_parts(
         let shares = Vec::from_iter(cooperation.owners.iter().map(|&it| found.shares[it].value));
         found.max_excess = cooperation.max_excess(survey, &shares, stop)?;
     }
-    found.segment_error =
-        subgames.iter().map(|it| it.segment_error).fold(found.segment_error, f64::max);
+    for Subgames { segment_error, relaxation, .. } in of_welfare.iter().chain(&of_bargaining) {
+        found.segment_error = found.segment_error.max(*segment_error);
+        found.relaxation = if relaxation.proven > found.relaxation.proven {
+            *relaxation
+        } else {
+            found.relaxation
+        };
+    }
+    played.inspect(|subgames| take_back(&mut found, subgames.excess));
     let mut settlement =
         Settlement::new(market, request, &utilities, &found, warnings, stop.elapsed());
-    if let Some((cooperation, alone)) = cooperation.as_ref().zip(alone) {
-        settlement.compare_with(cooperation.game.total(), &cooperation.owners, &alone);
+    settlement.warnings.extend(warnings::of_settlement(
+        market,
+        request,
+        &found,
+        &settlement.payments,
+    ));
+    if let Some(((cooperation, alone), subgames)) =
+        cooperation.as_ref().zip(alone).zip(of_welfare.as_ref())
+    {
+        let owners = Vec::from_iter(cooperation.owners.iter().copied().zip(alone));
+        settlement.warnings.extend(warnings::of_losers(market, request, &settlement, &owners));
+        if request.alone {
+            settlement.compare_with(cooperation.game.total() - subgames.excess, &owners);
+        }
     }
     Ok(settlement)
+}
+
+/// The game had so much more to share than the dispatch earns. Each surplus gives up a part by its size.
+fn take_back(found: &mut Surpluses, excess: f64) {
+    let sizes = Vec::from_iter(found.shares.iter().map(|share| share.value.abs()));
+    let (all, largest) = (sizes.iter().sum::<f64>(), sizes.iter().copied().fold(0.0, f64::max));
+    if excess != 0.0 && all > 0.0 {
+        found
+            .shares
+            .iter_mut()
+            .zip(sizes)
+            .for_each(|(share, size)| share.value -= excess * size / all);
+        let (RelaxationError { proven, seen }, moved) =
+            (found.relaxation, excess.abs() * largest / all);
+        found.relaxation = RelaxationError { proven: proven + moved, seen: seen + moved };
+    }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::coalitions::CoalitionProblem;
 use super::subgames::Subgames;
-use super::surpluses::members;
+use super::surpluses::{BACKSTOP, members};
 use crate::error::Result;
 use crate::game::core::{MaxExcessCoalition, Search, Table, Verdict};
 use crate::game::{Game, Stop, Sum};
@@ -30,6 +30,9 @@ pub(super) struct Cooperation<'a> {
     pub is_small: bool,
     /// Whether a joining owner never lowers the value.
     pub is_monotone: bool,
+    /// Whether every coalition is the same linear program that was cleared.
+    pub is_convex: bool,
+    pub is_a_day_with_a_backstop: bool,
 }
 
 /// What can be learned of the coalitions before the shares are known.
@@ -47,8 +50,21 @@ impl<'a> Cooperation<'a> {
             .fold(subgames.cheap(CHEAP_PLAYERS), usize::min);
         let (is_small, is_monotone) =
             (owners.len() <= cheap, subgames.all.iter().all(|it| it.problem().obliged.is_empty()));
+        let problems = || subgames.all.iter().map(|it| it.problem());
+        let is_convex = problems().all(|it| it.pairs.is_empty() && it.relaxed.most_change == 0.0);
+        let is_a_day_with_a_backstop =
+            problems().any(|it| it.model.is_sparse() && it.owners.contains(&BACKSTOP));
         let game = Sum::among(&owners, games.into_iter().map(|game| game.part).collect());
-        Ok(Self { subgames, owners, game, backstop, is_small, is_monotone })
+        Ok(Self {
+            subgames,
+            owners,
+            game,
+            backstop,
+            is_small,
+            is_monotone,
+            is_convex,
+            is_a_day_with_a_backstop,
+        })
     }
 
     /// The surplus that each would have with only the backstop.

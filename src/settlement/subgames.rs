@@ -1,8 +1,9 @@
 //! A market as separate games, one for each of its formulations. Their values add.
 
-use super::coalitions::{BACKSTOP, BackstopTreatment, CoalitionProblem};
+use super::coalitions::CoalitionProblem;
 use super::engines::Subgame;
 use super::request::Request;
+use super::surpluses::{BACKSTOP, BackstopTreatment, RelaxationError};
 use crate::clearing::Cleared;
 use crate::error::Result;
 use crate::game::{Game, Given, Part, Stop};
@@ -13,6 +14,9 @@ pub(super) struct Subgames {
     pub all: Vec<Subgame>,
     /// The most that flattening their blocks loses.
     pub segment_error: f64,
+    pub relaxation: RelaxationError,
+    /// What all together are worth in these games, less the cleared welfare.
+    pub excess: f64,
     rule: Rule,
     periods_apart: usize,
 }
@@ -22,6 +26,7 @@ pub(super) struct OwnersGame<'a> {
     pub part: Part<'a>,
     /// The most players for which `auto` is exact.
     pub cheap_players: usize,
+    pub problem: &'a CoalitionProblem,
 }
 
 impl Subgames {
@@ -33,20 +38,27 @@ impl Subgames {
         rule: Rule,
         stop: &Stop,
     ) -> Result<Self> {
-        let owners = Vec::from_iter(
-            market.bids.iter().map(|bid| BackstopTreatment::of(rule).owner(market, bid)),
-        );
-        let (mut all, mut segment_error) = (Vec::new(), 0.0);
+        let (owners, mut excess) = (BackstopTreatment::of(rule).owners(market), 0.0);
+        let (mut all, mut segment_error) = (Vec::<Subgame>::new(), 0.0);
         for part in parts {
-            let problem = CoalitionProblem::new(market, part, &owners, request.segments, stop)?;
+            let problem = CoalitionProblem::new(market, part, &owners, request, stop)?;
             segment_error += problem.segment_error;
+            excess += problem.welfare - part.welfare();
             // Where W only grows and all together gain nothing, no coalition does.
             let is_null = !rule.bargains() && problem.obliged.is_empty() && problem.welfare <= 0.0;
             all.extend((!is_null && !problem.owners.is_empty()).then(|| Subgame::new(problem)));
         }
         let is_apart = |part: &Cleared| part.model.coupling_bids.is_empty();
         let periods_apart = if parts.iter().any(is_apart) { market.periods() } else { 1 };
-        Ok(Self { all, segment_error, rule, periods_apart })
+        let mut relaxation = RelaxationError::default();
+        for subgame in &all {
+            let RelaxationError { proven, seen } = subgame.relaxation_error(stop)?;
+            relaxation = RelaxationError {
+                proven: relaxation.proven + proven,
+                seen: relaxation.seen + seen,
+            };
+        }
+        Ok(Self { all, segment_error, relaxation, excess, rule, periods_apart })
     }
 
     /// The players who can be listed as cheaply in all independent periods as `in_one` can in one.
@@ -70,7 +82,11 @@ impl Subgames {
                 game = Box::new(given);
             }
             let cheap_players = self.cheap(subgame.cheap_players(self.rule));
-            games.push(OwnersGame { part: Part { players, game }, cheap_players });
+            games.push(OwnersGame {
+                part: Part { players, game },
+                cheap_players,
+                problem: subgame.problem(),
+            });
         }
         Ok((games, earned))
     }

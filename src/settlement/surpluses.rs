@@ -1,11 +1,10 @@
-//! What a rule found.
+//! What a rule found, and among whom.
 
 use std::collections::BTreeSet;
 
-use crate::error::{Error, Result};
 use crate::game::core::MaxExcessCoalition;
 use crate::game::{Method, Share};
-use crate::market::Market;
+use crate::market::{Bid, Market, Rule, amounts};
 
 pub(super) struct Surpluses {
     /// By owner.
@@ -14,10 +13,19 @@ pub(super) struct Surpluses {
     pub evaluations: u64,
     pub converged: bool,
     pub segment_error: f64,
+    pub relaxation: RelaxationError,
     /// What the backstop earns with nobody else, where the rule leaves that to the operator.
     pub backstop: f64,
     /// Its members are among `members`.
     pub max_excess: Option<MaxExcessCoalition>,
+}
+
+/// How far the coalitions' values may be from their best welfare, in money.
+#[derive(Clone, Copy, Default)]
+pub(super) struct RelaxationError {
+    pub proven: f64,
+    /// The most that was measured, where that was not every coalition.
+    pub seen: f64,
 }
 
 impl Surpluses {
@@ -28,6 +36,7 @@ impl Surpluses {
             evaluations,
             converged: true,
             segment_error: 0.0,
+            relaxation: RelaxationError::default(),
             backstop: 0.0,
             max_excess: None,
         }
@@ -40,8 +49,32 @@ pub(super) fn members(market: &Market) -> Vec<usize> {
     bids.map(|bid| market.owner_of(bid)).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-/// A coalition's value is its best welfare. Any less would void the payments and their bounds.
-pub(super) fn require_proven(gap: f64) -> Result<()> {
-    let cause = "needs the best welfare, and with so many batteries at negative prices, or at an export price above the import price, the schedule is not proven best: use `lmp`";
-    if gap > 0.0 { Err(Error::invalid("rule", cause)) } else { Ok(()) }
+/// Stands for the owner of all backstop bids. It sorts last.
+pub(super) const BACKSTOP: usize = usize::MAX;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum BackstopTreatment {
+    /// Its owner is a player like any other.
+    Player,
+    InEveryCoalition,
+}
+
+impl BackstopTreatment {
+    pub fn of(rule: Rule) -> Self {
+        if rule.bargains() { Self::Player } else { Self::InEveryCoalition }
+    }
+
+    /// The owner of each of the market's bids.
+    pub fn owners(self, market: &Market) -> Vec<usize> {
+        market.bids.iter().map(|bid| self.owner(market, bid)).collect()
+    }
+
+    pub fn owner(self, market: &Market, bid: &Bid) -> usize {
+        if bid.backstop && self == Self::InEveryCoalition { BACKSTOP } else { market.owner_of(bid) }
+    }
+}
+
+/// Half of the currency's minor unit. Less changes no amount.
+pub(super) fn half_a_cent(market: &Market) -> f64 {
+    amounts::half_a_minor_unit(&market.terms.units.currency)
 }

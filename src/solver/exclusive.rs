@@ -10,6 +10,9 @@ use super::{Column, Program, Row, Solver, Stop};
 use crate::error::Result;
 use crate::tolerance::{FEASIBILITY, MIP_GAP};
 
+/// The rounds of outer approximation in a search whose nodes are limited too.
+const LIMITED_ROUNDS: usize = 1;
+
 /// Each column has zero as one of its bounds.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Pair {
@@ -53,6 +56,8 @@ pub(crate) fn solve(
 ) -> Result<Found> {
     let mut search = Search::new(program, binary);
     let (mut best, mut tried): (Option<Vec<f64>>, _) = (None, HashSet::new());
+    let is_spent =
+        |tried: &HashSet<_>| effort.most_nodes < i32::MAX && tried.len() >= LIMITED_ROUNDS;
     loop {
         let Found { x, bound } = search.run(effort)?;
         let Some(mut x) = x else { return Ok(Found { x: best, bound }) };
@@ -70,7 +75,7 @@ pub(crate) fn solve(
         }
         let x = best.take().filter(|best| program.cost(best) <= program.cost(&x)).unwrap_or(x);
         let proven = program.cost(&x) - bound <= MIP_GAP;
-        if search.curves.is_empty() || proven || !tried.insert(closed) {
+        if search.curves.is_empty() || proven || !tried.insert(closed) || is_spent(&tried) {
             return Ok(Found { x: Some(x), bound });
         }
         best = Some(x);

@@ -2,6 +2,7 @@
 
 mod active_set;
 pub(crate) mod bilevel;
+pub(crate) mod dantzig_wolfe;
 pub(crate) mod decomposition;
 pub(crate) mod dense;
 mod dual_face;

@@ -37,7 +37,7 @@ fn values(day: &Value) -> Vec<f64> {
 }
 
 /// The mean of what each player adds, over all orders.
-fn shapley(values: &[f64]) -> Vec<f64> {
+pub fn shapley(values: &[f64]) -> Vec<f64> {
     let n = values.len().ilog2() as usize;
     let factorial = |k: usize| (1..=k).product::<usize>() as f64;
     let term = |player: usize, others: usize| {

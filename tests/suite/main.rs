@@ -19,5 +19,6 @@ mod released;
 mod sampling;
 mod service;
 mod settlement;
+mod shares;
 mod sheets;
 mod support;

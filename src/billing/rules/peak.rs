@@ -60,6 +60,7 @@ pub(super) fn share(
         ..Sampling::default()
     };
     let game = Peak { loads, price, total: price * highest(&month.net) };
+    let options = options.for_input(game.total.to_le_bytes());
     let valuation = Valuation { options: &options, cheap: CHEAP_EXACT_PLAYERS, stop, executor };
     let (method, estimate) = valuation.of(&game, &mut |_, shares| options.is_met_by(shares))?;
     let most = max_error.unwrap_or(ENOUGH * mean_bill);

@@ -3,7 +3,7 @@
 use super::{number, table, with_warnings};
 use crate::game::Method;
 use crate::market::Warning;
-use crate::settlement::{Payment, Settlement, Stability};
+use crate::settlement::{Payment, Rule, Settlement, Stability};
 
 pub(in crate::cli) fn settlement(settlement: &Settlement) -> String {
     let (sampled, compared) = (!settlement.exact, settlement.cooperation_gain.is_some());
@@ -80,6 +80,9 @@ fn summary(settlement: &Settlement) -> Vec<String> {
     )];
     lines.push(match (settlement.exact, method) {
         (true, _) => "Exact.".into(),
+        (false, Method::Exact) => "Nothing was sampled.".into(),
+        (false, Method::Generation) if settlement.converged => "Nothing was sampled.".into(),
+        (false, Method::Prices) if *rule == Rule::LeastCore => "Nothing was sampled.".into(),
         (false, Method::Generation) => format!("Cut short after {evaluations} evaluations."),
         _ => super::sampled(*method, *seed, *evaluations, *confidence),
     });

@@ -55,6 +55,10 @@ impl<'a> Fields<'a> {
         first.filter(|json| **json != Json::Null)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.entries.iter().any(|(key, value)| key == name && *value != Json::Null)
+    }
+
     pub fn optional<T: Read>(&mut self, name: &'static str) -> Option<T> {
         let json = self.find(name)?;
         Some(T::read(json, &self.place.field(name), self.faults))

@@ -55,6 +55,19 @@ fn add_energies(model: &mut Formulation, storage: &Storage, bid: usize) -> Vec<V
     energy.collect()
 }
 
+/// Relaxes a pair to its convex hull: discharging / its rating + charging / its rating <= 1. Returns
+/// the most power that it can then lose in that period.
+pub(crate) fn relax(model: &mut Formulation, pair: &Pair, storage: &Storage) -> f64 {
+    let [out, into] = pair.columns.map(|j| model.program.columns[j].size());
+    let entries = vec![(pair.columns[0], out.recip()), (pair.columns[1], -into.recip())];
+    model.add_constraint(
+        Constraint::StorageHull,
+        Row { entries, lower: f64::NEG_INFINITY, upper: 1.0 },
+    );
+    let kept = storage.efficiency_in * storage.efficiency_out;
+    (1.0 - kept) * into * out / (out + kept * into)
+}
+
 /// Every other period first, and so on: eliminated in this order, a chain of rows fills in least.
 pub(super) fn elimination_order(periods: usize) -> Vec<usize> {
     let mut order = Vec::from_iter(0..periods);

@@ -8,7 +8,7 @@
 
 use super::Coalition;
 use crate::error::Result;
-use crate::solver::{Column, Program, Row, Solution, Solver, Stop};
+use crate::solver::{Column, Program, Row, Solution, Solver, Stop, optional};
 use crate::tolerance::TIE;
 
 pub(super) struct Excesses {
@@ -57,12 +57,16 @@ impl Excesses {
         Ok((self.shares(&x), x[self.players] * self.unit, duals))
     }
 
-    /// The least e, and the shares nearest to `point` that have it.
+    /// The least e, and the shares nearest to `point` that have it, or else any that have it.
     pub fn nearest_optimum(&mut self, point: &[f64], stop: &Stop) -> Result<(f64, Vec<f64>)> {
-        let largest = self.solve(stop)?.1;
+        let (vertex, largest, _) = self.solve(stop)?;
         // The set has no inside, which an interior-point method may need.
         let roomier = |_| self.nearest(point, largest + 5.0 * TIE * self.unit, stop);
-        Ok((largest, self.nearest(point, largest, stop).or_else(roomier)?))
+        let nearest = optional(
+            "the nearest point of the least core",
+            self.nearest(point, largest, stop).or_else(roomier),
+        )?;
+        Ok((largest, nearest.unwrap_or(vertex)))
     }
 
     /// The shares nearest to `point` that leave no listed excess above `largest`.

@@ -62,6 +62,11 @@ impl<'a> Search<'a> {
         Ok(Self { game, stop, walks: Pool::new(), known, seen, rounds: 0, evaluations, budget })
     }
 
+    /// For shares that are known to leave no excess above zero.
+    pub fn max_excess_in_the_core(&self, shares: &[f64]) -> MaxExcessCoalition {
+        self.worst(shares, 0.0)
+    }
+
     /// The best that is found in the time left.
     pub fn max_excess(&mut self, shares: &[f64], oracle: Oracle) -> Result<MaxExcessCoalition> {
         match (0..PATIENCE)

@@ -2,8 +2,10 @@
 //!
 //! For `join` a sample is an order and its reverse, which cancels every effect that is linear in
 //! who came first. Controls with a known mean of zero then take out what they can of the rest.
+//! For `prices` a sample is a bracket for each player.
 //! The error bound uses the plain samples, which are independent and have a proven range.
 
+mod brackets;
 mod draw;
 mod envelope;
 mod regression;
@@ -14,6 +16,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use self::brackets::Brackets;
 use self::draw::{CONTROLS, Drawer, Proxy};
 use self::envelope::Envelope;
 use self::regression::Regression;
@@ -46,6 +49,7 @@ pub(super) struct Orders<'a> {
     ranges: Ranges,
     pilot_pairs: u64,
     envelope: Option<Envelope>,
+    brackets: Option<Brackets<'a>>,
     drawers: Pool<Drawer<'a>>,
     buffers: Pool<Vec<f64>>,
     /// The rounds so far, and their tally.
@@ -54,7 +58,7 @@ pub(super) struct Orders<'a> {
 
 impl<'a> Orders<'a> {
     pub fn new(game: &'a dyn Game, options: &Sampling, budget: u64, stop: &Stop) -> Result<Self> {
-        let paired = options.method != Method::Appro;
+        let paired = !matches!(options.method, Method::Appro | Method::Prices);
         let affordable = budget / (2 * game.players() as u64 - 2) / PILOT.1;
         let pilot_pairs = if paired && game.has_ceilings() { affordable.min(PILOT.0) } else { 0 };
         let survey = || Envelope::survey(game, pilot_pairs, options.seed, stop);
@@ -67,6 +71,7 @@ impl<'a> Orders<'a> {
             ranges: Ranges::of(game),
             pilot_pairs,
             envelope: (pilot_pairs > 0).then(survey).transpose()?,
+            brackets: (options.method == Method::Prices).then(|| Brackets::new(game)),
             drawers: Pool::new(),
             buffers: Pool::new(),
             state: (0, Tally::new(game.players())),
@@ -78,7 +83,8 @@ impl<'a> Orders<'a> {
     }
 
     fn sample_length(&self) -> usize {
-        self.game.players() * if self.paired { 1 + CONTROLS } else { 1 }
+        let parts = if self.paired { 1 + CONTROLS } else { 1 };
+        self.game.players() * if self.brackets.is_some() { brackets::PARTS } else { parts }
     }
 
     /// The numbers of a round's samples. Each round adds a twelfth, until rounds are full.
@@ -118,10 +124,17 @@ impl<'a> Orders<'a> {
     ) -> Result<(), (usize, Box<Error>)> {
         let queue = Mutex::new(samples.chunks_mut(self.sample_length()).enumerate());
         let next = || queue.lock().expect("never held across a panic").next();
-        let work = |drawer: &mut Drawer| {
+        let work = |mut drawer: Option<&mut Drawer>| {
             while let Some((index, sample)) = next() {
-                let random = super::random_stream(self.seed, first + index as u64);
-                let drawn = drawer.draw(random, sample, &self.ranges, self.envelope.as_ref(), stop);
+                let (number, ranges) = (first + index as u64, &self.ranges);
+                let random = super::random_stream(self.seed, number);
+                let drawn = match (&self.brackets, &mut drawer) {
+                    (_, Some(drawer)) => {
+                        drawer.draw(random, sample, ranges, self.envelope.as_ref(), stop)
+                    }
+                    (Some(brackets), None) => brackets.draw(number, random, sample, ranges, stop),
+                    (None, None) => unreachable!("one of them is given"),
+                };
                 if let Err(error) = drawn {
                     return Some((index, error.into()));
                 }
@@ -129,9 +142,13 @@ impl<'a> Orders<'a> {
             }
             None
         };
-        let failures = (0..rayon::current_num_threads())
-            .into_par_iter()
-            .filter_map(|_| self.drawers.with(|| Drawer::new(self.game, self.paired), work));
+        let failures =
+            (0..rayon::current_num_threads()).into_par_iter().filter_map(|_| match self.brackets {
+                Some(_) => work(None),
+                None => self
+                    .drawers
+                    .with(|| Drawer::new(self.game, self.paired), |drawer| work(Some(drawer))),
+            });
         failures.min_by_key(|failure| failure.0).map_or(Ok(()), Err)
     }
 }
@@ -152,11 +169,11 @@ impl Sampler for Orders<'_> {
         if numbers.is_empty() {
             return Ok(false);
         }
-        let for_the_crew = |round: u64| {
+        let for_the_executor = |round: u64| {
             let (tally, outcome) = self.play(self.samples_of(round, budget), stop);
             serde_json::to_string(&tally).ok().filter(|_| outcome.is_ok() && tally.samples > 0)
         };
-        let given = executor.round(self.state.0, &for_the_crew);
+        let given = executor.round(self.state.0, &for_the_executor);
         let (tally, outcome) = match given.and_then(|text| serde_json::from_str(&text).ok()) {
             Some(tally) => (tally, stop.check()),
             None => self.play(numbers, stop),
@@ -177,7 +194,9 @@ impl Sampler for Orders<'_> {
             let range = self.ranges.of_player(player);
             let (mean, variance) =
                 regression.fit().unwrap_or((plain.mean, plain.variance() / plain.count));
-            let interval = if bound == Bound::Betting {
+            let interval = if let Some([lower, upper]) = self.state.1.ends.get(player) {
+                (bounds::betting(lower, range, risk).0, bounds::betting(upper, range, risk).1)
+            } else if bound == Bound::Betting {
                 bounds::betting(plain, range, risk)
             } else {
                 let radius =
@@ -186,7 +205,7 @@ impl Sampler for Orders<'_> {
             };
             Raw { mean, variance, interval }
         };
-        let Tally { samples, players } = &self.state.1;
+        let Tally { samples, players, .. } = &self.state.1;
         (*samples >= 2).then(|| {
             let raw: Vec<Raw> = players.par_iter().enumerate().with_min_len(16).map(raw).collect();
             Estimate::balanced(

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::brackets;
 use super::regression::Regression;
 use crate::game::moments::Moments;
 
@@ -10,14 +11,17 @@ use crate::game::moments::Moments;
 pub(crate) struct Tally {
     pub samples: u64,
     pub(super) players: Vec<(Moments, Regression)>,
+    /// For each player, the lower and the upper ends of its brackets, if the samples have any.
+    #[serde(default)]
+    pub(super) ends: Vec<[Moments; 2]>,
 }
 
 impl Tally {
     pub fn new(players: usize) -> Self {
-        Self { samples: 0, players: vec![Default::default(); players] }
+        Self { samples: 0, players: vec![Default::default(); players], ends: Vec::new() }
     }
 
-    /// Each sample is the contributions, and then any controls, for all players.
+    /// Each sample is the contributions, and then any controls and brackets, for all players.
     pub fn record(&mut self, first: u64, samples: &[f64], length: usize) {
         let n = self.players.len();
         let players = self.players.par_iter_mut().enumerate().with_min_len(16);
@@ -29,6 +33,14 @@ impl Tally {
                 }
             }
         });
+        if length == n * brackets::PARTS {
+            self.ends.resize(n, Default::default());
+            for (side, ends) in
+                samples.chunks(length).flat_map(|it| it[length - 2 * n..].chunks(n).enumerate())
+            {
+                self.ends.iter_mut().zip(ends).for_each(|(moments, &end)| moments[side].add(end));
+            }
+        }
         self.samples += (samples.len() / length) as u64;
     }
 
@@ -37,6 +49,12 @@ impl Tally {
             own.0.merge(&other.0);
             own.1.merge(&other.1);
         }
+        self.ends.resize(self.ends.len().max(other.ends.len()), Default::default());
+        self.ends
+            .iter_mut()
+            .flatten()
+            .zip(other.ends.iter().flatten())
+            .for_each(|(own, other)| own.merge(other));
         self.samples += other.samples;
     }
 }

@@ -2,8 +2,10 @@
 
 mod problem;
 pub(super) mod ranges;
+mod relaxation;
 mod segments;
+mod tariffs;
 mod twins;
 
-pub(super) use problem::{BACKSTOP, BackstopTreatment, CoalitionProblem};
+pub(super) use problem::CoalitionProblem;
 pub(super) use twins::twins;

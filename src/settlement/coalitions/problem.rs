@@ -1,36 +1,25 @@
 //! A formulation with flat blocks, every limit that can bind, and a player for each variable.
 
+use super::relaxation::{self, Relaxed};
 use super::segments::flatten;
+use super::tariffs::{self, PriceBox};
 use crate::clearing::Cleared;
 use crate::error::{Error, Result};
-use crate::formulation::{Constraint, Formulation, reformulate};
+use crate::formulation::{Constraint, Formulation, access, reformulate};
+use crate::game::Method;
 use crate::grid::Carrier;
-use crate::market::{Bid, Market, Rule};
+use crate::market::Market;
+use crate::settlement::access::divided_rights;
+use crate::settlement::request::Request;
+use crate::settlement::surpluses::BACKSTOP;
+use crate::solver::decomposition::Decomposition;
 use crate::solver::exclusive::Pair;
-use crate::solver::{Column, Program, Stop};
+use crate::solver::integer::Effort;
+use crate::solver::{Column, Program, Solver, Stop};
 use crate::tolerance::FEASIBILITY;
 
 /// The most coefficients that a coalition game holds: about 700 MB.
 const MOST_COEFFICIENTS: usize = 20_000_000;
-/// Stands for the owner of all backstop bids. It sorts last.
-pub(in crate::settlement) const BACKSTOP: usize = usize::MAX;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::settlement) enum BackstopTreatment {
-    /// Its owner is a player like any other.
-    Player,
-    InEveryCoalition,
-}
-
-impl BackstopTreatment {
-    pub fn of(rule: Rule) -> Self {
-        if rule.bargains() { Self::Player } else { Self::InEveryCoalition }
-    }
-
-    pub fn owner(self, market: &Market, bid: &Bid) -> usize {
-        if bid.backstop && self == Self::InEveryCoalition { BACKSTOP } else { market.owner_of(bid) }
-    }
-}
 
 pub(in crate::settlement) struct CoalitionProblem {
     pub model: Formulation,
@@ -44,8 +33,11 @@ pub(in crate::settlement) struct CoalitionProblem {
     pub columns: Vec<Vec<usize>>,
     /// The players who cannot stay idle, each with the bid that is the cause.
     pub obliged: Vec<(usize, String)>,
-    /// W(N), in money.
+    /// W(N), in money. With a relaxation or a clearing that left a gap, it is not the cleared welfare.
     pub welfare: f64,
+    /// By period, where the backstop's tariffs bound every coalition's prices.
+    pub(super) tariffs: Option<Vec<PriceBox>>,
+    pub relaxed: Relaxed,
     /// The money that is one unit of the program's cost.
     pub money: f64,
     /// The most utility that flattening its blocks can lose.
@@ -58,18 +50,35 @@ impl CoalitionProblem {
         market: &Market,
         cleared: &Cleared,
         owners: &[usize],
-        segments: u64,
+        request: &Request,
         stop: &Stop,
     ) -> Result<Self> {
         let mut segment_error = 0.0;
         let mut model = reformulate(market, &cleared.model, |snapshot| {
-            let (offers, error) =
-                flatten(market, snapshot, &cleared.x, segments, |bid| owners[bid] == BACKSTOP);
+            let (offers, error) = flatten(market, snapshot, &cleared.x, request.segments, |bid| {
+                owners[bid] == BACKSTOP
+            });
             segment_error += error * market.hours();
             offers
         });
         model.add_limits_that_can_bind(stop, check_size)?;
         require_idle_network(market, &mut model)?;
+        if !request.access.is_open() {
+            for right in divided_rights(market, &model, &request.access_shares) {
+                access::divide(&mut model, &right, owners);
+                check_size(model.variables.len())?;
+            }
+        }
+        let (tariffs, mut pairs) =
+            (tariffs::price_boxes(&model, owners), model.pairs_that_matter());
+        let may_relax = request.sampling.method != Method::Exact;
+        let relaxed = relaxation::relax(
+            market,
+            &mut model,
+            &mut pairs,
+            tariffs.as_deref(),
+            may_relax.then_some(cleared),
+        );
         let of_column = Vec::from_iter(model.variables.iter().map(|it| Some(owners[it.bid?])));
         let mut owners = Vec::from_iter(of_column.iter().flatten().copied());
         owners.sort_unstable();
@@ -86,12 +95,43 @@ impl CoalitionProblem {
                     .then(|| (player, market.bids[bid].id.clone())),
             );
         }
-        let (pairs, welfare, money) = (model.pairs_that_matter(), cleared.welfare(), model.money());
-        Ok(Self { model, pairs, owners, players, columns, obliged, welfare, money, segment_error })
+        let (money, program) = (model.money(), &model.program);
+        let welfare = match (relaxed.most_change > 0.0, cleared.gap > 0.0) {
+            (true, _) if pairs.is_empty() => {
+                -money
+                    * program
+                        .cost(&Solver::sparse(program.clone()).solve(stop)?.expect_optimum()?.x)
+            }
+            (false, false) => cleared.welfare(),
+            _ => {
+                -money
+                    * Decomposition::new(program, model.first_network_row(), &pairs)
+                        .solve(program, Effort::complete(stop))?
+                        .bound
+            }
+        };
+        Ok(Self {
+            model,
+            pairs,
+            owners,
+            players,
+            columns,
+            obliged,
+            welfare,
+            tariffs,
+            relaxed,
+            money,
+            segment_error,
+        })
     }
 
     pub fn program(&self) -> &Program {
         &self.model.program
+    }
+
+    /// Whether the tariffs give its players' ranges.
+    pub fn has_tariffs(&self) -> bool {
+        self.tariffs.is_some()
     }
 
     /// The program with each variable of those who are no `members` as `change` leaves it.

@@ -1,14 +1,68 @@
 //! For each player, proven bounds on what it adds to any coalition. `docs/error-bounds.md` has the
 //! proofs. A formulation that a narrow one does not cover gets the wide one.
 
+use rayon::prelude::*;
+
 use super::problem::CoalitionProblem;
+use super::tariffs::Own;
 use crate::formulation::{Constraint, Kind};
-use crate::solver::Column;
+use crate::settlement::surpluses::BACKSTOP;
+use crate::solver::exclusive::Pair;
+use crate::solver::{Column, Program, Row};
 
 type Ranges = Vec<(f64, f64)>;
 
-/// In the game W. A player who can stay idle never lowers it.
+/// In the game W: the narrower of those from the tariffs, and those that hold without a backstop.
 pub(in crate::settlement) fn of_welfare(problem: &CoalitionProblem) -> Ranges {
+    let mut ranges = from_bids(problem);
+    if let Some(boxes) = &problem.tariffs {
+        let members = ranges.par_iter_mut().zip(each_alone(problem)).zip(&problem.owners);
+        members.filter(|it| *it.1 != BACKSTOP).for_each(|((range, own), _)| {
+            let (least, most) = own.range(boxes).unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+            let most = range.1.min(most * problem.money);
+            *range = (range.0.max(least * problem.money).min(most), most);
+        });
+    }
+    ranges
+}
+
+/// Each player's part of the formulation, without the network.
+fn each_alone(problem: &CoalitionProblem) -> Vec<Own> {
+    let (model, mut local) = (&problem.model, vec![0; problem.players.len()]);
+    let mut all = Vec::from_iter(problem.columns.iter().map(|columns| {
+        columns.iter().enumerate().for_each(|(k, &j)| local[j] = k);
+        let program = Program {
+            columns: columns.iter().map(|&j| model.program.columns[j]).collect(),
+            rows: Vec::new(),
+        };
+        let parts = columns.iter().filter(|&&j| model.variables[j].kind == Kind::Access);
+        let access = parts
+            .map(|&j| (model.variables[j].snapshot as usize, model.program.columns[j].upper))
+            .collect();
+        Own { program, pairs: Vec::new(), sites: Default::default(), access }
+    }));
+    let player = |j: usize| problem.players[j].expect("with tariffs there is no link");
+    for row in
+        model.program.rows[..model.first_network_row()].iter().filter(|row| !row.entries.is_empty())
+    {
+        let entries = row.entries.iter().map(|&(j, a)| (local[j], a)).collect();
+        all[player(row.entries[0].0)].program.rows.push(Row { entries, ..*row });
+    }
+    for pair in &model.pairs {
+        all[player(pair.columns[0])]
+            .pairs
+            .push(Pair { columns: pair.columns.map(|j| local[j]), ..*pair });
+    }
+    for (period, snapshot) in model.snapshots.iter().enumerate() {
+        snapshot.placed_offers().for_each(|(j, offer)| {
+            all[player(j)].sites.entry((period, offer.bus)).or_default().push(local[j])
+        });
+    }
+    all
+}
+
+/// A player who can stay idle never lowers W.
+fn from_bids(problem: &CoalitionProblem) -> Ranges {
     let (players, welfare) = (0..problem.owners.len(), problem.welfare);
     if !problem.obliged.is_empty() {
         let (most, is_obliged) =
@@ -32,7 +86,9 @@ pub(in crate::settlement) fn of_welfare(problem: &CoalitionProblem) -> Ranges {
 fn losses_on_undoing(problem: &CoalitionProblem) -> Option<Vec<f64>> {
     let (model, columns) = (&problem.model, &problem.program().columns);
     let stores = model.constraints.contains(&Constraint::StorageLevel);
-    if !model.is_flow_network()
+    let is_divided = model.variables.iter().any(|it| it.kind == Kind::Access);
+    if is_divided
+        || !model.is_flow_network()
         || (stores && (model.pays_to_produce() || !model.has_radial_limits()))
     {
         return None;

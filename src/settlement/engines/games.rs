@@ -4,17 +4,24 @@
 //! L(S) and of -L(N-S) are equal, so their game here is v(S) = (L(S) + W(N))/2, which has the same
 //! value and needs one L for a coalition.
 
+use std::sync::OnceLock;
+
 use super::general::General;
 use super::merit_order::MeritOrder;
-use super::{dense, sparse};
+use super::{decomposed, dense, sparse};
 use crate::error::Result;
 use crate::game::{Game, Stop, Walk};
 use crate::market::Rule;
 use crate::settlement::coalitions::{CoalitionProblem, ranges, twins};
+use crate::settlement::surpluses::{BACKSTOP, RelaxationError};
+use crate::solver::dantzig_wolfe::Blocks;
 use crate::solver::dense::{Bilevel, Dense};
 
 /// With more rows of devices than this, a period is sparse.
 const MOST_DEVICE_ROWS: usize = 16;
+
+/// With more players than this, decomposition values a day's coalitions faster than the simplex method.
+const MANY_PLAYERS: usize = 200;
 
 pub(super) enum Engine {
     MeritOrder(MeritOrder),
@@ -25,6 +32,7 @@ pub(super) enum Engine {
 pub(in crate::settlement) struct Subgame {
     pub(super) general: General,
     pub(super) engine: Engine,
+    blocks: OnceLock<Option<Blocks>>,
 }
 
 type Walks<'a> = Box<dyn Fn() -> Box<dyn Walk + 'a> + Sync + 'a>;
@@ -39,7 +47,7 @@ impl Subgame {
             None if is_dense => Engine::Dense(Dense::new(problem.program())),
             None => Engine::Sparse(Box::default()),
         };
-        Self { general: General::new(problem), engine }
+        Self { general: General::new(problem), engine, blocks: OnceLock::new() }
     }
 
     pub fn problem(&self) -> &CoalitionProblem {
@@ -65,6 +73,8 @@ impl Subgame {
     /// Under any rule but the bargaining ones, it is W.
     pub fn game<'a>(&'a self, rule: Rule, stop: &Stop) -> Result<Box<dyn Game + 'a>> {
         let (general, problem, is_gnk) = (&self.general, self.problem(), rule == Rule::Gnk);
+        let decomposed = OnceLock::new();
+        let priced = || decomposed.get_or_init(|| self.decomposed()).as_ref();
         let walks: Walks = match (&self.engine, rule) {
             (Engine::MeritOrder(order), Rule::Gnk | Rule::Mgnk) => {
                 Box::new(move || order.bargaining(is_gnk))
@@ -90,16 +100,52 @@ impl Subgame {
                 let start = sparse::Mgnk::new(general, forms, stop);
                 Box::new(move || Box::new(start.clone()))
             }
+            (Engine::Sparse(_), _)
+                if problem.owners.len() > MANY_PLAYERS
+                    && let Some(start) = priced().cloned() =>
+            {
+                Box::new(move || Box::new(start.clone()))
+            }
             (Engine::Sparse(forms), _) => {
                 let start = sparse::Welfare::of_everyone(general, forms, stop)?.emptied(stop);
                 Box::new(move || Box::new(start.clone()))
             }
         };
-        Ok(Box::new(RuleGame { subgame: self, rule, walks, ranges: Default::default() }))
+        Ok(Box::new(RuleGame {
+            subgame: self,
+            rule,
+            walks,
+            decomposed,
+            ranges: Default::default(),
+        }))
     }
 
-    /// W(N) - W(N without it) for the first `count` players, on the sparse engine.
-    pub fn losses(problem: CoalitionProblem, count: usize, stop: &Stop) -> Result<Vec<f64>> {
+    fn decomposed(&self) -> Option<decomposed::Welfare<'_>> {
+        let blocks = self.blocks.get_or_init(|| decomposed::blocks(self.problem()));
+        Some(decomposed::Welfare::new(&self.general, blocks.as_ref()?))
+    }
+
+    /// What relaxing its pairs can change. Measured on every coalition, it is proven.
+    pub fn relaxation_error(&self, stop: &Stop) -> Result<RelaxationError> {
+        let (problem, proven) = (self.problem(), self.problem().relaxed.most_change);
+        let players = problem.owners.iter().filter(|&&it| it != BACKSTOP).count();
+        let (Engine::Sparse(forms), true) =
+            (&self.engine, !problem.relaxed.pairs.is_empty() && players <= MANY_PLAYERS)
+        else {
+            return Ok(RelaxationError { proven, seen: proven });
+        };
+        let (seen, saw_all) =
+            sparse::Welfare::of_everyone(&self.general, forms, stop)?.largest_gap(players, stop)?;
+        Ok(match (saw_all, problem.relaxed.fixes_meters) {
+            (_, true) => RelaxationError { proven, seen: proven },
+            (true, false) => RelaxationError { proven: seen.min(proven), seen: seen.min(proven) },
+            (false, false) => RelaxationError { proven, seen: seen.min(proven) },
+        })
+    }
+
+    /// For each of the first `count` players, W(N) - W(N without it) on the sparse engine, and the most
+    /// that relaxed pairs of batteries raise the second by.
+    pub fn losses(problem: CoalitionProblem, count: usize, stop: &Stop) -> Result<Vec<[f64; 2]>> {
         sparse::Welfare::of_everyone(&General::new(problem), &Default::default(), stop)?
             .losses(count, stop)
     }
@@ -109,7 +155,8 @@ struct RuleGame<'a> {
     subgame: &'a Subgame,
     rule: Rule,
     walks: Walks<'a>,
-    ranges: std::sync::OnceLock<Vec<(f64, f64)>>,
+    decomposed: OnceLock<Option<decomposed::Welfare<'a>>>,
+    ranges: OnceLock<Vec<(f64, f64)>>,
 }
 
 impl Game for RuleGame<'_> {
@@ -136,6 +183,11 @@ impl Game for RuleGame<'_> {
 
     fn walk(&self) -> Box<dyn Walk + '_> {
         (self.walks)()
+    }
+
+    fn priced_walk(&self) -> Option<Box<dyn Walk + '_>> {
+        let start = self.decomposed.get_or_init(|| self.subgame.decomposed()).as_ref();
+        Some(Box::new(start.filter(|_| !self.rule.bargains())?.clone()))
     }
 
     /// Where lines can bind, `mgnk` costs a small fraction of `gnk` and differs little from it.

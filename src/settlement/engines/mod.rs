@@ -1,6 +1,7 @@
 //! The ways to value a coalition. Each fast one proves from the program that it applies, and hands
 //! what it cannot solve to the general path.
 
+mod decomposed;
 mod dense;
 mod games;
 mod general;

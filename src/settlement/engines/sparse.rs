@@ -2,16 +2,24 @@
 
 use std::sync::{Arc, OnceLock};
 
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::general::{General, bargaining_value};
 use crate::error::Result;
 use crate::game::{Stop, Walk};
+use crate::solver::attempt;
+use crate::solver::exclusive::Pair;
 use crate::solver::sparse::{Branching, Equations, Pools};
 use crate::tolerance::{SUM_ROUNDING, denoised};
 
 /// Owners whose absence is valued in turn on one basis. It is fixed, so rounding is too.
 const OWNERS_A_TASK: usize = 16;
+/// A relaxation's gap is measured on every coalition of so few players, and else on so many coalitions.
+const FEW_PLAYERS: usize = 12;
+const MEASURED_COALITIONS: usize = 200;
 
 /// The program in the form that each game takes.
 #[derive(Default)]
@@ -65,18 +73,56 @@ impl<'a> Welfare<'a> {
         Self { start: Some(Arc::new(self.clone())), ..self }
     }
 
-    /// W(N) - W(N without it), for the first `count` players.
-    pub fn losses(&self, count: usize, stop: &Stop) -> Result<Vec<f64>> {
+    /// How far the coalition's value may be above its best welfare with the pairs that were relaxed.
+    fn gap(&mut self, stop: &Stop) -> Result<f64> {
+        let (problem, pool_of) = (&self.general.problem, self.pool_of);
+        if problem.relaxed.pairs.is_empty() {
+            return Ok(0.0);
+        }
+        let pooled = |pair: &Pair| Pair { columns: pair.columns.map(|j| pool_of[j]), ..*pair };
+        let pairs = Vec::from_iter(
+            problem.relaxed.pairs.iter().map(pooled).chain(problem.pairs.iter().map(pooled)),
+        );
+        let bracket = attempt("closing overlaps", self.branching.bracket(&pairs, stop));
+        stop.check()?;
+        Ok(bracket
+            .map_or(f64::INFINITY, |[least, found]| (found - least) * problem.money)
+            .min(problem.relaxed.most_change))
+    }
+
+    /// The largest gap among coalitions of the first `count` players, and whether that was all of them.
+    /// Of many players, it takes those that a few orders pass through.
+    pub fn largest_gap(&mut self, count: usize, stop: &Stop) -> Result<(f64, bool)> {
+        let (is_few, mut random) = (count <= FEW_PLAYERS, ChaCha8Rng::seed_from_u64(0));
+        let mut changes = Vec::from_iter(
+            (1..1usize << if is_few { count } else { 0 })
+                .map(|step| step.trailing_zeros() as usize),
+        );
+        while !is_few && changes.len() < MEASURED_COALITIONS {
+            let first = changes.len();
+            changes.extend(0..count);
+            changes[first..].shuffle(&mut random);
+        }
+        let mut largest = self.gap(stop)?;
+        for player in changes {
+            self.set(player, !self.members[player]);
+            largest = largest.max(self.gap(stop)?);
+        }
+        Ok((largest, is_few))
+    }
+
+    /// W(N) - W(N without it), and the gap without it, for the first `count` players.
+    pub fn losses(&self, count: usize, stop: &Stop) -> Result<Vec<[f64; 2]>> {
         let welfare = self.general.problem.welfare;
         let task = |players: &[usize]| {
             let mut walk = self.clone();
             let loss = |&player: &usize| {
                 walk.set(player, false);
-                let loss = welfare - walk.value(stop)?;
+                let (loss, gap) = (welfare - walk.value(stop)?, walk.gap(stop)?);
                 walk.set(player, true);
-                Ok(denoised(loss, 10.0 * SUM_ROUNDING * welfare.abs()))
+                Ok([denoised(loss, 10.0 * SUM_ROUNDING * welfare.abs()), gap])
             };
-            players.iter().map(loss).collect::<Result<Vec<f64>>>()
+            players.iter().map(loss).collect::<Result<Vec<_>>>()
         };
         Ok(Vec::from_iter(0..count)
             .par_chunks(OWNERS_A_TASK)

@@ -11,6 +11,7 @@ use crate::clearing::{Cleared, Optimiser, clear_parts};
 use crate::game::{Stop, Walk};
 use crate::market::{Market, Rule};
 use crate::settlement::coalitions::CoalitionProblem;
+use crate::settlement::request::Request;
 use crate::solver::Column;
 
 /// Of the money at stake in the market.
@@ -88,8 +89,9 @@ fn compare(rule: Rule, seed: u64, most_buses: u32) -> Tally {
     let (mut tally, random) = (Tally::default(), &mut ChaCha8Rng::seed_from_u64(seed));
     let cleared @ Cleared { model, .. } = &parts[0];
     let owners = Vec::from_iter(market.bids.iter().map(|bid| market.owner_of(bid)));
-    let subgame =
-        &Subgame::new(CoalitionProblem::new(&market, cleared, &owners, 1, &stop).unwrap());
+    let subgame = &Subgame::new(
+        CoalitionProblem::new(&market, cleared, &owners, &Request::default(), &stop).unwrap(),
+    );
     let problem = subgame.problem();
     if problem.owners.is_empty() || (rule == Rule::Shapley && problem.welfare <= 0.0) {
         return tally;
@@ -97,6 +99,7 @@ fn compare(rule: Rule, seed: u64, most_buses: u32) -> Tally {
     let (game, columns) = (subgame.game(rule, &stop).unwrap(), problem.program().columns.iter());
     let stakes = problem.money * columns.map(|it| it.size() * it.cost.abs().max(1.0)).sum::<f64>();
     let (mut walk, mut optimiser) = (game.walk(), Optimiser::new(model, &stop));
+    let mut priced = game.priced_walk();
     let (mut members, mut before) = (vec![false; game.players()], 0.0);
     let mut order: Vec<usize> = (0..game.players()).collect();
     for joining in [true, false, true, false] {
@@ -125,6 +128,15 @@ fn compare(rule: Rule, seed: u64, most_buses: u32) -> Tally {
                 (least - allowed..=most + allowed).contains(&added),
                 "{rule}, seed {seed}: {added} is out of range"
             );
+            // Decomposition has the same values, and its prices bracket what the player adds.
+            if let Some(walk) = priced.as_mut().filter(|_| seed % 4 != 3) {
+                let earlier = walk.value(&stop).map(|_| walk.gain_at_prices(player)).unwrap();
+                walk.set(player, joining);
+                assert!((walk.value(&stop).unwrap() - expected).abs() <= allowed, "seed {seed}");
+                let ends = [earlier, walk.gain_at_prices(player)];
+                let [upper, lower] = if joining { ends } else { [ends[1], ends[0]] };
+                assert!((lower - allowed..=upper + allowed).contains(&added), "seed {seed}");
+            }
             tally.coalitions += 1;
             (tally.worst, before) = (tally.worst.max((found - expected).abs() / stakes), found);
         }

@@ -1,17 +1,18 @@
 //! `least_core`: the surpluses that leave the most aggrieved coalition least to gain by leaving.
 
 use crate::error::{Error, Result};
-use crate::game::core::{self, LeastCore, MOST_TABLE_PLAYERS, Table};
+use crate::game::core::{self, LeastCore, MOST_TABLE_PLAYERS, Search, Table};
 use crate::game::{Game, Method, Share, Stop, exact_evaluations};
 use crate::market::Market;
 use crate::settlement::request::Request;
 use crate::settlement::stability::Cooperation;
 use crate::settlement::surpluses::Surpluses;
-use crate::tolerance::denoised;
+use crate::tolerance::{TIE, denoised};
 
+/// `at_prices` are the surpluses of `lmp`, where it has any.
 pub(in crate::settlement) fn surpluses(
     market: &Market,
-    cooperation: &Cooperation,
+    (cooperation, at_prices): (&Cooperation, Option<Surpluses>),
     request: &Request,
     stop: &Stop,
     report: &mut dyn FnMut(&Surpluses),
@@ -24,6 +25,12 @@ pub(in crate::settlement) fn surpluses(
         let members = (0..n).map(|player| player == 0).collect();
         found.max_excess = Some(core::MaxExcessCoalition { members, excess: 0.0, proven: true });
         vec![0.0; n]
+    } else if let Some(values) = core_point(cooperation, at_prices, request)? {
+        let search = Search::new(game, budget, stop)?;
+        (found.method, found.max_excess) =
+            (Method::Prices, Some(search.max_excess_in_the_core(&values)));
+        found.evaluations = 2 * n as u64;
+        values
     } else if lists_all(cooperation, request.sampling.method, budget)? {
         let table = Table::of(game, stop)?;
         let values = core::nucleolus(&table, stop)?;
@@ -51,6 +58,34 @@ pub(in crate::settlement) fn surpluses(
         found.shares[owner].value = denoised(value, core::resolution(total, n) / 1000.0);
     }
     Ok(found)
+}
+
+/// Prices that leave the operator nothing support every coalition's linear program, so none gains by
+/// leaving (Owen, 1975). `auto` takes them for a day with a backstop that is too large to list.
+fn core_point(
+    cooperation: &Cooperation,
+    at_prices: Option<Surpluses>,
+    request: &Request,
+) -> Result<Option<Vec<f64>>> {
+    let (method, total) = (request.sampling.method, cooperation.game.total());
+    let suits = !cooperation.is_small
+        && (!request.access.is_open() || cooperation.is_a_day_with_a_backstop);
+    if cooperation.owners.len() < 2
+        || !(method == Method::Prices || (method == Method::Auto && suits))
+    {
+        return Ok(None);
+    }
+    let values = at_prices
+        .map(|it| Vec::from_iter(cooperation.owners.iter().map(|&owner| it.shares[owner].value)));
+    let leaves_nothing =
+        |values: &Vec<f64>| (values.iter().sum::<f64>() - total).abs() <= TIE * total.abs();
+    match values.filter(|values| cooperation.is_convex && leaves_nothing(values)) {
+        None if method == Method::Prices => {
+            let cause = "`prices` gives a point of the core only if they leave the operator nothing, as under the `access` `divided`, and no battery or meter has to keep to one direction: use `generation`";
+            Err(Error::invalid("method", cause))
+        }
+        values => Ok(values),
+    }
 }
 
 fn lists_all(cooperation: &Cooperation, method: Method, budget: u64) -> Result<bool> {

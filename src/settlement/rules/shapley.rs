@@ -1,62 +1,98 @@
 //! The rules that are Shapley values. Those of separate games add.
 
-use crate::clearing::Cleared;
 use crate::error::{Error, Result};
 use crate::game::{
-    self, Estimate, MOST_EXACT_PLAYERS, Method, Part, ShardExecutor, Share, Stop, Sum,
-    exact_evaluations,
+    self, Bound, Estimate, MOST_EXACT_PLAYERS, Method, Part, Sampling, ShardExecutor, Share, Stop,
+    Sum, exact_evaluations,
 };
 use crate::market::Market;
 use crate::settlement::request::Request;
 use crate::settlement::subgames::{OwnersGame, Subgames};
-use crate::settlement::surpluses::Surpluses;
+use crate::settlement::surpluses::{Surpluses, half_a_cent, members};
+
+/// From so many owners of a day on, `prices` reaches a standard error sooner than `join`, and from
+/// half as many a bound.
+const MANY_OWNERS: usize = 40;
 
 pub(in crate::settlement) fn surpluses(
     market: &Market,
-    parts: &[Cleared],
+    (subgames, utilities): (&Subgames, &[f64]),
     request: &Request,
     stop: &Stop,
     executor: &dyn ShardExecutor,
     report: &mut dyn FnMut(&Surpluses),
 ) -> Result<Surpluses> {
-    let subgames = Subgames::new(market, parts, request, request.rule, stop)?;
     let (games, backstop) = subgames.games(stop)?;
     let (exact, sampled) = choose_methods(games, request)?;
     let mut known =
         Surpluses { backstop, ..Surpluses::exact(vec![Share::default(); market.owners.len()], 0) };
-    for part in exact {
+    for OwnersGame { part, .. } in exact {
         let mut counted =
             |evaluations| report(&Surpluses::exact(Vec::new(), known.evaluations + evaluations));
         let estimate = game::exact(part.game.as_ref(), stop, executor, &mut counted)?;
         known = known.plus(&part, &estimate);
     }
     if !sampled.is_empty() {
-        known.method = if request.sampling.method == Method::Auto {
-            Method::Join
+        let is_a_day = sampled.iter().any(|it| it.problem.model.is_sparse());
+        let goal =
+            request.relative_goal().filter(|_| sampled.iter().all(|it| it.problem.has_tariffs()));
+        let (part, members) =
+            (Sum::of(sampled.into_iter().map(|it| it.part).collect()), members(market));
+        let mut options = if request.mix_input {
+            request.sampling.for_input(market.hash())
         } else {
-            request.sampling.method
+            request.sampling.clone()
         };
-        let part = Sum::of(sampled);
-        let mut enough = |estimate: &Estimate| {
-            let so_far = known.plus(&part, estimate);
-            report(&so_far);
-            request.sampling.is_met_by(&so_far.shares)
+        let many = if goal.or(options.max_error).is_some() { MANY_OWNERS / 2 } else { MANY_OWNERS };
+        let suits_prices =
+            is_a_day && part.players.len() >= many && options.bound == Bound::Betting;
+        options.method = match options.method {
+            Method::Auto if suits_prices && part.game.priced_walk().is_some() => Method::Prices,
+            Method::Auto => Method::Join,
+            Method::Prices if part.game.priced_walk().is_none() => {
+                let cause = "`prices` takes no ramps, cyclic stores or crossing tariffs, and at most 200 balances and limits: use `join`";
+                return Err(Error::invalid("method", cause));
+            }
+            asked => asked,
         };
-        let estimate = game::sample(
-            part.game.as_ref(),
-            &request.sampling,
-            known.evaluations,
-            stop,
-            executor,
-            &mut enough,
-        )?;
+        let mut sample = |options: &Sampling| {
+            let mut enough = |estimate: &Estimate| {
+                let so_far = known.plus(&part, estimate);
+                report(&so_far);
+                let Some(share) = goal else { return request.sampling.is_met_by(&so_far.shares) };
+                let payments =
+                    members.iter().map(|&it| (so_far.shares[it].value - utilities[it]).abs());
+                let most =
+                    (share * payments.sum::<f64>() / members.len() as f64).max(half_a_cent(market));
+                so_far.shares.iter().all(|share| share.error_bound <= most)
+            };
+            game::sample(
+                part.game.as_ref(),
+                options,
+                known.evaluations,
+                stop,
+                executor,
+                &mut enough,
+            )
+        };
+        let estimate = match sample(&options) {
+            Err(Error::Numerical(cause))
+                if options.method == Method::Prices && request.sampling.method == Method::Auto =>
+            {
+                tracing::debug!(cause, "falling back from `prices` to `join`");
+                options.method = Method::Join;
+                sample(&options)?
+            }
+            estimate => estimate?,
+        };
+        known.method = options.method;
         known = known.plus(&part, &estimate);
     }
     tracing::debug!(
         fallbacks = subgames.all.iter().map(|it| it.fallbacks()).sum::<u64>(),
         "coalitions handed to HiGHS"
     );
-    Ok(Surpluses { segment_error: subgames.segment_error, ..known })
+    Ok(known)
 }
 
 pub(super) fn too_few_evaluations(owners: usize) -> Error {
@@ -71,22 +107,22 @@ pub(super) fn too_few_evaluations(owners: usize) -> Error {
 fn choose_methods<'a>(
     games: Vec<OwnersGame<'a>>,
     request: &Request,
-) -> Result<(Vec<Part<'a>>, Vec<Part<'a>>)> {
+) -> Result<(Vec<OwnersGame<'a>>, Vec<OwnersGame<'a>>)> {
     let method = request.sampling.method;
     let mut budget = request.sampling.max_evaluations.unwrap_or(u64::MAX);
     let (mut exact, mut sampled) = (Vec::new(), Vec::new());
-    for OwnersGame { part, cheap_players } in games {
-        let (players, cost) = (part.players.len(), exact_evaluations(part.players.len()));
+    for game in games {
+        let (players, cost) = (game.part.players.len(), exact_evaluations(game.part.players.len()));
         let most = match method {
             Method::Exact => MOST_EXACT_PLAYERS,
-            Method::Auto => cheap_players,
+            Method::Auto => game.cheap_players,
             _ => 1,
         };
         if players <= most && cost <= budget {
             budget -= cost;
-            exact.push(part);
+            exact.push(game);
         } else if method != Method::Exact {
-            sampled.push(part);
+            sampled.push(game);
         } else if players > most {
             return Err(Error::invalid(
                 "method",

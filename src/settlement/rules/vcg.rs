@@ -8,13 +8,15 @@ use crate::clearing::{Cleared, Optimiser};
 use crate::error::{Error, Result};
 use crate::game::{Share, Stop};
 use crate::market::{Market, Rule};
-use crate::settlement::coalitions::{BACKSTOP, BackstopTreatment, CoalitionProblem};
+use crate::settlement::coalitions::CoalitionProblem;
 use crate::settlement::engines::Subgame;
 use crate::settlement::request::Request;
-use crate::settlement::surpluses::{Surpluses, require_proven};
+use crate::settlement::surpluses::{BACKSTOP, BackstopTreatment, RelaxationError, Surpluses};
 
 /// Owners that share one warm solver. It is fixed, so that rounding does not depend on threads.
 const OWNERS_A_TASK: usize = 64;
+/// For so few owners, a search as long as the clearing's is made without each, and nothing is relaxed.
+const FEW_OWNERS: usize = 24;
 
 pub(in crate::settlement) fn surpluses(
     market: &Market,
@@ -22,26 +24,28 @@ pub(in crate::settlement) fn surpluses(
     request: &Request,
     stop: &Stop,
 ) -> Result<Surpluses> {
-    let owners = Vec::from_iter(
-        market.bids.iter().map(|bid| BackstopTreatment::of(Rule::Vcg).owner(market, bid)),
-    );
+    let owners = BackstopTreatment::of(Rule::Vcg).owners(market);
     let mut found = Surpluses::exact(vec![Share::default(); market.owners.len()], 0);
     for part in parts {
+        let (model, is_open) = (&part.model, request.access.is_open());
         // The coalitions' engine is exact for flat blocks, and faster but for one plain period.
-        let Cleared { model, .. } = part;
         let suits = (model.is_sparse() || !model.pairs.is_empty())
             && model.program.columns.iter().all(|it| it.curvature == 0.0);
-        let losses = match suits
-            .then(|| CoalitionProblem::new(market, part, &owners, request.segments, stop))
+        let is_few = is_open && market.owners.len() <= FEW_OWNERS;
+        let losses = match (suits || !is_open)
+            .then(|| CoalitionProblem::new(market, part, &owners, request, stop))
         {
-            None | Some(Err(Error::Invalid(_))) => by_clearing_again(part, &owners, stop)?,
-            Some(problem) => {
-                let problem = problem?;
-                let owners =
-                    Vec::from_iter(problem.owners.iter().copied().filter(|&it| it != BACKSTOP));
-                Subgame::losses(problem, owners.len(), stop)?.into_iter().zip(owners).collect()
+            Some(Ok(problem)) if !(is_few && problem.relaxed.most_change > 0.0) => {
+                found.segment_error += problem.segment_error;
+                by_the_engine(problem, part, stop)?
             }
+            Some(Err(error)) if !(is_open && matches!(error, Error::Invalid(_))) => {
+                return Err(error);
+            }
+            _ => by_clearing_again(part, &owners, stop)?,
         };
+        let proven = found.relaxation.proven + losses.iter().map(|it| it.error).fold(0.0, f64::max);
+        found.relaxation = RelaxationError { proven, seen: proven };
         // Unless some owner cannot stay idle, a gain from its absence is only rounding.
         let is_monotone = model
             .program
@@ -50,15 +54,38 @@ pub(in crate::settlement) fn surpluses(
             .zip(&model.variables)
             .all(|(it, of)| it.can_idle() || of.bid.is_none());
         found.evaluations += losses.len() as u64;
-        for (loss, owner) in losses {
+        for Loss { owner, loss, .. } in losses {
             found.shares[owner].value += if is_monotone { loss.max(0.0) } else { loss };
         }
     }
     Ok(found)
 }
 
-/// The welfare that is lost without an owner, and that owner. Nothing changes when an idle one leaves.
-fn by_clearing_again(part: &Cleared, owners: &[usize], stop: &Stop) -> Result<Vec<(f64, usize)>> {
+/// The welfare that is lost without an owner, and the most that this may be off by.
+#[derive(Clone)]
+struct Loss {
+    owner: usize,
+    loss: f64,
+    error: f64,
+}
+
+/// Each of the two values is above the true one by its gap at most, so their difference is off by the larger.
+fn by_the_engine(problem: CoalitionProblem, part: &Cleared, stop: &Stop) -> Result<Vec<Loss>> {
+    let owners = Vec::from_iter(problem.owners.iter().copied().filter(|&it| it != BACKSTOP));
+    let of_meters = if problem.relaxed.fixes_meters { problem.relaxed.most_change } else { 0.0 };
+    let of_everyone = if problem.relaxed.pairs.is_empty() {
+        0.0
+    } else {
+        (problem.welfare - part.welfare()).abs()
+    };
+    let losses = Subgame::losses(problem, owners.len(), stop)?.into_iter().zip(owners);
+    Ok(losses
+        .map(|([loss, gap], owner)| Loss { owner, loss, error: gap.max(of_everyone) + of_meters })
+        .collect())
+}
+
+/// Nothing changes when an idle owner leaves.
+fn by_clearing_again(part: &Cleared, owners: &[usize], stop: &Stop) -> Result<Vec<Loss>> {
     let (model, mut traders) = (&part.model, BTreeMap::<usize, Vec<usize>>::new());
     for (j, bid) in model.variables.iter().enumerate().filter_map(|(j, it)| Some((j, it.bid?))) {
         traders.entry(owners[bid]).or_default().push(j);
@@ -72,17 +99,14 @@ fn by_clearing_again(part: &Cleared, owners: &[usize], stop: &Stop) -> Result<Ve
             let closed = Vec::from_iter(columns.iter().map(|&j| optimiser.close(j)));
             let cause = "without one of the owners the others cannot keep to their limits, so `vcg` has no value: use `lmp`";
             let (x, gap) = optimiser.best_point()?.ok_or_else(|| Error::invalid("rule", cause))?;
-            require_proven(gap)?;
             closed.into_iter().for_each(|(j, column)| optimiser.solver.set_column(j, column));
             // Variable by variable, so that a small owner's effect is not lost in two large sums.
             let changes = model.utilities(&part.x).zip(model.utilities(&x));
-            Ok((changes.map(|(with, without)| with.1 - without.1).sum(), *owner))
+            let loss = changes.map(|(with, without)| with.1 - without.1).sum();
+            Ok(Loss { owner: *owner, loss, error: part.gap.max(gap * model.money()) })
         };
         traders.iter().map(loss).collect::<Result<Vec<_>>>()
     };
-    Ok(Vec::from_iter(traders)
-        .par_chunks(OWNERS_A_TASK)
-        .map(task)
-        .collect::<Result<Vec<_>>>()?
-        .concat())
+    let a_task = if model.pairs.is_empty() { OWNERS_A_TASK } else { 1 };
+    Ok(Vec::from_iter(traders).par_chunks(a_task).map(task).collect::<Result<Vec<_>>>()?.concat())
 }

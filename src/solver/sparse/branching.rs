@@ -35,6 +35,32 @@ impl<'a> Branching<'a> {
         self.explore([f64::NEG_INFINITY; 2], &mut best, &mut nodes, stop).map(|()| best)
     }
 
+    /// The least cost without `pairs`, and a cost that keeps to them, found by closing the smaller side
+    /// of each overlap until none is left.
+    pub fn bracket(&mut self, pairs: &[Pair], stop: &Stop) -> Result<[f64; 2], Failure> {
+        let (relaxed, mut closed) = (self.first.solve(stop)?, Vec::new());
+        let mut cost = Ok(relaxed);
+        while cost.is_ok() {
+            let x = self.first.x();
+            let sides = Vec::from_iter(
+                pairs
+                    .iter()
+                    .filter(|pair| pair.overlap(x).is_some())
+                    .map(|pair| pair.by_size(x)[0]),
+            );
+            if sides.is_empty() {
+                break;
+            }
+            for side in sides {
+                closed.push((side, self.first.bounds(side)));
+                self.first.set_bounds(side, (0.0, 0.0));
+            }
+            cost = self.first.solve(stop);
+        }
+        closed.into_iter().rev().for_each(|(side, open)| self.first.set_bounds(side, open));
+        Ok([relaxed, cost?])
+    }
+
     fn relax(&mut self, stop: &Stop) -> Result<Costs, Failure> {
         let first = self.first.solve(stop)?;
         let Some(second) = &mut self.second else { return Ok([first, 0.0]) };

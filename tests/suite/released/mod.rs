@@ -45,7 +45,8 @@ fn changes(released: &Value, found: &Value, tolerance: f64, path: &str) -> Vec<S
 }
 
 /// As `changes`, for a result that was computed anew. How it was reached, how its warnings are
-/// worded and which way a half cent rounds may change, and warnings may be added.
+/// worded and which way a half cent rounds may change, and warnings may be added. An error bound may
+/// narrow, or widen by 5%.
 fn changes_of_result(released: &Value, found: &Value, path: &str) -> Vec<String> {
     let mut kept = released.clone();
     let fields = kept.as_object_mut().unwrap();
@@ -59,7 +60,13 @@ fn changes_of_result(released: &Value, found: &Value, path: &str) -> Vec<String>
         let amounts = [&payment["amount"], &found["payments"][i]["amount"]];
         let [old, new] = amounts.map(|it| it.as_str().unwrap().parse::<f64>().unwrap());
         changed.extend(((old - new).abs() > 0.011).then(|| format!("{path}: {old} is {new}")));
-        payment.as_object_mut().unwrap().remove("amount");
+        let bounds = [&payment["error_bound"], &found["payments"][i]["error_bound"]];
+        let [old, new] = bounds.map(|it| it.as_f64().unwrap());
+        changed.extend((new > 1.05 * old).then(|| format!("{path}: the bound {old} is {new}")));
+        payment
+            .as_object_mut()
+            .unwrap()
+            .retain(|name, _| name != "amount" && name != "error_bound");
     }
     for code in warnings.as_array().unwrap().iter().map(|warning| &warning["code"]) {
         let given = found["warnings"].as_array().unwrap().iter().any(|it| it["code"] == *code);

@@ -144,7 +144,7 @@ pub fn mixed_day(seed: u64) -> Value {
             let block = json!({"quantity": 6, "price": dice.series(0.0, 40.0)});
             bid[side].as_array_mut().unwrap().push(block);
             (bid[ramp], bid["initial_power"]) =
-                (dice.series(1.0, 3.0), json!(sign * dice.number(0.0, 6.0)));
+                (dice.series(1.0, 3.0), json!(sign * dice.number(2.0, 6.0)));
         }
     }
     day

@@ -73,8 +73,10 @@ impl Pricer<'_> {
 
     fn shares(&self) -> Result<(Vec<Share>, Sampled)> {
         let asked = &self.purchase.sampling;
-        // Each producer has up to two games, and all their bounds must hold at once.
-        let risk = (1.0 - asked.confidence) / (2 * self.group.plants.len()) as f64;
+        // Each producer has up to two games in each matching. Which matching is shown depends on the
+        // samples, so the bounds of all of them must hold at once.
+        let games = 2 * self.group.plants.len() * (1 + self.purchase.alternatives as usize);
+        let risk = (1.0 - asked.confidence) / games as f64;
         let options = Sampling { confidence: 1.0 - risk, ..asked.clone() };
         let (mut shares, mut sampled) =
             (vec![Share::default(); self.matching.len()], Sampled::new(asked));

@@ -1,0 +1,211 @@
+//! One sample for all players from coalitions' prices. With P(S) the most that a player could gain at
+//! the prices of S,
+//! P(S with it) <= what it adds to S <= P(S).
+//!
+//! A sample takes one size at random, and seats the players in a random circle. Coalitions of that size
+//! are arcs of it, as few as leave each player once outside and once inside. That gives each an upper
+//! end, at that size, and a lower end, at one less. Over all sizes they bracket its Shapley value.
+//!
+//! The estimate is their midpoint. Its remainder is solved for a few players, and weighted so that the
+//! estimate has no bias. The bracket is widest in the smallest coalitions, so there it is solved for all.
+
+use std::ops::Range;
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use super::draw::CONTROLS;
+use crate::error::Result;
+use crate::game::{Game, Pool, Ranges, Stop, Walk};
+
+/// The estimate, its controls, and the bracket's lower and upper end.
+pub(super) const PARTS: usize = CONTROLS + 3;
+/// The sizes that are solved for all at first: at most so many, and one in so many.
+const EXACT_SIZES: (usize, usize) = (10, 8);
+/// They grow by their first number with each so many samples, so the bracket closes in the end.
+const GROWTH: u64 = 8192;
+/// The solves of a task, which starts afresh, so that no result depends on the threads.
+const SOLVES_A_TASK: usize = 8;
+
+pub(super) struct Brackets<'a> {
+    game: &'a dyn Game,
+    walks: [Pool<Box<dyn Walk + 'a>>; 2],
+    /// Functions of the size, each with a mean of zero.
+    controls: [Vec<f64>; CONTROLS],
+}
+
+/// For one player: a part of its sample, and what is added to that.
+type Term = (usize, usize, f64);
+const LOWER: usize = PARTS - 2;
+const UPPER: usize = PARTS - 1;
+
+/// A coalition that is an arc of the circle of players.
+struct Arcs<'a, 'w> {
+    circle: &'a [usize],
+    walk: &'a mut (dyn Walk + 'w),
+    is_member: Vec<bool>,
+}
+
+impl Arcs<'_, '_> {
+    fn value(&mut self, first: usize, size: usize, stop: &Stop) -> Result<f64> {
+        let n = self.circle.len();
+        for (seat, &player) in self.circle.iter().enumerate() {
+            let is_member = (seat + n - first % n) % n < size;
+            if std::mem::replace(&mut self.is_member[seat], is_member) != is_member {
+                self.walk.set(player, is_member);
+            }
+        }
+        stop.check()?;
+        self.walk.value(stop)
+    }
+}
+
+impl<'a> Brackets<'a> {
+    pub fn new(game: &'a dyn Game) -> Self {
+        let controls = [-1.0, -0.5, 1.0].map(|power| {
+            let raw = (1..=game.players()).map(|size| (size as f64).powf(power));
+            let mean = raw.clone().sum::<f64>() / game.players() as f64;
+            raw.map(|value| value / mean - 1.0).collect()
+        });
+        Self { game, walks: [Pool::new(), Pool::new()], controls }
+    }
+
+    /// Runs `task` on each of `count` items, several to a fresh walk.
+    fn in_tasks(
+        &self,
+        (circle, is_priced): (&[usize], bool),
+        (count, a_task): (usize, usize),
+        task: impl Fn(&mut Arcs, Range<usize>, &mut Vec<Term>) -> Result<()> + Sync,
+    ) -> Result<Vec<Term>> {
+        let walk = || {
+            if is_priced {
+                self.game.priced_walk().expect("the method was checked")
+            } else {
+                self.game.walk()
+            }
+        };
+        let run = |number: usize| {
+            self.walks[usize::from(is_priced)].with(walk, |walk| {
+                walk.reset();
+                let (mut arcs, mut terms) = (
+                    Arcs { circle, walk: walk.as_mut(), is_member: vec![false; circle.len()] },
+                    Vec::new(),
+                );
+                task(&mut arcs, number * a_task..count.min((number + 1) * a_task), &mut terms)
+                    .map(|()| terms)
+            })
+        };
+        Ok((0..count.div_ceil(a_task))
+            .into_par_iter()
+            .map(run)
+            .collect::<Result<Vec<_>>>()?
+            .concat())
+    }
+
+    pub fn draw(
+        &self,
+        number: u64,
+        mut random: ChaCha8Rng,
+        sample: &mut [f64],
+        ranges: &Ranges,
+        stop: &Stop,
+    ) -> Result<()> {
+        let n = self.game.players();
+        let mut circle = Vec::from_iter(0..n);
+        circle.shuffle(&mut random);
+        let (size, first) =
+            (random.random_range(0..n), (n / EXACT_SIZES.1).clamp(1, EXACT_SIZES.0) as u64);
+        let exact_sizes = (first + first * number / GROWTH) as usize;
+        let terms = match size < exact_sizes {
+            true => self.solved(&circle, size, ranges, stop)?,
+            false => self.priced(&circle, size, size == exact_sizes, ranges, stop)?,
+        };
+        sample.fill(0.0);
+        for (part, control) in sample[n..].chunks_mut(n).zip(&self.controls) {
+            part.fill(control[size]);
+        }
+        terms.into_iter().for_each(|(player, part, term)| sample[part * n + player] += term);
+        Ok(())
+    }
+
+    /// What each player adds to an arc that leaves it out.
+    fn solved(
+        &self,
+        circle: &[usize],
+        size: usize,
+        ranges: &Ranges,
+        stop: &Stop,
+    ) -> Result<Vec<Term>> {
+        let outside = circle.len() - size;
+        self.in_tasks((circle, false), (circle.len(), 8 * SOLVES_A_TASK), |arcs, seats, terms| {
+            let mut without = 0.0;
+            for seat in seats.clone() {
+                if seat == seats.start || seat % outside == 0 {
+                    without = arcs.value((seat / outside + 1) * outside, size, stop)?;
+                }
+                arcs.walk.set(circle[seat], true);
+                let added = ranges.admit(circle[seat], arcs.walk.value(stop)? - without)?;
+                arcs.walk.set(circle[seat], false);
+                terms.extend([0, LOWER, UPPER].map(|part| (circle[seat], part, added)));
+            }
+            Ok(())
+        })
+    }
+
+    /// The smallest size that is priced would give lower ends for one that is solved. Everyone's prices
+    /// give those of the largest size in their place.
+    fn priced(
+        &self,
+        circle: &[usize],
+        size: usize,
+        is_smallest: bool,
+        ranges: &Ranges,
+        stop: &Stop,
+    ) -> Result<Vec<Term>> {
+        let (n, group) = (circle.len(), size.min(circle.len() - size));
+        let gain = |arcs: &mut Arcs, seat: usize| {
+            let (player, (least, most)) = (circle[seat % n], ranges.of_player(circle[seat % n]));
+            (player, arcs.walk.gain_at_prices(player).clamp(least, most))
+        };
+        let end = |(player, gain), part| [(player, part, gain), (player, 0, gain / 2.0)];
+        let arcs = n.div_ceil(group);
+        let remainders = (n / (4 * size)).clamp(1, n - size);
+        self.in_tasks(
+            (circle, true),
+            (arcs + usize::from(is_smallest), SOLVES_A_TASK),
+            |walk, numbers, terms| {
+                for number in numbers {
+                    if number == arcs {
+                        walk.value(0, n, stop)?;
+                        terms.extend((0..n).flat_map(|seat| end(gain(walk, seat), LOWER)));
+                        continue;
+                    }
+                    // One group stands just before the arc, and the next is its start.
+                    let without = walk.value((number + 1) * group, size, stop)?;
+                    for seat in number * group..n.min((number + 1) * group) {
+                        terms.extend(end(gain(walk, seat), UPPER));
+                        terms.extend(
+                            (!is_smallest)
+                                .then(|| end(gain(walk, seat + group), LOWER))
+                                .into_iter()
+                                .flatten(),
+                        );
+                    }
+                    let outside = (0..remainders).filter(|_| number == 0).map(|k| group + size + k);
+                    for (seat, (player, upper)) in
+                        Vec::from_iter(outside.map(|seat| (seat, gain(walk, seat))))
+                    {
+                        walk.walk.set(player, true);
+                        let added = ranges.admit(player, walk.walk.value(stop)? - without)?;
+                        let remainder = added - f64::midpoint(upper, gain(walk, seat).1);
+                        walk.walk.set(player, false);
+                        terms.push((player, 0, remainder * n as f64 / remainders as f64));
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+}

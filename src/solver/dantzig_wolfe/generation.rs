@@ -1,0 +1,150 @@
+//! Column generation: each chain in turn offers its best schedule at the master's prices.
+
+use super::blocks::Blocks;
+use super::chain::{Scratch, best_response};
+use super::master::Master;
+use crate::solver::{Failure, Stop};
+use crate::tolerance::{AGREEMENT, ELIMINATION, FEASIBILITY};
+
+/// How far the prices may first move from the last ones, how that grows with each pass, and its end.
+const FIRST_PREMIUM: f64 = 0.002;
+const GROWTH: f64 = 8.0;
+const LAST_PREMIUM: f64 = 1e4;
+/// For each chain and row.
+const MOST_PIVOTS: usize = 400;
+
+#[derive(Clone)]
+pub(crate) struct DantzigWolfe<'a> {
+    master: Master<'a>,
+    is_present: Vec<bool>,
+    /// How many of each pool's columns are present.
+    counts: Vec<u32>,
+    /// For each chain that is present, its least cost at the prices.
+    least: Vec<f64>,
+    scratch: Scratch,
+    schedule: Vec<f64>,
+}
+
+impl<'a> DantzigWolfe<'a> {
+    /// With no member present.
+    pub fn new(blocks: &'a Blocks) -> Self {
+        Self {
+            master: Master::new(blocks),
+            is_present: vec![false; blocks.members.len()],
+            counts: vec![0; blocks.pools.len()],
+            least: vec![0.0; blocks.chains()],
+            scratch: Scratch::default(),
+            schedule: vec![0.0; blocks.length + 1],
+        }
+    }
+
+    pub fn set(&mut self, member: usize, is_present: bool) {
+        if std::mem::replace(&mut self.is_present[member], is_present) == is_present {
+            return;
+        }
+        let (step, sign) = if is_present { (1, 1.0) } else { (-1, -1.0) };
+        for &(pool, lower, upper) in &self.master.blocks.members[member].singles {
+            self.counts[pool] = self.counts[pool].wrapping_add_signed(step);
+            let (single, kept) = (&mut self.master.singles[pool], f64::from(self.counts[pool] > 0));
+            single.lower = kept * (single.lower + sign * lower).min(0.0);
+            single.upper = kept * (single.upper + sign * upper).max(0.0);
+        }
+    }
+
+    /// Finds a chain's best schedule, and returns its cost at the prices.
+    fn respond(&mut self, chain: usize) -> f64 {
+        let (blocks, length) = (self.master.blocks, self.master.blocks.length);
+        self.schedule[length] = best_response(
+            blocks.chain(chain),
+            &self.master.prices,
+            &mut self.scratch,
+            &mut self.schedule,
+        );
+        self.master.cost_at_prices(chain, &self.schedule)
+    }
+
+    /// The least cost of a member's own columns at the prices of the last solve. Nobody may have come
+    /// or gone since.
+    pub fn least_cost_of(&mut self, member: usize) -> f64 {
+        let own = &self.master.blocks.members[member];
+        let singles = own.singles.iter().map(|&(pool, lower, upper)| {
+            let reduced_cost = self.master.reduced_cost(pool);
+            (reduced_cost * lower).min(reduced_cost * upper)
+        });
+        let singles: f64 = singles.sum();
+        singles
+            + own
+                .chains
+                .clone()
+                .map(|it| if self.is_present[member] { self.least[it] } else { self.respond(it) })
+                .sum::<f64>()
+    }
+
+    /// The least cost of the members that are present. It starts from the last prices and schedules,
+    /// and if need be again from where that ended, without its rounding.
+    pub fn solve(&mut self, stop: &Stop) -> Result<f64, Failure> {
+        let members = self.master.blocks.members.iter().zip(&self.is_present);
+        let chains = Vec::from_iter(members.filter(|it| *it.1).flat_map(|it| it.0.chains.clone()));
+        self.optimise(&chains, stop)
+            .or_else(|_| self.optimise(&chains, stop))
+            .or_else(|_| self.optimise(&chains, stop))
+    }
+
+    /// Where a single costs least at the prices.
+    fn preferred(&self, j: usize) -> f64 {
+        match (self.master.reduced_cost(j), &self.master.singles[j]) {
+            (reduced_cost, single) if reduced_cost > FEASIBILITY => single.lower,
+            (reduced_cost, single) if reduced_cost < -FEASIBILITY => single.upper,
+            (_, single) => single.x,
+        }
+    }
+
+    /// The chains take turns until none has a better schedule. After each pass the box around the
+    /// prices widens, until the artificial columns are out of use.
+    fn optimise(&mut self, chains: &[usize], stop: &Stop) -> Result<f64, Failure> {
+        self.master.dissolve();
+        for j in 0..self.master.first_artificial() {
+            let (x, single) = (self.preferred(j), &mut self.master.singles[j]);
+            single.x = x.clamp(single.lower, single.upper);
+        }
+        self.master.start(chains, FIRST_PREMIUM);
+        let mut pivots = MOST_PIVOTS * (chains.len() + self.master.duals.len());
+        let (mut next, mut quiet, mut premium, mut has_moved) = (0, 0, FIRST_PREMIUM, true);
+        while quiet < chains.len() || self.master.is_boxed || has_moved {
+            if std::mem::take(&mut has_moved) {
+                let made = 1 + self.master.improve_singles(pivots);
+                (pivots, quiet) = (pivots.checked_sub(made).ok_or(Failure::NotConverged)?, 0);
+            }
+            let Some(&chain) = chains.get(next) else {
+                stop.check().or(Err(Failure::Stopped))?;
+                if self.master.is_boxed {
+                    premium = (premium * GROWTH).min(LAST_PREMIUM);
+                    self.master.widen(premium);
+                    has_moved = self.master.is_boxed;
+                }
+                next = 0;
+                continue;
+            };
+            self.least[chain] = self.respond(chain);
+            let reduced_cost =
+                self.least[chain] - self.master.cost_at_prices(chain, self.master.key(chain));
+            (quiet, next, has_moved) = (quiet + 1, next + 1, reduced_cost < -ELIMINATION);
+            if has_moved {
+                self.master.enter(chain, &self.schedule, reduced_cost);
+            }
+        }
+        self.proven_cost(chains)
+    }
+
+    /// The bound that the prices prove, if the point is feasible and costs that.
+    fn proven_cost(&mut self, chains: &[usize]) -> Result<f64, Failure> {
+        let singles = (0..self.master.first_artificial())
+            .map(|j| self.master.reduced_cost(j) * self.preferred(j));
+        let bound = singles.sum::<f64>() + chains.iter().map(|&it| self.least[it]).sum::<f64>();
+        let ((cost, residuals), slack) =
+            (self.master.point(chains), AGREEMENT * (1.0 + chains.len() as f64 / 10.0));
+        let is_proven =
+            (cost - bound).abs() <= slack && residuals.iter().all(|it| it.abs() <= AGREEMENT);
+        is_proven.then_some(bound).ok_or(Failure::Unproven)
+    }
+}
