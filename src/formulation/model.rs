@@ -50,6 +50,8 @@ pub(crate) struct Formulation {
     pub snapshots: Vec<Snapshot>,
     /// The bids that tie its periods together, in order.
     pub coupling_bids: Vec<usize>,
+    /// Whether some store must give energy up, because it is cyclic or its room shrinks.
+    pub forces_discharge: bool,
     pub scale: Scale,
     /// The length of a period.
     pub hours: f64,
@@ -58,7 +60,18 @@ pub(crate) struct Formulation {
 impl Formulation {
     pub fn new(scale: Scale, hours: f64) -> Self {
         let (program, variables, constraints, pairs, snapshots, coupling_bids) = Default::default();
-        Self { program, variables, constraints, pairs, snapshots, coupling_bids, scale, hours }
+        let forces_discharge = false;
+        Self {
+            program,
+            variables,
+            constraints,
+            pairs,
+            snapshots,
+            coupling_bids,
+            forces_discharge,
+            scale,
+            hours,
+        }
     }
 
     pub fn add_variable(

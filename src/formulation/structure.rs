@@ -51,13 +51,20 @@ impl Formulation {
         entries.filter(|it| it.1 < 0.0).map(|&(j, a)| (j, -a))
     }
 
+    /// The worth of the firm energy that undoing a path may take from stores. A store that discharges less
+    /// can keep that energy, and charge less once it is full, so its level never falls unless it is forced to.
+    pub fn firm_energy_at_risk(&self) -> f64 {
+        let columns = self.carried_energy().filter(|_| self.forces_discharge);
+        columns.map(|(j, _)| &self.program.columns[j]).map(|it| it.cost.abs() * it.size()).sum()
+    }
+
     /// The pairs that can change the optimum. A battery that charges and discharges at once is a path
     /// that ends in a loss. If undoing that costs nothing, it need not be forbidden.
     pub fn pairs_that_matter(&self) -> Vec<Pair> {
         let is_harmless = self.is_flow_network()
             && self.has_radial_limits()
             && !self.pays_to_produce()
-            && self.carried_energy().all(|(j, _)| self.program.columns[j].cost == 0.0);
+            && self.firm_energy_at_risk() == 0.0;
         let matters = |pair: &&Pair| {
             !is_harmless || self.variables[pair.columns[0]].kind != Kind::StoragePower
         };

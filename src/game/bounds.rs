@@ -27,20 +27,27 @@ fn psi(stake: f64) -> f64 {
 /// holds with psi(stake c) / c^2. It is algebra on the samples in hand, so c may depend on them.
 pub(super) fn betting(samples: &Moments, (least, most): (f64, f64), risk: f64) -> (f64, f64) {
     let (lowest, highest) = samples.extremes.unwrap_or((least, most));
-    let log = |parts: f64| (2.0 * parts / risk).ln() / samples.count;
-    let needed = [log(3.0), log(6.0), log(2.0 * f64::from(STAKES - 2))];
+    // Each stake with the parts of the risk of which it takes one. A checkpoint of stored format 1 has no
+    // extremes, and does better with the stakes that it began with.
+    let halving =
+        |k: i32| (0.5f64.powi(k), [3.0, 6.0, 2.0 * f64::from(STAKES - 2)][k.min(2) as usize]);
+    let of_format_1 = |k: i32| (1.0 / (1.0 + 2f64.powi(k - 3)), f64::from(STAKES + 3));
+    let stakes = match samples.extremes {
+        Some(_) => Vec::from_iter((0..STAKES).map(halving)),
+        None => Vec::from_iter((0..STAKES + 3).map(of_format_1)),
+    };
     // The least d with stake * d / (room - d) - psi * (spread + d^2) / (room - d)^2 >= needed.
     let distance = |room: f64, seen: f64| {
         let reach = (seen / room).clamp(LEAST_REACH, 1.0);
-        let for_stake = |k: i32| {
-            let (stake, needed) = (0.5f64.powi(k), needed[k.min(2) as usize]);
+        let for_stake = |&(stake, parts): &(f64, f64)| {
+            let needed = (2.0 * parts / risk).ln() / samples.count;
             let psi = psi(stake * reach) / (reach * reach);
             let (a, b) = (stake + psi + needed, (stake + 2.0 * needed) * room);
             let c = psi * samples.spread() + needed * room * room;
             2.0 * c / (b + (b * b - 4.0 * a * c).sqrt())
         };
         // A stake with no root gives NaN, which `min` passes over.
-        (0..STAKES).map(for_stake).fold(room, f64::min)
+        stakes.iter().map(for_stake).fold(room, f64::min)
     };
     let mean = samples.mean;
     (

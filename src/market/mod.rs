@@ -180,7 +180,12 @@ impl Market {
 
     /// A SHA-256 of all that results depend on, whatever the order or format it came in.
     pub(crate) fn hash(&self) -> String {
-        let canonical = serde_json::to_vec(&(&self.terms, &self.bids)).expect("plain data");
-        hex::encode(Sha256::digest(canonical))
+        self.hash_with(|_| true)
+    }
+
+    /// The same, with only some of its bids.
+    pub(crate) fn hash_with(&self, counts: fn(&Bid) -> bool) -> String {
+        let bids = Vec::from_iter(self.bids.iter().filter(|bid| counts(bid)));
+        hex::encode(Sha256::digest(serde_json::to_vec(&(&self.terms, bids)).expect("plain data")))
     }
 }

@@ -282,7 +282,12 @@ fn a_relaxation_changes_no_payment_by_more_than_it_says() {
 fn a_standard_error_of_zero_is_explained() {
     let mut request = request(Rule::Shapley, Method::Join);
     request.sampling.max_evaluations = Some(80);
-    let settled = settle(&markets::one_buyer(), &request);
+    let mut market = markets::one_buyer();
+    // Twins would pool their samples.
+    for (seller, bid) in market["bids"].as_array_mut().unwrap().iter_mut().take(19).enumerate() {
+        bid["sell"][0]["quantity"] = json!(1 + seller);
+    }
+    let settled = settle(&market, &request);
     let still = settled.payments.iter().filter(|it| it.std_error == 0.0 && it.error_bound > 0.005);
     let warning = settled.warnings.iter().find(|it| it.code == "zero_std_error").unwrap();
     assert_eq!(Vec::from_iter(still.map(|it| it.owner.clone())), warning.owners);

@@ -15,6 +15,7 @@ use crate::tolerance::{ELIMINATION, ROUNDING};
 pub(in crate::formulation) fn add(model: &mut Formulation, market: &Market, bid: usize) {
     let Some(storage) = market.bids[bid].storage.as_deref() else { return };
     let energy = add_energies(model, storage, bid);
+    model.forces_discharge |= storage.cyclic || !storage.energy.values().is_sorted();
     for t in elimination_order(energy.len()) {
         let power = model.snapshots[t].offers_of(bid).filter(|it| it.1.kind == Kind::StoragePower);
         // Charging is negative, as every buy is.

@@ -109,8 +109,7 @@ pub(super) fn price_boxes(model: &Formulation, owners: &[usize]) -> Option<Vec<P
     if boxes.iter().any(|it| !it.exports_freely) {
         (model.is_flow_network() && !model.pays_to_produce()).then_some(())?;
         let is_cyclic = model.variables.iter().any(|it| it.kind == Kind::CyclicEnergy);
-        let firm = |j: usize| (-columns[j].cost).max(0.0) * columns[j].size();
-        let shared = model.carried_energy().map(|(j, _)| firm(j)).sum();
+        let shared = model.firm_energy_at_risk();
         (!is_cyclic || model.snapshots.len() > 1).then_some(())?;
         for it in boxes.iter_mut().filter(|it| !it.exports_freely) {
             (it.lowest, it.highest, it.shared) = (it.lowest.min(0.0), it.highest.max(0.0), shared);

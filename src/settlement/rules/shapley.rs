@@ -39,7 +39,8 @@ pub(in crate::settlement) fn surpluses(
         let (part, members) =
             (Sum::of(sampled.into_iter().map(|it| it.part).collect()), members(market));
         let mut options = if request.mix_input {
-            request.sampling.for_input(market.hash())
+            // An owner with nothing to offer must change nothing, not even the samples.
+            request.sampling.for_input(market.hash_with(|bid| bid.is_active()))
         } else {
             request.sampling.clone()
         };
