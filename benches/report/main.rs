@@ -6,6 +6,7 @@ mod billing;
 #[path = "../../tests/suite/support/cluster.rs"]
 mod cluster;
 mod coverage;
+mod cycle;
 mod day;
 mod harness;
 mod inputs;
@@ -31,6 +32,7 @@ fn main() {
             "speed" => speed::PARTS.iter().for_each(|(_, run)| run()),
             "service" => service::PARTS.iter().for_each(|(_, run)| run()),
             "billing" => billing::PARTS.iter().for_each(|(_, run)| run()),
+            "cycle" => cycle::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
             "day-coverage" => coverage::days(),
             "thesis" => thesis::run(),
@@ -40,11 +42,12 @@ fn main() {
                 .iter()
                 .chain(&service::PARTS)
                 .chain(&billing::PARTS)
+                .chain(&cycle::PARTS)
                 .find(|part| part.0 == name)
             {
                 Some((_, run)) => run(),
                 None => panic!(
-                    "{name} is not speed, service, billing, coverage, day-coverage, thesis or a part of the first three"
+                    "{name} is not speed, service, billing, cycle, coverage, day-coverage, thesis or a part of the first four"
                 ),
             },
         }

@@ -23,7 +23,7 @@ pub const PARTS: [(&str, fn()); 7] = [
 const SECONDS: u64 = 5;
 const WORKER: &str = "worker --threads 1";
 
-static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| Cluster::create().start(&[]));
+pub static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| Cluster::create().start(&[]));
 
 fn mesh() -> Value {
     Input::named(&["mesh-80"]).remove(0).document

@@ -71,7 +71,7 @@ impl Read for Date {
     }
 }
 
-fn zoned(time: i64, zone: &TimeZone) -> ZonedDateTime {
+pub(super) fn zoned(time: i64, zone: &TimeZone) -> ZonedDateTime {
     let time = time.clamp(0, Timestamp::MAX.as_second() - 40_000_000);
     Timestamp::from_second(time).unwrap_or_default().to_zoned_datetime(zone.clone())
 }
@@ -177,6 +177,10 @@ impl Span {
             whole.start + (time.clamp(whole.start, whole.end) - whole.start) / seconds * seconds
         };
         let times = if partial { snap(first)..snap(last + seconds - 1) } else { whole.clone() };
+        Ok(Self { is_whole: times == whole, ..Self::over(times, seconds, zone) })
+    }
+
+    pub(super) fn over(times: Range<i64>, seconds: i64, zone: TimeZone) -> Self {
         let starts =
             times.clone().step_by(seconds as usize).map(|time| zoned(time, &zone).datetime());
         let (starts, mut end) = (Vec::from_iter(starts), 0);
@@ -184,7 +188,18 @@ impl Span {
             end += day.len();
             (day[0].date(), end - day.len()..end)
         });
-        Ok(Self { days: days.collect(), zone, is_whole: times == whole, times, seconds, starts })
+        Self { days: days.collect(), zone, is_whole: false, times, seconds, starts }
+    }
+
+    pub(super) fn day_of(&self, period: usize) -> usize {
+        self.days.partition_point(|day| day.1.end <= period)
+    }
+
+    /// None unless all of these times are in it.
+    pub(super) fn periods_of(&self, times: &Range<i64>) -> Option<Range<usize>> {
+        let at = |time: i64| ((time - self.times.start) / self.seconds) as usize;
+        (self.times.start <= times.start && times.end <= self.times.end)
+            .then(|| at(times.start)..at(times.end))
     }
 
     pub fn periods(&self) -> usize {

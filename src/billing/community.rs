@@ -9,8 +9,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::calendar::{midnight, zone_named};
+use super::markets::MarketPlan;
 use super::{SharingRule, Tariff};
 use crate::formats::json::{Fields, Json, Read, read_fields};
+use crate::market::document::NetworkDocument;
 use crate::market::{Electric, Faults, Place, Units, electric};
 
 /// A group with one tariff, which shares one bill.
@@ -35,6 +37,12 @@ pub(crate) struct Community {
     pub members: Option<Vec<Member>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub connection: Option<Connection>,
+    /// The lines between the members, for its markets. Without it they are all at one bus.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub network: Option<NetworkDocument>,
+    /// With this, the service opens, clears and settles its markets.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub markets: Option<MarketPlan>,
     /// The most mean power that a reading can rightly have. Default: judged from each meter's others.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_power: Option<f64>,
@@ -50,7 +58,7 @@ pub(crate) struct Member {
     /// They are netted within each period. Default: the one whose id is the member's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub meters: Option<Vec<String>>,
-    /// Where it is connected. No bill depends on it.
+    /// Where it is connected, and so where its bids stand.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bus: Option<String>,
     /// The owner of the aggregator's key that acts for it.
@@ -79,10 +87,19 @@ pub(crate) struct Connection {
     /// The meter that the grid bills. What it shows beyond the members' sum is losses.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub meter: Option<String>,
+    /// The bus of the `network` that it is at.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bus: Option<String>,
+    /// The most power that a market may schedule from the grid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub import_limit: Option<f64>,
+    /// The most power that a market may schedule to the grid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub export_limit: Option<f64>,
 }
 
 read_fields!(Member { required: id; optional: name, meters, bus, aggregator, joined, left, share, max_power; });
-read_fields!(Connection { optional: meter; });
+read_fields!(Connection { optional: meter, bus, import_limit, export_limit; });
 
 impl Read for Community {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
@@ -101,6 +118,8 @@ impl Read for Community {
                 tariff: fields.required("tariff"),
                 members: fields.optional("members"),
                 connection: fields.optional("connection"),
+                network: fields.optional("network"),
+                markets: fields.optional("markets"),
                 max_power: fields.optional("max_power"),
             }
         });
@@ -112,6 +131,11 @@ impl Read for Community {
 }
 
 impl Member {
+    /// The Unix seconds in which it is a member.
+    pub fn times(&self, zone: &TimeZone) -> Range<i64> {
+        midnight(self.days().0, zone)..midnight(self.days().1, zone)
+    }
+
     pub fn meters(&self) -> &[String] {
         self.meters.as_deref().unwrap_or(std::slice::from_ref(&self.id))
     }
@@ -134,6 +158,16 @@ impl Community {
         self.connection.as_ref()?.meter.as_deref()
     }
 
+    pub fn members_by_id(&self) -> HashMap<&str, &Member> {
+        self.members.iter().flatten().map(|member| (member.id.as_str(), member)).collect()
+    }
+
+    /// Leaves what concerns the members who are `shown`.
+    pub fn retain(&mut self, shown: impl Fn(&str) -> bool) {
+        self.members.iter_mut().for_each(|members| members.retain(|member| shown(&member.id)));
+        self.markets.iter_mut().for_each(|plan| plan.retain(&shown));
+    }
+
     /// The meters that it names. None if it takes any.
     pub fn meters(&self) -> Option<HashSet<&str>> {
         let own = self.members.as_ref()?.iter().flat_map(Member::meters).map(String::as_str);
@@ -149,7 +183,7 @@ impl Community {
         for member in
             self.members.as_ref().unwrap_or(&each_meter).iter().filter(|it| owners.contains(&it.id))
         {
-            let times = midnight(member.days().0, &zone)..midnight(member.days().1, &zone);
+            let times = member.times(&zone);
             member
                 .meters()
                 .iter()
@@ -193,6 +227,7 @@ impl Community {
             self.check_members(members, faults);
             check_shares(members, faults);
         }
+        self.check_markets(faults);
     }
 
     fn check_members(&self, members: &[Member], faults: &mut Faults) {

@@ -11,6 +11,9 @@ use crate::market::amounts::{decimals, minor_units};
 /// What a line is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Charge {
+    Markets,
+    Imbalance,
+    Returned,
     Taken,
     Given,
     Saving,
@@ -27,9 +30,12 @@ pub(super) enum Charge {
 
 impl Charge {
     /// Their codes, in the order of a statement.
-    pub fn codes() -> [&'static str; 12] {
+    pub fn codes() -> [&'static str; 15] {
         use Charge::*;
         [
+            Markets,
+            Imbalance,
+            Returned,
             Taken,
             Given,
             Saving,
@@ -48,6 +54,9 @@ impl Charge {
 
     fn names(self) -> (&'static str, &'static str) {
         match self {
+            Self::Markets => ("markets", "Your schedules, as the markets settled them"),
+            Self::Imbalance => ("imbalance", "Imbalance: energy off your schedule"),
+            Self::Returned => ("market_surplus", "Your part of what the markets left over"),
             Self::Taken => ("energy_taken", "Energy you took, at the tariff"),
             Self::Given => ("energy_given", "Energy you gave, at the tariff"),
             Self::Saving => ("sharing_gain", "Your part of the gain from sharing"),

@@ -49,13 +49,19 @@ pub(crate) struct MemberBill {
     pub by_rule: BTreeMap<String, String>,
 }
 
-/// A member's energy on each day from the statement's first.
+/// A member's energy and money on each day from the statement's first.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct ByDay {
     pub imported: Vec<f64>,
     pub exported: Vec<f64>,
     pub shared_in: Vec<f64>,
     pub shared_out: Vec<f64>,
+    /// In a month with markets: the money that their settlements paid it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub markets: Vec<f64>,
+    /// And the money that it got for being off its schedule, which is negative if it paid.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub imbalance: Vec<f64>,
 }
 
 impl MemberBill {
@@ -74,7 +80,7 @@ impl MemberBill {
     pub(super) fn new(month: &rules::Month, account: &Account, part: &Part, owed: Decimal) -> Self {
         let (rates, all_days, cents) =
             (month.rates, &month.span.days, Cents::of(&month.community.units.currency));
-        let day_of = |period: usize| all_days.partition_point(|day| day.1.end <= period);
+        let day_of = |period: usize| month.span.day_of(period);
         let days = day_of(account.periods.start)..day_of(account.periods.end - 1) + 1;
         let (daily_fees, tax_rate) =
             (&rates.daily_fees[days.clone()], mean(&rates.tax_rates[days.clone()]));
@@ -84,6 +90,7 @@ impl MemberBill {
         let shared = part.charges.iter().zip(cents.apportion(&costs, owed));
         let is_shown = |it: &(&(Charge, Option<f64>, f64), Decimal)| {
             !it.1.is_zero()
+                || matches!(it.0.0, Charge::Markets | Charge::Imbalance)
                 || (it.0.0 != Charge::SharingFee && it.0.1.is_some_and(|energy| tidy(energy) > 0.0))
         };
         let own = [(Charge::DailyFee, None, fee), (Charge::Tax, None, tax)]
@@ -127,7 +134,7 @@ impl MemberBill {
                 .map(|(charge, energy, cost)| Line::new(charge, energy, cents.round(-cost)))
                 .collect(),
             meters: account.meters.clone(),
-            by_day: ByDay::of(by_day, month.community.kilowatt()),
+            by_day: ByDay::of(by_day, &part.traded, month.community.kilowatt()),
             by_rule: BTreeMap::new(),
         }
     }
@@ -135,10 +142,12 @@ impl MemberBill {
 
 impl ByDay {
     /// To the watt-hour, which is enough for a chart and keeps a statement small.
-    fn of(energies: [Vec<f64>; 4], kilowatt: f64) -> Self {
+    fn of(energies: [Vec<f64>; 4], costs: &[[f64; 2]], kilowatt: f64) -> Self {
         let steps = (1e3 / kilowatt).round();
         let [imported, exported, shared_in, shared_out] = energies
             .map(|days| days.iter().map(|energy| (energy * steps).round() / steps + 0.0).collect());
-        Self { imported, exported, shared_in, shared_out }
+        let [markets, imbalance] =
+            [0, 1].map(|line| costs.iter().map(|day| tidy(-day[line])).collect());
+        Self { imported, exported, shared_in, shared_out, markets, imbalance }
     }
 }

@@ -5,6 +5,7 @@ mod checks;
 mod community;
 pub(crate) mod export;
 mod lines;
+pub(crate) mod markets;
 mod member_bill;
 mod plausible;
 mod rates;
@@ -17,13 +18,14 @@ mod usage;
 
 pub(crate) use calendar::{Month, Span, zone_like};
 pub(crate) use checks::{Check, MeterSummary};
-pub(crate) use community::Community;
+pub(crate) use community::{Community, Member};
 pub(crate) use member_bill::MemberBill;
 pub(crate) use request::{BillRequest, Fill, SharingRule};
 use sha2::{Digest, Sha256};
 pub(crate) use statement::{Statement, StatementStatus};
 pub(crate) use tariff::Tariff;
 
+use self::markets::{MarketCounts, SettledMarket};
 use self::rates::Rates;
 use self::usage::Usage;
 use crate::error::Result;
@@ -39,6 +41,10 @@ pub(crate) struct Sources {
     pub community: Community,
     pub readings: Vec<Run>,
     pub prices: Vec<Run>,
+    /// In the order of their times.
+    pub markets: Vec<SettledMarket>,
+    /// None if the month had no market.
+    pub market_counts: Option<MarketCounts>,
 }
 
 impl Sources {
@@ -59,7 +65,7 @@ impl Sources {
         let (span, usage) = self.usage(request)?;
         checks::refuse_blocking(&usage.checks)?;
         let rates = Rates::of(&self.community.tariff, &self.prices, &span)?;
-        let month = rules::Month::new(&self.community, &span, &usage, &rates);
+        let month = rules::Month::new(&self.community, &span, &usage, &rates, &self.markets);
         let rule = request.rule.unwrap_or(self.community.rule);
         let under = |rule| {
             Statement::new(
@@ -77,6 +83,7 @@ impl Sources {
                 under(other)?.amounts()
             });
         }
+        self.market_counts.inspect(|&counts| statement.note_markets(counts));
         statement.inputs.hash = self.hash(&usage, &rates);
         statement.compute_seconds = stop.elapsed();
         Ok(statement)
@@ -88,6 +95,11 @@ impl Sources {
         let lists = usage.accounts.iter().map(|it| &it.net).chain(&usage.connection);
         for list in lists.chain([&rates.buy, &rates.sell, &rates.internal]) {
             hash.update(Vec::from_iter(list.iter().flat_map(|value| value.to_le_bytes())));
+        }
+        for market in &self.markets {
+            for own in usage.accounts.iter().filter_map(|it| market.positions.get(&it.member.id)) {
+                own.energy.iter().chain([&own.cost]).for_each(|it| hash.update(it.to_le_bytes()));
+            }
         }
         hex::encode(hash.finalize())
     }

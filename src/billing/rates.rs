@@ -53,7 +53,7 @@ impl Rates {
                                 format!("there are {known}")
                             };
                             return Err(refuse(format!(
-                                "needs the price series {:?} for this month, and {known}",
+                                "needs the price series {:?} for these days, and {known}",
                                 given.series
                             )));
                         };

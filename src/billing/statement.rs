@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 
 use super::checks::tidy;
 use super::lines::{Cents, Charge, parse};
+use super::markets::MarketCounts;
 use super::rules::{self, Sharing};
 use super::{BillRequest, Check, Fill, MemberBill, Month, SharingRule};
 use crate::error::{Error, Result};
@@ -60,6 +61,9 @@ pub(crate) struct Statement {
     pub shared: f64,
     /// The energy that the connection's meter shows beyond the members' sum.
     pub losses: Option<f64>,
+    /// Only if the month had any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub markets: Option<MarketCounts>,
     /// True if nothing was sampled, so that the error bounds are certain.
     pub exact: bool,
     /// The probability that all members are within their bounds at once.
@@ -150,6 +154,7 @@ impl Statement {
             exported: sum(&month.given),
             shared: sum(&sharing.shared),
             losses: month.usage.connection.as_ref().map(|shown| tidy(sum(shown) - sum(&month.net))),
+            markets: None,
             exact: sharing.confidence.is_none(),
             confidence: sharing.confidence.unwrap_or(1.0),
             seed: request.seed,
@@ -181,6 +186,20 @@ impl Statement {
             .filter(|it| it.0)
             .map(|(_, code, message)| Warning::new(code, message))
             .collect()
+    }
+
+    pub(super) fn note_markets(&mut self, counts: MarketCounts) {
+        let caveats = [
+            (counts.failed, "markets_failed", "failed"),
+            (counts.pending, "markets_pending", "are not settled yet"),
+        ];
+        for (count, code, state) in caveats.into_iter().filter(|it| it.0 > 0) {
+            let rule = self.rule;
+            let message =
+                format!("{count} of the month's markets {state}, so `{rule}` shares their periods");
+            self.warnings.push(Warning::new(code, message));
+        }
+        self.markets = Some(counts);
     }
 
     /// The amounts under its rule, to be given to `compare_with`.

@@ -242,7 +242,8 @@ impl Bill {
             community.time_zone = like;
         }
         let warnings = [readings.warnings, prices.warnings].concat();
-        Ok((Sources { community, readings: readings.runs, prices: prices.runs }, warnings))
+        let (readings, prices) = (readings.runs, prices.runs);
+        Ok((Sources { community, readings, prices, ..Sources::default() }, warnings))
     }
 }
 

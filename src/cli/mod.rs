@@ -48,12 +48,15 @@ enum Command {
     /// Create the database's schema or bring it up to date, for a service whose role may not.
     #[command(after_help = examples!("migrate --database postgres://owner@localhost/gridclear"))]
     Migrate(Source),
+    /// Copy an SQLite database, while the service runs.
+    #[command(after_help = examples!("backup copy.db --database sqlite:gridclear.db"))]
+    Backup(service::Backup),
     /// Make, list and revoke keys, straight in the database.
     #[command(after_help = examples!("keys create --role aggregator --owner acme", "keys list"))]
     Keys(keys::Keys),
     /// Take a five-bus market through the service, and bill a small community.
-    #[command(after_help = examples!("demo"))]
-    Demo,
+    #[command(after_help = examples!("demo", "demo --serve"))]
+    Demo(demo::Demo),
     /// Share a community's bill, from its meter readings.
     #[command(after_help = examples!("bill readings.csv --buy 0.30 --sell 0.05", "bill community.json readings.csv --month 2027-01 --rule all", "bill community.json *.zip --month 2027-01 --out statements"))]
     Bill(Box<bill::Bill>),
@@ -118,7 +121,8 @@ impl Command {
             Self::Worker(flags) => block_on(service::work(flags)),
             Self::Migrate(source) => block_on(service::migrate(source)),
             Self::Keys(keys) => block_on(keys.run()),
-            Self::Demo => block_on(demo::run()),
+            Self::Demo(demo) => block_on(demo.run()),
+            Self::Backup(backup) => block_on(backup.run()),
             Self::Bill(bill) => bill.run(),
             Self::Clear(clear) => clear.run(),
             Self::Settle(settle) => settle.run(),

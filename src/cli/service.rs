@@ -1,4 +1,4 @@
-//! `serve`, `worker` and `migrate`.
+//! `serve`, `worker`, `migrate` and `backup`.
 
 use std::time::Duration;
 
@@ -76,6 +76,22 @@ pub(super) async fn migrate(source: Source) -> Result<()> {
     }
 }
 
+#[derive(Args)]
+pub(super) struct Backup {
+    /// Where to write the copy. It must not exist.
+    file: std::path::PathBuf,
+    #[command(flatten)]
+    source: Source,
+}
+
+impl Backup {
+    pub async fn run(self) -> Result<()> {
+        let copied = Store::back_up(&self.source.settings()?.database, &self.file).await;
+        copied.map_err(|error| anyhow::anyhow!("cannot back up the database: {error}"))?;
+        print(&format!("wrote {}", self.file.display()))
+    }
+}
+
 async fn start(settings: &Settings) -> Result<Worker> {
     settings.start_logging()?;
     worker(settings.open_store().await?, settings, on_a_signal()?)
@@ -91,6 +107,8 @@ pub(super) fn worker(
         concurrency: settings.workers.into(),
         threads: settings.threads,
         heartbeat: settings.heartbeat(),
+        clearing_seconds: settings.limits()?.max_clearing_seconds as f64,
+        retention_days: settings.retention_days,
         webhooks: settings.webhooks()?,
         shutdown,
         running: Default::default(),
@@ -129,7 +147,7 @@ async fn drain(shutdown: &CancellationToken, work: impl Future<Output = ()>) -> 
     }
 }
 
-fn on_a_signal() -> Result<CancellationToken> {
+pub(super) fn on_a_signal() -> Result<CancellationToken> {
     use tokio::signal::unix::{SignalKind, signal};
     let (mut terminate, mut interrupt) =
         (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);

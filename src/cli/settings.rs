@@ -1,7 +1,7 @@
 //! The service's settings: from flags, then `GRIDCLEAR_*`, then a TOML file.
 
 use std::io::IsTerminal;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -56,6 +56,9 @@ pub(super) struct Flags {
     /// The hosts that webhooks may go to, each as HOST or HOST:PORT. Default: none
     #[arg(long, env = "GRIDCLEAR_WEBHOOK_HOSTS", value_name = "HOSTS", value_delimiter = ',')]
     webhook_hosts: Option<Vec<String>>,
+    /// Delete what ended this long ago, unless a final statement rests on it. Default: keep everything
+    #[arg(long, env = "GRIDCLEAR_RETENTION_DAYS", value_name = "DAYS")]
+    retention_days: Option<NonZeroU32>,
     /// Which events are logged, such as `warn` or `info,sqlx=debug`. Default: info
     #[arg(long, env = "GRIDCLEAR_LOG", value_name = "FILTER")]
     log: Option<String>,
@@ -84,6 +87,7 @@ pub(super) struct Settings {
     pub workers: u16,
     pub threads: Option<NonZeroUsize>,
     heartbeat_seconds: u16,
+    pub retention_days: Option<NonZeroU32>,
     log: String,
     log_format: LogFormat,
 }
@@ -101,6 +105,7 @@ impl Default for Settings {
             workers: 2,
             threads: None,
             heartbeat_seconds: 5,
+            retention_days: None,
             log: "info".into(),
             log_format: LogFormat::Text,
         }
@@ -135,6 +140,7 @@ impl Flags {
             workers: self.workers.unwrap_or(file.workers),
             threads: self.threads.or(file.threads),
             heartbeat_seconds: self.heartbeat_seconds.unwrap_or(file.heartbeat_seconds),
+            retention_days: self.retention_days.or(file.retention_days),
             log: self.log.unwrap_or(file.log),
             log_format: self.log_format.unwrap_or(file.log_format),
             ..file

@@ -25,7 +25,7 @@ pub use estimate::{Estimate, Share};
 pub(crate) use exact::{MOST_EXACT_PLAYERS, exact, exact_evaluations};
 pub use function::shapley_value;
 pub(crate) use given::Given;
-pub(crate) use hinge::Hinge;
+pub(crate) use hinge::{Hinge, HingeShares};
 pub use options::{Bound, Method, Sampling};
 pub(crate) use sampler::sample;
 pub(crate) use shards::{Checkpoint, InProcess, ShardExecutor};

@@ -1,5 +1,6 @@
 //! Who is calling.
 
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use axum::extract::FromRequestParts;
@@ -9,7 +10,7 @@ use axum::http::{HeaderMap, StatusCode};
 
 use super::input::Id;
 use super::{App, Problem, Result};
-use crate::store::{Author, Key, Role, StoreError, hash_of_key};
+use crate::store::{Author, Key, MarketRecord, Role, StoreError, hash_of_key};
 
 const RECENT: Duration = Duration::from_secs(1);
 
@@ -20,23 +21,28 @@ pub(super) struct Keyholder(pub Key);
 /// The operator of the community whose id is in the path, and that id.
 pub(super) struct CommunityOperator(pub String);
 
-/// A caller whose key is tied to no community, as are those below.
+/// The operator of the market whose id is in the path, and that market.
+pub(super) struct MarketOperator(pub MarketRecord);
+
+/// Whose figures a key is shown. Taken from a request, it is a key that is tied to no community.
 #[derive(Debug, Clone)]
 pub(super) enum Caller {
     Operator,
-    /// An aggregator or a member.
-    Owner(String),
-    Viewer,
+    /// A member's own, an aggregator's own or its members', and none for a viewer.
+    Owners(HashSet<String>),
 }
 
-/// A caller with an operator's key.
+/// A caller with an operator's key that is tied to no community.
 pub(super) struct Operator(pub Author);
 
-/// A caller who may handle bids: those of one owner, or everyone's.
-pub(super) struct Bidder(pub Author);
+/// A caller who may handle bids.
+pub(super) struct Bidder {
+    pub key: Keyholder,
+    pub author: Author,
+}
 
 /// A bidder whose key may be up to a second old. It serves only for an edit, which checks the key.
-pub(super) struct RecentBidder(pub Author);
+pub(super) struct RecentBidder(pub Bidder);
 
 fn refused(detail: &str) -> Problem {
     Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail)
@@ -84,26 +90,26 @@ fn refuse_if_tied(key: &Key) -> Result<()> {
     }
 }
 
-fn admit((key, key_hash): (Key, String), app: &App) -> Result<(Role, Author)> {
+fn admit((key, key_hash): (Key, String), app: &App) -> Result<Bidder> {
     count_against_rate(&key, app)?;
-    refuse_if_tied(&key)?;
-    Ok((key.role, Author { key_hash, owner: key.owner }))
+    Ok(Bidder { author: Author { key_hash, owner: key.owner.clone() }, key: Keyholder(key) })
 }
 
-fn bidder((role, author): (Role, Author)) -> Result<Author> {
-    match (role, &author.owner) {
-        (Role::Operator, _) | (Role::Aggregator | Role::Member, Some(_)) => Ok(author),
-        _ => Err(Problem::forbidden("this needs an operator's, an aggregator's or a member's key")),
+fn bidder(admitted: Bidder) -> Result<Bidder> {
+    match admitted.key.0.role {
+        Role::Viewer => {
+            Err(Problem::forbidden("this needs an operator's, an aggregator's or a member's key"))
+        }
+        _ => Ok(admitted),
     }
 }
 
 impl Keyholder {
     pub fn caller(&self) -> Result<Caller> {
         refuse_if_tied(&self.0)?;
-        Ok(match (self.0.role, &self.0.owner) {
-            (Role::Operator, _) => Caller::Operator,
-            (_, Some(owner)) => Caller::Owner(owner.clone()),
-            (_, None) => Caller::Viewer,
+        Ok(match self.0.role {
+            Role::Operator => Caller::Operator,
+            _ => Caller::Owners(self.0.owner.iter().cloned().collect()),
         })
     }
 }
@@ -150,10 +156,19 @@ impl FromRequestParts<App> for Operator {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        match admit(key_of(&parts.headers, app).await?, app)? {
-            (Role::Operator, author) => Ok(Self(author)),
-            _ => Err(Problem::forbidden("this needs an operator's key")),
-        }
+        let Bidder { key, author } = admit(key_of(&parts.headers, app).await?, app)?;
+        key.caller().and(key.operate()).map(|_| Self(author))
+    }
+}
+
+impl FromRequestParts<App> for MarketOperator {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let key = Keyholder::from_request_parts(parts, app).await?;
+        key.operate()?;
+        let Id(id) = Id::from_request_parts(parts, app).await?;
+        Ok(Self(key.in_market(app, &id).await?.0))
     }
 }
 
@@ -161,7 +176,7 @@ impl FromRequestParts<App> for Bidder {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        bidder(admit(key_of(&parts.headers, app).await?, app)?).map(Self)
+        bidder(admit(key_of(&parts.headers, app).await?, app)?)
     }
 }
 

@@ -10,12 +10,13 @@ use tokio_util::sync::CancellationToken;
 
 use super::allowance::{Allowance, Hold};
 use super::batch::Batcher;
+use super::bidding::Venue;
 use super::metrics::Metrics;
 use super::rate::Rates;
 use super::readiness::Readiness;
 use super::{Limits, Problem, Result, Server};
 use crate::jobs::Webhooks;
-use crate::market::{Faults, Place, Terms};
+use crate::market::{Faults, Place};
 use crate::store::{Edit, Editor, Key, Placed, Store};
 
 /// Large inputs are read, and whole markets handled, this many at a time, which bounds their memory.
@@ -52,8 +53,8 @@ pub(super) struct Shared {
     clearing_turns: Arc<Semaphore>,
     /// In values. All large bodies together take no more memory than the largest may.
     building: Arc<Semaphore>,
-    /// By market. Terms never change, so no server's copy can go stale.
-    terms: Mutex<HashMap<String, Arc<OnceCell<Arc<Terms>>>>>,
+    /// By market. None of it ever changes, so no server's copy can go stale.
+    venues: Mutex<HashMap<String, Arc<OnceCell<Venue>>>>,
 }
 
 impl Shared {
@@ -90,7 +91,7 @@ impl Shared {
             whole_turns: Semaphore::new(MOST_AT_ONCE).into(),
             clearing_turns: Semaphore::new(MOST_AT_ONCE).into(),
             building: Semaphore::new(limits.max_values).into(),
-            terms: Mutex::default(),
+            venues: Mutex::default(),
         })
     }
 
@@ -123,11 +124,15 @@ impl Shared {
         Turn::at(&self.turns).await
     }
 
-    /// The address as it will be called. It means nothing after a fault.
     pub fn admit_webhook(&self, url: String, faults: &mut Faults) -> String {
+        self.admit_url("webhook_url", url, faults)
+    }
+
+    /// The address as it will be called. It means nothing after a fault.
+    pub fn admit_url(&self, field: &str, url: String, faults: &mut Faults) -> String {
         let webhooks = self.webhooks.as_ref().ok_or("needs `webhook_hosts` in the settings");
         let admitted = webhooks.and_then(|webhooks| webhooks.admit(&url)).map(String::from);
-        admitted.map_err(|cause| faults.add(&Place::new("webhook_url"), cause)).unwrap_or(url)
+        admitted.map_err(|cause| faults.add(&Place::new(field), cause)).unwrap_or(url)
     }
 
     pub fn admit_clearing(&self) -> Result<OwnedSemaphorePermit> {
@@ -147,16 +152,20 @@ impl Shared {
         if hold.grow(1) { Ok(hold) } else { Err(Problem::busy(detail())) }
     }
 
-    /// Loads them once, however many ask at the same time.
-    pub async fn terms(&self, market: &str) -> Result<Arc<Terms>> {
-        let cache = || self.terms.lock().expect("never held across a panic");
+    /// Loads it once, however many ask at the same time.
+    pub async fn venue(&self, market: &str) -> Result<Venue> {
+        let cache = || self.venues.lock().expect("never held across a panic");
         let cell = cache().entry(market.into()).or_default().clone();
         let load = async || {
-            let draft = self.store.terms(market).await?;
+            let mut record = self.store.market(market).await?;
             if cache().len() > MOST_CACHED_TERMS {
                 cache().retain(|id, _| id == market);
             }
-            self.compute(move || Ok(Arc::new(draft.check()?.terms))).await
+            if let Some(cycle) = record.cycle.take() {
+                return Ok(Venue::Community(cycle.community_id, cycle.slot));
+            }
+            let draft = self.store.terms(record).await?;
+            self.compute(move || Ok(Venue::Alone(Arc::new(draft.check()?.terms)))).await
         };
         cell.get_or_try_init(load).await.cloned().inspect_err(|_| _ = cache().remove(market))
     }

@@ -57,6 +57,9 @@ const READ: &[&str] = &[
     "CommunityDocument",
     "Member",
     "GridConnection",
+    "MarketPlan",
+    "StorageLevel",
+    "NewSubscription",
     "Tariff",
     "Charges",
     "PriceWindow",
@@ -69,7 +72,9 @@ pub(crate) fn document() -> Value {
     let mut document = Preamble::openapi().merge_from(routes::all().into_openapi());
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     document.components.get_or_insert_default().add_security_scheme("key", bearer);
-    for item in document.paths.paths.values_mut() {
+    for (path, item) in &mut document.paths.paths {
+        let is_tagged = path.starts_with("/v1/") && !path.ends_with("/events");
+        item.get.iter_mut().filter(|_| is_tagged).for_each(add_entity_tag);
         [&mut item.get, &mut item.post, &mut item.put, &mut item.delete]
             .into_iter()
             .flatten()
@@ -162,6 +167,18 @@ fn add_idempotency_key(operation: &mut Operation) {
         .description(Some("A retry with the same one gets the first answer, and creates nothing."))
         .schema(Some(text.max_length(Some(idempotency::LONGEST_KEY))));
     operation.parameters.get_or_insert_default().push(header.build().into());
+}
+
+fn add_entity_tag(operation: &mut Operation) {
+    let header = ParameterBuilder::new()
+        .name("If-None-Match")
+        .parameter_in(ParameterIn::Header)
+        .required(openapi::Required::False)
+        .description(Some("The `ETag` of an earlier answer."))
+        .schema(Some(ObjectBuilder::new().schema_type(Type::String)));
+    operation.parameters.get_or_insert_default().push(header.build().into());
+    let unchanged = ResponseBuilder::new().description("The answer with that `ETag` still holds");
+    operation.responses.responses.insert("304".into(), unchanged.build().into());
 }
 
 fn add_problems(operation: &mut Operation) {

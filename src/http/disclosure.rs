@@ -8,12 +8,11 @@ use crate::settlement::Settlement;
 use crate::store::{Failure, Job, JobRequest, JobResult};
 
 impl Caller {
-    fn owner(&self) -> Option<&str> {
-        if let Self::Owner(owner) = self { Some(owner) } else { None }
-    }
-
-    fn may_see(&self, owner: &str) -> bool {
-        matches!(self, Self::Operator) || self.owner() == Some(owner)
+    pub fn may_see(&self, owner: &str) -> bool {
+        match self {
+            Self::Operator => true,
+            Self::Owners(owners) => owners.contains(owner),
+        }
     }
 
     /// How much of a market's results this caller is shown.
@@ -27,7 +26,10 @@ impl Caller {
     pub fn warnings(&self, warnings: Vec<Warning>) -> Vec<Warning> {
         match self {
             Self::Operator => warnings,
-            _ => warnings.into_iter().filter_map(|warning| warning.seen_by(self.owner())).collect(),
+            _ => warnings
+                .into_iter()
+                .filter_map(|warning| warning.among(|owner| self.may_see(owner)))
+                .collect(),
         }
     }
 

@@ -1,7 +1,5 @@
 //! Clearing for a request: once for each market, within a time limit, and until it is abandoned.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use axum::http::HeaderMap;
@@ -12,23 +10,13 @@ use super::{App, Problem, Result};
 use crate::clearing::{Clearing, clear_until};
 use crate::formats::Draft;
 use crate::game::Stop;
+use crate::jobs::Cancel;
 use crate::store::{ClearingFailure, Gate, MarketStatus};
 
-/// How often the lease is renewed, and so how soon an operator's reopening is seen.
-const RENEWAL: Duration = Duration::from_millis(200);
 /// How long past its time a solver's step may run before the caller is answered without it.
 const OVERRUN: Duration = Duration::from_secs(1);
 /// How long a shutdown waits for a clearing.
 const LAST_CALL: Duration = Duration::from_secs(15);
-
-/// It cancels when it is dropped.
-struct Cancel(Arc<AtomicBool>);
-
-impl Drop for Cancel {
-    fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-}
 
 /// Clears what `load` gives. The wait for a turn counts in the seconds, and dropping it stops it.
 pub(super) async fn compute(
@@ -36,8 +24,8 @@ pub(super) async fn compute(
     seconds: f64,
     load: impl Future<Output = Result<Draft>>,
 ) -> Result<Clearing> {
-    let cancel = Cancel(Arc::default());
-    let stop = Stop::new(seconds, cancel.0.clone());
+    let cancel = Cancel::default();
+    let stop = Stop::new(seconds, cancel.flag());
     let work = async {
         let (turn, draft, stop) = (app.clearing_turn().await, load.await?, stop.clone());
         turn.compute(move || Ok(clear_until(&draft.check_complete()?, &stop)?)).await
@@ -99,15 +87,6 @@ fn stopping() -> Problem {
 /// None if it lost its hold on the gate.
 async fn clear(app: &App, id: &str, gate: Gate, seconds: f64) -> Result<Option<Clearing>> {
     let load = async { Ok(app.store.whole_market(id).await?) };
-    // It computes on through the database's errors, for publishing is fenced anyway.
-    let lapse = async {
-        loop {
-            sleep(RENEWAL).await;
-            if let Ok(false) = app.store.keep_closed(id, gate, app.lease).await {
-                return;
-            }
-        }
-    };
     // The gate should be open again before the process ends.
     let last_call = async {
         app.shutdown.cancelled().await;
@@ -115,7 +94,7 @@ async fn clear(app: &App, id: &str, gate: Gate, seconds: f64) -> Result<Option<C
     };
     let outcome = tokio::select! {
         outcome = compute(app, seconds, load) => outcome,
-        () = lapse => return Ok(None),
+        () = app.store.keep_closed(id, gate, app.lease) => return Ok(None),
         () = last_call => Err(stopping()),
     };
     match outcome {

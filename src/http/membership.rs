@@ -1,9 +1,9 @@
 //! What a key may do in a community.
 
-use super::access::Keyholder;
+use super::access::{Caller, Keyholder};
 use super::{App, Problem, Result};
 use crate::billing::{Community, Statement};
-use crate::store::{Job, JobResult, Role, StoreError, Tie};
+use crate::store::{Job, JobResult, MarketRecord, Role, StoreError, Tie};
 
 /// One that a key may not reach is not shown to exist.
 const HIDDEN: StoreError = StoreError::NotFound("community");
@@ -52,18 +52,35 @@ impl Keyholder {
         if owners.is_empty() && !is_tied { Err(HIDDEN.into()) } else { Ok(Reader(Some(owners))) }
     }
 
+    /// Whose figures it is shown in a community, or with none, outside all of them.
+    pub async fn caller_in(&self, app: &App, community: Option<&str>) -> Result<Caller> {
+        match community {
+            Some(community) => Ok(self.read_in(app, community).await?.into()),
+            None => self.caller(),
+        }
+    }
+
+    pub async fn in_market(&self, app: &App, id: &str) -> Result<(MarketRecord, Caller)> {
+        let market = app.store.market(id).await?;
+        let caller = self.caller_in(app, market.cycle.as_ref().map(|it| &*it.community_id)).await?;
+        Ok((market, caller))
+    }
+
     /// The job as this key may see it.
     pub async fn job(&self, app: &App, mut job: Job) -> Result<Job> {
-        let Some(community) = &job.community_id else { return self.caller()?.job(app, job).await };
-        let reader = self.read_in(app, community).await?;
-        if let Some(JobResult::Statement(statement)) = &mut job.result {
-            reader.statement(statement);
+        let caller = self.caller_in(app, job.community_id.as_deref()).await?;
+        if let (Some(JobResult::Statement(statement)), Caller::Owners(shown)) =
+            (&mut job.result, &caller)
+        {
+            statement.retain(|owner| shown.contains(owner));
         }
-        if reader.0.is_some() {
-            job.error.iter_mut().for_each(|failure| failure.detail = None);
-            job.webhook = None;
-        }
-        Ok(job)
+        caller.job(app, job).await
+    }
+}
+
+impl From<Reader> for Caller {
+    fn from(Reader(owners): Reader) -> Self {
+        owners.map_or(Self::Operator, |owners| Self::Owners(owners.into_iter().collect()))
     }
 }
 
@@ -82,8 +99,6 @@ impl Reader {
     }
 
     pub fn community(&self, community: &mut Community) {
-        if let Some((shown, members)) = self.shown().zip(community.members.as_mut()) {
-            members.retain(|member| shown.contains(&*member.id));
-        }
+        self.shown().inspect(|shown| community.retain(|owner| shown.contains(owner)));
     }
 }

@@ -4,6 +4,8 @@ mod access;
 mod allowance;
 mod app;
 mod batch;
+mod bidding;
+mod conditional;
 mod contract;
 mod dashboard;
 mod disclosure;
@@ -26,9 +28,9 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::extract::Request;
-use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, LOCATION, RETRY_AFTER};
+use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, ETAG, IF_NONE_MATCH, LOCATION, RETRY_AFTER};
 use axum::http::{HeaderName, HeaderValue, Method};
-use axum::middleware::{from_fn_with_state, map_response, map_response_with_state};
+use axum::middleware::{from_fn, from_fn_with_state, map_response, map_response_with_state};
 use axum::response::IntoResponse;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
@@ -77,6 +79,7 @@ impl Server {
             .layer(CatchPanicLayer::custom(|_| {
                 Problem::internal(&"a handler panicked").into_response()
             }))
+            .layer(from_fn(conditional::answer))
             .layer(from_fn_with_state(app.clone(), metrics::record))
             .layer(map_response_with_state(app.clone(), readiness::note_refusals))
             .with_state(app)
@@ -98,10 +101,12 @@ impl Server {
             .allow_headers([
                 AUTHORIZATION,
                 CONTENT_TYPE,
+                IF_NONE_MATCH,
                 REQUEST_ID,
                 HeaderName::from_static("idempotency-key"),
             ])
             .expose_headers([
+                ETAG,
                 LOCATION,
                 RETRY_AFTER,
                 REQUEST_ID,

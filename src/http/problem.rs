@@ -183,6 +183,7 @@ impl From<StoreError> for Problem {
             StoreError::InputsChanged(_) => Self::conflict("inputs_changed", error.to_string()),
             StoreError::PartialMonth => Self::conflict("partial_month", error.to_string()),
             StoreError::OtherDraft => Self::conflict("other_draft", error.to_string()),
+            StoreError::Conflict(name, why) => Self::conflict(name, why),
             StoreError::QueueFull(_) => Self::busy(error.to_string()),
             _ if let Some(why) = error.unwritable() => {
                 tracing::error!(%error, "{why}");

@@ -2,12 +2,13 @@
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use serde_json::value::RawValue;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
+use super::Cancel;
 use crate::billing::Sources;
 use crate::clearing::Clearing;
 use crate::error::Error;
@@ -77,14 +78,8 @@ impl Inputs {
 /// It stops when dropped.
 pub(super) struct Computing {
     task: JoinHandle<Result<JobResult, Error>>,
-    cancelled: Arc<AtomicBool>,
+    _cancel: Cancel,
     pub progress: watch::Receiver<Progress>,
-}
-
-impl Drop for Computing {
-    fn drop(&mut self) {
-        self.cancelled.store(true, Ordering::Relaxed);
-    }
 }
 
 impl Computing {
@@ -94,8 +89,8 @@ impl Computing {
         threads: Option<NonZeroUsize>,
         executor: impl FnOnce(Arc<AtomicBool>) -> C,
     ) -> Self {
-        let cancelled = Arc::<AtomicBool>::default();
-        let (flag, executor) = (cancelled.clone(), executor(cancelled.clone()));
+        let cancel = Cancel::default();
+        let (flag, executor) = (cancel.flag(), executor(cancel.flag()));
         let (sender, progress) = watch::channel(Progress::default());
         let task = tokio::task::spawn_blocking(move || {
             // In a shared pool, a short job would wait behind a long one's rounds.
@@ -111,7 +106,7 @@ impl Computing {
                 })
             })
         });
-        Self { task, cancelled, progress }
+        Self { task, _cancel: cancel, progress }
     }
 
     pub async fn ended(&mut self) -> Result<JobResult, Failure> {

@@ -1,7 +1,9 @@
-//! The worker: it runs jobs, helps with others' rounds and sends webhooks, until it is told to stop.
+//! The worker: it runs jobs and communities' markets, helps with others' rounds and sends webhooks, until it is told to stop.
 
 mod attempt;
+mod cancel;
 mod computing;
+mod cycle;
 mod helper;
 mod relay;
 mod shards;
@@ -9,11 +11,13 @@ mod ticks;
 mod turn;
 mod webhook;
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::sync::Arc;
 use std::time::Duration;
 
 use apalis::prelude::*;
+pub(crate) use cancel::Cancel;
+pub(crate) use cycle::run as run_cycle;
 use ticks::Ticks;
 use tokio::sync::{RwLock, watch};
 use tokio::task::JoinSet;
@@ -27,6 +31,7 @@ use crate::store::{Lane, MISSED_HEARTBEATS, Queue, Store, StoreError};
 const REPORT: Duration = Duration::from_millis(200);
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
 const TIDY: Duration = Duration::from_secs(60);
+const RETAIN: Duration = Duration::from_secs(3600);
 const WEBHOOKS_AT_ONCE: usize = 8;
 
 /// Each running handler holds it for reading.
@@ -40,6 +45,10 @@ pub(crate) struct Worker {
     /// For each job. None is one a core.
     pub threads: Option<NonZeroUsize>,
     pub heartbeat: Duration,
+    /// How long the clearing of a community's market may take.
+    pub clearing_seconds: f64,
+    /// None keeps everything.
+    pub retention_days: Option<NonZeroU32>,
     pub webhooks: Option<Arc<Webhooks>>,
     /// Running jobs then go back to the queue.
     pub shutdown: CancellationToken,
@@ -58,13 +67,15 @@ impl Worker {
             (Lane::Jobs, self.concurrency),
             (Lane::Shards, self.concurrency.min(1)),
             (Lane::Webhooks, senders),
+            (Lane::Cycles, self.concurrency),
         ];
         // The engine asks the database whenever its task wakes, so no two may share a task.
         let mut engines = JoinSet::new();
         for (lane, concurrency) in lanes.into_iter().filter(|lane| lane.1 > 0) {
             engines.spawn(self.clone().serve(lane, concurrency, handlers.clone()));
         }
-        self.shutdown.run_until_cancelled(self.keep_house()).await;
+        let chores = async { tokio::join!(self.keep_house(), self.watch_gates(), self.retain()) };
+        self.shutdown.run_until_cancelled(chores).await;
         engines.shutdown().await;
         drop(handlers.write().await);
     }
@@ -106,7 +117,11 @@ impl Worker {
                     .map_err(|panic| StoreError::Queue(panic.to_string()))?
             }
         };
-        let poll = Duration::from_millis(if matches!(lane, Lane::Jobs) { 50 } else { 200 });
+        let poll = Duration::from_millis(match lane {
+            Lane::Jobs => 50,
+            Lane::Cycles => 100,
+            Lane::Shards | Lane::Webhooks => 200,
+        });
         macro_rules! consume {
             ($queue:expr) => {
                 WorkerBuilder::new(name)
@@ -130,12 +145,37 @@ impl Worker {
             Lane::Jobs => attempt::run(&self, &job).await,
             Lane::Shards => helper::run(&self, job, number).await,
             Lane::Webhooks => webhook::deliver(&self, &job, number).await,
+            Lane::Cycles => cycle::run(&self, &job).await,
         };
+        if let Err(StoreError::NotFound(what)) = handled {
+            tracing::info!("its {what} has been deleted");
+            return Ok(());
+        }
         if let Err(error) = &handled {
             tracing::warn!(%error, ?lane, "it will be tried again");
             sleep(RESTART_PAUSE).await;
         }
         handled
+    }
+
+    async fn watch_gates(&self) {
+        loop {
+            if let Err(error) = self.store.queue_due_communities(self.lease()).await {
+                tracing::warn!(%error, "cannot look for gates that have closed");
+                sleep(RESTART_PAUSE).await;
+            }
+            sleep(cycle::WATCH).await;
+        }
+    }
+
+    async fn retain(&self) {
+        while let Some(days) = self.retention_days {
+            match self.store.apply_retention(days.get()).await {
+                Ok(()) => tracing::info!(days, "applied the retention"),
+                Err(error) => tracing::warn!(%error, "cannot apply the retention"),
+            }
+            sleep(RETAIN).await;
+        }
     }
 
     async fn keep_house(&self) {

@@ -1,4 +1,4 @@
-//! Announcing the end of a job, signed as Standard Webhooks specifies.
+//! Announcing the end of a job and a community's events, signed as Standard Webhooks specifies.
 
 use std::time::Duration;
 
@@ -8,11 +8,11 @@ use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
 use reqwest::redirect::Policy;
 use reqwest::{Client, Response, StatusCode, Url};
 use ring::hmac;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Worker;
 use crate::formats::json::name_of;
-use crate::store::{Job, StoreError, WebhookStatus};
+use crate::store::{DELIVERY_PREFIX, StoreError, WebhookStatus};
 
 /// The pauses between them grow fourfold from a second, and come to six hours.
 const TRIES: i64 = 9;
@@ -27,6 +27,12 @@ pub(crate) struct Webhooks {
     hosts: Vec<(String, Option<u16>)>,
     key: hmac::Key,
     client: Client,
+}
+
+struct Call {
+    url: String,
+    key: hmac::Key,
+    body: Value,
 }
 
 /// A client that reaches only the host that it is sent to: by no proxy, and no redirect.
@@ -67,21 +73,16 @@ impl Webhooks {
         allowed.then_some(url).ok_or("is on a host that `webhook_hosts` does not allow")
     }
 
-    async fn send(&self, job: &Job, url: &str) -> Result<Response, String> {
+    async fn send(&self, id: &str, Call { url, key, body }: &Call) -> Result<Response, String> {
         let url = self.admit(url).map_err(|cause| format!("its URL {cause}"))?;
-        let body = json!({
-            "type": format!("job.{}", name_of(&job.status)),
-            "timestamp": job.finished_at,
-            "data": {"id": job.id, "market_id": job.market_id, "status": job.status},
-        });
         let (body, now) = (body.to_string(), jiff::Timestamp::now().as_second());
         let request = self
             .client
             .post(url)
             .header(CONTENT_TYPE, "application/json")
-            .header("webhook-id", &job.id)
+            .header("webhook-id", id)
             .header("webhook-timestamp", now)
-            .header("webhook-signature", signature(&self.key, &job.id, now, &body));
+            .header("webhook-signature", signature(key, id, now, &body));
         // A URL may hold a token, so it stays out of the log.
         let answer = request.body(body).send().await.map_err(reqwest::Error::without_url);
         answer.map_err(|error| format!("{:#}", anyhow::Error::from(error)))
@@ -133,12 +134,33 @@ fn signature(key: &hmac::Key, id: &str, time: i64, body: &str) -> String {
     format!("v1,{}", BASE64_STANDARD.encode(tag))
 }
 
-/// Makes the try that follows `tries` others, unless it has been made.
-pub(super) async fn deliver(worker: &Worker, job: &str, tries: i64) -> Result<(), StoreError> {
-    let job = worker.store.job(job).await?;
-    let due = job.webhook.as_ref().filter(|webhook| webhook.tries == tries);
-    let Some((sender, webhook)) = worker.webhooks.as_ref().zip(due) else { return Ok(()) };
-    let answer = sender.send(&job, &webhook.url).await;
+/// The try that follows `tries` others, for a job or an event, unless it has been made.
+async fn due(
+    worker: &Worker,
+    sender: &Webhooks,
+    id: &str,
+    tries: i64,
+) -> Result<Option<Call>, StoreError> {
+    if id.starts_with(DELIVERY_PREFIX) {
+        let Some(delivery) = worker.store.delivery(id, tries).await? else { return Ok(None) };
+        let key =
+            key(&delivery.secret).map_err(|error| StoreError::Unreadable(error.to_string()))?;
+        return Ok(Some(Call { url: delivery.url, key, body: delivery.body }));
+    }
+    let job = worker.store.job(id).await?;
+    let body = json!({
+        "type": format!("job.{}", name_of(&job.status)),
+        "timestamp": job.finished_at,
+        "data": {"id": job.id, "market_id": job.market_id, "status": job.status},
+    });
+    let webhook = job.webhook.filter(|webhook| webhook.tries == tries);
+    Ok(webhook.map(|webhook| Call { url: webhook.url, key: sender.key.clone(), body }))
+}
+
+pub(super) async fn deliver(worker: &Worker, id: &str, tries: i64) -> Result<(), StoreError> {
+    let Some(sender) = &worker.webhooks else { return Ok(()) };
+    let Some(call) = due(worker, sender, id, tries).await? else { return Ok(()) };
+    let answer = sender.send(id, &call).await;
     let answer = answer.inspect_err(|cause| tracing::warn!(cause, "a webhook failed")).ok();
     let status = match answer.as_ref().map(Response::status) {
         Some(status) if status.is_success() => WebhookStatus::Delivered,
@@ -150,7 +172,7 @@ pub(super) async fn deliver(worker: &Worker, job: &str, tries: i64) -> Result<()
     };
     let pause = Duration::from_secs(1 << (2 * tries));
     let pause = pause.max(answer.as_ref().and_then(pause_asked).unwrap_or_default());
-    worker.store.record_delivery(&job.id, tries, status, pause).await
+    worker.store.record_delivery(id, tries, status, pause).await
 }
 
 #[cfg(test)]

@@ -354,6 +354,20 @@ impl BidDocument {
         (blocks * periods).max(periods - 1)
     }
 
+    /// Every field that may have an entry a period.
+    pub(crate) fn series_mut(&mut self) -> impl Iterator<Item = &mut Series> {
+        let blocks = self.sell.iter_mut().chain(&mut self.buy).flat_map(|block| {
+            let BlockDocument { quantity, price, price_slope, firm: _ } = block;
+            price.iter_mut().chain(price_slope).chain([quantity])
+        });
+        let storage = self.storage.iter_mut().flat_map(|storage| {
+            let StorageDocument { energy, charge, discharge, minimum, cycle_cost, .. } =
+                &mut **storage;
+            [energy, charge, discharge].into_iter().chain(minimum).chain(cycle_cost)
+        });
+        blocks.chain(storage).chain(&mut self.ramp_up).chain(&mut self.ramp_down)
+    }
+
     pub(crate) fn owner(&self) -> &str {
         self.owner.as_deref().unwrap_or(&self.id)
     }
@@ -399,6 +413,21 @@ impl Series {
     /// None unless it is a list.
     pub(crate) fn entries(&self) -> Option<usize> {
         if let Self::PerPeriod(values) = self { Some(values.len()) } else { None }
+    }
+
+    fn values(&self) -> &[f64] {
+        match self {
+            Self::Constant(value) => std::slice::from_ref(value),
+            Self::PerPeriod(values) => values,
+        }
+    }
+
+    pub(crate) fn least(&self) -> f64 {
+        self.values().iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    pub(crate) fn most(&self) -> f64 {
+        self.values().iter().copied().fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// For a series whose length has been checked.

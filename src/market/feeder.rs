@@ -20,7 +20,7 @@ const BATTERY: f64 = 0.45;
 const VEHICLE: f64 = 0.3;
 
 /// Whole days from six in the morning, so that a vehicle's night is not cut in two.
-pub(super) struct Feeder {
+pub(crate) struct Feeder {
     pub homes: u32,
     pub days: u32,
     pub periods_a_day: u32,

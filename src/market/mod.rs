@@ -33,6 +33,7 @@ pub(crate) use document::{Disclosure, Document};
 pub(crate) use doubts::owners_alike;
 pub use fault::Fault;
 pub(crate) use fault::{Faults, excerpt, nearest};
+pub(crate) use feeder::Feeder;
 pub(crate) use generate::Recipe;
 pub(crate) use network::{Line, Link, Network};
 pub(crate) use order::by_id;

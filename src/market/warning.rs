@@ -43,15 +43,15 @@ impl Warning {
         Self { owners: vec![owner.into()], ..Self::new(code, message) }
     }
 
-    /// This warning with nothing of any owner but `reader`, if anything is left.
-    pub(crate) fn seen_by(self, reader: Option<&str>) -> Option<Self> {
-        if self.owners.iter().all(|owner| Some(owner.as_str()) == reader) {
+    /// This warning with nothing of any owner who is not `shown`, if anything is left.
+    pub(crate) fn among(self, shown: impl Fn(&str) -> bool) -> Option<Self> {
+        let own = Vec::from_iter(self.owners.iter().filter(|owner| shown(owner)).cloned());
+        if own.len() == self.owners.len() {
             return Some(self);
         }
-        let own = self.owners.iter().find(|owner| Some(owner.as_str()) == reader)?.clone();
         // In stored format 1 there is no `summary`, and the message is that and then the owners.
         let names = format!(": {}", self.owners.join(", "));
         let summary = self.summary.as_deref().or_else(|| self.message.strip_suffix(&names))?;
-        Some(Self::naming(&self.code, summary, vec![own]))
+        (!own.is_empty()).then(|| Self::naming(&self.code, summary, own))
     }
 }

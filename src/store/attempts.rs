@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::connection::{clocked, sql};
 use super::envelope::{open, seal};
 use super::queue::{self, Ticket};
-use super::{DraftRequest, Failure, JobResult, Result, Store, now, statements, webhooks};
+use super::{DraftRequest, Failure, JobResult, Result, Store, cycle, now, statements, webhooks};
 use crate::VERSION;
 use crate::programs::ProgramRequest;
 use crate::settlement::{Progress, Request};
@@ -164,6 +164,10 @@ impl Store {
             .row(&mut transaction)
             .await?;
         let held = ended.is_some();
+        if held && !is_statement {
+            cycle::end_settlement(&mut transaction, &attempt.job, outcome.as_ref().err().cloned())
+                .await?;
+        }
         if let (true, Ok(JobResult::Statement(statement)), Some(community)) =
             (held, outcome, community)
         {

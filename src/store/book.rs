@@ -94,12 +94,7 @@ impl<'a> Book<'a> {
             added.bids += i64::from(new.is_some()) - i64::from(old.is_some());
             added.blocks += new.as_ref().map_or(0, |new| new.blocks) - old.map_or(0, |old| old.1);
         }
-        let passes = |held: Room, most: Room| {
-            let bids = (added.bids > 0 && held.bids + added.bids > most.bids)
-                .then_some((most.bids, "bids", "max_bids"));
-            let blocks = added.blocks > 0 && held.blocks + added.blocks > most.blocks;
-            bids.or(blocks.then_some((most.blocks, "blocks", "max_market_blocks")))
-        };
+        let passes = |held: Room, most: Room| most.passed_by(held, added);
         if let Some(owner) = edit.author.owner.as_deref() {
             if let Some((most, things, _)) =
                 self.owners.get(owner).and_then(|&held| passes(held, most.owner))

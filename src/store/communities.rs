@@ -15,13 +15,15 @@ pub(crate) struct CommunityRecord {
     pub uploads: u64,
     /// In Unix seconds, the end of its latest reading.
     pub read_until: Option<i64>,
+    /// Whether a market of it has ever been opened.
+    pub has_had_markets: bool,
     pub document: Community,
 }
 
-type Row = (String, String, i64, String, i64, i64, String);
+type Row = (String, String, i64, String, i64, i64, Option<i64>, String);
 
 fn read(
-    (id, created_at, version, updated_at, uploads, until, document): Row,
+    (id, created_at, version, updated_at, uploads, until, opened_until, document): Row,
 ) -> Result<CommunityRecord> {
     let (version, uploads, read_until) =
         (version as u64, uploads as u64, (until > 0).then_some(until));
@@ -32,6 +34,7 @@ fn read(
         updated_at,
         uploads,
         read_until,
+        has_had_markets: opened_until.is_some(),
         document: open(&document)?,
     })
 }
@@ -42,7 +45,7 @@ pub(super) async fn find(
     id: &str,
     version: Option<u64>,
 ) -> Result<CommunityRecord> {
-    let row = sql("SELECT id, c.created_at, v.version, v.created_at, uploads, read_until, document
+    let row = sql("SELECT id, c.created_at, v.version, v.created_at, uploads, read_until, opened_until, document
          FROM communities c JOIN community_versions v ON v.community_id = id
          WHERE id = $1 AND v.version = CASE WHEN $2 < 0 THEN c.version ELSE $2 END")
     .bind(id)
@@ -103,7 +106,8 @@ impl Transaction {
             .bind(&now())
             .run(&mut self.0)
             .await?;
-        add_version(&mut self.0, &id, 1, document).await
+        let record = add_version(&mut self.0, &id, 1, document).await?;
+        self.follow_version(&id, None, document).await.map(|()| record)
     }
 }
 
@@ -132,11 +136,12 @@ impl Store {
         id: &str,
         document: &Community,
     ) -> Result<CommunityRecord> {
-        let mut transaction = self.begin().await?;
-        hold(&mut transaction, id).await?;
-        let mut record = find(&mut transaction, id, None).await?;
+        let mut transaction = self.transaction().await?;
+        hold(&mut transaction.0, id).await?;
+        let mut record = find(&mut transaction.0, id, None).await?;
         if record.document != *document {
-            record = add_version(&mut transaction, id, record.version + 1, document).await?;
+            transaction.follow_version(id, Some(&record.document), document).await?;
+            record = add_version(&mut transaction.0, id, record.version + 1, document).await?;
         }
         transaction.commit().await.map(|()| record)
     }
@@ -158,7 +163,7 @@ impl Store {
         window: &Window,
     ) -> Result<Vec<CommunityRecord>> {
         let (owner, aggregator) = Tie::columns(tie);
-        let rows: Vec<Row> = sql("SELECT id, c.created_at, v.version, v.created_at, uploads, read_until, document
+        let rows: Vec<Row> = sql("SELECT id, c.created_at, v.version, v.created_at, uploads, read_until, opened_until, document
              FROM communities c JOIN community_versions v ON v.community_id = id AND v.version = c.version
              WHERE id < $1 AND ($3 IS NULL OR id = $3) AND (COALESCE($4, $5) IS NULL OR EXISTS (
                  SELECT 1 FROM community_members m WHERE m.community_id = id AND (owner = $4 OR aggregator = $5)))

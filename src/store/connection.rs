@@ -80,7 +80,7 @@ impl Connection {
 
 pub(super) enum Parameter<'a> {
     Text(Option<&'a str>),
-    Integer(i64),
+    Integer(Option<i64>),
 }
 
 impl<'a> From<&'a str> for Parameter<'a> {
@@ -103,13 +103,19 @@ impl<'a> From<Option<&'a str>> for Parameter<'a> {
 
 impl From<i64> for Parameter<'_> {
     fn from(value: i64) -> Self {
+        Self::Integer(Some(value))
+    }
+}
+
+impl From<Option<i64>> for Parameter<'_> {
+    fn from(value: Option<i64>) -> Self {
         Self::Integer(value)
     }
 }
 
 impl From<u64> for Parameter<'_> {
     fn from(value: u64) -> Self {
-        Self::Integer(value.try_into().unwrap_or(i64::MAX))
+        i64::try_from(value).unwrap_or(i64::MAX).into()
     }
 }
 

@@ -9,6 +9,7 @@ use super::backlog::{self, ROWS_A_STATEMENT};
 use super::book::Book;
 use super::connection::{Connection, dialects, sql};
 use super::envelope::{choice, json, seal};
+use super::markets::status;
 use super::{MarketStatus, Result, Store, StoreError, Transaction, keys};
 use crate::market::Warning;
 use crate::market::document::BidDocument;
@@ -45,6 +46,20 @@ pub(super) struct Sealed {
 pub(crate) struct Room {
     pub bids: i64,
     pub blocks: i64,
+}
+
+impl Room {
+    /// Of this limit, the part that adding so much would pass: its size, what it counts, and its setting.
+    pub(super) fn passed_by(
+        self,
+        held: Self,
+        added: Self,
+    ) -> Option<(i64, &'static str, &'static str)> {
+        let bids = added.bids > 0 && held.bids + added.bids > self.bids;
+        let blocks = added.blocks > 0 && held.blocks + added.blocks > self.blocks;
+        let bids = bids.then_some((self.bids, "bids", "max_bids"));
+        bids.or(blocks.then_some((self.blocks, "blocks", "max_market_blocks")))
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -88,7 +103,7 @@ impl Edit {
         Self { author, bids: vec![(id, None)], seen: None }
     }
 
-    fn ids(&self) -> impl Iterator<Item = &String> {
+    pub(super) fn ids(&self) -> impl Iterator<Item = &String> {
         self.bids.iter().map(|(id, _)| id)
     }
 }
@@ -186,10 +201,17 @@ impl Transaction {
 
     /// What the market holds, and its last change. SQLite has one writer, so needs no lock.
     async fn hold_gate_open(&mut self, market: &str) -> Result<(Room, i64)> {
-        let statement = dialects(
-            "SELECT status, bid_count, block_count, changes FROM markets WHERE id = $1 FOR NO KEY UPDATE",
-            "SELECT status, bid_count, block_count, changes FROM markets WHERE id = $1",
-        );
+        macro_rules! held {
+            ($lock:literal) => {
+                concat!(
+                    "SELECT ",
+                    status!(),
+                    ", bid_count, block_count, changes FROM markets WHERE id = $1",
+                    $lock
+                )
+            };
+        }
+        let statement = dialects(held!(" FOR NO KEY UPDATE"), held!(""));
         let row: Option<(String, _, _, _)> = statement.bind(market).row(&mut self.0).await?;
         let (status, bids, blocks, changes) = row.ok_or(StoreError::NotFound("market"))?;
         while backlog::write_next(&mut self.0, market).await? {}

@@ -38,6 +38,9 @@ pub(crate) enum StoreError {
     PartialMonth,
     #[error("another job has made the month's latest statement: review that one")]
     OtherDraft,
+    /// With the problem's name.
+    #[error("{1}")]
+    Conflict(&'static str, &'static str),
     #[error("a stored document cannot be read: {0}")]
     Unreadable(String),
     #[error(
@@ -65,6 +68,11 @@ impl From<MigrateError> for StoreError {
 }
 
 impl StoreError {
+    pub const ERASED: Self = Self::Conflict(
+        "member_erased",
+        "a member of this month has been erased with its readings, so the month cannot be billed again",
+    );
+
     /// Postgres's SQLSTATE, or SQLite's primary result code.
     fn code(&self) -> Option<String> {
         let error = match self {

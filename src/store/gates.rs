@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::connection::{clocked, sql};
+use super::connection::{Connection, clocked, dialects, sql};
 use super::envelope::{aside, open_any, seal};
 use super::{Failure, MarketStatus, Result, Store, StoreError};
 use crate::clearing::Clearing;
@@ -35,28 +35,94 @@ impl ClearingFailure {
     }
 }
 
+/// How often a lease is renewed, and so how soon an operator's reopening is seen.
+const RENEWAL: Duration = Duration::from_millis(200);
+
+impl Gate {
+    /// About how many clearings of its market were begun before this one.
+    pub fn earlier_tries(self) -> i64 {
+        self.reopenings / 2
+    }
+}
+
+pub(super) async fn close(
+    transaction: &mut Connection,
+    id: &str,
+    lease: Duration,
+) -> Result<Option<Gate>> {
+    let lapsed = clocked!(
+        "UPDATE markets SET status = 'open', reopenings = reopenings + 1 WHERE id = $1 AND status = 'closing' AND lease_until <",
+        ""
+    );
+    lapsed.bind(id).run(transaction).await?;
+    let close = clocked!(
+        "UPDATE markets SET status = 'closing', reopenings = reopenings + 1, clearing_failure = NULL,
+             lease_until = $2 +",
+        "WHERE id = $1 AND status = 'open' RETURNING reopenings"
+    );
+    Ok(close
+        .bind(id)
+        .bind(lease.as_secs())
+        .row(transaction)
+        .await?
+        .map(|(reopenings,)| Gate { reopenings }))
+}
+
+/// If it is, it stays so until the transaction ends.
+pub(super) async fn is_held(transaction: &mut Connection, id: &str, gate: Gate) -> Result<bool> {
+    let statement = dialects(
+        "SELECT id FROM markets WHERE id = $1 AND status = 'closing' AND reopenings = $2 FOR NO KEY UPDATE",
+        "SELECT id FROM markets WHERE id = $1 AND status = 'closing' AND reopenings = $2",
+    );
+    Ok(statement.bind(id).bind(gate.reopenings).row::<(String,)>(transaction).await?.is_some())
+}
+
+/// Ends the closing that `gate` is proof of, or without one whichever there is.
+pub(super) async fn reopen(
+    connection: &mut Connection,
+    id: &str,
+    gate: Option<Gate>,
+    why: &ClearingFailure,
+) -> Result<()> {
+    let statement = sql(
+        "UPDATE markets SET status = 'open', reopenings = reopenings + 1, clearing_failure = $3
+         WHERE id = $1 AND status = 'closing' AND $2 IN (reopenings, -1)",
+    );
+    let (count, why) = (gate.map_or(-1, |gate| gate.reopenings), seal(why));
+    statement.bind(id).bind(count).bind(&why).run(connection).await.map(drop)
+}
+
+pub(super) async fn publish(
+    connection: &mut Connection,
+    id: &str,
+    gate: Gate,
+    sealed: &str,
+) -> Result<bool> {
+    let statement = sql("UPDATE markets SET status = 'cleared', clearing = $3
+         WHERE id = $1 AND status = 'closing' AND reopenings = $2");
+    statement.bind(id).bind(gate.reopenings).bind(sealed).run(connection).await
+}
+
 impl Store {
     /// Waits for the bids that are being written, and refuses later ones. None if the market is
     /// cleared already, a live server is clearing it, or it does not exist.
     pub async fn close_gate(&self, id: &str, lease: Duration) -> Result<Option<Gate>> {
         let mut transaction = self.begin().await?;
-        let lapsed = clocked!(
-            "UPDATE markets SET status = 'open' WHERE id = $1 AND status = 'closing' AND lease_until <",
-            ""
-        );
-        lapsed.bind(id).run(&mut transaction).await?;
-        let close = clocked!(
-            "UPDATE markets SET status = 'closing', reopenings = reopenings + 1, clearing_failure = NULL,
-                 lease_until = $2 +",
-            "WHERE id = $1 AND status = 'open' RETURNING reopenings"
-        );
-        let row = close.bind(id).bind(lease.as_secs()).row(&mut transaction).await?;
-        transaction.commit().await?;
-        Ok(row.map(|(reopenings,)| Gate { reopenings }))
+        let gate = close(&mut transaction, id, lease).await?;
+        transaction.commit().await.map(|()| gate)
     }
 
-    /// Renews the lease. False if the hold has lapsed.
-    pub async fn keep_closed(&self, id: &str, gate: Gate, lease: Duration) -> Result<bool> {
+    /// Renews the lease until the hold lapses. It goes on through errors, for publishing is fenced anyway.
+    pub async fn keep_closed(&self, id: &str, gate: Gate, lease: Duration) {
+        loop {
+            tokio::time::sleep(RENEWAL).await;
+            if let Ok(false) = self.renew(id, gate, lease).await {
+                return;
+            }
+        }
+    }
+
+    async fn renew(&self, id: &str, gate: Gate, lease: Duration) -> Result<bool> {
         let statement = clocked!(
             "UPDATE markets SET lease_until = $3 +",
             "WHERE id = $1 AND status = 'closing' AND reopenings = $2"
@@ -78,18 +144,8 @@ impl Store {
         Ok(statement.bind(id).row::<(String,)>(&mut self.connect().await?).await?.is_some())
     }
 
-    /// Ends the closing that `gate` is proof of, or without one whichever there is.
-    async fn reopen(&self, id: &str, gate: Option<Gate>, why: &ClearingFailure) -> Result<()> {
-        let statement = sql(
-            "UPDATE markets SET status = 'open', reopenings = reopenings + 1, clearing_failure = $3
-             WHERE id = $1 AND status = 'closing' AND $2 IN (reopenings, -1)",
-        );
-        let (count, why) = (gate.map_or(-1, |gate| gate.reopenings), seal(why));
-        statement.bind(id).bind(count).bind(&why).run(&mut self.connect().await?).await.map(drop)
-    }
-
     pub async fn fail_clearing(&self, id: &str, gate: Gate, why: &ClearingFailure) -> Result<()> {
-        self.reopen(id, Some(gate), why).await
+        reopen(&mut self.connect().await?, id, Some(gate), why).await
     }
 
     /// A market that is open stays as it is.
@@ -98,7 +154,7 @@ impl Store {
             ClearingFailure::ABANDONED,
             "an operator abandoned the clearing, and opened the gate",
         );
-        self.reopen(id, None, &why).await?;
+        reopen(&mut self.connect().await?, id, None, &why).await?;
         match self.market(id).await?.status {
             MarketStatus::Cleared => Err(StoreError::GateClosed(MarketStatus::Cleared)),
             _ => Ok(()),
@@ -123,9 +179,7 @@ impl Store {
     /// False if the hold has lapsed.
     pub async fn publish(&self, id: &str, gate: Gate, clearing: &Clearing) -> Result<bool> {
         let sealed = tokio::task::block_in_place(|| seal(clearing));
-        let statement = sql("UPDATE markets SET status = 'cleared', clearing = $3
-             WHERE id = $1 AND status = 'closing' AND reopenings = $2");
-        statement.bind(id).bind(gate.reopenings).bind(&sealed).run(&mut self.connect().await?).await
+        publish(&mut self.connect().await?, id, gate, &sealed).await
     }
 
     pub async fn clearing(&self, id: &str) -> Result<Option<Clearing>> {

@@ -1,5 +1,7 @@
 //! Who changed which bid, and when.
 
+use std::collections::BTreeMap;
+
 use clap::ValueEnum;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -27,7 +29,7 @@ pub(crate) struct BidChange {
     pub number: i64,
     /// RFC 3339.
     pub made_at: String,
-    /// The key that made it, which may have been revoked since.
+    /// The key that made it, which may have been revoked since. Empty for what a community's gate did.
     pub key_id: String,
     pub role: Role,
     pub action: Action,
@@ -37,7 +39,25 @@ pub(crate) struct BidChange {
     pub bid: Option<BidDocument>,
 }
 
-type Row = (i64, String, String, String, String, String, String, Option<String>);
+type Row = (String, i64, String, String, String, String, String, String, Option<String>);
+
+macro_rules! select_changes {
+    ($condition:literal) => {
+        sql(concat!(
+            "SELECT market_id, number, made_at, key_id, COALESCE(role, 'operator'), action, bid_id, bid_changes.owner, document
+             FROM bid_changes LEFT JOIN access_keys ON access_keys.id = key_id ",
+            $condition
+        ))
+    };
+}
+
+fn read(
+    (market, number, made_at, key_id, role, action, bid_id, owner, document): Row,
+) -> Result<(String, BidChange)> {
+    let (role, action) = (choice(&role)?, choice(&action)?);
+    let bid = document.map(|document| open_bid(&document, &owner)).transpose()?;
+    Ok((market, BidChange { number, made_at, key_id, role, action, bid_id, owner, bid }))
+}
 
 impl Store {
     /// Oldest first. Given a `bid`, only its changes.
@@ -49,22 +69,33 @@ impl Store {
         window: &Window,
     ) -> Result<Vec<BidChange>> {
         self.catch_up(market).await?;
-        let rows: Vec<Row> =
-            sql("SELECT number, made_at, key_id, role, action, bid_id, bid_changes.owner, document
-             FROM bid_changes JOIN access_keys ON access_keys.id = key_id
-             WHERE market_id = $1 AND ($2 IS NULL OR bid_id = $2) AND number > $3
-             ORDER BY number LIMIT $4")
-            .bind(market)
-            .bind(bid)
-            .bind(after)
-            .bind(window.limit)
+        let statement = select_changes!(
+            "WHERE market_id = $1 AND ($2 IS NULL OR bid_id = $2) AND number > $3 ORDER BY number LIMIT $4"
+        );
+        let statement = statement.bind(market).bind(bid).bind(after).bind(window.limit);
+        statement
             .rows(&mut self.connect().await?)
-            .await?;
-        let read = |(number, made_at, key_id, role, action, bid_id, owner, document): Row| {
-            let (role, action) = (choice(&role)?, choice(&action)?);
-            let bid = document.map(|document| open_bid(&document, &owner)).transpose()?;
-            Ok(BidChange { number, made_at, key_id, role, action, bid_id, owner, bid })
-        };
-        rows.into_iter().map(read).collect()
+            .await?
+            .into_iter()
+            .map(|row| Ok(read(row)?.1))
+            .collect()
+    }
+
+    /// By market, the changes to one member's bids.
+    pub async fn history_of(
+        &self,
+        community: &str,
+        owner: &str,
+    ) -> Result<BTreeMap<String, Vec<BidChange>>> {
+        let statement = select_changes!(
+            "WHERE market_id IN (SELECT market_id FROM community_markets WHERE community_id = $1)
+             AND bid_changes.owner = $2 ORDER BY market_id, number"
+        );
+        let mut markets = BTreeMap::<_, Vec<_>>::new();
+        for row in statement.bind(community).bind(owner).rows(&mut self.connect().await?).await? {
+            let (market, change) = read(row)?;
+            markets.entry(market).or_default().push(change);
+        }
+        Ok(markets)
     }
 }

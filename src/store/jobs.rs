@@ -8,7 +8,8 @@ use super::connection::{dialects, sql};
 use super::envelope::{choice, open, open_any, seal};
 use super::queue::{self, Ticket};
 use super::{
-    DraftRequest, Result, Store, StoreError, Transaction, Webhook, Window, new_id, now, webhooks,
+    DraftRequest, Result, Store, StoreError, Transaction, Webhook, Window, cycle, new_id, now,
+    webhooks,
 };
 use crate::billing::Statement;
 use crate::error::Error;
@@ -41,7 +42,7 @@ pub(crate) struct Job {
     pub status: JobStatus,
     /// Null but for a settlement.
     pub market_id: Option<String>,
-    /// Only for a draft statement.
+    /// For a draft statement, and for a settlement of a community's market.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub community_id: Option<String>,
     pub request: JobRequest,
@@ -90,7 +91,8 @@ pub(crate) struct JobFilter<'a> {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Failure {
     /// `invalid`, `infeasible`, `out_of_time`, `numerical`, `crashed` or `internal`. A clearing may
-    /// also be `abandoned` by an operator, or `interrupted` by its server's end.
+    /// also be `abandoned` by an operator, or `interrupted` by its server's end. A community's market
+    /// may also have `no_bids`, or be `cancelled`.
     pub code: String,
     /// It may name owners, so only an operator is shown it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -187,7 +189,7 @@ impl Transaction {
             .await?;
         let row: Option<JobRow> =
             sql("INSERT INTO job_records (id, created_at, market_id, status, request, webhook_url, community_id)
-             SELECT $1, $2, $3, 'queued', $4, $5, $7
+             SELECT $1, $2, $3, 'queued', $4, $5, COALESCE($7, (SELECT community_id FROM community_markets WHERE market_id = $3))
              WHERE (SELECT COUNT(*) FROM job_records WHERE status = 'queued') < $6 RETURNING *")
             .bind(&new_id())
             .bind(&now())
@@ -210,7 +212,7 @@ impl Store {
         statement.row::<JobRow>(&mut self.connect().await?).await?.ok_or(NOT_FOUND)?.read()
     }
 
-    /// The community whose statement it drafts.
+    /// The community whose statement it drafts, or whose market it settles.
     pub async fn community_of_job(&self, id: &str) -> Result<Option<String>> {
         let statement = sql("SELECT community_id FROM job_records WHERE id = $1").bind(id);
         Ok(statement
@@ -231,14 +233,25 @@ impl Store {
         JobFilter { market, community, programs }: JobFilter<'_>,
         window: &Window,
     ) -> Result<Vec<Job>> {
-        let rows = sql(
-            "SELECT id, status, market_id, community_id, request, error, created_at, started_at, finished_at,
-                    webhook_url, webhook_status, webhook_tries
-             FROM job_records WHERE ($1 IS NULL OR market_id = $1) AND id < $2
-                 AND CASE WHEN COALESCE(market_id, community_id) IS NULL THEN 1 ELSE 0 END <> $4
-                 AND (community_id = $5 OR COALESCE(community_id, $5) IS NULL)
-             ORDER BY id DESC LIMIT $3",
-        )
+        // Each has its own index.
+        macro_rules! listed {
+            ($condition:literal) => {
+                sql(concat!(
+                    "SELECT id, status, market_id, community_id, request, error, created_at, started_at, finished_at,
+                            webhook_url, webhook_status, webhook_tries
+                     FROM job_records WHERE ", $condition, " AND id < $2
+                         AND CASE WHEN COALESCE(market_id, community_id) IS NULL THEN 1 ELSE 0 END <> $4
+                     ORDER BY id DESC LIMIT $3"
+                ))
+            };
+        }
+        let rows = match (market, community) {
+            (Some(_), _) => listed!(
+                "market_id = $1 AND (community_id = $5 OR COALESCE(community_id, $5) IS NULL)"
+            ),
+            (None, Some(_)) => listed!("community_id = $5"),
+            (None, None) => listed!("community_id IS NULL"),
+        }
         .bind(market)
         .bind(window.below())
         .bind(window.limit)
@@ -271,6 +284,10 @@ impl Store {
         .bind(&now())
         .row(&mut transaction)
         .await?;
+        if ended.is_some() {
+            let why = Failure::new("cancelled", "an operator cancelled the settlement");
+            cycle::end_settlement(&mut transaction, id, Some(why)).await?;
+        }
         webhooks::announce(&mut transaction, ended).await?;
         transaction.commit().await?;
         self.job(id).await

@@ -53,6 +53,16 @@ impl Store {
         ))
     }
 
+    pub async fn is_network_of(&self, id: &str, community: &str) -> Result<bool> {
+        let statement = sql("SELECT id FROM networks WHERE id = $1 AND community_id = $2");
+        Ok(statement
+            .bind(id)
+            .bind(community)
+            .row::<(String,)>(&mut self.connect().await?)
+            .await?
+            .is_some())
+    }
+
     /// Newest first.
     pub async fn networks(&self, window: &Window) -> Result<Vec<NetworkRecord>> {
         sql("SELECT id, created_at, bus_count, line_count FROM networks WHERE id < $1 ORDER BY id DESC LIMIT $2")

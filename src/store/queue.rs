@@ -20,6 +20,7 @@ pub(crate) enum Lane {
     Jobs,
     Shards,
     Webhooks,
+    Cycles,
 }
 
 impl Lane {
@@ -28,11 +29,12 @@ impl Lane {
             Self::Jobs => "gridclear-jobs",
             Self::Shards => "gridclear-shards",
             Self::Webhooks => "gridclear-webhooks",
+            Self::Cycles => "gridclear-cycles",
         }
     }
 }
 
-/// Each is delivered as a job's id and a number.
+/// Each is delivered as an id and a number.
 pub(super) enum Ticket<'a> {
     /// Jobs are delivered in the order of these three.
     OrphanedJob(&'a str),
@@ -40,8 +42,11 @@ pub(super) enum Ticket<'a> {
     ResumedJob(&'a str),
     /// A call for help with an attempt's rounds.
     Shard(&'a Attempt),
+    /// A community that has a market to open or to clear.
+    Cycle(&'a str),
+    /// For a job, or for the delivery of an event.
     Webhook {
-        job: &'a str,
+        id: &'a str,
         tries: i64,
         after: Duration,
     },
@@ -59,9 +64,8 @@ pub(super) async fn push(transaction: &mut Connection, ticket: Ticket<'_>) -> Re
         Ticket::NewJob(job) => (Lane::Jobs, task(job, 0).priority(1)),
         Ticket::ResumedJob(job) => (Lane::Jobs, task(job, 0)),
         Ticket::Shard(attempt) => (Lane::Shards, task(&attempt.job, attempt.number)),
-        Ticket::Webhook { job, tries, after } => {
-            (Lane::Webhooks, task(job, tries).run_after(after))
-        }
+        Ticket::Cycle(community) => (Lane::Cycles, task(community, 0)),
+        Ticket::Webhook { id, tries, after } => (Lane::Webhooks, task(id, tries).run_after(after)),
     };
     let task = task.max_attempts(DELIVERIES).build();
     match transaction.driver() {

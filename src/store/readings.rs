@@ -1,4 +1,4 @@
-//! A community's readings and prices. None is ever changed or removed.
+//! A community's readings and prices. A later one never overwrites an earlier.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -162,19 +162,28 @@ impl Store {
         last_upload: u64,
     ) -> Result<Sources> {
         let document = find(&mut self.connect().await?, community, Some(version)).await?.document;
-        let (times, mut all) = (month.times(&document.zone()), [Vec::new(), Vec::new()]);
-        for (quantity, runs) in [Quantity::Energy, Quantity::Price].into_iter().zip(&mut all) {
-            let (filter, mut after) = (
-                RunFilter { quantity, times: times.clone(), meters: None, last_upload },
-                Some((0, 0)),
-            );
-            while let Some(place) = after {
-                let page = self.runs(community, &filter, place, RUNS_A_QUERY).await?;
-                after = page.get(RUNS_A_QUERY as usize - 1).map(|last| last.place);
-                runs.extend(page.into_iter().filter_map(|it| it.run.within(&times)));
-            }
+        let times = month.times(&document.zone());
+        let readings = self.runs_within(community, Quantity::Energy, &times, last_upload).await?;
+        let prices = self.runs_within(community, Quantity::Price, &times, last_upload).await?;
+        let (markets, market_counts) = self.settled_markets(community, &times).await?;
+        Ok(Sources { community: document, readings, prices, markets, market_counts })
+    }
+
+    /// In the order in which they came.
+    pub async fn runs_within(
+        &self,
+        community: &str,
+        quantity: Quantity,
+        times: &Range<i64>,
+        last_upload: u64,
+    ) -> Result<Vec<Run>> {
+        let filter = RunFilter { quantity, times: times.clone(), meters: None, last_upload };
+        let (mut runs, mut after) = (Vec::new(), Some((0, 0)));
+        while let Some(place) = after {
+            let page = self.runs(community, &filter, place, RUNS_A_QUERY).await?;
+            after = page.get(RUNS_A_QUERY as usize - 1).map(|last| last.place);
+            runs.extend(page.into_iter().filter_map(|it| it.run.within(times)));
         }
-        let [readings, prices] = all;
-        Ok(Sources { community: document, readings, prices })
+        Ok(runs)
     }
 }

@@ -1,4 +1,4 @@
-//! Opening an SQLite file.
+//! Opening an SQLite file, and copying it.
 
 use std::io::ErrorKind;
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 
-use super::{PATIENCE, Pool, Result, StoreError};
+use super::connection::sql;
+use super::{PATIENCE, Pool, Result, Store, StoreError};
 
 /// The queue's own `setup` is avoided: it turns `synchronous` off, which can lose commits.
 pub(super) async fn open(url: &str) -> Result<Pool> {
@@ -24,6 +25,36 @@ pub(super) async fn open(url: &str) -> Result<Pool> {
             }
             outcome => return outcome.map(Pool::Sqlite),
         }
+    }
+}
+
+impl Store {
+    /// Copies the file at `url` as it is at one moment, while others go on writing to it.
+    pub async fn back_up(url: &str, to: &Path) -> Result<()> {
+        let refuse = |cause: String| Err(StoreError::Unusable(cause));
+        if !url.starts_with("sqlite:") {
+            return refuse("this copies an SQLite file; for Postgres use `pg_dump`".into());
+        }
+        let source = url.parse::<SqliteConnectOptions>()?.get_filename().to_owned();
+        if !source.is_file() {
+            return refuse(format!("there is no database at {}", source.display()));
+        }
+        if to.exists() {
+            return refuse(format!("{} exists already", to.display()));
+        }
+        // A copy gets its name only once it is whole and on the disk.
+        let failed = |error: std::io::Error| {
+            StoreError::Unusable(format!("cannot write {}: {error}", to.display()))
+        };
+        let folder = std::path::absolute(to).map_err(failed)?.with_file_name("");
+        let (copy, store) =
+            (tempfile::NamedTempFile::new_in(folder).map_err(failed)?, Self::reach(url).await?);
+        let copied =
+            sql("VACUUM INTO $1").bind(copy.path().to_str()).run(&mut store.connect().await?).await;
+        store.close().await;
+        copied?;
+        copy.as_file().sync_all().map_err(failed)?;
+        copy.persist_noclobber(to).map(drop).map_err(|it| failed(it.error))
     }
 }
 

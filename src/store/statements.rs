@@ -1,13 +1,16 @@
 //! Statements: drafts, which replace each other, and final ones, which never change.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::communities::{find, hold};
 use super::connection::{Connection, dialects, over_rows, sql};
 use super::envelope::{aside, in_chunks, json, open, seal};
-use super::{Result, Store, StoreError, Window, now};
-use crate::billing::{BillRequest, MemberBill, Month, Statement, StatementStatus};
+use super::subscriptions::{Event, publish_event};
+use super::{Result, Store, StoreError, Window, community_markets, erasure, now};
+use crate::billing::{BillRequest, MemberBill, Month, Span, Statement, StatementStatus};
 use crate::market::by_id;
 
 const NOT_FOUND: StoreError = StoreError::NotFound("statement");
@@ -116,6 +119,25 @@ pub(super) async fn keep_draft(
     Ok(())
 }
 
+/// The Unix seconds of each final statement.
+pub(super) async fn final_times(
+    connection: &mut Connection,
+    community: &str,
+) -> Result<Vec<Range<i64>>> {
+    #[derive(Deserialize)]
+    struct Times {
+        from: String,
+        to: String,
+    }
+    let statement =
+        sql("SELECT document FROM statements WHERE community_id = $1 AND number IS NOT NULL");
+    let seconds = |time: &str| Span::read(time, &jiff::tz::TimeZone::UTC).unwrap_or_default();
+    let times = |(document,): (String,)| {
+        open(&document).map(|it: Times| seconds(&it.from)..seconds(&it.to))
+    };
+    statement.bind(community).rows(connection).await?.into_iter().map(times).collect()
+}
+
 /// Why the draft cannot become final, if there is a reason.
 async fn hindrance(
     transaction: &mut Connection,
@@ -137,6 +159,21 @@ async fn hindrance(
         .bind(times.end);
     if later.row::<(i64,)>(transaction).await?.is_some() {
         return Ok(Some(StoreError::InputsChanged("readings or prices have come for this month")));
+    }
+    let markets = community_markets::count(transaction, community, &times).await?;
+    if !draft.partial && markets.is_some_and(|it| it.pending > 0) {
+        return Ok(Some(StoreError::Conflict(
+            "markets_pending",
+            "some of the month's markets are not settled yet",
+        )));
+    }
+    if markets != draft.markets {
+        return Ok(Some(StoreError::InputsChanged(
+            "markets of this month have ended or been deleted",
+        )));
+    }
+    if erasure::reaches(transaction, community, &times).await? {
+        return Ok(Some(StoreError::ERASED));
     }
     Ok(draft.partial.then_some(StoreError::PartialMonth))
 }
@@ -202,6 +239,19 @@ impl Store {
         .await
     }
 
+    /// The month and the revision of each statement that has this member, in order.
+    pub async fn revisions_with(&self, community: &str, owner: &str) -> Result<Vec<(Month, u64)>> {
+        let statement = sql(
+            "SELECT month, revision FROM statement_payments WHERE community_id = $1 AND owner = $2 ORDER BY month, revision",
+        );
+        let rows: Vec<(String, i64)> =
+            statement.bind(community).bind(owner).rows(&mut self.connect().await?).await?;
+        Ok(rows
+            .into_iter()
+            .filter_map(|(month, revision)| Some((month.parse().ok()?, revision as u64)))
+            .collect())
+    }
+
     /// Returns its revision. One that is final stays as it is. `job` must have made it, if one is named.
     pub async fn finalise(&self, community: &str, month: Month, job: Option<&str>) -> Result<u64> {
         let mut transaction = self.begin().await?;
@@ -217,16 +267,17 @@ impl Store {
         if let Some(error) = hindrance(&mut transaction, community, &statement).await? {
             return Err(error);
         }
-        sql("UPDATE communities SET finals = finals + 1 WHERE id = $1")
-            .bind(community)
-            .run(&mut transaction)
-            .await?;
-        sql("UPDATE statements SET number = (SELECT finals FROM communities WHERE id = $1), finalised_at = $4
+        let counted =
+            sql("UPDATE communities SET finals = finals + 1 WHERE id = $1 RETURNING finals");
+        let (number,) = counted.bind(community).row(&mut transaction).await?.unwrap_or_default();
+        publish_event(&mut transaction, Event::of_final(community, &statement, number)).await?;
+        sql("UPDATE statements SET number = $5, finalised_at = $4
              WHERE community_id = $1 AND month = $2 AND revision = $3")
         .bind(community)
         .bind(&month.to_string())
         .bind(statement.revision)
         .bind(&now())
+        .bind(number)
         .run(&mut transaction)
         .await?;
         transaction.commit().await.map(|()| statement.revision)

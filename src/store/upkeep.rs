@@ -1,4 +1,4 @@
-//! Removing what is of no more use. Nothing that users stored is ever removed.
+//! Removing what is of no more use.
 
 use jiff::{SignedDuration, Timestamp};
 
@@ -30,6 +30,8 @@ impl Store {
             sql("DELETE FROM job_checkpoints WHERE NOT EXISTS (SELECT 1 FROM job_records
                  WHERE id = job_id AND status IN ('queued', 'running'))"),
             sql("DELETE FROM receipts WHERE created_at < $1").bind(&oldest),
+            sql("DELETE FROM deliveries WHERE NOT EXISTS (SELECT 1 FROM subscriptions s JOIN access_keys k ON k.id = key_id
+                 WHERE s.id = subscription_id AND revoked_at IS NULL)"),
             dialects(
                 "DELETE FROM apalis.jobs WHERE status = 'Done' AND job_type LIKE 'gridclear-%'",
                 "DELETE FROM Jobs WHERE status = 'Done'",

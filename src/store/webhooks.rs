@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::connection::{Connection, sql};
 use super::queue::{self, Ticket};
-use super::{Result, Store};
+use super::{DELIVERY_PREFIX, Result, Store, subscriptions};
 use crate::formats::json::name_of;
 
 /// Where the end of a job is announced.
@@ -35,25 +35,29 @@ pub(super) async fn announce(
     ended: Option<(String, Option<String>)>,
 ) -> Result<()> {
     let Some((job, Some(_))) = &ended else { return Ok(()) };
-    queue::push(transaction, Ticket::Webhook { job, tries: 0, after: Duration::ZERO }).await
+    queue::push(transaction, Ticket::Webhook { id: job, tries: 0, after: Duration::ZERO }).await
 }
 
 impl Store {
     /// Counts the try that followed `tries` others. While pending, the next is due after `pause`.
     pub async fn record_delivery(
         &self,
-        job: &str,
+        id: &str,
         tries: i64,
         status: WebhookStatus,
         pause: Duration,
     ) -> Result<()> {
         let mut transaction = self.begin().await?;
-        let statement = sql("UPDATE job_records SET webhook_status = $3, webhook_tries = $2 + 1
-             WHERE id = $1 AND webhook_tries = $2");
-        let name = name_of(&status);
-        let counted = statement.bind(job).bind(tries).bind(&name).run(&mut transaction).await?;
+        let counted = if id.starts_with(DELIVERY_PREFIX) {
+            subscriptions::count_try(&mut transaction, id, tries, status).await?
+        } else {
+            let statement =
+                sql("UPDATE job_records SET webhook_status = $3, webhook_tries = $2 + 1
+                 WHERE id = $1 AND webhook_tries = $2");
+            statement.bind(id).bind(tries).bind(&name_of(&status)).run(&mut transaction).await?
+        };
         if counted && status == WebhookStatus::Pending {
-            let next = Ticket::Webhook { job, tries: tries + 1, after: pause };
+            let next = Ticket::Webhook { id, tries: tries + 1, after: pause };
             queue::push(&mut transaction, next).await?;
         }
         transaction.commit().await

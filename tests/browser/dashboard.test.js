@@ -39,6 +39,12 @@ test("an operator clears an example, compares the rules and downloads a statemen
   await page.getByLabel("Rule").first().selectOption("all");
   await press(page, "Settle");
   await settled(page, 6);
+  assert.equal(
+    (await cells(page, "p1").nth(2).innerText()).trim(),
+    (surplus.shapley.p1 + 56).toFixed(2),
+  );
+  assert.equal(await cells(page, "Worse off").first().innerText(), "not compared");
+  await page.getByLabel("Show, in").selectOption("surplus");
   const expected = ["lmp", "vcg", "shapley", "gnk", "mgnk"].map((rule) =>
     surplus[rule].p1.toFixed(2),
   );
@@ -82,7 +88,10 @@ test("a day shows its periods, who is worse off, and why a rule is refused", asy
   await picture(page, "feeder");
   await page.getByLabel("Dispatch of").selectOption("home-1");
   assert.equal(await card(page, "Over the day").getByRole("img").count(), 2);
+  const caution = page.getByText("treat the grid as a player");
+  assert(await caution.isHidden());
   await page.getByLabel("Rule").first().selectOption("gnk");
+  assert(await caution.isVisible());
   await press(page, "Settle");
   assert.match(await page.getByRole("alert").innerText(), /use `mgnk`/);
 });
@@ -156,7 +165,7 @@ test("wrong keys, bad files, infeasible markets and a lost server are explained"
     transfer.items.add(new File(['{"bids": [], "price_kap": 1}'], "typo.json"));
     return transfer;
   });
-  await page.locator(".drop").first().dispatchEvent("drop", { dataTransfer });
+  await card(page, "Open a market").locator(".drop").dispatchEvent("drop", { dataTransfer });
   await alert("did you mean `price_cap`?");
   await page
     .getByLabel(/Choose a market/)
@@ -221,7 +230,10 @@ test("a member of a market that discloses only prices sees no flows and no total
   await page.getByRole("link", { name: "Friday" }).click();
   await page.getByText("This market does not disclose its flows.").waitFor();
   await settled(page, 1);
-  assert.deepEqual(await page.locator("dd").allInnerTexts(), ["hidden", "hidden", "hidden"]);
+  await page.reload();
+  await page.getByText("By lmp.").waitFor();
+  assert.deepEqual(await page.locator("dt").allInnerTexts(), ["You pay"]);
+  await settled(page, 1);
   assert.equal(await cells(page, "Operator's surplus").first().innerText(), "hidden");
   await picture(page, "prices-only");
 });

@@ -25,10 +25,9 @@ export function launch() {
   return chromium.launch({ executablePath: process.env.CHROMIUM ?? paths.find(existsSync) });
 }
 
-export async function serve(t) {
+export async function serve(t, flags = ["serve", "--listen", "127.0.0.1:0", "--log", "error"]) {
   const cwd = mkdtempSync(join(tmpdir(), "gridclear-"));
-  const flags = ["serve", "--listen", "127.0.0.1:0", "--log", "error"];
-  const env = { GRIDCLEAR_OPERATOR_KEY: OPERATOR };
+  const env = { GRIDCLEAR_OPERATOR_KEY: OPERATOR, TMPDIR: cwd };
   const child = spawn(process.env.GRIDCLEAR_BINARY, flags, {
     cwd,
     env,
@@ -37,10 +36,19 @@ export async function serve(t) {
   const ended = once(child, "exit");
   const stop = () => (child.kill("SIGKILL"), ended);
   t.after(() => stop().then(() => rmSync(cwd, { recursive: true })));
-  const [line] = await once(createInterface(child.stdout), "line");
-  const url = line.split(" ").at(-1);
+  const printed = [];
+  for await (const line of createInterface(child.stdout)) {
+    printed.push(line);
+    if (line.startsWith("listening on ")) break;
+  }
+  const lastWord = (start) =>
+    printed
+      .find((it) => it.startsWith(start))
+      ?.split(" ")
+      .at(-1);
+  const url = lastWord("listening on ");
   const post = async (path, body) => {
-    const headers = { Authorization: `Bearer ${OPERATOR}` };
+    const headers = { Authorization: `Bearer ${lastWord("operator ") ?? OPERATOR}` };
     const response = await fetch(`${url}/v1/${path}`, {
       method: "POST",
       headers,
@@ -54,7 +62,7 @@ export async function serve(t) {
     await post(`markets/${id}/clear`);
     return id;
   };
-  return { url, post, cleared, stop };
+  return { url, post, cleared, stop, lastWord };
 }
 
 /** The test fails if the page throws, breaks its policy, or asks any other server for anything. */

@@ -49,6 +49,10 @@ pub(crate) fn page(statement: &Statement, bill: &MemberBill) -> String {
                 (chart::by_day(&bill.by_day, local(&statement.from).day() as usize, &unit))
                 h2 { "Your bill" }
                 (lines(bill, currency, &unit))
+                @if !bill.by_day.markets.is_empty() {
+                    h2 { "By day: market and imbalance, in " (currency) }
+                    (market_days(statement, bill))
+                }
                 ul.notes { @for note in notes(statement, bill, &unit) { li { (note) } } }
             } }
         }
@@ -86,10 +90,26 @@ fn correction(adjustment: Decimal, currency: &str) -> String {
 }
 
 /// As on any bill, a charge has no sign and a credit has a minus.
+fn charge(amount: Decimal) -> String {
+    format!("{}{}", if amount > Decimal::ZERO { "−" } else { "" }, amount.abs())
+}
+
+fn market_days(statement: &Statement, bill: &MemberBill) -> Markup {
+    let (cents, first) = (Cents::of(&statement.units.currency), local(&statement.from).day());
+    html! {
+        ol.days {
+            @for (day, (&market, &imbalance)) in (first..).zip(bill.by_day.markets.iter().zip(&bill.by_day.imbalance)) {
+                li {
+                    span.quiet { (day) }
+                    span { (charge(cents.round_float(market))) }
+                    span.quiet { (charge(cents.round_float(imbalance))) }
+                }
+            }
+        }
+    }
+}
+
 fn lines(bill: &MemberBill, currency: &str, unit: &str) -> Markup {
-    let charge = |amount: Decimal| {
-        format!("{}{}", if amount > Decimal::ZERO { "−" } else { "" }, amount.abs())
-    };
     let amount = parse(&bill.amount);
     html! {
         table {
@@ -129,7 +149,7 @@ fn notes(statement: &Statement, bill: &MemberBill, unit: &str) -> Vec<String> {
     let sure = if statement.exact {
         String::new()
     } else {
-        format!("With {}% confidence, ", 100.0 * statement.confidence)
+        format!("With {}% confidence, ", crate::error::readable(100.0 * statement.confidence))
     };
     let notes = [
         (statement.partial, format!("This covers only part of the month, from {from} to {to}.")),
@@ -148,7 +168,16 @@ fn notes(statement: &Statement, bill: &MemberBill, unit: &str) -> Vec<String> {
             bill.gain > 0.005 && bill.lines.iter().any(|it| it.code == "peak"),
             "What you saved includes any change in your peak charge and in tax, as well as in energy.".into(),
         ),
-        (true, explanation(statement.rule).into()),
+        (
+            !bill.by_day.markets.is_empty(),
+            "The markets gave you a schedule and its price. Imbalance is your part of what it cost \
+             that the meters differed from the schedules."
+                .into(),
+        ),
+        (
+            statement.markets.is_none() || bill.lines.iter().any(|it| it.code.starts_with("energy_") || it.code.ends_with("_grid")),
+            explanation(statement.rule).into(),
+        ),
         (
             bound > cents.round_float(0.01),
             format!(

@@ -138,6 +138,19 @@ fn summary(statement: &Statement) -> Rows<'_> {
     rows.into_iter().chain(warnings).map(|(name, value)| vec![Cell::Text(name), value]).collect()
 }
 
+/// A row for each member and day, if there were markets.
+fn days(statement: &Statement) -> Rows<'_> {
+    let first = statement.from.parse::<jiff::civil::Date>().unwrap_or_default();
+    let rows = statement.payments.iter().flat_map(|bill| {
+        let money = bill.by_day.markets.iter().zip(&bill.by_day.imbalance);
+        first.series(jiff::Span::new().days(1)).zip(money).map(|(date, (&markets, &imbalance))| {
+            let date = Cell::Text(date.to_string());
+            vec![Cell::Name(&bill.owner), date, Cell::Number(markets), Cell::Number(imbalance)]
+        })
+    });
+    [header(["owner", "date", "markets", "imbalance"])].into_iter().chain(rows).collect()
+}
+
 fn checks(statement: &Statement) -> Rows<'_> {
     let rows = statement.checks.iter().map(|it| {
         let texts = [
@@ -176,11 +189,14 @@ pub(crate) fn workbook(statement: &Statement) -> Result<Vec<u8>, XlsxError> {
     let zeros = "0".repeat(decimals(&statement.units.currency));
     let money = Format::new().set_num_format(format!("#,##0.{zeros}").trim_end_matches('.'));
     let (mut book, bold) = (Workbook::new(), Format::new().set_bold());
-    for (name, rows) in [
+    let sheets = [
         ("Payments", payments(statement)),
         ("Summary", summary(statement)),
         ("Checks", checks(statement)),
-    ] {
+    ];
+    for (name, rows) in
+        sheets.into_iter().chain(statement.markets.map(|_| ("Days", days(statement))))
+    {
         let sheet = book
             .add_worksheet()
             .set_name(name)?

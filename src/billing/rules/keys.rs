@@ -9,8 +9,11 @@ use crate::billing::usage::Account;
 
 /// Takers get what can be shared in proportion to what they take.
 pub(super) fn pro_rata(month: &Month) -> Sharing {
-    let covered = |t: usize| (month.given[t] / month.taken[t]).min(1.0);
-    by_key(month, |account, t| account.net[t] * covered(t))
+    by_key(month, |account, t| in_proportion(month, account, t))
+}
+
+fn in_proportion(month: &Month, account: &Account, t: usize) -> f64 {
+    account.net[t] * (month.given[t] / month.taken[t]).min(1.0)
 }
 
 /// Each member is offered its share of what is given, and takes what it can use.
@@ -24,8 +27,9 @@ pub(super) fn fixed(month: &Month) -> Sharing {
         .iter()
         .for_each(|it| sums[it.periods.clone()].iter_mut().for_each(|sum| *sum += share(it)));
     // Shares that pass 1 by their rounding must not offer more than there is.
-    by_key(month, |account, t| {
-        account.net[t].min(share(account) / sums[t].max(1.0) * month.given[t])
+    by_key(month, |account, t| match month.is_ruled[t] {
+        true => account.net[t].min(share(account) / sums[t].max(1.0) * month.given[t]),
+        false => in_proportion(month, account, t),
     })
 }
 
@@ -46,12 +50,14 @@ fn by_key(month: &Month, received: impl Fn(&Account, usize) -> f64 + Sync) -> Sh
     let part = |account: &Account| {
         // The energy and the cost of each charge.
         let [mut bought, mut taken, mut sold, mut given, mut fee] = [[0.0; 2]; 5];
-        let add = |sums: &mut [f64; 2], energy: f64, price: f64| {
-            *sums = [sums[0] + energy, sums[1] + energy * price]
-        };
         let mut by_day = vec![[0.0; 2]; month.span.days.len()];
         for (day, (_, periods)) in by_day.iter_mut().zip(&month.span.days) {
             for (t, x) in periods.clone().map(|t| (t, account.net[t])) {
+                let add = |sums: &mut [f64; 2], energy: f64, price: f64| {
+                    if month.is_ruled[t] {
+                        *sums = [sums[0] + energy, sums[1] + energy * price]
+                    }
+                };
                 if x > 0.0 {
                     let own = received(account, t);
                     add(&mut bought, x - own, buy[t]);

@@ -1,15 +1,20 @@
 //! The ways of sharing a month's bill. Here money is a cost, so positive is paid.
 
 mod keys;
+mod markets;
 mod peak;
 mod shapley;
 
+use std::ops::Range;
+
 use super::lines::Charge;
+use super::markets::SettledMarket;
 use super::rates::Rates;
 use super::usage::{Usage, sum};
 use super::{BillRequest, Community, SharingRule, Span};
 use crate::error::Result;
 use crate::game::{ShardExecutor, Stop};
+use crate::market::amounts::half_a_minor_unit;
 
 /// A month's readings and prices, with the sums that every rule needs.
 pub(super) struct Month<'a> {
@@ -21,6 +26,10 @@ pub(super) struct Month<'a> {
     pub net: Vec<f64>,
     pub taken: Vec<f64>,
     pub given: Vec<f64>,
+    /// Each with its periods.
+    markets: Vec<(Range<usize>, &'a SettledMarket)>,
+    /// By period, whether its energy is shared by the rule, as no market was settled for it.
+    is_ruled: Vec<bool>,
 }
 
 /// The bill as one rule shares it, without losses, daily fees and tax.
@@ -41,6 +50,8 @@ pub(super) struct Part {
     pub charges: Vec<(Charge, Option<f64>, f64)>,
     /// By day: the energy that came from neighbours, and that went to them.
     pub shared: Vec<[f64; 2]>,
+    /// By day, if there were markets: what their settlements cost it, and its imbalance.
+    pub traded: Vec<[f64; 2]>,
     pub error_bound: f64,
     pub std_error: f64,
 }
@@ -51,12 +62,24 @@ impl<'a> Month<'a> {
         span: &'a Span,
         usage: &'a Usage,
         rates: &'a Rates,
+        markets: &'a [SettledMarket],
     ) -> Self {
         let (mut taken, mut given) = (vec![0.0; span.periods()], vec![0.0; span.periods()]);
         for (t, x) in usage.accounts.iter().flat_map(|account| account.net.iter().enumerate()) {
             (taken[t], given[t]) = (taken[t] + x.max(0.0), given[t] - x.min(0.0));
         }
-        Self { community, span, usage, rates, net: sum(&usage.accounts), taken, given }
+        let markets = markets.iter().filter_map(|it| Some((span.periods_of(&it.times)?, it)));
+        let (markets, mut is_ruled) = (Vec::from_iter(markets), vec![true; span.periods()]);
+        markets.iter().for_each(|it| is_ruled[it.0.clone()].fill(false));
+        let net = sum(&usage.accounts);
+        Self { community, span, usage, rates, net, taken, given, markets, is_ruled }
+    }
+
+    /// Half a cent, and the error that was asked for, both before tax.
+    fn tolerances(&self, request: &BillRequest) -> (f64, Option<f64>) {
+        let taxed = 1.0 + self.rates.tax_rates.iter().copied().fold(0.0, f64::max);
+        let half_a_cent = half_a_minor_unit(&self.community.units.currency);
+        (half_a_cent / taxed, request.max_error.map(|most| most / taxed))
     }
 
     /// What the grid charges for the members' energy and peak, if this much counts as shared.
@@ -82,9 +105,12 @@ pub(super) fn share(
     stop: &Stop,
     executor: &dyn ShardExecutor,
 ) -> Result<Sharing> {
-    match rule {
-        SharingRule::Shapley => shapley::share(month, request, stop, executor),
-        SharingRule::ProRata => Ok(keys::pro_rata(month)),
-        SharingRule::Fixed => Ok(keys::fixed(month)),
-    }
+    let mut sharing = match rule {
+        SharingRule::Shapley => shapley::share(month, request, stop, executor)?,
+        SharingRule::ProRata => keys::pro_rata(month),
+        SharingRule::Fixed => keys::fixed(month),
+    };
+    let (half_a_cent, asked) = month.tolerances(request);
+    markets::add(month, &mut sharing, half_a_cent.min(asked.unwrap_or(f64::INFINITY)), stop)?;
+    Ok(sharing)
 }

@@ -11,7 +11,6 @@ use crate::billing::lines::Charge;
 use crate::billing::rates::Rates;
 use crate::error::Result;
 use crate::game::{Hinge, ShardExecutor, Stop};
-use crate::market::amounts::decimals;
 
 /// Tasks have a fixed size, so that sums have a fixed order.
 const PERIODS_A_TASK: usize = 8;
@@ -23,12 +22,10 @@ pub(super) fn share(
     executor: &dyn ShardExecutor,
 ) -> Result<Sharing> {
     let (accounts, rates) = (&month.usage.accounts, month.rates);
-    let half_a_cent = 0.5 / 10f64.powi(decimals(&month.community.units.currency) as i32);
-    let highest_tax = rates.tax_rates.iter().copied().fold(0.0, f64::max);
-    let asked = request.max_error.map(|most| most / (1.0 + highest_tax));
+    let (half_a_cent, asked) = month.tolerances(request);
     // Where the peak is sampled, nearly all of the error is left to it.
     let for_energy = asked.map(|most| if rates.peak > 0.0 { most / 10.0 } else { most });
-    let tolerance = for_energy.unwrap_or(f64::INFINITY).min(half_a_cent / (1.0 + highest_tax));
+    let tolerance = for_energy.unwrap_or(f64::INFINITY).min(half_a_cent);
     let (savings, bound) = savings(month, tolerance, stop)?;
     let peak = peak::share(
         month,
@@ -44,7 +41,8 @@ pub(super) fn share(
             let add = |(energy, cost), (x, price): (&f64, &f64)| {
                 (energy + (sign * x).max(0.0), cost + (sign * x).max(0.0) * price)
             };
-            account.net.iter().zip(prices).fold((0.0, 0.0), add)
+            let ruled = account.net.iter().zip(prices).zip(&month.is_ruled).filter(|it| *it.1);
+            ruled.map(|it| it.0).fold((0.0, 0.0), add)
         };
         let ((taken, cost), (given, credit)) = (side(1.0, &rates.buy), side(-1.0, &rates.sell));
         let ([saving, fee], own) = (savings[i], peak.shares[i]);
@@ -56,12 +54,7 @@ pub(super) fn share(
             (Charge::Peak, None, own.value),
         ];
         let error_bound = own.error_bound + if taken + given > 0.0 { bound } else { 0.0 };
-        *part = Part {
-            charges,
-            error_bound,
-            std_error: own.std_error,
-            shared: std::mem::take(&mut part.shared),
-        };
+        *part = Part { charges, error_bound, std_error: own.std_error, ..std::mem::take(part) };
     }
     let converged = peak.converged && bound <= asked.unwrap_or(2.0 * half_a_cent);
     Ok(Sharing { confidence: peak.confidence, converged, ..sharing })
@@ -73,7 +66,8 @@ fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 2]>,
     let (accounts, Rates { buy, sell, sharing_fee, .. }) = (&month.usage.accounts, month.rates);
     let slope = |t: usize| (buy[t] - sell[t] - sharing_fee[t]).abs();
     let mixed = Vec::from_iter(
-        (0..month.span.periods()).filter(|&t| month.taken[t] > 0.0 && month.given[t] > 0.0),
+        (0..month.span.periods())
+            .filter(|&t| month.is_ruled[t] && month.taken[t] > 0.0 && month.given[t] > 0.0),
     );
     let per_energy =
         (tolerance / mixed.iter().map(|&t| slope(t)).sum::<f64>()).min(month.community.kilowatt());

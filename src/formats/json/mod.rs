@@ -5,6 +5,7 @@ mod tree;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 pub(crate) use tree::Json;
 use utoipa::PartialSchema;
 
@@ -206,6 +207,31 @@ impl Read for String {
             Json::Integer(value) => value.to_string(),
             Json::Number(value) if exactly_whole(*value).is_some() => (value + 0.0).to_string(),
             _ => mismatch(json, "text or a whole number", place, faults),
+        }
+    }
+}
+
+/// Kept as it is, for another reader.
+impl Read for Value {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        match json {
+            Json::Null => Self::Null,
+            Json::Bool(value) => (*value).into(),
+            Json::Integer(value) => serde_json::to_value(value).unwrap_or((*value as f64).into()),
+            Json::Number(value) => (*value).into(),
+            Json::Text(text) => text.as_str().into(),
+            Json::List(_) => Self::Array(Read::read(json, place, faults)),
+            Json::Object(entries) => {
+                let mut fields = serde_json::Map::new();
+                for (name, value) in entries {
+                    let shown = excerpt(name);
+                    let place = place.field(&shown);
+                    if fields.insert(name.clone(), Self::read(value, &place, faults)).is_some() {
+                        faults.add(&place, "is given twice");
+                    }
+                }
+                fields.into()
+            }
         }
     }
 }

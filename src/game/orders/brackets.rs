@@ -6,8 +6,8 @@
 //! are arcs of it, as few as leave each player once outside and once inside. That gives each an upper
 //! end, at that size, and a lower end, at one less. Over all sizes they bracket its Shapley value.
 //!
-//! The estimate is their midpoint. Its remainder is solved for a few players, and weighted so that the
-//! estimate has no bias. The bracket is widest in the smallest coalitions, so there it is solved for all.
+//! The estimate is their midpoint. In a small game its remainder is solved for a few players, and weighted
+//! so that the estimate has no bias. The bracket is widest in the smallest coalitions, so there it is solved for all.
 
 use std::ops::Range;
 
@@ -26,6 +26,8 @@ pub(super) const PARTS: usize = CONTROLS + 3;
 const EXACT_SIZES: (usize, usize) = (10, 8);
 /// They grow by their first number with each so many samples, so the bracket closes in the end.
 const GROWTH: u64 = 8192;
+/// With more players, a remainder's weight adds far more noise than the midpoint has bias.
+const MOST_WITH_REMAINDERS: usize = 200;
 /// The solves of a task, which starts afresh, so that no result depends on the threads.
 const SOLVES_A_TASK: usize = 8;
 
@@ -171,7 +173,8 @@ impl<'a> Brackets<'a> {
         };
         let end = |(player, gain), part| [(player, part, gain), (player, 0, gain / 2.0)];
         let arcs = n.div_ceil(group);
-        let remainders = (n / (4 * size)).clamp(1, n - size);
+        let remainders =
+            if n > MOST_WITH_REMAINDERS { 0 } else { (n / (4 * size)).clamp(1, n - size) };
         self.in_tasks(
             (circle, true),
             (arcs + usize::from(is_smallest), SOLVES_A_TASK),

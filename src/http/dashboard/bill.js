@@ -51,6 +51,22 @@ function byDay({ from, units }, { by_day: days }) {
   });
 }
 
+/** @type {(statement: Statement, bill: MemberBill) => Child} */
+function marketDays({ from, units }, { by_day: { markets, imbalance = [] } }) {
+  /** @type {(value: number) => string} */
+  const charge = (value) => money(-value).replace("-", "−");
+  const rows = markets?.map((value, i) => [
+    String(Number(from.slice(8, 10)) + i),
+    charge(value),
+    charge(imbalance[i]),
+  ]);
+  const header = ["Day", `Market, ${units.currency}`, "Imbalance"];
+  return (
+    rows &&
+    html("details", {}, html("summary", {}, "Market and imbalance by day"), table(header, rows))
+  );
+}
+
 /** @type {(statement: Statement, bill: MemberBill) => string[]} */
 function remarks({ revision, partial, units }, { adjustment, meters, error_bound }) {
   const change = `${unsigned(adjustment)} ${units.currency}`;
@@ -117,6 +133,7 @@ export function billCard(path, statement, bill, title) {
       ["For", "Energy", units.currency],
       [...lines, [amount > 0 ? "Credit to you" : "To pay", "", asCharge(bill.amount)]],
     ),
+    marketDays(statement, bill),
     bill.by_day.imported.length > 0 && byDay(statement, bill),
     row(
       button("Download the page to print", () =>

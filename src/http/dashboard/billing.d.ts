@@ -9,6 +9,15 @@ interface Community {
   rule: string;
   units: Market["units"];
   members?: { id: string }[];
+  markets?: object;
+}
+interface Schedules {
+  units: Market["units"];
+  markets: {
+    market_id: string;
+    times: string[];
+    members: { power: number[]; amount: string | null }[];
+  }[];
 }
 interface Check {
   code: string;
@@ -40,7 +49,7 @@ interface MemberBill extends Energies<number> {
   error_bound: number;
   lines: { label: string; energy?: number; amount: string }[];
   meters: { filled: number; estimated: number }[];
-  by_day: Energies<number[]>;
+  by_day: Energies<number[]> & { markets?: number[]; imbalance?: number[] };
   by_rule?: Record<string, string>;
 }
 interface Statement {

@@ -2,8 +2,12 @@
 
 import { get, list, post } from "./api.js";
 import { billCard, monthName } from "./bill.js";
+import { daysCard } from "./days.js";
 import { attempt, button, card, field, html, note, row, table } from "./dom.js";
 import { dropZone } from "./upload.js";
+
+/** The markets of up to so many communities are shown on the first page. */
+const FEW = 3;
 
 /** @type {(body: BodyInit, readings?: BodyInit) => Promise<void>} */
 async function start(body, readings) {
@@ -66,9 +70,11 @@ async function ownBill({ id }) {
 
 /**
  * @param {Caller} caller
+ * @param {AbortSignal} left
  * @returns {Promise<Child[]>}
  */
-export async function communitiesCards({ role, community_id }) {
+export async function communitiesCards(caller, left) {
+  const { role, community_id } = caller;
   /** @type {{items: Community[], whole: boolean}} */
   const { items, whole } = await list("communities", 500);
   const rows = items.map((it) => [
@@ -84,5 +90,8 @@ export async function communitiesCards({ role, community_id }) {
     !whole && note("The newest 500."),
     ...(role === "operator" && !community_id ? starter() : []),
   );
-  return [...(role === "member" ? await Promise.all(items.map(ownBill)) : []), all];
+  const bills = role === "member" ? items.map(ownBill) : [];
+  const running = items.filter((it) => it.markets);
+  const days = running.length <= FEW ? running.map((it) => daysCard(it, caller, left)) : [];
+  return [...(await Promise.all([...bills, ...days])), all];
 }

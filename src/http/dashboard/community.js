@@ -2,6 +2,7 @@
 
 import { get, list, post, put } from "./api.js";
 import { monthName, standing } from "./bill.js";
+import { daysCard } from "./days.js";
 import {
   attempt,
   button,
@@ -150,5 +151,7 @@ export async function communityPage(id, caller, left, reload) {
   const work = operates
     ? [readingsCard(path, show, reload), checks, draftCard(path, community, month, left, show)]
     : [];
-  return [head, ...work, shown, card("Months", months)];
+  const days = community.markets && (await daysCard(community, caller, left));
+  const parts = caller.role === "member" ? [shown, days] : [days, ...work, shown];
+  return [head, ...parts, card("Months", months)];
 }

@@ -66,9 +66,11 @@ function cell(payment, measure, [least, most]) {
 }
 
 /** @type {(result: Settlement) => string} */
-function losers({ payments }) {
-  const names = payments.filter(loses).map((payment) => payment.owner);
-  return names.length > 3 ? counted(names.length, "owner") : names.join(", ") || "nobody";
+function losers({ payments, warnings }) {
+  const told = warnings.find((it) => it.code === "worse_off_than_alone")?.owners;
+  const names = told ?? payments.filter(loses).map((payment) => payment.owner);
+  const none = payments.some((it) => it.gain !== undefined) ? "nobody" : "not compared";
+  return names.length > 3 ? counted(names.length, "owner") : names.join(", ") || none;
 }
 
 /**

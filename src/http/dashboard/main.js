@@ -45,11 +45,14 @@ function signOut() {
 
 /**
  * A key that is tied to a community reaches no market.
- * @type {(caller: Caller) => Promise<Child[]>}
+ * @type {(caller: Caller, left: AbortSignal) => Promise<Child[]>}
  */
-const homePage = async (caller) =>
+const homePage = async (caller, left) =>
   (
-    await Promise.all([communitiesCards(caller), caller.community_id ? [] : marketsPage(caller)])
+    await Promise.all([
+      communitiesCards(caller, left),
+      caller.community_id ? [] : marketsPage(caller),
+    ])
   ).flat();
 
 /** @returns {Promise<void>} */
@@ -64,7 +67,7 @@ async function show() {
     caller = /** @type {Caller} */ (await get("me"));
     const [, kind, id] = location.hash.match(/^#(communities|markets|programs)\/(.+)/) ?? [];
     const ofOne = { communities: communityPage, programs: programPage }[kind] ?? marketPage;
-    const page = await (id ? ofOne(id, caller, signal, show) : homePage(caller));
+    const page = await (id ? ofOne(id, caller, signal, show) : homePage(caller, signal));
     if (signal.aborted) return;
     fill(main, ...page);
   } catch (error) {

@@ -3,9 +3,10 @@
 import { get, list, post } from "./api.js";
 import { curves } from "./curves.js";
 import { dayCard, dispatchCard } from "./day.js";
+import { payOrReceive, untilGate, whyFailed } from "./days.js";
 import { attempt, button, card, facts, failure, fill, html, note, row, warnings } from "./dom.js";
 import { LARGE, networkCard } from "./network.js";
-import { counted, money, when } from "./numbers.js";
+import { counted, money, titleOf, when } from "./numbers.js";
 import { settlementsCard } from "./settlements.js";
 
 const MOST_BIDS = 20_000;
@@ -16,7 +17,7 @@ const MOST_BIDS = 20_000;
  * @param {Market} market
  * @param {Caller} caller
  * @param {Clearing | null} clearing
- * @returns {Promise<Timed>}
+ * @returns {Promise<Timed & {hasBackstop: boolean}>}
  */
 async function curvesCard(market, { role }, clearing) {
   /** @type {{items: Bid[], whole: boolean}} */
@@ -30,7 +31,11 @@ async function curvesCard(market, { role }, clearing) {
     (items.length === 0 && "There are no bids to show.") ||
     (!whole && `There are over ${counted(MOST_BIDS, "bid")}, too many to draw.`);
   return {
-    element: card(role === "aggregator" ? "Your supply and demand" : "Supply and demand", body),
+    hasBackstop: items.some((bid) => bid.backstop),
+    element: card(
+      ["aggregator", "member"].includes(role) ? "Your supply and demand" : "Supply and demand",
+      body,
+    ),
     show: (period) =>
       fill(body, ...(lack ? [note(lack)] : curves(market, items, clearing, period))),
   };
@@ -68,6 +73,35 @@ function totals({ welfare, objective, congestion_rent }, currency) {
     [`Objective, ${currency}`]: money(objective),
     [`Congestion rent, ${currency}`]: money(congestion_rent),
   });
+}
+
+/** @type {(market: Market) => Child} */
+function progress(market) {
+  const why = whyFailed(market);
+  if (why) return failure(`It failed, so the community's rule shares its periods: ${why}`);
+  return market.stage === "bidding" && note(`Its gate closes ${untilGate(market.gate ?? "")}.`);
+}
+
+/**
+ * What the settlement that counts, or else the newest, pays an owner.
+ * @type {(market: Market, caller: Caller) => Promise<Child>}
+ */
+async function ownMoney({ id, settlement_job_id, units }, { owner }) {
+  /** @type {() => Promise<{items: Job[]}>} */
+  const jobs = () => list("jobs", 100, { market_id: id });
+  const chosen =
+    settlement_job_id ?? (await jobs()).items.find((it) => it.status === "succeeded")?.id;
+  /** @type {Job | undefined} */
+  const job = chosen ? await get(`jobs/${chosen}`) : undefined;
+  const own = job?.result?.payments.find((it) => it.owner === owner);
+  if (!job || !own) return null;
+  const gain = own.gain !== undefined && {
+    [own.gain < 0 ? "Joining cost you" : "You saved by joining"]:
+      `${money(Math.abs(own.gain))} ${units.currency}`,
+  };
+  const bound = own.error_bound >= 0.005 ? `, to within ${money(own.error_bound)}` : "";
+  const figures = facts({ ...payOrReceive(Number(own.amount), units.currency), ...gain });
+  return html("div", { class: "bill" }, figures, note(`By ${job.request.rule}${bound}.`));
 }
 
 /** @type {(market: Market, caller: Caller, reload: () => Promise<void>) => HTMLElement} */
@@ -108,21 +142,22 @@ export async function marketPage(id, caller, left, reload) {
   const clearing = market.status === "cleared" ? await get(`markets/${market.id}/clearing`) : null;
   /** @type {Network | null} */
   const network = clearing && market.network_id ? await get(`networks/${market.network_id}`) : null;
-  const beside = [
-    ...(clearing ? [networkCard(market, network, clearing)] : []),
-    await curvesCard(market, caller, clearing),
-  ];
+  const bids = await curvesCard(market, caller, clearing);
+  const beside = [...(clearing ? [networkCard(market, network, clearing)] : []), bids];
+  const { community_id: community } = market;
   const day = clearing && market.periods > 1 ? [dayCard(market, clearing)] : [];
   const heading = html(
     "section",
     {},
     row(
-      html("h1", {}, market.name ?? `Market ${market.id.slice(-8)}`),
-      html("span", { class: "badge" }, market.status),
-      html("a", { href: "#" }, "All markets"),
+      html("h1", {}, titleOf(market)),
+      html("span", { class: "badge" }, market.stage ?? market.status),
+      html("a", { href: community ? `#communities/${community}` : "#" }, "All markets"),
     ),
+    clearing && caller.owner && (await ownMoney(market, caller)),
     note(`${counted(market.periods, "period")} of ${market.period_minutes} minutes · ${market.id}`),
-    clearing ? totals(clearing, market.units.currency) : gate(market, caller, reload),
+    community ? progress(market) : !clearing && gate(market, caller, reload),
+    clearing && clearing.welfare !== null && totals(clearing, market.units.currency),
     ...warnings((clearing ?? market).warnings),
     periodSlider(market, clearing, [...beside, ...day]),
   );
@@ -133,7 +168,7 @@ export async function marketPage(id, caller, left, reload) {
       ? cards
       : [html("div", { class: "columns" }, ...cards)]),
     day[0]?.element,
-    clearing && settlementsCard(market, caller, left),
+    clearing && settlementsCard(market, caller, bids.hasBackstop, left),
     clearing && market.periods === 1 && dispatchCard(market, clearing),
   ];
 }

@@ -2,6 +2,7 @@
 
 import { list, post } from "./api.js";
 import { attempt, button, card, field, fill, html, note, row, table } from "./dom.js";
+import { delivery } from "./numbers.js";
 import { programsCard } from "./programs.js";
 import { dropZone } from "./upload.js";
 
@@ -51,9 +52,13 @@ export async function marketsPage(caller) {
     /** @type {{items: Market[], whole: boolean}} */
     const { items, whole } = await list("markets", most);
     const rows = items.map((market) => [
-      html("a", { href: `#markets/${market.id}` }, market.name ?? market.id.slice(-8)),
+      html(
+        "a",
+        { href: `#markets/${market.id}` },
+        market.name ?? market.reference ?? `Market ${market.id.slice(-8)}`,
+      ),
+      delivery(market),
       market.status,
-      market.start?.slice(0, 16).replace("T", " ") ?? "",
       String(market.periods),
       new Date(market.created_at).toLocaleString(),
     ]);
@@ -64,7 +69,7 @@ export async function marketsPage(caller) {
     fill(
       body,
       rows.length > 0
-        ? table(["Market", "Status", "Start", "Periods", "Opened"], rows)
+        ? table(["Market", "Delivery", "Status", "Periods", "Opened"], rows)
         : note("There are no markets yet."),
       more,
     );

@@ -74,6 +74,12 @@ class Drawing {
         this.lines.map((line) => line.ends),
       ),
     );
+    const lengths = this.lines
+      .map(({ ends }) => ends.map((bus) => this.places[bus]))
+      .map(([[x1, y1], [x2, y2]]) => Math.hypot(x2 - x1, y2 - y1))
+      .toSorted((a, b) => a - b);
+    /** A long feeder has short lines, and the circles at their ends must leave half of each in view. */
+    this.room = (lengths[Math.floor(lengths.length / 4)] ?? Infinity) / 4;
     this.prices = extent(this.buses.flatMap((bus) => bus.price));
     this.mostFlow = extent(this.lines.flatMap((line) => line.flow.map(Math.abs)))[1] || 1;
     const label = "The network. Arrow keys move it, and plus and minus zoom.";
@@ -86,7 +92,8 @@ class Drawing {
 
   draw() {
     this.crowd = this.buses.length / this.zoom ** 2;
-    this.radius = Math.min(Math.max(70 / Math.sqrt(this.crowd), 1.3), 15) / this.zoom;
+    this.radius =
+      Math.max(Math.min(70 / Math.sqrt(this.crowd), this.room * this.zoom, 15), 1.3) / this.zoom;
     this.lettering = (isNarrow() ? 22 : this.buses.length > LARGE ? 8 : 13) / this.zoom;
     this.element.setAttribute("font-size", String(this.lettering));
     const [free, congested] = [false, true].map((wanted) =>
@@ -102,7 +109,7 @@ class Drawing {
   line({ id, flow: flows, shadow_price, ends }) {
     const [flow, congested] = [flows[this.period], shadow_price[this.period] > 0];
     const [[x1, y1], [x2, y2]] = ends.map((bus) => this.places[bus]);
-    const thickest = Math.min(0.6 * this.radius * this.zoom, 7);
+    const thickest = Math.min(Math.max(0.6 * this.radius * this.zoom, 2), 7);
     const width = Math.max(
       0.5 + thickest * Math.sqrt(Math.abs(flow) / this.mostFlow),
       congested ? 3 : 0,
@@ -127,6 +134,7 @@ class Drawing {
       }),
       flow !== 0 &&
         this.crowd <= ARROWED &&
+        this.radius * this.zoom >= 3 &&
         svg("path", {
           class: "arrow",
           d: "M-1 -1L1.2 0L-1 1Z",
@@ -152,7 +160,7 @@ class Drawing {
         : 0.5;
     const [name, found] = [`${id}: ${number(price)}`, i === this.found];
     const look = {
-      class: found ? "found" : this.crowd > ARROWED && "small",
+      class: found ? "found" : this.radius * this.zoom < 3.5 && "small",
       fill: price === null ? "#fff" : colour(share),
     };
     return svg(

@@ -54,3 +54,34 @@ export function extent(values) {
  */
 export const when = (clearing, period) =>
   clearing.times?.[period]?.slice(11, 16) ?? `${period + 1}`;
+
+/**
+ * The day of an RFC 3339 time, in its own offset.
+ * @type {(time: string) => string}
+ */
+const localDay = (time) =>
+  new Date(time.slice(0, 10)).toLocaleDateString("en-GB", {
+    timeZone: "UTC",
+    weekday: "short",
+    day: "numeric",
+    month: "short",
+    year: time.startsWith(String(new Date().getFullYear())) ? undefined : "numeric",
+  });
+
+/** @type {(time: string) => string} */
+export const localTime = (time) => `${localDay(time)} ${time.slice(11, 16)}`;
+
+/**
+ * When a market starts. A whole day needs no time.
+ * @type {(market: Market) => string}
+ */
+export const delivery = ({ start, periods, period_minutes }) =>
+  start === null
+    ? ""
+    : start.includes("T00:00") && periods * period_minutes >= 1380
+      ? localDay(start)
+      : localTime(start);
+
+/** @type {(market: Market) => string} */
+export const titleOf = (market) =>
+  [market.name, delivery(market)].filter(Boolean).join(", ") || `Market ${market.id.slice(-8)}`;

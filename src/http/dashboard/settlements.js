@@ -17,6 +17,9 @@ import {
 } from "./dom.js";
 
 const RULES = ["lmp", "vcg", "shapley", "gnk", "mgnk", "least_core"];
+const BARGAINING =
+  "gnk and mgnk treat the grid as a player who bargains, so they do not pay it its tariff and can " +
+  "hand it far more than its bill. To share a real bill, choose shapley or lmp.";
 /** In milliseconds, while a job runs and while none does. */
 const [BUSY, IDLE] = [300, 3000];
 
@@ -24,9 +27,11 @@ class Settlements {
   /**
    * @param {Market} market
    * @param {Caller} caller
+   * @param {boolean} hasBackstop
    */
-  constructor(market, caller) {
+  constructor(market, caller, hasBackstop) {
     this.market = market;
+    this.hasBackstop = hasBackstop;
     this.isOperator = caller.role === "operator";
     /** @type {Job[]} */
     this.jobs = [];
@@ -37,7 +42,11 @@ class Settlements {
     this.notes = html("div", {}, note("Loading…"));
     this.head = html("thead");
     this.body = html("tbody");
-    this.measure = choice([["surplus"], ["payment"], ["gain", "gain from joining"]]);
+    this.measure = choice([
+      ["payment", "what each receives (a minus pays)"],
+      ["surplus", "surplus: its bids' value plus that"],
+      ["gain", "gain from joining"],
+    ]);
     this.filter = html("input", {
       type: "search",
       placeholder: "Find an owner",
@@ -94,13 +103,22 @@ class Settlements {
       this.wake();
       if (refusals.size > 0) throw new Error([...refusals].join("\n"));
     };
-    return row(
+    const caution = html("p", { class: "warning" }, BARGAINING);
+    const warn = () =>
+      (caution.hidden = !this.hasBackstop || !["gnk", "mgnk", "all"].includes(rule.value));
+    rule.addEventListener("change", warn);
+    warn();
+    const controls = row(
       field("Rule", rule),
       field("Tolerance, %", tolerance),
       html("label", {}, alone, "Compare with being alone"),
       html("label", {}, stability, "Find who would leave"),
       button("Settle", () => attempt(this.status, "Queueing…", start), { class: "primary" }),
     );
+    const aside =
+      this.market.community_id &&
+      note("These are for comparison. Only the market's own settlement is billed.");
+    return html("div", {}, controls, caution, aside);
   }
 
   /**
@@ -179,7 +197,10 @@ class Settlements {
   async refresh() {
     /** @type {{items: Job[]}} */
     const { items } = await list("jobs", 1000, { market_id: this.market.id });
-    const newest = RULES.flatMap((rule) => items.find((job) => job.request.rule === rule) ?? []);
+    const billed = items.filter((job) => job.id === this.market.settlement_job_id);
+    const newest = RULES.flatMap(
+      (rule) => [...billed, ...items].find((job) => job.request.rule === rule) ?? [],
+    );
     /** @type {(job: Job) => Job | Promise<Job>} */
     const read = ({ id }) =>
       this.jobs.find((job) => job.id === id && !isLive(job)) ?? get(`jobs/${id}`);
@@ -208,11 +229,12 @@ class Settlements {
 /**
  * @param {Market} market
  * @param {Caller} caller
+ * @param {boolean} hasBackstop
  * @param {AbortSignal} left
  * @returns {HTMLElement}
  */
-export function settlementsCard(market, caller, left) {
-  const settlements = new Settlements(market, caller);
+export function settlementsCard(market, caller, hasBackstop, left) {
+  const settlements = new Settlements(market, caller, hasBackstop);
   void settlements.follow(left);
   return settlements.element;
 }

@@ -17,10 +17,16 @@ interface Warning {
 interface Market {
   id: string;
   name: string | null;
+  reference: string | null;
   rule: string | null;
   disclosure: "flows" | "prices";
   start: string | null;
   clearing_error?: { code: string; detail?: string };
+  settlement_error?: { code: string; detail?: string };
+  community_id?: string;
+  stage?: "bidding" | "clearing" | "settling" | "settled" | "failed";
+  gate?: string;
+  settlement_job_id?: string | null;
   status: string;
   created_at: string;
   units: { power: string; currency: string };
@@ -51,6 +57,7 @@ interface Bid {
   sell?: Block[];
   buy?: Block[];
   storage?: object;
+  backstop?: boolean;
 }
 interface Flow {
   id: string;

@@ -10,11 +10,12 @@ use utoipa::IntoParams;
 use super::markets::{self, MarketView};
 use crate::clearing::Clearing;
 use crate::formats::ReadOptions;
-use crate::http::access::{Caller, Operator};
+use crate::http::access::{Caller, Keyholder, MarketOperator, Operator};
 use crate::http::input::{Id, NoOptions, Query};
 use crate::http::upload::Upload;
 use crate::http::{App, Problem, Result, gate};
 use crate::market::Document;
+use crate::store::MarketRecord;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -22,6 +23,17 @@ use crate::market::Document;
 pub(super) struct Options {
     /// The most time to clear for. Default, and at most: the setting `max_clearing_seconds`.
     max_seconds: Option<f64>,
+}
+
+/// Its id, unless it is a community's.
+fn by_hand(MarketRecord { id, cycle, .. }: MarketRecord) -> Result<String> {
+    let refusal = || {
+        Problem::conflict(
+            "scheduled",
+            "a community's market is cleared at its gate, and in no other way",
+        )
+    };
+    if cycle.is_some() { Err(refusal()) } else { Ok(id) }
 }
 
 /// Clear a market
@@ -33,12 +45,11 @@ pub(super) struct Options {
     responses((status = OK, description = "The clearing", body = Clearing)))]
 pub(super) async fn clear_market(
     State(app): State<App>,
-    _: Operator,
-    Id(id): Id,
+    MarketOperator(market): MarketOperator,
     Query(options): Query<Options>,
     headers: HeaderMap,
 ) -> Result<Json<Clearing>> {
-    let seconds = app.limits.clearing_seconds(options.max_seconds)?;
+    let (id, seconds) = (by_hand(market)?, app.limits.clearing_seconds(options.max_seconds)?);
     // In a task of its own, so that a caller who hangs up does not leave the gate half closed.
     let task = tokio::spawn(gate::clear_or_join(app, id, seconds, headers).in_current_span());
     task.await.map_err(|panic| Problem::internal(&panic))?.map(Json)
@@ -52,10 +63,10 @@ pub(super) async fn clear_market(
     responses((status = OK, description = "Open", body = MarketView)))]
 pub(super) async fn reopen_market(
     State(app): State<App>,
-    _: Operator,
-    Id(id): Id,
+    MarketOperator(market): MarketOperator,
     _: Query<NoOptions>,
 ) -> Result<Json<MarketView>> {
+    let id = by_hand(market)?;
     app.store.abandon_clearing(&id).await?;
     Ok(Json(MarketView::new(app.store.market(&id).await?, &Caller::Operator)))
 }
@@ -72,10 +83,10 @@ pub(super) fn not_cleared() -> Problem {
     responses((status = OK, description = "The clearing", body = Clearing)))]
 pub(super) async fn get_clearing(
     State(app): State<App>,
-    caller: Caller,
+    key: Keyholder,
     Id(id): Id,
 ) -> Result<Json<Clearing>> {
-    let _turn = app.reading_turn().await;
+    let ((_, caller), _turn) = (key.in_market(&app, &id).await?, app.reading_turn().await);
     let clearing = app.store.clearing(&id).await?.ok_or_else(not_cleared)?;
     Ok(Json(caller.clearing(clearing, caller.disclosure(&app, &id).await?)))
 }

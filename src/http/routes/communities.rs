@@ -12,8 +12,8 @@ use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, NoOptions, Query};
 use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
-use crate::http::{App, Result};
-use crate::market::Faults;
+use crate::http::{App, Limits, Result};
+use crate::market::{Document, Faults};
 use crate::store::CommunityRecord;
 
 /// A community, as one version of its document has it.
@@ -43,10 +43,20 @@ impl From<CommunityRecord> for CommunityView {
     }
 }
 
-fn read(upload: Upload) -> Result<Community> {
+fn read(upload: Upload, limits: Limits) -> Result<Community> {
     let (community, mut faults) = upload.json::<Community>()?;
     community.check(&mut faults);
-    Ok(faults.or(community)?)
+    let community = faults.or(community)?;
+    if community.markets.is_some() {
+        limits.check_document(&Document {
+            network: Some(community.market_network()),
+            ..community.market_terms(None)
+        })?;
+        let mut faults = Faults::default();
+        limits.check_seconds(community.settlement().sampling.max_seconds, &mut faults);
+        faults.relocated(|at| Some(format!("markets.settlement.{at}"))).or(())?;
+    }
+    Ok(community)
 }
 
 /// Start a community
@@ -60,7 +70,8 @@ pub(super) async fn add_community(
     _: Query<NoOptions>,
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
-    let document = upload.read(&app, read).await?;
+    let limits = app.limits;
+    let document = upload.read(&app, move |upload| read(upload, limits)).await?;
     let mut transaction = once.begin(&app).await?;
     let view = CommunityView::from(transaction.add_community(&document).await?);
     let path = Some(format!("/v1/communities/{}", view.id));
@@ -70,7 +81,7 @@ pub(super) async fn add_community(
 /// Change a community
 ///
 /// The document becomes its next version, which later drafts use for any month. Its `units` cannot
-/// change. For operators.
+/// change, nor its `time_zone` and `period_minutes` once it has had markets. For operators.
 #[utoipa::path(put, path = "/v1/communities/{id}", tag = "communities", params(("id" = String, Path)), request_body = Community,
     responses((status = OK, description = "Stored", body = CommunityView)))]
 pub(super) async fn replace_community(
@@ -79,8 +90,22 @@ pub(super) async fn replace_community(
     _: Query<NoOptions>,
     upload: Upload,
 ) -> Result<Json<CommunityView>> {
-    let units = app.store.community(&id, None).await?.document.units;
-    let document = upload.read(&app, read).await?;
+    let (CommunityRecord { document: before, has_had_markets, .. }, limits) =
+        (app.store.community(&id, None).await?, app.limits);
+    let (document, units) =
+        (upload.read(&app, move |upload| read(upload, limits)).await?, before.units);
+    for (field, differs) in [
+        ("time_zone", document.time_zone != before.time_zone),
+        ("period_minutes", document.period_minutes != before.period_minutes),
+    ] {
+        if has_had_markets && differs {
+            return Err(Faults::one(
+                field,
+                "must stay as it is, for the community's markets are in it",
+            )
+            .into());
+        }
+    }
     if document.units != units {
         let cause = format!(
             "must stay {} and {}, which its readings and statements are in",
@@ -118,7 +143,7 @@ pub(super) async fn get_community(
 
 /// List the communities
 ///
-/// Those that the caller may reach, newest first, without their members.
+/// Those that the caller may reach, newest first, without their members and networks.
 #[utoipa::path(get, path = "/v1/communities", tag = "communities", params(Paging),
     responses((status = OK, description = "A page", body = Page<CommunityView>)))]
 pub(super) async fn list_communities(
@@ -129,10 +154,37 @@ pub(super) async fn list_communities(
     let (window, only) = (paging.window()?, key.0.community_id.as_deref());
     let mut records =
         app.store.communities(only, key.tie().filter(|_| only.is_none()), &window).await?;
-    records.iter_mut().for_each(|record| record.document.members = None);
+    records
+        .iter_mut()
+        .for_each(|record| (record.document.members, record.document.network) = (None, None));
+    records.iter_mut().for_each(|record| record.document.retain(|_| false));
     Ok(Json(Page::of(
         &window,
         records.into_iter().map(Into::into).collect(),
         |it: &CommunityView| it.id.clone(),
     )))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Deletion {
+    /// Delete it even though it has final statements.
+    with_statements: Option<bool>,
+}
+
+/// Delete a community
+///
+/// With its readings, markets, statements and keys. 409 if it has a final statement, unless that is asked
+/// for. For operators whose keys are tied to no community.
+#[utoipa::path(delete, path = "/v1/communities/{id}", tag = "communities", params(("id" = String, Path), Deletion),
+    responses((status = NO_CONTENT, description = "Deleted")))]
+pub(super) async fn delete_community(
+    State(app): State<App>,
+    _: Operator,
+    Id(id): Id,
+    Query(Deletion { with_statements }): Query<Deletion>,
+) -> Result<StatusCode> {
+    app.store.delete_community(&id, with_statements == Some(true)).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

@@ -15,7 +15,7 @@ use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{NoOptions, Query, TwoIds};
 use crate::http::{App, Result};
 use crate::market::{Faults, Place};
-use crate::store::{CommunityRecord, DraftRequest, Job, JobRequest};
+use crate::store::{CommunityRecord, DraftRequest, Job, JobRequest, StoreError};
 
 /// A draft to queue.
 #[derive(Default, Serialize, ToSchema)]
@@ -64,6 +64,9 @@ pub(super) async fn draft_statement(
         community_version: record.version,
         last_upload: record.uploads,
     })?;
+    if app.store.has_erasure(&id, &request.request.month.times(&record.document.zone())).await? {
+        return Err(StoreError::ERASED.into());
+    }
     let (mut transaction, most) = (once.begin(&app).await?, app.limits.max_queued_jobs as u64);
     let job = transaction
         .add_job(Some(&id), &JobRequest::Statement(request), webhook.as_deref(), most)
@@ -120,7 +123,7 @@ pub(super) struct Reviewed {
 /// Make a draft final
 ///
 /// It gets its number, and never changes again. Repeating it returns the same. 409 if the community or
-/// the month's readings have changed since the draft, or if that is of part of the month. For operators.
+/// the month's readings or markets have changed since the draft, or if that is of part of the month. For operators.
 #[utoipa::path(post, path = "/v1/communities/{id}/statements/{month}/finalise", tag = "statements",
     params(("id" = String, Path), ("month" = String, Path), Reviewed),
     responses((status = OK, description = "Final", body = Statement)))]

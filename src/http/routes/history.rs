@@ -5,8 +5,8 @@ use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use crate::http::access::Operator;
-use crate::http::input::{Id, Query};
+use crate::http::access::MarketOperator;
+use crate::http::input::Query;
 use crate::http::paging::{Page, Paging, bad_cursor};
 use crate::http::{App, Result};
 use crate::market::{Faults, Place};
@@ -32,8 +32,7 @@ pub(super) struct Filter {
     responses((status = OK, description = "A page", body = Page<BidChange>)))]
 pub(super) async fn list_changes(
     State(app): State<App>,
-    _: Operator,
-    Id(market): Id,
+    MarketOperator(market): MarketOperator,
     Query(filter): Query<Filter>,
 ) -> Result<Json<Page<BidChange>>> {
     let Filter { bid_id, limit, cursor } = filter;
@@ -41,7 +40,6 @@ pub(super) async fn list_changes(
     bid_id.iter().for_each(|id| faults.name(&Place::new("bid_id"), id));
     let window = faults.or(Paging { limit, cursor })?.window()?;
     let after = window.after.as_deref().map_or(Ok(0), str::parse).map_err(|_| bad_cursor())?;
-    app.store.market(&market).await?;
-    let changes = app.store.history(&market, bid_id.as_deref(), after, &window).await?;
+    let changes = app.store.history(&market.id, bid_id.as_deref(), after, &window).await?;
     Ok(Json(Page::of(&window, changes, |change| change.number.to_string())))
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::HeaderMap;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::http::{HeaderMap, StatusCode};
 use axum::response::sse::{Event, KeepAlive, Sse};
 use axum::response::{IntoResponse, Response};
 use futures_util::stream;
@@ -17,7 +17,7 @@ use utoipa::{IntoParams, ToSchema};
 use crate::formats::json::name_of;
 use crate::http::access::{Keyholder, key_of};
 use crate::http::app::pause_after;
-use crate::http::input::{Id, Query};
+use crate::http::input::{Id, NoOptions, Query};
 
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};
@@ -45,7 +45,7 @@ pub(super) struct Wait {
 pub(super) struct Filter {
     /// Only the jobs of this market.
     market_id: Option<String>,
-    /// The jobs that draft this community's statements, which are listed in no other way.
+    /// This community's drafts and settlements. Without it, they are listed only by their market.
     community_id: Option<String>,
     /// Only programs if true, and only settlements if false.
     programs: Option<bool>,
@@ -58,10 +58,7 @@ pub(super) struct Filter {
 
 /// Refuses a key that does not reach this community, or with none, the markets and programs.
 async fn admit(app: &App, caller: &Keyholder, community: Option<&str>) -> Result<()> {
-    match community {
-        Some(community) => caller.read_in(app, community).await.map(drop),
-        None => caller.caller().map(drop),
-    }
+    caller.caller_in(app, community).await.map(drop)
 }
 
 /// List the jobs
@@ -79,7 +76,14 @@ pub(super) async fn list_jobs(
     market_id.iter().for_each(|id| faults.name(&Place::new("market_id"), id));
     community_id.iter().for_each(|id| faults.name(&Place::new("community_id"), id));
     let window = faults.or(Paging { limit, cursor })?.window()?;
-    let community = community_id.as_deref().or(caller.0.community_id.as_deref());
+    let of_market = match &market_id {
+        Some(id) if let Ok(market) = app.store.market(id).await => {
+            market.cycle.map(|it| it.community_id)
+        }
+        _ => None,
+    };
+    let community =
+        community_id.as_deref().or(caller.0.community_id.as_deref()).or(of_market.as_deref());
     admit(&app, &caller, community).await?;
     let filter = JobFilter { market: market_id.as_deref(), community, programs };
     let mut jobs = Vec::new();
@@ -220,6 +224,23 @@ pub(super) async fn get_statement(
         (CONTENT_DISPOSITION, "attachment; filename=payments.csv"),
     ];
     Ok((headers, statement).into_response())
+}
+
+/// Delete a job
+///
+/// With its result. 409 until it has ended, and if a community's market or a final statement rests on it. For operators.
+#[utoipa::path(delete, path = "/v1/jobs/{id}", tag = "jobs", params(("id" = String, Path)),
+    responses((status = NO_CONTENT, description = "Deleted")))]
+pub(super) async fn delete_job(
+    State(app): State<App>,
+    caller: Keyholder,
+    Id(id): Id,
+    _: Query<NoOptions>,
+) -> Result<StatusCode> {
+    caller.operate()?;
+    admit(&app, &caller, app.store.community_of_job(&id).await?.as_deref()).await?;
+    app.store.delete_job(&id).await?;
+    Ok(StatusCode::NO_CONTENT)
 }
 
 /// Cancel a job

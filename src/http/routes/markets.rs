@@ -7,15 +7,15 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::formats::{Draft, ReadOptions, is_case};
-use crate::http::access::{Caller, Operator};
+use crate::http::access::{Caller, Keyholder, MarketOperator, Operator};
 use crate::http::idempotency::{Creation, Halt, Made};
-use crate::http::input::{Id, Query};
+use crate::http::input::{Id, NoOptions, Query};
 use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Result};
 use crate::market::document::{BusDocument, NetworkDocument};
 use crate::market::{Disclosure, Document, Faults, Place, Rule, Units, Warning};
-use crate::store::{Edit, Failure, MarketFilter, MarketRecord, MarketStatus, StoreError};
+use crate::store::{Edit, Failure, MarketFilter, MarketRecord, MarketStatus, Stage, StoreError};
 
 /// A market's terms and state. Its network and bids have routes of their own.
 #[derive(Serialize, ToSchema)]
@@ -44,14 +44,34 @@ pub(super) struct MarketView {
     /// Why its last clearing ended without a result.
     #[serde(skip_serializing_if = "Option::is_none")]
     clearing_error: Option<Failure>,
+    /// This and those below are only for a community's market.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    community_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stage: Option<Stage>,
+    /// A bid counts if it is placed before this time. RFC 3339.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gate: Option<String>,
+    /// The one settlement that counts. Null until the market is cleared.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    settlement_job_id: Option<Option<String>>,
+    /// Why that settlement ended without a result.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    settlement_error: Option<Failure>,
 }
 
 impl MarketView {
     pub fn new(
-        MarketRecord { id, created_at, status, terms, warnings, clearing_failure }: MarketRecord,
+        MarketRecord { id, created_at, status, terms, warnings, clearing_failure, cycle }: MarketRecord,
         caller: &Caller,
     ) -> Self {
         Self {
+            community_id: cycle.as_ref().map(|it| it.community_id.clone()),
+            stage: cycle.as_ref().map(|it| it.stage),
+            gate: cycle.as_ref().map(|it| it.gate.clone()),
+            settlement_job_id: cycle.as_ref().map(|it| it.settlement_job_id.clone()),
+            settlement_error: cycle.and_then(|it| it.settlement_error).map(|it| caller.failure(it)),
             id,
             status,
             created_at,
@@ -185,6 +205,8 @@ fn named_bus(document: &Document) -> Option<NetworkDocument> {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub(super) struct Filter {
+    /// The markets of this community, which are listed in no other way. Default: the key's own.
+    community_id: Option<String>,
     /// Only the markets with exactly this name.
     name: Option<String>,
     /// Only those with exactly this reference.
@@ -204,12 +226,17 @@ pub(super) struct Filter {
 
 impl Filter {
     fn check(self) -> Result<(MarketFilter, Paging), Faults> {
-        let Self { name, reference, status, from, to, limit, cursor } = self;
+        let Self { community_id: community, name, reference, status, from, to, limit, cursor } =
+            self;
         let (mut filter, mut faults) = (
-            MarketFilter { name, reference, status, ..MarketFilter::default() },
+            MarketFilter { community, name, reference, status, ..MarketFilter::default() },
             Faults::default(),
         );
-        for (field, label) in [("name", &filter.name), ("reference", &filter.reference)] {
+        for (field, label) in [
+            ("community_id", &filter.community),
+            ("name", &filter.name),
+            ("reference", &filter.reference),
+        ] {
             label.iter().for_each(|label| faults.name(&Place::new(field), label));
         }
         for (end, (field, text)) in [("from", from), ("to", to)].into_iter().enumerate() {
@@ -234,10 +261,12 @@ impl Filter {
     responses((status = OK, description = "A page", body = Page<MarketView>)))]
 pub(super) async fn list_markets(
     State(app): State<App>,
-    caller: Caller,
+    key: Keyholder,
     Query(filter): Query<Filter>,
 ) -> Result<Json<Page<MarketView>>> {
-    let (filter, paging) = filter.check()?;
+    let (mut filter, paging) = filter.check()?;
+    filter.community = filter.community.or(key.0.community_id.clone());
+    let caller = key.caller_in(&app, filter.community.as_deref()).await?;
     let window = paging.window()?;
     let markets = app
         .store
@@ -255,8 +284,24 @@ pub(super) async fn list_markets(
     responses((status = OK, description = "The market", body = MarketView)))]
 pub(super) async fn get_market(
     State(app): State<App>,
-    caller: Caller,
+    key: Keyholder,
     Id(id): Id,
 ) -> Result<Json<MarketView>> {
-    Ok(Json(MarketView::new(app.store.market(&id).await?, &caller)))
+    let (market, caller) = key.in_market(&app, &id).await?;
+    Ok(Json(MarketView::new(market, &caller)))
+}
+
+/// Delete a market
+///
+/// With its bids, their history, its clearing and its jobs. 409 while it is being cleared or settled, and
+/// if a final statement rests on it. For operators.
+#[utoipa::path(delete, path = "/v1/markets/{id}", tag = "markets", params(("id" = String, Path)),
+    responses((status = NO_CONTENT, description = "Deleted")))]
+pub(super) async fn delete_market(
+    State(app): State<App>,
+    MarketOperator(market): MarketOperator,
+    _: Query<NoOptions>,
+) -> Result<StatusCode> {
+    app.store.delete_market(&market.id).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

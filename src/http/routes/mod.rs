@@ -8,12 +8,16 @@ mod history;
 mod jobs;
 mod keys;
 mod markets;
+mod members;
 mod networks;
 mod programs;
 mod readings;
+mod schedules;
 mod service;
 mod settlements;
+mod standing_bids;
 mod statements;
+mod webhooks;
 
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -23,9 +27,9 @@ use super::App;
 pub(super) fn all() -> OpenApiRouter<App> {
     OpenApiRouter::new()
         .routes(routes!(networks::add_network, networks::list_networks))
-        .routes(routes!(networks::get_network))
+        .routes(routes!(networks::get_network, networks::delete_network))
         .routes(routes!(markets::open_market, markets::list_markets))
-        .routes(routes!(markets::get_market))
+        .routes(routes!(markets::get_market, markets::delete_market))
         .routes(routes!(bids::place_bids, bids::list_bids, bids::withdraw_bids))
         .routes(routes!(bids::place_bid, bids::withdraw_bid))
         .routes(routes!(history::list_changes))
@@ -35,7 +39,25 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(settlements::settle_market))
         .routes(routes!(programs::run_program))
         .routes(routes!(communities::add_community, communities::list_communities))
-        .routes(routes!(communities::get_community, communities::replace_community))
+        .routes(routes!(
+            communities::get_community,
+            communities::replace_community,
+            communities::delete_community
+        ))
+        .routes(routes!(standing_bids::place_standing_bids, standing_bids::list_standing_bids))
+        .routes(routes!(
+            standing_bids::place_standing_bid,
+            standing_bids::get_standing_bid,
+            standing_bids::withdraw_standing_bid
+        ))
+        .routes(routes!(standing_bids::report_level))
+        .routes(routes!(schedules::get_schedules))
+        .routes(routes!(schedules::get_schedules_csv))
+        .routes(routes!(schedules::list_absent))
+        .routes(routes!(webhooks::subscribe, webhooks::list_subscriptions))
+        .routes(routes!(webhooks::unsubscribe))
+        .routes(routes!(members::export_member))
+        .routes(routes!(members::erase_member))
         .routes(routes!(readings::add_readings, readings::list_readings))
         .routes(routes!(readings::add_prices, readings::list_prices))
         .routes(routes!(drafts::check_month))
@@ -46,7 +68,7 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(statements::get_member_page))
         .routes(routes!(drafts::finalise_statement))
         .routes(routes!(jobs::list_jobs))
-        .routes(routes!(jobs::get_job))
+        .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(jobs::follow_job))
         .routes(routes!(jobs::get_statement))
         .routes(routes!(jobs::cancel_job))

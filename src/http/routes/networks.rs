@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::formats::{Draft, ReadOptions, Susceptance};
-use crate::http::access::{Caller, Operator};
+use crate::http::access::{Caller, Keyholder, Operator};
 use crate::http::idempotency::{Creation, Halt, Made};
-use crate::http::input::{Id, Query};
+use crate::http::input::{Id, NoOptions, Query};
 
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Result};
@@ -101,11 +101,30 @@ pub(super) async fn list_networks(
     responses((status = OK, description = "The network", body = StoredNetwork)))]
 pub(super) async fn get_network(
     State(app): State<App>,
-    _: Caller,
+    key: Keyholder,
     Id(id): Id,
 ) -> Result<Json<StoredNetwork>> {
+    match &key.0.community_id {
+        Some(own) if app.store.is_network_of(&id, own).await? => {}
+        _ => _ = key.caller()?,
+    }
     let _turn = app.reading_turn().await;
     let (summary, NetworkDocument { base_power, buses, lines, links }) =
         app.store.network(&id).await?;
     Ok(Json(StoredNetwork { summary, base_power, buses, lines, links }))
+}
+
+/// Delete a network
+///
+/// 409 while a market or a community has it. For operators.
+#[utoipa::path(delete, path = "/v1/networks/{id}", tag = "networks", params(("id" = String, Path)),
+    responses((status = NO_CONTENT, description = "Deleted")))]
+pub(super) async fn delete_network(
+    State(app): State<App>,
+    _: Operator,
+    Id(id): Id,
+    _: Query<NoOptions>,
+) -> Result<StatusCode> {
+    app.store.delete_network(&id).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

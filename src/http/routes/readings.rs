@@ -6,6 +6,7 @@ use std::ops::Range;
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
+use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -172,6 +173,40 @@ pub(super) struct RunView {
     estimated: Vec<u32>,
 }
 
+impl RunView {
+    /// The parts of a run that are within any of these times.
+    pub fn within(stored: &StoredRun, times: &[Range<i64>], zone: &TimeZone) -> Vec<Self> {
+        let parts = times.iter().filter_map(|times| stored.run.within(times));
+        Vec::from_iter(parts.map(|run| Self {
+            upload: stored.place.0,
+            received_at: stored.received_at.clone(),
+            start: Span::write(run.start, zone),
+            minutes: f64::from(run.seconds) / 60.0,
+            meter: run.meter,
+            values: run.values,
+            exported: run.exported,
+            estimated: run.estimated,
+        }))
+    }
+}
+
+/// In Unix seconds. An end that is not given is open.
+pub(super) fn times_between(
+    from: Option<&str>,
+    to: Option<&str>,
+    zone: &TimeZone,
+    faults: &mut Faults,
+) -> Range<i64> {
+    let mut time = |name: &'static str, text: Option<&str>| {
+        let time = Span::read(text?, zone);
+        time.ok_or_else(|| {
+            faults.add(&Place::new(name), "must be a date, or a time with an offset")
+        })
+        .ok()
+    };
+    time("from", from).unwrap_or(i64::MIN / 2)..time("to", to).unwrap_or(i64::MAX / 2)
+}
+
 async fn list(
     app: App,
     key: Keyholder,
@@ -183,14 +218,7 @@ async fn list(
         (filter, key.read_in(&app, &id).await?);
     let (record, mut faults) = (app.store.community(&id, None).await?, Faults::default());
     let zone = record.document.zone();
-    let mut time = |name: &'static str, text: Option<String>| {
-        let time = Span::read(&text?, &zone);
-        time.ok_or_else(|| {
-            faults.add(&Place::new(name), "must be a date, or a time with an offset")
-        })
-        .ok()
-    };
-    let times = time("from", from).unwrap_or(i64::MIN / 2)..time("to", to).unwrap_or(i64::MAX / 2);
+    let times = times_between(from.as_deref(), to.as_deref(), &zone, &mut faults);
     meter.iter().for_each(|id| faults.name(&Place::new("meter"), id));
     let window = faults.or(Paging { limit, cursor })?.window()?;
     let place =
@@ -208,21 +236,12 @@ async fn list(
     };
     let filter = RunFilter { quantity, times: times.clone(), meters, last_upload: record.uploads };
     let runs = app.store.runs(&id, &filter, after, window.limit).await?;
-    let views = |StoredRun { place, received_at, run }: StoredRun| {
-        let own = held.as_ref().map_or(vec![times.clone()], |held| held[&run.meter].clone());
-        let parts = own
-            .into_iter()
-            .filter_map(|own| run.within(&(own.start.max(times.start)..own.end.min(times.end))));
-        Vec::from_iter(parts.map(|run| RunView {
-            upload: place.0,
-            received_at: received_at.clone(),
-            start: Span::write(run.start, &zone),
-            minutes: f64::from(run.seconds) / 60.0,
-            meter: run.meter,
-            values: run.values,
-            exported: run.exported,
-            estimated: run.estimated,
-        }))
+    let views = |stored: StoredRun| {
+        let own = held.as_ref().map_or(vec![times.clone()], |held| held[&stored.run.meter].clone());
+        let own = Vec::from_iter(
+            own.iter().map(|own| own.start.max(times.start)..own.end.min(times.end)),
+        );
+        RunView::within(&stored, &own, &zone)
     };
     Ok(Json(Page::of(&window, runs, |it| format!("{}:{}", it.place.0, it.place.1)).flat_map(views)))
 }

@@ -8,12 +8,12 @@ use utoipa::ToSchema;
 use super::clearings;
 use crate::formats::json::{Fields, Json};
 use crate::http::App;
-use crate::http::access::Operator;
+use crate::http::access::MarketOperator;
 use crate::http::idempotency::{Creation, Halt, Made};
-use crate::http::input::{Id, NoOptions, Query};
+use crate::http::input::{NoOptions, Query};
 use crate::market::{Faults, Market, Place};
 use crate::settlement::Request;
-use crate::store::{Job, JobRequest, MarketStatus};
+use crate::store::{Job, JobRequest, MarketRecord, MarketStatus};
 
 /// A settlement to queue.
 #[derive(Default, Serialize, ToSchema)]
@@ -50,12 +50,11 @@ impl Order {
     responses((status = ACCEPTED, description = "Queued", body = Job, headers(("Location" = String, description = "The job's path")))))]
 pub(super) async fn settle_market(
     State(app): State<App>,
-    _: Operator,
-    Id(id): Id,
+    MarketOperator(MarketRecord { id, status, .. }): MarketOperator,
     _: Query<NoOptions>,
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
-    if app.store.market(&id).await?.status != MarketStatus::Cleared {
+    if status != MarketStatus::Cleared {
         return Err(clearings::not_cleared().into());
     }
     let most = app.limits.max_queued_jobs as u64;

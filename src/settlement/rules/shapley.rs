@@ -10,8 +10,7 @@ use crate::settlement::request::Request;
 use crate::settlement::subgames::{OwnersGame, Subgames};
 use crate::settlement::surpluses::{Surpluses, half_a_cent, members};
 
-/// From so many owners of a day on, `prices` reaches a standard error sooner than `join`, and from
-/// half as many a bound.
+/// From so many owners of a day on, `prices` is faster than `join`.
 const MANY_OWNERS: usize = 40;
 
 pub(in crate::settlement) fn surpluses(
@@ -44,9 +43,8 @@ pub(in crate::settlement) fn surpluses(
         } else {
             request.sampling.clone()
         };
-        let many = if goal.or(options.max_error).is_some() { MANY_OWNERS / 2 } else { MANY_OWNERS };
         let suits_prices =
-            is_a_day && part.players.len() >= many && options.bound == Bound::Betting;
+            is_a_day && part.players.len() >= MANY_OWNERS && options.bound == Bound::Betting;
         options.method = match options.method {
             Method::Auto if suits_prices && part.game.priced_walk().is_some() => Method::Prices,
             Method::Auto => Method::Join,

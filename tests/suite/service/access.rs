@@ -15,21 +15,28 @@ on_both!(
     a_replaced_operator_key_never_comes_back,
 );
 
-/// The least role that each operation admits: 0 no key, 1 viewer, 2 aggregator or member, 3 operator.
+/// The least role that each operation admits: 0 no key, 1 viewer, 2 member, 3 aggregator, 4 operator.
 fn least_role(operation: &str) -> usize {
     match operation {
         "health" | "readiness" | "metrics" | "openapi" => 0,
         "list_networks" | "get_network" | "list_markets" | "get_market" | "get_clearing" => 1,
         "list_jobs" | "get_job" | "follow_job" | "get_statement" | "get_caller" => 1,
         "place_bid" | "place_bids" | "withdraw_bid" | "withdraw_bids" | "list_bids" => 2,
-        "add_network" | "open_market" | "clear_market" | "clear_document" | "settle_market" => 3,
-        "cancel_job" | "list_changes" | "add_key" | "list_keys" | "revoke_key" => 3,
-        "run_program" | "reopen_market" => 3,
+        "add_network" | "open_market" | "clear_market" | "clear_document" | "settle_market" => 4,
+        "cancel_job" | "list_changes" | "add_key" | "list_keys" | "revoke_key" => 4,
+        "run_program" | "reopen_market" => 4,
         "list_communities" | "get_community" | "list_prices" | "list_statements" => 1,
         "get_month" | "get_month_csv" | "get_month_workbook" | "get_member_page" => 1,
         "list_readings" => 2,
-        "add_community" | "replace_community" | "add_readings" | "add_prices" => 3,
-        "check_month" | "draft_statement" | "finalise_statement" => 3,
+        "add_community" | "replace_community" | "add_readings" | "add_prices" => 4,
+        "check_month" | "draft_statement" | "finalise_statement" => 4,
+        "get_schedules" | "get_schedules_csv" | "list_absent" | "export_member" => 1,
+        "place_standing_bid" | "place_standing_bids" | "withdraw_standing_bid" => 2,
+        "list_standing_bids" | "get_standing_bid" | "report_level" => 2,
+        "subscribe" | "list_subscriptions" | "unsubscribe" => 3,
+        "delete_market" | "delete_job" | "delete_network" | "delete_community" | "erase_member" => {
+            4
+        }
         _ => panic!("say who may call {operation}"),
     }
 }
@@ -44,9 +51,9 @@ async fn every_route_admits_only_its_roles(database: Database) {
         (0, operator.with_key(None)),
         (0, operator.with_key(Some("wrong"))),
         (1, viewer),
-        (2, aggregator),
+        (3, aggregator),
         (2, operator.in_role("member", Some("home")).await),
-        (3, operator),
+        (4, operator),
     ];
     for (path, item) in json(project("openapi/openapi.json"))["paths"].as_object().unwrap() {
         for (method, operation) in item.as_object().unwrap() {

@@ -310,8 +310,8 @@ async fn a_key_of_another_community_reaches_nothing(database: Database) {
                     .request(method.to_uppercase().parse().unwrap(), &path.replace(['{', '}'], ""));
                 let answer = Answer::of(request.body(r#"{"role": "viewer"}"#)).await;
                 let is_own_list = method == "get"
-                    && ["/v1/communities", "/v1/jobs", "/v1/keys"].contains(&&*path);
-                let is_blind = [&other, &job, &settlement, &foreign]
+                    && ["/v1/communities", "/v1/jobs", "/v1/keys", "/v1/markets"].contains(&&*path);
+                let is_blind = [&other, &job, &settlement, &foreign, &market]
                     .iter()
                     .all(|it| !answer.text.contains(&id(it)));
                 assert!(

@@ -24,6 +24,7 @@ macro_rules! on_both {
 mod access;
 mod communities;
 mod copies;
+mod cycle;
 mod days;
 mod deployments;
 mod disclosure;

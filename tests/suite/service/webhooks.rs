@@ -10,15 +10,15 @@ use crate::support::{project, text};
 
 on_both!(a_webhook_is_signed_retried_and_never_redirected, every_ending_is_announced);
 
-struct Call {
-    path: String,
-    headers: HeaderMap,
-    body: String,
-    answer: tokio::sync::oneshot::Sender<(StatusCode, &'static str)>,
+pub struct Call {
+    pub path: String,
+    pub headers: HeaderMap,
+    pub body: String,
+    pub answer: tokio::sync::oneshot::Sender<(StatusCode, &'static str)>,
 }
 
 /// A receiver on loopback, whose answers the test gives.
-async fn receiver() -> (String, UnboundedReceiver<Call>) {
+pub async fn receiver() -> (String, UnboundedReceiver<Call>) {
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let (host, (sender, calls)) = (listener.local_addr().unwrap().to_string(), unbounded_channel());
     let receive = async move |uri: Uri, headers: HeaderMap, body: String| {

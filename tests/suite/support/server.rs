@@ -41,13 +41,19 @@ impl Database {
     }
 
     /// The first column of a statement's rows, for what no route shows or does.
-    pub async fn sql(&self, statement: &'static str) -> Vec<i64> {
+    pub async fn sql(&self, statement: impl Into<String>) -> Vec<i64> {
+        let statement = sqlx::AssertSqlSafe(statement.into());
         if self.url.starts_with("sqlite:") {
             let mut connection = SqliteConnection::connect(&self.url).await.unwrap();
             return sqlx::query_scalar(statement).fetch_all(&mut connection).await.unwrap();
         }
         let mut connection = PgConnection::connect(&self.url).await.unwrap();
         sqlx::query_scalar(statement).fetch_all(&mut connection).await.unwrap()
+    }
+
+    /// Stops the markets' clock at a later time.
+    pub async fn set_clock(&self, seconds: i64) {
+        self.sql(format!("INSERT INTO market_clock VALUES ({seconds})")).await;
     }
 
     pub async fn until_any(&self, statement: &'static str) {

@@ -1,11 +1,12 @@
 //! `demo`: a market and a month's bill, over real HTTP, on a throwaway database.
 
+mod community;
+
 use anyhow::{Context, Result, ensure};
-use clap::ValueEnum;
+use clap::{Args, ValueEnum};
 use reqwest::Method;
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
-use tokio_util::sync::CancellationToken;
 
 use super::settings::Settings;
 use super::{print, service, tables};
@@ -13,9 +14,9 @@ use crate::clearing::Clearing;
 use crate::settlement::Rule;
 use crate::store::Store;
 
-const MARKET: &str = include_str!("../../examples/five-bus.json");
-const COMMUNITY: &str = include_str!("../../examples/community/community.json");
-const READINGS: &str = include_str!("../../examples/community/readings.csv");
+const MARKET: &str = include_str!("../../../examples/five-bus.json");
+const COMMUNITY: &str = include_str!("../../../examples/community/community.json");
+const READINGS: &str = include_str!("../../../examples/community/readings.csv");
 
 struct Client {
     http: reqwest::Client,
@@ -23,30 +24,50 @@ struct Client {
     key: String,
 }
 
-pub(super) async fn run() -> Result<()> {
-    let folder = tempfile::tempdir()?;
-    let store = Store::open(&format!("sqlite:{}", folder.path().join("demo.db").display())).await?;
-    let key = store
-        .add_first_key()
-        .await?
-        .and_then(|made| made.key)
-        .context("a new database has no key")?;
-    let listener = TcpListener::bind("127.0.0.1:0").await?;
-    let base = format!("http://{}", listener.local_addr()?);
-    print(&format!("Serving on {base}\n"))?;
-    // It uses no TLS, so it works on a machine without certificates.
-    let http = crate::jobs::direct_client().tls_certs_only([]).build()?;
-    let client = Client { http, base, key };
-    let (settings, shutdown) = (Settings::default(), CancellationToken::new());
-    let tour = async {
-        let _stop_serving = shutdown.clone().drop_guard();
-        client.settle_a_market().await?;
-        client.bill_a_month().await
-    };
-    let worker = service::worker(store, &settings, shutdown.clone())?;
-    let server = service::server(&worker, &settings)?;
-    let (served, toured) = tokio::join!(service::serve(listener, server, worker), tour);
-    toured.and(served)
+#[derive(Args)]
+pub(super) struct Demo {
+    /// Start a community whose markets run, to click through in the dashboard.
+    #[arg(long)]
+    serve: bool,
+    /// Where to listen. Default: a free port on 127.0.0.1
+    #[arg(long, value_name = "ADDR", requires = "serve")]
+    listen: Option<String>,
+}
+
+impl Demo {
+    pub async fn run(self) -> Result<()> {
+        let folder = tempfile::tempdir()?;
+        let store =
+            Store::open(&format!("sqlite:{}", folder.path().join("demo.db").display())).await?;
+        let key = store
+            .add_first_key()
+            .await?
+            .and_then(|made| made.key)
+            .context("a new database has no key")?;
+        let address = self.listen.as_deref().unwrap_or("127.0.0.1:0");
+        let listener = TcpListener::bind(address)
+            .await
+            .with_context(|| format!("cannot listen on {address}"))?;
+        // It uses no TLS, so it works on a machine without certificates.
+        let http = crate::jobs::direct_client().tls_certs_only([]).build()?;
+        let client = Client { http, base: format!("http://{}", listener.local_addr()?), key };
+        let (settings, shutdown) = (Settings::default(), service::on_a_signal()?);
+        let worker = service::worker(store, &settings, shutdown.clone())?;
+        let server = service::server(&worker, &settings)?;
+        let tour = async {
+            let _stop_serving = shutdown.clone().drop_guard();
+            if self.serve {
+                community::start(&client, &worker).await?;
+                return std::future::pending().await;
+            }
+            print(&format!("Serving on {}\n", client.base))?;
+            client.settle_a_market().await?;
+            client.bill_a_month().await
+        };
+        let serving = service::serve(listener, server, worker.clone());
+        let (served, toured) = tokio::join!(serving, shutdown.run_until_cancelled(tour));
+        toured.unwrap_or(Ok(())).and(served)
+    }
 }
 
 impl Client {

@@ -1,0 +1,139 @@
+//! A market at its gate: the members' bids, their batteries' levels, and the grid's tariff.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{BACKSTOP, Slot};
+use crate::billing::rates::Rates;
+use crate::billing::{Community, Span};
+use crate::error::readable;
+use crate::formats::meters::Run;
+use crate::market::document::{BidDocument, BlockDocument, Initial, Series};
+use crate::market::{Document, Faults, Place, Terms, Warning, excerpt};
+use crate::settlement::Request;
+
+/// What was placed and reported before a market's gate.
+#[derive(Default)]
+pub(crate) struct Entries {
+    /// By local time of day.
+    pub standing: Vec<BidDocument>,
+    /// Those placed in this market alone.
+    pub own: Vec<BidDocument>,
+    /// By bid and owner, what its battery holds as the market starts.
+    pub levels: HashMap<(String, String), f64>,
+}
+
+pub(crate) struct Assembly {
+    /// With its network and its bids.
+    pub document: Document,
+    pub warnings: Vec<Warning>,
+}
+
+impl Community {
+    /// The members' bids that count. One that no longer fits the terms is left out, with a warning.
+    pub fn assemble(&self, slot: Slot, Entries { standing, own, levels }: Entries) -> Assembly {
+        let members = self.members_by_id();
+        let terms = self.checked_terms(Some(slot), &mut Faults::default());
+        let overridden = HashSet::<String>::from_iter(own.iter().map(|bid| bid.id.clone()));
+        let standing = standing.into_iter().filter(|bid| !overridden.contains(&bid.id));
+        let standing = self.entering(standing, slot).into_iter();
+        let (mut bids, mut warnings) = (Vec::new(), Vec::new());
+        for (mut bid, is_own) in
+            own.into_iter().map(|it| (it, true)).chain(standing.map(|it| (it, false)))
+        {
+            let mut faults = Faults::default();
+            match members.get(bid.owner()).filter(|it| self.is_member_in(it, slot)) {
+                Some(member) => {
+                    bid.bus = Some(self.bus_of(member));
+                    let level = levels.get(&(bid.id.clone(), member.id.clone()));
+                    warnings.extend(level.and_then(|&level| start_at(&mut bid, level, is_own)));
+                    check(&bid, &terms, &mut faults);
+                }
+                None => faults.add(&Place::new("owner"), "is no member on that day"),
+            }
+            match faults.into_vec().first() {
+                None => bids.push(bid),
+                Some(fault) => {
+                    let message = format!("bid {:?} was left out: {fault}", excerpt(&bid.id));
+                    warnings.push(Warning::about(bid.owner(), "bid_left_out", message));
+                }
+            }
+        }
+        let (network, terms) = (Some(self.market_network()), self.market_terms(Some(slot)));
+        Assembly { document: Document { network, bids, ..terms }, warnings }
+    }
+}
+
+fn check(bid: &BidDocument, terms: &Terms, faults: &mut Faults) {
+    terms.check_bids(std::slice::from_ref(bid), |_| Place::default(), faults).for_each(drop);
+}
+
+/// A store that never discharges is a vehicle, whose driving no schedule knows, so it starts as its bid says.
+fn start_at(bid: &mut BidDocument, level: f64, is_own: bool) -> Option<Warning> {
+    let storage = bid.storage.as_mut().filter(|it| it.discharge.most() > 0.0)?;
+    let written = match storage.initial {
+        None => 0.0,
+        Some(Initial::Energy(written)) if !is_own => written,
+        Some(_) => return None,
+    };
+    let start = level.min(storage.energy.least()).max(0.0);
+    // Were it to end where it starts, a battery that once ended full would have to for ever.
+    storage.r#final = storage.r#final.or(Some(written.min(start)));
+    storage.initial = Some(start.into());
+    (readable(level) > readable(start)).then(|| {
+        let (id, level) = (excerpt(&bid.id), readable(level));
+        let message = format!("bid {id:?} held {level}, and starts at its `energy` of {start}");
+        Warning::about(bid.owner(), "level_lowered", message)
+    })
+}
+
+impl Assembly {
+    /// Adds the grid, which trades any power that the members could at the tariff's prices.
+    pub fn add_backstop(
+        &mut self,
+        community: &Community,
+        slot: Slot,
+        spot: &[Run],
+    ) -> Result<(), Faults> {
+        let seconds = community.period_seconds().unwrap_or(3600).into();
+        let span = Span::over(slot.start..slot.end, seconds, community.zone());
+        let Rates { buy, sell, .. } = Rates::of(&community.tariff, spot, &span)?;
+        self.widen_limits(&Series::PerPeriod([&buy[..], &sell].concat()));
+        let powers = self.document.bids.iter().flat_map(|bid| {
+            let blocks = bid.buy.iter().chain(&bid.sell).map(|block| &block.quantity);
+            blocks.chain(bid.storage.iter().flat_map(|it| [&it.charge, &it.discharge]))
+        });
+        let quantity = (2.0 * powers.map(Series::most).sum::<f64>()).ceil() + 1.0;
+        self.document.bids.push(BidDocument {
+            bus: Some(community.backstop_bus()),
+            sell: vec![BlockDocument::priced(quantity, buy)],
+            buy: vec![BlockDocument::priced(quantity, sell)],
+            backstop: true,
+            ..BidDocument::new(BACKSTOP)
+        });
+        Ok(())
+    }
+
+    /// A spike of the spot price must not stop the market, nor cut off firm loads.
+    fn widen_limits(&mut self, tariff: &Series) {
+        let Document { price_cap, price_floor, .. } = &mut self.document;
+        for (name, limit, price, side) in [
+            ("price_cap", price_cap, tariff.most(), 1.0),
+            ("price_floor", price_floor, tariff.least(), -1.0),
+        ] {
+            if limit.is_some_and(|limit| side * price > side * limit) {
+                let widened = limit.insert(price + side * price.abs());
+                let message =
+                    format!("the tariff reaches {price}, so this market's `{name}` is {widened}");
+                self.warnings.push(Warning::new("price_limit_widened", message));
+            }
+        }
+    }
+
+    /// The community's request, with the access shares of those who bid.
+    pub fn request(&self, community: &Community) -> Request {
+        let owners = HashSet::<&str>::from_iter(self.document.bids.iter().map(BidDocument::owner));
+        let mut request = community.settlement();
+        request.access_shares.retain(|owner, _| owners.contains(&**owner));
+        request
+    }
+}

@@ -1,0 +1,176 @@
+//! What a market has each member do, and what it pays for that.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{BACKSTOP, Slot};
+use crate::billing::{Community, Span};
+use crate::clearing::{BidResult, Clearing};
+use crate::formats::table::{as_text, for_spreadsheets};
+use crate::market::{Units, by_id};
+use crate::settlement::{Payment, Settlement};
+
+/// The schedules of one market.
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct MarketSchedules {
+    pub market_id: String,
+    /// When each period starts, by the community's clock.
+    pub times: Vec<String>,
+    pub period_minutes: u64,
+    /// Those that the caller may see, and who had a bid.
+    pub members: Vec<MemberSchedule>,
+}
+
+/// One member's part of a market.
+#[derive(Debug, Serialize, ToSchema)]
+pub(crate) struct MemberSchedule {
+    pub owner: String,
+    /// Its bids together, positive into the network.
+    pub power: Vec<f64>,
+    /// The price at its bus.
+    pub price: Vec<Option<f64>>,
+    pub bids: Vec<BidResult>,
+    /// What the market pays it, to the cent. Null until the market is settled.
+    pub amount: Option<String>,
+}
+
+/// By owner, its bids.
+fn by_owner(bids: Vec<BidResult>) -> BTreeMap<String, Vec<BidResult>> {
+    let mut owners = BTreeMap::<_, Vec<_>>::new();
+    for bid in bids.into_iter().filter(|bid| bid.id != BACKSTOP) {
+        owners.entry(bid.owner.clone()).or_default().push(bid);
+    }
+    owners
+}
+
+fn net_power(bids: &[BidResult]) -> Vec<f64> {
+    (0..bids[0].power.len())
+        .map(|t| bids.iter().map(|bid| bid.power[t]).sum::<f64>() + 0.0)
+        .collect()
+}
+
+fn payments(settlement: Option<Settlement>) -> HashMap<String, Payment> {
+    settlement.into_iter().flat_map(|it| it.payments).map(|it| (it.owner.clone(), it)).collect()
+}
+
+impl MarketSchedules {
+    /// Of the bids that are left in `clearing`. `community` is the version that it was cleared under.
+    pub fn of(
+        (market_id, slot): (String, Slot),
+        community: &Community,
+        clearing: Clearing,
+        settlement: Option<Settlement>,
+    ) -> Self {
+        let (members, zone) = (community.members_by_id(), community.zone());
+        let prices =
+            HashMap::<_, _>::from_iter(clearing.buses.into_iter().map(|it| (it.id, it.price)));
+        let mut payments = payments(settlement);
+        let schedule = |(owner, bids): (String, Vec<BidResult>)| {
+            let price = members.get(&*owner).and_then(|it| prices.get(&community.bus_of(it)));
+            MemberSchedule {
+                power: net_power(&bids),
+                price: price.cloned().unwrap_or_default(),
+                amount: payments.remove(&owner).map(|it| it.amount),
+                owner,
+                bids,
+            }
+        };
+        let mut members = Vec::from_iter(by_owner(clearing.bids).into_iter().map(schedule));
+        members.sort_by(|a, b| by_id(&a.owner, &b.owner));
+        let period_minutes = community.period_minutes.unwrap_or(60);
+        let starts = (slot.start..slot.end).step_by(60 * period_minutes as usize);
+        let times = starts.map(|time| Span::write(time, &zone)).collect();
+        Self { market_id, times, period_minutes, members }
+    }
+
+    /// A row for each bid and period. A `verbatim` one has names as they are, and no byte-order mark.
+    pub fn csv(markets: &[Self], units: &Units, verbatim: bool) -> Result<Vec<u8>, csv::Error> {
+        let (mut sheet, unit) = (csv::Writer::from_writer(Vec::new()), units.power.to_lowercase());
+        let (power, stored) = (format!("power_{unit}"), format!("state_of_charge_{unit}h"));
+        sheet.write_record([
+            "time",
+            "minutes",
+            "owner",
+            "bid",
+            &power,
+            &stored,
+            "price",
+            "market_id",
+        ])?;
+        let text = |text| if verbatim { std::borrow::Cow::from(text) } else { as_text(text) };
+        for Self { market_id, times, period_minutes, members } in markets {
+            for (member, bid) in
+                members.iter().flat_map(|it| it.bids.iter().map(move |bid| (it, bid)))
+            {
+                let names = (text(member.owner.as_str()), text(bid.id.as_str()));
+                for (t, time) in times.iter().enumerate() {
+                    let stored = bid.state_of_charge.as_ref().map(|states| states[t]);
+                    let price = member.price.get(t).copied().flatten();
+                    sheet.serialize((
+                        time,
+                        period_minutes,
+                        &names,
+                        bid.power[t],
+                        stored,
+                        price,
+                        market_id,
+                    ))?;
+                }
+            }
+        }
+        let bytes = sheet.into_inner().map_err(|error| error.into_error())?;
+        Ok(if verbatim { bytes } else { for_spreadsheets(bytes) })
+    }
+}
+
+/// What became of a month's markets.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct MarketCounts {
+    pub settled: u64,
+    /// Their periods are shared by the community's rule.
+    pub failed: u64,
+    /// Those that are still to be cleared or settled. While there are any, the month cannot be final.
+    pub pending: u64,
+}
+
+/// What a statement needs of a market.
+pub(crate) struct SettledMarket {
+    pub(in crate::billing) times: Range<i64>,
+    pub(in crate::billing) positions: HashMap<String, Position>,
+    /// The chance that any of its bounds fails.
+    pub(in crate::billing) risk: f64,
+}
+
+pub(in crate::billing) struct Position {
+    /// By period, the energy that it was to take.
+    pub energy: Vec<f64>,
+    /// The amount that was published, which is positive if it is paid.
+    pub cost: f64,
+    pub error_bound: f64,
+    pub std_error: f64,
+}
+
+impl SettledMarket {
+    pub fn of(slot: Slot, clearing: Clearing, settlement: Settlement) -> Self {
+        let hours = (slot.end - slot.start) as f64 / 3600.0 / clearing.times.len() as f64;
+        let is_sampled = settlement.payments.iter().any(|it| it.error_bound > 0.0);
+        let risk = if is_sampled { 1.0 - settlement.confidence } else { 0.0 };
+        let of_method = settlement.relaxation_error + settlement.segment_error;
+        let payments = payments(Some(settlement));
+        let position = |(owner, bids): (String, Vec<BidResult>)| {
+            let payment = payments.get(&owner)?;
+            let position = Position {
+                energy: net_power(&bids).iter().map(|power| -power * hours).collect(),
+                cost: -payment.amount.parse::<f64>().ok()?,
+                error_bound: payment.error_bound + of_method,
+                std_error: payment.std_error,
+            };
+            Some((owner, position))
+        };
+        let positions = by_owner(clearing.bids).into_iter().filter_map(position).collect();
+        Self { times: slot.start..slot.end, positions, risk }
+    }
+}

@@ -1,0 +1,102 @@
+//! Exporting all that is held on a member, and erasing one who has left.
+
+use axum::Json;
+use axum::extract::State;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::readings::RunView;
+use super::schedules::gather;
+use crate::billing::markets::MarketSchedules;
+use crate::billing::{Member, Statement};
+use crate::formats::meters::Quantity;
+use crate::http::access::Keyholder;
+use crate::http::input::{NoOptions, Query, TwoIds};
+use crate::http::{App, Result};
+use crate::market::document::BidDocument;
+use crate::store::{BidChange, RunFilter, StoreError};
+
+/// All that is held on one member.
+#[derive(Serialize, ToSchema)]
+pub(super) struct MemberExport {
+    /// As the community's latest document has it.
+    member: Member,
+    standing_bids: Vec<BidDocument>,
+    /// By market id, every change to its bids.
+    bids: std::collections::BTreeMap<String, Vec<BidChange>>,
+    schedules: Vec<MarketSchedules>,
+    readings: Vec<RunView>,
+    /// Every revision, with only its own payment.
+    statements: Vec<Statement>,
+}
+
+/// Export a member
+///
+/// Its entry, bids, schedules, readings and statements. For operators, the member and its aggregator.
+#[utoipa::path(get, path = "/v1/communities/{id}/members/{member}/export", tag = "communities",
+    params(("id" = String, Path), ("member" = String, Path)),
+    responses((status = OK, description = "The member's data", body = MemberExport)))]
+pub(super) async fn export_member(
+    State(app): State<App>,
+    key: Keyholder,
+    TwoIds(id, owner): TwoIds,
+) -> Result<Json<MemberExport>> {
+    let (reader, store) = (key.read_in(&app, &id).await?, &app.store);
+    let (record, owners) = (store.community(&id, None).await?, std::slice::from_ref(&owner));
+    let each_meter = record
+        .document
+        .members
+        .is_none()
+        .then(|| Member { id: owner.clone(), ..Member::default() });
+    let member = record.document.members_by_id().remove(&*owner).cloned().or(each_meter);
+    let member = member.filter(|_| reader.may_see(&owner)).ok_or(StoreError::NotFound("member"))?;
+    let (always, zone, _turn) =
+        (i64::MIN / 2..i64::MAX / 2, record.document.zone(), app.whole_turn().await);
+    let held = record.document.meters_of(owners);
+    let meters = Some(held.keys().cloned().collect());
+    let filter = RunFilter {
+        quantity: Quantity::Energy,
+        times: always.clone(),
+        meters,
+        last_upload: record.uploads,
+    };
+    let runs = store.runs(&id, &filter, (0, 0), i64::MAX).await?;
+    let readings =
+        runs.iter().flat_map(|it| RunView::within(it, &held[&it.run.meter], &zone)).collect();
+    let mut statements = Vec::new();
+    for (month, revision) in store.revisions_with(&id, &owner).await? {
+        let mut statement = store.statement(&id, month, Some(revision), Some(owners)).await?;
+        statement.retain(|it| it == owner);
+        statements.push(statement);
+    }
+    let mut schedules = gather(&app, &id, &always, |it| it == owner).await?;
+    schedules.retain(|market| !market.members.is_empty());
+    let standing = store.standing_bids(&id, None).await?.into_iter().map(|it| it.0);
+    let (standing_bids, bids) =
+        (standing.filter(|it| it.owner() == owner).collect(), store.history_of(&id, &owner).await?);
+    Ok(Json(MemberExport { member, standing_bids, bids, schedules, readings, statements }))
+}
+
+/// What is left of a member.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Erased {
+    /// Its amounts stand under this in statements and settlements.
+    alias: String,
+}
+
+/// Erase a member
+///
+/// Removes its name, meters, readings, bids and schedules for good. Its amounts stay under an alias, so
+/// every total holds. 409 until it has left and its last month is final. Its months can then not be
+/// corrected. For operators.
+#[utoipa::path(delete, path = "/v1/communities/{id}/members/{member}", tag = "communities",
+    params(("id" = String, Path), ("member" = String, Path)), responses((status = OK, description = "Erased", body = Erased)))]
+pub(super) async fn erase_member(
+    State(app): State<App>,
+    key: Keyholder,
+    TwoIds(id, owner): TwoIds,
+    _: Query<NoOptions>,
+) -> Result<Json<Erased>> {
+    key.operate_in(&id)?;
+    Ok(Json(Erased { alias: app.store.erase_member(&id, &owner).await? }))
+}
