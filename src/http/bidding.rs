@@ -250,6 +250,8 @@ impl Members {
                 (None, None, Some(_)) => return Err(StoreError::Taken(vec![id]).into()),
                 (None, ..) => faults.add(&place.field("owner"), "must be the id of a member"),
             }
+            // Without an owner it has no bus, which is no second fault.
+            bid.bus.get_or_insert_with(|| self.community.connection_bus());
         }
         Ok(())
     }

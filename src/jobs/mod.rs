@@ -159,6 +159,9 @@ impl Worker {
     }
 
     async fn watch_gates(&self) {
+        if self.concurrency == 0 {
+            return;
+        }
         loop {
             if let Err(error) = self.store.queue_due_communities(self.lease()).await {
                 tracing::warn!(%error, "cannot look for gates that have closed");

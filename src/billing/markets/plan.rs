@@ -109,7 +109,7 @@ impl Community {
     }
 
     /// Where the members' network meets the grid.
-    pub(super) fn connection_bus(&self) -> String {
+    pub fn connection_bus(&self) -> String {
         self.connection().bus.unwrap_or_else(|| ONLY_BUS.into())
     }
 

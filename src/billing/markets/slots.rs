@@ -98,7 +98,7 @@ mod tests {
         assert_eq!(hours("Europe/Berlin", "2027-03-28", 1), [1; 23]);
         assert_eq!(hours("Europe/Berlin", "2027-10-31", 1), [1; 25]);
         // There midnight itself is left out, and comes twice.
-        assert_eq!(hours("America/Havana", "2027-03-14", 24), [23]);
-        assert_eq!(hours("America/Havana", "2027-11-07", 24), [25]);
+        assert_eq!(hours("America/Havana", "2025-03-09", 24), [23]);
+        assert_eq!(hours("America/Havana", "2025-11-02", 24), [25]);
     }
 }

@@ -306,8 +306,12 @@ async fn a_key_of_another_community_reaches_nothing(database: Database) {
                     .replace("{id}", &id(target))
                     .replace("{month}", "2027-01")
                     .replace("{member}", "ash");
-                let request = caller
-                    .request(method.to_uppercase().parse().unwrap(), &path.replace(['{', '}'], ""));
+                let query =
+                    if method == "delete" && path.ends_with("/bids") { "?owner=ash" } else { "" };
+                let request = caller.request(
+                    method.to_uppercase().parse().unwrap(),
+                    &(path.replace(['{', '}'], "") + query),
+                );
                 let answer = Answer::of(request.body(r#"{"role": "viewer"}"#)).await;
                 let is_own_list = method == "get"
                     && ["/v1/communities", "/v1/jobs", "/v1/keys", "/v1/markets"].contains(&&*path);

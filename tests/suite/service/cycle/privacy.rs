@@ -13,8 +13,9 @@ async fn no_route_shows_a_neighbours_load_bid_or_bill(database: Database) {
     document["members"][3]["name"] = json!("Dairy Farm");
     document["markets"]["settlement"] = json!({"stability": true, "access_shares": {"ash": 1, "birch": 1, "cedar": 1, "dairy": 1.4242}});
     let street = Street::in_february(&database, &operator, &document).await;
+    // It is never the marginal bid, whose price is the public one.
     let bid =
-        json!({"buy": [{"quantity": 2.7319, "firm": true}, {"quantity": 1, "price": 0.01717}]});
+        json!({"buy": [{"quantity": 2.7319, "firm": true}, {"quantity": 1, "price": 0.61717}]});
     operator.put(&street.at("bids/dairy"), &bid).await.is(200);
     street.run_until("2027-02-28T13:00+01:00").await;
     street.meter("2027-02", |t, i, own| if i == 3 { 2.8463 } else { stray(t, i, own) }).await;
@@ -28,7 +29,7 @@ async fn no_route_shows_a_neighbours_load_bid_or_bill(database: Database) {
         "dairy",
         "Dairy",
         "2.7319",
-        "0.01717",
+        "0.61717",
         "2.8463",
         "1.4242",
         "\"grid\"",
