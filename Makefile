@@ -7,7 +7,7 @@ CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
 PYTHON := benches examples tests
 SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.js
 
-.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day bench-programs bench-shares bench-regression contract openapi build tools
+.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-shares bench-regression contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 20 minutes on two cores."
@@ -61,12 +61,12 @@ bench:
 
 bench-clearing bench-libraries: bench-%: build
 	@scripts/install-tools.sh python
-	bin=$$(scripts/python-tools.sh bench -r benches/requirements.txt) && $$bin/python benches/$*.py $(BINARY)
+	bin=$$(scripts/python-tools.sh bench -r benches/requirements.txt) && $$bin/python benches/$*.py $(BINARY) $(PARTS)
 
 # PyPSA and pandapower need different versions of pandas.
-bench-day: build
+bench-day bench-outages: bench-%: build
 	@scripts/install-tools.sh python
-	bin=$$(scripts/python-tools.sh pypsa -r benches/requirements-pypsa.txt) && $$bin/python benches/day.py $(BINARY) $(PARTS)
+	bin=$$(scripts/python-tools.sh pypsa -r benches/requirements-pypsa.txt) && $$bin/python benches/$*.py $(BINARY) $(PARTS)
 
 bench-programs: build
 	@scripts/install-tools.sh python

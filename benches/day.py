@@ -25,7 +25,9 @@ NUDGE = 1e-4
 
 
 def markets() -> list[Path]:
-    return [path for path in sorted(DAYS.glob("*.json")) if "expected" not in path.name] + [EXAMPLE]
+    """PyPSA lets a battery burn energy, so a day of negative prices is another market there."""
+    paths = sorted(DAYS.glob("*.json"))
+    return [it for it in paths if "expected" not in it.name and "negative" not in it.name] + [EXAMPLE]
 
 
 def unique_prices(market: dict[str, Any], answer: Answer) -> dict[str, list[float | None]]:
@@ -53,11 +55,9 @@ def agreement(gridclear: str) -> None:
         market = json.loads(path.read_text())
         theirs, ours = solve(market), clear(gridclear, path)
         unique = unique_prices(market, theirs)
-        pairs = [
-            pair
-            for bus in ours["buses"]
-            for pair in zip(bus["price"], unique[bus["id"]], strict=True)
-        ]
+        prices = {bus["id"]: bus["price"] for bus in ours["buses"]}
+        prices |= {f"reserve {it['id']}": it["price"] for it in ours.get("reserves", [])}
+        pairs = [pair for name in prices for pair in zip(prices[name], unique[name], strict=True)]
         gaps = [abs(own - other) for own, other in pairs if other is not None]
         gap = abs(ours["objective"] - theirs.objective)
         print(

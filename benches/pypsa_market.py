@@ -1,19 +1,23 @@
 """A market document as a PyPSA network, with PyPSA's own storage units and ramp limits.
 
 Firm blocks are loads, so a market that sheds any is not the same market. A bid with ramps must be
-one block of a constant quantity, which is what PyPSA's ramps apply to.
+one block of a constant quantity, which is what PyPSA's ramps apply to. With outages, each line
+must have one limit, and only `all` is known.
 """
 
 import time
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pypsa
 import xarray as xr
 from numpy.typing import NDArray
+from pypsa_reserves import Extension
 
 Vector = NDArray[np.float64]
 Json = dict[str, Any]
@@ -23,6 +27,7 @@ Json = dict[str, Any]
 class Answer:
     objective: float
     prices: dict[str, Vector]
+    """By bus, and by `reserve` and a reserve's id."""
     seconds: float
     """Of `optimize` alone, without building the network."""
 
@@ -35,12 +40,14 @@ class Builder:
         network = market.get("network", {"buses": [{"id": "1"}]})
         self.buses = [bus["id"] for bus in network["buses"]]
         self.parts["Bus"] = {bus: {"v_nom": 1.0} for bus in self.buses}
-        self.reverse = {}
+        self.reverse, self.is_secure = {}, "outages" in network
         for line in network.get("lines", []):
             limit = self.series(line.get("limit", 1e9))
-            self.reverse[line["id"]] = (self.series(line.get("limit_reverse", limit)), limit)
+            if not self.is_secure:
+                self.reverse[line["id"]] = (self.series(line.get("limit_reverse", limit)), limit)
+            rating = float(limit[0]) if self.is_secure else 1e9
             ends = {"bus0": line["from"], "bus1": line["to"]}
-            self.parts["Line"][line["id"]] = ends | {"x": line["reactance"], "s_nom": 1e9}
+            self.parts["Line"][line["id"]] = ends | {"x": line["reactance"], "s_nom": rating}
         for link in network.get("links", []):
             self.parts["Link"][link["id"]] = {
                 "bus0": link["from"],
@@ -107,7 +114,7 @@ class Builder:
             network.add(kind, list(parts), **values)
         return network
 
-    def constrain(self, network: pypsa.Network, _: object) -> None:
+    def constrain(self, network: pypsa.Network) -> None:
         """PyPSA has no least final charge, and no line limit that differs by direction."""
         model = network.model
         if self.finals:
@@ -121,8 +128,16 @@ class Builder:
             model.add_constraints(flow <= forward, name=f"forward {line}")
 
 
+def outages_of(network: pypsa.Network) -> pd.Index:
+    """The lines that are on a loop."""
+    graph = nx.MultiGraph(zip(network.lines.bus0, network.lines.bus1, strict=True))
+    bridges = {frozenset(ends) for ends in nx.bridges(graph)}
+    ends = zip(network.lines.bus0, network.lines.bus1, strict=True)
+    return network.lines.index[[frozenset(it) not in bridges for it in ends]]
+
+
 def solve(market: Json, method: str = "simplex", nudge: tuple[float, int] | None = None) -> Answer:
-    """`nudge` is the size and the seed of a small random load at every bus."""
+    """`nudge` is the size and the seed of a small random load at every bus and reserve."""
     builder = Builder(market)
     if nudge:
         random = np.random.default_rng(nudge[1])
@@ -131,9 +146,17 @@ def solve(market: Json, method: str = "simplex", nudge: tuple[float, int] | None
             builder.parts["Load"][f"nudge {bus}"] = {"bus": bus, "p_set": load}
     network = builder.network(market.get("period_minutes", 60) / 60)
     linear = not network.generators["marginal_cost_quadratic"].any()
+
+    def extend(network: pypsa.Network, _: object) -> None:
+        builder.constrain(network)
+        Extension(network, market).add(nudge[0] if nudge else 0.0)
+
+    optimize = network.optimize
+    if builder.is_secure:
+        optimize = partial(optimize.optimize_security_constrained, branch_outages=outages_of(network))
     started = time.perf_counter()
-    outcome = network.optimize(
-        extra_functionality=builder.constrain,
+    outcome = optimize(
+        extra_functionality=extend,
         solver_options={"output_flag": False} | ({"solver": method} if linear else {}),
         io_api="direct",
         log_to_console=False,
@@ -141,6 +164,8 @@ def solve(market: Json, method: str = "simplex", nudge: tuple[float, int] | None
     seconds = time.perf_counter() - started
     assert outcome == ("ok", "optimal"), outcome
     prices = network.buses_t.marginal_price.reindex(columns=builder.buses, fill_value=0.0)
-    return Answer(
-        network.objective, {bus: prices[bus].to_numpy() for bus in builder.buses}, seconds
-    )
+    found = {bus: prices[bus].to_numpy() for bus in builder.buses}
+    for name in (f"reserve {it['id']}" for it in market.get("reserves", [])):
+        hours = network.snapshot_weightings.objective.to_numpy()
+        found[name] = network.model.constraints[name].dual.to_numpy() / hours
+    return Answer(network.objective, found, seconds)

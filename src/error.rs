@@ -56,6 +56,12 @@ pub struct Infeasibility {
     /// The bids whose ramps are in the way.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ramps: Vec<String>,
+    /// The lines whose outages are in the way.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outages: Vec<String>,
+    /// The reserves whose hard requirements cannot be met.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reserves: Vec<ReserveShortage>,
     /// The unit of the amounts.
     pub unit: String,
 }
@@ -76,6 +82,16 @@ pub struct Imbalance {
     /// Whether the amounts are by scenario, and not by period.
     #[serde(skip)]
     pub(crate) by_scenario: bool,
+}
+
+/// A reserve of which too little can be held.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ReserveShortage {
+    /// The reserve.
+    pub id: String,
+    /// The power that is missing, in each period.
+    pub short: Vec<f64>,
 }
 
 /// A bid that must be taken in full.
@@ -117,9 +133,21 @@ impl fmt::Display for Infeasibility {
         let (unit, lines) = (&self.unit, first_few(self.lines.iter().cloned()));
         let buses = self.buses.iter().map(|it| format!("bus {} {}", it.id, it.describe(unit)));
         let storage = self.storage.iter().map(|it| format!("bid {} {}", it.id, it.describe(unit)));
-        let causes: Vec<String> = buses.chain(storage).collect();
+        let reserves = self.reserves.iter().map(|it| {
+            let short =
+                Imbalance { short: it.short.clone(), ..Imbalance::none(&it.id, it.short.len()) };
+            format!("reserve {} {}", it.id, short.describe(unit))
+        });
+        let causes: Vec<String> = buses.chain(storage).chain(reserves).collect();
+        let outages = match first_few(self.outages.iter().cloned()) {
+            outages if outages.is_empty() => outages,
+            outages => format!("; the outages that cause it: {outages}"),
+        };
         if causes.is_empty() {
-            return write!(f, "the market is infeasible: no dispatch keeps {lines} within limits");
+            return write!(
+                f,
+                "the market is infeasible: no dispatch keeps {lines} within limits{outages}"
+            );
         }
         f.write_str("the market is infeasible: ")?;
         let total = self.total().map(|total| format!("in all, it {}", total.describe(unit)));
@@ -136,7 +164,7 @@ impl fmt::Display for Infeasibility {
         if !self.ramps.is_empty() {
             write!(f, "; at their ramps: {}", first_few(self.ramps.iter().cloned()))?;
         }
-        Ok(())
+        f.write_str(&outages)
     }
 }
 

@@ -45,11 +45,13 @@ mod solver;
 mod store;
 mod tolerance;
 
-pub use clearing::{BidResult, BusResult, Clearing, LineResult, clear};
+pub use clearing::{
+    BidResult, BusResult, Clearing, LineResult, OutageResult, ReserveAward, ReserveResult, clear,
+};
 #[cfg(feature = "service")]
 #[doc(hidden)]
 pub use cli::run;
-pub use error::{Error, FirmBid, Imbalance, Infeasibility, Uncharged};
+pub use error::{Error, FirmBid, Imbalance, Infeasibility, ReserveShortage, Uncharged};
 pub use formats::{DateOrder, Decimal, ReadOptions, Susceptance};
 pub use game::{Bound, Estimate, Method, Sampling, Share, shapley_value};
 pub use market::{Fault, Market, Units, Warning};
@@ -74,8 +76,11 @@ pub use settlement::{Access, Payment, Request, Rule, Settlement, Stability, sett
 pub mod input {
     pub use crate::market::document::{
         BidDocument as Bid, BlockDocument as Block, BusDocument as Bus, Document, Initial,
-        LineDocument as Line, LinkDocument as Link, NetworkDocument as Network, Series,
+        LineDocument as Line, LinkDocument as Link, NetworkDocument as Network, Outages, Series,
         StorageDocument as Storage,
+    };
+    pub use crate::market::reserves::{
+        Direction, ReserveDocument as Reserve, ReserveOfferDocument as ReserveOffer,
     };
 }
 

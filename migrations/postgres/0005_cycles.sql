@@ -33,6 +33,8 @@ CREATE TABLE community_markets (
     version           BIGINT,
     settlement_job_id TEXT COLLATE "C" UNIQUE,
     settlement_error  TEXT,
+    -- The most that its schedule takes from the grid.
+    peak_import       DOUBLE PRECISION,
     UNIQUE (community_id, starts)
 );
 CREATE INDEX community_markets_by_id ON community_markets (community_id, market_id);

@@ -32,6 +32,8 @@ CREATE TABLE community_markets (
     version           INTEGER,
     settlement_job_id TEXT UNIQUE,
     settlement_error  TEXT,
+    -- The most that its schedule takes from the grid.
+    peak_import       REAL,
     UNIQUE (community_id, starts)
 ) STRICT;
 CREATE INDEX community_markets_by_id ON community_markets (community_id, market_id);

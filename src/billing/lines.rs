@@ -12,6 +12,7 @@ use crate::market::amounts::{decimals, minor_units};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Charge {
     Markets,
+    Reserves,
     Imbalance,
     Returned,
     Taken,
@@ -30,10 +31,11 @@ pub(super) enum Charge {
 
 impl Charge {
     /// Their codes, in the order of a statement.
-    pub fn codes() -> [&'static str; 15] {
+    pub fn codes() -> [&'static str; 16] {
         use Charge::*;
         [
             Markets,
+            Reserves,
             Imbalance,
             Returned,
             Taken,
@@ -55,6 +57,7 @@ impl Charge {
     fn names(self) -> (&'static str, &'static str) {
         match self {
             Self::Markets => ("markets", "Your schedules, as the markets settled them"),
+            Self::Reserves => ("reserves", "Reserves: power you held ready"),
             Self::Imbalance => ("imbalance", "Imbalance: energy off your schedule"),
             Self::Returned => ("market_surplus", "Your part of what the markets left over"),
             Self::Taken => ("energy_taken", "Energy you took, at the tariff"),

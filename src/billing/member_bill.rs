@@ -56,7 +56,7 @@ pub(crate) struct ByDay {
     pub exported: Vec<f64>,
     pub shared_in: Vec<f64>,
     pub shared_out: Vec<f64>,
-    /// In a month with markets: the money that their settlements paid it.
+    /// In a month with markets: the money that their settlements paid it, for reserves too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub markets: Vec<f64>,
     /// And the money that it got for being off its schedule, which is negative if it paid.

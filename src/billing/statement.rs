@@ -51,9 +51,12 @@ pub(crate) struct Statement {
     pub fill: Option<Fill>,
     /// What the grid charges the community.
     pub grid_bill: f64,
-    /// The same to the cent. Apart from daily fees and tax, the amounts sum to minus this.
+    /// The same to the cent. Apart from daily fees and tax, the amounts sum to `reserve_amount` less this.
     pub grid_amount: String,
-    /// What the members would have paid the grid alone, less `grid_bill`.
+    /// What the community is paid for reserves, to the cent. Only if its markets sell any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reserve_amount: Option<String>,
+    /// What the members would have paid the grid alone, less `grid_bill`, and what reserves earned.
     pub cooperation_gain: f64,
     /// The energy that members took, that they gave, and that went from one to another.
     pub imported: f64,
@@ -123,7 +126,9 @@ impl Statement {
         let costs = Vec::from_iter(
             parts.iter().map(|it| it.charges.iter().map(|charge| charge.2).sum::<f64>()),
         );
-        let owed = cents.apportion(&costs, cents.round_float(grid_bill));
+        let income = month.reserve_income().unwrap_or(0.0);
+        let owed =
+            cents.apportion(&costs, cents.round_float(grid_bill) - cents.round_float(income));
         let bills = accounts
             .iter()
             .zip(&parts)
@@ -147,8 +152,10 @@ impl Statement {
             fill: request.fill,
             grid_bill: tidy(grid_bill),
             grid_amount: cents.round_float(grid_bill).to_string(),
+            reserve_amount: month.reserve_income().map(|it| cents.round_float(it).to_string()),
             cooperation_gain: tidy(
-                accounts.iter().map(|it| month.rates.bill(&it.net)).sum::<f64>() - grid_bill,
+                accounts.iter().map(|it| month.rates.bill(&it.net)).sum::<f64>() - grid_bill
+                    + income,
             ),
             imported: sum(&month.taken),
             exported: sum(&month.given),

@@ -4,8 +4,9 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::cleared::Cleared;
-use crate::error::{Error, FirmBid, Imbalance, Infeasibility, Result};
+use crate::error::{Error, FirmBid, Imbalance, Infeasibility, ReserveShortage, Result};
 use crate::formulation::{AngleForm, Constraint, Formulation, Kind, Snapshot, formulate, storage};
+use crate::grid::Monitored;
 use crate::market::{Block, Market};
 use crate::solver::integer::{self, Effort};
 use crate::solver::{Column, Outcome, Row, Stop, optional, rough};
@@ -13,6 +14,9 @@ use crate::tolerance::{ELIMINATION, ROUGH, denoised};
 
 /// With more blocks the near ties among them make an exact answer take minutes, and a rough one is given.
 const MANY_BLOCKS: usize = 3000;
+
+/// Beside 1 for firm power, so that a reserve is given up first.
+const SHORTAGE_PRICE: f64 = 0.25;
 
 struct Diagnosis<'a> {
     market: &'a Market,
@@ -40,8 +44,10 @@ pub(super) fn diagnose(
         }
     }
     let Diagnosis { mut found, buses, firm, .. } = diagnosis;
-    let mut seen = HashSet::new();
-    found.lines.retain(|line| seen.insert(line.clone()));
+    for ids in [&mut found.lines, &mut found.outages] {
+        let mut seen = HashSet::new();
+        ids.retain(|id| seen.insert(id.clone()));
+    }
     for (bid, power) in firm.into_iter().map(|(bid, power)| (&market.bids[bid], power)) {
         let largest = &mut found.buses[buses[&bid.bus]].firm_bids;
         *largest =
@@ -53,7 +59,13 @@ pub(super) fn diagnose(
 /// Only what was a hard constraint is still firm, and only that has a value.
 fn relaxed(market: &Market) -> Market {
     let mut market = market.clone();
+    for reserve in &mut market.terms.reserves {
+        reserve.price.iter_mut().for_each(|price| price.values_mut().fill(0.0));
+        reserve.shortage_price = reserve.price.is_none().then_some(SHORTAGE_PRICE);
+    }
     for bid in &mut market.bids {
+        bid.peak = None;
+        bid.reserves.iter_mut().for_each(|offer| offer.price.values_mut().fill(0.0));
         for block in bid.blocks.values_mut().iter_mut().flatten() {
             let firm = block.price.is_none();
             *block = Block {
@@ -80,7 +92,8 @@ impl Diagnosis<'_> {
     /// False if it shows nothing.
     fn explain(&mut self, model: Formulation) -> Result<bool> {
         // A rough answer that shows nothing may have spread a small shortfall too thinly.
-        if !model.is_sparse()
+        if model.has_only_balances()
+            && model.snapshots[0].region.outages.is_empty()
             && model.variables.len() > MANY_BLOCKS
             && self.explain_roughly(&model)?
         {
@@ -102,12 +115,43 @@ impl Diagnosis<'_> {
         }));
         ramps.dedup();
         self.found.ramps.extend(ramps);
-        let shown = model
-            .snapshots
-            .iter()
-            .zip(prices)
-            .filter(|(it, prices)| self.describe(it, &x, &prices.shadow, 0.0));
-        Ok(shown.count() > 0 || self.found.storage.len() > known)
+        let is_short = self.add_shortages(&model, &x);
+        let shown = model.snapshots.iter().zip(prices).filter(|(it, prices)| {
+            let shows = self.describe(it, &x, &prices.shadow, 0.0);
+            prices.outages.keys().for_each(|&flow| self.name(it, flow));
+            shows
+        });
+        Ok(shown.count() > 0 || self.found.storage.len() > known || is_short)
+    }
+
+    /// Adds a flow's line, and any outage.
+    fn name(&mut self, snapshot: &Snapshot, flow: Monitored) {
+        let id = |branch: usize| {
+            self.market.terms.network.lines[snapshot.region.branches[branch].line].id.clone()
+        };
+        self.found.lines.push(id(flow.branch));
+        self.found.outages.extend(flow.outage.map(id));
+    }
+
+    /// False if every reserve is met. A requirement's last variable is its shortage.
+    fn add_shortages(&mut self, model: &Formulation, x: &[f64]) -> bool {
+        let mut is_short = false;
+        for (key, row) in model.constraints.iter().zip(&model.program.rows) {
+            let Constraint::Reserve { snapshot, reserve } = *key else { continue };
+            let (reserve, all) = (&self.market.terms.reserves[reserve], &mut self.found.reserves);
+            let short = row.entries.last().map_or(0.0, |it| x[it.0]) * model.scale.power;
+            if reserve.shortage_price.is_some() && short > 0.0 {
+                let at = all.iter().position(|it| it.id == reserve.id).unwrap_or_else(|| {
+                    all.push(ReserveShortage {
+                        id: reserve.id.clone(),
+                        short: vec![0.0; self.market.periods()],
+                    });
+                    all.len() - 1
+                });
+                (all[at].short[model.snapshots[snapshot].period], is_short) = (short, true);
+            }
+        }
+        is_short
     }
 
     fn explain_roughly(&mut self, model: &Formulation) -> Result<bool> {
@@ -196,10 +240,24 @@ impl Diagnosis<'_> {
                 .lines
                 .extend(outside.map(|(carrier, _)| carrier.id(&self.market.terms.network).into()));
         }
+        if self.found.lines.len() == known {
+            self.add_overloading_outages(model);
+        }
         if self.found.lines.len() == known && model.is_sparse() {
             let cause = "or an `initial_power` needs some power to flow, and the bids' storage and ramps cannot keep that up";
             return Err(Error::invalid("network", cause));
         }
         Ok(self.found.lines.len() > known)
+    }
+
+    /// The outages that pass a limit when nobody trades, as they must if no dispatch avoids that.
+    fn add_overloading_outages(&mut self, model: &Formulation) {
+        let idle =
+            Vec::from_iter(model.program.columns.iter().map(|it| 0f64.clamp(it.lower, it.upper)));
+        for it in
+            model.loadings(&idle).filter(|it| it.excess > 0.0 && it.limit.flow.outage.is_some())
+        {
+            self.name(&model.snapshots[it.limit.snapshot], it.limit.flow);
+        }
     }
 }

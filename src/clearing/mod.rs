@@ -1,6 +1,7 @@
 //! Solving a formulation: lazy rows, either-or choices, ties, prices, and why there may be no answer.
 
 mod cleared;
+mod crowded;
 mod diagnosis;
 mod either_or;
 mod optimiser;
@@ -8,6 +9,7 @@ mod prices;
 mod published;
 #[cfg(test)]
 mod published_tests;
+mod reserves;
 mod result;
 mod ties;
 mod warnings;
@@ -15,13 +17,17 @@ mod warnings;
 pub(crate) use cleared::Cleared;
 pub(crate) use optimiser::Optimiser;
 pub(crate) use published::adopt;
-pub use result::{BidResult, BusResult, Clearing, LineResult};
+pub use reserves::{ReserveAward, ReserveResult};
+pub use result::{BidResult, BusResult, Clearing, LineResult, OutageResult};
 pub(crate) use ties::break_ties;
 
 use crate::error::{Error, Result};
 use crate::formulation::formulate;
 use crate::market::Market;
 use crate::solver::Stop;
+
+/// With so many buses, hashing the market beside solving it saves more than a thread costs.
+const MANY_BUSES: usize = 500;
 
 /// Finds the dispatch with the greatest welfare that the network allows, and its prices.
 ///
@@ -32,7 +38,15 @@ pub fn clear(market: &Market) -> Result<Clearing> {
 }
 
 pub(crate) fn clear_until(market: &Market, stop: &Stop) -> Result<Clearing> {
-    Ok(Clearing::new(market, &clear_parts(market, stop)?))
+    if market.terms.network.buses.len() < MANY_BUSES {
+        return Ok(Clearing::new(market, &clear_parts(market, stop)?));
+    }
+    // Not rayon's threads, which long settlements may hold.
+    std::thread::scope(|scope| {
+        let idle = scope.spawn(|| Clearing::idle(market));
+        let parts = clear_parts(market, stop)?;
+        Ok(idle.join().expect("it does not panic").with(market, &parts))
+    })
 }
 
 /// Each of the market's formulations, solved.

@@ -2,18 +2,24 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use rayon::prelude::*;
+
 use crate::error::{Error, Result};
-use crate::formulation::{AngleForm, Formulation, Limit, Loading};
-use crate::solver::{
-    Outcome, Program, Row, Solution, Solver, Stop, TIGHT, attempt, optional, rough, slack,
-};
+use crate::formulation::{Formulation, Limit, Loading};
+use crate::grid::Monitored;
+use crate::solver::{Outcome, Program, Row, Solution, Solver, Stop, TIGHT, slack};
 
 /// The most limits that join a snapshot at first. Many violated ones share a cause.
 const FIRST_BATCH: usize = 20;
 /// In a day, so few limits cost less to hold from the start than a second solve would.
 const FEW_LIMITS: usize = 4;
-/// Once so many limits have joined, with so many entries, the angle form finds the rest at once.
-const CROWDED: (usize, usize) = (50, 200_000);
+/// Once more limits than this have joined or are violated, the barrier method finds the rest at once.
+/// The second is for a quadratic program, which has no warm start from the round before.
+const CROWDED: [usize; 2] = [250, 50];
+/// With fewer entries in those limits' rows, they are quick to solve in any case.
+const MANY_ENTRIES: usize = 10_000;
+/// Fewer rows are built faster than another thread wakes.
+const ROWS_A_TASK: usize = 16;
 /// How many times the solvers' slack an answer may miss a constraint by before it is not trusted.
 pub(super) const DOUBT: f64 = 1e3;
 
@@ -23,7 +29,7 @@ pub(crate) struct LazyRow {
     pub limit: Limit,
     pub row: usize,
     /// The multiple of its island's balance that the row leaves out.
-    multiple: f64,
+    pub(super) multiple: f64,
 }
 
 pub(crate) struct Optimiser<'a> {
@@ -37,6 +43,8 @@ pub(crate) struct Optimiser<'a> {
     is_day: bool,
     /// The most that the last point passed any limit by.
     excess: f64,
+    /// How many limits the last point violated.
+    violated: usize,
 }
 
 impl<'a> Optimiser<'a> {
@@ -45,11 +53,10 @@ impl<'a> Optimiser<'a> {
         if model.is_sparse() {
             (optimiser.is_day, optimiser.solver.sparse) = (true, true);
             let few = Some(model.limited_branches(0)).filter(|it| it.clone().count() <= FEW_LIMITS);
-            for snapshot in 0..model.snapshots.len() {
-                for branch in few.clone().into_iter().flatten() {
-                    optimiser.add_lazy_constraint(Limit { snapshot, branch, upper: true });
-                }
-            }
+            optimiser.add_lazy_constraints((0..model.snapshots.len()).flat_map(|snapshot| {
+                let flows = few.clone().into_iter().flatten().map(Monitored::intact);
+                flows.map(move |flow| Limit { snapshot, flow, upper: true })
+            }));
         }
         optimiser
     }
@@ -58,7 +65,16 @@ impl<'a> Optimiser<'a> {
     pub fn for_scenarios(model: &'a Formulation, stop: &'a Stop) -> Self {
         let (solver, lazy_rows) =
             (Solver::new(model.program.clone()), vec![Vec::new(); model.snapshots.len()]);
-        Self { model, stop, solver, lazy_rows, known: HashSet::new(), is_day: false, excess: 0.0 }
+        Self {
+            model,
+            stop,
+            solver,
+            lazy_rows,
+            known: HashSet::new(),
+            is_day: false,
+            excess: 0.0,
+            violated: 0,
+        }
     }
 
     /// An optimiser for `program`, which has the same rows as this one's, to start from `x`.
@@ -76,30 +92,33 @@ impl<'a> Optimiser<'a> {
         self.lazy_rows.iter().flatten().map(|it| it.limit)
     }
 
-    /// False if it had joined already. A sparse row takes both sides, and a dense one only its own.
-    pub fn add_lazy_constraint(&mut self, limit: Limit) -> bool {
-        if !self.known.insert(limit) {
-            return false;
+    /// False if all had joined already. A sparse row takes both sides, and a dense one only its own.
+    pub fn add_lazy_constraints(&mut self, limits: impl IntoIterator<Item = Limit>) -> bool {
+        let new = Vec::from_iter(limits.into_iter().filter(|&limit| {
+            let is_new = self.known.insert(limit);
+            self.known.extend(self.is_day.then_some(Limit { upper: !limit.upper, ..limit }));
+            is_new
+        }));
+        let (model, rows) = (self.model, new.par_iter().with_min_len(ROWS_A_TASK));
+        let rows: Vec<_> = rows.map(|limit| model.limit_row(limit.snapshot, limit.flow)).collect();
+        for (&limit, (mut row, multiple)) in new.iter().zip(rows) {
+            match limit.upper {
+                _ if self.is_day => {}
+                true => row.lower = f64::NEG_INFINITY,
+                false => row.upper = f64::INFINITY,
+            }
+            let lazy = LazyRow { limit, row: self.program().rows.len(), multiple };
+            self.lazy_rows[limit.snapshot].push(lazy);
+            self.solver.add_row(row);
         }
-        let (mut row, multiple) = self.model.limit_row(limit.snapshot, limit.branch);
-        match limit.upper {
-            _ if self.is_day => _ = self.known.insert(Limit { upper: !limit.upper, ..limit }),
-            true => row.lower = f64::NEG_INFINITY,
-            false => row.upper = f64::INFINITY,
-        }
-        let lazy = LazyRow { limit, row: self.program().rows.len(), multiple };
-        self.lazy_rows[limit.snapshot].push(lazy);
-        self.solver.add_row(row);
-        true
+        !new.is_empty()
     }
 
     /// Adds the limits that `best` only just meets: they were never violated, but may have a price.
     pub fn add_tight_limits(&mut self, best: &mut Solution) {
         let (model, near) = (self.model, TIGHT * slack(&best.x));
-        model
-            .loadings(&best.x)
-            .filter(|it| it.excess >= -near)
-            .for_each(|it| _ = self.add_lazy_constraint(it.limit));
+        let tight = model.loadings(&best.x).filter(|it| it.excess >= -near);
+        self.add_lazy_constraints(tight.map(|it| it.limit));
         best.duals.resize(self.program().rows.len(), 0.0);
     }
 
@@ -108,6 +127,7 @@ impl<'a> Optimiser<'a> {
         let (slack, near) =
             (slack(x), Vec::from_iter(self.model.loadings(x).filter(Loading::is_near)));
         self.excess = near.iter().map(|it| it.excess).fold(0.0, f64::max);
+        self.violated = near.iter().filter(|it| it.excess > slack).count();
         let mut joining = Vec::new();
         for near in near.chunk_by(|a, b| a.limit.snapshot == b.limit.snapshot) {
             let mut new = Vec::from_iter(
@@ -118,12 +138,12 @@ impl<'a> Optimiser<'a> {
             joining.extend(new.iter().take(batch).map(|it| it.limit));
         }
         if self.is_day && !joining.is_empty() {
-            let branches = BTreeSet::from_iter(joining.iter().map(|limit| limit.branch));
+            let flows = BTreeSet::from_iter(joining.iter().map(|limit| limit.flow));
             joining =
-                near.iter().map(|it| it.limit).filter(|it| branches.contains(&it.branch)).collect();
+                near.iter().map(|it| it.limit).filter(|it| flows.contains(&it.flow)).collect();
             self.solver.go_cold();
         }
-        joining.into_iter().filter(|&limit| self.add_lazy_constraint(limit)).count() > 0
+        self.add_lazy_constraints(joining)
     }
 
     /// The lazy loop: solves until the point of the answer, if it has one, violates no limit.
@@ -135,6 +155,7 @@ impl<'a> Optimiser<'a> {
         loop {
             self.stop.check()?;
             let answer = solve(self)?;
+            tracing::trace!(rows = self.program().rows.len(), "solved");
             if !point(&answer).is_some_and(|x| self.add_violated(x)) {
                 return Ok(answer);
             }
@@ -143,12 +164,15 @@ impl<'a> Optimiser<'a> {
 
     /// None if no dispatch is feasible.
     pub fn optimise(&mut self) -> Result<Option<Solution>> {
-        let (rows, mut may_use_angles) = (self.program().rows.len(), !self.is_day);
+        let (rows, mut may_use_barrier) =
+            (self.program().rows.len(), !self.is_day && self.model.has_only_balances());
+        let crowd =
+            CROWDED[usize::from(self.program().columns.iter().any(|it| it.curvature > 0.0))];
         let solve = |it: &mut Self| {
-            let joined = it.program().rows.len() - rows;
-            let is_crowded = joined > CROWDED.0 && joined * it.model.variables.len() > CROWDED.1;
-            let found = if is_crowded && std::mem::take(&mut may_use_angles) {
-                it.by_angles()?
+            let limits = it.program().rows.len() - rows + it.violated;
+            let is_crowded = limits > crowd && limits * it.model.variables.len() > MANY_ENTRIES;
+            let found = if is_crowded && std::mem::take(&mut may_use_barrier) {
+                it.solve_crowded()?
             } else {
                 None
             };
@@ -169,50 +193,13 @@ impl<'a> Optimiser<'a> {
         Ok(best)
     }
 
-    /// Adds the limits that bind in a rough optimum of the angle form, and polishes that. Finding
-    /// hundreds of them batch by batch would solve an ever larger dense program many times.
-    fn by_angles(&mut self) -> Result<Option<Outcome>> {
-        let (model, snapshot) = (self.model, &self.model.snapshots[0]);
-        let AngleForm { mut program, first_limit } =
-            AngleForm::new(snapshot, self.program().columns.clone());
-        // Among tied optima, a priced limit is held tight.
-        let is_held =
-            |it: &&LazyRow| self.program().rows[it.row].lower == self.program().rows[it.row].upper;
-        for LazyRow { limit, .. } in self.lazy_rows[0].iter().filter(is_held) {
-            let row = &mut program.rows[first_limit + limit.branch];
-            if limit.upper { row.lower = row.upper } else { row.upper = row.lower }
-        }
-        let near = optional("the angle form", rough(&program, self.stop))?;
-        let Some(Outcome::Optimal(Solution { mut x, duals: of_angles })) = near else {
-            return Ok(near);
-        };
-        x.truncate(model.variables.len());
-        let dual = |it: Limit| {
-            Some(of_angles[first_limit + it.branch]).filter(|&dual| (dual < 0.0) == it.upper)
-        };
-        self.solver.go_cold();
-        for Loading { limit, excess, .. } in model.loadings(&x) {
-            _ = dual(limit).is_some_and(|dual| dual.abs() > -excess)
-                && self.add_lazy_constraint(limit);
-        }
-        let mut duals =
-            Vec::from_iter(snapshot.region.references.iter().map(|&bus| of_angles[bus]));
-        duals.resize(self.program().rows.len(), 0.0);
-        for lazy in &self.lazy_rows[0] {
-            duals[lazy.row] = dual(lazy.limit).unwrap_or(0.0);
-            duals[snapshot.island_of(lazy.limit.branch)] += lazy.multiple * duals[lazy.row];
-        }
-        Ok(attempt("polish", self.solver.polish(&Solution { x, duals }, self.stop))
-            .map(Outcome::Optimal))
-    }
-
     /// The dual of each island's balance in a snapshot, as if the limits' rows were whole.
     pub fn energy_prices(&self, index: usize, duals: &[f64]) -> Vec<f64> {
         let snapshot = &self.model.snapshots[index];
         let mut energy =
             duals[snapshot.first_balance..][..snapshot.region.references.len()].to_vec();
         for lazy in &self.lazy_rows[index] {
-            energy[snapshot.island_of(lazy.limit.branch)] -= lazy.multiple * duals[lazy.row];
+            energy[snapshot.island_of(lazy.limit.flow.branch)] -= lazy.multiple * duals[lazy.row];
         }
         energy
     }

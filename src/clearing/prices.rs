@@ -2,16 +2,21 @@
 //!
 //! The choice is the least congestion, by the sum of squared shadow prices, then the lowest sum of
 //! energy prices, and then the least sum of their squares. Where there is no lowest sum, the energy
-//! prices take turns, each at its lowest or else at its highest.
+//! prices take turns, each at its lowest or else at its highest. The prices of reserves count as
+//! energy prices do.
+
+use std::collections::BTreeMap;
 
 use super::optimiser::Optimiser;
 use crate::error::{Error, Result};
-use crate::market::Side;
+use crate::formulation::Constraint;
+use crate::grid::Monitored;
+use crate::market::{ReserveOffer, Side};
 use crate::solver::{
     Column, Component, DualFace, Outcome, Program, Solution, Solver, Stop, optimal_face, optional,
     slack,
 };
-use crate::tolerance::denoised;
+use crate::tolerance::{FEASIBILITY, denoised};
 
 /// One snapshot's, in the market's own units.
 pub(crate) struct Prices {
@@ -21,6 +26,17 @@ pub(crate) struct Prices {
     pub energy: Vec<f64>,
     /// By branch, and then by transfer.
     pub shadow: Vec<f64>,
+    /// The limits that bind with a branch out, each with its shadow price.
+    pub outages: BTreeMap<Monitored, f64>,
+    /// By reserve, what its price is above its buyer's, which is zero for a hard requirement.
+    pub reserves: BTreeMap<usize, f64>,
+}
+
+impl Prices {
+    /// What an award of this offer earns beyond its buyer's price.
+    pub fn of_offer(&self, offer: &ReserveOffer) -> f64 {
+        offer.reserves.iter().filter_map(|reserve| self.reserves.get(reserve)).sum()
+    }
 }
 
 /// Each snapshot's prices, and whether they are the documented choice. They are valid in any case.
@@ -32,11 +48,15 @@ pub(super) fn choose(mut optimiser: Optimiser, mut best: Solution) -> Result<(Ve
         "choosing among prices",
         move_to_the_choice(&optimiser, &mut face, &mut unbounded),
     )?;
-    let unbounded = unbounded.chunks(model.snapshots[0].region.references.len()).enumerate();
-    Ok((
-        unbounded.map(|(t, unbounded)| read(&optimiser, t, &face.duals, unbounded)).collect(),
-        is_chosen.is_some(),
-    ))
+    let unbounded = unbounded.chunks(model.snapshots[0].region.references.len());
+    let snapshots = (0..model.snapshots.len()).zip(unbounded);
+    let mut all = Vec::from_iter(snapshots.map(|(t, it)| read(&optimiser, t, &face.duals, it)));
+    for (key, &dual) in model.constraints.iter().zip(&face.duals) {
+        if let Constraint::Reserve { snapshot, reserve } = *key {
+            all[snapshot].reserves.insert(reserve, denoised(dual, FEASIBILITY) * model.scale.price);
+        }
+    }
+    Ok((all, is_chosen.is_some()))
 }
 
 /// `unbounded` learns the balances whose duals nothing bounds.
@@ -66,9 +86,10 @@ fn move_to_the_choice(
         }
         component.rows.truncate(limits.start);
     }
-    let energy = Vec::from_iter(
+    let mut energy = Vec::from_iter(
         (0..model.snapshots.len()).flat_map(|t| optimiser.energy_prices(t, &face.duals)),
     );
+    energy.extend(&face.duals[first_balance + energy.len()..first_limit]);
     for component in components.iter().filter(|it| from(it, first_balance) < it.rows.len()) {
         let (first, rows) = (from(component, first_balance), &component.rows);
         let present =
@@ -122,15 +143,17 @@ fn lowest(steps: Program, present: &[(usize, f64)], stop: &Stop) -> Result<Vec<O
 
 fn read(optimiser: &Optimiser, index: usize, duals: &[f64], unbounded: &[bool]) -> Prices {
     let (snapshot, unit) = (&optimiser.model.snapshots[index], optimiser.model.scale.price);
-    let (mut energy, mut congestion) =
-        (optimiser.energy_prices(index, duals), vec![0.0; snapshot.region.branches.len()]);
-    optimiser.lazy_rows[index].iter().for_each(|it| congestion[it.limit.branch] += duals[it.row]);
-    let zero = slack(&energy).max(slack(&congestion));
+    let (mut energy, mut congestion) = (optimiser.energy_prices(index, duals), BTreeMap::new());
+    for lazy in &optimiser.lazy_rows[index] {
+        *congestion.entry(lazy.limit.flow).or_default() += duals[lazy.row];
+    }
+    let zero = slack(&energy).max(slack(&Vec::from_iter(congestion.values().copied())));
     energy
         .iter_mut()
-        .chain(&mut congestion)
-        .for_each(|value| *value = denoised(*value, zero) * unit);
-    let at_bus = snapshot.nodal_prices(&energy, congestion.iter().copied().enumerate());
+        .chain(congestion.values_mut())
+        .for_each(|it| *it = denoised(*it, zero) * unit);
+    congestion.retain(|_, dual| *dual != 0.0);
+    let at_bus = snapshot.nodal_prices(&energy, snapshot.branch_duals(&congestion));
     let spreads = snapshot
         .per_column(&at_bus)
         .skip(snapshot.offers.len())
@@ -141,6 +164,12 @@ fn read(optimiser: &Optimiser, index: usize, duals: &[f64], unbounded: &[bool]) 
     let known = |bus: usize| {
         (supplied[bus] && !unbounded[snapshot.region.island[bus]]).then_some(at_bus[bus])
     };
-    let shadow = congestion.into_iter().chain(spreads).map(f64::abs).collect();
-    Prices { at_bus: (0..at_bus.len()).map(known).collect(), energy, shadow }
+    let mut shadow = vec![0.0; snapshot.region.branches.len()];
+    shadow.extend(spreads.map(f64::abs));
+    congestion.values_mut().for_each(|dual| *dual = dual.abs());
+    congestion
+        .extract_if(.., |flow, _| flow.outage.is_none())
+        .for_each(|(flow, it)| shadow[flow.branch] = it);
+    let at_bus = (0..at_bus.len()).map(known).collect();
+    Prices { at_bus, energy, shadow, outages: congestion, reserves: BTreeMap::new() }
 }

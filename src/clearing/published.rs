@@ -3,13 +3,16 @@
 //! People have acted on its dispatch and prices. Among equally good ones this version may choose
 //! others, so the published ones replace them, once they are shown to be feasible and optimal.
 
+use std::collections::BTreeMap;
+
 use super::cleared::Cleared;
 use super::optimiser::{DOUBT, Optimiser};
 use super::result::Clearing;
 use super::warnings::SCHEDULE_GAP;
 use crate::error::{Error, Result};
 use crate::formulation::{Formulation, Snapshot, storage};
-use crate::market::Market;
+use crate::grid::Monitored;
+use crate::market::{Market, by_id};
 use crate::solver::{Column, Program, Row, Solver, Stop};
 use crate::tolerance::{AGREEMENT, FEASIBILITY, TIE, denoised};
 
@@ -25,7 +28,9 @@ pub(crate) fn adopt(
     published: &Clearing,
     stop: &Stop,
 ) -> Result<()> {
-    if (&own.bids, &own.buses) == (&published.bids, &published.buses) {
+    if (&own.bids, &own.buses, &own.reserves)
+        == (&published.bids, &published.buses, &published.reserves)
+    {
         return Ok(());
     }
     require(outline(own) == outline(published), "is not of this market's bids and network")?;
@@ -33,7 +38,7 @@ pub(crate) fn adopt(
     for Cleared { model, x, prices, gap, .. } in parts {
         let adopted = dispatch(market, model, published, stop)?;
         let mut faced = vec![0.0; x.len()];
-        for (snapshot, prices) in model.snapshots.iter().zip(prices) {
+        for (snapshot, prices) in model.snapshots.iter().zip(prices.iter_mut()) {
             prices.at_bus = snapshot
                 .region
                 .buses
@@ -44,6 +49,12 @@ pub(crate) fn adopt(
                 .carriers()
                 .map(|it| published.carrier(it).shadow_price[snapshot.period])
                 .collect();
+            for (index, (given, it)) in
+                market.terms.reserves.iter().zip(&published.reserves).enumerate()
+            {
+                let buyers = given.price.as_ref().map_or(0.0, |price| *price.at(snapshot.period));
+                prices.reserves.insert(index, it.price[snapshot.period] - buyers);
+            }
             require_nodal_prices(snapshot, &adopted, &prices.at_bus, published)?;
             let at_bus = Vec::from_iter(
                 prices.at_bus.iter().map(|it| it.unwrap_or(f64::NAN) / model.scale.price),
@@ -53,6 +64,10 @@ pub(crate) fn adopt(
                 .iter()
                 .zip(snapshot.per_column(&at_bus))
                 .for_each(|(&j, price)| faced[j] = price);
+        }
+        for award in &model.awards {
+            faced[award.column] =
+                prices[award.snapshot].of_offer(award.offer(market)) / model.scale.price;
         }
         // One that was proven best must be no worse than the schedule that was found now.
         let least = model.program.cost(x) - if may_have_a_gap { *gap / model.money() } else { 0.0 };
@@ -84,10 +99,13 @@ fn outline(clearing: &Clearing) -> Vec<(&String, [usize; 2])> {
         .iter()
         .chain(&clearing.links)
         .map(|it| (&it.id, [it.flow.len(), it.shadow_price.len()]));
-    bids.chain(buses).chain(lines).collect()
+    let awards =
+        clearing.bids.iter().flat_map(|it| &it.reserves).map(|it| (&it.id, [it.quantity.len(); 2]));
+    let reserves = clearing.reserves.iter().map(|it| (&it.id, [it.price.len(), it.quantity.len()]));
+    bids.chain(buses).chain(lines).chain(awards).chain(reserves).collect()
 }
 
-/// The cheapest point that has the published powers, energies and flows on links.
+/// The cheapest point that has the published powers, energies, awards and flows on links.
 fn dispatch(
     market: &Market,
     model: &Formulation,
@@ -117,6 +135,21 @@ fn dispatch(
                 .into_iter()
                 .zip(states.map(|(state, level)| (state - level.idle) / model.hours)),
         );
+    }
+    let mut awards = BTreeMap::<_, Vec<usize>>::new();
+    for award in &model.awards {
+        for &reserve in &award.offer(market).reserves {
+            let key = (
+                award.bid,
+                &market.terms.reserves[reserve].id,
+                model.snapshots[award.snapshot].period,
+            );
+            awards.entry(key).or_default().push(award.column);
+        }
+    }
+    for ((bid, id, period), columns) in awards {
+        let held = published.bids[bid].reserves.iter().find(|it| it.id == *id);
+        sums.push((columns, held.map_or(0.0, |it| it.quantity[period])));
     }
     // The numbers of another version may miss a row by its own slack.
     for slack in [0.0, DOUBT * FEASIBILITY] {
@@ -174,22 +207,34 @@ fn require_nodal_prices(
     prices: &[Option<f64>],
     published: &Clearing,
 ) -> Result<()> {
-    let (region, mut duals) = (&snapshot.region, Vec::new());
-    for (k, ((branch, flow), carrier)) in
-        region.branches.iter().zip(snapshot.flows(x)).zip(snapshot.carriers()).enumerate()
-    {
-        let shadow = published.carrier(carrier).shadow_price[snapshot.period];
+    let (region, flows, mut duals) = (&snapshot.region, snapshot.flows(x), BTreeMap::new());
+    let line = |branch: usize| &published.lines[region.branches[branch].line];
+    let branch = |id: &str| {
+        region.branches.binary_search_by(|it| by_id(&published.lines[it.line].id, id)).ok()
+    };
+    let intact =
+        (0..region.branches.len()).map(|it| (Monitored::intact(it), &line(it).shadow_price));
+    let outages = published.outages.iter().filter_map(|it| {
+        let outage =
+            branch(&it.outage).filter(|outage| region.outages.binary_search(outage).is_ok())?;
+        Some((Monitored { branch: branch(&it.line)?, outage: Some(outage) }, &it.shadow_price))
+    });
+    for (monitored, shadows) in intact.chain(outages) {
+        let shadow = shadows.get(snapshot.period).copied().unwrap_or(0.0);
+        let flow: f64 =
+            snapshot.power_flow.terms(monitored).iter().map(|&(k, a)| a * flows[k]).sum();
         let is_at =
             |limit: f64| (flow - limit).abs() <= AGREEMENT * snapshot.scale.power.max(flow.abs());
-        match (is_at(branch.lower), is_at(branch.upper)) {
+        match region.bounds(monitored).map(is_at) {
             _ if shadow == 0.0 => {}
             // A shadow price has no sign, and here the flow does not show it.
-            (true, true) => return Ok(()),
-            (false, false) => return Err(refusal(NOT_SUPPORTED)),
-            (at_lower, _) => duals.push((k, if at_lower { shadow } else { -shadow })),
+            [true, true] => return Ok(()),
+            [false, false] => return Err(refusal(NOT_SUPPORTED)),
+            [at_lower, _] => _ = duals.insert(monitored, if at_lower { shadow } else { -shadow }),
         }
     }
     let size = duals.iter().fold(snapshot.scale.price, |size, (_, dual)| dual.abs().max(size));
+    let duals = snapshot.branch_duals(&duals);
     let mut energy = vec![None; region.references.len()];
     let mut buses =
         prices.iter().zip(&region.island).zip(snapshot.power_flow.weighted_shift_factors(duals));

@@ -67,7 +67,12 @@ fn a_wrong_clearing_is_refused_for_its_own_reason() {
         it.buses.iter_mut().for_each(|bus| bus.price[0] = bus.price[0].map(|price| price + 0.01))
     };
     type Change<'a> = &'a dyn Fn(&mut Clearing);
-    let cases: [(&Market, Change, &str); 8] = [
+    let secure = read(Path::new("tests/data/days/secure.json")).unwrap();
+    let provider = secure.bids.iter().position(|bid| !bid.reserves.is_empty()).unwrap();
+    let cases: [(&Market, Change, &str); 11] = [
+        (&secure, &|it| it.bids[provider].reserves[0].quantity[0] += 500.0, "breaks"),
+        (&secure, &|it| it.reserves[0].price[0] += 30.0, "do not support"),
+        (&secure, &|it| _ = (it.outages.drain(..), it.bids[0].power[0] += 1e-11), "do not support"),
         (&five_bus, &|it| it.bids[0].power[0] += 1.0, "breaks"),
         (&five_bus, &shift(1.0), "breaks"),
         (&five_bus, &|it| it.bids.iter_mut().for_each(|bid| bid.power[0] = 0.0), "do not support"),

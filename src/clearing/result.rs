@@ -1,12 +1,15 @@
 //! A clearing as users see it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::cleared::Cleared;
 use super::prices::Prices;
+use super::reserves::{ReserveAward, ReserveResult};
 use super::warnings;
-use crate::formulation::{Snapshot, storage};
+use crate::formulation::{Kind, Snapshot, storage};
 use crate::grid::Carrier;
 use crate::market::{Market, Units, Warning};
 use crate::solver::slack;
@@ -16,10 +19,11 @@ use crate::solver::slack;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Clearing {
-    /// Fixed costs, plus the cost of priced sells, minus the value of priced buys.
+    /// Fixed costs, plus the cost of priced sells, minus the value of priced buys. Reserves
+    /// and a peak charge count as those do.
     #[schema(nullable)]
     pub objective: f64,
-    /// The sum of utilities.
+    /// The sum of utilities, and the `value` of the reserves.
     #[schema(nullable)]
     pub welfare: f64,
     /// What buyers pay less what sellers receive, at the nodal prices.
@@ -34,6 +38,12 @@ pub struct Clearing {
     pub lines: Vec<LineResult>,
     /// The flows on DC links, at their `from` ends.
     pub links: Vec<LineResult>,
+    /// The limits that bind with a line out, in any period.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outages: Vec<OutageResult>,
+    /// What was bought of each reserve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reserves: Vec<ReserveResult>,
     /// The dispatch.
     pub bids: Vec<BidResult>,
     /// What the reader should know.
@@ -73,6 +83,20 @@ pub struct LineResult {
     pub shadow_price: Vec<f64>,
 }
 
+/// A line whose limit binds with another line out.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct OutageResult {
+    /// The line that is out.
+    pub outage: String,
+    /// The line that is then at its limit.
+    pub line: String,
+    /// The flow that `line` would then have.
+    pub flow: Vec<f64>,
+    /// The welfare, per unit of energy, that easing that limit would add.
+    pub shadow_price: Vec<f64>,
+}
+
 /// The dispatch of a bid.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
@@ -86,11 +110,22 @@ pub struct BidResult {
     /// For a bid with storage, the energy that it holds at the end of each period.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub state_of_charge: Option<Vec<f64>>,
+    /// The reserves that it holds.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reserves: Vec<ReserveAward>,
+    /// For a backstop with a `peak_price`, what its highest import adds to that charge.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peak_charge: Option<f64>,
 }
 
 impl Clearing {
     pub(crate) fn new(market: &Market, parts: &[Cleared]) -> Self {
-        let mut clearing = Self::idle(market);
+        Self::idle(market).with(market, parts)
+    }
+
+    /// Fills in an `idle` one.
+    pub(super) fn with(self, market: &Market, parts: &[Cleared]) -> Self {
+        let mut clearing = self;
         for Cleared { model, x, prices, .. } in parts {
             let noise = slack(x) * model.scale.power / 100.0;
             for (snapshot, prices) in model.snapshots.iter().zip(prices) {
@@ -101,7 +136,17 @@ impl Clearing {
             for (bid, states) in storage::states_of_charge(model, market, x) {
                 clearing.bids[bid].state_of_charge = Some(states);
             }
+            for (bid, kind, utility) in model.utilities_by_kind(x) {
+                if kind == Kind::Peak {
+                    clearing.bids[bid].peak_charge = Some(0.0 - utility);
+                }
+                if matches!(kind, Kind::Peak | Kind::Reserve) {
+                    clearing.objective -= utility / market.hours();
+                }
+            }
         }
+        clearing.add_outages(parts);
+        clearing.add_reserves(market, parts);
         Self {
             objective: clearing.objective * market.hours() + 0.0,
             welfare: parts.iter().map(Cleared::welfare).sum::<f64>() + 0.0,
@@ -118,7 +163,7 @@ impl Clearing {
         }
     }
 
-    fn idle(market: &Market) -> Self {
+    pub(super) fn idle(market: &Market) -> Self {
         let (network, periods) = (&market.terms.network, market.periods());
         let bus = |id: &String| BusResult {
             id: id.clone(),
@@ -136,6 +181,8 @@ impl Clearing {
             owner: bid.owner.clone(),
             power: vec![0.0; periods],
             state_of_charge: None,
+            reserves: Vec::new(),
+            peak_charge: bid.peak.map(|_| 0.0),
         });
         Self {
             objective: market.bids.iter().map(|bid| bid.fixed_cost).sum::<f64>() * periods as f64,
@@ -145,6 +192,8 @@ impl Clearing {
             buses: network.buses.iter().map(|b| bus(&b.id)).collect(),
             lines: network.lines.iter().map(|l| line(&l.id)).collect(),
             links: network.links.iter().map(|l| line(&l.id)).collect(),
+            outages: Vec::new(),
+            reserves: Vec::new(),
             bids: bids.collect(),
             warnings: Vec::new(),
             units: market.terms.units.clone(),
@@ -181,9 +230,44 @@ impl Clearing {
         }
     }
 
+    /// After the flows of every period.
+    fn add_outages(&mut self, parts: &[Cleared]) {
+        let mut found = BTreeMap::new();
+        for (snapshot, prices) in
+            parts.iter().flat_map(|it| it.model.snapshots.iter().zip(&it.prices))
+        {
+            for (&flow, &shadow_price) in &prices.outages {
+                let line = |branch: usize| snapshot.region.branches[branch].line;
+                let result =
+                    found.entry((flow.outage.map(line), line(flow.branch))).or_insert_with(|| {
+                        let (outage, factor) = snapshot.power_flow.terms(flow)[1];
+                        let (kept, lost) =
+                            (&self.lines[line(flow.branch)], &self.lines[line(outage)]);
+                        OutageResult {
+                            outage: lost.id.clone(),
+                            line: kept.id.clone(),
+                            flow: kept
+                                .flow
+                                .iter()
+                                .zip(&lost.flow)
+                                .map(|(a, b)| a + factor * b)
+                                .collect(),
+                            shadow_price: vec![0.0; kept.flow.len()],
+                        }
+                    });
+                let ([lower, upper], after) =
+                    (snapshot.region.bounds(flow), &mut result.flow[snapshot.period]);
+                *after = if upper - *after < *after - lower { upper } else { lower + 0.0 };
+                result.shadow_price[snapshot.period] = shadow_price;
+            }
+        }
+        self.outages = found.into_values().collect();
+    }
+
     fn add_dispatch(&mut self, snapshot: &Snapshot, prices: &Prices, x: &[f64]) {
         // With nothing congested the rent is only rounding.
-        let is_congested = prices.shadow.iter().any(|&shadow| shadow > 0.0);
+        let is_congested =
+            prices.shadow.iter().any(|&shadow| shadow > 0.0) || !prices.outages.is_empty();
         for (offer, power) in snapshot.powers(x) {
             self.bids[offer.bid].power[snapshot.period] += power;
             self.congestion_rent -=

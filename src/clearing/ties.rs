@@ -51,10 +51,9 @@ pub(crate) fn break_ties<Rank: Ord>(
 fn is_a_point(face: &Program, tied: &[usize]) -> bool {
     let tight = face.rows.iter().filter(|row| row.lower == row.upper);
     let on_tied = tight.clone().map(|row| {
-        let coefficient = |j: &usize| {
-            row.entries.binary_search_by_key(j, |it| it.0).map_or(0.0, |k| row.entries[k].1)
-        };
-        tied.iter().map(coefficient).collect()
+        let mut coefficients = vec![0.0; face.columns.len()];
+        row.entries.iter().for_each(|&(j, a)| coefficients[j] = a);
+        tied.iter().map(|&j| coefficients[j]).collect()
     });
     tied.len() <= tight.count() && null_space(tied.len(), on_tied).is_empty()
 }

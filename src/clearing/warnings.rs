@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::cleared::Cleared;
-use crate::error::{readable, spans};
+use crate::error::{first_few, readable, spans};
 use crate::formulation::{Kind, storage};
 use crate::market::{Market, Side, Terms, Warning};
 use crate::tolerance::AGREEMENT;
@@ -14,6 +14,7 @@ pub(super) fn all(market: &Market, parts: &[Cleared]) -> Vec<Warning> {
     let mut warnings =
         [market.warnings.clone(), shortfalls(market, parts), prices_past_limits(market, parts)]
             .concat();
+    warnings.extend(outages_left_out(market, parts));
     if parts.iter().any(|part| !part.by_the_rules) {
         let message = "the result is optimal, but the rule that picks among equally good dispatches or \
                        prices could not be computed";
@@ -27,6 +28,23 @@ pub(super) fn all(market: &Market, parts: &[Cleared]) -> Vec<Warning> {
         warnings.push(Warning::new(SCHEDULE_GAP, message));
     }
     warnings
+}
+
+fn outages_left_out(market: &Market, parts: &[Cleared]) -> Option<Warning> {
+    let lines = &market.terms.network.lines;
+    let mut is_left = Vec::from_iter(lines.iter().map(|line| line.may_fail));
+    for region in parts.iter().map(|part| &part.model.snapshots[0].region) {
+        region.outages.iter().for_each(|&branch| is_left[region.branches[branch].line] = false);
+    }
+    let left = Vec::from_iter(lines.iter().zip(is_left).filter(|it| it.1).map(|it| it.0));
+    let or = if left.iter().any(|line| line.reactance == 0.0) {
+        ", or a loop without reactance,"
+    } else {
+        ","
+    };
+    let ids = first_few(left.iter().map(|line| line.id.clone()));
+    let message = format!("these outages would split an island{or} so they are left out: {ids}");
+    (!left.is_empty()).then(|| Warning::new("outages_left_out", message))
 }
 
 /// Firm power that a cap or a floor let the clearing leave out.

@@ -77,6 +77,9 @@ pub(super) struct Settle {
     /// Whether the samples depend on the market as well as the seed.
     #[arg(long, default_value_t = true, action = clap::ArgAction::Set)]
     mix_input: bool,
+    /// For a peak charge that is billed apart: settle as if no backstop had a `peak_price`.
+    #[arg(long)]
+    without_peak: bool,
     /// Whether --tolerance was given.
     #[arg(skip)]
     pub has_tolerance: bool,
@@ -173,7 +176,7 @@ impl Settle {
     }
 
     fn request(&self, rule: Rule) -> Request {
-        let Self { segments, alone, stability, access, mix_input, .. } = *self;
+        let Self { segments, alone, stability, access, mix_input, without_peak, .. } = *self;
         let relative_error =
             self.relative_error.or((!self.has_tolerance).then_some(DEFAULT_RELATIVE_ERROR));
         let (access_shares, sampling) =
@@ -187,6 +190,7 @@ impl Settle {
             access_shares,
             relative_error,
             mix_input,
+            without_peak,
             sampling,
         }
     }

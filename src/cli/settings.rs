@@ -197,18 +197,25 @@ impl Settings {
     }
 
     pub fn start_logging(&self) -> Result<()> {
-        // Postgres remarks on every table that exists already, and the queue on every consumer.
-        let filter = EnvFilter::try_new(format!(
-            "sqlx::postgres::notice=warn,apalis_core=warn,{}",
-            self.log
-        ))
-        .context("`log` is not a valid filter")?;
-        let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
-        let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-        match self.log_format {
-            LogFormat::Text => log.with_ansi(colour).init(),
-            LogFormat::Json => log.json().init(),
-        }
-        Ok(())
+        start_logging(&self.log, self.log_format)
     }
+}
+
+/// A command that has no settings logs only if the environment asks.
+pub(super) fn log_if_asked() -> Result<()> {
+    std::env::var("GRIDCLEAR_LOG").map_or(Ok(()), |filter| start_logging(&filter, LogFormat::Text))
+}
+
+fn start_logging(filter: &str, format: LogFormat) -> Result<()> {
+    // Postgres remarks on every table that exists already, and the queue on every consumer.
+    let filter =
+        EnvFilter::try_new(format!("sqlx::postgres::notice=warn,apalis_core=warn,{filter}"))
+            .context("`log` is not a valid filter")?;
+    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+    let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    match format {
+        LogFormat::Text => log.with_ansi(colour).init(),
+        LogFormat::Json => log.json().init(),
+    }
+    Ok(())
 }

@@ -69,12 +69,12 @@ impl Draft {
             }
         }
         let mut draft = if is_case(bytes) {
-            matpower::read(&text::decode_lossy(bytes), options.susceptance.unwrap_or_default())?
+            matpower::read(&text::decode_lossy(bytes), options)?
         } else {
             Self::from_json(&parse_json(bytes, options)?, options)
         };
         options.replace_terms(&mut draft.document);
-        Ok(draft)
+        Ok(draft.with_outages(options))
     }
 
     fn from_sheet(sheet: &BidSheet, options: &ReadOptions) -> Result<Self, Faults> {
@@ -82,18 +82,26 @@ impl Draft {
         options.replace_terms(&mut draft.document);
         let bids = sheet.read_alone(&mut draft.document)?;
         draft.append(bids);
-        Ok(draft)
+        if options.reserves {
+            options.check_not_a_case(&mut draft.faults);
+        }
+        Ok(draft.with_outages(options))
+    }
+
+    fn with_outages(mut self, options: &ReadOptions) -> Self {
+        options.replace_outages(&mut self.document, &mut self.faults);
+        self
     }
 
     /// Reads a network: a case, a network object, or a market document that has one.
     pub fn read_network(bytes: &[u8], options: &ReadOptions) -> Result<Self, Faults> {
         if is_case(bytes) {
             let text = text::decode_lossy(bytes);
-            return matpower::read_network(&text, options.susceptance.unwrap_or_default());
+            return Ok(matpower::read_network(&text, options)?.with_outages(options));
         }
         let json = parse_json(bytes, options)?;
         if json.get("network").is_some_and(|network| *network != Json::Null) {
-            return Ok(Self::from_json(&json, options));
+            return Ok(Self::from_json(&json, options).with_outages(options));
         }
         let mut draft = Self::from_json(&Json::Object(vec![("network".into(), json)]), options);
         draft.locators.push(Box::new(|path| path.strip_prefix("network.").map(str::to_owned)));
@@ -102,15 +110,13 @@ impl Draft {
         }
         let periods = draft.document.network.as_ref().and_then(NetworkDocument::periods);
         draft.document.periods = periods.map(|periods| periods.max(1) as u64);
-        Ok(draft)
+        Ok(draft.with_outages(options))
     }
 
     fn from_json(json: &Json, options: &ReadOptions) -> Self {
         let mut faults = Faults::default();
         let document = Document::read(json, &Place::default(), &mut faults);
-        if options.susceptance == Some(Susceptance::Admittance) {
-            faults.add(&Place::new("susceptance"), "applies to MATPOWER cases only");
-        }
+        options.check_not_a_case(&mut faults);
         let given = json.get("bids").is_some_and(|bids| *bids != Json::Null);
         let no_bids = (!given).then(|| Faults::one("bids", "is required"));
         Self { document, faults, no_bids, ..Self::default() }

@@ -6,7 +6,8 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::capacity::Capacity;
 use super::text;
-use crate::market::{Disclosure, Document, Faults, Rule};
+use crate::market::document::Outages;
+use crate::market::{Disclosure, Document, Faults, Place, Rule};
 
 /// How to read an input, and terms that replace its own.
 #[derive(Debug, Clone, Default, Deserialize, IntoParams)]
@@ -40,6 +41,13 @@ pub struct ReadOptions {
     /// The length of a period.
     #[cfg_attr(feature = "service", arg(long, value_name = "MINUTES"))]
     pub period_minutes: Option<f64>,
+    /// The limits must also hold with any one of these lines out: `all`, or ids such as `l3,l9`.
+    #[cfg_attr(feature = "service", arg(long, value_name = "LINES"))]
+    pub outages: Option<String>,
+    /// Clear a MATPOWER case's `mpc.reserves` together with its energy.
+    #[cfg_attr(feature = "service", arg(long))]
+    #[serde(default)]
+    pub reserves: bool,
     /// The encoding of text that is neither UTF-8 nor UTF-16, such as windows-1252.
     #[cfg_attr(feature = "service", arg(long))]
     pub encoding: Option<String>,
@@ -84,6 +92,30 @@ impl ReadOptions {
         document.reference = self.reference.clone().or(document.reference.take());
         document.rule = self.rule.or(document.rule);
         document.disclosure = self.disclosure.or(document.disclosure);
+    }
+
+    pub(super) fn replace_outages(&self, document: &mut Document, faults: &mut Faults) {
+        let Some(text) = &self.outages else { return };
+        let ids = || Outages::Lines(text.split(',').map(|id| id.trim().into()).collect());
+        match &mut document.network {
+            Some(network) => {
+                network.outages = Some(if text == "all" { Outages::All } else { ids() })
+            }
+            None => {
+                let cause = "needs a `network` in the same input; a stored one has its own outages";
+                faults.add(&Place::new("outages"), cause);
+            }
+        }
+    }
+
+    /// Refuses the choices that only a MATPOWER case has.
+    pub(super) fn check_not_a_case(&self, faults: &mut Faults) {
+        let by_admittance = self.susceptance == Some(Susceptance::Admittance);
+        for (name, _) in
+            [("susceptance", by_admittance), ("reserves", self.reserves)].iter().filter(|it| it.1)
+        {
+            faults.add(&Place::new(*name), "applies to MATPOWER cases only");
+        }
     }
 
     pub(super) fn declared_encoding(&self) -> Result<Option<&'static Encoding>, Faults> {

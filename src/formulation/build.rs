@@ -1,9 +1,10 @@
 //! A market as formulations: one for each region and period, or one for a region's whole day where
-//! storage or ramps tie its periods together.
+//! storage, ramps or a peak charge tie its periods together.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::devices::{backstop, blocks, ramps, storage};
+use super::devices::{backstop, blocks, peak, ramps, reserves, storage};
 use super::model::Formulation;
 use super::network::snapshot::{Snapshot, power_flow};
 use super::offer::{Offer, Scale};
@@ -17,24 +18,28 @@ fn build(market: &Market, snapshots: Vec<Snapshot>, coupling_bids: Vec<usize>) -
     let scale = Scale::of(snapshots.iter().flat_map(|it| it.offers.iter().chain(&it.hard)));
     let mut model = Formulation { coupling_bids, ..Formulation::new(scale, market.hours()) };
     snapshots.into_iter().for_each(|snapshot| _ = model.add_snapshot(snapshot));
-    for bid in model.coupling_bids.clone() {
-        storage::add(&mut model, market, bid);
+    let reserving = reserves::providers(market, &model.snapshots[0].region);
+    for bid in BTreeSet::from_iter(reserving.chain(model.coupling_bids.iter().copied())) {
+        let energies = storage::add(&mut model, market, bid);
+        reserves::add(&mut model, market, bid, &energies);
         ramps::add(&mut model, market, bid);
+        peak::add(&mut model, market, bid);
     }
     backstop::add(&mut model, market);
     #[cfg(test)]
     super::made_up::add(&mut model, market);
     (0..model.snapshots.len()).for_each(|snapshot| model.add_balances(snapshot));
+    reserves::add_requirements(&mut model, market);
     model
 }
 
 /// Those of separate periods come first.
 pub(crate) fn formulate(market: &Market, stop: &Stop) -> Result<Vec<Formulation>> {
     let network = &market.terms.network;
-    let (regions, places) = grid::regions(network, 0);
+    let (regions, places) = grid::regions(&market.terms, 0);
     let mut regions: Vec<Arc<Region>> = regions.into_iter().map(Arc::new).collect();
     let power_flows =
-        regions.iter().map(|it| power_flow(it, network)).collect::<Result<Vec<_>>>()?;
+        regions.iter().map(|it| power_flow(it, network, stop)).collect::<Result<Vec<_>>>()?;
     let mut days: Vec<(Vec<Snapshot>, Vec<usize>)> =
         regions.iter().map(|_| Default::default()).collect();
     for (index, bid) in market.bids.iter().enumerate().filter(|(_, bid)| bid.couples_periods()) {
@@ -43,7 +48,7 @@ pub(crate) fn formulate(market: &Market, stop: &Stop) -> Result<Vec<Formulation>
     for period in 0..market.periods() {
         stop.check()?;
         if period > 0 && network.varies() {
-            regions = grid::regions(network, period).0.into_iter().map(Arc::new).collect();
+            regions = grid::regions(&market.terms, period).0.into_iter().map(Arc::new).collect();
         }
         let mut offers = vec![Vec::new(); regions.len()];
         for (index, bid) in market.bids.iter().enumerate() {

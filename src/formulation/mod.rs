@@ -14,6 +14,7 @@ pub(crate) use devices::{backstop, storage};
 pub(crate) use model::{Constraint, Formulation, Kind};
 pub(crate) use network::access;
 pub(crate) use network::angles::AngleForm;
+pub(crate) use network::implicit::ImplicitForm;
 pub(crate) use network::limits::{Limit, Loading};
 pub(crate) use network::snapshot::Snapshot;
 pub(crate) use offer::{Offer, Scale};

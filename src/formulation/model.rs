@@ -4,9 +4,11 @@
 //! variables of all other owners at zero. So a row must hold when its variables are all zero, and what
 //! a bid cannot avoid is a variable of its own whose bounds leave zero out.
 
+use super::devices::reserves::Award;
 use super::network::snapshot::Snapshot;
 pub(crate) use super::offer::Kind;
 use super::offer::Scale;
+use crate::grid::Monitored;
 use crate::solver::exclusive::Pair;
 use crate::solver::{Column, Program, Row};
 
@@ -24,7 +26,7 @@ pub(crate) enum Constraint {
     Balance,
     Limit {
         snapshot: usize,
-        branch: usize,
+        flow: Monitored,
     },
     /// A limit toward the backstop, of which a coalition has only its members' parts.
     Access {
@@ -36,6 +38,14 @@ pub(crate) enum Constraint {
     Ramp {
         bid: usize,
     },
+    /// A bid's power or energy limits the reserves that it holds.
+    Headroom,
+    /// What the system buys of a reserve.
+    Reserve {
+        snapshot: usize,
+        reserve: usize,
+    },
+    Peak,
     /// Any other, by the name that messages give it.
     Other(&'static str),
 }
@@ -48,6 +58,8 @@ pub(crate) struct Formulation {
     /// Of each, at most one variable may differ from zero.
     pub pairs: Vec<Pair>,
     pub snapshots: Vec<Snapshot>,
+    /// In the order of their bids, their snapshots and their variables.
+    pub awards: Vec<Award>,
     /// The bids that tie its periods together, in order.
     pub coupling_bids: Vec<usize>,
     /// Whether some store must give energy up, because it is cyclic or its room shrinks.
@@ -62,6 +74,7 @@ impl Formulation {
         let (program, variables, constraints, pairs, snapshots, coupling_bids) = Default::default();
         let forces_discharge = false;
         Self {
+            awards: Vec::new(),
             program,
             variables,
             constraints,
@@ -123,7 +136,7 @@ impl Formulation {
         }
     }
 
-    /// The rows from this one on are the network's. Without them each bid is on its own.
+    /// The rows from this one on are the balances, and then others that join the bids. Without them each bid is on its own.
     pub fn first_network_row(&self) -> usize {
         self.snapshots[0].first_balance
     }
@@ -138,11 +151,17 @@ impl Formulation {
         self.scale.power * self.scale.price * self.hours
     }
 
-    /// The bid of each variable that has one, and that variable's utility in money.
+    /// The bid of each variable that has one, and that variable's utility in money. An award's
+    /// includes its buyer's price.
     pub fn utilities<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = (usize, f64)> + 'a {
+        self.utilities_by_kind(x).map(|(bid, _, utility)| (bid, utility))
+    }
+
+    /// The same, with each variable's kind.
+    pub fn utilities_by_kind(&self, x: &[f64]) -> impl Iterator<Item = (usize, Kind, f64)> {
         let (money, columns) = (self.money(), self.program.columns.iter().zip(x));
         self.variables.iter().zip(columns).filter_map(move |(variable, (column, &x))| {
-            Some((variable.bid?, -column.marginal_cost(x / 2.0) * x * money))
+            Some((variable.bid?, variable.kind, -column.marginal_cost(x / 2.0) * x * money))
         })
     }
 
@@ -154,9 +173,15 @@ impl Formulation {
             Kind::Untaken | Kind::StoragePower | Kind::Block => {
                 Some(snapshot.offers[column - snapshot.columns[0]].tie_break(self.scale))
             }
+            // Like a block where it has a buyer's price, and else as little as meets the requirement.
+            Kind::Reserve => {
+                let award = &self.awards[self.awards.partition_point(|it| it.column < column)];
+                let curvature = self.program.columns[column].upper.recip();
+                Some(Column { cost: award.value.map_or(1.0, |_| -1.0), curvature, ..Column::FREE })
+            }
             Kind::CyclicEnergy => Some(Column { cost: 1.0, ..Column::FREE }),
             Kind::Transfer => Some(Column { curvature: 1.0, ..Column::FREE }),
-            Kind::StoredEnergy | Kind::Access | Kind::Auxiliary => None,
+            Kind::StoredEnergy | Kind::Peak | Kind::Access | Kind::Auxiliary => None,
         }
     }
 }

@@ -14,6 +14,10 @@ pub(crate) enum Kind {
     CyclicEnergy,
     StoredEnergy,
     Block,
+    /// Power that is held ready.
+    Reserve,
+    /// A backstop's highest import, above what is paid for.
+    Peak,
     /// The flow on a link.
     Transfer,
     /// An owner's part of a line's limit, under divided access.

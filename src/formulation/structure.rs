@@ -1,8 +1,8 @@
 //! What can be proven of a formulation from its own rows and variables.
 
 use super::model::{Constraint, Formulation, Kind};
-use crate::solver::Column;
 use crate::solver::exclusive::Pair;
+use crate::solver::{Column, Row};
 
 impl Formulation {
     /// Whether no limit is on a loop. Trades can then be traced along paths that run with the flows.
@@ -17,6 +17,11 @@ impl Formulation {
     /// Whether every dispatch is a sum of paths from sources to sinks, through buses and stores, any
     /// of which can be undone without breaking a bound or a row. Limits on loops are left aside.
     pub fn is_flow_network(&self) -> bool {
+        self.awards.is_empty() && self.is_flow_network_without_reserves()
+    }
+
+    /// The same once every award is zero.
+    pub fn is_flow_network_without_reserves(&self) -> bool {
         let is_known = |key: &Constraint| {
             matches!(
                 key,
@@ -25,15 +30,30 @@ impl Formulation {
                     | Constraint::Access { .. }
                     | Constraint::StorageLevel
                     | Constraint::StorageHull
+                    | Constraint::Headroom
+                    | Constraint::Peak
             )
         };
-        self.constraints.iter().all(is_known)
+        let is_slack = |key: &Constraint, row: &Row| {
+            matches!(key, Constraint::Reserve { .. }) && row.lower <= 0.0
+        };
+        self.constraints
+            .iter()
+            .zip(&self.program.rows)
+            .all(|(key, row)| is_known(key) || is_slack(key, row))
             && self.program.columns.iter().all(Column::can_idle)
             && self
                 .variables
                 .iter()
                 .all(|it| !matches!(it.kind, Kind::Transfer | Kind::Untaken | Kind::Auxiliary))
             && self.snapshots.iter().all(|it| it.hard.is_empty())
+    }
+
+    /// Whether it is one period whose only rows, but for lazy ones, are its islands' balances.
+    pub fn has_only_balances(&self) -> bool {
+        self.snapshots.len() == 1
+            && self.snapshots[0].columns.len() == self.variables.len()
+            && self.constraints.iter().all(|key| *key == Constraint::Balance)
     }
 
     /// Whether some source is paid to run, so that losing energy can be a gain.

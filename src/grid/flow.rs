@@ -3,16 +3,17 @@
 //! The unknowns are the angles of all buses but the references, and the flows of stiff lines,
 //! whose reactance is too small to divide by (modified nodal analysis). The matrix is symmetric.
 
-use faer::linalg::solvers::Solve;
-use faer::sparse::linalg::solvers::{Llt, Lu};
 use faer::sparse::{SparseColMat, Triplet};
-use faer::{MatMut, Side};
 
+use super::factors::Factors;
+use super::outages::Lodfs;
 use super::{Branch, Region};
-use crate::tolerance::AGREEMENT;
+use crate::tolerance::{AGREEMENT, SUM_ROUNDING};
 
 /// A line is stiff below this share of the largest reactance.
 const STIFF: f64 = 1e-7;
+/// Factors of an indefinite matrix stand without pivoting if they balance to this share of all power.
+const UNPIVOTED: f64 = 100.0 * SUM_ROUNDING;
 /// A shift factor below this is the rounding of a zero.
 pub(crate) const NOISE: f64 = 1e-11;
 
@@ -25,11 +26,7 @@ pub(crate) struct PowerFlow {
     factors: Option<Factors>,
     /// The flows that phase shifts drive when nothing is injected.
     pub circulating: Vec<f64>,
-}
-
-enum Factors {
-    Definite(Llt<usize, f64>),
-    General(Box<Lu<usize, f64>>),
+    pub(super) lodfs: Lodfs,
 }
 
 impl PowerFlow {
@@ -52,13 +49,21 @@ impl PowerFlow {
             }
         });
         let flow = flow.collect();
-        let mut power_flow = Self { angle, flow, size, factors: None, circulating: Vec::new() };
+        let (circulating, lodfs) = Default::default();
+        let mut power_flow = Self { angle, flow, size, factors: None, circulating, lodfs };
         if size > 0 {
-            let definite = region.branches.iter().all(|branch| branch.reactance > stiff);
-            power_flow.factors = Some(factorise(&power_flow.matrix(region, stiff)?, definite)?);
+            let matrix = power_flow.matrix(region, stiff)?;
+            let is_definite = region.branches.iter().all(|branch| branch.reactance > stiff);
+            power_flow.factors = Factors::symmetric(&matrix);
+            if power_flow.factors.is_none()
+                || !(is_definite || power_flow.is_sound(region, UNPIVOTED))
+            {
+                power_flow.factors = Some(Factors::pivoted(&matrix)?);
+            }
         }
-        power_flow.circulating = power_flow.circulation(region, stiff);
-        power_flow.is_sound(region).then_some(power_flow)
+        power_flow.circulating =
+            power_flow.circulation(region.branches.iter().map(|it| it.shift).enumerate());
+        power_flow.is_sound(region, AGREEMENT).then_some(power_flow)
     }
 
     /// At a bus, flows out = injection. On a stiff line, angle across - x * flow = shift.
@@ -80,19 +85,21 @@ impl PowerFlow {
         SparseColMat::try_new_from_triplets(self.size, self.size, &entries).ok()
     }
 
-    fn circulation(&self, region: &Region, stiff: f64) -> Vec<f64> {
-        let shifts = region.branches.iter().map(|branch| branch.shift).enumerate();
-        let mut flows = self.read_flows(&self.solve_weighted(shifts));
-        for (flow, branch) in
-            flows.iter_mut().zip(&region.branches).filter(|(_, b)| b.reactance.abs() > stiff)
-        {
-            *flow -= branch.shift / branch.reactance;
-        }
+    /// The flows that these branches' phase shifts drive.
+    fn circulation(&self, shifts: impl Iterator<Item = (usize, f64)> + Clone) -> Vec<f64> {
+        let mut flows = self.read_flows(&self.solve_weighted(shifts.clone()));
+        // The second weight is -1 / reactance, or 0 for a stiff line.
+        shifts.for_each(|(branch, shift)| flows[branch] += shift * self.flow[branch][1].1);
         flows
     }
 
+    /// The flows that a unit phase shift on one branch drives.
+    pub(super) fn shifted_flows(&self, branch: usize) -> Vec<f64> {
+        self.circulation([(branch, 1.0)].into_iter())
+    }
+
     /// Checks that an uneven injection gives flows of a sane size that balance at every bus.
-    fn is_sound(&self, region: &Region) -> bool {
+    fn is_sound(&self, region: &Region, tolerance: f64) -> bool {
         let mut left: Vec<f64> =
             (0..region.buses.len()).map(|bus| 1.5 + (bus as f64).sin()).collect();
         let total: f64 = left.iter().sum();
@@ -104,7 +111,7 @@ impl PowerFlow {
         let balanced = left
             .iter()
             .zip(&self.angle)
-            .all(|(left, angle)| angle.is_none() || left.abs() < AGREEMENT * total);
+            .all(|(left, angle)| angle.is_none() || left.abs() < tolerance * total);
         balanced && flows.iter().all(|flow| flow.abs() < 1e7 * total)
     }
 
@@ -116,7 +123,12 @@ impl PowerFlow {
 
     /// The change in a branch's flow per unit injected at each bus and taken out at the reference.
     pub fn shift_factors(&self, branch: usize) -> Vec<f64> {
-        let factors = self.weighted_shift_factors([(branch, 1.0)]);
+        self.shift_factors_of(&[(branch, 1.0)])
+    }
+
+    /// The same for a weighted sum of a few branches' flows.
+    pub fn shift_factors_of(&self, terms: &[(usize, f64)]) -> Vec<f64> {
+        let factors = self.weighted_shift_factors(terms.iter().copied());
         factors.into_iter().map(|factor| if factor.abs() < NOISE { 0.0 } else { factor }).collect()
     }
 
@@ -146,12 +158,7 @@ impl PowerFlow {
         right_side
             .filter_map(|(i, value)| Some((i?, value)))
             .for_each(|(i, value)| values[i] += value);
-        let column = MatMut::from_column_major_slice_mut(&mut values, self.size, 1);
-        match &self.factors {
-            Some(Factors::Definite(factors)) => factors.solve_in_place(column),
-            Some(Factors::General(factors)) => factors.solve_in_place(column),
-            None => {}
-        }
+        self.factors.iter().for_each(|factors| factors.solve_in_place(&mut values));
         values
     }
 
@@ -159,11 +166,4 @@ impl PowerFlow {
         let term = |&(i, weight): &(Option<usize>, f64)| i.map_or(0.0, |i| weight * unknowns[i]);
         self.flow.iter().map(|terms| terms.iter().map(term).sum()).collect()
     }
-}
-
-fn factorise(matrix: &SparseColMat<usize, f64>, definite: bool) -> Option<Factors> {
-    if definite && let Ok(factors) = matrix.sp_cholesky(Side::Lower) {
-        return Some(Factors::Definite(factors));
-    }
-    matrix.sp_lu().ok().map(|factors| Factors::General(Box::new(factors)))
 }

@@ -1,12 +1,15 @@
 //! The network as equations: regions, islands, flows and shift factors.
 
+mod factors;
 mod flow;
+mod outages;
 
 pub(crate) use flow::{NOISE, PowerFlow};
+pub(crate) use outages::Monitored;
 
-use crate::market::{Line, Link, Network, Partition};
+use crate::market::{Line, Link, Network, Partition, Reserve, Terms};
 
-/// Buses that lines and links join. Regions never affect each other, so each is solved alone.
+/// Buses that lines, links and the zones of reserves join. Regions never affect each other, so each is solved alone.
 /// Buses are numbered from zero within it.
 #[derive(Default)]
 pub(crate) struct Region {
@@ -18,6 +21,8 @@ pub(crate) struct Region {
     pub references: Vec<usize>,
     pub branches: Vec<Branch>,
     pub transfers: Vec<Transfer>,
+    /// The branches that may be lost without splitting an island, in order.
+    pub outages: Vec<usize>,
 }
 
 /// A line whose flow follows from the injections.
@@ -29,6 +34,8 @@ pub(crate) struct Branch {
     pub shift: f64,
     pub lower: f64,
     pub upper: f64,
+    /// The same two while another branch is out.
+    pub emergency: [f64; 2],
 }
 
 /// A flow that the operator chooses.
@@ -49,21 +56,33 @@ pub(crate) enum Carrier {
 }
 
 /// A network's regions with one period's limits, and the region and number within it of each bus.
-pub(crate) fn regions(network: &Network, period: usize) -> (Vec<Region>, Vec<(usize, usize)>) {
-    divide(network, period, false)
+pub(crate) fn regions(terms: &Terms, period: usize) -> (Vec<Region>, Vec<(usize, usize)>) {
+    let zones = terms.reserves.iter().map(|Reserve { buses, .. }| buses.as_deref());
+    divide(&terms.network, period, zones.collect())
 }
 
 /// The whole network as one region, whose buses keep their numbers.
 pub(crate) fn whole(network: &Network) -> Region {
-    divide(network, 0, true).0.swap_remove(0)
+    divide(network, 0, vec![None]).0.swap_remove(0)
 }
 
-fn divide(network: &Network, period: usize, as_one: bool) -> (Vec<Region>, Vec<(usize, usize)>) {
+/// Each of the `zones` stays in one region. None stands for all buses.
+fn divide(
+    network: &Network,
+    period: usize,
+    zones: Vec<Option<&[usize]>>,
+) -> (Vec<Region>, Vec<(usize, usize)>) {
     let mut joined = Partition::new(network.buses.len());
     network.lines.iter().for_each(|line| _ = joined.join(line.from, line.to));
     let (island_of, islands) = joined.clone().numbered();
     network.links.iter().for_each(|link| _ = joined.join(link.from, link.to));
-    (0..network.buses.len()).filter(|_| as_one).for_each(|bus| _ = joined.join(0, bus));
+    zones
+        .iter()
+        .flatten()
+        .for_each(|zone| zone.iter().for_each(|&bus| _ = joined.join(zone[0], bus)));
+    if zones.contains(&None) {
+        (0..network.buses.len()).for_each(|bus| _ = joined.join(0, bus));
+    }
     let (region_of, count) = joined.numbered();
 
     let mut regions: Vec<Region> = (0..count).map(|_| Region::default()).collect();
@@ -89,6 +108,12 @@ fn divide(network: &Network, period: usize, as_one: bool) -> (Vec<Region>, Vec<(
             upper,
             loss,
         });
+    }
+    let has_outages = network.lines.iter().any(|it| it.may_fail);
+    for region in regions.iter_mut().filter(|_| has_outages) {
+        let (bridges, branches) = (region.bridges(), &region.branches);
+        let may_fail = |&it: &usize| network.lines[branches[it].line].may_fail && !bridges[it];
+        region.outages = (0..branches.len()).filter(may_fail).collect();
     }
     (regions, places)
 }
@@ -149,7 +174,18 @@ impl Region {
     ) {
         let (&Line { reactance, shift, .. }, (lower, upper)) = (line, line.bounds.at(period));
         if !closes_a_loop {
-            self.branches.push(Branch { line: index, from, to, reactance, shift, lower, upper });
+            let emergency =
+                line.emergency.as_ref().map_or((lower, upper), |it| it.at(period)).into();
+            self.branches.push(Branch {
+                line: index,
+                from,
+                to,
+                reactance,
+                shift,
+                lower,
+                upper,
+                emergency,
+            });
         } else if upper.is_finite() {
             self.transfers.push(Transfer {
                 carrier: Carrier::Line(index),
@@ -160,6 +196,12 @@ impl Region {
                 loss: 0.0,
             });
         }
+    }
+
+    /// The least and the most that this flow may be.
+    pub fn bounds(&self, Monitored { branch, outage }: Monitored) -> [f64; 2] {
+        let it = &self.branches[branch];
+        if outage.is_some() { it.emergency } else { [it.lower, it.upper] }
     }
 
     /// Whether there is only one path between any two buses.

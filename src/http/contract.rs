@@ -32,6 +32,8 @@ const READ: &[&str] = &[
     "Bid",
     "Block",
     "Storage",
+    "ReserveProduct",
+    "ReserveOffer",
     "NewKey",
     "Sampling",
     "SettlementRequest",

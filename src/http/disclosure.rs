@@ -48,6 +48,11 @@ impl Caller {
         clearing.input_hash = self.secret(clearing.input_hash);
         if disclosure == Disclosure::Prices {
             (clearing.lines, clearing.links) = (Vec::new(), Vec::new());
+            clearing.outages.clear();
+            clearing
+                .reserves
+                .iter_mut()
+                .for_each(|it| (it.quantity, it.value) = (Vec::new(), HIDDEN));
             (clearing.objective, clearing.welfare, clearing.congestion_rent) =
                 (HIDDEN, HIDDEN, HIDDEN);
         }

@@ -4,6 +4,7 @@ use super::document::{
     BidDocument, BlockDocument, BusDocument, Document, LineDocument, LinkDocument, Series,
     StorageDocument,
 };
+use super::reserves::{Direction, ReserveDocument, ReserveOfferDocument};
 use super::{Faults, Market, owners_alike};
 use crate::error::Result;
 
@@ -98,6 +99,29 @@ impl StorageDocument {
             charge: charge.into(),
             discharge: discharge.into(),
             ..Self::default()
+        }
+    }
+}
+
+impl ReserveDocument {
+    /// A hard requirement, which any bus may meet.
+    pub fn new(id: impl Into<String>, direction: Direction, quantity: impl Into<Series>) -> Self {
+        Self { id: id.into(), direction, quantity: Some(quantity.into()), ..Self::default() }
+    }
+}
+
+impl ReserveOfferDocument {
+    /// An offer of the reserve with this id.
+    pub fn new(
+        id: impl Into<String>,
+        quantity: impl Into<Series>,
+        price: impl Into<Series>,
+    ) -> Self {
+        Self {
+            id: id.into(),
+            quantity: quantity.into(),
+            price: Some(price.into()),
+            also: Vec::new(),
         }
     }
 }

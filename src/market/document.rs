@@ -2,8 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use utoipa::openapi::schema::{KnownFormat, Object, ObjectBuilder, SchemaFormat, SchemaType, Type};
+use utoipa::openapi::schema::{
+    ArrayBuilder, KnownFormat, Object, ObjectBuilder, OneOfBuilder, Schema, SchemaFormat,
+    SchemaType, Type,
+};
 
+use super::reserves::{ReserveDocument, ReserveOfferDocument};
 use super::{Rule, Units, Warning};
 
 /// A market: its terms, its network and its bids.
@@ -51,6 +55,9 @@ pub struct Document {
     /// A stored network, in place of `network`. Over HTTP only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) network_id: Option<String>,
+    /// The reserves that are bought together with the energy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reserves: Option<Vec<ReserveDocument>>,
     /// The bids. When a market is opened they may come later.
     pub bids: Vec<BidDocument>,
 }
@@ -73,6 +80,7 @@ impl Document {
             start: self.start.or(source.start),
             price_cap: self.price_cap.or(source.price_cap),
             price_floor: self.price_floor.or(source.price_floor),
+            reserves: self.reserves.or(source.reserves),
             network_id: if has_network { self.network_id } else { source.network_id },
             bids: if has_bids { self.bids } else { source.bids },
             ..self
@@ -113,6 +121,35 @@ pub struct NetworkDocument {
     /// Its DC links.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub links: Vec<LinkDocument>,
+    /// The limits must also hold with any one of these lines out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(schema_with = outages_schema)]
+    pub outages: Option<Outages>,
+}
+
+/// The lines that may be lost, one at a time.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Outages {
+    /// Every line.
+    #[default]
+    All,
+    /// Those with these ids.
+    #[serde(untagged)]
+    Lines(Vec<String>),
+}
+
+pub(crate) fn outages_schema() -> Schema {
+    let of = |kind: Type| ObjectBuilder::new().schema_type(kind);
+    OneOfBuilder::new()
+        .item(of(Type::String).enum_values(Some(["all"])))
+        .item(ArrayBuilder::new().items(of(Type::String)))
+        .item(of(Type::Null))
+        .description(Some(
+            "Line ids, or `all`. The limits must also hold with any one of them out.",
+        ))
+        .into()
 }
 
 impl NetworkDocument {
@@ -165,6 +202,9 @@ pub struct LineDocument {
     /// The most flow the other way, as a positive number. Default: `limit`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limit_reverse: Option<Series>,
+    /// Stands for `limit` while another line is out. It is at least that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub emergency_limit: Option<Series>,
     /// Subtracted from the angle across the line.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phase_shift_degrees: Option<f64>,
@@ -178,7 +218,7 @@ pub struct LineDocument {
 
 impl LineDocument {
     pub(super) fn series(&self) -> impl Iterator<Item = &Series> {
-        self.limit.iter().chain(&self.limit_reverse)
+        self.limit.iter().chain(&self.limit_reverse).chain(&self.emergency_limit)
     }
 }
 
@@ -255,6 +295,15 @@ pub struct BidDocument {
     /// in one period.
     #[serde(default, skip_serializing_if = "is_false")]
     pub backstop: bool,
+    /// For a backstop: money for each unit of its highest import above `peak_so_far`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak_price: Option<f64>,
+    /// The import that is already paid for. Default 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak_so_far: Option<f64>,
+    /// Its offers to hold reserves.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reserves: Vec<ReserveOfferDocument>,
     /// Only in the answer to placing it. It is not stored, and means nothing in a request.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schema(read_only)]
@@ -340,9 +389,12 @@ impl BidDocument {
         Self { sell: blocks(power > 0.0), buy: blocks(power < 0.0), ..Self::default() }
     }
 
-    /// Storage counts as three: charging, discharging and its level.
+    /// Storage counts as three: charging, discharging and its level. An offer of reserve counts as one.
     pub(crate) fn blocks(&self) -> usize {
-        self.buy.len() + self.sell.len() + 3 * usize::from(self.storage.is_some())
+        self.buy.len()
+            + self.sell.len()
+            + self.reserves.len()
+            + 3 * usize::from(self.storage.is_some())
     }
 
     /// Its blocks in all periods. Even a bid with none has a result in each further period.
@@ -365,7 +417,9 @@ impl BidDocument {
                 &mut **storage;
             [energy, charge, discharge].into_iter().chain(minimum).chain(cycle_cost)
         });
-        blocks.chain(storage).chain(&mut self.ramp_up).chain(&mut self.ramp_down)
+        let offers =
+            self.reserves.iter_mut().flat_map(|it| it.price.iter_mut().chain([&mut it.quantity]));
+        blocks.chain(storage).chain(offers).chain(&mut self.ramp_up).chain(&mut self.ramp_down)
     }
 
     pub(crate) fn owner(&self) -> &str {

@@ -14,8 +14,10 @@ mod generate;
 mod network;
 mod order;
 mod partition;
+mod peak;
 mod place;
 mod ramps;
+pub(crate) mod reserves;
 mod rule;
 mod storage;
 mod terms;
@@ -38,10 +40,12 @@ pub(crate) use generate::Recipe;
 pub(crate) use network::{Line, Link, Network};
 pub(crate) use order::by_id;
 pub(crate) use partition::Partition;
+pub(crate) use peak::Peak;
 pub(crate) use place::Place;
 pub(crate) use ramps::Ramps;
+pub(crate) use reserves::{Direction, Reserve, ReserveOffer};
 pub use rule::Rule;
-pub(crate) use storage::Storage;
+pub(crate) use storage::{Level, Storage};
 pub(crate) use terms::Terms;
 pub(crate) use time::{Calendar, PerPeriod};
 pub use units::Units;
@@ -76,6 +80,10 @@ pub(crate) struct Bid {
     pub ramps: Option<Box<Ramps>>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub backstop: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak: Option<Peak>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reserves: Vec<ReserveOffer>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -98,6 +106,11 @@ pub(crate) struct Block {
 impl Bid {
     /// Whether what it may do in one period depends on what it does in others.
     pub fn couples_periods(&self) -> bool {
+        self.has_a_state() || self.peak.is_some()
+    }
+
+    /// Whether its power in one period limits its power in the next.
+    pub fn has_a_state(&self) -> bool {
         self.storage.is_some() || self.ramps.is_some()
     }
 
@@ -162,6 +175,7 @@ impl Market {
         let mut market = faults.or(Self { terms, bids, owners, warnings: Vec::new() })?;
         market.warnings.extend(doubts::spare_references(&market.terms.network));
         market.warnings.extend(doubts::trading_backstops(&market));
+        market.warnings.extend(Vec::from_iter(reserves::offers_outside_zones(&market)));
         Ok(market)
     }
 

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::check::without_noise;
-use super::document::{LineDocument, LinkDocument, NetworkDocument, Series};
+use super::document::{LineDocument, LinkDocument, NetworkDocument, Outages, Series};
 use super::time::Period;
 use super::{Calendar, Faults, PerPeriod, Place, by_id, excerpt};
 
@@ -39,6 +39,12 @@ pub(crate) struct Line {
     /// The flow's bounds, with the angle limits folded in.
     #[serde(flatten)]
     pub bounds: Bounds,
+    /// The same while another line is out, where they differ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub emergency: Option<Box<Bounds>>,
+    /// Whether the other lines' limits must hold without it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub may_fail: bool,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -112,12 +118,34 @@ impl Network {
         }
         network.lines.sort_by(|a, b| by_id(&a.id, &b.id));
         network.links.sort_by(|a, b| by_id(&a.id, &b.id));
+        network.check_outages(document.outages.as_ref(), &place.field("outages"), faults);
         network
+    }
+
+    fn check_outages(&mut self, outages: Option<&Outages>, place: &Place, faults: &mut Faults) {
+        let Some(Outages::Lines(ids)) = outages else {
+            return self.lines.iter_mut().for_each(|line| line.may_fail = outages.is_some());
+        };
+        for (i, id) in ids.iter().enumerate() {
+            match self.lines.binary_search_by(|line| by_id(&line.id, id)) {
+                Ok(line) => self.lines[line].may_fail = true,
+                Err(_) if self.links.iter().any(|link| link.id == *id) => {
+                    faults.add(
+                        &place.item(i),
+                        format!("{id:?} is a link, and only lines can be out"),
+                    );
+                }
+                Err(_) => faults.add(&place.item(i), format!("there is no line {:?}", excerpt(id))),
+            }
+        }
     }
 
     /// Whether any limit changes from period to period.
     pub fn varies(&self) -> bool {
-        let lines = self.lines.iter().map(|line| &line.bounds);
+        let lines = self
+            .lines
+            .iter()
+            .flat_map(|it| [&it.bounds].into_iter().chain(it.emergency.as_deref()));
         let mut all = lines.chain(self.links.iter().map(|link| &link.bounds));
         all.any(|bounds| bounds.lower.varies() || bounds.upper.varies())
     }
@@ -159,17 +187,19 @@ impl Network {
         if reactance == 0.0 {
             check_coupler(line, shift, place, faults);
         }
-        let bounds = Bounds::check(line.series(), calendar, |period| {
-            let mut limit = |name, series| limit(series, place.field(name), period, faults);
-            let upper = limit("limit", &line.limit).unwrap_or(f64::INFINITY);
-            let flows = (-limit("limit_reverse", &line.limit_reverse).unwrap_or(upper), upper);
-            within_angles(flows, (least, most), reactance, shift).unwrap_or_else(|| {
-                let message = "no flow meets both the angle limits and the flow limits";
-                faults.add(&place.field("angle_min_degrees"), message);
-                flows
+        let mut bounds = |is_emergency: bool| {
+            Bounds::check(line.series(), calendar, |period| {
+                let flows = check_flows(line, is_emergency, period, place, faults);
+                within_angles(flows, (least, most), reactance, shift).unwrap_or_else(|| {
+                    let message = "no flow meets both the angle limits and the flow limits";
+                    faults.add(&place.field("angle_min_degrees"), message);
+                    flows
+                })
             })
-        });
-        Line { id: line.id.clone(), from, to, reactance, shift, bounds }
+        };
+        let emergency = line.emergency_limit.as_ref().map(|_| Box::new(bounds(true)));
+        let (id, bounds) = (line.id.clone(), bounds(false));
+        Line { id, from, to, reactance, shift, bounds, emergency, may_fail: false }
     }
 
     fn check_link(
@@ -201,6 +231,27 @@ impl Network {
         });
         Link { id: link.id.clone(), from, to, bounds, loss }
     }
+}
+
+/// A line's least and most flow by its limits, or by those that hold while another is out.
+fn check_flows(
+    line: &LineDocument,
+    is_emergency: bool,
+    period: Period,
+    place: &Place,
+    faults: &mut Faults,
+) -> (f64, f64) {
+    let mut upper =
+        limit(&line.limit, place.field("limit"), period, faults).unwrap_or(f64::INFINITY);
+    if let Some(series) = line.emergency_limit.as_ref().filter(|_| is_emergency) {
+        let place = place.field("emergency_limit");
+        let usual = std::mem::replace(&mut upper, faults.amount(place.clone(), series, period));
+        if usual > upper {
+            faults.add(&place, "needs a `limit`, and must be at least that");
+        }
+    }
+    let reverse = limit(&line.limit_reverse, place.field("limit_reverse"), period, faults);
+    (-reverse.unwrap_or(upper), upper)
 }
 
 /// Narrows a flow's bounds to keep the angle in `least..=most`. None if no flow is left.

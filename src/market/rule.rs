@@ -65,16 +65,21 @@ impl Terms {
         })
     }
 
-    /// Whether a bid needs more than `gnk` can value, which is one period without storage.
-    pub fn ties_periods(&self, bid: &Bid) -> bool {
-        bid.storage.is_some() || (bid.ramps.is_some() && self.calendar.periods > 1)
+    /// The field of a bid, and the thing, that `gnk` cannot value: it takes one period without storage.
+    pub fn ties_periods(&self, bid: &Bid) -> Option<(&'static str, &'static str)> {
+        let has_periods = self.calendar.periods > 1;
+        let parts = [
+            (bid.storage.is_some(), ("storage", "storage")),
+            (bid.ramps.is_some() && has_periods, ("ramp_up", "ramps")),
+            (bid.peak.is_some() && has_periods, ("peak_price", "a peak charge")),
+        ];
+        parts.into_iter().find_map(|(has, names)| has.then_some(names))
     }
 
     /// Refuses a bid that the market's own rule could not settle.
     pub(super) fn check_settleable(&self, bid: &Bid, place: &Place, faults: &mut Faults) {
         let Some(rule) = self.rule.filter(|&rule| rule != Rule::Lmp) else { return };
-        if rule == Rule::Gnk && self.ties_periods(bid) {
-            let field = if bid.storage.is_some() { "storage" } else { "ramp_up" };
+        if let Some((field, _)) = self.ties_periods(bid).filter(|_| rule == Rule::Gnk) {
             let message = "ties periods together, which the market's rule `gnk` cannot settle";
             faults.add(&place.field(field), message);
         }

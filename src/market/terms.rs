@@ -7,7 +7,9 @@ use serde::Serialize;
 use super::document::{BidDocument, BlockDocument, Document};
 use super::ramps::check_forced_power;
 use super::time::Period;
-use super::{Bid, Block, Calendar, Faults, Network, Place, Ramps, Rule, Side, Storage, Units};
+use super::{
+    Bid, Block, Calendar, Faults, Network, Peak, Place, Ramps, Reserve, Rule, Side, Storage, Units,
+};
 
 /// The id of the one bus of a market that has no network and whose bids name none.
 const ONLY_BUS: &str = "1";
@@ -20,6 +22,9 @@ pub(crate) struct Terms {
     pub price_cap: Option<f64>,
     pub price_floor: Option<f64>,
     pub network: Network,
+    /// In id order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reserves: Vec<Reserve>,
     /// No result depends on it.
     #[serde(skip)]
     pub rule: Option<Rule>,
@@ -49,7 +54,15 @@ impl Terms {
             faults.add(&Place::new("price_floor"), "is above `price_cap`");
         }
         let network = check_network(document, &calendar, faults);
+        let reserves = document.reserves.as_deref().unwrap_or_default();
+        let reserves = Reserve::check_all(reserves, (&calendar, &network), faults);
+        let rule = document.rule.filter(|rule| rule.balances_the_budget());
+        if let Some((rule, hard)) = rule.zip(reserves.iter().find(|it| it.is_required())) {
+            faults
+                .add(&Place::new("reserves"), hard.refusal(&format!("the market's rule `{rule}`")));
+        }
         Self {
+            reserves,
             units,
             calendar,
             price_cap,
@@ -103,6 +116,8 @@ impl Terms {
             storage,
             ramps: Ramps::check(bid, self, place, faults).map(Box::new),
             backstop: bid.backstop,
+            peak: Peak::check(bid, place, faults),
+            reserves: self.check_offers(bid, bus, place, faults),
         };
         if bid.backstop && checked.firm_parts().next().is_some() {
             let message = "is paid as bid, so nothing in it may be firm";

@@ -66,7 +66,7 @@ impl Access {
                 .take(1)
                 .for_each(|_| faults.add(&place, "needs the `access` `divided`"));
         }
-        let places = grid::regions(&market.terms.network, 0).1;
+        let places = grid::regions(&market.terms, 0).1;
         let mut backstops = Vec::from_iter(
             market.bids.iter().filter(|bid| bid.backstop).map(|bid| places[bid.bus]),
         );

@@ -13,6 +13,7 @@ mod stability;
 mod statement;
 mod subgames;
 mod surpluses;
+mod utilities;
 mod warnings;
 
 pub use access::Access;

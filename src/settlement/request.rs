@@ -48,6 +48,10 @@ pub struct Request {
     /// days are independent. Default true. False compares two markets on the same samples.
     #[serde(default)]
     pub mix_input: bool,
+    /// For a peak charge that is billed apart: leave each owner the surplus that it would have had without
+    /// any `peak_price`. The operator bears what shaving the peak cost.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub without_peak: bool,
     /// The method, the seed and the budgets.
     #[serde(flatten)]
     pub sampling: Sampling,
@@ -65,6 +69,7 @@ impl Request {
             access_shares: AccessShares::new(),
             relative_error: Some(DEFAULT_RELATIVE_ERROR),
             mix_input: true,
+            without_peak: false,
             sampling: Sampling::default(),
         }
     }
@@ -88,6 +93,7 @@ impl Request {
                 .optional("relative_error")
                 .or(is_default.then_some(DEFAULT_RELATIVE_ERROR)),
             mix_input: fields.optional("mix_input").unwrap_or(true),
+            without_peak: fields.or_default("without_peak"),
             sampling: Sampling::read_fields(fields, most_seconds),
         }
     }
@@ -110,7 +116,7 @@ impl Request {
         let plays = |bid: &&Bid| {
             bid.is_active() && BackstopTreatment::of(self.rule).owner(market, bid) != BACKSTOP
         };
-        let (regions, places) = grid::regions(&market.terms.network, 0);
+        let (regions, places) = grid::regions(&market.terms, 0);
         let mut owners = vec![HashSet::new(); regions.len()];
         for bid in market.bids.iter().filter(plays) {
             owners[places[bid.bus].0].insert(&bid.owner);
@@ -144,9 +150,16 @@ impl Request {
             faults.add(&Place::new("method"), message);
         }
         if self.rule == Rule::Gnk
-            && let Some(bid) = market.bids.iter().find(|bid| market.terms.ties_periods(bid))
+            && let Some((id, (_, what))) = market.bids.iter().find_map(|bid| {
+                Some((
+                    &bid.id,
+                    market
+                        .terms
+                        .ties_periods(bid)
+                        .filter(|it| !self.without_peak || it.0 != "peak_price")?,
+                ))
+            })
         {
-            let (what, id) = (if bid.storage.is_some() { "storage" } else { "ramps" }, &bid.id);
             let message =
                 format!("`gnk` needs independent periods, and bid {id} has {what}: use `mgnk`");
             faults.add(&Place::new("rule"), message);
@@ -176,6 +189,12 @@ impl Request {
     fn check_firm_prices(&self, market: &Market, faults: &mut Faults) {
         let asker =
             if self.rule == Rule::Lmp { self.option().into() } else { self.rule.to_string() };
+        // Under `vcg` the others may be enough without any one owner. That shows in the run.
+        let needs_all =
+            self.rule != Rule::Vcg || self.alone || self.stability || !self.access.is_open();
+        if let Some(hard) = market.terms.reserves.iter().find(|it| needs_all && it.is_required()) {
+            faults.add(&Place::new("reserves"), hard.refusal(&format!("`{asker}`")));
+        }
         for side in [Side::Buy, Side::Sell] {
             // What a store leaks, or a ramp forces, a backstop can usually make up. That shows in the run.
             let is_wanted =

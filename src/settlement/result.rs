@@ -6,6 +6,7 @@ use utoipa::ToSchema;
 use super::access::Access;
 use super::request::Request;
 use super::surpluses::{Surpluses, members};
+use super::utilities::Utilities;
 use crate::game::{Bound, Method};
 use crate::market::{Market, Rule, Units, Warning, amounts};
 use crate::tolerance::{SUM_ROUNDING, denoised};
@@ -35,10 +36,10 @@ pub struct Settlement {
     pub confidence: f64,
     /// The inequality behind the bounds.
     pub bound: Bound,
-    /// The sum of utilities.
+    /// The sum of utilities, and what the reserves are worth to their buyer.
     #[schema(nullable)]
     pub welfare: f64,
-    /// Minus the sum of the payments.
+    /// Minus the sum of the payments. The operator pays for any reserves.
     #[schema(nullable)]
     pub operator_surplus: f64,
     /// The most that cutting sloped blocks into segments can change any dispatch's utility by.
@@ -114,11 +115,12 @@ pub(crate) struct Progress {
     pub payments: Vec<Payment>,
 }
 
-/// The payments that leave each owner its share, and what is left for the operator.
+/// The payments that leave each owner its share, and what is left for the operator. A rule that balances
+/// the budget pays out `outlay`, less what the backstop earns with nobody else.
 pub(super) fn payments(
     market: &Market,
     rule: Rule,
-    utilities: &[f64],
+    (utilities, outlay): (&[f64], f64),
     Surpluses { shares, backstop, .. }: &Surpluses,
 ) -> (Vec<Payment>, f64) {
     let paid: Vec<f64> =
@@ -126,7 +128,7 @@ pub(super) fn payments(
     let total: f64 = paid.iter().sum();
     let rounding =
         SUM_ROUNDING * paid.iter().chain(utilities).map(|value| value.abs()).sum::<f64>();
-    let total = if rule.balances_the_budget() { -backstop } else { total };
+    let total = if rule.balances_the_budget() { outlay - backstop } else { total };
     let total = denoised(total, rounding);
     let amounts = amounts::round(&paid, total, &market.terms.units.currency);
     let payment = |(i, amount): (usize, String)| Payment {
@@ -147,12 +149,13 @@ impl Settlement {
     pub(super) fn new(
         market: &Market,
         request: &Request,
-        utilities: &[f64],
+        (utilities, outlay): (&Utilities, f64),
         found: &Surpluses,
         warnings: Vec<Warning>,
         seconds: f64,
     ) -> Self {
-        let (payments, operator_surplus) = payments(market, request.rule, utilities, found);
+        let (payments, operator_surplus) =
+            payments(market, request.rule, (&utilities.own, outlay), found);
         let stakes = payments.iter().map(|payment| payment.surplus.abs()).sum();
         let noise = crate::game::core::resolution(stakes, payments.len());
         let stability = found.max_excess.as_ref().map(|coalition| {
@@ -175,7 +178,7 @@ impl Settlement {
             compute_seconds: seconds,
             confidence: request.sampling.confidence,
             bound: request.sampling.bound,
-            welfare: utilities.iter().sum::<f64>() + 0.0,
+            welfare: utilities.welfare(),
             operator_surplus,
             segment_error: found.segment_error,
             relaxation_error: found.relaxation.proven,

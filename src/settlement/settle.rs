@@ -9,6 +9,7 @@ use super::rules::{least_core, lmp, shapley, vcg};
 use super::stability::Cooperation;
 use super::subgames::Subgames;
 use super::surpluses::{RelaxationError, Surpluses};
+use super::utilities::Utilities;
 use super::warnings;
 use crate::clearing::{Cleared, Clearing, adopt, clear_parts};
 use crate::error::{Error, Result};
@@ -75,25 +76,48 @@ pub(crate) fn settle_watched(
     settle_parts(market, &parts, warnings, request, &stop, watch)
 }
 
-/// What does not depend on the rule comes first, for sampling may use all the time there is.
+/// A peak charge that is billed apart has shaped the dispatch, and is no part of the game.
 fn settle_parts(
     market: &Market,
     parts: &[Cleared],
+    mut warnings: Vec<Warning>,
+    request: &Request,
+    stop: &Stop,
+    watch: Watch,
+) -> Result<Settlement> {
+    let utilities = Utilities::of(market, parts, !request.without_peak);
+    if !request.without_peak || market.bids.iter().all(|bid| bid.peak.is_none()) {
+        return apply_rule(market, (parts, &utilities), warnings, request, stop, watch);
+    }
+    let mut plain = market.clone();
+    plain.bids.iter_mut().for_each(|bid| bid.peak = None);
+    let message = "the peak charge is billed apart, so each owner keeps the surplus that it would have had \
+                   without one, and the operator bears what shaving the peak cost";
+    warnings.push(Warning::new("without_peak", message));
+    let parts = clear_parts(&plain, stop)?;
+    let settlement = apply_rule(&plain, (&parts, &utilities), warnings, request, stop, watch)?;
+    Ok(Settlement { input_hash: Some(market.hash()), ..settlement })
+}
+
+/// The surpluses are those of `parts`, and the payments bring `utilities` to them. What does not depend on
+/// the rule comes first, for sampling may use all the time there is.
+fn apply_rule(
+    market: &Market,
+    (parts, utilities): (&[Cleared], &Utilities),
     warnings: Vec<Warning>,
     request: &Request,
     stop: &Stop,
     watch: Watch,
 ) -> Result<Settlement> {
-    let (mut utilities, mut due) = (vec![0.0; market.owners.len()], 0.0);
-    let owners = Vec::from_iter(market.bids.iter().map(|bid| market.owner_of(bid)));
-    for (bid, utility) in parts.iter().flat_map(|part| part.model.utilities(&part.x)) {
-        utilities[owners[bid]] += utility;
-    }
+    let (played_utilities, mut due) = (Utilities::of(market, parts, true), 0.0);
+    // What the operator pays for the reserves, and for any welfare that the dispatch gave up.
+    let outlay =
+        utilities.reserves.iter().sum::<f64>() + (played_utilities.welfare() - utilities.welfare());
     let mut report = |so_far: &Surpluses| {
         let compute_seconds = stop.elapsed();
         if compute_seconds >= due {
             due = compute_seconds + REPORT_SECONDS;
-            let (payments, _) = payments(market, request.rule, &utilities, so_far);
+            let (payments, _) = payments(market, request.rule, (&utilities.own, outlay), so_far);
             (watch.report)(Progress { evaluations: so_far.evaluations, compute_seconds, payments });
         }
     };
@@ -125,7 +149,7 @@ fn settle_parts(
         .as_ref()
         .or(of_welfare.as_ref())
         .filter(|_| request.rule.balances_the_budget());
-    let at_prices = || lmp::surpluses(market, parts, request, &utilities);
+    let at_prices = || lmp::surpluses(market, parts, request, &played_utilities.with_reserves());
     let found = match (request.rule, &cooperation, played) {
         (Rule::LeastCore, Some(cooperation), _) => least_core::surpluses(
             market,
@@ -136,7 +160,7 @@ fn settle_parts(
         ),
         (.., Some(subgames)) => shapley::surpluses(
             market,
-            (subgames, &utilities),
+            (subgames, &utilities.own),
             request,
             stop,
             watch.executor,
@@ -165,7 +189,7 @@ fn settle_parts(
     }
     played.inspect(|subgames| take_back(&mut found, subgames.excess));
     let mut settlement =
-        Settlement::new(market, request, &utilities, &found, warnings, stop.elapsed());
+        Settlement::new(market, request, (utilities, outlay), &found, warnings, stop.elapsed());
     settlement.warnings.extend(warnings::of_settlement(
         market,
         request,

@@ -7,10 +7,16 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
+use faer::Mat;
+
+use super::dense_kkt::DenseKkt;
 use super::{Failure, Program, Solution, Stop, slack, sparse};
+use crate::tolerance::FEASIBILITY;
 
 /// Fewer rows are eliminated as they come.
 const MANY_ROWS: usize = 1000;
+/// Fewer dense rows are as quick to factorise as sparse ones.
+const MANY_DENSE_ROWS: usize = 16;
 const MOST_GUESSES: usize = 25;
 const MOST_REFINEMENTS: usize = 20;
 /// Keeps the equations solvable when ties or repeated rows make them singular.
@@ -68,7 +74,11 @@ fn search(
     order: (&[usize], Joints),
     stop: &Stop,
 ) -> Result<Solution, Failure> {
-    let reduced = program.reduced_costs(start);
+    let mut reduced = program.reduced_costs(start);
+    // Without duals, reduced costs say nothing of a column that is between its bounds.
+    if start.duals.iter().all(|&dual| dual == 0.0) {
+        reduced.iter_mut().for_each(|it| *it *= FEASIBILITY);
+    }
     let columns = program.columns.iter().zip(&start.x).zip(reduced);
     let mut columns: Vec<Held> =
         columns.map(|((c, &x), d)| guess(c.lower, c.upper, x, d)).collect();
@@ -89,6 +99,13 @@ fn search(
         for ((row, held), &y) in program.rows.iter().zip(&mut rows).zip(&solution.duals) {
             changed |= correct(held, (row.lower, row.upper), row.activity(&solution.x), y, slacks);
         }
+        tracing::trace!(
+            changed,
+            converged,
+            free = columns.iter().filter(|it| it.is_none()).count(),
+            held = rows.iter().flatten().count(),
+            "polishing"
+        );
         if !changed {
             return converged.then_some(solution).ok_or(Failure::Unproven);
         }
@@ -160,7 +177,10 @@ fn solve_equations(
             return Some((solution, error <= 1.0));
         }
         previous = error;
-        factors.solve(&mut step);
+        match &mut factors {
+            Factors::Sparse(factors) => factors.solve(&mut step),
+            Factors::Dense(factors) => factors.solve(&mut step),
+        }
         let (dx, dy) = step.split_at(free.len());
         free.iter().zip(dx).for_each(|(&j, dx)| solution.x[j] += dx);
         held.iter().zip(dy).for_each(|(&(i, _), dy)| solution.duals[i] -= dy);
@@ -168,25 +188,36 @@ fn solve_equations(
     None
 }
 
-/// The upper triangle of [[H, A'], [A, -regulariser]].
+enum Factors {
+    Sparse(Box<QDLDLFactorisation>),
+    Dense(Box<DenseKkt>),
+}
+
+/// Of [[H, A'], [A, -regulariser]].
 fn factorise(
     program: &Program,
     free: &[usize],
     held: &[(usize, f64)],
     joints: Joints,
-) -> Option<QDLDLFactorisation> {
+) -> Option<Factors> {
     let mut position = vec![None; program.columns.len()];
-    let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
-    for (k, &j) in free.iter().enumerate() {
-        position[j] = Some(k);
-        let curvature = program.columns[j].curvature;
-        indices.push(k);
-        values.push(if curvature > REGULARISER / 10.0 { curvature } else { REGULARISER });
-        starts.push(values.len());
+    free.iter().enumerate().for_each(|(k, &j)| position[j] = Some(k));
+    let curvatures = free.iter().map(|&j| program.columns[j].curvature);
+    let mut values =
+        Vec::from_iter(curvatures.map(|it| if it > REGULARISER / 10.0 { it } else { REGULARISER }));
+    let entries =
+        |row: usize| program.rows[row].entries.iter().filter_map(|&(j, a)| Some((position[j]?, a)));
+    let count = || held.iter().map(|it| entries(it.0).count()).sum::<usize>();
+    if held.len() >= MANY_DENSE_ROWS && 3 * count() > held.len() * free.len() {
+        let mut rows = Mat::zeros(held.len(), free.len());
+        for (k, &(i, _)) in held.iter().enumerate() {
+            entries(i).for_each(|(j, a)| rows[(k, j)] = a);
+        }
+        return Some(Factors::Dense(Box::new(DenseKkt::new(&values, &rows, REGULARISER))));
     }
+    let (mut starts, mut indices) = (Vec::from_iter(0..=free.len()), Vec::from_iter(0..free.len()));
     for (k, &(i, _)) in held.iter().enumerate() {
-        let entries = program.rows[i].entries.iter().filter_map(|&(j, a)| Some((position[j]?, a)));
-        for (index, value) in entries.chain([(free.len() + k, -REGULARISER)]) {
+        for (index, value) in entries(i).chain([(free.len() + k, -REGULARISER)]) {
             indices.push(index);
             values.push(value);
         }
@@ -201,6 +232,6 @@ fn factorise(
         Dsigns: Some(signs),
         ..QDLDLSettings::default()
     };
-    QDLDLFactorisation::new(&CscMatrix::new(size, size, starts, indices, values), Some(settings))
-        .ok()
+    let upper_triangle = CscMatrix::new(size, size, starts, indices, values);
+    Some(Factors::Sparse(Box::new(QDLDLFactorisation::new(&upper_triangle, Some(settings)).ok()?)))
 }

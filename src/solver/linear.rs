@@ -1,6 +1,7 @@
 //! Linear programs by HiGHS, kept warm between solves.
 
 use highs::{Col, HighsModelStatus, HighsStatus, Model, RowProblem, Sense};
+use highs_sys::HighsInt;
 
 use super::{Column, Failure, Outcome, Program, Solution, Stop, attempt, interrupt};
 use crate::error::{Error, Result};
@@ -32,10 +33,37 @@ impl Warm {
         Self { model, columns, rows: 0 }.with_rows_of(program)
     }
 
+    #[allow(
+        unsafe_code,
+        reason = "the safe binding adds one row at a time, and HiGHS copies its matrix for each"
+    )]
     fn with_rows_of(mut self, program: &Program) -> Result<Self> {
-        for row in &program.rows[self.rows..] {
-            let entries = row.entries.iter().map(|&(j, a)| (self.columns[j], a));
-            self.model.try_add_row(row.lower..=row.upper, entries).map_err(refused)?;
+        let rows = &program.rows[self.rows..];
+        let (mut starts, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        for row in rows {
+            starts.push(columns.len() as HighsInt);
+            columns.extend(row.entries.iter().map(|it| it.0 as HighsInt));
+            values.extend(row.entries.iter().map(|it| it.1));
+        }
+        let (lower, upper): (Vec<f64>, Vec<f64>) =
+            rows.iter().map(|it| (it.lower, it.upper)).unzip();
+        let sizes = HighsInt::try_from(rows.len()).ok().zip(HighsInt::try_from(values.len()).ok());
+        let (count, entries) = sizes.ok_or_else(|| refused(HighsStatus::Error))?;
+        // SAFETY: the model is alive, and each array has the length that is given for it.
+        let status = unsafe {
+            highs_sys::Highs_addRows(
+                self.model.as_mut_ptr(),
+                count,
+                lower.as_ptr(),
+                upper.as_ptr(),
+                entries,
+                starts.as_ptr(),
+                columns.as_ptr(),
+                values.as_ptr(),
+            )
+        };
+        if status == highs_sys::STATUS_ERROR {
+            return Err(refused(HighsStatus::Error));
         }
         Ok(Self { rows: program.rows.len(), ..self })
     }

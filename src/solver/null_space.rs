@@ -8,24 +8,39 @@ pub(crate) fn null_space(
     dimension: usize,
     equations: impl IntoIterator<Item = Vec<f64>>,
 ) -> Vec<Vec<f64>> {
-    let mut basis: Vec<Vec<f64>> =
-        (0..dimension).map(|i| (0..dimension).map(|j| f64::from(i == j)).collect()).collect();
+    // Each vector has a 1 at its own place, one of `open`, and otherwise entries only at the pivots.
+    let (mut open, mut pivots) = (Vec::from_iter(0..dimension), Vec::<(usize, Vec<f64>)>::new());
     for a in equations {
-        let mut products: Vec<f64> =
-            basis.iter().map(|z| z.iter().zip(&a).map(|(z, a)| z * a).sum()).collect();
+        let mut products = Vec::from_iter(open.iter().map(|&place| a[place]));
+        for (place, entries) in pivots.iter().filter(|it| a[it.0] != 0.0) {
+            add_scaled(&mut products, a[*place], entries);
+        }
         let Some(largest) =
-            (0..basis.len()).max_by(|&i, &j| products[i].abs().total_cmp(&products[j].abs()))
+            (0..open.len()).max_by(|&i, &j| products[i].abs().total_cmp(&products[j].abs()))
         else {
             break;
         };
         if products[largest].abs() > ELIMINATION {
-            let (pivot, product) = (basis.remove(largest), products.remove(largest));
-            for (z, own) in basis.iter_mut().zip(products) {
-                z.iter_mut().zip(&pivot).for_each(|(z, pivot)| *z -= own / product * pivot);
+            let product = products.remove(largest);
+            products.iter_mut().for_each(|own| *own /= -product);
+            for (_, entries) in &mut pivots {
+                let entry = entries.remove(largest);
+                add_scaled(entries, entry, &products);
             }
+            pivots.push((open.remove(largest), products));
         }
     }
-    basis
+    let vector = |(k, &own): (usize, &usize)| {
+        let mut z = vec![0.0; dimension];
+        z[own] = 1.0;
+        pivots.iter().for_each(|(place, entries)| z[*place] = entries[k]);
+        z
+    };
+    open.iter().enumerate().map(vector).collect()
+}
+
+fn add_scaled(out: &mut [f64], scale: f64, x: &[f64]) {
+    out.iter_mut().zip(x).for_each(|(out, x)| *out += scale * x);
 }
 
 #[cfg(test)]

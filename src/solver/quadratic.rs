@@ -4,7 +4,9 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use super::staged::Curved;
-use super::{Column, Failure, Outcome, Program, Solution, Stop, active_set, attempt, linear};
+use super::{
+    Column, Failure, Outcome, Program, Solution, Stop, active_set, attempt, linear, one_row,
+};
 use crate::error::{Error, Result};
 use crate::tolerance::{ROUNDING, SUM_ROUNDING};
 
@@ -13,7 +15,7 @@ const FAR: f64 = 1e6;
 
 pub(super) fn solve(program: &Program, hint: Option<&Solution>, stop: &Stop) -> Result<Outcome> {
     let polish = |near: &Solution| attempt("polish", active_set::polish(program, near, stop));
-    if let Some(solution) = hint.and_then(polish) {
+    if let Some(solution) = hint.or(one_row::solve(program).as_ref()).and_then(polish) {
         return Ok(Outcome::Optimal(solution));
     }
     let (mut status, mut rough) = interior_point(program, &[], FAR, Care::Usual, stop)?;

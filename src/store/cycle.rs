@@ -18,7 +18,7 @@ use super::{
     ClearingFailure, Failure, Gate, JobRequest, Result, Store, Transaction, backlog, gates,
     standing_bids,
 };
-use crate::billing::markets::{Assembly, Entries, Slot};
+use crate::billing::markets::{Assembly, BACKSTOP, Entries, Slot};
 use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
 use crate::market::Document;
@@ -282,14 +282,18 @@ impl Store {
         let (own, levels) =
             (self.all_bids(&closed.market).await?, self.levels(community, gate).await?);
         let standing = self.standing_bids(community, Some(gate)).await?;
+        let earlier = sql("SELECT MAX(peak_import) FROM community_markets
+             WHERE community_id = $1 AND starts < $2 AND starts > $2 - 32 * 86400 AND substr(local_date, 1, 7) = $3");
+        let start = Span::write(closed.slot.start, &closed.community.zone());
+        let earlier = earlier.bind(community).bind(closed.slot.start).bind(&start[..7]);
+        let (peak,): (Option<f64>,) =
+            earlier.row(&mut self.connect().await?).await?.unwrap_or_default();
         let origins = Origins {
             own: own.iter().map(|bid| (bid.id.clone(), bid.clone())).collect(),
             keys: standing.iter().map(|(bid, key)| (bid.id.clone(), key.clone())).collect(),
         };
-        Ok((
-            Entries { standing: standing.into_iter().map(|it| it.0).collect(), own, levels },
-            origins,
-        ))
+        let standing = standing.into_iter().map(|it| it.0).collect();
+        Ok((Entries { standing, own, levels, peak_so_far: peak.unwrap_or(0.0) }, origins))
     }
 
     /// Publishes the clearing and queues its settlement, or ends the market. False if the hold has lapsed.
@@ -310,7 +314,7 @@ impl Store {
         if !gates::is_held(&mut transaction.0, market, *gate).await? {
             return Ok(false);
         }
-        if let Some((origins, Assembly { mut document, warnings })) = entered {
+        if let Some((origins, Assembly { mut document, warnings, .. })) = entered {
             let bids = std::mem::take(&mut document.bids);
             transaction.record_bids(market, &origins, &bids, document.period_count()).await?;
             let terms =
@@ -318,6 +322,8 @@ impl Store {
             rewrite_terms(&mut transaction.0, market, terms, warnings).await?;
         }
         standing_bids::drop_superseded(&mut transaction.0, community_id).await?;
+        let grid = outcome.iter().flat_map(|it| &it.0.bids).find(|bid| bid.id == BACKSTOP);
+        let peak = grid.map(|bid| bid.power.iter().copied().fold(0.0, f64::max).to_string());
         let (job, failure) = match outcome {
             Ok((clearing, request)) => {
                 gates::publish(&mut transaction.0, market, *gate, &sealed.unwrap_or_default())
@@ -332,13 +338,15 @@ impl Store {
                 (None, Some(why.failure))
             }
         };
-        sql("UPDATE community_markets SET stage = $2, version = $3, settlement_job_id = $4 WHERE market_id = $1")
-            .bind(market)
-            .bind(if job.is_some() { "settling" } else { "failed" })
-            .bind(closed.version)
-            .bind(job.as_deref())
-            .run(&mut transaction.0)
-            .await?;
+        sql("UPDATE community_markets SET stage = $2, version = $3, settlement_job_id = $4,
+                 peak_import = CAST($5 AS DOUBLE PRECISION) WHERE market_id = $1")
+        .bind(market)
+        .bind(if job.is_some() { "settling" } else { "failed" })
+        .bind(closed.version)
+        .bind(job.as_deref())
+        .bind(peak.as_deref())
+        .run(&mut transaction.0)
+        .await?;
         let start = Span::write(slot.start, &closed.community.zone());
         let event = Event::of_market(community_id, market, start, job, failure, false);
         publish_event(&mut transaction.0, event).await?;

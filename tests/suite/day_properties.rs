@@ -5,7 +5,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::days::{mixed_day, random_day, shuffle_day};
+use crate::support::days::{mixed_day, random_day, secure_day, shuffle_day};
 use crate::support::reference::{Reference, at, items, owner};
 use crate::support::*;
 
@@ -18,10 +18,11 @@ fn for_days(count: u64, check: impl Fn(u64, Value) + Sync) {
         .for_each(|seed| check(seed, random_day(seed, seed % 4 != 3 || seed % 8 == 7)));
 }
 
-/// Those days, and as many that mix every feature.
+/// Those days, as many that mix every kind of storage, and as many with reserves, outages and peaks.
 fn for_all_days(count: u64, check: impl Fn(u64, Value) + Sync) {
     for_days(count, &check);
     (1000..1000 + count * scale()).into_par_iter().for_each(|seed| check(seed, mixed_day(seed)));
+    (8000..8000 + count * scale()).into_par_iter().for_each(|seed| check(seed, secure_day(seed)));
 }
 
 fn is_in(coalition: usize, owner: &str) -> bool {
@@ -110,6 +111,18 @@ fn the_mixed_days_have_owners_who_lower_the_value_and_meters_that_would_cheat() 
         |day: &&Value| Reference::new(day, false, |bid| bid["backstop"] == true).welfare() > 0.01;
     let counts = [days.iter().filter(lowers).count(), days.iter().filter(cheats).count()];
     assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
+}
+
+#[test]
+fn reserves_outages_and_peaks_each_matter_on_many_of_the_secure_days() {
+    let all = Vec::from_iter((8000..8060).map(|seed| clear(&secure_day(seed))));
+    let count = |has: fn(&Clearing) -> bool| all.iter().filter(|it| has(it)).count();
+    let counts = [
+        count(|it| it.reserves.iter().any(|reserve| reserve.value > 0.0)),
+        count(|it| !it.outages.is_empty()),
+        count(|it| it.bids.iter().any(|bid| bid.peak_charge > Some(0.0))),
+    ];
+    assert!(counts.iter().all(|&count| count >= 8), "{counts:?}");
 }
 
 /// One bus and one period. The leader chooses only its transfer to the others, so every transfer is tried.
@@ -229,7 +242,8 @@ fn exact_shapley_vcg_and_the_core_match_cold_solves() {
         let settled = settle(&day, &request);
         let shares = in_order(&settled);
         assert_all_near(&shares[..4], &shapley(&values), CLOSE, seed);
-        assert_near(settled.operator_surplus, values[0], CLOSE, seed);
+        let reserves: f64 = clear(&day).reserves.iter().map(|it| it.value).sum();
+        assert_near(settled.operator_surplus, values[0] - reserves, CLOSE, seed);
         let alone: Vec<f64> = settled.payments.iter().filter_map(|payment| payment.alone).collect();
         assert_all_near(&alone, &[1, 2, 4, 8].map(|one| values[one] - values[0]), CLOSE, seed);
         assert_near(settled.stability.unwrap().excess, excesses(&values, &shares)[0], CLOSE, seed);

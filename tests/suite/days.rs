@@ -45,6 +45,7 @@ fn objectives_and_unique_prices_are_pypsas() {
         "vehicles-and-link",
         "quadratic",
         "twenty-bus",
+        "secure",
         "feeder",
     ];
     for name in names {
@@ -54,10 +55,15 @@ fn objectives_and_unique_prices_are_pypsas() {
         assert_near(clearing.objective / expected["objective"].as_f64().unwrap(), 1.0, 1e-7, name);
         assert_eq!(clearing.warnings, [], "{name}");
         let mut compared = 0;
-        for bus in &clearing.buses {
-            for (t, price) in bus.price.iter().enumerate() {
-                let Some(theirs) = expected["prices"][&bus.id][t].as_f64() else { continue };
-                assert_near(price.unwrap(), theirs, 1e-4, format!("{name}, bus {}, {t}", bus.id));
+        let buses = clearing.buses.iter().map(|it| (it.id.clone(), it.price.clone()));
+        let reserves = clearing
+            .reserves
+            .iter()
+            .map(|it| (format!("reserve {}", it.id), it.price.iter().copied().map(Some).collect()));
+        for (id, prices) in buses.chain(reserves) {
+            for (t, price) in prices.iter().enumerate() {
+                let Some(theirs) = expected["prices"][&id][t].as_f64() else { continue };
+                assert_near(price.unwrap(), theirs, 1e-4, format!("{name}, {id}, {t}"));
                 compared += 1;
             }
         }

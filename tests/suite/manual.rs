@@ -23,6 +23,7 @@ fn its_commands_print_what_it_shows() {
         "docs/billing.md",
         "docs/readings.md",
         "docs/days.md",
+        "docs/reserves-and-outages.md",
         "docs/rules.md",
         "docs/programs.md",
     ] {

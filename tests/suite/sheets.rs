@@ -27,6 +27,40 @@ fn in_the_second_period() -> Value {
 }
 
 #[test]
+fn offers_of_reserve_and_a_peak_charge_have_their_rows_and_columns() {
+    let folder = tempfile::tempdir().unwrap();
+    let terms = json!({"periods": 2, "units": {"power": "kW"}, "reserves": [{"id": "up", "direction": "raise", "price": 1}]});
+    std::fs::write(folder.path().join("terms.json"), terms.to_string()).unwrap();
+    let convert = |rows: &str| {
+        let header = "bid,side,reserve,period,quantity,price ($/MW/h),backstop,peak_price ($/MW),peak_so_far\n";
+        std::fs::write(
+            folder.path().join("bids.csv"),
+            format!("{header}a,sell,,,9,200,yes,9500,4\n{rows}"),
+        )
+        .unwrap();
+        outcome(binary().current_dir(&folder).args(["convert", "terms.json", "--bids", "bids.csv"]))
+    };
+    let document: Value =
+        serde_json::from_str(&convert("a,reserve,up,,3,,,,\na,reserve,up,2,5,20,,,").unwrap())
+            .unwrap();
+    let bid = &document["bids"][0];
+    assert_eq!((&bid["peak_price"], &bid["peak_so_far"]), (&json!(9.5), &json!(4.0)));
+    assert_eq!(
+        bid["reserves"],
+        json!([{"id": "up", "quantity": 3.0}, {"id": "up", "quantity": [0.0, 5.0], "price": [0.02, 0.02]}])
+    );
+    for (rows, place) in [
+        ("a,reserve,up,,3,,,,\na,reserve,upp,,3,,,,", "row 4, reserve"),
+        ("a,reserve,,,3,,,,", "row 3, reserve"),
+        ("a,buy,up,,3,1,,,", "row 3, reserve"),
+        ("a,reserve,up,,3,,,,\na,reserve,up,2,-3,1,,,", "row 4, quantity"),
+    ] {
+        let error = convert(rows).unwrap_err();
+        assert!(error.contains(place), "{error}");
+    }
+}
+
+#[test]
 fn units_and_times_are_converted() {
     for sheet in [
         "bid,side,period,Quantity (W),Price [AUD/MWh]\na,buy,2,1500,300",

@@ -135,7 +135,13 @@ fn summary(statement: &Statement) -> Rows<'_> {
         ("Signs".into(), text("A member receives a positive amount, and pays a negative one.")),
     ];
     let warnings = statement.warnings.iter().map(|it| ("Warning".into(), Cell::Name(&it.message)));
-    rows.into_iter().chain(warnings).map(|(name, value)| vec![Cell::Text(name), value]).collect()
+    let reserves =
+        statement.reserve_amount.as_ref().map(|it| ("Reserves sold".into(), Cell::Money(it)));
+    rows.into_iter()
+        .chain(reserves)
+        .chain(warnings)
+        .map(|(name, value)| vec![Cell::Text(name), value])
+        .collect()
 }
 
 /// A row for each member and day, if there were markets.

@@ -20,17 +20,24 @@ pub(crate) struct Entries {
     pub own: Vec<BidDocument>,
     /// By bid and owner, what its battery holds as the market starts.
     pub levels: HashMap<(String, String), f64>,
+    /// The highest import that the month's earlier markets scheduled.
+    pub peak_so_far: f64,
 }
 
 pub(crate) struct Assembly {
     /// With its network and its bids.
     pub document: Document,
     pub warnings: Vec<Warning>,
+    peak_so_far: f64,
 }
 
 impl Community {
     /// The members' bids that count. One that no longer fits the terms is left out, with a warning.
-    pub fn assemble(&self, slot: Slot, Entries { standing, own, levels }: Entries) -> Assembly {
+    pub fn assemble(
+        &self,
+        slot: Slot,
+        Entries { standing, own, levels, peak_so_far }: Entries,
+    ) -> Assembly {
         let members = self.members_by_id();
         let terms = self.checked_terms(Some(slot), &mut Faults::default());
         let overridden = HashSet::<String>::from_iter(own.iter().map(|bid| bid.id.clone()));
@@ -59,7 +66,7 @@ impl Community {
             }
         }
         let (network, terms) = (Some(self.market_network()), self.market_terms(Some(slot)));
-        Assembly { document: Document { network, bids, ..terms }, warnings }
+        Assembly { document: Document { network, bids, ..terms }, warnings, peak_so_far }
     }
 }
 
@@ -96,8 +103,10 @@ impl Assembly {
     ) -> Result<(), Faults> {
         let seconds = community.period_seconds().unwrap_or(3600).into();
         let span = Span::over(slot.start..slot.end, seconds, community.zone());
-        let Rates { buy, sell, .. } = Rates::of(&community.tariff, spot, &span)?;
-        self.widen_limits(&Series::PerPeriod([&buy[..], &sell].concat()));
+        let Rates { buy, sell, peak, .. } = Rates::of(&community.tariff, spot, &span)?;
+        let at_the_peak = buy.iter().map(|price| price + peak).collect();
+        self.widen_limits(&Series::PerPeriod([at_the_peak, buy.clone(), sell.clone()].concat()));
+        let peak_price = (peak > 0.0).then(|| readable(peak * span.hours()));
         let powers = self.document.bids.iter().flat_map(|bid| {
             let blocks = bid.buy.iter().chain(&bid.sell).map(|block| &block.quantity);
             blocks.chain(bid.storage.iter().flat_map(|it| [&it.charge, &it.discharge]))
@@ -108,12 +117,14 @@ impl Assembly {
             sell: vec![BlockDocument::priced(quantity, buy)],
             buy: vec![BlockDocument::priced(quantity, sell)],
             backstop: true,
+            peak_price,
+            peak_so_far: peak_price.and(Some(self.peak_so_far)),
             ..BidDocument::new(BACKSTOP)
         });
         Ok(())
     }
 
-    /// A spike of the spot price must not stop the market, nor cut off firm loads.
+    /// A spike of the spot price, or the peak charge, must not stop the market, nor cut off firm loads.
     fn widen_limits(&mut self, tariff: &Series) {
         let Document { price_cap, price_floor, .. } = &mut self.document;
         for (name, limit, price, side) in [
@@ -122,8 +133,10 @@ impl Assembly {
         ] {
             if limit.is_some_and(|limit| side * price > side * limit) {
                 let widened = limit.insert(price + side * price.abs());
-                let message =
-                    format!("the tariff reaches {price}, so this market's `{name}` is {widened}");
+                let (price, widened) = (readable(price), readable(*widened));
+                let message = format!(
+                    "a unit of energy can cost {price} by the tariff, so this market's `{name}` is {widened}"
+                );
                 self.warnings.push(Warning::new("price_limit_widened", message));
             }
         }
@@ -134,6 +147,8 @@ impl Assembly {
         let owners = HashSet::<&str>::from_iter(self.document.bids.iter().map(BidDocument::owner));
         let mut request = community.settlement();
         request.access_shares.retain(|owner, _| owners.contains(&**owner));
+        // A statement shares the peak charge once, on the readings.
+        request.without_peak = self.document.bids.iter().any(|bid| bid.peak_price.is_some());
         request
     }
 }

@@ -12,6 +12,7 @@ use crate::billing::{Community, SharingRule, Span};
 use crate::formats::Draft;
 use crate::formats::json::{Fields, Json, read_fields};
 use crate::market::document::{BidDocument, BusDocument, LineDocument, NetworkDocument};
+use crate::market::reserves::ReserveDocument;
 use crate::market::{Disclosure, Document, Faults, Market, Place, Rule, Terms};
 use crate::settlement::{Access, Request};
 
@@ -40,6 +41,9 @@ pub(crate) struct MarketPlan {
     /// What a firm sell costs, and the lowest price that a block may have.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     price_floor: Option<f64>,
+    /// The reserves that the community sells, each at its `price`. A list is by the time of day.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reserves: Option<Vec<ReserveDocument>>,
     /// Default `prices`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     disclosure: Option<Disclosure>,
@@ -51,7 +55,7 @@ pub(crate) struct MarketPlan {
 }
 
 read_fields!(MarketPlan {
-    optional: every_minutes, gate_minutes, price_cap, price_floor, disclosure, settlement;
+    optional: every_minutes, gate_minutes, price_cap, price_floor, reserves, disclosure, settlement;
 });
 
 impl MarketPlan {
@@ -149,7 +153,14 @@ impl Community {
 
     /// Without a network and bids. With no slot, those of the 24 hours that standing bids are written for.
     pub fn market_terms(&self, slot: Option<Slot>) -> Document {
-        let plan = self.markets.clone().unwrap_or_default();
+        let mut plan = self.markets.clone().unwrap_or_default();
+        if let Some((timetable, slot)) = self.timetable().zip(slot) {
+            let reserves = plan.reserves.iter_mut().flatten();
+            timetable.pick_entries(
+                reserves.flat_map(|it| it.quantity.iter_mut().chain(&mut it.price)),
+                slot,
+            );
+        }
         let periods = |it: Timetable| slot.map_or(it.periods_a_day(), |slot| it.periods(slot));
         let period_minutes = self.period_minutes.map(|minutes| minutes as f64);
         Document {
@@ -162,6 +173,7 @@ impl Community {
             start: slot.map(|slot| Span::write(slot.start, &self.zone())),
             price_cap: plan.price_cap,
             price_floor: plan.price_floor,
+            reserves: plan.reserves,
             ..Document::default()
         }
     }
@@ -189,6 +201,12 @@ impl Community {
         }
         self.check_times(plan, faults);
         self.check_places(faults);
+        for (index, reserve) in
+            plan.reserves.iter().flatten().enumerate().filter(|it| it.1.price.is_none())
+        {
+            let place = Place::new("markets.reserves").item(index).of(&reserve.id);
+            faults.add(&place.field("price"), "is required: it is what the community is paid");
+        }
         let request = self.read_settlement(faults);
         if faults.is_empty() {
             self.check_a_market(request, faults);
@@ -260,7 +278,10 @@ impl Community {
             request.check(&market, &mut found);
             found.or(()).map_err(|it| it.relocated(|at| Some(format!("markets.settlement.{at}"))))
         };
-        let in_plan = |at: &str| at.starts_with("price_").then(|| format!("markets.{at}"));
+        let in_plan = |at: &str| {
+            (at.starts_with("price_") || at.starts_with("reserves"))
+                .then(|| format!("markets.{at}"))
+        };
         let market = Draft::stored(document, Vec::new()).check();
         if let Err(found) = market.map_err(|it| it.relocated(in_plan)).and_then(check_request) {
             *faults = found;

@@ -1,6 +1,6 @@
 //! What a market has each member do, and what it pays for that.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -90,17 +90,14 @@ impl MarketSchedules {
     pub fn csv(markets: &[Self], units: &Units, verbatim: bool) -> Result<Vec<u8>, csv::Error> {
         let (mut sheet, unit) = (csv::Writer::from_writer(Vec::new()), units.power.to_lowercase());
         let (power, stored) = (format!("power_{unit}"), format!("state_of_charge_{unit}h"));
-        sheet.write_record([
-            "time",
-            "minutes",
-            "owner",
-            "bid",
-            &power,
-            &stored,
-            "price",
-            "market_id",
-        ])?;
         let text = |text| if verbatim { std::borrow::Cow::from(text) } else { as_text(text) };
+        let bids = markets.iter().flat_map(|it| &it.members).flat_map(|it| &it.bids);
+        let reserves = BTreeSet::from_iter(bids.flat_map(|bid| &bid.reserves).map(|it| &it.id));
+        let header = ["time", "minutes", "owner", "bid", &power, &stored, "price", "market_id"]
+            .map(String::from);
+        sheet.write_record(
+            header.into_iter().chain(reserves.iter().map(|id| format!("reserve_{id}_{unit}"))),
+        )?;
         for Self { market_id, times, period_minutes, members } in markets {
             for (member, bid) in
                 members.iter().flat_map(|it| it.bids.iter().map(move |bid| (it, bid)))
@@ -109,6 +106,9 @@ impl MarketSchedules {
                 for (t, time) in times.iter().enumerate() {
                     let stored = bid.state_of_charge.as_ref().map(|states| states[t]);
                     let price = member.price.get(t).copied().flatten();
+                    let held = |id: &&String| {
+                        Some(bid.reserves.iter().find(|it| it.id == **id)?.quantity[t])
+                    };
                     sheet.serialize((
                         time,
                         period_minutes,
@@ -117,6 +117,7 @@ impl MarketSchedules {
                         stored,
                         price,
                         market_id,
+                        Vec::from_iter(reserves.iter().map(held)),
                     ))?;
                 }
             }
@@ -142,6 +143,8 @@ pub(crate) struct SettledMarket {
     pub(in crate::billing) positions: HashMap<String, Position>,
     /// The chance that any of its bounds fails.
     pub(in crate::billing) risk: f64,
+    /// What the community is paid for reserves. None if it sells none.
+    pub(in crate::billing) reserve_income: Option<f64>,
 }
 
 pub(in crate::billing) struct Position {
@@ -149,6 +152,8 @@ pub(in crate::billing) struct Position {
     pub energy: Vec<f64>,
     /// The amount that was published, which is positive if it is paid.
     pub cost: f64,
+    /// What its reserves earn at their clearing prices. `cost` is net of that.
+    pub reserves: f64,
     pub error_bound: f64,
     pub std_error: f64,
 }
@@ -162,7 +167,16 @@ impl SettledMarket {
         let payments = payments(Some(settlement));
         let position = |(owner, bids): (String, Vec<BidResult>)| {
             let payment = payments.get(&owner)?;
+            let earned = bids.iter().flat_map(|bid| &bid.reserves).map(|award| {
+                let prices = clearing
+                    .reserves
+                    .iter()
+                    .filter(|it| it.id == award.id)
+                    .flat_map(|it| &it.price);
+                prices.zip(&award.quantity).map(|(price, held)| price * held * hours).sum::<f64>()
+            });
             let position = Position {
+                reserves: earned.sum(),
                 energy: net_power(&bids).iter().map(|power| -power * hours).collect(),
                 cost: -payment.amount.parse::<f64>().ok()?,
                 error_bound: payment.error_bound + of_method,
@@ -171,6 +185,7 @@ impl SettledMarket {
             Some((owner, position))
         };
         let positions = by_owner(clearing.bids).into_iter().filter_map(position).collect();
-        Self { times: slot.start..slot.end, positions, risk }
+        let reserve_income = clearing.reserves.iter().map(|it| it.value).reduce(|a, b| a + b);
+        Self { times: slot.start..slot.end, positions, risk, reserve_income }
     }
 }

@@ -41,7 +41,11 @@ impl Community {
         let (members, timetable) = (self.members_by_id(), self.timetable());
         let own = standing
             .filter(|bid| members.get(bid.owner()).is_some_and(|it| self.is_member_in(it, slot)));
-        own.filter_map(|bid| Some(timetable.as_ref()?.bid_for(bid, slot))).collect()
+        let for_slot = |mut bid: BidDocument| {
+            timetable.as_ref()?.pick_entries(bid.series_mut(), slot);
+            Some(bid)
+        };
+        own.filter_map(for_slot).collect()
     }
 
     pub fn is_member_in(&self, member: &Member, slot: Slot) -> bool {
@@ -51,15 +55,14 @@ impl Community {
 
 impl Timetable {
     /// Each period takes the entry for its local time, so an hour that comes twice takes its entries twice.
-    fn bid_for(&self, mut standing: BidDocument, slot: Slot) -> BidDocument {
+    pub(super) fn pick_entries<'a>(&self, all: impl Iterator<Item = &'a mut Series>, slot: Slot) {
         let starts = (slot.start..slot.end).step_by(self.period as usize);
         let entries = Vec::from_iter(starts.map(|time| self.time_of_day(time) / self.period));
-        for series in standing.series_mut() {
+        for series in all {
             if series.entries() == Some(self.periods_a_day()) {
                 let values = entries.iter().map(|&entry| series.at(entry as usize));
                 *series = Series::PerPeriod(values.collect());
             }
         }
-        standing
     }
 }

@@ -19,6 +19,8 @@ use crate::game::{Hinge, HingeShares, Stop};
 #[derive(Clone, Copy, Default)]
 struct Costs {
     settled: f64,
+    /// What reserves earned, which `settled` is net of.
+    reserves: f64,
     imbalance: f64,
     /// For what the schedules share. The imbalance has the fee for the rest.
     fee: f64,
@@ -32,6 +34,7 @@ struct Costs {
 impl Costs {
     fn add(&mut self, other: &Self) {
         self.settled += other.settled;
+        self.reserves += other.reserves;
         self.imbalance += other.imbalance;
         self.fee += other.fee;
         self.energy += other.energy;
@@ -57,10 +60,12 @@ pub(super) fn add(month: &Month, sharing: &mut Sharing, tolerance: f64, stop: &S
         month.markets.par_iter().map(|(periods, market)| share(month, periods, market, &value));
     let (mut all, mut left_over) = (vec![Costs::default(); accounts.len()], 0.0);
     sharing.parts.iter_mut().for_each(|part| part.traded = vec![[0.0; 2]; month.span.days.len()]);
-    for ((periods, _), (costs, bill)) in month.markets.iter().zip(each.collect::<Result<Vec<_>>>()?)
+    for ((periods, market), (costs, bill)) in
+        month.markets.iter().zip(each.collect::<Result<Vec<_>>>()?)
     {
         let day = month.span.day_of(periods.start);
-        left_over += costs.iter().map(|it| it.settled).sum::<f64>() - bill;
+        left_over += costs.iter().map(|it| it.settled).sum::<f64>() - bill
+            + market.reserve_income.unwrap_or(0.0);
         for ((all, own), part) in all.iter_mut().zip(costs).zip(&mut sharing.parts) {
             all.add(&own);
             part.traded[day] =
@@ -72,7 +77,8 @@ pub(super) fn add(month: &Month, sharing: &mut Sharing, tolerance: f64, stop: &S
         let weight =
             if all_energy > 0.0 { own.energy / all_energy } else { 1.0 / all.len() as f64 };
         let lines = [
-            (Charge::Markets, None, own.settled),
+            (Charge::Markets, None, own.settled + own.reserves),
+            (Charge::Reserves, None, -own.reserves),
             (Charge::Imbalance, Some(own.deviation), own.imbalance),
             (Charge::Returned, None, -weight * left_over),
         ];
@@ -104,6 +110,7 @@ fn share(
     let mut costs = Vec::from_iter(positions.iter().map(|position| {
         position.map_or_else(Costs::default, |it| Costs {
             settled: it.cost,
+            reserves: it.reserves,
             error_bound: it.error_bound,
             variance: it.std_error.powi(2),
             ..Costs::default()

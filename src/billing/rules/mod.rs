@@ -92,6 +92,11 @@ impl<'a> Month<'a> {
         shared.iter().enumerate().map(cost).sum::<f64>() + peak * super::rates::highest(&self.net)
     }
 
+    /// What the community is paid for reserves, if its markets sold any.
+    pub fn reserve_income(&self) -> Option<f64> {
+        self.markets.iter().filter_map(|it| it.1.reserve_income).reduce(|a, b| a + b)
+    }
+
     /// What the connection's meter adds to the bill.
     pub fn cost_of_losses(&self) -> Option<f64> {
         Some(self.rates.bill(self.usage.connection.as_ref()?) - self.rates.bill(&self.net))

@@ -3,26 +3,40 @@
 use super::{Fields, Json, Read, choice, mismatch, read_fields};
 use crate::market::document::{
     BidDocument, BlockDocument, BusDocument, Initial, LineDocument, LinkDocument, NetworkDocument,
-    Series, StorageDocument,
+    Outages, Series, StorageDocument,
 };
+use crate::market::reserves::{Direction, ReserveDocument, ReserveOfferDocument};
 use crate::market::{Disclosure, Document, Faults, Place, Rule, Units};
 
-choice!(Rule, Disclosure);
+choice!(Rule, Disclosure, Direction);
 
 read_fields!(Document {
     optional: name, reference, rule, disclosure, copy_of;
     optional: units, periods, period_minutes, start, price_cap, price_floor, network, network_id;
+    optional: reserves;
     or_default: bids;
 });
-read_fields!(NetworkDocument { optional: base_power; required: buses; or_default: lines, links; });
+read_fields!(NetworkDocument { optional: base_power, outages; required: buses; or_default: lines, links; });
 read_fields!(BusDocument { required: id; or_default: reference; });
 read_fields!(LineDocument {
     required: id, from, to;
-    optional: reactance, susceptance, limit, limit_reverse;
+    optional: reactance, susceptance, limit, limit_reverse, emergency_limit;
     optional: phase_shift_degrees, angle_min_degrees, angle_max_degrees;
 });
 read_fields!(LinkDocument { required: id, from, to, limit; optional: limit_reverse, minimum, loss; });
 read_fields!(BlockDocument { required: quantity; optional: price, price_slope; or_default: firm; });
+read_fields!(ReserveDocument { required: id, direction; optional: quantity, price, minutes, buses; });
+read_fields!(ReserveOfferDocument { required: id, quantity; optional: price; or_default: also; });
+
+impl Read for Outages {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        match json {
+            Json::Text(text) if text == "all" => Self::All,
+            Json::List(_) => Self::Lines(Vec::read(json, place, faults)),
+            _ => mismatch(json, "a list of line ids, or \"all\"", place, faults),
+        }
+    }
+}
 
 impl Read for Units {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
@@ -48,6 +62,9 @@ impl Read for BidDocument {
             ramp_down: fields.unless_off("ramp_down"),
             initial_power: fields.optional("initial_power"),
             backstop: fields.or_default("backstop"),
+            peak_price: fields.optional("peak_price"),
+            peak_so_far: fields.optional("peak_so_far"),
+            reserves: fields.or_default("reserves"),
             warnings: fields.read_only("warnings"),
         })
     }

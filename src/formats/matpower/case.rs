@@ -107,9 +107,10 @@ impl Case {
     }
 
     /// Names and areas never change a power flow, so only other numbers are worth a word.
-    pub fn unused_fields(&self) -> Option<Warning> {
+    pub fn unused_fields(&self, with_reserves: bool) -> Option<Warning> {
         let is_used = |name: &str| {
             TABLES.contains(&name)
+                || (with_reserves && name.starts_with("reserves."))
                 || ["version", "baseMVA", "areas", "f", "success", "et"].contains(&name)
         };
         let unused = self.fields.iter().filter(|(name, (value, _))| {
@@ -157,6 +158,17 @@ impl Case {
     fn table(&self, name: &str) -> Option<&Rc<Table>> {
         match self.fields.get(name) {
             Some((Value::Table(table), _)) => Some(table),
+            _ => None,
+        }
+    }
+
+    /// A field's numbers row by row, with the line that set it.
+    pub fn numbers(&self, name: &str) -> Option<(Vec<&[f64]>, usize)> {
+        match self.fields.get(name)? {
+            (Value::Number(number), line) => Some((vec![std::slice::from_ref(number)], *line)),
+            (Value::Table(table), line) => {
+                Some(((0..table.height()).map(|row| table.row(row)).collect(), *line))
+            }
             _ => None,
         }
     }

@@ -209,6 +209,9 @@ impl<'a> Script<'a> {
                 return self.lexer.unexpected("a space or a comma");
             }
             self.lexer.take_plain_cells(cells)?;
+            if self.lexer.token == Token::Symbol(";") {
+                break;
+            }
             match self.binary(0, true)? {
                 Value::Number(number) => cells.push(number),
                 _ => return self.lexer.fault("a cell of a table must be one number"),

@@ -74,23 +74,28 @@ impl<'a> Lexer<'a> {
         Ok(name)
     }
 
-    /// Moves past numbers that another cell follows, and which so need no expression to be read.
+    /// Moves past numbers that another cell or a `;` follows, and which so need no expression to be read.
     pub fn take_plain_cells(&mut self, cells: &mut Vec<f64>) -> Result<(), Faults> {
-        while let Token::Number(number) = self.token {
-            let gap = self.span(0, |byte| byte == b' ' || byte == b'\t');
-            match self.rest.as_bytes()[gap..] {
-                [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] if gap > 0 => cells.push(number),
+        let Token::Number(first) = self.token else { return Ok(()) };
+        let bytes = self.rest.as_bytes();
+        let (mut cell, mut end, mut taken) = (Some(first), 0, None);
+        while let Some(number) = cell {
+            let next = self.span(end, |byte| byte == b' ' || byte == b'\t');
+            let sign = match bytes[next..] {
+                [b';', ..] => 0,
+                [b'0'..=b'9', ..] if next > end => 0,
+                [b'-', b'0'..=b'9', ..] if next > end => 1,
                 _ => break,
-            }
-            self.cut(gap);
-            self.token = if self.rest.starts_with('-') {
-                Token::Symbol(self.cut(1))
-            } else {
-                self.number()?
             };
-            self.spaced = true;
+            cells.push(number);
+            taken = Some(end);
+            let found = short_decimal(&bytes[next + sign..]).filter(|_| bytes[next] != b';');
+            end = next + sign + found.map_or(0, |it| it.1);
+            cell = found.map(|it| if sign == 1 { -it.0 } else { it.0 });
         }
-        Ok(())
+        let Some(taken) = taken else { return Ok(()) };
+        self.cut(taken);
+        self.advance()
     }
 
     pub fn advance(&mut self) -> Result<(), Faults> {

@@ -8,6 +8,7 @@ mod columns;
 mod cost;
 mod expression;
 mod lexer;
+mod reserves;
 mod script;
 mod table;
 
@@ -15,22 +16,26 @@ use std::collections::{BTreeMap, HashSet};
 
 use self::case::{Case, Origin, Row};
 use self::cost::Cost;
-use super::{Draft, Susceptance, item_of};
+use super::{Draft, ReadOptions, Susceptance, item_of};
 use crate::error::first_few;
 use crate::market::document::{
     BidDocument, BusDocument, LineDocument, LinkDocument, NetworkDocument,
 };
+use crate::market::reserves::ReserveDocument;
 use crate::market::{Document, Faults, Place, Warning};
 
 const REFERENCE: f64 = 3.0;
 const ISOLATED: f64 = 4.0;
 
-pub(super) fn read(text: &str, susceptance: Susceptance) -> Result<Draft, Faults> {
+pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft, Faults> {
     let case = Case::parse(text)?;
-    let mut builder = Builder::network(&case, susceptance);
+    let mut builder = Builder::network(&case, options);
     if case.has("gencost") || !case.has("gen") {
         builder.add_loads(&case);
         builder.add_generators(&case);
+        if options.reserves {
+            builder.add_reserves(&case);
+        }
         return builder.finish();
     }
     let message = "the case has no costs, so its generators and loads are left out";
@@ -40,8 +45,8 @@ pub(super) fn read(text: &str, susceptance: Susceptance) -> Result<Draft, Faults
     Ok(Draft { no_bids: Some(Faults::one("mpc.gencost", message)), ..builder.finish()? })
 }
 
-pub(super) fn read_network(text: &str, susceptance: Susceptance) -> Result<Draft, Faults> {
-    let mut builder = Builder::network(&Case::parse(text)?, susceptance);
+pub(super) fn read_network(text: &str, options: &ReadOptions) -> Result<Draft, Faults> {
+    let mut builder = Builder::network(&Case::parse(text)?, options);
     if !std::mem::take(&mut builder.bids).is_empty() {
         let message = "the fixed losses of DC lines are loads, which a network does not hold";
         builder.warnings.push(Warning::new("fixed_losses", message));
@@ -60,6 +65,8 @@ const SPARE_NUMBERS: Remark = (
     "spare_cost_numbers",
     "numbers after the last that NCOST counts were left out, as MATPOWER leaves them, for",
 );
+const LOW_EMERGENCY: Remark =
+    ("low_emergency_rating", "RATE_C is below RATE_A, so RATE_A also holds after an outage, for");
 const UNBOUNDED: Remark = (
     "infinite_power",
     "an infinite PMAX or PMIN was taken as at least ten times all the case's finite power, for",
@@ -73,6 +80,7 @@ struct Builder {
     lines: Vec<(LineDocument, Origin)>,
     links: Vec<(LinkDocument, Origin)>,
     bids: Vec<(BidDocument, Origin)>,
+    reserves: Option<Vec<ReserveDocument>>,
     isolated: HashSet<u64>,
     /// In version 1, the columns of the angle limits hold results.
     is_version_1: bool,
@@ -83,8 +91,9 @@ struct Builder {
 }
 
 impl Builder {
-    fn network(case: &Case, susceptance: Susceptance) -> Self {
-        let (is_version_1, warnings) = (case.is_version_1(), Vec::from_iter(case.unused_fields()));
+    fn network(case: &Case, options: &ReadOptions) -> Self {
+        let (is_version_1, warnings) =
+            (case.is_version_1(), Vec::from_iter(case.unused_fields(options.reserves)));
         let mut builder = Self { is_version_1, warnings, ..Self::default() };
         builder.base_power = case.base_power(&mut builder.faults);
         for row in case.required("bus", 5, &mut builder.faults) {
@@ -98,7 +107,7 @@ impl Builder {
             builder.warnings.push(Warning::new("isolated_buses", message));
         }
         for row in case.required("branch", 11, &mut builder.faults) {
-            builder.add_branch(&row, susceptance);
+            builder.add_branch(&row, options);
         }
         for row in case.rows("dcline", 17, &mut builder.faults) {
             builder.add_dc_line(&row);
@@ -137,7 +146,7 @@ impl Builder {
         in_service.then(|| ends.map(|bus| bus.to_string()))
     }
 
-    fn add_branch(&mut self, row: &Row, susceptance: Susceptance) {
+    fn add_branch(&mut self, row: &Row, options: &ReadOptions) {
         let Some([from, to]) = self.ends(row, 11) else { return };
         let id = format!("l{}", row.origin.number);
         let [r, x, tap, shift] = [("BR_R", 3), ("BR_X", 4), ("TAP", 9), ("SHIFT", 10)]
@@ -152,7 +161,7 @@ impl Builder {
         }
         let least = (limited && !self.is_version_1 && least > -360.0).then_some(least);
         let most = (limited && !self.is_version_1 && most < 360.0).then_some(most);
-        let (reactance, shift) = match susceptance {
+        let (reactance, shift) = match options.susceptance.unwrap_or_default() {
             Susceptance::Reactance => (if tap == 0.0 { x } else { x * tap }, shift),
             Susceptance::Admittance if r == 0.0 => (x, 0.0),
             Susceptance::Admittance if x != 0.0 => ((r * r + x * x) / x, 0.0),
@@ -167,12 +176,19 @@ impl Builder {
                 return self.warnings.push(Warning::new("no_susceptance", message));
             }
         };
+        let limit = Some(rating).filter(|&it| it != 0.0 && it != f64::INFINITY);
+        let emergency =
+            limit.and(options.outages.as_ref()).map(|_| row.limit(("RATE_C", 8), &mut self.faults));
+        if emergency.is_some_and(|it| it != 0.0 && it < rating) {
+            self.remarks.entry(LOW_EMERGENCY).or_default().push(id.clone());
+        }
         let line = LineDocument {
             id,
             from,
             to,
             reactance: Some(reactance),
-            limit: (rating != 0.0 && rating != f64::INFINITY).then(|| rating.into()),
+            limit: limit.map(Into::into),
+            emergency_limit: emergency.filter(|&it| it > rating && it.is_finite()).map(Into::into),
             phase_shift_degrees: (shift != 0.0).then_some(shift),
             angle_min_degrees: least,
             angle_max_degrees: most,
@@ -280,8 +296,13 @@ impl Builder {
         let (lines, line_rows): (_, Vec<_>) = self.lines.into_iter().unzip();
         let (links, link_rows): (_, Vec<_>) = self.links.into_iter().unzip();
         let (bids, bid_rows): (_, Vec<_>) = self.bids.into_iter().unzip();
-        let network =
-            Some(NetworkDocument { base_power: Some(self.base_power), buses, lines, links });
+        let network = Some(NetworkDocument {
+            base_power: Some(self.base_power),
+            buses,
+            lines,
+            links,
+            outages: None,
+        });
         let lists = [
             ("network.buses", bus_rows),
             ("network.lines", line_rows),
@@ -295,7 +316,7 @@ impl Builder {
             })
         };
         self.faults.or(Draft {
-            document: Document { network, bids, ..Document::default() },
+            document: Document { network, reserves: self.reserves, bids, ..Document::default() },
             warnings: self.warnings,
             locators: vec![Box::new(locate)],
             ..Draft::default()

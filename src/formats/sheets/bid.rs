@@ -6,9 +6,10 @@ use std::collections::{BTreeMap, HashMap};
 use super::dated::Dated;
 use super::doubts::Doubts;
 use crate::formats::item_of;
-use crate::formats::table::Dimension::{self, Energy, Fraction, Power, Price, Slope};
+use crate::formats::table::Dimension::{self, Energy, Fraction, PeakPrice, Power, Price, Slope};
 use crate::formats::table::{Measure, Numbers, Row};
 use crate::market::document::{BidDocument, BlockDocument, Initial, StorageDocument};
+use crate::market::reserves::ReserveOfferDocument;
 use crate::market::{Faults, Place, excerpt};
 
 type Column = (&'static str, Dimension);
@@ -16,7 +17,14 @@ type Column = (&'static str, Dimension);
 type Reading<'a> = (&'a Numbers, &'a Measure<'a>);
 
 const BLOCK: [Column; 3] = [("quantity", Power), ("price", Price), ("price_slope", Slope)];
-const RAMPS: [Column; 3] = [("ramp_up", Power), ("ramp_down", Power), ("initial_power", Power)];
+/// These may stand in any of a bid's rows.
+const OF_THE_BID: [Column; 5] = [
+    ("ramp_up", Power),
+    ("ramp_down", Power),
+    ("initial_power", Power),
+    ("peak_price", PeakPrice),
+    ("peak_so_far", Power),
+];
 const STORAGE: [Column; 10] = [
     ("energy", Energy),
     ("charge", Power),
@@ -30,13 +38,21 @@ const STORAGE: [Column; 10] = [
     ("standing_loss", Fraction),
 ];
 /// The columns that are one number for the whole day.
-const TIMELESS: [&str; 6] =
-    ["efficiency_in", "efficiency_out", "standing_loss", "initial", "final", "initial_power"];
+const TIMELESS: [&str; 8] = [
+    "efficiency_in",
+    "efficiency_out",
+    "standing_loss",
+    "initial",
+    "final",
+    "initial_power",
+    "peak_price",
+    "peak_so_far",
+];
 /// Stands for the word `cyclic` among the numbers of `initial`. No cell is read as it.
 const CYCLIC: f64 = f64::NEG_INFINITY;
 
 pub(super) fn numeric_columns() -> impl Iterator<Item = &'static str> {
-    BLOCK.into_iter().chain(RAMPS).chain(STORAGE).map(|(name, _)| name)
+    BLOCK.into_iter().chain(OF_THE_BID).chain(STORAGE).map(|(name, _)| name)
 }
 
 #[derive(Default)]
@@ -55,6 +71,8 @@ pub(super) struct Origins {
     storage: Option<usize>,
     blocks: Vec<BlockRow>,
     settings: Vec<Setting>,
+    /// By reserve, its offers, which are gathered as sells are.
+    reserves: BTreeMap<String, Origins>,
 }
 
 pub(super) struct BlockRow {
@@ -90,11 +108,17 @@ impl BidRows {
         let (side, firm) =
             (row.required("side", faults).map(str::to_lowercase), is_set(row, "firm", faults));
         let unused: &[Column] = match side.as_deref() {
-            Some(side @ ("sell" | "buy")) => {
+            Some(side @ ("sell" | "buy" | "reserve")) => {
                 row.required("quantity", faults);
                 let numbers = BLOCK.map(|column| row.number(column, reading, faults));
+                let reserve = (side == "reserve")
+                    .then(|| row.required("reserve", faults).unwrap_or_default());
+                let origins = match reserve {
+                    Some(id) => self.origins.reserves.entry(id.into()).or_default(),
+                    None => &mut self.origins,
+                };
                 let (row, buys) = (row.record.number, side == "buy");
-                self.origins.blocks.push(BlockRow { row, period, buys, firm, numbers, block: 0 });
+                origins.blocks.push(BlockRow { row, period, buys, firm, numbers, block: 0 });
                 &STORAGE
             }
             Some("storage") => {
@@ -104,7 +128,8 @@ impl BidRows {
             }
             other => {
                 let given = excerpt(other.unwrap_or_default());
-                let message = format!("must be `buy`, `sell` or `storage`, not {given:?}");
+                let message =
+                    format!("must be `buy`, `sell`, `storage` or `reserve`, not {given:?}");
                 return faults.add(&row.place("side"), message);
             }
         };
@@ -112,11 +137,12 @@ impl BidRows {
         let unused = unused
             .iter()
             .map(|(name, _)| *name)
-            .chain((firm && side == "storage").then_some("firm"));
+            .chain((firm && side != "sell" && side != "buy").then_some("firm"))
+            .chain([if side == "reserve" { "price_slope" } else { "reserve" }]);
         for column in unused.filter(|column| row.get(column).is_some()) {
             faults.add(&row.place(column), format!("does not belong in a `{side}` row"));
         }
-        self.add_settings(row, &RAMPS, period, reading, faults);
+        self.add_settings(row, &OF_THE_BID, period, reading, faults);
     }
 
     fn add_names(&mut self, row: &Row, faults: &mut Faults) {
@@ -164,22 +190,10 @@ impl BidRows {
         }
     }
 
-    /// Gives each row its block, and returns their number, with storage as three. A row without a
-    /// period is a block. The others fill the blocks of their kind in turn, period by period.
+    /// Gives each row its block, and returns their number, with storage as three.
     pub fn number_blocks(&mut self) -> usize {
-        let (mut counts, mut of_kind, mut filled) = ([0; 2], HashMap::new(), HashMap::new());
-        for row in &mut self.origins.blocks {
-            let count = &mut counts[usize::from(row.buys)];
-            row.block = *count;
-            if let Some(period) = row.period {
-                let kind = [row.buys, row.firm, row.numbers[1].is_some(), row.numbers[2].is_some()];
-                let turn =
-                    filled.entry((kind, period)).and_modify(|turn| *turn += 1).or_insert(0u32);
-                row.block = *of_kind.entry((kind, *turn)).or_insert(*count);
-            }
-            *count += u32::from(row.block == *count);
-        }
-        (counts[0] + counts[1]) as usize + 3 * usize::from(self.origins.storage.is_some())
+        let offers: usize = self.origins.reserves.values_mut().map(Origins::number_blocks).sum();
+        self.origins.number_blocks() + offers + 3 * usize::from(self.origins.storage.is_some())
     }
 
     pub fn finish(
@@ -216,14 +230,59 @@ impl BidRows {
             ramp_down: series("ramp_down"),
             initial_power: number("initial_power"),
             backstop: backstop.unwrap_or(false),
+            peak_price: number("peak_price"),
+            peak_so_far: number("peak_so_far"),
+            reserves: origins.gather_offers(periods),
             ..BidDocument::default()
         };
         doubts.examine(&bid, &origins.blocks, periods);
+        origins.reserves.values().for_each(|rows| doubts.examine(&bid, &rows.blocks, periods));
         (bid, origins)
     }
 }
 
 impl Origins {
+    /// A row without a period is a block. The others fill the blocks of their kind in turn, period by period.
+    fn number_blocks(&mut self) -> usize {
+        let (mut counts, mut of_kind, mut filled) = ([0; 2], HashMap::new(), HashMap::new());
+        for row in &mut self.blocks {
+            let count = &mut counts[usize::from(row.buys)];
+            row.block = *count;
+            if let Some(period) = row.period {
+                let kind = [row.buys, row.firm, row.numbers[1].is_some(), row.numbers[2].is_some()];
+                let turn =
+                    filled.entry((kind, period)).and_modify(|turn| *turn += 1).or_insert(0u32);
+                row.block = *of_kind.entry((kind, *turn)).or_insert(*count);
+            }
+            *count += u32::from(row.block == *count);
+        }
+        (counts[0] + counts[1]) as usize
+    }
+
+    fn gather_offers(&self, periods: usize) -> Vec<ReserveOfferDocument> {
+        let of_reserve = |(id, rows): (&String, &Self)| {
+            let offer = |BlockDocument { quantity, price, .. }| ReserveOfferDocument {
+                id: id.clone(),
+                quantity,
+                price,
+                also: Vec::new(),
+            };
+            Vec::from_iter(rows.gather_blocks(false, periods).into_iter().map(offer))
+        };
+        self.reserves.iter().flat_map(of_reserve).collect()
+    }
+
+    /// `path` is `reserves`, or within that.
+    fn locate_offer(&self, path: &str) -> Option<String> {
+        let (offer, rest) = item_of(path, "reserves").unwrap_or((0, "id"));
+        let mut offers = self.reserves.values().flat_map(|rows| {
+            let count = rows.blocks.iter().map(|row| row.block + 1).max().unwrap_or(0);
+            (0..count).map(move |block| (rows, block))
+        });
+        let (rows, block) = offers.nth(offer)?;
+        Some(rows.locate(&format!("sell[{block}].{}", if rest == "id" { "reserve" } else { rest })))
+    }
+
     /// In a period without a row a block has no quantity, and any of its prices will do.
     fn gather_blocks(&self, buys: bool, periods: usize) -> Vec<BlockDocument> {
         let mut blocks: Vec<(bool, [Dated; BLOCK.len()])> = Vec::new();
@@ -295,6 +354,10 @@ impl Origins {
     pub fn locate(&self, path: &str) -> String {
         if path.is_empty() {
             return format!("row {}", self.first);
+        }
+        if let Some(place) = path.starts_with("reserves").then(|| self.locate_offer(path)).flatten()
+        {
+            return place;
         }
         let sides = [("sell", false), ("buy", true)];
         if let Some((_, buys)) = sides.into_iter().find(|(side, _)| *side == path) {

@@ -37,6 +37,9 @@ pub(super) const LAYOUT: Layout = Layout {
         "minimum",
         "standing_loss",
         "initial_power",
+        "reserve",
+        "peak_price",
+        "peak_so_far",
     ],
     aliases: &[
         ("bid_id", "bid"),

@@ -12,6 +12,8 @@ pub(crate) enum Dimension {
     Price,
     /// A price for a unit of power.
     Slope,
+    /// Money for a unit of power.
+    PeakPrice,
     Fraction,
 }
 
@@ -63,6 +65,7 @@ pub(crate) fn is_unit(text: &str) -> bool {
                 || electric(only).is_some()
                 || (is_money(only) && !HUNDREDTHS.contains(&&**only))
         }
+        [_, power, hour] if hour == "h" => electric(power).is_some(),
         [_, per @ ..] => per.iter().all(|part| electric(part).is_some()),
         [] => false,
     }
@@ -127,8 +130,14 @@ impl Measure<'_> {
                 Some((times, over * self.hours))
             }),
             (Dimension::Energy, [energy]) => self.energy(energy),
-            (Dimension::Price | Dimension::Slope, [money]) => self.money(money),
+            (Dimension::Price | Dimension::Slope | Dimension::PeakPrice, [money]) => {
+                self.money(money)
+            }
             (Dimension::Price, [money, energy]) => per(self.money(money), self.energy(energy)),
+            (Dimension::Price, [money, power, hour]) if hour == "h" => {
+                per(self.money(money), self.power(power))
+            }
+            (Dimension::PeakPrice, [money, power]) => per(self.money(money), self.power(power)),
             (Dimension::Slope, [money, energy, power]) => {
                 per(per(self.money(money), self.energy(energy)), self.power(power))
             }
@@ -147,6 +156,7 @@ impl Measure<'_> {
             Dimension::Energy => format!("the `units` of {power}h"),
             Dimension::Price => format!("the `units` of {currency}/{power}h"),
             Dimension::Slope => format!("the `units` of {currency}/{power}h/{power}"),
+            Dimension::PeakPrice => format!("the `units` of {currency}/{power}"),
             Dimension::Fraction => "a fraction".into(),
         }
     }

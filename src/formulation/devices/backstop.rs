@@ -49,9 +49,9 @@ pub(crate) fn never_trade(market: &Market, offers: &[&Offer]) -> bool {
     let may_trade = |sell: &Offer| {
         offers.iter().any(|buy| cross(sell, buy) && !share_a_meter(market, sell, buy))
     };
-    offers.iter().all(|it| {
-        it.bus == offers[0].bus && !market.bids[it.bid].couples_periods() && !may_trade(it)
-    })
+    offers
+        .iter()
+        .all(|it| it.bus == offers[0].bus && !market.bids[it.bid].has_a_state() && !may_trade(it))
 }
 
 /// One meter's pairs as a choice between two programs without any: while it imports it pays no more

@@ -1,7 +1,9 @@
 //! -ramp_down <= a bid's net power - its net power in the period before <= ramp_up
+//!
+//! Both must still hold if the reserves that it holds in that direction are called.
 
 use crate::formulation::model::{Constraint, Formulation, Kind};
-use crate::market::Market;
+use crate::market::{Direction, Market};
 use crate::solver::{Column, Row};
 
 pub(in crate::formulation) fn add(model: &mut Formulation, market: &Market, bid: usize) {
@@ -26,6 +28,17 @@ pub(in crate::formulation) fn add(model: &mut Formulation, market: &Market, bid:
         let terms = before.0.iter().map(|&j| (j, -1.0)).chain(now.0.iter().map(|&j| (j, 1.0)));
         let [lower, upper] =
             [-ramps.down.at(t), *ramps.up.at(t)].map(|ramp| (ramp - now.1 + before.1) / unit);
-        model.add_constraint(Constraint::Ramp { bid }, Row::summed(terms, lower, upper));
+        let [raised, lowered] = Direction::BOTH.map(|direction| {
+            let awards = model.awards_of(bid, t, direction).into_iter();
+            Vec::from_iter(awards.map(|j| (j, direction.sign())))
+        });
+        let rows = match raised.is_empty() && lowered.is_empty() {
+            true => vec![Row::summed(terms, lower, upper)],
+            false => vec![
+                Row::summed(terms.clone().chain(raised), f64::NEG_INFINITY, upper),
+                Row::summed(terms.chain(lowered), lower, f64::INFINITY),
+            ],
+        };
+        rows.into_iter().for_each(|row| _ = model.add_constraint(Constraint::Ramp { bid }, row));
     }
 }

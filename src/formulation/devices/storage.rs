@@ -12,8 +12,15 @@ use crate::solver::exclusive::Pair;
 use crate::solver::{Column, Row};
 use crate::tolerance::{ELIMINATION, ROUNDING};
 
-pub(in crate::formulation) fn add(model: &mut Formulation, market: &Market, bid: usize) {
-    let Some(storage) = market.bids[bid].storage.as_deref() else { return };
+/// For each period, the variables whose sum is the energy at its end: a free one, and any firm one.
+pub(super) type Energies = Vec<Vec<usize>>;
+
+pub(in crate::formulation) fn add(
+    model: &mut Formulation,
+    market: &Market,
+    bid: usize,
+) -> Energies {
+    let Some(storage) = market.bids[bid].storage.as_deref() else { return Vec::new() };
     let energy = add_energies(model, storage, bid);
     model.forces_discharge |= storage.cyclic || !storage.energy.values().is_sorted();
     for t in elimination_order(energy.len()) {
@@ -35,10 +42,10 @@ pub(in crate::formulation) fn add(model: &mut Formulation, market: &Market, bid:
         terms.extend(energy[t].iter().map(|&j| (j, 1.0)));
         model.add_constraint(Constraint::StorageLevel, Row::summed(terms, 0.0, 0.0));
     }
+    energy
 }
 
-/// For each period, the variables whose sum is the energy at its end.
-fn add_energies(model: &mut Formulation, storage: &Storage, bid: usize) -> Vec<Vec<usize>> {
+fn add_energies(model: &mut Formulation, storage: &Storage, bid: usize) -> Energies {
     let (scale, hours, last) = (model.scale, model.hours, model.snapshots.len() - 1);
     let between = |lower: f64, upper: f64| scale.between(lower / hours, upper / hours);
     let energy = storage.levels().enumerate().map(|(t, level)| {

@@ -4,7 +4,7 @@
 
 use super::snapshot::Snapshot;
 use crate::formulation::model::{Constraint, Formulation, Kind};
-use crate::grid;
+use crate::grid::{self, Monitored};
 use crate::solver::{Column, Row};
 
 /// One side of one branch, and who holds it.
@@ -87,7 +87,7 @@ pub(crate) fn divide(model: &mut Formulation, right: &Right, owner_of: &[usize])
         if !limit.is_finite() || excess.iter().all(|&excess| excess <= 0.0) {
             continue;
         }
-        let (flow, _) = model.limit_row(index, right.branch);
+        let (flow, _) = model.limit_row(index, Monitored::intact(right.branch));
         let mut terms = Vec::from_iter(flow.entries.into_iter().map(|(j, a)| (j, right.sign * a)));
         for &(bid, share) in right.holders.iter().filter(|it| it.1 * limit > 0.0) {
             terms.push((

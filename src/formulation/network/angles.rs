@@ -1,7 +1,8 @@
 //! The same network with angles and flows as variables. It is sparse and has every limit, so it
-//! serves where hundreds of them bind.
+//! serves to prove and explain that a large grid is infeasible.
 
 use super::snapshot::Snapshot;
+use crate::grid::Monitored;
 use crate::solver::{Column, Program, Row};
 
 pub(crate) struct AngleForm {
@@ -60,5 +61,14 @@ impl AngleForm {
             });
         }
         Self { program, first_limit }
+    }
+
+    /// Adds the row of this flow's limits.
+    pub fn monitor(&mut self, snapshot: &Snapshot, flow: Monitored) {
+        let column = |branch: usize| self.program.rows[self.first_limit + branch].entries[0].0;
+        let terms =
+            snapshot.power_flow.terms(flow).into_iter().map(|(branch, a)| (column(branch), a));
+        let [lower, upper] = snapshot.region.bounds(flow).map(|bound| bound / snapshot.scale.power);
+        self.program.rows.push(Row::summed(terms, lower, upper));
     }
 }

@@ -2,5 +2,6 @@
 
 pub(crate) mod access;
 pub(super) mod angles;
+pub(super) mod implicit;
 pub(super) mod limits;
 pub(super) mod snapshot;

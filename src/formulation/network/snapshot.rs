@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::formulation::offer::{Offer, Scale};
 use crate::grid::{self, Carrier, PowerFlow, Region};
 use crate::market::{Network, excerpt};
-use crate::solver::Row;
+use crate::solver::{Row, Stop};
 
 pub(crate) struct Snapshot {
     pub period: usize,
@@ -38,7 +38,7 @@ impl Snapshot {
     /// A whole network, without any offers yet.
     pub fn of_network(network: &Network) -> Result<Self> {
         let region = grid::whole(network);
-        let power_flow = power_flow(&region, network)?;
+        let power_flow = power_flow(&region, network, &Stop::never())?;
         Ok(Self::new(0, Arc::new(region), power_flow, Vec::new()))
     }
 
@@ -136,13 +136,16 @@ impl Snapshot {
 pub(in crate::formulation) fn power_flow(
     region: &Region,
     network: &Network,
+    stop: &Stop,
 ) -> Result<Arc<PowerFlow>> {
-    PowerFlow::new(region).map(Arc::new).ok_or_else(|| {
+    let mut power_flow = PowerFlow::new(region).ok_or_else(|| {
         let bus = excerpt(&network.buses[region.buses[0]].id);
         let cause = "cancel each other or differ too much in size, so the flows are not determined";
         Error::invalid(
             "network.lines",
             format!("the reactances in the island of bus {bus} {cause}"),
         )
-    })
+    })?;
+    power_flow.prepare_outages(region, || stop.check())?;
+    Ok(Arc::new(power_flow))
 }

@@ -64,6 +64,7 @@ interface Statement {
   partial: boolean;
   units: Market["units"];
   grid_amount: string;
+  reserve_amount?: string;
   cooperation_gain: number;
   shared: number;
   exact: boolean;

@@ -7,6 +7,7 @@ import { payOrReceive, untilGate, whyFailed } from "./days.js";
 import { attempt, button, card, facts, failure, fill, html, note, row, warnings } from "./dom.js";
 import { LARGE, networkCard } from "./network.js";
 import { counted, money, titleOf, when } from "./numbers.js";
+import { readinessCards } from "./readiness.js";
 import { settlementsCard } from "./settlements.js";
 
 const MOST_BIDS = 20_000;
@@ -146,6 +147,7 @@ export async function marketPage(id, caller, left, reload) {
   const beside = [...(clearing ? [networkCard(market, network, clearing)] : []), bids];
   const { community_id: community } = market;
   const day = clearing && market.periods > 1 ? [dayCard(market, clearing)] : [];
+  const ready = clearing ? readinessCards(market, clearing) : [];
   const heading = html(
     "section",
     {},
@@ -159,7 +161,7 @@ export async function marketPage(id, caller, left, reload) {
     community ? progress(market) : !clearing && gate(market, caller, reload),
     clearing && clearing.welfare !== null && totals(clearing, market.units.currency),
     ...warnings((clearing ?? market).warnings),
-    periodSlider(market, clearing, [...beside, ...day]),
+    periodSlider(market, clearing, [...beside, ...day, ...ready]),
   );
   const cards = beside.map((timed) => timed.element);
   return [
@@ -168,6 +170,7 @@ export async function marketPage(id, caller, left, reload) {
       ? cards
       : [html("div", { class: "columns" }, ...cards)]),
     day[0]?.element,
+    ...ready.map((timed) => timed.element),
     clearing && settlementsCard(market, caller, bids.hasBackstop, left),
     clearing && market.periods === 1 && dispatchCard(market, clearing),
   ];

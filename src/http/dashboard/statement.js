@@ -110,6 +110,7 @@ export function statementCards(path, statement, { role }, changed) {
     ),
     facts({
       "The grid's bill": `${statement.grid_amount} ${statement.units.currency}`,
+      ...(statement.reserve_amount && { "Reserves sold": statement.reserve_amount }),
       "Saved together": money(statement.cooperation_gain),
       Shared: energy(statement.shared, statement),
       Rule: statement.rule,

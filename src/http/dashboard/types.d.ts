@@ -72,7 +72,16 @@ interface Clearing {
   buses: { id: string; price: (number | null)[] }[];
   lines: Flow[];
   links: Flow[];
-  bids: { id: string; owner: string; power: number[]; state_of_charge?: number[] }[];
+  outages?: { outage: string; line: string; flow: number[]; shadow_price: number[] }[];
+  reserves?: { id: string; direction: string; price: number[]; quantity: number[] }[];
+  bids: {
+    id: string;
+    owner: string;
+    power: number[];
+    state_of_charge?: number[];
+    reserves?: { id: string; quantity: number[] }[];
+    peak_charge?: number;
+  }[];
   warnings: Warning[];
 }
 interface Payment {

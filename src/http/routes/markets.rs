@@ -14,6 +14,7 @@ use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Result};
 use crate::market::document::{BusDocument, NetworkDocument};
+use crate::market::reserves::ReserveDocument;
 use crate::market::{Disclosure, Document, Faults, Place, Rule, Units, Warning};
 use crate::store::{Edit, Failure, MarketFilter, MarketRecord, MarketStatus, Stage, StoreError};
 
@@ -39,6 +40,9 @@ pub(super) struct MarketView {
     price_floor: Option<f64>,
     /// Null for a market of one bus.
     network_id: Option<String>,
+    /// The reserves that bids may offer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reserves: Option<Vec<ReserveDocument>>,
     /// What reading its file had to say.
     warnings: Vec<Warning>,
     /// Why its last clearing ended without a result.
@@ -87,6 +91,7 @@ impl MarketView {
             price_cap: terms.price_cap,
             price_floor: terms.price_floor,
             network_id: terms.network_id,
+            reserves: terms.reserves,
             warnings: caller.warnings(warnings),
         }
     }

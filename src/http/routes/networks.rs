@@ -13,7 +13,9 @@ use crate::http::input::{Id, NoOptions, Query};
 
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Result};
-use crate::market::document::{BusDocument, LineDocument, LinkDocument, NetworkDocument};
+use crate::market::document::{
+    BusDocument, LineDocument, LinkDocument, NetworkDocument, Outages, outages_schema,
+};
 use crate::market::{Document, Warning};
 use crate::store::NetworkRecord;
 
@@ -24,6 +26,8 @@ pub(super) struct Options {
     /// How a MATPOWER branch becomes a line. Default: reactance.
     #[param(inline)]
     susceptance: Option<Susceptance>,
+    /// The limits must also hold with any one of these lines out: `all`, or ids such as `l3,l9`.
+    outages: Option<String>,
 }
 
 /// A network that has just been stored.
@@ -45,6 +49,9 @@ pub(super) struct StoredNetwork {
     buses: Vec<BusDocument>,
     lines: Vec<LineDocument>,
     links: Vec<LinkDocument>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(schema_with = outages_schema)]
+    outages: Option<Outages>,
 }
 
 /// Store a network
@@ -61,8 +68,8 @@ pub(super) async fn add_network(
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
     let limits = app.limits;
-    let options =
-        upload.options(ReadOptions { susceptance: options.susceptance, ..ReadOptions::default() });
+    let Options { susceptance, outages } = options;
+    let options = upload.options(ReadOptions { susceptance, outages, ..ReadOptions::default() });
     let read = move || {
         let draft = Draft::read_network(&upload.bytes, &options)?;
         limits.check_document(&draft.document)?;
@@ -109,9 +116,9 @@ pub(super) async fn get_network(
         _ => _ = key.caller()?,
     }
     let _turn = app.reading_turn().await;
-    let (summary, NetworkDocument { base_power, buses, lines, links }) =
+    let (summary, NetworkDocument { base_power, buses, lines, links, outages }) =
         app.store.network(&id).await?;
-    Ok(Json(StoredNetwork { summary, base_power, buses, lines, links }))
+    Ok(Json(StoredNetwork { summary, base_power, buses, lines, links, outages }))
 }
 
 /// Delete a network

@@ -106,6 +106,12 @@ impl TwoStage {
         let all = generators.map(|it| ("generators", it)).chain(loads.map(|it| ("loads", it)));
         let network = match &self.network {
             Some(network) => {
+                if network.outages.is_some() {
+                    faults.add(
+                        &Place::new("network.outages"),
+                        "is for markets, and not for `two_stage`",
+                    );
+                }
                 let one_period = Calendar::check(&Document::default(), faults);
                 Network::check(network, &one_period, &Place::new("network"), faults)
             }

@@ -18,7 +18,7 @@ use crate::solver::{Column, DualFace, Joints, Program, Row, Solution};
 /// By snapshot and by bus.
 pub(super) fn nodal_duals(plan: &Plan, optimiser: &Optimiser, duals: &[f64]) -> Vec<Vec<f64>> {
     let mut all = Vec::from_iter(plan.model.snapshots.iter().enumerate().map(|(s, snapshot)| {
-        let limits = optimiser.lazy_rows[s].iter().map(|it| (it.limit.branch, duals[it.row]));
+        let limits = optimiser.lazy_rows[s].iter().map(|it| (it.limit.flow.branch, duals[it.row]));
         snapshot.nodal_prices(&optimiser.energy_prices(s, duals), limits)
     }));
     if plan.has_day_ahead() {
@@ -101,7 +101,7 @@ impl Choice<'_> {
         let inside = |island| region.island.iter().map(|&own| f64::from(own == island)).collect();
         let islands = (0..region.references.len()).map(|island| (Column::FREE, inside(island)));
         let lines = optimiser.lazy_rows[s].iter().filter_map(|it| {
-            Some((self.face.step(it.row)?, power_flow.shift_factors(it.limit.branch)))
+            Some((self.face.step(it.row)?, power_flow.shift_factors(it.limit.flow.branch)))
         });
         islands.chain(lines).map(|(step, effect)| (self.steps.add(step), effect)).collect()
     }

@@ -25,7 +25,7 @@ impl Plan<'_> {
         stop: &'a Stop,
     ) -> Optimiser<'a> {
         let mut optimiser = Optimiser::for_scenarios(&self.model, stop);
-        limits.into_iter().for_each(|limit| _ = optimiser.add_lazy_constraint(limit));
+        optimiser.add_lazy_constraints(limits);
         optimiser
     }
 

@@ -7,7 +7,6 @@ use crate::clearing::Cleared;
 use crate::error::{Error, Result};
 use crate::formulation::{Constraint, Formulation, access, reformulate};
 use crate::game::Method;
-use crate::grid::Carrier;
 use crate::market::Market;
 use crate::settlement::access::divided_rights;
 use crate::settlement::request::Request;
@@ -172,10 +171,16 @@ fn require_idle_network(market: &Market, model: &mut Formulation) -> Result<()> 
     for (row, &key) in model.program.rows.iter_mut().zip(&model.constraints) {
         if row.lower > FEASIBILITY || row.upper < -FEASIBILITY {
             return match key {
-                Constraint::Limit { snapshot, branch } => {
-                    let line =
-                        Carrier::Line(model.snapshots[snapshot].region.branches[branch].line);
-                    refusal(&format!("line {}", line.id(network)))
+                Constraint::Limit { snapshot, flow } => {
+                    let branches = &model.snapshots[snapshot].region.branches;
+                    let id = |branch: usize| &network.lines[branches[branch].line].id;
+                    let out =
+                        flow.outage.map_or(String::new(), |it| format!(", with {} out,", id(it)));
+                    refusal(&format!("line {}{out}", id(flow.branch)))
+                }
+                Constraint::Reserve { reserve, .. } => {
+                    let cause = market.terms.reserves[reserve].refusal("this rule");
+                    Err(Error::invalid("reserves", cause))
                 }
                 Constraint::Other(name) => refusal(name),
                 _ => refusal("a bid"),

@@ -39,7 +39,7 @@ fn each_alone(problem: &CoalitionProblem) -> Vec<Own> {
         let access = parts
             .map(|&j| (model.variables[j].snapshot as usize, model.program.columns[j].upper))
             .collect();
-        Own { program, pairs: Vec::new(), sites: Default::default(), access }
+        Own { program, pairs: Vec::new(), sites: Default::default(), access, contested: Vec::new() }
     }));
     let player = |j: usize| problem.players[j].expect("with tariffs there is no link");
     for row in
@@ -47,6 +47,10 @@ fn each_alone(problem: &CoalitionProblem) -> Vec<Own> {
     {
         let entries = row.entries.iter().map(|&(j, a)| (local[j], a)).collect();
         all[player(row.entries[0].0)].program.rows.push(Row { entries, ..*row });
+    }
+    for (row, key) in model.program.rows.iter().zip(&model.constraints) {
+        let awards = row.entries.iter().filter(|_| matches!(key, Constraint::Reserve { .. }));
+        awards.for_each(|&(j, _)| all[player(j)].contested.push(local[j]));
     }
     for pair in &model.pairs {
         all[player(pair.columns[0])]

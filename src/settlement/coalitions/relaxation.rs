@@ -34,8 +34,10 @@ pub(super) fn relax(
         .partition(|pair| model.variables[pair.columns[0]].kind == Kind::StoragePower);
     // Power that a battery does not burn must go somewhere, and this is the most that a unit of that costs.
     // The backstop takes it, or else it is traced back to where it was produced.
-    let has_ramps = model.constraints.iter().any(|key| matches!(key, Constraint::Ramp { .. }));
-    let tariffs = tariffs.filter(|boxes| !has_ramps && boxes.iter().all(|it| it.shared == 0.0));
+    // Ramps and reserves depend on its net power, so under them it may have to burn.
+    let is_held = |key: &Constraint| matches!(key, Constraint::Ramp { .. } | Constraint::Headroom);
+    let is_free = !model.constraints.iter().any(is_held);
+    let tariffs = tariffs.filter(|boxes| is_free && boxes.iter().all(|it| it.shared == 0.0));
     let sells = model
         .program
         .columns

@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use crate::formulation::{Constraint, Formulation, Kind};
+use crate::grid::Monitored;
 use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::exclusive::Pair;
 use crate::solver::sparse::{Branching, Equations};
@@ -20,8 +21,10 @@ pub(super) struct PriceBox {
     exports_freely: bool,
     /// The most that a unit of an owner's part of a limit is worth.
     access: f64,
-    /// The value of firm energy that making room for an export might undo.
+    /// The value of the firm energy and the reserves that making room for an export might undo.
     pub shared: f64,
+    /// What a unit more of the day's highest import costs.
+    peak: f64,
 }
 
 /// By period. None unless the backstop is at one bus, and no import from it can meet a limit.
@@ -32,17 +35,16 @@ pub(super) fn price_boxes(model: &Formulation, owners: &[usize]) -> Option<Vec<P
     let offers = || model.snapshots.iter().flat_map(|it| it.placed_offers());
     let mut backstop = offers().filter(|(j, _)| owner(*j) == Some(BACKSTOP));
     let bus = backstop.clone().next()?.1.bus;
-    let is_plain = backstop.all(|(_, it)| {
-        it.bus == bus
-            && it.kind == Kind::Block
-            && model.coupling_bids.binary_search(&it.bid).is_err()
-    });
+    let is_plain = backstop.all(|(_, it)| it.bus == bus && it.kind == Kind::Block);
     let has_one_owner = |row: &Row| {
         row.entries
             .iter()
             .all(|it| owner(it.0) == owner(row.entries[0].0) && owner(it.0) != Some(BACKSTOP))
     };
-    let are_private = model.program.rows[..model.first_network_row()].iter().all(has_one_owner);
+    let mut rows = model.program.rows[..model.first_network_row()].iter().zip(&model.constraints);
+    let are_private = rows.all(|(row, key)| *key == Constraint::Peak || has_one_owner(row));
+    let peaks = columns.iter().zip(&model.variables).filter(|it| it.1.kind == Kind::Peak);
+    let peak = peaks.map(|it| it.0.cost).sum();
     if !(is_plain
         && are_private
         && model.has_radial_limits()
@@ -77,12 +79,13 @@ pub(super) fn price_boxes(model: &Formulation, owners: &[usize]) -> Option<Vec<P
             exports_freely: buys >= supply * (1.0 - ROUNDING),
             access,
             shared: 0.0,
+            peak,
         });
     }
     for key in &model.constraints {
         match *key {
             Constraint::Access { snapshot } => boxes[snapshot].exports_freely = false,
-            Constraint::Limit { snapshot: index, branch } => {
+            Constraint::Limit { snapshot: index, flow: Monitored { branch, .. } } => {
                 let snapshot = &model.snapshots[index];
                 let (factors, bounds) =
                     (snapshot.power_flow.shift_factors(branch), &snapshot.region.branches[branch]);
@@ -107,9 +110,11 @@ pub(super) fn price_boxes(model: &Formulation, owners: &[usize]) -> Option<Vec<P
     }
     // A surplus that cannot be exported is traced back to a source, which saves at least nothing.
     if boxes.iter().any(|it| !it.exports_freely) {
-        (model.is_flow_network() && !model.pays_to_produce()).then_some(())?;
+        (model.is_flow_network_without_reserves() && !model.pays_to_produce()).then_some(())?;
         let is_cyclic = model.variables.iter().any(|it| it.kind == Kind::CyclicEnergy);
-        let shared = model.firm_energy_at_risk();
+        let awards = model.awards.iter().map(|it| &columns[it.column]);
+        let shared = model.firm_energy_at_risk()
+            + awards.map(|it| -it.cost.min(0.0) * it.upper).sum::<f64>();
         (!is_cyclic || model.snapshots.len() > 1).then_some(())?;
         for it in boxes.iter_mut().filter(|it| !it.exports_freely) {
             (it.lowest, it.highest, it.shared) = (it.lowest.min(0.0), it.highest.max(0.0), shared);
@@ -126,6 +131,8 @@ pub(super) struct Own {
     pub sites: BTreeMap<(usize, usize), Vec<usize>>,
     /// Its parts of limits, each with its period.
     pub access: Vec<(usize, f64)>,
+    /// Its awards of reserves that others may have filled.
+    pub contested: Vec<usize>,
 }
 
 impl Own {
@@ -137,9 +144,11 @@ impl Own {
         Some((self.worst(boxes)?, self.best(boxes)? + access + shared))
     }
 
-    /// Its best day when it buys at the highest prices, and sells at the lowest where it surely can.
+    /// Its best day when it buys at the highest prices, pays for a peak of its own, and sells at the
+    /// lowest where it surely can.
     fn worst(&self, boxes: &[PriceBox]) -> Option<f64> {
-        let mut program = self.program.clone();
+        let (mut program, mut imports) = (self.program.clone(), BTreeMap::<usize, Vec<_>>::new());
+        self.contested.iter().for_each(|&j| program.columns[j].upper = 0.0);
         for (&(period, _), offers) in &self.sites {
             let (prices, most) = (
                 &boxes[period],
@@ -154,27 +163,39 @@ impl Own {
                 0.0,
                 0.0,
             ));
+            imports.entry(period).or_default().push((bought, 1.0));
+        }
+        if boxes[0].peak > 0.0 {
+            let most = imports.values().flatten().map(|it| program.columns[it.0].upper).sum();
+            let peak = program.add(Column { cost: boxes[0].peak, ..Column::between(0.0, most) });
+            let row = |terms: Vec<_>| {
+                Row::summed(terms.into_iter().chain([(peak, -1.0)]), f64::NEG_INFINITY, 0.0)
+            };
+            program.rows.extend(imports.into_values().map(row));
         }
         Some(-least_costs(&program, &self.pairs)?[1])
     }
 
     /// Its net power x is between two ends, so at any price in the box it earns at most the chord of
-    /// max(highest x, lowest x) between them. A block that any such price decides is fixed first.
+    /// max(highest x, lowest x) between them. A block that any such price decides is fixed first. It can also
+    /// lower the peak by the most that it ever supplies.
     fn best(&self, boxes: &[PriceBox]) -> Option<f64> {
         let (mut program, mut constant, mut is_tied) =
             (self.program.clone(), 0.0, vec![false; self.program.columns.len()]);
         program.rows.iter().flat_map(|row| &row.entries).for_each(|it| is_tied[it.0] = true);
+        let mut supplies = vec![0.0; boxes.len()];
         for (&(period, _), offers) in &self.sites {
-            let (PriceBox { lowest, highest, .. }, mut ends) = (boxes[period], [0.0; 2]);
+            let (PriceBox { lowest, highest, peak, .. }, mut ends) = (boxes[period], [0.0; 2]);
             for &j in offers {
                 let column = &mut program.columns[j];
-                if !is_tied[j] && column.cost >= highest {
+                if !is_tied[j] && column.cost >= highest + peak {
                     column.upper = column.lower;
                 } else if !is_tied[j] && column.cost <= lowest {
                     column.lower = column.upper;
                 }
                 ends = [ends[0] + column.lower, ends[1] + column.upper];
             }
+            supplies[period] += ends[1].max(0.0);
             let [least, most] = ends.map(|net| (highest * net).max(lowest * net));
             let slope = if ends[1] > ends[0] {
                 ((most - least) / (ends[1] - ends[0])).clamp(lowest, highest)
@@ -184,6 +205,7 @@ impl Own {
             constant += (least - slope * ends[0]).max(most - slope * ends[1]);
             offers.iter().for_each(|&j| program.columns[j].cost -= slope);
         }
+        constant += boxes[0].peak * supplies.into_iter().fold(0.0, f64::max);
         Some(constant - least_costs(&program, &[])?[0])
     }
 }

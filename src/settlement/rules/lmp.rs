@@ -1,8 +1,10 @@
-//! `lmp`: each owner is paid the nodal price for the energy that it injects. A backstop is paid as bid.
+//! `lmp`: each owner is paid the nodal price for the energy that it injects, and each reserve's price
+//! for what it holds. A backstop is paid as bid.
 //! Under divided access, the rent of each limit toward the backstop goes to those who hold it.
 
 use crate::clearing::Cleared;
 use crate::error::{Error, Result};
+use crate::formulation::Kind;
 use crate::game::Share;
 use crate::market::{Market, excerpt};
 use crate::settlement::access::divided_rights;
@@ -23,6 +25,17 @@ pub(in crate::settlement) fn surpluses(
         } else {
             divided_rights(market, model, &request.access_shares)
         };
+        // An award's utility already has its buyer's price.
+        for award in model.awards.iter().filter(|it| !market.bids[it.bid].backstop) {
+            let energy = x[award.column] * model.scale.power * model.hours;
+            payments[owners[award.bid]] +=
+                prices[award.snapshot].of_offer(award.offer(market)) * energy;
+        }
+        for (bid, kind, utility) in model.utilities_by_kind(x) {
+            if market.bids[bid].backstop && matches!(kind, Kind::Peak | Kind::Reserve) {
+                payments[owners[bid]] -= utility;
+            }
+        }
         for (snapshot, prices) in model.snapshots.iter().zip(prices) {
             let flows = if rights.is_empty() { Vec::new() } else { snapshot.flows(x) };
             for right in rights.iter().filter(|it| prices.shadow[it.branch] > 0.0) {

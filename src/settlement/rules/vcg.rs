@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::clearing::{Cleared, Optimiser};
 use crate::error::{Error, Result};
 use crate::game::{Share, Stop};
-use crate::market::{Market, Rule};
+use crate::market::{Market, Reserve, Rule};
 use crate::settlement::coalitions::CoalitionProblem;
 use crate::settlement::engines::Subgame;
 use crate::settlement::request::Request;
@@ -31,6 +31,7 @@ pub(in crate::settlement) fn surpluses(
         // The coalitions' engine is exact for flat blocks, and faster but for one plain period.
         let suits = (model.is_sparse() || !model.pairs.is_empty())
             && model.program.columns.iter().all(|it| it.curvature == 0.0);
+        let suits = suits && !market.terms.reserves.iter().any(Reserve::is_required);
         let is_few = is_open && market.owners.len() <= FEW_OWNERS;
         let losses = match (suits || !is_open)
             .then(|| CoalitionProblem::new(market, part, &owners, request, stop))
@@ -94,10 +95,10 @@ fn by_clearing_again(part: &Cleared, owners: &[usize], stop: &Stop) -> Result<Ve
         .retain(|&owner, columns| owner != BACKSTOP && columns.iter().any(|&j| part.x[j] != 0.0));
     let task = |traders: &[(usize, Vec<usize>)]| {
         let mut optimiser = Optimiser::new(model, stop);
-        part.limits.iter().for_each(|&limit| _ = optimiser.add_lazy_constraint(limit));
+        optimiser.add_lazy_constraints(part.limits.iter().copied());
         let loss = |(owner, columns): &(usize, Vec<usize>)| {
             let closed = Vec::from_iter(columns.iter().map(|&j| optimiser.close(j)));
-            let cause = "without one of the owners the others cannot keep to their limits, so `vcg` has no value: use `lmp`";
+            let cause = "without one of the owners the others cannot keep to their limits or hold the reserves, so `vcg` has no value: use `lmp`";
             let (x, gap) = optimiser.best_point()?.ok_or_else(|| Error::invalid("rule", cause))?;
             closed.into_iter().for_each(|(j, column)| optimiser.solver.set_column(j, column));
             // Variable by variable, so that a small owner's effect is not lost in two large sums.

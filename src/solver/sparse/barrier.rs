@@ -21,8 +21,28 @@ const MOST_POLISHES: usize = 4;
 const AMPLE: f64 = 1e4;
 /// The share of the way to the nearest bound that a step takes.
 const BOLDNESS: f64 = 0.995;
-/// Limits the weight of a column that is far from both bounds.
-const REGULARISER: f64 = 1e-10;
+
+/// As `NEAR`, for a point that is polished elsewhere, and the most that will still do if it gets no nearer.
+const ROUGHLY: (f64, f64) = (1e-10, 1e-7);
+
+/// Equations A x = 0 on bounded variables, by what the method asks of them.
+pub(crate) trait Constraints {
+    /// Limits the weight of a column that is far from both bounds.
+    const REGULARISER: f64 = 1e-10;
+    /// The product of each slack and its multiplier at the start. One that starts far from feasible
+    /// needs more, or its steps are short.
+    const FIRST_GAP: f64 = 0.1;
+
+    fn variables(&self) -> &[Column];
+    /// A x
+    fn residuals(&self, x: &[f64]) -> Vec<f64>;
+    /// A' y
+    fn effects(&self, duals: &[f64]) -> Vec<f64>;
+    /// Factorises A W A'. None if it cannot.
+    fn factorise(&mut self, weights: &[f64]) -> Option<()>;
+    /// Replaces r with the y of A W A' y = r, and returns A' y.
+    fn solve(&mut self, values: &mut [f64]) -> Vec<f64>;
+}
 
 pub(in crate::solver) fn suits(Program { columns, .. }: &Program) -> bool {
     columns.iter().filter(|column| column.lower < column.upper).count() >= LEAST_COLUMNS
@@ -58,8 +78,13 @@ pub(in crate::solver) fn solve(
 
 fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Failure> {
     let equations = Equations::new(program);
-    let (mut normal, mut point) =
-        (Normal::new(&equations).ok_or(Failure::Singular)?, Point::new(&equations, start));
+    let (mut normal, mut start) =
+        (Normal::new(&equations).ok_or(Failure::Singular)?, start.to_vec());
+    if !start.is_empty() {
+        let activities = Vec::from_iter(program.rows.iter().map(|row| row.activity(&start)));
+        start.extend(activities);
+    }
+    let mut point = Point::new(&normal, &start);
     let (mut near, mut polishes) = (NEAR, 0);
     for _ in 0..MOST_STEPS {
         stop.check().or(Err(Failure::Stopped))?;
@@ -68,8 +93,8 @@ fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Fa
             .filter(|&gap| gap < DIVERGED)
             .ok_or(Failure::NotConverged)?;
         if gap <= near {
-            let x = point.variables[..program.columns.len()].iter().map(|v| v.x).collect();
-            let rough = Solution { x, duals: point.duals.clone() };
+            let mut rough = point.solution();
+            rough.x.truncate(program.columns.len());
             let polished = active_set::polish_in_order(program, &rough, normal.order(), stop);
             (near, polishes) = (gap / 100.0, polishes + 1);
             if polished.is_ok() || polishes == MOST_POLISHES {
@@ -78,6 +103,31 @@ fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Fa
         }
     }
     Err(Failure::NotConverged)
+}
+
+/// A point near the optimum, with a value for every variable.
+pub(crate) fn approach(
+    mut constraints: impl Constraints,
+    stop: &Stop,
+) -> Result<Solution, Failure> {
+    let (mut point, mut best) = (Point::new(&constraints, &[]), Err(Failure::NotConverged));
+    let mut least = ROUGHLY.1;
+    for step in 0..MOST_STEPS {
+        stop.check().or(Err(Failure::Stopped))?;
+        let Some(gap) = point.advance(&mut constraints).filter(|&gap| gap < DIVERGED) else {
+            break;
+        };
+        tracing::trace!(step, gap, "barrier");
+        if gap < least {
+            (least, best) = (gap, Ok(point.solution()));
+        } else if best.is_ok() {
+            break;
+        }
+        if gap <= ROUGHLY.0 {
+            break;
+        }
+    }
+    best
 }
 
 /// Each pair is for the lower bound and the upper. A fixed variable has no multipliers.
@@ -93,7 +143,7 @@ struct Variable {
 
 impl Variable {
     /// Without a value to start near, it starts as near to zero as leaves it ample room.
-    fn new(column: &Column, near: Option<f64>) -> Self {
+    fn new(column: &Column, near: Option<f64>, gap: f64) -> Self {
         let range = column.upper - column.lower;
         let margin =
             if near.is_some() { (range * 0.01).min(1.0) } else { (range / 2.0).min(AMPLE) };
@@ -102,7 +152,7 @@ impl Variable {
             return Self { x, room: [1.0; 2], multiplier: [0.0; 2], target: [0.0; 2] };
         }
         let room = [x - column.lower, column.upper - x].map(|room| room.max(margin));
-        Self { x, room, multiplier: room.map(|room| 0.1 / room.max(0.1)), target: [0.0; 2] }
+        Self { x, room, multiplier: room.map(|room| gap / room.max(0.1)), target: [0.0; 2] }
     }
 
     fn is_fixed(&self) -> bool {
@@ -119,8 +169,7 @@ impl Variable {
     }
 }
 
-struct Point<'a> {
-    equations: &'a Equations,
+struct Point {
     variables: Vec<Variable>,
     duals: Vec<f64>,
     bounds: f64,
@@ -134,36 +183,38 @@ struct Step {
     reach: [f64; 2],
 }
 
-impl<'a> Point<'a> {
-    fn new(equations: &'a Equations, start: &[f64]) -> Self {
-        let mut near = start.to_vec();
-        if !start.is_empty() {
-            near.resize(equations.variables.len(), 0.0);
-            (0..equations.rows())
-                .for_each(|i| near[start.len() + i] = equations.by_row.dot(i, &near));
-        }
-        let variable = |(j, column)| Variable::new(column, near.get::<usize>(j).copied());
-        let variables: Vec<Variable> =
-            equations.variables.iter().enumerate().map(variable).collect();
+impl Point {
+    /// `start` is empty, or has a value for every variable.
+    fn new<C: Constraints>(constraints: &C, start: &[f64]) -> Self {
+        let columns = constraints.variables();
+        let variable =
+            |(j, column)| Variable::new(column, start.get::<usize>(j).copied(), C::FIRST_GAP);
+        let variables: Vec<Variable> = columns.iter().enumerate().map(variable).collect();
         Self {
-            equations,
-            duals: vec![0.0; equations.rows()],
+            duals: vec![0.0; constraints.residuals(&vec![0.0; columns.len()]).len()],
             bounds: 2.0 * variables.iter().filter(|v| !v.is_fixed()).count() as f64,
-            curved: equations.variables.iter().any(|column| column.curvature > 0.0),
+            curved: columns.iter().any(|column| column.curvature > 0.0),
             variables,
         }
     }
 
+    fn solution(&self) -> Solution {
+        Solution { x: self.variables.iter().map(|v| v.x).collect(), duals: self.duals.clone() }
+    }
+
     /// Takes a step, and returns the mean product of a slack and its multiplier.
-    fn advance(&mut self, normal: &mut Normal) -> Option<f64> {
+    fn advance<C: Constraints>(&mut self, normal: &mut C) -> Option<f64> {
         let weight = |(v, column): (&Variable, &Column)| {
             let stiffness = v.multiplier[0] / v.room[0] + v.multiplier[1] / v.room[1];
-            if v.is_fixed() { 0.0 } else { 1.0 / (column.curvature + stiffness + REGULARISER) }
+            if v.is_fixed() { 0.0 } else { 1.0 / (column.curvature + stiffness + C::REGULARISER) }
         };
-        let weights: Vec<f64> =
-            self.variables.iter().zip(&self.equations.variables).map(weight).collect();
+        let weights: Vec<f64> = self.variables.iter().zip(normal.variables()).map(weight).collect();
         normal.factorise(&weights)?;
-        let predictor = self.direction(normal, &weights);
+        let mut reduced = normal.effects(&self.duals);
+        for ((cost, v), column) in reduced.iter_mut().zip(&self.variables).zip(normal.variables()) {
+            *cost = column.marginal_cost(v.x) - *cost;
+        }
+        let predictor = self.direction(normal, &weights, &reduced);
         let gap = self.gap_after(&predictor, [0.0; 2]);
         // The second-order term of a step that could hardly be taken would only mislead.
         let trust = (100.0 * predictor.lengths(1.0).iter().product::<f64>()).min(1.0);
@@ -173,7 +224,7 @@ impl<'a> Point<'a> {
             let dz = v.multiplier_steps(dx);
             v.target = [aim - trust * dx * dz[0], aim + trust * dx * dz[1]];
         }
-        let step = self.direction(normal, &weights);
+        let step = self.direction(normal, &weights, &reduced);
         let [primal, dual] = step.lengths(BOLDNESS);
         let gap = self.gap_after(&step, [primal, dual]);
         for (v, &dx) in self.variables.iter_mut().zip(&step.dx) {
@@ -190,21 +241,20 @@ impl<'a> Point<'a> {
     }
 
     /// dx = W (pull + A' dy), with dy such that A (x + dx) = 0.
-    fn direction(&self, normal: &mut Normal, weights: &[f64]) -> Step {
-        let Equations { variables: columns, by_column, .. } = self.equations;
-        let (mut dx, mut dy) = (Vec::with_capacity(weights.len()), vec![0.0; self.duals.len()]);
-        for (j, (v, column)) in self.variables.iter().zip(columns).enumerate() {
-            let reduced = column.marginal_cost(v.x) - by_column.dot(j, &self.duals);
-            let pull = weights[j] * (v.target[0] / v.room[0] - v.target[1] / v.room[1] - reduced);
-            by_column.line(j).iter().for_each(|&(i, a)| dy[i] -= a * (v.x + pull));
-            dx.push(pull);
-        }
-        normal.solve(&mut dy);
+    fn direction(&self, normal: &mut impl Constraints, weights: &[f64], reduced: &[f64]) -> Step {
+        let pull = |((v, weight), reduced): ((&Variable, &f64), &f64)| {
+            weight * (v.target[0] / v.room[0] - v.target[1] / v.room[1] - reduced)
+        };
+        let mut dx = Vec::from_iter(self.variables.iter().zip(weights).zip(reduced).map(pull));
+        let mut dy = normal
+            .residuals(&Vec::from_iter(self.variables.iter().zip(&dx).map(|(v, dx)| v.x + dx)));
+        dy.iter_mut().for_each(|residual| *residual = -*residual);
+        let effects = normal.solve(&mut dy);
         // The greatest shares of a slack, and of a multiplier, that a whole step would use up.
         let (mut primal, mut dual) = (0f64, 0f64);
         for (j, (v, dx)) in self.variables.iter().zip(&mut dx).enumerate() {
             if !v.is_fixed() {
-                *dx += weights[j] * by_column.dot(j, &dy);
+                *dx += weights[j] * effects[j];
                 let dz = v.multiplier_steps(*dx);
                 primal = primal.max(-*dx / v.room[0]).max(*dx / v.room[1]);
                 dual = dual.max(-dz[0] / v.multiplier[0]).max(-dz[1] / v.multiplier[1]);

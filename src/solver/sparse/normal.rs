@@ -3,8 +3,8 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
-use super::matrix::Equations;
-use crate::solver::Program;
+use super::matrix::{Equations, Matrix};
+use crate::solver::{Column, Constraints, Program};
 use crate::tolerance::SUM_ROUNDING;
 
 /// The diagonal is scaled to 1. A smaller pivot shows a row that depends on others, and a huge one
@@ -59,8 +59,26 @@ impl<'a> Normal<'a> {
     pub fn order(&self) -> &[usize] {
         &self.factors.perm
     }
+}
 
-    pub fn factorise(&mut self, weights: &[f64]) -> Option<()> {
+fn product(matrix: &Matrix, values: &[f64]) -> Vec<f64> {
+    (0..matrix.lines()).map(|line| matrix.dot(line, values)).collect()
+}
+
+impl Constraints for Normal<'_> {
+    fn variables(&self) -> &[Column] {
+        &self.equations.variables
+    }
+
+    fn residuals(&self, x: &[f64]) -> Vec<f64> {
+        product(&self.equations.by_row, x)
+    }
+
+    fn effects(&self, duals: &[f64]) -> Vec<f64> {
+        product(&self.equations.by_column, duals)
+    }
+
+    fn factorise(&mut self, weights: &[f64]) -> Option<()> {
         let Self { equations, matrix, scale, .. } = self;
         let mut sums = vec![0.0; scale.len()];
         for i in 0..scale.len() {
@@ -78,10 +96,11 @@ impl<'a> Normal<'a> {
         self.factors.refactor().ok()
     }
 
-    pub fn solve(&mut self, values: &mut [f64]) {
+    fn solve(&mut self, values: &mut [f64]) -> Vec<f64> {
         values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value *= scale);
         self.factors.solve(values);
         values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value *= scale);
+        self.effects(values)
     }
 }
 

@@ -6,6 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
 use super::markets::seeded;
+use super::reference::items;
 
 struct Dice {
     random: ChaCha8Rng,
@@ -147,6 +148,64 @@ pub fn mixed_day(seed: u64) -> Value {
                 (dice.series(1.0, 3.0), json!(sign * dice.number(2.0, 6.0)));
         }
     }
+    day
+}
+
+/// A day with reserves, a peak charge, and either outages on a mesh or a street whose tariffs bound the prices.
+pub fn secure_day(seed: u64) -> Value {
+    let mut day =
+        if seed % 4 == 0 { mixed_day(seed / 4) } else { random_day(seed / 2, seed % 5 != 3) };
+    let periods = day["periods"].as_u64().unwrap() as usize;
+    let dice = &mut Dice { random: seeded(!seed), round: seed % 3 == 0, periods };
+    let line = |(id, from, to): (&str, &str, &str)| json!({"id": id, "from": from, "to": to, "reactance": 0.1});
+    let mut lines =
+        Vec::from([("a", "0", "1"), ("b", "1", "2"), ("c", "0", "2"), ("d", "1", "0")].map(line));
+    let (mut outages, is_street) = (Value::Null, seed % 2 == 1);
+    if is_street {
+        lines.truncate(2);
+        (lines[0]["limit"], lines[0]["limit_reverse"]) =
+            (json!(200), json!(if dice.chance(0.5) { 3 } else { 200 }));
+        let bids = day["bids"].as_array_mut().unwrap();
+        bids.truncate(5);
+        // More than the street can supply by itself, so that there is a peak to pay for.
+        let hungry = json!({"quantity": dice.series(10.0, 40.0), "price": 55});
+        bids[0]["buy"] = items(&bids[0]["buy"]).cloned().chain([hungry]).collect();
+        let block = |price: Value| json!([{"quantity": 200, "price": price}]);
+        bids.push(json!({"id": "grid", "bus": "0", "backstop": true, "sell": block(dice.series(12.0, 30.0)), "buy": block(dice.series(0.0, 12.0))}));
+    } else {
+        for line in &mut lines {
+            (line["reactance"], line["limit"]) =
+                (json!(dice.number(0.1, 0.5)), dice.series(0.0, 4.0));
+            line["emergency_limit"] =
+                if dice.chance(0.3) { dice.series(4.0, 5.0) } else { Value::Null };
+        }
+        outages = if dice.chance(0.6) { json!("all") } else { json!(["d", "b"]) };
+    }
+    day["network"] = json!({"buses": [{"id": "0"}, {"id": "1"}, {"id": "2"}], "lines": lines, "outages": outages});
+    let reserves = [("fast", "raise"), ("slow", "raise"), ("down", "lower")].map(|(id, direction)| {
+        let quantity = if dice.chance(0.6) { dice.series(0.0, 6.0) } else { Value::Null };
+        json!({"id": id, "direction": direction, "quantity": quantity, "price": dice.series(0.0, 16.0), "minutes": dice.number(0.0, 120.0)})
+    });
+    for bid in day["bids"].as_array_mut().unwrap() {
+        if bid["backstop"] == true && dice.chance(0.7) {
+            (bid["peak_price"], bid["peak_so_far"]) =
+                (json!(dice.number(0.0, 40.0)), json!(dice.number(-2.0, 4.0).max(0.0)));
+        }
+        let is_priced = |side: &str| bid[side][0]["price"] != Value::Null;
+        if (bid["storage"].is_object() || is_priced("sell") || is_priced("buy"))
+            && dice.chance(if bid["backstop"] == true { 0.1 } else { 0.6 })
+        {
+            let ids = Vec::from_iter(
+                ["fast", "slow", "down", "fast"].into_iter().filter(|_| dice.chance(0.5)),
+            );
+            bid["reserves"] = ids.iter().map(|id| json!({"id": id, "quantity": dice.series(0.0, 8.0), "price": dice.series(0.0, 4.0)})).collect();
+            // The reference knows no firm `minimum` beside a reserve.
+            if let Some(storage) = bid.get_mut("storage") {
+                storage["minimum"] = Value::Null;
+            }
+        }
+    }
+    day["reserves"] = json!(reserves);
     day
 }
 

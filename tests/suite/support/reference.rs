@@ -1,8 +1,8 @@
 //! A day's market as the textbook writes it, in good_lp, built afresh for each coalition and solved
-//! cold: angles, absolute states of charge, and a binary for each battery and meter in each period. It
+//! cold: angles for each outage, absolute states of charge, and a binary for each battery and meter in each period. It
 //! shares nothing with the product. Blocks must be flat, and firm ones must have their price.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use good_lp::{
     Constraint, Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs,
@@ -33,17 +33,41 @@ pub struct Reference<'a> {
     exclusive: bool,
     injections: BTreeMap<(String, usize), Expression>,
     costs: BTreeMap<&'a str, Expression>,
+    /// By reserve and period.
+    held: BTreeMap<(&'a str, usize), Expression>,
+}
+
+/// A store in one period. Each pair is for raising and for lowering.
+#[derive(Clone, Default)]
+struct Stored {
+    power: Expression,
+    room: [Expression; 2],
+    /// What it could give and take, at the period's start and at its end.
+    energy: Vec<[Expression; 2]>,
 }
 
 impl<'a> Reference<'a> {
     pub fn new(market: &'a Value, exclusive: bool, present: impl Fn(&Value) -> bool) -> Self {
         let periods = market["periods"].as_u64().unwrap_or(1) as usize;
         let hours = market["period_minutes"].as_f64().unwrap_or(60.0) / 60.0;
-        let (variables, constraints, injections, costs) = Default::default();
-        let mut model =
-            Self { market, variables, constraints, periods, hours, exclusive, injections, costs };
+        let (variables, constraints, injections, costs, held) = Default::default();
+        let mut model = Self {
+            market,
+            variables,
+            constraints,
+            periods,
+            hours,
+            exclusive,
+            injections,
+            costs,
+            held,
+        };
         items(&market["bids"]).filter(|bid| present(bid)).for_each(|bid| model.add_bid(bid));
         (0..periods).for_each(|t| model.add_network(t));
+        for ((id, t), held) in std::mem::take(&mut model.held) {
+            let most = at(&model.reserve(id)["quantity"], t);
+            model.constraints.extend(most.map(|most| constraint!(held <= most)));
+        }
         let balances = std::mem::take(&mut model.injections).into_values();
         model.constraints.extend(balances.map(|sum| constraint!(sum == 0)));
         model
@@ -68,25 +92,74 @@ impl<'a> Reference<'a> {
         }
     }
 
+    fn reserve(&self, id: &str) -> &'a Value {
+        items(&self.market["reserves"]).find(|it| it["id"] == id).unwrap()
+    }
+
+    /// Returns all that it holds to raise and to lower. Each reserve must have a price.
+    fn add_reserves(
+        &mut self,
+        bid: &'a Value,
+        t: usize,
+        rooms: [[Expression; 2]; 2],
+        stored: &Stored,
+    ) -> [Expression; 2] {
+        [(0, "raise"), (1, "lower")].map(|(side, direction)| {
+            let (mut parts, mut energy) = (<[Expression; 2]>::default(), Expression::default());
+            for offer in items(&bid["reserves"]) {
+                let (id, most) =
+                    (offer["id"].as_str().unwrap(), at(&offer["quantity"], t).unwrap());
+                let reserve = self.reserve(id);
+                if reserve["direction"] == direction {
+                    let cost = (at(&offer["price"], t).unwrap()
+                        - at(&reserve["price"], t).unwrap())
+                        * self.hours;
+                    let [of_blocks, of_storage] = [(); 2].map(|()| self.amount(bid, cost, most));
+                    self.constraints.push(constraint!(of_blocks + of_storage <= most));
+                    *self.held.entry((id, t)).or_default() += of_blocks + of_storage;
+                    parts[0] += of_blocks;
+                    parts[1] += of_storage;
+                    energy +=
+                        of_storage * reserve["minutes"].as_f64().map_or(self.hours, |it| it / 60.0);
+                }
+            }
+            let rows = parts.iter().zip(&rooms).map(|(part, room)| (part, &room[side]));
+            for (used, room) in rows.chain(stored.energy.iter().map(|it| (&energy, &it[side]))) {
+                self.constraints.extend(
+                    bid["reserves"].is_array().then(|| constraint!(used.clone() <= room.clone())),
+                );
+            }
+            parts.into_iter().sum()
+        })
+    }
+
     fn add_bid(&mut self, bid: &'a Value) {
         let mut before = bid["initial_power"].as_f64().map(Expression::from);
         let mut forced = bid["initial_power"].as_f64().unwrap_or(0.0);
+        let excess = bid["peak_price"].as_f64().map(|price| self.amount(bid, price, f64::INFINITY));
         for (t, stored) in self.add_storage(bid).into_iter().enumerate() {
+            let mut room = <[Expression; 2]>::default();
             let sides = [("sell", 1.0, "price_floor"), ("buy", -1.0, "price_cap")].map(
                 |(side, sign, firm)| {
                     let mut total = (Expression::default(), 0.0);
                     for block in items(&bid[side]) {
                         let price = at(&block["price"], t).or(self.market[firm].as_f64()).unwrap();
                         let quantity = at(&block["quantity"], t).unwrap();
-                        total = (
-                            total.0 + self.amount(bid, sign * price * self.hours, quantity),
-                            total.1 + quantity,
-                        );
+                        let taken = self.amount(bid, sign * price * self.hours, quantity);
+                        total = (total.0 + taken, total.1 + quantity);
+                        if block["firm"] != true {
+                            room[usize::from(side == "buy")] += quantity - taken;
+                            room[usize::from(side == "sell")] += taken;
+                        }
                     }
                     total
                 },
             );
-            let net = stored + sides[0].0.clone() - sides[1].0.clone();
+            let [raised, lowered] = self.add_reserves(bid, t, [room, stored.room.clone()], &stored);
+            let paid_for = bid["peak_so_far"].as_f64().unwrap_or(0.0);
+            self.constraints
+                .extend(excess.map(|it| constraint!(sides[0].0.clone() <= paid_for + it)));
+            let net = stored.power + sides[0].0.clone() - sides[1].0.clone();
             if bid["backstop"] == true {
                 self.one_way(sides);
             }
@@ -94,8 +167,9 @@ impl<'a> Reference<'a> {
             let [up, down] = ["ramp_up", "ramp_down"].map(|name| at(&bid[name], t));
             if let Some(before) = before.replace(net.clone()) {
                 self.constraints
-                    .extend(up.map(|up| constraint!(net.clone() - before.clone() <= up)));
-                self.constraints.extend(down.map(|down| constraint!(before - net <= down)));
+                    .extend(up.map(|up| constraint!(net.clone() + raised - before.clone() <= up)));
+                self.constraints
+                    .extend(down.map(|down| constraint!(before - net + lowered <= down)));
             }
             // What the ramps force on it is firm: where it has a price, it may go untaken at that price.
             forced -= forced.clamp(-up.unwrap_or(f64::INFINITY), down.unwrap_or(f64::INFINITY));
@@ -108,11 +182,10 @@ impl<'a> Reference<'a> {
         }
     }
 
-    /// Returns the power that it gives in each period.
-    fn add_storage(&mut self, bid: &'a Value) -> Vec<Expression> {
+    fn add_storage(&mut self, bid: &'a Value) -> Vec<Stored> {
         let (storage, hours, last) = (&bid["storage"], self.hours, self.periods - 1);
         if !storage.is_object() {
-            return vec![Expression::default(); self.periods];
+            return vec![Stored::default(); self.periods];
         }
         let given = |name: &str, t, default| at(&storage[name], t).unwrap_or(default);
         let (initial, kept) =
@@ -139,6 +212,13 @@ impl<'a> Reference<'a> {
             };
             let change = given("efficiency_in", t, 1.0) * charge
                 - discharge / given("efficiency_out", t, 1.0);
+            let earlier = if t == 0 && is_cyclic { last } else { t.max(1) - 1 };
+            let energy = [(before.clone(), earlier), (levels[t].into(), t)].map(|(level, t)| {
+                [
+                    (level.clone() - given("minimum", t, 0.0)) * given("efficiency_out", t, 1.0),
+                    (given("energy", t, 0.0) - level) / given("efficiency_in", t, 1.0),
+                ]
+            });
             self.constraints.push(constraint!(levels[t] == kept * before + hours * change));
             let idle =
                 if is_cyclic && kept == 1.0 { steady } else { initial * kept.powi(t as i32 + 1) };
@@ -151,7 +231,12 @@ impl<'a> Reference<'a> {
                 }
                 None => constraint!(levels[t] >= least(t)),
             });
-            discharge - charge
+            let power = discharge - charge;
+            Stored {
+                room: [most_out - power.clone(), most_in + power.clone()],
+                power,
+                energy: energy.into(),
+            }
         };
         (0..=last).map(period).collect()
     }
@@ -160,6 +245,7 @@ impl<'a> Reference<'a> {
         let network = &self.market["network"];
         let free = |bus: &'a Value| (&bus["id"], self.variables.add(variable()));
         let angles: HashMap<&Value, Variable> = items(&network["buses"]).map(free).collect();
+        let mut outflows = HashMap::<&Value, Expression>::new();
         for line in items(&network["lines"]).chain(items(&network["links"])) {
             let limit = at(&line["limit"], t).unwrap_or(f64::INFINITY);
             let loss = line["loss"].as_f64().unwrap_or(0.0);
@@ -171,8 +257,47 @@ impl<'a> Reference<'a> {
             if let Some(reactance) = line["reactance"].as_f64() {
                 let [from, to] = ["from", "to"].map(|end| angles[&line[end]]);
                 self.constraints.push(constraint!(from - to == reactance * flow));
+                *outflows.entry(&line["from"]).or_default() += flow;
+                *outflows.entry(&line["to"]).or_default() -= flow;
             }
         }
+        let may_fail = |line: &&Value| {
+            network["outages"] == "all" || items(&network["outages"]).any(|id| *id == line["id"])
+        };
+        items(&network["lines"])
+            .filter(may_fail)
+            .for_each(|lost| self.add_outage(lost, t, outflows.clone()));
+    }
+
+    /// The other lines must carry the same `outflows` from each bus, unless the lost one's ends are then apart.
+    fn add_outage(&mut self, lost: &Value, t: usize, mut outflows: HashMap<&'a Value, Expression>) {
+        let network = &self.market["network"];
+        let (lines, mut reached) =
+            (items(&network["lines"]).filter(|it| *it != lost), HashSet::from([&lost["from"]]));
+        while let Some(line) =
+            lines.clone().find(|it| reached.contains(&it["from"]) != reached.contains(&it["to"]))
+        {
+            reached.extend([&line["from"], &line["to"]]);
+        }
+        if !reached.contains(&lost["to"]) {
+            return;
+        }
+        let free = |bus: &'a Value| (&bus["id"], self.variables.add(variable()));
+        let angles: HashMap<&Value, Variable> = items(&network["buses"]).map(free).collect();
+        for line in lines {
+            let limit =
+                at(&line["emergency_limit"], t).or(at(&line["limit"], t)).unwrap_or(f64::INFINITY);
+            let flow = self
+                .variables
+                .add(variable().min(-at(&line["limit_reverse"], t).unwrap_or(limit)).max(limit));
+            let reactance = line["reactance"].as_f64().unwrap();
+            self.constraints
+                .push(constraint!(angles[&line["from"]] - angles[&line["to"]] == reactance * flow));
+            *outflows.get_mut(&line["from"]).unwrap() -= flow;
+            *outflows.get_mut(&line["to"]).unwrap() += flow;
+        }
+        let left = items(&network["buses"]).filter_map(|bus| outflows.remove(&bus["id"]));
+        self.constraints.extend(left.map(|it| constraint!(it == 0)));
     }
 
     fn cost_of(&self, counts: impl Fn(&str) -> bool) -> Expression {
@@ -198,7 +323,7 @@ impl<'a> Reference<'a> {
     /// L of `mgnk`: the leaders' best utility, less the most that the others can then have.
     pub fn lead(mut self, leads: impl Fn(&str) -> bool) -> f64 {
         let own = self.least(self.cost_of(&leads));
-        self.constraints.push(constraint!(self.cost_of(&leads) <= own + 1e-6));
+        self.constraints.push(constraint!(self.cost_of(&leads) <= own + 2e-7));
         self.least(self.cost_of(|_| true)) - 2.0 * own
     }
 }

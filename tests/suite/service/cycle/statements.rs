@@ -5,7 +5,10 @@ use serde_json::{Value, json};
 use super::*;
 use crate::support::assert_near;
 
-on_both!(the_imbalance_is_the_shapley_value_of_what_straying_cost);
+on_both!(
+    the_imbalance_is_the_shapley_value_of_what_straying_cost,
+    batteries_sell_reserves_and_shave_a_peak_that_is_charged_once
+);
 
 fn line(bill: &Value, code: &str) -> i64 {
     let mut lines = bill["lines"].as_array().unwrap().iter();
@@ -86,4 +89,60 @@ async fn the_imbalance_is_the_shapley_value_of_what_straying_cost(database: Data
         let page = operator.get(&street.at("statements/2027-02/members/dairy")).await.text;
         assert!(page.contains("Imbalance: energy off your schedule") && page.contains("By day"));
     }
+}
+
+/// The dairy takes 2 kW, but 6 at seven in the evening, and 9 then on the tenth.
+async fn batteries_sell_reserves_and_shave_a_peak_that_is_charged_once(database: Database) {
+    let (_server, operator) = database.serve();
+    let mut document = document();
+    document["tariff"] = json!({"buy": BUY, "sell": SELL, "peak_price": 9.5});
+    let by_night = Vec::from_iter((0..24).map(|hour| if hour < 6 { 0.02 } else { 0.0 }));
+    document["markets"]["reserves"] =
+        json!([{"id": "up", "direction": "raise", "price": by_night, "minutes": 30}]);
+    let street = Street::start(&database, &operator, "2027-01-31T09:00+01:00", &document).await;
+    let dairy =
+        |most: i32| load(Vec::from_iter((0..24).map(|hour| if hour == 19 { most } else { 2 })));
+    let storage =
+        json!({"energy": 4, "charge": 2, "discharge": 2, "initial": 2, "cycle_cost": 0.01});
+    let battery =
+        json!({"storage": storage, "reserves": [{"id": "up", "quantity": 1.5, "price": 0.001}]});
+    operator.put(&street.at("bids/dairy"), &dairy(6)).await.is(201);
+    operator.put(&street.at("bids/cedar"), &battery).await.is(201);
+    street.run_until("2027-02-08T13:00+01:00").await;
+    let tenth = path_of("markets", &street.market_on("2027-02-10").await);
+    operator.put(&format!("{tenth}/bids/dairy"), &dairy(9)).await.is(201);
+    street.run_until("2027-02-28T13:00+01:00").await;
+    let hours = street.meter("2027-02", |_, _, scheduled| scheduled).await;
+    let highest = |day: &[Hour]| day.iter().map(|it| it.metered.iter().sum()).fold(0.0, f64::max);
+    // Once 7 kW are paid for, the battery has no reason to wear itself. March starts anew.
+    let peaks = [vec![4.0; 9], vec![7.0], vec![6.0; 18]].concat();
+    crate::support::assert_all_near(
+        &Vec::from_iter(hours.chunks(24).map(highest)),
+        &peaks,
+        1e-9,
+        "peaks",
+    );
+    let march = street.schedules("2027-03-01", "2027-03-02").await;
+    assert_near(numbers(&member(&march[0], "cedar").unwrap()["power"])[19], 2.0, 1e-9, "March");
+
+    let (statement, income) = (street.draft("2027-02").await, 28 * 6 * 3);
+    let bill = BUY * (28.0 * 52.0 + 3.0) + 9.5 * 7.0;
+    assert_eq!(cents(&statement["reserve_amount"]), income);
+    assert_eq!(total_cents(&statement), income - (100.0 * bill).round() as i64);
+    let [cedar, dairy] = [2, 3].map(|member| &statement["payments"][member]);
+    assert_eq!((line(cedar, "reserves"), line(dairy, "reserves")), (income, 0));
+    assert_eq!(line(cedar, "peak") + line(dairy, "peak"), -950 * 7);
+    // The markets charged the dairy for its energy alone, and made good the battery's wear.
+    assert_eq!((line(dairy, "markets"), line(cedar, "markets") > 0), (-30 * (28 * 52 + 3), true));
+    let sheet = operator.get(&street.at("schedules.csv?from=2027-02-01&to=2027-02-02")).await.text;
+    assert!(
+        sheet.lines().next().unwrap().ends_with(",reserve_up_kw")
+            && sheet.lines().nth(1).unwrap().ends_with(",1.5")
+    );
+    let seen =
+        street.key("member", Some("dairy")).await.get(&format!("{tenth}/clearing")).await.is(200);
+    assert_eq!(
+        (&seen["reserves"][0]["quantity"], &seen["reserves"][0]["value"]),
+        (&json!([]), &Value::Null)
+    );
 }
