@@ -1,6 +1,6 @@
 //! Tables 6.1 to 6.4 of Burgess's thesis: mean absolute errors, in units of 1e-4, on four games.
 
-use gridclear::{Method, Sampling, shapley_value};
+use gridclear::{Bound, Method, Sampling, shapley_value};
 use rayon::prelude::*;
 
 use crate::inputs::heading;
@@ -8,7 +8,7 @@ use crate::inputs::heading;
 const N: usize = 15;
 /// Marginal contributions for each stratum. One costs two evaluations.
 const BUDGETS: [u64; 5] = [10, 50, 100, 500, 1000];
-const SEEDS: u64 = 30;
+const SEEDS: u64 = 60;
 const METHODS: [Method; 5] =
     [Method::Hoeffding, Method::Simple, Method::Neyman, Method::Sebm, Method::Join];
 const REWARDS: [u8; N] = [45, 41, 27, 26, 25, 21, 13, 13, 12, 12, 11, 11, 10, 10, 10];
@@ -19,7 +19,7 @@ struct Game {
     /// From the members' sum of weights and their largest.
     value: fn(f64, f64) -> f64,
     range: (f64, f64),
-    /// For the first four methods.
+    /// For the first four methods. The thesis ran `sebm` without replacement, and so it is run here.
     printed: [[f64; 5]; 4],
 }
 
@@ -56,7 +56,6 @@ const GAMES: [Game; 4] = [
 struct Stratum {
     count: f64,
     sum: f64,
-    squares: f64,
 }
 
 impl Game {
@@ -72,8 +71,8 @@ impl Game {
         for others in (0u32..1 << N).filter(|others| others >> player & 1 == 0) {
             let added = self.of(|i| i == player || others >> i & 1 == 1)
                 - self.of(|i| others >> i & 1 == 1);
-            let Stratum { count, sum, squares } = &mut strata[others.count_ones() as usize];
-            (*count, *sum, *squares) = (*count + 1.0, *sum + added, *squares + added * added);
+            let Stratum { count, sum } = &mut strata[others.count_ones() as usize];
+            (*count, *sum) = (*count + 1.0, *sum + added);
         }
         strata
     }
@@ -82,6 +81,7 @@ impl Game {
         let of_seed = |seed| {
             let mut options = Sampling::default();
             (options.method, options.seed, options.tolerance) = (method, seed, 0.0);
+            (options.without_replacement, options.bound) = (method == Method::Sebm, Bound::Sebb);
             options.max_evaluations = Some(2 * budget * (N * N) as u64);
             let estimate =
                 shapley_value(|members| self.of(|i| members[i]), &[self.range; N], &options)
@@ -95,21 +95,6 @@ impl Game {
         };
         1e4 * (0..SEEDS).into_par_iter().map(of_seed).sum::<f64>() / (SEEDS * N as u64) as f64
     }
-}
-
-/// The error that the true variances predict for Neyman's allocation without replacement.
-fn without_replacement(strata: &[Stratum; N], budget: u64) -> f64 {
-    let variances =
-        strata.map(|s| ((s.squares - s.sum * s.sum / s.count) / (s.count - 1.0)).max(0.0));
-    let mut taken = [1.0; N];
-    for _ in N as u64..budget * N as u64 {
-        let gain = |k: &usize| variances[*k] / (taken[*k] * (taken[*k] + 1.0));
-        let open = (0..N).filter(|&k| taken[k] < strata[k].count);
-        open.max_by(|a, b| gain(a).total_cmp(&gain(b))).into_iter().for_each(|k| taken[k] += 1.0);
-    }
-    let variance: f64 =
-        (0..N).map(|k| variances[k] * (1.0 / taken[k] - 1.0 / strata[k].count)).sum();
-    1e4 * (variance * std::f64::consts::FRAC_2_PI).sqrt() / N as f64
 }
 
 pub fn run() {
@@ -136,13 +121,5 @@ pub fn run() {
                 [0, 1, 2, 3, 4].map(cell).join(" | ")
             );
         }
-        let predicted = BUDGETS.map(|budget| {
-            format!(
-                "{:.1}",
-                strata.iter().map(|strata| without_replacement(strata, budget)).sum::<f64>()
-                    / N as f64
-            )
-        });
-        println!("| Predicted without replacement | {} |", predicted.join(" | "));
     }
 }

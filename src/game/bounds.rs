@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Bound;
 use super::moments::Moments;
+use super::stratified::Terms;
 
 /// The betting bound tries the stakes 1, 1/2, 1/4 and so on. The first two take half of the risk.
 const STAKES: i32 = 15;
@@ -84,88 +85,26 @@ impl Wager {
     }
 }
 
-/// The terms of the stratified bounds, over strata of equal weight that are sampled with replacement.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Stratified {
-    /// The strata that are sampled, and the weight of each.
-    pub strata: f64,
-    pub weight: f64,
-    pub width: f64,
-    pub per_count: f64,
-    pub per_count_squared: f64,
-    pub spread_per_count: f64,
-    pub least_count: f64,
-}
-
-impl Stratified {
-    pub fn new(strata: impl IntoIterator<Item = (f64, f64)>, weight: f64, width: f64) -> Self {
-        let zero = 0.0;
-        let mut terms = Self {
-            strata: zero,
-            weight,
-            width,
-            per_count: zero,
-            per_count_squared: zero,
-            spread_per_count: zero,
-            least_count: f64::INFINITY,
-        };
-        for (count, spread) in strata {
-            terms.strata += 1.0;
-            terms.add(count, spread, 1.0);
-            terms.least_count = terms.least_count.min(count);
-        }
-        terms
-    }
-
-    pub fn add(&mut self, count: f64, spread: f64, sign: f64) {
-        self.per_count += sign / count;
-        self.per_count_squared += sign / (count * count);
-        self.spread_per_count += sign * spread / count;
-    }
-
-    /// The logarithms that both bounds need.
-    pub fn logs(&self, risk: f64) -> [f64; 3] {
-        [3.0, 6.0, 6.0 * self.strata].map(|numerator| (numerator / risk).ln())
-    }
-
-    /// Burgess, theorem 15.
-    pub fn sebb(&self, [log_3, log_6, log_6n]: [f64; 3]) -> f64 {
-        let d2 = self.width * self.width;
-        let alpha = 4.0 / 17.0 * d2 * self.per_count;
-        let beta = log_3 * d2 / self.least_count.powi(2);
-        let gamma = 2.0 * self.spread_per_count + log_6n * d2 * self.per_count_squared + beta;
-        self.weight * (log_6 * (alpha + (beta.sqrt() + gamma.sqrt()).powi(2))).sqrt()
-    }
-
-    /// Burgess, theorem 16.
-    pub fn secb(&self, [log_3, _, log_6n]: [f64; 3], risk: f64) -> f64 {
-        let d2 = self.width * self.width;
-        let alpha = self.spread_per_count + log_6n / 2.0 * d2 * self.per_count_squared;
-        let beta = log_3 / 2.0 * d2 / self.least_count.powi(2);
-        self.weight * (3.0 / risk).sqrt() * ((alpha + beta).sqrt() + beta.sqrt())
-    }
-}
-
-/// How far the weighted sum of the strata's means may be off, for counts fixed in advance.
+/// How far the weighted sum of the strata's means may be off, for counts fixed in advance. A size is
+/// infinite with replacement.
 pub(super) fn fixed_count_radius(
     bound: Bound,
-    strata: &[Moments],
+    (strata, sizes): (&[Moments], &[f64]),
     weight: f64,
     width: f64,
     risk: f64,
 ) -> f64 {
-    let terms = Stratified::new(
-        strata.iter().map(|stratum| (stratum.count, stratum.spread())),
-        weight,
-        width,
-    );
-    let log = |numerator: f64| (numerator * terms.strata / risk).ln();
+    let open = || strata.iter().zip(sizes).filter(|(stratum, size)| stratum.count < **size);
+    let terms = open().map(|(it, &size)| Terms::new(it.count, it.spread(), size, weight, width));
+    let (terms, logs) =
+        (terms.fold(Terms::default(), Terms::plus), Terms::logs(strata.len(), risk));
+    let log = |numerator: f64| (numerator * strata.len() as f64 / risk).ln();
     let union = |radius: &dyn Fn(&Moments) -> f64| {
-        weight * strata.iter().map(|s| radius(s).min(width)).sum::<f64>()
+        weight * open().map(|(s, _)| radius(s).min(width)).sum::<f64>()
     };
     match bound {
-        Bound::Sebb => terms.sebb(terms.logs(risk)),
-        Bound::Secb => terms.secb(terms.logs(risk), risk),
+        Bound::Sebb => terms.sebb(logs),
+        Bound::Secb => terms.secb(logs, risk),
         // Audibert, Munos and Szepesvari (2009), theorem 1.
         Bound::Bernstein => union(&|s| {
             (2.0 * s.spread() * log(3.0) / s.count).sqrt() + 3.0 * width * log(3.0) / s.count

@@ -15,6 +15,8 @@ pub struct Estimate {
     pub evaluations: u64,
     /// False if a budget ran out first.
     pub converged: bool,
+    /// The most that searches which ended early leave open of any player's value. The bounds count it.
+    pub(crate) search_gap: f64,
 }
 
 /// One player's Shapley value.
@@ -60,6 +62,7 @@ impl Estimate {
             shares: values.into_iter().zip(raw).zip(&ranges).map(share).collect(),
             evaluations,
             converged: false,
+            search_gap: 0.0,
         }
     }
 }

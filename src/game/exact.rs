@@ -67,7 +67,12 @@ pub(crate) fn exact(
         value: if value.abs() > noise { value } else { 0.0 },
         ..Share::default()
     });
-    Ok(Estimate { shares: shares.collect(), evaluations: exact_evaluations(n), converged: true })
+    Ok(Estimate {
+        shares: shares.collect(),
+        evaluations: exact_evaluations(n),
+        converged: true,
+        search_gap: 0.0,
+    })
 }
 
 /// The terms of the coalitions that differ from `members` in the first `varied` players only.

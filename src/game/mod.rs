@@ -16,6 +16,7 @@ mod sampler;
 mod shard_tests;
 mod shards;
 mod strata;
+mod stratified;
 mod sum;
 mod valuation;
 
@@ -29,6 +30,7 @@ pub(crate) use hinge::{Hinge, HingeShares};
 pub use options::{Bound, Method, Sampling};
 pub(crate) use sampler::sample;
 pub(crate) use shards::{Checkpoint, InProcess, ShardExecutor};
+pub use stratified::{StratifiedMean, Stratum, stratified_mean};
 pub(crate) use sum::{Part, Sum};
 pub(crate) use valuation::Valuation;
 
@@ -73,6 +75,11 @@ pub(crate) trait Game: Sync {
     /// less that guess's exact mean over all orders.
     fn add_control(&self, _order: &[usize], _sums: &mut [f64]) {}
 
+    /// Whether its values come from searches that `limit_search` can end early.
+    fn has_searches(&self) -> bool {
+        false
+    }
+
     /// Whether its walks give ceilings, from which a proxy can be learned.
     fn has_ceilings(&self) -> bool {
         false
@@ -87,6 +94,14 @@ pub(crate) trait Walk: Send {
     fn set(&mut self, player: usize, member: bool);
 
     fn value(&mut self, stop: &Stop) -> Result<f64>;
+
+    /// Lets each value's search end after about so many steps, with a `search_gap`.
+    fn limit_search(&mut self, _budget: u64) {}
+
+    /// How far above the last value the true one may be.
+    fn search_gap(&self) -> f64 {
+        0.0
+    }
 
     /// For a priced walk: the most that a player could gain at the prices of the coalition that was
     /// valued last. One who is absent adds at most that, and a member has added at least that.

@@ -18,8 +18,20 @@ pub struct Sampling {
     #[cfg_attr(feature = "service", arg(long, default_value = "auto", value_parser = Method::parser()))]
     pub method: Method,
     /// The inequality behind `error_bound`.
-    #[cfg_attr(feature = "service", arg(long, value_enum, default_value_t))]
+    #[cfg_attr(
+        feature = "service",
+        arg(
+            long,
+            value_enum,
+            default_value_t,
+            default_value_if("without_replacement", "true", "sebb")
+        )
+    )]
     pub bound: Bound,
+    /// For the stratified samplers: draw no coalition twice. The default bound is then `sebb`.
+    #[cfg_attr(feature = "service", arg(long))]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub without_replacement: bool,
     /// The same seed gives the same result, on any number of threads.
     #[cfg_attr(feature = "service", arg(long, default_value_t = Self::default().seed))]
     pub seed: u64,
@@ -47,6 +59,7 @@ impl Default for Sampling {
         Self {
             method: Method::Auto,
             bound: Bound::Betting,
+            without_replacement: false,
             seed: 0,
             confidence: 0.95,
             tolerance: 0.01,
@@ -59,10 +72,16 @@ impl Default for Sampling {
 
 impl Sampling {
     pub(crate) fn read_fields(fields: &mut Fields, most_seconds: f64) -> Self {
-        let default = Self::default();
+        let (default, without_replacement) =
+            (Self::default(), fields.or_default("without_replacement"));
         Self {
             method: fields.or_default("method"),
-            bound: fields.or_default("bound"),
+            bound: fields.optional("bound").unwrap_or(if without_replacement {
+                Bound::Sebb
+            } else {
+                default.bound
+            }),
+            without_replacement,
             seed: fields.optional("seed").unwrap_or(default.seed),
             confidence: fields.optional("confidence").unwrap_or(default.confidence),
             tolerance: fields.optional("tolerance").unwrap_or(default.tolerance),
@@ -113,6 +132,14 @@ impl Sampling {
     pub(crate) fn check(&self, faults: &mut Faults) {
         if !(self.confidence > 0.0 && self.confidence < 1.0) {
             faults.add(&Place::new("confidence"), "must be above 0 and below 1");
+        }
+        if self.without_replacement && !self.method.is_stratified() {
+            faults.add(
+                &Place::new("without_replacement"),
+                "needs a stratified `method`, such as `sebm`",
+            );
+        } else if self.without_replacement && self.bound == Bound::Betting {
+            faults.add(&Place::new("bound"), "cannot be `betting` without replacement: use `sebb`");
         }
         if faults.number(&Place::new("tolerance"), self.tolerance) < 0.0 {
             faults.add(&Place::new("tolerance"), "must not be negative");
@@ -177,6 +204,11 @@ impl Method {
             PossibleValue::new("prices").help("For `shapley` and the least core of a market");
         PossibleValuesParser::new(shapley.chain([prices, generation]))
             .map(|name| serde_json::from_value(name.into()).unwrap_or_default())
+    }
+
+    pub(super) fn is_stratified(self) -> bool {
+        use Method::{Eebb, Hoeffding, Neyman, Sebm, Secm, Sigmoid, Simple};
+        matches!(self, Simple | Hoeffding | Neyman | Sebm | Secm | Eebb | Sigmoid)
     }
 
     /// A warning, if its sample counts depend on the samples and the bound does not allow that.

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 use super::orders::Orders;
 use super::strata::Strata;
-use super::{Bound, Checkpoint, Estimate, Game, Method, Sampling, ShardExecutor, Stop};
+use super::{Bound, Checkpoint, Estimate, Game, Sampling, ShardExecutor, Stop};
 use crate::error::{Error, Result};
 
 /// Takes samples in rounds, whose sizes never depend on time or on the number of threads.
@@ -39,11 +39,10 @@ pub(crate) fn sample(
 ) -> Result<Estimate> {
     let budget = options.max_evaluations.map_or(u64::MAX, |most| most.saturating_sub(spent));
     let run = Run { options, players: game.players(), spent, budget, stop, executor };
-    match options.method {
-        Method::Auto | Method::Exact | Method::Join | Method::Appro | Method::Prices => {
-            run.complete(Orders::new(game, options, budget, stop)?, enough)
-        }
-        _ => run.complete(Strata::new(game, options)?, enough),
+    if options.method.is_stratified() {
+        run.complete(Strata::new(game, options)?, enough)
+    } else {
+        run.complete(Orders::new(game, options, budget, stop)?, enough)
     }
 }
 

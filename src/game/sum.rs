@@ -99,6 +99,10 @@ impl Game for Sum<'_> {
         proxies.iter().any(Option::is_some).then(|| self.walk_of(proxies, false))
     }
 
+    fn has_searches(&self) -> bool {
+        self.games.iter().any(|game| game.has_searches())
+    }
+
     fn has_ceilings(&self) -> bool {
         self.games.iter().all(|game| game.has_ceilings())
     }
@@ -136,6 +140,14 @@ impl Walk for SumWalk<'_> {
             }
         }
         Ok(self.values.iter().sum())
+    }
+
+    fn limit_search(&mut self, budget: u64) {
+        self.walks.iter_mut().flatten().for_each(|walk| walk.limit_search(budget));
+    }
+
+    fn search_gap(&self) -> f64 {
+        self.walks.iter().flatten().map(|walk| walk.search_gap()).sum()
     }
 
     fn gain_at_prices(&mut self, player: usize) -> f64 {

@@ -1,11 +1,13 @@
 //! Every sampler and every bound, against exact values.
 
 use clap::ValueEnum;
-use gridclear::{Bound, Error, Method, Rule, Sampling, shapley_value};
+use gridclear::{Bound, Error, Method, Rule, Sampling, Stratum, shapley_value, stratified_mean};
 use serde_json::json;
 
 use crate::support::markets::{buy, sell};
-use crate::support::{assert_near, data, fields, json, market, norm, request, settle};
+use crate::support::{
+    assert_all_near, assert_near, data, fields, json, market, norm, request, settle,
+};
 
 pub fn samplers() -> impl Iterator<Item = Method> {
     Method::value_variants()
@@ -140,4 +142,51 @@ fn a_sample_outside_its_range_is_an_error_and_not_a_false_bound() {
     options.method = Method::Join;
     let double = |members: &[bool]| 2.0 * members.iter().filter(|&&member| member).count() as f64;
     assert!(matches!(shapley_value(double, &[(0.0, 1.0); 5], &options), Err(Error::Numerical(_))));
+}
+
+#[test]
+fn without_replacement_every_stratified_sampler_ends_at_the_exact_value() {
+    // In the square of a sum, each pair's product is shared equally: w_i x the sum of all.
+    let weights = [1.0, 2.0, 2.0, 3.0, 5.0, 8.0, 9.0, 10.0];
+    let square = |members: &[bool]| {
+        weights.iter().zip(members).map(|(w, &it)| w * f64::from(it)).sum::<f64>().powi(2)
+    };
+    let ranges = weights.map(|it| (0.0, 80.0 * it));
+    for method in samplers().filter(|it| ![Method::Join, Method::Appro].contains(it)) {
+        let mut options = Sampling::default();
+        (options.method, options.without_replacement, options.tolerance) = (method, true, 0.0);
+        assert_eq!(fields(shapley_value(square, &ranges, &options)), ["bound"]);
+        options.bound = Bound::Sebb;
+        let whole = shapley_value(square, &ranges, &options).unwrap();
+        assert!(whole.converged && whole.evaluations == 2 * 8 * (1 + 126), "{whole:?}");
+        options.max_evaluations = Some(1500);
+        let part = shapley_value(square, &ranges, &options).unwrap();
+        for ((whole, part), weight) in whole.shares.iter().zip(&part.shares).zip(weights) {
+            assert_all_near(&[whole.value, whole.error_bound], &[40.0 * weight, 0.0], 1e-9, weight);
+            assert_near(
+                part.value,
+                40.0 * weight,
+                part.error_bound.min(5.0 * part.std_error) + 1e-9,
+                weight,
+            );
+        }
+        options.method = Method::Join;
+        assert_eq!(fields(shapley_value(square, &ranges, &options)), ["without_replacement"]);
+    }
+}
+
+#[test]
+fn the_vector_bound_is_theorem_17s() {
+    // One stratum of 100 samples, half 0 and half 1, in each of two components, at a risk of 0.05 each.
+    let samples = Vec::from_iter((0..100).map(|k| vec![f64::from(k % 2); 2]));
+    let mut strata = [Stratum::new(1.0, vec![(0.0, 1.0); 2], samples)];
+    let (alpha, beta) = (4.0 / 17.0 / 100.0, 60f64.ln() / 1e4);
+    let gamma = 2.0 * 0.25 / 100.0 + 120f64.ln() / 1e4 + beta;
+    let expected = (2.0 * 120f64.ln() * (alpha + (beta.sqrt() + gamma.sqrt()).powi(2))).sqrt();
+    let found = stratified_mean(&strata, 0.9).unwrap();
+    assert_all_near(&[found.mean[1], found.error_bound], &[0.5, expected], 1e-12, "the bound");
+    strata[0].size = Some(110);
+    assert!(stratified_mean(&strata, 0.9).unwrap().error_bound < expected / 2.0);
+    strata[0].samples[7][1] = 1.5;
+    assert_eq!(fields(stratified_mean(&strata, 0.9)), ["strata[0].samples[7]"]);
 }

@@ -11,6 +11,10 @@ use crate::game::{Game, Ranges, Stop, Walk};
 pub(super) const CONTROLS: usize = 3;
 /// Further pairs of orders that find the proxy's own value, for each sample.
 const PROXY_PAIRS: usize = 16;
+/// A search may take the first number of steps over the cube of the players, or else the second. Each
+/// further so many samples add as much again, so the gaps close in the end.
+const SEARCH_BUDGET: (u64, u64) = (150_000_000, 1000);
+const SEARCH_GROWTH: u64 = 512;
 
 /// A far cheaper game that is much like the real one.
 pub(super) trait Proxy: Send {
@@ -51,6 +55,8 @@ pub(super) struct Drawer<'a> {
     walk: Box<dyn Walk + 'a>,
     proxy: Option<Box<dyn Walk + 'a>>,
     order: Vec<usize>,
+    /// For each size along the order, the least and the most that the coalition is worth.
+    values: Vec<[f64; 2]>,
     /// Two measures of how near each position is to an end, each with a mean of zero.
     nearness: [Vec<f64>; 2],
 }
@@ -65,7 +71,53 @@ impl<'a> Drawer<'a> {
             raw.map(|value| value - mean).collect()
         });
         let proxy = if paired { game.proxy() } else { None };
-        Self { game, paired, walk: game.walk(), proxy, order: vec![0; n], nearness }
+        Self {
+            game,
+            paired,
+            walk: game.walk(),
+            proxy,
+            order: vec![0; n],
+            values: vec![[0.0; 2]; n + 1],
+            nearness,
+        }
+    }
+
+    /// For the sample with this number.
+    pub fn limit_searches(&mut self, number: u64) {
+        let first = (SEARCH_BUDGET.0 / (self.order.len() as u64).pow(3)).max(SEARCH_BUDGET.1);
+        self.walk.limit_search(first * (1 + number / SEARCH_GROWTH));
+    }
+
+    fn value_along_order(&mut self, ranges: &Ranges, stop: &Stop) -> Result<()> {
+        let (n, mut has_gaps) = (self.order.len(), false);
+        self.walk.reset();
+        for (position, &player) in self.order[..n - 1].iter().enumerate() {
+            if position % 64 == 0 {
+                stop.check()?;
+            }
+            self.walk.set(player, true);
+            let (value, gap) = (self.walk.value(stop)?, self.walk.search_gap());
+            (self.values[position + 1], has_gaps) = ([value, value + gap], has_gaps || gap > 0.0);
+        }
+        self.values[n] = [self.game.total(); 2];
+        if has_gaps {
+            // A player's range bounds each coalition's value by its neighbours'.
+            let (values, range) =
+                (&mut self.values, |size: usize| ranges.of_player(self.order[size]));
+            let narrow = |[least, most]: [f64; 2], by: [f64; 2]| {
+                let least = least.max(by[0]).min(most);
+                [least, most.min(by[1]).max(least)]
+            };
+            for size in 0..n {
+                let ([least, most], range) = (values[size], range(size));
+                values[size + 1] = narrow(values[size + 1], [least + range.0, most + range.1]);
+            }
+            for size in (0..n).rev() {
+                let ([least, most], range) = (values[size + 1], range(size));
+                values[size] = narrow(values[size], [least - range.1, most - range.0]);
+            }
+        }
+        Ok(())
     }
 
     pub fn draw(
@@ -80,20 +132,20 @@ impl<'a> Drawer<'a> {
         self.order.iter_mut().enumerate().for_each(|(position, player)| *player = position);
         self.order.shuffle(&mut random);
         sample.fill(0.0);
-        let (contributions, controls) = sample.split_at_mut(n);
+        let (contributions, rest) = sample.split_at_mut(n);
+        let (controls, ends) = rest.split_at_mut(rest.len().min(CONTROLS * n));
         let passes = if self.paired { 2 } else { 1 };
         for _ in 0..passes {
-            self.walk.reset();
-            let mut before = 0.0;
-            for (position, &player) in self.order.iter().enumerate() {
-                if position % 64 == 0 {
-                    stop.check()?;
-                }
-                self.walk.set(player, true);
-                let after =
-                    if position + 1 == n { self.game.total() } else { self.walk.value(stop)? };
+            self.value_along_order(ranges, stop)?;
+            for (&player, pair) in self.order.iter().zip(self.values.windows(2)) {
+                let ([before, most_before], [after, most_after]) = (pair[0], pair[1]);
                 contributions[player] += ranges.admit(player, after - before)? / f64::from(passes);
-                before = after;
+                let (least, most) = ranges.of_player(player);
+                for (ends, end) in
+                    ends.chunks_mut(n).zip([after - most_before, most_after - before])
+                {
+                    ends[player] += end.clamp(least, most) / f64::from(passes);
+                }
             }
             self.order.reverse();
         }

@@ -2,7 +2,7 @@
 //!
 //! For `join` a sample is an order and its reverse, which cancels every effect that is linear in
 //! who came first. Controls with a known mean of zero then take out what they can of the rest.
-//! For `prices` a sample is a bracket for each player.
+//! For `prices`, and where searches may end early, a sample is a bracket for each player.
 //! The error bound uses the plain samples, which are independent and have a proven range.
 
 mod brackets;
@@ -45,6 +45,8 @@ pub(super) struct Orders<'a> {
     paired: bool,
     /// Whether a round that time cut short may count. Only a confidence sequence allows it.
     any_count: bool,
+    /// Whether searches may end early. Only `betting` takes the brackets that they leave.
+    limits_searches: bool,
     twins: Twins,
     ranges: Ranges,
     pilot_pairs: u64,
@@ -67,6 +69,7 @@ impl<'a> Orders<'a> {
             seed: options.seed,
             paired,
             any_count: options.bound == Bound::Betting,
+            limits_searches: paired && options.bound == Bound::Betting && game.has_searches(),
             twins: Twins::of(game),
             ranges: Ranges::of(game),
             pilot_pairs,
@@ -84,7 +87,8 @@ impl<'a> Orders<'a> {
 
     fn sample_length(&self) -> usize {
         let parts = if self.paired { 1 + CONTROLS } else { 1 };
-        self.game.players() * if self.brackets.is_some() { brackets::PARTS } else { parts }
+        let has_ends = self.brackets.is_some() || self.limits_searches;
+        self.game.players() * if has_ends { brackets::PARTS } else { parts }
     }
 
     /// The numbers of a round's samples. Each round adds a twelfth, until rounds are full.
@@ -130,6 +134,9 @@ impl<'a> Orders<'a> {
                 let random = super::random_stream(self.seed, number);
                 let drawn = match (&self.brackets, &mut drawer) {
                     (_, Some(drawer)) => {
+                        if self.limits_searches {
+                            drawer.limit_searches(number);
+                        }
                         drawer.draw(random, sample, ranges, self.envelope.as_ref(), stop)
                     }
                     (Some(brackets), None) => brackets.draw(number, random, sample, ranges, stop),
@@ -199,20 +206,27 @@ impl Sampler for Orders<'_> {
             } else if bound == Bound::Betting {
                 bounds::betting(plain, range, risk)
             } else {
-                let radius =
-                    bounds::fixed_count_radius(bound, &[*plain], 1.0, range.1 - range.0, risk);
+                let radius = bounds::fixed_count_radius(
+                    bound,
+                    (&[*plain], &[f64::INFINITY]),
+                    1.0,
+                    range.1 - range.0,
+                    risk,
+                );
                 (plain.mean - radius, plain.mean + radius)
             };
             Raw { mean, variance, interval }
         };
-        let Tally { samples, players, .. } = &self.state.1;
+        let Tally { samples, players, ends } = &self.state.1;
         (*samples >= 2).then(|| {
             let raw: Vec<Raw> = players.par_iter().enumerate().with_min_len(16).map(raw).collect();
-            Estimate::balanced(
-                self.game,
-                &raw,
-                (self.pilot_pairs + samples) * self.evaluations_a_sample(),
-            )
+            let evaluations = (self.pilot_pairs + samples) * self.evaluations_a_sample();
+            let gaps = ends
+                .iter()
+                .filter(|_| self.limits_searches)
+                .map(|[lower, upper]| upper.mean - lower.mean);
+            let search_gap = gaps.fold(0.0, f64::max);
+            Estimate { search_gap, ..Estimate::balanced(self.game, &raw, evaluations) }
         })
     }
 }

@@ -4,8 +4,8 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::error::Result;
-use crate::game::bounds::Stratified;
 use crate::game::moments::Moments;
+use crate::game::stratified::Terms;
 use crate::game::{Method, Sampling, Stop};
 
 /// One sample in this many is dealt evenly. A rule left alone starves a stratum whose first samples
@@ -21,17 +21,22 @@ const SIGMOID_HORIZON: f64 = 250.0;
 pub(super) struct Allocation<'a> {
     pub options: &'a Sampling,
     pub strata: &'a [Moments],
+    /// Each stratum's coalitions. With replacement they never run out.
+    pub sizes: &'a [f64],
     /// Of the player's range.
     pub width: f64,
 }
 
 impl Allocation<'_> {
-    /// A round's counts: one for each stratum, and `spare` more, most of them by the rule.
+    /// A round's counts: one for each stratum, and `spare` more, most of them by the rule. Without
+    /// replacement the rule deals them all, as in the thesis, until none is left to draw.
     pub fn counts(&self, spare: u64, random: &mut ChaCha8Rng, stop: &Stop) -> Result<Vec<u64>> {
-        let even = spare / (EVEN_PART * self.strata.len() as u64);
-        let spare = spare - even * self.strata.len() as u64;
-        let mut planned: Vec<f64> =
-            self.strata.iter().map(|stratum| stratum.count + (1 + even) as f64).collect();
+        let strata = self.strata.len() as u64;
+        let even =
+            if self.options.without_replacement { 0 } else { 1 + spare / (EVEN_PART * strata) };
+        let mut planned: Vec<f64> = self.strata.iter().map(|it| it.count + even as f64).collect();
+        let left: f64 = self.sizes.iter().zip(&planned).map(|(size, count)| size - count).sum();
+        let spare = (spare + strata - even * strata).min(left as u64);
         let deviations: Vec<f64> =
             self.strata.iter().map(|stratum| stratum.variance().sqrt()).collect();
         for dealt in 0..spare {
@@ -40,14 +45,18 @@ impl Allocation<'_> {
             }
             let next = match self.options.method {
                 // Maleki et al. take a range that grows with the size, which gives this power.
-                Method::Hoeffding => best(&planned, |k, m| ((k + 2) as f64).powf(2.0 / 3.0) / m),
-                Method::Neyman => best(&planned, |k, m| deviations[k] / m),
-                Method::Sebm | Method::Secm => self.narrowest(&planned),
-                Method::Eebb => {
-                    best(&planned, |k, m| self.fitted_bound(k, m) - self.fitted_bound(k, m + 1.0))
+                Method::Hoeffding => {
+                    self.best(&planned, |k, m| ((k + 2) as f64).powf(2.0 / 3.0) / m)
                 }
-                Method::Sigmoid => self.explore_or_exploit(&planned, &deviations, random),
-                _ => best(&planned, |_, _| 0.0),
+                Method::Neyman => self.best(&planned, |k, m| deviations[k] / m),
+                Method::Sebm | Method::Secm => self.narrowest(&planned),
+                Method::Eebb => self
+                    .best(&planned, |k, m| self.fitted_bound(k, m) - self.fitted_bound(k, m + 1.0)),
+                Method::Sigmoid => match self.explore_or_exploit(&planned, &deviations, random) {
+                    k if planned[k] < self.sizes[k] => k,
+                    _ => self.best(&planned, |_, _| 0.0),
+                },
+                _ => self.best(&planned, |_, _| 0.0),
             };
             planned[next] += 1.0;
         }
@@ -58,25 +67,35 @@ impl Allocation<'_> {
             .collect())
     }
 
-    /// Burgess, algorithm 3: where one more sample narrows the stratified bound most.
+    /// Burgess, algorithm 3: where one more sample narrows the stratified bound most. Without replacement
+    /// that is the lesser of the bounds by its two lemmas.
     fn narrowest(&self, planned: &[f64]) -> usize {
-        let now = Stratified::new(
-            planned.iter().zip(self.strata).map(|(&m, stratum)| (m, stratum.spread())),
-            1.0,
-            self.width,
-        );
-        let logs = now.logs(STEERING_RISK);
-        let least_is_alone = planned.iter().filter(|&&m| m == now.least_count).count() == 1;
-        best(planned, |k, m| {
-            let mut then = now;
-            then.add(m, self.strata[k].spread(), -1.0);
-            then.add(m + 1.0, self.strata[k].spread(), 1.0);
-            then.least_count += f64::from(least_is_alone && m == now.least_count);
-            -if self.options.method == Method::Sebm {
-                then.sebb(logs)
-            } else {
-                then.secb(logs, STEERING_RISK)
-            }
+        let terms = |k: usize, m: f64| {
+            Terms::by_each_lemma(m, self.strata[k].spread(), self.sizes[k], 1.0, self.width)
+        };
+        let parts = Vec::from_iter(planned.iter().enumerate().map(|(k, &m)| terms(k, m)));
+        let lemmas = 0..1 + usize::from(self.sizes.iter().all(|size| size.is_finite()));
+        let sums = Vec::from_iter(lemmas.map(|lemma| {
+            let all = parts.iter().fold(Terms::default(), |sum, it| sum.plus(it[lemma]));
+            let first = parts.iter().position(|it| it[lemma].largest == all.largest);
+            let others = parts.iter().enumerate().filter(|it| Some(it.0) != first);
+            (all, first, others.fold(0.0, |most, it| it.1[lemma].largest.max(most)))
+        }));
+        let logs = Terms::logs(planned.len(), STEERING_RISK);
+        self.best(planned, |k, m| {
+            let bounds = sums.iter().zip(parts[k]).zip(terms(k, m + 1.0)).map(
+                |((&(all, first, second), before), after)| {
+                    let then = all
+                        .without(before, if Some(k) == first { second } else { all.largest })
+                        .plus(after);
+                    if self.options.method == Method::Sebm {
+                        then.sebb(logs)
+                    } else {
+                        then.secb(logs, STEERING_RISK)
+                    }
+                },
+            );
+            -bounds.fold(f64::INFINITY, f64::min)
         })
     }
 
@@ -113,10 +132,11 @@ impl Allocation<'_> {
         };
         deviations.iter().position(reached).unwrap_or(0)
     }
-}
 
-/// The stratum with the highest score, given its planned count. Ties go to the fewest samples.
-fn best(planned: &[f64], score: impl Fn(usize, f64) -> f64) -> usize {
-    let scored = planned.iter().enumerate().map(|(k, &m)| (score(k, m), m, k));
-    scored.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1))).map_or(0, |(.., k)| k)
+    /// The stratum with the highest score, given its planned count. Ties go to the fewest samples.
+    fn best(&self, planned: &[f64], score: impl Fn(usize, f64) -> f64) -> usize {
+        let open = planned.iter().enumerate().filter(|&(k, &m)| m < self.sizes[k]);
+        let scored = open.map(|(k, &m)| (score(k, m), m, k));
+        scored.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1))).map_or(0, |(.., k)| k)
+    }
 }

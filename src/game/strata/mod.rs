@@ -4,8 +4,11 @@
 //! A round's counts are fixed before it starts, and it visits every stratum. That is what lets the
 //! betting bound hold whatever rule steers the counts. The estimate weighs each round's strata
 //! equally, for a stratum's pooled mean is biased when its own samples decide their number.
+//!
+//! Without replacement a stratum can run out, so the estimate is the papers' pooled mean.
 
 mod allocation;
+mod subsets;
 
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
@@ -51,6 +54,8 @@ pub(super) struct Strata<'a> {
     game: &'a dyn Game,
     options: &'a Sampling,
     ranges: Ranges,
+    /// The coalitions in each stratum. It is infinite where they are drawn with replacement.
+    populations: Vec<f64>,
     walks: Pool<Box<dyn Walk + 'a>>,
     state: State,
 }
@@ -66,7 +71,12 @@ impl<'a> Strata<'a> {
         }
         let players =
             vec![Player { strata: vec![Moments::default(); n - 2], ..Player::default() }; n];
+        let population = |size| {
+            let ways = subsets::count(n - 1, size).filter(|_| options.without_replacement);
+            ways.map_or(f64::INFINITY, |ways| ways as f64)
+        };
         Ok(Self {
+            populations: (1..n - 1).map(population).collect(),
             game,
             options,
             ranges: Ranges::of(game),
@@ -77,6 +87,11 @@ impl<'a> Strata<'a> {
 
     fn sizes(&self) -> u64 {
         self.state.players.len() as u64 - 2
+    }
+
+    fn has_seen_all(&self) -> bool {
+        self.state.samples as f64
+            >= self.state.players.len() as f64 * self.populations.iter().sum::<f64>()
     }
 
     fn evaluations(&self, samples: u64) -> u64 {
@@ -107,22 +122,38 @@ impl<'a> Strata<'a> {
         let mut random =
             super::random_stream(self.options.seed, self.state.rounds * n as u64 + who as u64);
         let mut others: Vec<usize> = (0..n).filter(|&other| other != who).collect();
-        let counts = if self.state.rounds == 0 {
-            let all_but = value_of(&others, walk, stop)?;
-            player.ends = self.ranges.admit(who, value_of(&[who], walk, stop)?)?
-                + self.ranges.admit(who, self.game.total() - all_but)?;
-            vec![FIRST_ROUND; n - 2]
-        } else {
-            Allocation { options: self.options, strata: &player.strata, width: range.1 - range.0 }
-                .counts(spare, &mut random, stop)?
-        };
+        let in_order = others.clone();
+        let counts =
+            if self.state.rounds == 0 {
+                let all_but = value_of(&others, walk, stop)?;
+                player.ends = self.ranges.admit(who, value_of(&[who], walk, stop)?)?
+                    + self.ranges.admit(who, self.game.total() - all_but)?;
+                vec![FIRST_ROUND; n - 2]
+            } else {
+                let (strata, sizes) = (&player.strata, &self.populations);
+                Allocation { options: self.options, strata, sizes, width: range.1 - range.0 }
+                    .counts(spare, &mut random, stop)?
+            };
         let mean_count = counts.iter().sum::<u64>() as f64 / counts.len() as f64;
-        for ((size, stratum), count) in (1..).zip(&mut player.strata).zip(counts) {
+        let strata = (1..).zip(&mut player.strata).zip(counts).filter(|it| it.1 > 0);
+        for ((size, stratum), count) in strata {
+            let ways =
+                Some(self.populations[size - 1]).filter(|it| it.is_finite()).map(|it| it as u64);
+            // Each round shuffles the same way, and goes on where the last one ended.
+            let stream =
+                || super::random_stream(self.options.seed, u64::MAX - (who * n + size) as u64);
+            let mut ranks =
+                ways.map(|ways| subsets::shuffled(ways, stream()).skip(stratum.count as usize));
             let weight = mean_count / count as f64;
             player.wager.heaviest = player.wager.heaviest.max(weight);
             for _ in 0..count {
                 stop.check()?;
-                let without = value_of(others.partial_shuffle(&mut random, size).0, walk, stop)?;
+                let without = match ranks.as_mut().and_then(Iterator::next).zip(ways) {
+                    Some((rank, ways)) => {
+                        value_of(&subsets::of_rank(&in_order, size, rank, ways), walk, stop)?
+                    }
+                    None => value_of(others.partial_shuffle(&mut random, size).0, walk, stop)?,
+                };
                 walk.set(who, true);
                 let sample = self.ranges.admit(who, walk.value(stop)? - without)?;
                 player.wager.sum += weight * sample;
@@ -143,15 +174,27 @@ impl<'a> Strata<'a> {
         let Player { ends, strata, wager, noise } = &self.state.players[who];
         let (weight, range) = (1.0 / self.state.players.len() as f64, self.ranges.of_player(who));
         let scale = weight * strata.len() as f64 / wager.weight.max(1.0);
-        let (mean, variance) = (weight * ends + scale * wager.sum, scale * scale * noise);
+        let pooled = weight * (ends + strata.iter().map(|stratum| stratum.mean).sum::<f64>());
+        let (mean, variance) = if self.options.without_replacement {
+            let noise =
+                |(it, size): (&Moments, &f64)| it.variance() * (1.0 / it.count - 1.0 / size);
+            (pooled, weight * weight * strata.iter().zip(&self.populations).map(noise).sum::<f64>())
+        } else {
+            (weight * ends + scale * wager.sum, scale * scale * noise)
+        };
         let interval = if strata.is_empty() {
             (mean, mean)
         } else if bound == Bound::Betting {
             let (low, high) = wager.interval(range.1 - range.0, risk);
             [low, high].map(|middle| weight * (ends + strata.len() as f64 * middle)).into()
         } else {
-            let radius = bounds::fixed_count_radius(bound, strata, weight, range.1 - range.0, risk);
-            let pooled = weight * (ends + strata.iter().map(|stratum| stratum.mean).sum::<f64>());
+            let radius = bounds::fixed_count_radius(
+                bound,
+                (strata, &self.populations),
+                weight,
+                range.1 - range.0,
+                risk,
+            );
             (pooled - radius, pooled + radius)
         };
         Raw { mean, variance, interval }
@@ -178,7 +221,7 @@ impl Sampler for Strata<'_> {
     fn advance(&mut self, budget: u64, stop: &Stop, _: &dyn ShardExecutor) -> Result<bool> {
         let strata = self.state.players.len() as u64 * self.sizes();
         let left = (budget - self.evaluations(self.state.samples)) / 2;
-        if self.state.rounds > 0 && (strata == 0 || left < strata) {
+        if self.state.rounds > 0 && (self.has_seen_all() || left < strata) {
             return Ok(false);
         }
         let wanted = (self.state.samples / 3).max(4 * strata);
@@ -200,7 +243,7 @@ impl Sampler for Strata<'_> {
     }
 
     fn is_settled(&self) -> bool {
-        self.sizes() == 0
+        self.has_seen_all()
             || (self.state.rounds > 1
                 && self.state.samples >= SETTLED * self.state.players.len() as u64)
     }
