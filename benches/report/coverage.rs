@@ -45,6 +45,12 @@ pub fn run() {
         let input = Input::named(&[name]).remove(0);
         trial(&input, &input.expected(rule), rule, method, max_error);
     }
+    let tree = Input { name: "radial-12".into(), ..Input::generated_by("--buses=12 --lines=11") };
+    for rule in [Rule::Gnk, Rule::Mgnk] {
+        let exact = tree.settle(rule, |options| options.method = Method::Exact).payments;
+        let truth = exact.into_iter().map(|it| (it.owner, json!(it.surplus))).collect();
+        trial(&tree, &Value::Object(truth), rule, Method::Join, None);
+    }
     let (input, truth) = one_buyer();
     for (method, max_error) in
         [(Method::Join, None), (Method::Join, Some(0.02)), (Method::Appro, None)]

@@ -3,7 +3,7 @@
 use std::process::Command;
 use std::time::Instant;
 
-use gridclear::{Market, Method, Rule, Sampling, Settlement};
+use gridclear::{Market, Method, Payment, Rule, Sampling, Settlement};
 
 use crate::baseline;
 use crate::inputs::{Input, heading, median, on_threads};
@@ -97,11 +97,12 @@ fn bargaining() {
         ("ninety-bus", Rule::Gnk, Method::Join),
         ("mesh-10", Rule::Gnk, Method::Exact),
         ("mesh-16", Rule::Gnk, Method::Join),
-        ("mesh-30", Rule::Gnk, Method::Join),
     ] {
         for input in Input::named(&[name]) {
-            let settlement =
-                on_threads(2, || input.settle(rule, |options| options.method = method));
+            let run = |_| on_threads(2, || input.settle(rule, |options| options.method = method));
+            let mut runs = Vec::from_iter((0..if rule == Rule::Mgnk { 9 } else { 1 }).map(run));
+            runs.sort_by(|a, b| a.compute_seconds.total_cmp(&b.compute_seconds));
+            let settlement = runs.swap_remove(runs.len() / 2);
             let (goal, evaluations) =
                 (if settlement.exact { "exact" } else { "to 1%" }, settlement.evaluations);
             println!(
@@ -170,25 +171,35 @@ fn threads() {
 }
 
 /// Stops at the first size at which most of three networks take over a minute.
+/// The gap is the most that searches which ended early leave open of any payment.
 fn largest() {
-    heading(&["`gnk` to 1% on generated networks, two threads", "Seed 0", "Seed 1", "Seed 2"]);
-    for buses in (30..).step_by(5) {
-        let time = |seed| {
-            let outcome = on_threads(2, || {
-                Input::generated(buses, seed)
-                    .try_settle(Rule::Gnk, |options| options.max_seconds = 60.0)
-            });
-            outcome
-                .ok()
-                .filter(|settlement| settlement.converged)
-                .map(|settlement| settlement.compute_seconds)
+    heading(&[
+        "`gnk`, two threads",
+        "Time",
+        "Standard errors",
+        "Mean payment",
+        "Median bound",
+        "Gap",
+    ]);
+    for (buses, seconds, seed) in [(30, 60.0), (50, 60.0), (100, 120.0)]
+        .into_iter()
+        .flat_map(|(buses, seconds)| (0..3).map(move |seed| (buses, seconds, seed)))
+    {
+        let input = Input::generated(buses, seed);
+        let found =
+            on_threads(2, || input.settle(Rule::Gnk, |options| options.max_seconds = seconds));
+        let norm = |of: fn(&Payment) -> f64| {
+            found.payments.iter().map(|it| of(it).powi(2)).sum::<f64>().sqrt()
         };
-        let times = [0, 1, 2].map(time);
-        let cells =
-            times.map(|time| time.map_or("over 60 s".into(), |seconds| format!("{seconds:.1} s")));
-        println!("| {buses} buses | {} |", cells.join(" | "));
-        if times.iter().flatten().count() < 2 {
-            return;
-        }
+        let warning = found.warnings.iter().find(|it| it.code == "search_gap");
+        let gap = warning.and_then(|it| it.message.split(' ').find_map(|word| word.parse().ok()));
+        println!(
+            "| {buses} buses, seed {seed} | {:.1} s | {:.2}% | {:.0} | {:.0} | {:.0} |",
+            found.compute_seconds,
+            100.0 * norm(|it| it.std_error) / norm(|it| it.surplus),
+            found.payments.iter().map(|it| it.payment.abs()).sum::<f64>() / f64::from(buses),
+            median(found.payments.iter().map(|it| it.error_bound)),
+            gap.unwrap_or(0.0),
+        );
     }
 }

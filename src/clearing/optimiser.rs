@@ -18,6 +18,9 @@ const FEW_LIMITS: usize = 4;
 const CROWDED: [usize; 2] = [250, 50];
 /// With fewer entries in those limits' rows, they are quick to solve in any case.
 const MANY_ENTRIES: usize = 10_000;
+/// Outages bring a day many rounds of dense rows, which a warm simplex method takes far faster than the
+/// barrier method, up to about so many variables.
+const MOST_BY_SIMPLEX: usize = 50_000;
 /// Fewer rows are built faster than another thread wakes.
 const ROWS_A_TASK: usize = 16;
 /// How many times the solvers' slack an answer may miss a constraint by before it is not trusted.
@@ -51,7 +54,9 @@ impl<'a> Optimiser<'a> {
     pub fn new(model: &'a Formulation, stop: &'a Stop) -> Self {
         let mut optimiser = Self::for_scenarios(model, stop);
         if model.is_sparse() {
-            (optimiser.is_day, optimiser.solver.sparse) = (true, true);
+            let has_outages = !model.snapshots[0].region.outages.is_empty();
+            let is_small = model.variables.len() <= MOST_BY_SIMPLEX && !optimiser.is_quadratic();
+            (optimiser.is_day, optimiser.solver.sparse) = (true, !(has_outages && is_small));
             let few = Some(model.limited_branches(0)).filter(|it| it.clone().count() <= FEW_LIMITS);
             optimiser.add_lazy_constraints((0..model.snapshots.len()).flat_map(|snapshot| {
                 let flows = few.clone().into_iter().flatten().map(Monitored::intact);
@@ -86,6 +91,10 @@ impl<'a> Optimiser<'a> {
 
     pub fn program(&self) -> &Program {
         self.solver.program()
+    }
+
+    fn is_quadratic(&self) -> bool {
+        self.program().columns.iter().any(|it| it.curvature > 0.0)
     }
 
     pub fn limits(&self) -> impl Iterator<Item = Limit> {
@@ -137,7 +146,7 @@ impl<'a> Optimiser<'a> {
             let batch = FIRST_BATCH.max(self.lazy_rows[near[0].limit.snapshot].len() / 2);
             joining.extend(new.iter().take(batch).map(|it| it.limit));
         }
-        if self.is_day && !joining.is_empty() {
+        if self.is_day && self.solver.sparse && !joining.is_empty() {
             let flows = BTreeSet::from_iter(joining.iter().map(|limit| limit.flow));
             joining =
                 near.iter().map(|it| it.limit).filter(|it| flows.contains(&it.flow)).collect();
@@ -166,8 +175,7 @@ impl<'a> Optimiser<'a> {
     pub fn optimise(&mut self) -> Result<Option<Solution>> {
         let (rows, mut may_use_barrier) =
             (self.program().rows.len(), !self.is_day && self.model.has_only_balances());
-        let crowd =
-            CROWDED[usize::from(self.program().columns.iter().any(|it| it.curvature > 0.0))];
+        let crowd = CROWDED[usize::from(self.is_quadratic())];
         let solve = |it: &mut Self| {
             let limits = it.program().rows.len() - rows + it.violated;
             let is_crowded = limits > crowd && limits * it.model.variables.len() > MANY_ENTRIES;

@@ -7,7 +7,7 @@ use super::access::Access;
 use super::request::Request;
 use super::surpluses::{Surpluses, members};
 use super::utilities::Utilities;
-use crate::game::{Bound, Method};
+use crate::game::{Bound, Method, Sampling};
 use crate::market::{Market, Rule, Units, Warning, amounts};
 use crate::tolerance::{SUM_ROUNDING, denoised};
 
@@ -113,6 +113,23 @@ pub(crate) struct Progress {
     pub compute_seconds: f64,
     /// The present estimates. An exact method has none until it ends.
     pub payments: Vec<Payment>,
+}
+
+impl Progress {
+    /// By whichever end is nearest. Errors fall as the square root of the samples.
+    pub fn fraction_done(&self, sampling: &Sampling) -> f64 {
+        let payments = || self.payments.iter();
+        let squares = |of: fn(&Payment) -> f64| payments().map(|it| of(it).powi(2)).sum::<f64>();
+        let by_error = match sampling.max_error {
+            Some(most) => {
+                (most / payments().fold(f64::NAN, |widest, p| p.error_bound.max(widest))).powi(2)
+            }
+            None => sampling.tolerance.powi(2) * squares(|p| p.surplus) / squares(|p| p.std_error),
+        };
+        let by_count =
+            sampling.max_evaluations.map_or(0.0, |most| self.evaluations as f64 / most as f64);
+        by_count.max(by_error).max(self.compute_seconds / sampling.max_seconds).min(1.0)
+    }
 }
 
 /// The payments that leave each owner its share, and what is left for the operator. A rule that balances

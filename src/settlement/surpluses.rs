@@ -13,6 +13,8 @@ pub(super) struct Surpluses {
     pub evaluations: u64,
     pub converged: bool,
     pub segment_error: f64,
+    /// What searches that ended early leave open of any surplus.
+    pub search_gap: f64,
     pub relaxation: RelaxationError,
     /// What the backstop earns with nobody else, where the rule leaves that to the operator.
     pub backstop: f64,
@@ -36,6 +38,7 @@ impl Surpluses {
             evaluations,
             converged: true,
             segment_error: 0.0,
+            search_gap: 0.0,
             relaxation: RelaxationError::default(),
             backstop: 0.0,
             max_excess: None,

@@ -37,6 +37,13 @@ pub(super) fn of_settlement(
         );
         warnings.push(Warning::new("segments", message));
     }
+    if found.search_gap > half_a_cent(market) {
+        let message = format!(
+            "some searches ended before they had proven their answer best; what they leave open is at most {:.2} of any payment, and counts in `error_bound` but not in `std_error`",
+            found.search_gap
+        );
+        warnings.push(Warning::new("search_gap", message));
+    }
     let RelaxationError { proven, seen } = found.relaxation;
     if proven > 0.0 {
         let what = if matches!(request.rule, Rule::Shapley | Rule::Vcg) {

@@ -1,5 +1,6 @@
 //! Tests through the library's public face and the real binary. One program, so one link.
 
+mod bargaining;
 mod batteries;
 mod billing;
 mod bounds;

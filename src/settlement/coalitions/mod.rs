@@ -1,5 +1,6 @@
 //! A formulation as the coalition rules see it, and what can be proven of its players.
 
+pub(super) mod bargaining;
 mod problem;
 pub(super) mod ranges;
 mod relaxation;

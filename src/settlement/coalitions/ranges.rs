@@ -1,4 +1,4 @@
-//! For each player, proven bounds on what it adds to any coalition. `docs/error-bounds.md` has the
+//! For each player, proven bounds on what it adds to any coalition's W. `docs/error-bounds.md` has the
 //! proofs. A formulation that a narrow one does not cover gets the wide one.
 
 use rayon::prelude::*;
@@ -8,7 +8,7 @@ use super::tariffs::Own;
 use crate::formulation::{Constraint, Kind};
 use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::exclusive::Pair;
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Program, Row};
 
 type Ranges = Vec<(f64, f64)>;
 
@@ -153,34 +153,4 @@ fn overloads(problem: &CoalitionProblem) -> Vec<f64> {
         }
     }
     overloads
-}
-
-/// In the game (L + W(N)) / 2. L is at most the sum of all utilities' sizes, and at least -W(N) if a
-/// leader can stay idle. Under `gnk` a joiner can keep doing what it did as a follower, so it adds at
-/// least its utility. In a merit order a follower can gain at most its quantity times the spread of
-/// prices, which bounds what it adds as a leader.
-pub(in crate::settlement) fn of_bargaining(
-    problem: &CoalitionProblem,
-    is_gnk: bool,
-    is_merit_order: bool,
-) -> Ranges {
-    let (columns, most) = (&problem.program().columns, problem.most_utility());
-    let widest = if problem.obliged.is_empty() { (most + problem.welfare) / 2.0 } else { most };
-    let lowest = columns.iter().map(|it| it.cost).fold(f64::INFINITY, f64::min);
-    let spread = columns.iter().map(|it| it.cost - lowest).fold(0.0, f64::max);
-    let range = |own: &Vec<usize>| {
-        let sum = |of: &dyn Fn(&Column) -> f64| {
-            problem.money * own.iter().map(|&j| of(&columns[j])).sum::<f64>()
-        };
-        let worst = sum(&|it| (-it.cost * it.lower).min(-it.cost * it.upper));
-        // With all prices positive, the two rules agree in a merit order.
-        if is_merit_order && (is_gnk || lowest > 0.0) {
-            let best = sum(&|it| {
-                (-it.cost * it.lower).max(-it.cost * it.upper) + it.size() * spread / 2.0
-            });
-            return (worst, widest.min(best));
-        }
-        (if is_gnk { worst.max(-widest) } else { -widest }, widest)
-    };
-    problem.columns.iter().map(range).collect()
 }

@@ -166,17 +166,19 @@ pub(super) struct Gnk<'a> {
     search: Bilevel<'a>,
     /// By column. Links always follow: the operator runs them to balance what the leader fixed.
     leads: Vec<bool>,
+    gap: f64,
 }
 
 impl<'a> Gnk<'a> {
     pub fn new(problem: &'a CoalitionProblem, search: Bilevel<'a>) -> Self {
-        Self { problem, search, leads: vec![false; problem.players.len()] }
+        Self { problem, search, leads: vec![false; problem.players.len()], gap: 0.0 }
     }
 }
 
 impl Walk for Gnk<'_> {
     fn reset(&mut self) {
         self.leads.fill(false);
+        self.gap = 0.0;
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -184,6 +186,16 @@ impl Walk for Gnk<'_> {
     }
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
-        Ok(bargaining_value(self.problem, self.search.solve(&self.leads, stop)?))
+        let [cost, gap] = self.search.solve(&self.leads, stop)?;
+        self.gap = gap * self.problem.money / 2.0;
+        Ok(bargaining_value(self.problem, cost))
+    }
+
+    fn limit_search(&mut self, budget: u64) {
+        self.search.budget = Some(budget);
+    }
+
+    fn search_gap(&self) -> f64 {
+        self.gap
     }
 }

@@ -12,7 +12,7 @@ use super::{decomposed, dense, sparse};
 use crate::error::Result;
 use crate::game::{Game, Stop, Walk};
 use crate::market::Rule;
-use crate::settlement::coalitions::{CoalitionProblem, ranges, twins};
+use crate::settlement::coalitions::{CoalitionProblem, bargaining, ranges, twins};
 use crate::settlement::surpluses::{BACKSTOP, RelaxationError};
 use crate::solver::dantzig_wolfe::Blocks;
 use crate::solver::dense::{Bilevel, Dense};
@@ -111,13 +111,12 @@ impl Subgame {
                 Box::new(move || Box::new(start.clone()))
             }
         };
-        Ok(Box::new(RuleGame {
-            subgame: self,
-            rule,
-            walks,
-            decomposed,
-            ranges: Default::default(),
-        }))
+        let is_merit_order = matches!(self.engine, Engine::MeritOrder(_));
+        let ranges = match rule.bargains() {
+            true => bargaining::ranges(problem, (is_gnk, is_merit_order), stop)?.into(),
+            false => OnceLock::new(),
+        };
+        Ok(Box::new(RuleGame { subgame: self, rule, walks, decomposed, ranges }))
     }
 
     fn decomposed(&self) -> Option<decomposed::Welfare<'_>> {
@@ -169,12 +168,7 @@ impl Game for RuleGame<'_> {
     }
 
     fn range(&self, player: usize) -> (f64, f64) {
-        let (problem, is_merit_order) =
-            (self.subgame.problem(), matches!(self.subgame.engine, Engine::MeritOrder(_)));
-        self.ranges.get_or_init(|| match self.rule.bargains() {
-            true => ranges::of_bargaining(problem, self.rule == Rule::Gnk, is_merit_order),
-            false => ranges::of_welfare(problem),
-        })[player]
+        self.ranges.get_or_init(|| ranges::of_welfare(self.subgame.problem()))[player]
     }
 
     fn twins(&self) -> Vec<usize> {
@@ -196,6 +190,10 @@ impl Game for RuleGame<'_> {
             return None;
         };
         Some(Box::new(dense::Mgnk::new(&self.subgame.general, program)))
+    }
+
+    fn has_searches(&self) -> bool {
+        matches!((&self.subgame.engine, self.rule), (Engine::Dense(_), Rule::Gnk))
     }
 
     fn has_ceilings(&self) -> bool {

@@ -147,6 +147,7 @@ impl Surpluses {
             shares,
             evaluations: self.evaluations + estimate.evaluations,
             converged: estimate.converged,
+            search_gap: estimate.search_gap,
             max_excess: None,
             ..*self
         }

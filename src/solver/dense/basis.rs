@@ -64,9 +64,11 @@ impl Basis {
         self.terms.clear();
         match variable.checked_sub(dense.first_row()) {
             Some(row) => self.terms.push((slot(&self.rows, row), 1.0)),
-            None => self.terms.extend(
-                self.rows.iter().enumerate().map(|(r, &row)| (r, -dense.entry(row, variable))),
-            ),
+            None => {
+                for (r, &row) in self.rows.iter().enumerate() {
+                    self.terms.push((r, -dense.entry(row, variable)));
+                }
+            }
         }
         let rates = self.rates.groups_mut(0, self.columns.len().div_ceil(LANES));
         rates.fill(Group::default());
@@ -78,7 +80,9 @@ impl Basis {
     pub fn find_weights_of_column(&mut self, column: usize) {
         let (p, stride) = (slot(&self.columns, column), self.stride * LANES);
         self.weights.clear();
-        self.weights.extend((0..self.rows.len()).map(|r| self.inverse[r * stride + p]));
+        for r in 0..self.rows.len() {
+            self.weights.push(self.inverse[r * stride + p]);
+        }
     }
 
     /// Sets `weights` for a sum of the columns, with these coefficients.

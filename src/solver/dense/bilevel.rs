@@ -6,6 +6,9 @@
 //! Branch and bound: the relaxation lets the leader move every column. If the follower can improve
 //! on the relaxation's answer along some edge, then at any true response one of the bounds that
 //! this edge runs into is tight. Each child holds one of those bounds tight.
+//!
+//! The best answer comes early, and nearly all the work is proving it. So a search may be given a
+//! budget, after which the nodes that are still open bound how much better any answer could be.
 
 use super::{DRIFT, Dense, DenseSimplex, LEAST_PIVOT, Verdict, vectorised};
 use crate::error::{Error, Result};
@@ -27,8 +30,13 @@ pub(crate) struct Bilevel<'a> {
     children: Vec<(Bound, f64, usize)>,
     edge: Vec<Bound>,
     best: f64,
+    /// The least cost that a node which was left open might have.
+    floor: f64,
     gap: f64,
     visited: usize,
+    /// The relaxations that this search has solved, and the most that it may.
+    solved: u64,
+    pub budget: Option<u64>,
 }
 
 /// Why a search ended early.
@@ -50,7 +58,10 @@ impl<'a> Bilevel<'a> {
             edge: Vec::new(),
             best: 0.0,
             gap: 10.0 * ROUNDING * size,
+            floor: 0.0,
             visited: 0,
+            solved: 0,
+            budget: None,
         }
     }
 
@@ -68,14 +79,14 @@ impl<'a> Bilevel<'a> {
         unreachable
     }
 
-    /// The leader's least cost. `check` is called now and then, and its error ends the search.
-    pub fn solve(&mut self, leads: &[bool], stop: &Stop) -> Result<f64> {
+    /// The least cost that was found for the leader, and how far below it the true one may be.
+    pub fn solve(&mut self, leads: &[bool], stop: &Stop) -> Result<[f64; 2]> {
         let root = &mut self.nodes[0];
         for (j, column) in self.dense.columns.iter().enumerate() {
             root.goals[0].cost[j] = if leads[j] { column.cost } else { -column.cost };
         }
         root.restart();
-        self.best = f64::INFINITY;
+        (self.best, self.floor, self.solved) = (f64::INFINITY, f64::INFINITY, 0);
         let searched = match root.repair(f64::INFINITY) {
             Verdict::Optimal => search(self, 0, 1, leads, stop),
             _ => Err(Halt::Doubt),
@@ -83,13 +94,25 @@ impl<'a> Bilevel<'a> {
         self.children.clear();
         self.unwind(0);
         match searched {
-            Ok(()) => Ok(self.best),
+            Ok(()) => Ok([self.best, (self.best - self.floor).max(0.0)]),
             Err(Halt::Doubt) => {
                 attempt("bilevel search", Err::<(), _>(Failure::Unproven));
-                bilevel::solve(&[self.dense.program()], leads, stop)
+                Ok([bilevel::solve(&[self.dense.program()], leads, stop)?, 0.0])
             }
             Err(Halt::Stop(error)) => Err(error),
         }
+    }
+
+    #[inline(always)]
+    fn leave_open(&mut self, node: usize) {
+        self.floor = self.floor.min(self.nodes[node].objective(0) + self.gap);
+    }
+
+    /// HiGHS could search for hours. So with a budget and an answer, a doubtful node is only left open.
+    #[inline(always)]
+    fn doubt(&mut self, node: usize) -> Result<(), Halt> {
+        self.leave_open(node);
+        self.budget.filter(|_| self.best.is_finite()).map(drop).ok_or(Halt::Doubt)
     }
 
     #[inline(always)]
@@ -160,7 +183,13 @@ impl<'a> Bilevel<'a> {
                 unreachable!("one was just added")
             };
             child.copy_from(&open[node]);
-            match child.tighten(bound, self.best - self.gap) {
+            self.solved += 1;
+            let mut verdict = child.tighten(bound, self.best - self.gap);
+            if verdict == Verdict::Doubtful {
+                child.restart();
+                verdict = child.repair(self.best - self.gap);
+            }
+            match verdict {
                 Verdict::Optimal => {
                     self.children[next] = (bound, child.objective(0), free);
                     (next, free) = (next + 1, free + 1);
@@ -169,7 +198,10 @@ impl<'a> Bilevel<'a> {
                     self.children.swap_remove(next);
                     self.rule_out(bound);
                 }
-                Verdict::Doubtful => return Err(Halt::Doubt),
+                Verdict::Doubtful => {
+                    self.doubt(node)?;
+                    self.children.swap_remove(next);
+                }
             }
         }
         self.children[start..].sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
@@ -185,8 +217,11 @@ vectorised! {
             stop.check().map_err(Halt::Stop)?;
         }
         let (start, trail) = (tree.children.len(), tree.trail.len());
-        tree.respond(node, leads)?;
-        if tree.nodes[node].objective(0) < tree.best - tree.gap {
+        if tree.budget.is_some_and(|most| tree.solved >= most) {
+            tree.leave_open(node);
+        } else if tree.respond(node, leads).is_err() {
+            tree.doubt(node)?;
+        } else if tree.nodes[node].objective(0) < tree.best - tree.gap {
             let free = tree.bound_children(node, start, free)?;
             for index in start..tree.children.len() {
                 let (bound, least, child) = tree.children[index];

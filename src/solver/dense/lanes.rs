@@ -3,7 +3,6 @@
 //! Sums have a fixed order and nothing is fused, so every instruction set gives the same bits.
 //! All is inlined into the entry points, which are compiled once for each instruction set.
 
-use std::array::from_fn;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 pub(super) const LANES: usize = 8;
@@ -64,11 +63,30 @@ impl IndexMut<usize> for Vector {
     }
 }
 
+/// Unlike the standard library's, it is always inlined, and so takes its caller's instruction set.
+#[inline(always)]
+pub(super) fn from_fn<const N: usize>(mut of: impl FnMut(usize) -> f64) -> [f64; N] {
+    let mut values = [0.0; N];
+    let mut lane = 0;
+    while lane < N {
+        values[lane] = of(lane);
+        lane += 1;
+    }
+    values
+}
+
+/// Keeps the compiler from vectorising a loop across its groups, which it would do with slow gathers.
+#[inline(always)]
+pub(super) fn end_of_group() {
+    std::hint::black_box(());
+}
+
 /// out += scale * x
 #[inline(always)]
 pub(super) fn add_scaled(out: &mut [Group], scale: f64, x: &[Group]) {
     for (out, x) in out.iter_mut().zip(x) {
         out.0 = from_fn(|l| out.0[l] + scale * x.0[l]);
+        end_of_group();
     }
 }
 
@@ -83,13 +101,15 @@ pub(super) fn add_combination(
     let count = out.len();
     let (fours, rest) = terms.as_chunks::<4>();
     for four in fours {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|t| matrix.groups(four[t].0 * stride, count));
+        let line = |t: usize| matrix.groups(four[t].0 * stride, count);
+        let (a, b, c, d) = (line(0), line(1), line(2), line(3));
         let [wa, wb, wc, wd] = [four[0].1, four[1].1, four[2].1, four[3].1];
         for g in 0..count {
             out[g].0 = from_fn(|l| {
                 out[g].0[l]
                     + ((wa * a[g].0[l] + wb * b[g].0[l]) + (wc * c[g].0[l] + wd * d[g].0[l]))
             });
+            end_of_group();
         }
     }
     for &(index, weight) in rest {
@@ -125,6 +145,7 @@ pub(super) fn score(
         let scored: [f64; LANES] = from_fn(|l| of(a[g].0[l], b[g].0[l], c[g].0[l]));
         most = from_fn(|l| larger(scored[l], most[l]));
         scores[g].0 = scored;
+        end_of_group();
     }
     largest_lane(most)
 }

@@ -137,15 +137,16 @@ impl DenseSimplex<'_> {
             let urgency = rate.abs() / (larger(room, 0.0) + dense.primal_slack);
             if rate.abs() > LEAST_PIVOT { urgency } else { 0.0 }
         };
-        let [lower, upper, basic] = [&self.lower, &self.upper, &self.basic]
-            .map(|all| all.groups(dense.width, dense.height));
-        let [scores, activity, rates] = [&mut self.scores, &mut self.activity, &mut self.row_rates]
-            .map(|v| v.groups_mut(0, dense.height));
-        for g in 0..dense.height {
-            scores[g].0 = std::array::from_fn(|l| {
+        let (width, height) = (dense.width, dense.height);
+        let (lower, upper) = (self.lower.groups(width, height), self.upper.groups(width, height));
+        let (basic, scores) = (self.basic.groups(width, height), self.scores.groups_mut(0, height));
+        let (activity, rates) = (self.activity.groups(0, height), self.row_rates.groups(0, height));
+        for g in 0..height {
+            scores[g].0 = lanes::from_fn(|l| {
                 let value = activity[g].0[l];
                 basic[g].0[l] * urgency(rates[g].0[l], value - lower[g].0[l], upper[g].0[l] - value)
             });
+            lanes::end_of_group();
         }
         let (mut first, mut most) = (None, lanes::largest(scores));
         for (p, &j) in self.basis.columns.iter().enumerate() {

@@ -25,6 +25,9 @@ const BOLDNESS: f64 = 0.995;
 /// As `NEAR`, for a point that is polished elsewhere, and the most that will still do if it gets no nearer.
 const ROUGHLY: (f64, f64) = (1e-10, 1e-7);
 
+/// A step that leaves more of the gap than this is stalled by rounding.
+const PROGRESS: f64 = 0.95;
+
 /// Equations A x = 0 on bounded variables, by what the method asks of them.
 pub(crate) trait Constraints {
     /// Limits the weight of a column that is far from both bounds.
@@ -118,7 +121,7 @@ pub(crate) fn approach(
             break;
         };
         tracing::trace!(step, gap, "barrier");
-        if gap < least {
+        if gap < PROGRESS * least {
             (least, best) = (gap, Ok(point.solution()));
         } else if best.is_ok() {
             break;

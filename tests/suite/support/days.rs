@@ -153,10 +153,13 @@ pub fn mixed_day(seed: u64) -> Value {
 
 /// A day with reserves, a peak charge, and either outages on a mesh or a street whose tariffs bound the prices.
 pub fn secure_day(seed: u64) -> Value {
-    let mut day =
-        if seed % 4 == 0 { mixed_day(seed / 4) } else { random_day(seed / 2, seed % 5 != 3) };
+    let mut day = if seed.is_multiple_of(4) {
+        mixed_day(seed / 4)
+    } else {
+        random_day(seed / 2, seed % 5 != 3)
+    };
     let periods = day["periods"].as_u64().unwrap() as usize;
-    let dice = &mut Dice { random: seeded(!seed), round: seed % 3 == 0, periods };
+    let dice = &mut Dice { random: seeded(!seed), round: seed.is_multiple_of(3), periods };
     let line = |(id, from, to): (&str, &str, &str)| json!({"id": id, "from": from, "to": to, "reactance": 0.1});
     let mut lines =
         Vec::from([("a", "0", "1"), ("b", "1", "2"), ("c", "0", "2"), ("d", "1", "0")].map(line));
