@@ -3,20 +3,18 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
 
-use super::files::contents;
+use super::files::source;
 use super::progress::with_a_bar;
 use super::{print, print_json, tables, use_threads};
-use crate::error::Error;
 use crate::formats::json::name_of;
-use crate::game::Sampling;
 use crate::programs::{Overrides, Program};
 
 #[derive(Args)]
 pub(super) struct RunProgram {
-    /// A program's document, a spreadsheet of a reserve's members, or - for standard input.
+    /// A program's document, a spreadsheet of a reserve's members or a controller's decisions, or - for standard input.
     file: PathBuf,
     /// Print what the HTTP job returns as its result.
     #[arg(long)]
@@ -31,13 +29,10 @@ pub(super) struct RunProgram {
 impl RunProgram {
     pub fn run(self) -> Result<()> {
         use_threads(self.threads.map(usize::from))?;
-        let read = Program::read(&contents(&self.file)?, &self.overrides, None);
         let mut program =
-            read.map_err(Error::from).with_context(|| self.file.display().to_string())?;
-        let request = program.request();
-        let timed = Sampling { max_seconds: request.max_seconds, ..Sampling::default() };
-        let sampling = program.sampling().unwrap_or(&timed);
-        let result = with_a_bar(&name_of(&request.kind), sampling, |watch| program.run(watch))?;
+            source(&self.file)?.read(|it| Program::read(it, &self.overrides, None))?;
+        let (name, budgets) = (name_of(&program.request().kind), program.budgets());
+        let result = with_a_bar(&name, &budgets, |watch| program.run(watch))?;
         if self.json { print_json(&result) } else { print(&tables::program(&result)) }
     }
 }

@@ -48,6 +48,8 @@ const READ: &[&str] = &[
     "Producer",
     "BaseLayer",
     "TrackingLayer",
+    "PolicyTree",
+    "Decision",
     "RandomPower",
     "UnitBidder",
     "TwoStage",

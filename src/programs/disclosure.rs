@@ -43,6 +43,11 @@ impl ProgramResult {
             Self::GroupPurchase(result) => group_purchase(result, is_alone, &shown),
             Self::TwoStage(result) => two_stage(result, &shown),
             Self::FlexibleLoads(result) => flexible_loads(result, &shown),
+            // A tree's thresholds tell of its owner's load. No key's owner has an empty name.
+            Self::PolicyTree(result) if shown(result.owner.as_deref().unwrap_or("")) => {}
+            Self::PolicyTree(result) => {
+                (result.trees, result.owner, result.optimal_reward) = Default::default();
+            }
         }
         self.ledger_mut().payments.retain(|payment| shown(&payment.owner));
     }

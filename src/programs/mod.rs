@@ -1,6 +1,7 @@
 //! Programs: payments that come from no single power flow. Each kind is a model for the same
 //! samplers and solvers that settle markets.
 
+mod cart;
 mod check;
 mod cost;
 mod disclosure;
@@ -10,6 +11,7 @@ mod ledger;
 mod lists;
 pub(crate) mod load_following;
 mod model;
+pub(crate) mod policy_tree;
 mod program;
 pub(crate) mod random_power;
 mod reading;

@@ -6,7 +6,9 @@ use utoipa::ToSchema;
 
 use super::model::{Demands, Model, Run};
 use super::result::ProgramResult;
-use super::{flexible_loads, group_purchase, load_following, random_power, reserve, two_stage};
+use super::{
+    flexible_loads, group_purchase, load_following, policy_tree, random_power, reserve, two_stage,
+};
 use crate::error::Result;
 use crate::game::{Sampling, Stop};
 use crate::market::Warning;
@@ -26,6 +28,7 @@ pub(crate) enum Kind {
     RandomPower,
     TwoStage,
     FlexibleLoads,
+    PolicyTree,
 }
 
 /// A program of any kind.
@@ -38,6 +41,7 @@ pub(crate) enum Program {
     RandomPower(random_power::RandomPower),
     TwoStage(two_stage::TwoStage),
     FlexibleLoads(flexible_loads::FlexibleLoads),
+    PolicyTree(policy_tree::PolicyTree),
 }
 
 /// What a job shows of its program. The rest names other people.
@@ -59,6 +63,7 @@ macro_rules! of_any_kind {
             Program::RandomPower($model) => $work,
             Program::TwoStage($model) => $work,
             Program::FlexibleLoads($model) => $work,
+            Program::PolicyTree($model) => $work,
         }
     };
 }
@@ -80,6 +85,7 @@ impl Program {
             Self::RandomPower(_) => Kind::RandomPower,
             Self::TwoStage(_) => Kind::TwoStage,
             Self::FlexibleLoads(_) => Kind::FlexibleLoads,
+            Self::PolicyTree(_) => Kind::PolicyTree,
         };
         let warnings = self.model().terms().warnings.clone();
         ProgramRequest { kind, max_seconds: self.demands().seconds, warnings }
@@ -98,6 +104,12 @@ impl Program {
         self.model().terms().webhook_url.take()
     }
 
+    /// What ends its run, for showing progress.
+    pub fn budgets(&mut self) -> Sampling {
+        let timed = Sampling { max_seconds: self.request().max_seconds, ..Sampling::default() };
+        self.sampling().cloned().unwrap_or(timed)
+    }
+
     pub fn run(&self, watch: Watch) -> Result<ProgramResult> {
         let stop = Stop::new(self.demands().seconds, watch.cancelled);
         let mut run = Run { stop: &stop, executor: watch.executor, report: watch.report };
@@ -108,6 +120,7 @@ impl Program {
             Self::RandomPower(model) => ProgramResult::RandomPower(model.run(&mut run)?),
             Self::TwoStage(model) => ProgramResult::TwoStage(model.run(&mut run)?),
             Self::FlexibleLoads(model) => ProgramResult::FlexibleLoads(model.run(&mut run)?),
+            Self::PolicyTree(model) => ProgramResult::PolicyTree(model.run(&mut run)?),
         };
         let (ledger, canonical) = (result.ledger_mut(), serde_json::to_vec(self));
         ledger.input_hash = Some(hex::encode(Sha256::digest(canonical.expect("plain data"))));

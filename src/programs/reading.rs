@@ -9,7 +9,7 @@ use super::check;
 use super::program::{Kind, Program};
 use crate::formats::capacity::Capacity;
 use crate::formats::json::{Fields, Json, Read, choice};
-use crate::formats::{Decimal, ReadOptions, is_json, parse_json, sheets, table, text};
+use crate::formats::{Decimal, Locator, ReadOptions, is_json, parse_json, sheets, table, text};
 use crate::game::{Bound, Method};
 use crate::market::{Faults, Place, Warning};
 
@@ -106,7 +106,7 @@ impl Overrides {
 choice!(Kind);
 
 impl Program {
-    /// Reads a document, or a spreadsheet of a reserve's members. A server passes the most seconds
+    /// Reads a document, or a spreadsheet of a reserve's members or a controller's decisions. A server passes the most seconds
     /// that it allows a job, which may be less than the default.
     pub fn read(
         bytes: &[u8],
@@ -127,13 +127,24 @@ impl Program {
             }
             return faults.or(program);
         }
+        let from_sheet = |kind: &str, fields: Vec<(&str, Json)>, locate: Locator, warnings| {
+            let fields = [("kind", Json::Text(kind.into()))].into_iter().chain(fields);
+            let json = Json::Object(fields.map(|(name, value)| (name.into(), value)).collect());
+            let read = Self::from_json(json, overrides, server_seconds);
+            let mut program = read.map_err(|faults| faults.relocated(locate))?;
+            program.model().terms().warnings = warnings;
+            Ok(program)
+        };
+        if let Some(it) = sheets::read_decisions(bytes, &options)? {
+            return from_sheet("policy_tree", it.fields, it.locate, it.warnings);
+        }
         let members = sheets::read_members(bytes, &options)?;
-        let fields = [("kind", Json::Text("reserve".into())), ("participants", members.list)];
-        let json = Json::Object(fields.map(|(name, value)| (name.into(), value)).into());
-        let read = Self::from_json(json, overrides, server_seconds);
-        let mut program = read.map_err(|faults| faults.relocated(members.locate))?;
-        program.model().terms().warnings = members.warnings;
-        Ok(program)
+        from_sheet(
+            "reserve",
+            vec![("participants", members.list)],
+            members.locate,
+            members.warnings,
+        )
     }
 
     /// A document that was accepted once, and what reading its file had to say then.
@@ -173,7 +184,8 @@ impl Program {
 
     fn read_fields(kind: Kind, fields: &mut Fields, seconds: f64) -> Self {
         use super::{
-            flexible_loads, group_purchase, load_following, random_power, reserve, two_stage,
+            flexible_loads, group_purchase, load_following, policy_tree, random_power, reserve,
+            two_stage,
         };
         match kind {
             Kind::Reserve => Self::Reserve(reserve::read(fields, seconds)),
@@ -182,6 +194,7 @@ impl Program {
             Kind::RandomPower => Self::RandomPower(random_power::read(fields, seconds)),
             Kind::TwoStage => Self::TwoStage(two_stage::read(fields, seconds)),
             Kind::FlexibleLoads => Self::FlexibleLoads(flexible_loads::read(fields, seconds)),
+            Kind::PolicyTree => Self::PolicyTree(policy_tree::read(fields, seconds)),
         }
     }
 }

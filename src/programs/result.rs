@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::ledger::Ledger;
-use super::{flexible_loads, group_purchase, load_following, random_power, reserve, two_stage};
+use super::{
+    flexible_loads, group_purchase, load_following, policy_tree, random_power, reserve, two_stage,
+};
 
 /// What a program found.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -23,6 +25,8 @@ pub enum ProgramResult {
     TwoStage(two_stage::TwoStageResult),
     /// Of `flexible_loads`.
     FlexibleLoads(flexible_loads::FlexibleLoadsResult),
+    /// Of `policy_tree`.
+    PolicyTree(policy_tree::PolicyTreeResult),
 }
 
 macro_rules! ledger_of {
@@ -34,6 +38,7 @@ macro_rules! ledger_of {
             ProgramResult::RandomPower(result) => $($borrow)+ result.ledger,
             ProgramResult::TwoStage(result) => $($borrow)+ result.ledger,
             ProgramResult::FlexibleLoads(result) => $($borrow)+ result.ledger,
+            ProgramResult::PolicyTree(result) => $($borrow)+ result.ledger,
         }
     };
 }

@@ -41,6 +41,22 @@ test("each kind's example shows the payments that the command prints", async (t)
   await picture(page, "programs");
 });
 
+test("a policy tree is drawn with a leaf for each of its rules", async (t) => {
+  const page = await visit(t, browser, (await serve(t)).url, { key: OPERATOR });
+  await press(page, "policy_tree");
+  const leaves = page.getByRole("group", { name: "The tree" }).locator(".leaf");
+  await leaves.first().waitFor();
+  const flags = ["program", path("examples/programs/policy_tree.json"), "--json"];
+  const { trees, recommended } = JSON.parse(execFileSync(process.env.GRIDCLEAR_BINARY, flags));
+  const actions = trees[recommended].rules.map((rule) => rule.match(/(\w+)\.$/)[1]);
+  assert.deepEqual(await leaves.allInnerTexts(), actions);
+  await picture(page, "policy_tree");
+  await page.getByRole("combobox").selectOption({ label: "soft, depth 3" });
+  assert.equal(await leaves.count(), 8);
+  await page.setViewportSize({ width: 375, height: 700 });
+  assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 375);
+});
+
 test("a sheet of members needs its terms, and gives a statement", async (t) => {
   const page = await visit(t, browser, (await serve(t)).url, { key: OPERATOR });
   const choose = () =>

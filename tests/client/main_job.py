@@ -32,7 +32,8 @@ assert [(it.owner, it.amount) for it in job.result.payments] == [("acme", "210.0
 assert "\ndairy,-210.00," in get_statement.sync(job.id, client=operator)
 
 examples = Path(__file__).parents[2] / "examples/programs"
-for name in "Reserve LoadFollowing GroupPurchase RandomPower TwoStage FlexibleLoads".split():
+kinds = "Reserve LoadFollowing GroupPurchase RandomPower TwoStage FlexibleLoads PolicyTree"
+for name in kinds.split():
     path = next(it for it in examples.glob("*.json") if it.stem.replace("_", "") == name.lower())
     program = getattr(models, name).from_dict(json.loads(path.read_text()))
     job = get_job.sync(run_program.sync(client=operator, body=program).id, client=operator, wait=60)

@@ -5,6 +5,7 @@ use crate::formats::json::name_of;
 use crate::programs::flexible_loads::FlexibleLoadsResult;
 use crate::programs::group_purchase::{Contract, GroupPurchaseResult};
 use crate::programs::load_following::LoadFollowingResult;
+use crate::programs::policy_tree::PolicyTreeResult;
 use crate::programs::random_power::RandomPowerResult;
 use crate::programs::reserve::ReserveResult;
 use crate::programs::two_stage::TwoStageResult;
@@ -22,6 +23,7 @@ pub(in crate::cli) fn program(result: &ProgramResult) -> String {
         ProgramResult::RandomPower(result) => random_power(result),
         ProgramResult::TwoStage(result) => two_stage(result),
         ProgramResult::FlexibleLoads(result) => flexible_loads(result),
+        ProgramResult::PolicyTree(result) => policy_tree(result),
     };
     with_warnings(parts, &result.ledger().warnings)
 }
@@ -233,4 +235,29 @@ fn flexible_loads(result: &FlexibleLoadsResult) -> Vec<String> {
          Its peak is {peak} {power}, against {on_arrival} if each load started on arrival."
     );
     vec![of_columns(1, day), of_columns(1, members), summary]
+}
+
+fn policy_tree(result: &PolicyTreeResult) -> Vec<String> {
+    let PolicyTreeResult { trees, training_days, held_out_days, ledger, .. } = result;
+    let percent =
+        |share: Option<f64>| share.map(|it| format!("{:.1}%", 100.0 * it)).unwrap_or_default();
+    let mut columns = vec![
+        text("tree", trees, |it| name_of(&it.kind)),
+        text("depth", trees, |it| it.depth.to_string()),
+        text("parameters", trees, |it| it.parameters.to_string()),
+        text("accuracy", trees, |it| percent(Some(it.accuracy))),
+    ];
+    let mut summary = format!(
+        "policy_tree: fitted to {training_days} days, and measured on the next {held_out_days}."
+    );
+    if let Some(optimal) = result.optimal_reward {
+        columns.push(text("value error", trees, |it| percent(it.value_error)));
+        columns.push(numbers("earns a day", trees, |it| it.reward.unwrap_or_default()));
+        columns.push(text("of the optimum", trees, |it| percent(it.reward_share)));
+        summary +=
+            &format!(" The schedule earns {} {} a day.", number(optimal), ledger.units.currency);
+    }
+    let chosen = &trees[result.recommended];
+    let rules = format!("The hard tree of depth {}:\n{}", chosen.depth, chosen.rules.join("\n"));
+    vec![of_columns(1, columns), rules, summary]
 }

@@ -1,7 +1,8 @@
-//! Bids and members from spreadsheets.
+//! Bids, members and decisions from spreadsheets.
 
 mod bid;
 mod dated;
+mod decisions;
 mod doubts;
 mod long;
 mod members;
@@ -9,6 +10,7 @@ mod periods;
 mod totals;
 mod wide;
 
+pub(crate) use decisions::read_decisions;
 pub(crate) use members::read_members;
 
 use self::periods::PeriodColumns;

@@ -3,6 +3,7 @@
 import { overTime } from "./day.js";
 import { facts, html, note, table } from "./dom.js";
 import { extent, money, number, total } from "./numbers.js";
+import { policy_tree } from "./trees.js";
 
 /** @type {(values: number[]) => string} */
 const span = (values) => [...new Set(extent(values).map(number))].join(" to ");
@@ -203,4 +204,5 @@ export const FINDINGS = {
   random_power,
   two_stage,
   flexible_loads,
+  policy_tree,
 };

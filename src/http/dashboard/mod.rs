@@ -24,13 +24,13 @@ const FILES: [(&str, &[(&str, &str)]); 4] = [
         "application/json",
         files!("../../../examples/": "five-bus.json", "feeder.json", "community/community.json", "programs/reserve.json",
         "programs/load_following.json", "programs/group_purchase.json", "programs/random_power.json",
-        "programs/two_stage.json", "programs/flexible_loads.json"),
+        "programs/two_stage.json", "programs/flexible_loads.json", "programs/policy_tree.json"),
     ),
     (
         "text/javascript; charset=utf-8",
         files!("": "api.js", "bill.js", "chart.js", "communities.js", "community.js", "month.js", "statement.js", "comparison.js", "curves.js", "day.js", "days.js", "dom.js", "findings.js",
             "layout.js", "main.js", "market.js", "markets.js", "network.js", "numbers.js", "programs.js",
-            "readiness.js", "settlements.js", "upload.js", "viewport.js"),
+            "readiness.js", "settlements.js", "trees.js", "upload.js", "viewport.js"),
     ),
 ];
 

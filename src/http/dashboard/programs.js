@@ -44,11 +44,11 @@ function starter() {
     ),
   );
   return [
-    dropZone("a program, or a reserve's members as CSV", terms, status, start),
+    dropZone("a program, or members or decisions as CSV", terms, status, start),
     row(
       field("Leeway", terms.leeway),
       field("Penalty rate", terms.penalty_rate),
-      note("Set these first for a CSV file."),
+      note("Set these first for a reserve's members."),
     ),
     row("Or run a synthetic example:", ...examples),
     status,
@@ -111,7 +111,10 @@ export async function programPage(id, { role }, left) {
   );
   const follow = async () => {
     while (!left.aborted) {
-      [cancel.hidden, statement.hidden] = [role !== "operator" || !isLive(job), !job.result];
+      [cancel.hidden, statement.hidden] = [
+        role !== "operator" || !isLive(job),
+        !job.result?.payments.length,
+      ];
       fill(body, ...contents(job));
       if (!isLive(job)) return;
       await new Promise((resolve) => setTimeout(resolve, PAUSE));

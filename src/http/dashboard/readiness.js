@@ -30,7 +30,12 @@ function outages({ outages }, { power, currency }, period) {
   const rows = outages
     .filter((it) => it.shadow_price[period] > 0)
     .map((it) => [it.outage, it.line, number(it.flow[period]), number(it.shadow_price[period])]);
-  const header = ["Line out", "At its limit", `Flow, ${power}`, `Shadow price, ${currency}/${power}h`];
+  const header = [
+    "Line out",
+    "At its limit",
+    `Flow, ${power}`,
+    `Shadow price, ${currency}/${power}h`,
+  ];
   return rows.length > 0 ? table(header, rows) : note("No outage binds in this period.");
 }
 

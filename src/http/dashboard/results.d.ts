@@ -70,3 +70,28 @@ interface FlexibleLoadsResult extends ProgramResult {
   peak_on_arrival: number | null;
   loads: { id: string; start: number | null }[];
 }
+interface DecisionNode {
+  action?: string;
+  weights?: number[];
+  threshold?: number;
+  next?: number[];
+}
+interface DistilledTree {
+  kind: string;
+  depth: number;
+  parameters: number;
+  accuracy: number;
+  value_error: number | null;
+  reward_share: number | null;
+  nodes: DecisionNode[];
+  rules: string[];
+}
+interface PolicyTreeResult extends ProgramResult {
+  features: string[];
+  actions: string[];
+  training_days: number;
+  held_out_days: number;
+  optimal_reward: number | null;
+  trees: DistilledTree[];
+  recommended: number;
+}

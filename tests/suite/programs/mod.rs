@@ -3,6 +3,7 @@
 mod flexible_loads;
 mod group_purchase;
 mod load_following;
+mod policy_tree;
 mod random_power;
 mod refusals;
 mod reserve;
@@ -14,6 +15,7 @@ use serde_json::Value;
 
 use crate::support::{json, project, scale};
 
+/// Those that pay their members.
 pub const KINDS: [&str; 6] =
     ["reserve", "load_following", "group_purchase", "random_power", "two_stage", "flexible_loads"];
 

@@ -8,6 +8,7 @@ use crate::support::{project, text};
 
 on_both!(
     every_kind_gives_the_librarys_result_and_keeps_its_members_apart,
+    a_batterys_trees_are_for_its_owner_and_the_operator,
     programs_are_listed_repeated_and_limited_like_settlements,
     a_sampled_program_outlives_its_worker_and_can_be_cancelled,
 );
@@ -47,6 +48,20 @@ async fn every_kind_gives_the_librarys_result_and_keeps_its_members_apart(databa
         operator.result(&path_of("jobs", &job)).await["payments"],
         run(&example("reserve"))["payments"]
     );
+}
+
+async fn a_batterys_trees_are_for_its_owner_and_the_operator(database: Database) {
+    let (_server, operator) = database.serve();
+    let (job, expected) =
+        (queue(&operator, &example("policy_tree")).await, run(&example("policy_tree")));
+    assert_eq!(operator.result(&job).await["trees"], expected["trees"]);
+    for (role, owner, trees) in [
+        ("aggregator", Some("home"), &expected["trees"]),
+        ("aggregator", Some("grid"), &json!([])),
+        ("viewer", None, &json!([])),
+    ] {
+        assert_eq!(&operator.in_role(role, owner).await.result(&job).await["trees"], trees);
+    }
 }
 
 async fn programs_are_listed_repeated_and_limited_like_settlements(database: Database) {

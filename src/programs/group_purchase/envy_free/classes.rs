@@ -1,10 +1,10 @@
 //! Profiles sorted into classes of similar ones, by rules that can be published.
 
 use super::features::{self, Feature};
-use super::tree::{self, Leaf};
 use super::ward;
 use crate::error::Result;
 use crate::game::Stop;
+use crate::programs::cart::{self, Leaf};
 use crate::programs::group_purchase::document::GroupPurchase;
 use crate::programs::group_purchase::group::{Choice, Group};
 use crate::programs::group_purchase::result::TariffRule;
@@ -28,7 +28,8 @@ impl Classes {
         let points: Vec<Vec<f64>> = purchase.profiles().map(|it| point(&it.demand)).collect();
         let clusters = purchase.clusters.unwrap_or(DEFAULT_CLUSTERS) as usize;
         let labels = ward::clusters(&points, clusters, stop)?;
-        let leaves = tree::grow(&points, &labels, purchase.depth.unwrap_or(DEFAULT_DEPTH));
+        let leaves =
+            cart::grow(&points, &labels, purchase.depth.unwrap_or(DEFAULT_DEPTH), true).leaves();
         let (mut seen, mut classes) = (Vec::new(), vec![0; points.len()]);
         let rule = |Leaf { label, members, ranges }: Leaf| {
             let class = seen.iter().position(|&it| it == label).unwrap_or(seen.len());

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::tree::Interval;
+use crate::programs::cart::Interval;
 use crate::programs::group_purchase::result::{Condition, Statistic, TariffRule};
 
 const WINDOW_HOURS: f64 = 6.0;
@@ -50,14 +50,11 @@ impl Feature {
         }
     }
 
-    fn describe(&self, &Interval { above, at_most, .. }: &Interval, unit: &str) -> String {
+    fn describe(&self, range: &Interval, unit: &str) -> String {
         let name = format!("{:?}", self.statistic).to_lowercase();
         let periods = crate::error::spans(&Vec::from_iter(self.periods.clone()));
         let window = if self.is_a_window { format!(" in {periods}") } else { String::new() };
-        let ends =
-            [above.map(|it| format!("above {it}")), at_most.map(|it| format!("at most {it}"))];
-        let ends: Vec<String> = ends.into_iter().flatten().collect();
-        format!("{name}{window} {} {unit}", ends.join(" but "))
+        format!("{name}{window} {} {unit}", range.describe())
     }
 }
 

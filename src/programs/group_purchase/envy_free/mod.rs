@@ -4,7 +4,6 @@
 mod classes;
 mod features;
 mod prices;
-mod tree;
 mod ward;
 
 pub(super) use classes::Classes;

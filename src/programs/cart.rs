@@ -1,4 +1,4 @@
-//! A shallow decision tree that imitates the clusters: CART, by Gini impurity.
+//! A shallow decision tree that imitates labels: CART, by Gini impurity.
 
 use crate::tolerance::{ROUNDING, TIE};
 
@@ -12,6 +12,50 @@ pub(super) struct Interval {
     pub at_most: Option<f64>,
 }
 
+impl Interval {
+    /// Such as "above 2 but at most 5".
+    pub fn describe(&self) -> String {
+        let ends = [("above", self.above), ("at most", self.at_most)];
+        Vec::from_iter(ends.iter().filter_map(|(side, end)| Some(format!("{side} {}", (*end)?))))
+            .join(" but ")
+    }
+}
+
+pub(super) enum Tree {
+    Leaf {
+        label: usize,
+        members: Vec<usize>,
+    },
+    /// The first side is at most the threshold.
+    Split {
+        feature: usize,
+        threshold: f64,
+        sides: Box<[Tree; 2]>,
+    },
+}
+
+impl Tree {
+    /// From the lowest values to the highest.
+    pub fn leaves(&self) -> Vec<Leaf> {
+        self.leaves_within(Vec::new())
+    }
+
+    fn leaves_within(&self, ranges: Vec<Interval>) -> Vec<Leaf> {
+        match self {
+            Self::Leaf { label, members } => {
+                vec![Leaf { label: *label, members: members.clone(), ranges }]
+            }
+            &Self::Split { feature, threshold, ref sides } => {
+                let ends = [(None, Some(threshold)), (Some(threshold), None)];
+                let side = |(side, (above, at_most)): (&Self, _)| {
+                    side.leaves_within(narrowed(&ranges, Interval { feature, above, at_most }))
+                };
+                sides.iter().zip(ends).flat_map(side).collect()
+            }
+        }
+    }
+}
+
 pub(super) struct Leaf {
     /// The commonest among its members.
     pub label: usize,
@@ -23,12 +67,18 @@ struct Sample<'a> {
     points: &'a [Vec<f64>],
     labels: &'a [usize],
     kinds: usize,
+    share_a_unit: bool,
 }
 
-/// The leaves, from the lowest values to the highest.
-pub(super) fn grow(points: &[Vec<f64>], labels: &[usize], depth: u64) -> Vec<Leaf> {
-    let sample = Sample { points, labels, kinds: labels.iter().max().map_or(0, |most| most + 1) };
-    sample.leaves((0..points.len()).collect(), Vec::new(), depth)
+/// Where the features `share_a_unit`, one that is tiny beside the others is only their rounding.
+pub(super) fn grow(points: &[Vec<f64>], labels: &[usize], depth: u64, share_a_unit: bool) -> Tree {
+    let sample = Sample {
+        points,
+        labels,
+        share_a_unit,
+        kinds: labels.iter().max().map_or(0, |most| most + 1),
+    };
+    sample.tree((0..points.len()).collect(), depth)
 }
 
 impl Sample<'_> {
@@ -39,27 +89,22 @@ impl Sample<'_> {
     }
 
     /// A question whose answers all lead to one label is not asked.
-    fn leaves(&self, members: Vec<usize>, ranges: Vec<Interval>, depth: u64) -> Vec<Leaf> {
+    fn tree(&self, members: Vec<usize>, depth: u64) -> Tree {
         let counts = self.counts(&members);
         let label = (0..self.kinds).rev().max_by_key(|&label| counts[label]).unwrap_or(0);
         if let Some((feature, threshold)) = (depth > 0).then(|| self.best_split(&members)).flatten()
         {
             let (low, high) =
                 members.iter().partition(|&&it| self.points[it][feature] <= threshold);
-            let side = |members, above, at_most| {
-                self.leaves(
-                    members,
-                    narrowed(&ranges, Interval { feature, above, at_most }),
-                    depth - 1,
-                )
-            };
-            let mut leaves = side(low, None, Some(threshold));
-            leaves.extend(side(high, Some(threshold), None));
-            if leaves.iter().any(|leaf| leaf.label != label) {
-                return leaves;
+            let sides = Box::new([low, high].map(|members| self.tree(members, depth - 1)));
+            if !sides
+                .iter()
+                .all(|side| matches!(side, Tree::Leaf { label: own, .. } if *own == label))
+            {
+                return Tree::Split { feature, threshold, sides };
             }
         }
-        vec![Leaf { label, members, ranges }]
+        Tree::Leaf { label, members }
     }
 
     /// The feature and threshold that leave the least impurity. Of equal ones, the first.
@@ -68,9 +113,12 @@ impl Sample<'_> {
             counts.iter().map(|count| count * count).sum::<usize>() as f64 / size as f64
         };
         let (all, mut sorted) = (self.counts(members), members.to_vec());
-        let size = members.iter().flat_map(|&it| &self.points[it]).copied().fold(0.0, f64::max);
+        let size_of =
+            |k: usize| members.iter().fold(0.0, |most, &it| self.points[it][k].abs().max(most));
+        let largest = (0..self.points[0].len()).map(size_of).fold(0.0, f64::max);
         let mut best = (purity(&all, members.len()), None);
         for feature in 0..self.points[0].len() {
+            let size = if self.share_a_unit { largest } else { size_of(feature) };
             let value = |member: usize| self.points[member][feature];
             sorted.sort_by(|&a, &b| value(a).total_cmp(&value(b)));
             let (mut low, mut high) = (vec![0; self.kinds], all.clone());
