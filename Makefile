@@ -1,13 +1,14 @@
 # Everything builds in the release profile, so that HiGHS is compiled once.
 CARGO := PATH="$$PATH:$$HOME/.cargo/bin" cargo
-BINARY = $(abspath $(or $(CARGO_TARGET_DIR),target))/release/gridclear
+TARGET = $(abspath $(or $(CARGO_TARGET_DIR),target))
+BINARY = $(TARGET)/release/gridclear
 # The tests keep the checks that a release leaves out. Only this crate is built twice.
 CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
            --config profile.release.package.gridclear.overflow-checks=true
-PYTHON := benches examples tests
+PYTHON := benches examples python scripts tests
 SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.js
 
-.PHONY: demo test test-browser test-client check-install lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-shares bench-regression contract openapi build tools
+.PHONY: demo test test-browser test-client test-python wheel check-install lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-shares bench-regression bench-converters contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 20 minutes on two cores."
@@ -20,7 +21,7 @@ test:
 	@scripts/install-tools.sh postgres
 	@echo "Building and running the tests. The first build takes about 20 minutes on two cores."
 	$(CARGO) test --release --locked $(CHECKED)
-	$(MAKE) test-browser test-client
+	$(MAKE) test-browser test-client test-python
 
 # These two take the binary that was built last.
 test-browser: node_modules
@@ -32,8 +33,16 @@ test-client:
 	bin=$$(scripts/python-tools.sh client openapi-python-client==0.29.1) && \
 	    scripts/with-server.sh $(BINARY) tests/client/run.sh "$$bin"
 
+wheel:
+	@scripts/install-tools.sh python
+	rm -rf $(TARGET)/wheels && bin=$$(scripts/python-tools.sh maturin maturin==1.16.0) && cd python && \
+	    PATH="$$PATH:$$HOME/.cargo/bin" CARGO_TARGET_DIR=$(TARGET) $$bin/maturin build --release
+
+test-python: wheel
+	scripts/test-python.sh $(TARGET)/wheels/*.whl
+
 check-install: node_modules
-	@scripts/install-tools.sh browser
+	@scripts/install-tools.sh browser && scripts/install-tools.sh python
 	PATH="$$PATH:$$HOME/.cargo/bin" scripts/check-install.sh
 
 node_modules: package-lock.json
@@ -43,17 +52,21 @@ node_modules: package-lock.json
 lint: node_modules
 	npx eslint && npx tsc && npx prettier --log-level warn --check $(SCRIPTS)
 	@scripts/install-tools.sh python
-	bin=$$(scripts/python-tools.sh lint ruff==0.17.8 mypy==2.5.0 numpy==2.4.6) && \
+	bin=$$(scripts/python-tools.sh lint ruff==0.17.8 mypy==2.5.0 numpy==2.4.6 \
+	        pandas-stubs==3.1.2.261202 types-tqdm==4.70.0.20261217 license-expression==30.4.4) && \
 	    $$bin/ruff check --no-cache $(PYTHON) && $$bin/ruff format --no-cache --check $(PYTHON) && \
-	    $$bin/mypy --cache-dir /dev/null benches examples
+	    $$bin/mypy --cache-dir /dev/null benches examples python/gridclear scripts && \
+	    $(CARGO) metadata --locked --all-features --format-version 1 | $$bin/python scripts/check-licences.py
+	scripts/check-advisories.sh
 	$(CARGO) fmt --check
-	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+	$(CARGO) clippy --release --locked --all-targets --features python -- -D warnings
 	$(CARGO) clippy --release --locked --no-default-features -- -D warnings
 
 soak:
 	@scripts/install-tools.sh postgres
 	$(CARGO) test --release --locked $(CHECKED) --lib -- --ignored --nocapture
-	GRIDCLEAR_TEST_SCALE=25 $(CARGO) test --release --locked $(CHECKED) --test suite -- properties kills --nocapture
+	GRIDCLEAR_TEST_SCALE=200 $(CARGO) test --release --locked $(CHECKED) --lib -- fuzz_tests
+	GRIDCLEAR_TEST_SCALE=25 $(CARGO) test --release --locked $(CHECKED) --test suite -- properties bargaining kills --nocapture
 
 bench:
 	@scripts/install-tools.sh postgres
@@ -67,6 +80,9 @@ bench-clearing bench-libraries: bench-%: build
 bench-day bench-outages: bench-%: build
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh pypsa -r benches/requirements-pypsa.txt) && $$bin/python benches/$*.py $(BINARY) $(PARTS)
+
+bench-converters: test-python
+	for peer in pandapower pypsa; do $(TARGET)/python-with-$$peer/bin/python benches/converters.py $$peer; done
 
 bench-programs: build
 	@scripts/install-tools.sh python

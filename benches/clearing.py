@@ -205,7 +205,10 @@ def every_case(gridclear: str, pglib: Path) -> None:
     found = {path.stem: it for path in paths if (it := against_direct(gridclear, path))}
     for i, name in enumerate(("File to answer", "Whole process")):
         ratios = {case: it[i] for case, it in found.items()}
-        worst, slower = min(ratios, key=lambda it: ratios[it]), sum(it < 1 for it in ratios.values())
+        worst, slower = (
+            min(ratios, key=lambda it: ratios[it]),
+            sum(it < 1 for it in ratios.values()),
+        )
         print(
             f"\n{name}: median {statistics.median(ratios.values()):.1f}x of {len(ratios)} cases, "
             f"worst {ratios[worst]:.1f}x on {worst}, {slower} slower"

@@ -27,7 +27,9 @@ NUDGE = 1e-4
 def markets() -> list[Path]:
     """PyPSA lets a battery burn energy, so a day of negative prices is another market there."""
     paths = sorted(DAYS.glob("*.json"))
-    return [it for it in paths if "expected" not in it.name and "negative" not in it.name] + [EXAMPLE]
+    return [it for it in paths if "expected" not in it.name and "negative" not in it.name] + [
+        EXAMPLE
+    ]
 
 
 def unique_prices(market: dict[str, Any], answer: Answer) -> dict[str, list[float | None]]:

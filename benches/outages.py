@@ -1,9 +1,9 @@
-"""Every outage of two PGLib grids: a day beside PyPSA's security-constrained solve, and 10,000 buses.
+"""Every outage of PGLib grids: a day beside PyPSA's security-constrained solve, and 10,000 buses.
 
 Usage: outages.py GRIDCLEAR [day | large]
 
-No PGLib case is secure against every outage, so loads may be shed at 1,000 and the least output of a
-plant at -1,000. The day's profile is synthetic.
+No PGLib case is secure against every outage, so loads may be shed at 1,000 and the least output
+of a plant at -1,000. The day's profile is synthetic.
 """
 
 import json
@@ -59,13 +59,18 @@ def day_of(gridclear: str, periods: int, ramp: float | None) -> Json:
     for bid in market["bids"]:
         for side, price in (("sell", -SHED), ("buy", SHED)):
             for i, block in enumerate(bid.get(side, [])):
-                quantity, own = block["quantity"], {"id": f"{bid['id']}-{side}-{i}", "bus": bid["bus"]}
+                quantity, own = (
+                    block["quantity"],
+                    {"id": f"{bid['id']}-{side}-{i}", "bus": bid["bus"]},
+                )
                 if ramp and "price" in block and quantity > 0:
                     own |= {"ramp_up": ramp * quantity, "ramp_down": ramp * quantity}
                 if bid["id"].startswith("d"):
                     quantity = [quantity * it for it in profile]
                 if block["quantity"] > 0:
-                    bids.append(own | {side: [{"quantity": quantity, "price": block.get("price", price)}]})
+                    bids.append(
+                        own | {side: [{"quantity": quantity, "price": block.get("price", price)}]}
+                    )
     network = {"buses": market["network"]["buses"], "lines": lines, "outages": "all"}
     return {"periods": periods, "network": network, "bids": bids}
 
@@ -92,7 +97,10 @@ def large(gridclear: str) -> None:
     limits = ["--price-cap", str(SHED), "--price-floor", str(-SHED)]
     for name in ("10000_goc", "9591_goc", "10480_goc"):
         clearing, seconds, peak = run([gridclear, "clear", case(name), "--outages", "all", *limits])
-        print(f"| case{name} | {seconds:.1f} s | {peak:.0f} MB | {len(clearing['outages'])} |", flush=True)
+        print(
+            f"| case{name} | {seconds:.1f} s | {peak:.0f} MB | {len(clearing['outages'])} |",
+            flush=True,
+        )
 
 
 def main() -> None:

@@ -133,7 +133,8 @@ def outages_of(network: pypsa.Network) -> pd.Index:
     graph = nx.MultiGraph(zip(network.lines.bus0, network.lines.bus1, strict=True))
     bridges = {frozenset(ends) for ends in nx.bridges(graph)}
     ends = zip(network.lines.bus0, network.lines.bus1, strict=True)
-    return network.lines.index[[frozenset(it) not in bridges for it in ends]]
+    in_loops: pd.Index[Any] = network.lines.index[[frozenset(it) not in bridges for it in ends]]
+    return in_loops
 
 
 def solve(market: Json, method: str = "simplex", nudge: tuple[float, int] | None = None) -> Answer:
@@ -153,7 +154,9 @@ def solve(market: Json, method: str = "simplex", nudge: tuple[float, int] | None
 
     optimize = network.optimize
     if builder.is_secure:
-        optimize = partial(optimize.optimize_security_constrained, branch_outages=outages_of(network))
+        optimize = partial(
+            optimize.optimize_security_constrained, branch_outages=outages_of(network)
+        )
     started = time.perf_counter()
     outcome = optimize(
         extra_functionality=extend,

@@ -43,7 +43,9 @@ class Extension:
             for offer in bid.get("reserves", []):
                 reserve = self.reserves[offer["id"]]
                 if reserve["direction"] == direction:
-                    award = self.amount(f"{bid['id']} {offer['id']}", offer["quantity"], offer["price"])
+                    award = self.amount(
+                        f"{bid['id']} {offer['id']}", offer["quantity"], offer["price"]
+                    )
                     self.held[offer["id"]].append(award)
                     awards.append((award, reserve["minutes"] / 60))
             if awards:
@@ -63,7 +65,10 @@ class Extension:
         rating = store["discharge" if sign > 0 else "charge"]
         self.model.add_constraints(sum(it for it, _ in awards) + sign * (out - into) <= rating)
         rate = 1 / store["efficiency_out"] if sign > 0 else store["efficiency_in"]
-        energy, room = sum(it * (hours * rate) for it, hours in awards), store["energy"] * (sign < 0)
+        energy, room = (
+            sum(it * (hours * rate) for it, hours in awards),
+            store["energy"] * (sign < 0),
+        )
         first = self.series([store["initial"]] + [0] * (len(self.snapshots) - 1))
         self.model.add_constraints(energy - sign * level <= room)
         self.model.add_constraints(energy - sign * level.shift(snapshot=1) <= room + sign * first)
@@ -76,4 +81,6 @@ class Extension:
             wanted = self.series(reserve["quantity"])
             if "price" in reserve:
                 wanted = self.amount(f"{name} bought", reserve["quantity"], -reserve["price"])
-            self.model.add_constraints(sum(self.held[name]) - wanted >= nudge, name=f"reserve {name}")
+            self.model.add_constraints(
+                sum(self.held[name]) - wanted >= nudge, name=f"reserve {name}"
+            )

@@ -23,3 +23,12 @@ rm -r "$name"
 check packaged
 cargo install --locked --git "file://$project" --rev "$(git -C "$project" rev-parse HEAD)" --root cloned
 check cloned
+
+# The Python package, built as pip builds it for a user, in new environments.
+bin=$(CARGO_TARGET_DIR="$folder" "$project/scripts/python-tools.sh" maturin maturin==1.16.0)
+(cd "$project/python" && "$bin/maturin" sdist --out "$folder/source")
+for source in "$folder"/source/*.tar.gz "git+file://$project@$(git -C "$project" rev-parse HEAD)#subdirectory=python"; do
+    own=$(mktemp -d "$folder/python.XXXXXX")
+    "$bin/pip" wheel --quiet --no-deps --wheel-dir "$own" "$source"
+    PYTHON_ENVIRONMENTS=$own "$project/scripts/test-python.sh" "$own"/*.whl
+done

@@ -39,6 +39,8 @@ mod http;
 mod jobs;
 mod market;
 mod programs;
+#[cfg(feature = "python")]
+mod python;
 mod settlement;
 mod solver;
 #[cfg(feature = "service")]
@@ -53,7 +55,10 @@ pub use clearing::{
 pub use cli::run;
 pub use error::{Error, FirmBid, Imbalance, Infeasibility, ReserveShortage, Uncharged};
 pub use formats::{DateOrder, Decimal, ReadOptions, Susceptance};
-pub use game::{Bound, Estimate, Method, Sampling, Share, shapley_value};
+pub use game::{
+    Bound, Estimate, Method, Sampling, Share, StratifiedMean, Stratum, shapley_value,
+    stratified_mean,
+};
 pub use market::{Fault, Market, Units, Warning};
 pub use programs::run_program;
 pub use settlement::{Access, Payment, Request, Rule, Settlement, Stability, settle};
@@ -92,6 +97,9 @@ pub mod program {
         TariffRule,
     };
     pub use crate::programs::load_following::{DelayedLoad, LoadFollowingResult};
+    pub use crate::programs::policy_tree::{
+        DecisionNode, DistilledTree, PolicyTreeResult, TreeKind,
+    };
     pub use crate::programs::random_power::{Award, RandomPowerResult};
     pub use crate::programs::reserve::ReserveResult;
     pub use crate::programs::two_stage::{Position, StageFlows, StagePrices, TwoStageResult};

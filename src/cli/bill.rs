@@ -4,24 +4,22 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
-use super::files::contents;
+use super::files::source;
 use super::progress::with_a_bar;
 use super::{print, print_json, tables, use_threads};
 use crate::billing::{
-    BillRequest, Community, Fill, MeterSummary, Month, SharingRule, Sources, Statement, export,
-    zone_like,
+    BillRequest, Files, Fill, MeterSummary, Month, SharingRule, Sources, Statement, Terms, export,
 };
 use crate::error::Error;
-use crate::formats::json::{Json, Read};
-use crate::formats::meters::{MeterOptions, MeterReader, Quantity, Readings};
-use crate::formats::{ReadOptions, is_json, parse_json};
+use crate::formats::meters::MeterOptions;
+use crate::formats::{ReadOptions, Source, is_json, parse_json};
 use crate::game::Sampling;
-use crate::market::{Faults, Place, Units, Warning};
+use crate::market::{Faults, Warning};
 
 #[derive(Args)]
 pub(super) struct Bill {
@@ -94,14 +92,10 @@ fn rules() -> impl TypedValueParser<Value = Rules> {
     .map(|name| SharingRule::from_str(&name, false).map_or(Rules::All, Rules::One))
 }
 
-fn in_file<T>(path: &Path, read: Result<T, Faults>) -> Result<T> {
-    read.map_err(Error::from).with_context(|| path.display().to_string())
-}
-
 impl Bill {
     pub fn run(self) -> Result<()> {
         use_threads(self.threads.map(usize::from))?;
-        let (sources, warnings) = self.sources()?;
+        let (sources, warnings) = self.files()?.read()?;
         let months = self.month.map_or_else(
             || Month::all_of(&sources.readings, &sources.community.zone()),
             |it| vec![it],
@@ -163,107 +157,40 @@ impl Bill {
         print(&tables::readings(&meters, &checks, warnings, &sources.community.units))
     }
 
-    /// The first file's community if it is one, with the flags in place of its own terms.
-    fn community(&self, first: &[u8]) -> Result<(Community, bool)> {
-        let is_named_json = self.files[0].extension().is_some_and(|it| it == "json");
-        let json = (is_named_json || is_json(first))
-            .then(|| parse_json(first, &ReadOptions::default()))
-            .transpose();
-        let is_community = |json: &Json| {
-            ["tariff", "members", "time_zone"].iter().any(|it| json.get(it).is_some())
-        };
-        let (json, mut faults) =
-            (in_file(&self.files[0], json)?.filter(is_community), Faults::default());
-        let units = Units { power: "kW".into(), ..Units::default() };
-        let bare = Community { time_zone: "UTC".into(), units, ..Community::default() };
-        let mut community = json
-            .as_ref()
-            .map_or(bare, |json| Community::read(json, &Place::default(), &mut faults));
-        let is_priced = self.check || self.buy.and(self.sell).is_some();
+    /// The first file may be the community's document.
+    fn files(&self) -> Result<Files> {
+        let all = |paths: &[PathBuf]| paths.iter().map(|it| source(it)).collect::<Result<Vec<_>>>();
+        let mut readings = all(&self.files)?;
+        // A pipe can be read only once.
+        readings[0].bytes = Some(readings[0].contents()?.into_owned());
+        let community = is_community(&readings[0])?.then(|| readings.remove(0));
         ensure!(
-            json.is_some() || is_priced,
+            community.is_some() || self.check || self.buy.and(self.sell).is_some(),
             "give --buy and --sell, or a community's document as the first file"
         );
-        let unneeded = (self.check && json.is_none()).then_some(0.0);
-        community.tariff.replace(self.buy.or(unneeded), self.sell.or(unneeded));
-        community.time_zone = self.time_zone.clone().unwrap_or(community.time_zone);
-        community.units.currency = self.currency.clone().unwrap_or(community.units.currency);
-        community.check(&mut faults);
-        match faults.or(community) {
-            Ok(community) => Ok((community, json.is_some())),
-            Err(faults) if json.is_some() => in_file(&self.files[0], Err(faults)),
-            Err(faults) => Err(Error::from(faults).into()),
-        }
-    }
-
-    fn sources(&self) -> Result<(Sources, Vec<Warning>)> {
-        let first = contents(&self.files[0])?;
-        let (mut community, is_given) = self.community(&first)?;
-        let paths = &self.files[usize::from(is_given)..];
-        ensure!(!paths.is_empty(), "give files of readings after the community's document");
-        let zone = (is_given || self.time_zone.is_some()).then(|| community.zone());
-        let mut first = (!is_given).then_some(first);
-        let mut read_all = |paths: &[PathBuf], quantity, options: &MeterOptions| {
-            let mut all = Readings::default();
-            for path in paths {
-                let reader = MeterReader {
-                    quantity,
-                    options,
-                    zone: zone.as_ref(),
-                    units: &community.units,
-                    period_seconds: community.period_seconds(),
-                    intervals: &all.intervals.clone(),
-                    file_name: path
-                        .file_stem()
-                        .and_then(|stem| stem.to_str())
-                        .filter(|&stem| stem != "-"),
-                    capacity: Default::default(),
-                };
-                let mut read =
-                    in_file(path, reader.read(&first.take().map_or_else(|| contents(path), Ok)?))?;
-                read.warnings
-                    .iter_mut()
-                    .for_each(|it| it.message = format!("{}: {}", path.display(), it.message));
-                all.extend(read);
-            }
-            anyhow::Ok(all)
-        };
-        let readings = read_all(paths, Quantity::Energy, &self.options)?;
-        let MeterOptions { encoding, decimal, date_order, .. } = self.options.clone();
-        let prices = read_all(
-            &self.prices,
-            Quantity::Price,
-            &MeterOptions { encoding, decimal, date_order, ..Default::default() },
-        )?;
-        if zone.is_none() {
-            let Some(like) = zone_like(&readings.offsets) else {
-                bail!("no time zone has the readings' offsets: give --time-zone")
-            };
-            community.time_zone = like;
-        }
-        let warnings = [readings.warnings, prices.warnings].concat();
-        let (readings, prices) = (readings.runs, prices.runs);
-        Ok((Sources { community, readings, prices, ..Sources::default() }, warnings))
+        ensure!(!readings.is_empty(), "give files of readings after the community's document");
+        let unneeded = (self.check && community.is_none()).then_some(0.0);
+        let (buy, sell) = (self.buy.or(unneeded), self.sell.or(unneeded));
+        let terms =
+            Terms { buy, sell, time_zone: self.time_zone.clone(), currency: self.currency.clone() };
+        let (prices, options) = (all(&self.prices)?, self.options.clone());
+        Ok(Files { community, readings, prices, terms, options })
     }
 }
 
-fn write_out(statement: &Statement, folder: &Path) -> Result<()> {
-    let write = |path: PathBuf, bytes: &[u8]| {
-        let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-        made.and_then(|()| std::fs::write(&path, bytes))
-            .with_context(|| format!("cannot write {}", path.display()))
+fn is_community(file: &Source) -> Result<bool> {
+    let is_named_json = file.name.extension().is_some_and(|it| it == "json");
+    let parse = |bytes: &[u8]| {
+        (is_named_json || is_json(bytes))
+            .then(|| parse_json(bytes, &ReadOptions::default()))
+            .transpose()
     };
-    write(folder.join("statement.xlsx"), &export::workbook(statement)?)?;
-    write(folder.join("payments.csv"), &export::csv(statement, false)?)?;
-    // An id may hold anything, and some file systems ignore case.
-    let mut taken = std::collections::HashSet::new();
-    for bill in &statement.payments {
-        let safe = bill.owner.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
-        let mut names =
-            std::iter::once(safe.clone()).chain((2..).map(|count| format!("{safe}~{count}")));
-        let name = names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
-        write(folder.join(name + ".html"), export::page(statement, bill).as_bytes())?;
-    }
+    let fields = ["tariff", "members", "time_zone"];
+    Ok(file.read(parse)?.is_some_and(|json| fields.iter().any(|it| json.get(it).is_some())))
+}
+
+fn write_out(statement: &Statement, folder: &Path) -> Result<()> {
+    export::write_folder(statement, folder)?;
     let pages = statement.payments.len();
     _ = writeln!(
         std::io::stderr(),

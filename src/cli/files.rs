@@ -12,9 +12,9 @@ use super::progress::with_a_bar;
 use super::{print, print_json, tables, use_threads};
 use crate::clearing::clear_until;
 use crate::error::Error;
-use crate::formats::{Draft, ReadOptions};
+use crate::formats::{Draft, ReadOptions, Source};
 use crate::game::{Method, Sampling, Stop};
-use crate::market::{Calendar, Faults, Market, Place};
+use crate::market::{Faults, Market, Place};
 use crate::settlement::{
     Access, DEFAULT_RELATIVE_ERROR, DEFAULT_SEGMENTS, Request, Rule, Settlement, settle_watched,
 };
@@ -100,38 +100,19 @@ fn rules() -> impl TypedValueParser<Value = Rules> {
         .map(|name| Rule::from_str(&name, false).map_or(Rules::All, Rules::One))
 }
 
-pub(super) fn contents(path: &Path) -> Result<Vec<u8>> {
-    let mut piped = Vec::new();
-    let read = if path == "-" {
-        std::io::stdin().read_to_end(&mut piped).map(|_| piped)
-    } else {
-        std::fs::read(path)
-    };
-    read.with_context(|| format!("cannot read {}", path.display()))
+/// The path - is standard input.
+pub(super) fn source(path: &Path) -> Result<Source> {
+    let mut bytes = (path == "-").then(Vec::new);
+    if let Some(bytes) = &mut bytes {
+        std::io::stdin().read_to_end(bytes).context("cannot read -")?;
+    }
+    Ok(Source { name: path.into(), bytes })
 }
 
 impl Input {
     fn draft(&self) -> Result<Draft> {
-        let in_file = |path: &Path| path.display().to_string();
-        // With two files, `--sheet` is for the bids.
-        let sheet = self.options.sheet.clone().filter(|_| self.bids.is_none());
-        let read =
-            Draft::read(&contents(&self.file)?, &ReadOptions { sheet, ..self.options.clone() });
-        let mut draft = read.map_err(Error::from).with_context(|| in_file(&self.file))?;
-        if let Some(path) = &self.bids {
-            let mut faults = draft.faults.clone();
-            let calendar = Calendar::check(&draft.document, &mut faults);
-            // Rows cannot be placed in periods that are themselves wrong.
-            if faults.len() > draft.faults.len() {
-                return Err(Error::from(faults)).with_context(|| in_file(&self.file));
-            }
-            let units = draft.document.units.clone().unwrap_or_default();
-            draft
-                .add_sheet(&contents(path)?, &self.options, &calendar, &units)
-                .map_err(Error::from)
-                .with_context(|| in_file(path))?;
-        }
-        Ok(draft)
+        let bids = self.bids.as_deref().map(source).transpose()?;
+        Ok(Draft::from_sources(&source(&self.file)?, bids.as_ref(), &self.options)?)
     }
 
     fn market(&self) -> Result<Market> {

@@ -3,8 +3,9 @@
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
 
-use super::{Draft, ReadOptions};
+use super::{Draft, ReadOptions, sheets};
 use crate::market::{Calendar, Faults};
 
 const PIECES: &str = "[|]|{|}|(|)|;|,|:|'|\"|%|%{\n|...|\n|\r|\t| |=|-|^|/|.|0|1e308|1e-320|NaN|Inf|\
@@ -25,35 +26,46 @@ fn damaged(sample: &[u8], random: &mut ChaCha8Rng) -> Vec<u8> {
     bytes
 }
 
-fn survives(sample: &[u8], read: impl Fn(&[u8]) -> Result<Draft, Faults>) {
-    let mut accepted = 0;
-    for seed in 0..10_000 {
-        let bytes = damaged(sample, &mut ChaCha8Rng::seed_from_u64(seed));
-        match read(&bytes).and_then(|draft| draft.check_complete()) {
-            Ok(_) => accepted += 1,
-            Err(faults) => assert!(!faults.is_empty(), "seed {seed} is refused with no cause"),
-        }
-    }
+/// `make soak` asks for many times as many.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("GRIDCLEAR_TEST_SCALE").map_or(1, |it| it.parse().unwrap())
+}
+
+pub(super) fn survives<T>(sample: &[u8], read: impl Fn(&[u8]) -> Result<T, Faults> + Sync) {
+    read(sample).unwrap();
+    let is_accepted = |&seed: &u64| {
+        let faults = read(&damaged(sample, &mut ChaCha8Rng::seed_from_u64(seed))).err();
+        assert!(
+            faults.as_ref().is_none_or(|it| !it.is_empty()),
+            "seed {seed} is refused with no cause"
+        );
+        faults.is_none()
+    };
+    let accepted = seeds(10_000).into_par_iter().filter(is_accepted).count() as u64 / seeds(1).end;
     assert!((50..9_000).contains(&accepted), "{accepted}: the damage reaches too little");
+}
+
+fn market_survives(sample: &[u8], read: impl Fn(&[u8]) -> Result<Draft, Faults> + Sync) {
+    survives(sample, |bytes| read(bytes)?.check_complete());
 }
 
 #[test]
 fn damaged_cases_are_read_or_refused() {
     let sample = include_bytes!("../../tests/data/pitfalls/loads-in-kilowatts.m");
-    survives(sample, |bytes| Draft::read(bytes, &ReadOptions::default()));
+    market_survives(sample, |bytes| Draft::read(bytes, &ReadOptions::default()));
 }
 
 #[test]
 fn damaged_documents_are_read_or_refused() {
     let sample = include_bytes!("../../examples/five-bus.json");
-    survives(sample, |bytes| Draft::read(bytes, &ReadOptions::default()));
+    market_survives(sample, |bytes| Draft::read(bytes, &ReadOptions::default()));
 }
 
 #[test]
 fn damaged_sheets_are_read_or_refused() {
     let sample = b"Title\nbid;owner;side;quantity;price;firm;period;energy;charge;discharge\n\
         a;\"x\";sell;1.234,5;2;\na;x;buy;3;;yes;2\na;;storage;;;;;4;2;2\na;;storage;;;;1;;0\n";
-    survives(sample, |bytes| {
+    market_survives(sample, |bytes| {
         let mut draft = Draft::default();
         draft.document.periods = Some(2);
         let calendar = Calendar::check(&draft.document, &mut Faults::default());
@@ -70,7 +82,7 @@ fn damaged_sheets_with_times_and_units_are_read_or_refused() {
         "bid;side;time;Quantity in kW;Price (ct/kWh);notes\na;sell;2027-01-15T17:00+11;5;€0,3;x\nb;buy;46402,25;2;9\n",
     ] {
         let options = ReadOptions { periods: Some(3), ..ReadOptions::default() };
-        survives(sample.as_bytes(), |bytes| Draft::read(bytes, &options));
+        market_survives(sample.as_bytes(), |bytes| Draft::read(bytes, &options));
     }
 }
 
@@ -78,8 +90,19 @@ fn damaged_sheets_with_times_and_units_are_read_or_refused() {
 fn damaged_workbooks_are_read_or_refused() {
     let sample = include_bytes!("../../tests/data/faults/bids.xlsx");
     let options = ReadOptions { periods: Some(4), ..ReadOptions::default() };
-    for seed in 0..1000 {
+    for seed in seeds(1000) {
         let bytes = damaged(sample, &mut ChaCha8Rng::seed_from_u64(seed));
         assert!(Draft::read(&bytes, &options).err().is_none_or(|faults| !faults.is_empty()));
     }
+}
+
+#[test]
+fn damaged_sheets_of_members_and_decisions_are_read_or_refused() {
+    let options = ReadOptions::default();
+    survives(b"Member;Promised (kW);Delivered\na;1,5;2\n\"b\";3;1 kW\n", |it| {
+        sheets::read_members(it, &options)
+    });
+    survives(b"day,price,charge,action\n1,0.3,2,hold\n1,-1e2,3,charge\n", |it| {
+        sheets::read_decisions(it, &options)
+    });
 }

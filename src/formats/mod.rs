@@ -9,10 +9,12 @@ pub(crate) mod meters;
 mod options;
 pub(crate) mod sheets;
 pub(crate) mod size;
+mod source;
 pub(crate) mod table;
 pub(crate) mod text;
 
 pub use options::{DateOrder, Decimal, ReadOptions, Susceptance};
+pub(crate) use source::{Source, SourceError};
 
 use self::json::{Fields, Json, Read};
 use self::sheets::{BidSheet, Bids};

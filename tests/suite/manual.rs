@@ -84,7 +84,7 @@ fn its_documents_and_sheets_clear() {
 fn it_has_a_program_of_each_kind_that_runs() {
     let documents = blocks("docs/programs.md").into_iter().filter(|it| it.0 == "json");
     let kinds = documents.map(|it| gridclear::run_program(it.1).unwrap()["kind"].take());
-    assert_eq!(Vec::from_iter(kinds), crate::programs::KINDS);
+    assert_eq!(Vec::from_iter(kinds), [&crate::programs::KINDS[..], &["policy_tree"]].concat());
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! A statement for people: a page for each member, and sheets for the treasurer.
 
 mod chart;
+mod folder;
 mod page;
 mod sheets;
 
+pub(crate) use folder::write_folder;
 pub(crate) use page::{PAGE_POLICY, page};
 pub(crate) use sheets::{csv, workbook};

@@ -3,6 +3,8 @@
 mod channel;
 mod clock;
 mod direction;
+#[cfg(test)]
+mod fuzz_tests;
 mod green_button;
 mod headings;
 mod json;

@@ -1,0 +1,155 @@
+"""The package's functions. All their numbers come from the extension module."""
+
+import json
+import warnings
+from collections.abc import Sequence
+from typing import Any, Literal, TypeVar
+
+from . import _native
+from ._errors import Fault, refuse
+from ._inputs import Given, Source, given, options
+from ._progress import Shown, running
+from ._results import Clearing, ProgramResult, Result, Settlement, Statement
+
+Rule = Literal["lmp", "vcg", "shapley", "gnk", "mgnk", "least_core"]
+_Result = TypeVar("_Result", bound=Result)
+
+
+class Market:
+    """A market that has been read and checked.
+
+    `source` is a market document, a MATPOWER case or a table of bids, and `bids` is a table of
+    bids to add. `reading` are the command line's flags for reading, such as `price_cap=200` or
+    `outages="all"`.
+    """
+
+    def __init__(self, source: Source, bids: "Source | None" = None, **reading: object) -> None:
+        if isinstance(lines := reading.get("outages"), list | tuple):
+            reading["outages"] = ",".join(map(str, lines))
+        added = None if bids is None else given(bids, "bids")
+        self._native = _native.Market(given(source, "market"), added, options(**reading))
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy of its document, to change, to save or to post to the service."""
+        document: dict[str, Any] = json.loads(self._native.document())
+        return document
+
+    def __reduce__(self) -> tuple[type["Market"], tuple[bytes]]:
+        return Market, (self._native.document(),)
+
+    def __repr__(self) -> str:
+        document = self.to_dict()
+        buses = len(document["network"]["buses"]) if "network" in document else 1
+        periods = document.get("periods", 1)
+        return f"Market(buses={buses}, bids={len(document['bids'])}, periods={periods})"
+
+
+def _market(market: "Market | Source") -> _native.Market:
+    return (market if isinstance(market, Market) else Market(market))._native
+
+
+def _announced(result: _Result) -> _Result:
+    for warning in result.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return result
+
+
+def clear(
+    market: "Market | Source", *, max_seconds: float | None = None, threads: int | None = None
+) -> Clearing:
+    """Finds the dispatch with the greatest welfare that the network allows, and its prices."""
+    with running("clear", threads, False) as run:
+        document = _market(market).clear(max_seconds, run)
+    return _announced(Clearing(document))
+
+
+def settle(
+    market: "Market | Source",
+    rule: Rule | None = None,
+    *,
+    threads: int | None = None,
+    progress: Shown = None,
+    **request: object,
+) -> Settlement:
+    """Clears a market and says who pays whom, by `rule` or else by the market's own.
+
+    `request` has the options of a settlement, such as `alone=True`, `access="divided"`,
+    `max_error=0.01` or `seed=7`.
+    """
+    with running(rule or "settle", threads, progress) as run:
+        document = _market(market).settle(options(rule=rule, **request), run)
+    return _announced(Settlement(document))
+
+
+def _each(sources: "Source | Sequence[Source]", name: str) -> list[Given]:
+    if isinstance(sources, Sequence) and not isinstance(sources, str | bytes):
+        return [given(source, f"{name}[{index}]") for index, source in enumerate(sources)]
+    return [given(sources, name)]
+
+
+def bill(
+    readings: "Source | Sequence[Source]",
+    community: "Source | None" = None,
+    *,
+    buy: float | None = None,
+    sell: float | None = None,
+    month: str | None = None,
+    rule: Literal["shapley", "pro_rata", "fixed"] | None = None,
+    prices: "Source | Sequence[Source]" = (),
+    time_zone: str | None = None,
+    currency: str | None = None,
+    fill: Literal["similar_days", "linear"] | None = None,
+    partial: bool | None = None,
+    compare: bool = False,
+    max_error: float | None = None,
+    seed: int | None = None,
+    max_seconds: float | None = None,
+    threads: int | None = None,
+    progress: Shown = None,
+    **reading: object,
+) -> Statement:
+    """Shares a community's bill for one month, from its meter readings.
+
+    The tariff is the `community` document's, or `buy` and `sell`. Without `month`, the readings
+    must lie in one month, which is billed as far as they go. `reading` are the flags for reading
+    meters, such as `unit="Wh"` or `stamps="end"`.
+    """
+    lacking = [name for name, price in (("buy", buy), ("sell", sell)) if price is None]
+    refuse(Fault(it, "is required without a `community`") for it in lacking if community is None)
+    terms = options(buy=buy, sell=sell, time_zone=time_zone, currency=currency)
+    metered = _native.Metered(
+        None if community is None else given(community, "community"),
+        _each(readings, "readings"),
+        _each(prices, "prices"),
+        terms,
+        options(**reading),
+    )
+    months = metered.months() if month is None else [month]
+    if len(months) != 1:
+        found = ", ".join(months) or "no month"
+        refuse([Fault("month", f"is required, for the readings are of {found}")])
+    request = options(
+        month=months[0],
+        partial=month is None if partial is None else partial,
+        rule=rule,
+        fill=fill,
+        compare=compare,
+        max_error=max_error,
+        seed=seed,
+        max_seconds=max_seconds,
+    )
+    with running(months[0], threads, progress) as run:
+        statement = metered.bill(request, run)
+    return _announced(Statement(statement))
+
+
+def run_program(
+    program: Source, *, threads: int | None = None, progress: Shown = None, **overrides: object
+) -> ProgramResult:
+    """Runs a program's document, or shares a reserve's penalty among a table of members.
+
+    `overrides` replace the document's own fields, such as `leeway=2` or `seed=7`.
+    """
+    with running("program", threads, progress) as run:
+        document = _native.run_program(given(program, "program"), options(**overrides), run)
+    return _announced(ProgramResult(document))

@@ -1,0 +1,29 @@
+//! A statement's workbook, its CSV file and each member's page, as the files of one folder.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::Path;
+
+use super::{csv, page, workbook};
+use crate::billing::Statement;
+
+pub(crate) fn write_folder(statement: &Statement, folder: &Path) -> io::Result<()> {
+    let write = |name: &str, bytes: &[u8]| {
+        let path = folder.join(name);
+        std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, bytes)).map_err(|it| {
+            io::Error::new(it.kind(), format!("cannot write {}: {it}", path.display()))
+        })
+    };
+    write("statement.xlsx", &workbook(statement).map_err(io::Error::other)?)?;
+    write("payments.csv", &csv(statement, false).map_err(io::Error::other)?)?;
+    // An id may hold anything, and some file systems ignore case.
+    let mut taken = HashSet::new();
+    for bill in &statement.payments {
+        let safe = bill.owner.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+        let mut names =
+            std::iter::once(safe.clone()).chain((2..).map(|count| format!("{safe}~{count}")));
+        let name = names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
+        write(&(name + ".html"), page(statement, bill).as_bytes())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,158 @@
+//! The extension module behind the Python package. Documents cross it as JSON, and the package
+//! turns them into data frames.
+
+mod errors;
+mod run;
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use self::run::Run;
+use crate::billing::{self, BillRequest, Files, Month, export};
+use crate::clearing::clear_until;
+use crate::formats::json::{Fields, Json};
+use crate::formats::{Draft, Source, SourceError};
+use crate::game::{Sampling, Stop};
+use crate::market::{self, Document, Faults, Place, Warning};
+use crate::programs::Program;
+use crate::settlement::{Request, settle_watched};
+
+/// A name, and the bytes unless they are in the file of that name.
+type Given = (PathBuf, Option<Vec<u8>>);
+type Result<T> = std::result::Result<T, SourceError>;
+
+fn source((name, bytes): Given) -> Source {
+    Source { name, bytes }
+}
+
+fn json(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("plain data")
+}
+
+/// Options that have no reader of their own. A fault names the option.
+fn options<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let read = serde_json::from_str::<serde_json::Value>(text).expect("the package writes JSON");
+    serde_path_to_error::deserialize(read)
+        .map_err(|error| Faults::one(error.path().to_string(), error.inner().to_string()).into())
+}
+
+fn fields<T: Default>(text: &str, read: impl FnOnce(&mut Fields) -> T) -> Result<T> {
+    let (json, mut faults) = (Json::parse(text)?, Faults::default());
+    let value = Fields::read(&json, &Place::default(), &mut faults, read);
+    Ok(faults.or(value)?)
+}
+
+#[pyclass(frozen, module = "gridclear._native")]
+struct Market {
+    document: Document,
+    checked: market::Market,
+}
+
+#[pymethods]
+impl Market {
+    #[new]
+    fn new(py: Python<'_>, market: Given, bids: Option<Given>, reading: &str) -> PyResult<Self> {
+        Ok(py.detach(|| -> Result<Self> {
+            let (market, bids) = (source(market), bids.map(source));
+            let draft = Draft::from_sources(&market, bids.as_ref(), &options(reading)?)?;
+            Ok(Self { checked: draft.check_complete()?, document: draft.document })
+        })?)
+    }
+
+    fn document(&self) -> Vec<u8> {
+        json(&self.document)
+    }
+
+    fn clear(&self, py: Python<'_>, max_seconds: Option<f64>, run: Run) -> PyResult<Vec<u8>> {
+        run.watched(py, &Sampling::default(), |watch| {
+            let (place, mut faults) = (Place::new("max_seconds"), Faults::default());
+            let seconds = max_seconds.map_or(f64::INFINITY, |it| faults.positive(&place, it));
+            let stop = faults.or(Stop::new(seconds, watch.cancelled))?;
+            Ok(json(&clear_until(&self.checked, &stop)?))
+        })
+    }
+
+    fn settle(&self, py: Python<'_>, request: &str, run: Run) -> PyResult<Vec<u8>> {
+        let rule = self.checked.terms.rule;
+        let request = fields(request, |it| Request::read_fields(it, f64::INFINITY, rule))?;
+        run.watched(py, &request.sampling, |watch| {
+            Ok(json(&settle_watched(&self.checked, &request, watch)?))
+        })
+    }
+}
+
+/// A community with its readings and prices.
+#[pyclass(frozen, module = "gridclear._native")]
+struct Metered {
+    sources: billing::Sources,
+    warnings: Vec<Warning>,
+}
+
+#[pymethods]
+impl Metered {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        community: Option<Given>,
+        readings: Vec<Given>,
+        prices: Vec<Given>,
+        terms: &str,
+        reading: &str,
+    ) -> PyResult<Self> {
+        let [readings, prices] = [readings, prices].map(|it| it.into_iter().map(source).collect());
+        let (terms, options) = (options(terms)?, options(reading)?);
+        let files = Files { community: community.map(source), readings, prices, terms, options };
+        let (sources, warnings) = py.detach(|| files.read())?;
+        Ok(Self { sources, warnings })
+    }
+
+    fn months(&self) -> Vec<String> {
+        let months = Month::all_of(&self.sources.readings, &self.sources.community.zone());
+        months.iter().map(Month::to_string).collect()
+    }
+
+    fn bill(&self, py: Python<'_>, request: &str, run: Run) -> PyResult<Statement> {
+        let request = fields(request, |it| BillRequest::read_fields(it, f64::INFINITY))?;
+        run.watched(py, &Sampling::default(), |watch| {
+            let mut faults = Faults::default();
+            request.check(&mut faults);
+            faults.or(())?;
+            let mut statement = self.sources.bill(&request, watch)?;
+            statement.warnings.extend(self.warnings.clone());
+            Ok(Statement(statement))
+        })
+    }
+}
+
+#[pyclass(frozen, module = "gridclear._native")]
+struct Statement(billing::Statement);
+
+#[pymethods]
+impl Statement {
+    fn document(&self) -> Vec<u8> {
+        json(&self.0)
+    }
+
+    fn write(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
+        Ok(py.detach(|| export::write_folder(&self.0, &folder))?)
+    }
+}
+
+#[pyfunction]
+fn run_program(py: Python<'_>, program: Given, overrides: &str, run: Run) -> PyResult<Vec<u8>> {
+    let (program, overrides) = (source(program), options(overrides)?);
+    let mut program = py.detach(|| program.read(|it| Program::read(it, &overrides, None)))?;
+    let sampling = program.budgets();
+    run.watched(py, &sampling, move |watch| Ok(json(&program.run(watch)?)))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    const VERSION: &str = crate::VERSION;
+    #[pymodule_export]
+    use super::{Market, Metered, Statement, run_program};
+}
