@@ -5,7 +5,7 @@ import pandapower as pp
 import pandapower.networks as networks
 
 OWN = """case5 case6ww case9 case14 case24_ieee_rts case30 case_ieee30 case33bw case39 case57
-    case89pegase case118 case_illinois200 case300""".split()
+    case118 case_illinois200 case300 GBreducednetwork iceland""".split()
 TIGHT = dict.fromkeys(["PDIPM_COSTTOL", "PDIPM_GRADTOL", "PDIPM_COMPTOL", "PDIPM_FEASTOL"], 1e-9)
 
 
@@ -21,7 +21,7 @@ def multivoltage():
     net = networks.example_multivoltage()
     net.gen[["min_p_mw", "max_p_mw"]] = 0.0, 150.0
     net.sgen["controllable"], net.sgen["min_p_mw"], net.sgen["max_p_mw"] = True, 0.0, net.sgen.p_mw
-    net.line["max_loading_percent"] = np.where(net.line.index < 6, 30.0, 1000.0)
+    net.line["max_loading_percent"] = np.where(net.line.index < 6, 35.0, 1000.0)
     net.trafo3w["max_loading_percent"] = 300.0
     return priced(net, ext_grid=[50], gen=[20], sgen=range(10, 90, 7))
 
@@ -37,7 +37,9 @@ def flexible():
     """A DC line with losses, a load that bids, a fixed generator and a line that is switched off."""
     net = networks.case30()
     net.line["max_loading_percent"] = 90.0
-    pp.create_dcline(net, 0, 7, 5, 3, 0.2, 1, 1, max_p_mw=9)
+    # `rundcopp` reads `loss_mw` as if it were per unit, which is right only on this base.
+    net.sn_mva = 1.0
+    pp.create_dcline(net, 21, 24, 5, 1, 0.2, 1, 1, max_p_mw=9)
     load = pp.create_load(net, 20, 1, controllable=True, min_p_mw=2, max_p_mw=30)
     pp.create_poly_cost(net, load, "load", -4.1)
     pp.create_storage(net, 9, p_mw=1.5, max_e_mwh=3)
@@ -59,7 +61,7 @@ def piecewise():
 CASES = {name: getattr(networks, name) for name in OWN} | {
     it.__name__: it for it in (multivoltage, two_slacks, flexible, piecewise)
 }
-LARGE = {name: getattr(networks, name) for name in ("case1354pegase", "case2869pegase")}
+LARGE = {name: getattr(networks, name) for name in ("GBnetwork",)}
 
 
 def solve(net):

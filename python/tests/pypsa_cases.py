@@ -9,7 +9,7 @@ def mesh(buses=6, periods=1, hours=1.0, seed=0):
     """A ring with chords, whose dearest generators can serve every load where it is."""
     random, n = np.random.default_rng(seed), pypsa.Network()
     n.set_snapshots(pd.date_range("2027-01-15", periods=periods, freq=pd.Timedelta(hours=hours)))
-    n.snapshot_weightings.loc[:, :] = hours
+    n.snapshot_weightings = n.snapshot_weightings * hours
     names = pd.Index([f"b{k}" for k in range(buses)])
     n.add("Bus", names, v_nom=110)
     ends = [(k, (k + step) % buses) for step in (1, 3) for k in range(0, buses, step)]

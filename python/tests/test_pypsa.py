@@ -13,8 +13,16 @@ def test_the_objective_and_the_prices_are_pypsas(name):
     clearing = gridclear.clear(gridclear.from_pypsa(network))
     assert max(gaps(solve(network), clearing)) < 1e-6
     assert list(clearing.periods.tz_localize(None)) == list(network.snapshots)
-    flows = network.lines_t.p0
-    assert clearing.flows[flows.columns].to_numpy() == pytest.approx(flows.to_numpy(), abs=1e-4)
+
+
+# A link that costs nothing leaves the flows open.
+@pytest.mark.parametrize("name", ["mesh", "transformers"])
+def test_flows_have_pypsas_names_and_signs(name):
+    network = CASES[name]()
+    ours = gridclear.clear(gridclear.from_pypsa(network)).flows
+    solve(network)
+    flows = network.lines_t.p0.join(network.transformers_t.p0)
+    assert ours[flows.columns].to_numpy() == pytest.approx(flows.to_numpy(), abs=1e-4)
 
 
 def test_what_is_not_modelled_is_refused_by_name():

@@ -34,8 +34,8 @@ class Grid:
             for index in net[kind].index[net[kind].in_service.astype(bool)]
         )
         self.net, self.unit = net, 1000.0 if is_feeder else 1.0
-        self.slacks = _slack_angles(net)
-        built = _per_unit(net, list(self.slacks), 100.0 if is_feeder else 0.0)
+        self.slacks = _slacks(net)
+        built = _per_unit(net, self.slacks, 100.0 if is_feeder else 0.0)
         self.tables, self.lookups = built._ppc, built._pd2ppc_lookups
         self.is_live = self.tables["bus"][:, BUS_TYPE] != ISOLATED
         in_service = net.bus.index[net.bus.in_service.astype(bool)]
@@ -65,9 +65,9 @@ class Grid:
                 # It is a dead end, so its reactance changes no flow.
                 ends = {"from": self.names[node], "to": str(bus), "reactance": 1.0}
                 lines.append({"id": f"switch to {bus}"} | ends)
-        references, ties = self._references()
+        references = self._references()
         buses = [{"id": it, "reference": it in references} for it in ids]
-        return {"base_power": self.unit * self.net.sn_mva, "buses": buses, "lines": lines + ties}
+        return {"base_power": self.unit * self.net.sn_mva, "buses": buses, "lines": lines}
 
     def _live_branches(self) -> tuple[Any, Any]:
         """Their rows in the table, and their two nodes."""
@@ -103,34 +103,25 @@ class Grid:
             lines.append(line | data | {"limit": limit})
         return lines
 
-    def _references(self) -> tuple[set[str], list[Json]]:
-        """Each slack fixes its angle, so a line that carries nothing ties it to the first."""
+    def _references(self) -> set[str]:
+        """The first slack of each island. As in `rundcopp`, the others' angles are free."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
         ends, size = self._live_branches()[1], len(self.is_live)
         joined = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(size, size))
         islands = connected_components(joined, directed=False)[1]
-        firsts: dict[int, int] = {}
-        ties = []
-        for bus, angle in self.slacks.items():
-            if bus in self.nodes:
-                first = firsts.setdefault(islands[self.nodes[bus]], bus)
-                if self.nodes[first] != self.nodes[bus]:
-                    tie = {"id": f"slack angle {bus}", "from": str(first), "to": str(bus)}
-                    shift = {"phase_shift_degrees": self.slacks[first] - angle}
-                    ties.append(tie | shift | {"reactance": 1.0, "limit": 0})
-        return {str(bus) for bus in firsts.values()}, ties
+        live = (bus for bus in reversed(self.slacks) if bus in self.nodes)
+        return set({islands[self.nodes[bus]]: str(bus) for bus in live}.values())
 
 
-def _slack_angles(net: Net) -> dict[int, float]:
+def _slacks(net: Net) -> list[int]:
     grids = net.ext_grid[net.ext_grid.in_service.astype(bool)]
     gens = net.gen[(net.gen.in_service & net.gen.slack).astype(bool)]
-    angles = dict(zip(grids.bus.tolist(), grids.va_degree.tolist(), strict=True))
-    angles |= {bus: 0.0 for bus in gens.bus.tolist() if bus not in angles}
-    if not angles:
+    buses = list(dict.fromkeys(grids.bus.tolist() + gens.bus.tolist()))
+    if not buses:
         refuse([Fault("ext_grid", "is required, or a generator that is the slack")])
-    return angles
+    return buses
 
 
 def _per_unit(net: Net, slacks: list[int], loading_percent: float) -> Net:
