@@ -79,7 +79,7 @@ fn damaged_sheets_are_read_or_refused() {
 fn damaged_sheets_with_times_and_units_are_read_or_refused() {
     for sample in [
         "Date,Time,a (kWh),b [W]\nbus,,1,1\n15/01/2027,5:00 PM,1.5,-2\n15/01/2027,17:30,(3),7 kW\n",
-        "bid;side;time;Quantity in kW;Price (ct/kWh);notes\na;sell;2027-01-15T17:00+11;5;€0,3;x\nb;buy;46402,25;2;9\n",
+        "bid;side;time;Quantity in kW;Price (ct/kWh);notes\na;sell;2027-01-15T17:00+11;5;$0,3;x\nb;buy;46402,25;2;9\n",
     ] {
         let options = ReadOptions { periods: Some(3), ..ReadOptions::default() };
         market_survives(sample.as_bytes(), |bytes| Draft::read(bytes, &options));

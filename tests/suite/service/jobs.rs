@@ -98,9 +98,9 @@ async fn a_long_job_does_not_starve_a_short_one(database: Database) {
 
 async fn a_job_that_cannot_finish_says_why(database: Database) {
     let (_server, operator) = database.serve();
-    let job = operator
-        .settle(&operator.cleared(&mesh()).await, &json!({"rule": "gnk", "max_seconds": 1}))
-        .await;
+    // Under `appro` every search runs to its end, so no sample is finished in time.
+    let request = json!({"rule": "gnk", "method": "appro", "max_seconds": 1});
+    let job = operator.settle(&operator.cleared(&mesh()).await, &request).await;
     let job = operator.ended(&job).await;
     assert_eq!((&job["status"], &job["error"]["code"]), (&json!("failed"), &json!("out_of_time")));
     assert!(job["error"]["detail"].as_str().unwrap().contains("`mgnk`"), "{job}");

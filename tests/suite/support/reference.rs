@@ -304,26 +304,34 @@ impl<'a> Reference<'a> {
         self.costs.iter().filter(|it| counts(it.0)).map(|it| it.1).sum()
     }
 
-    fn least(&self, cost: Expression) -> f64 {
+    /// None if the model is infeasible.
+    fn least(&self, cost: Expression, presolve: &str) -> Option<f64> {
         let mut variables = self.variables.clone();
         // HiGHS has no verdict on a model without variables.
         variables.add(variable().bounds(0..=0));
         let model =
             variables.minimise(&cost).using(highs).set_threads(1).set_option("mip_rel_gap", 0.0);
         let model = model
+            .set_option("presolve", presolve)
             .set_option("mip_feasibility_tolerance", 1e-8)
             .set_option("mip_heuristic_run_feasibility_jump", false);
-        model.with_all(self.constraints.clone()).solve().unwrap().eval(cost)
+        Some(model.with_all(self.constraints.clone()).solve().ok()?.eval(cost))
     }
 
     pub fn welfare(self) -> f64 {
-        -self.least(self.cost_of(|_| true))
+        -self.least(self.cost_of(|_| true), "choose").unwrap()
     }
 
     /// L of `mgnk`: the leaders' best utility, less the most that the others can then have.
     pub fn lead(mut self, leads: impl Fn(&str) -> bool) -> f64 {
-        let own = self.least(self.cost_of(&leads));
-        self.constraints.push(constraint!(self.cost_of(&leads) <= own + 2e-7));
-        self.least(self.cost_of(|_| true)) - 2.0 * own
+        let own = self.least(self.cost_of(&leads), "off").unwrap();
+        // Presolve cuts the optimum off so thin a set, and within its tolerances HiGHS may call it empty.
+        let within = |slack: f64| {
+            self.constraints.push(constraint!(self.cost_of(&leads) <= own + slack));
+            let all = self.least(self.cost_of(|_| true), "off");
+            self.constraints.pop();
+            all
+        };
+        [2e-7, 1e-6, 5e-6].into_iter().find_map(within).unwrap() - 2.0 * own
     }
 }
