@@ -12,7 +12,7 @@ use crate::settlement::coalitions::CoalitionProblem;
 use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::dantzig_wolfe::{Blocks, DantzigWolfe, Member, Mover, Pool, Step};
 use crate::solver::sparse::Matrix;
-use crate::solver::{Column, Row};
+use crate::solver::{Column, Row, attempt};
 
 /// Its basis is dense, so a step's work is the square of these rows.
 const MOST_LINKING_ROWS: usize = 200;
@@ -30,12 +30,13 @@ pub(super) fn blocks(problem: &CoalitionProblem) -> Option<Blocks> {
         (model.program.columns.clone(), Matrix::by_column(&model.program));
     let (mut blocks, mut linking) =
         (Blocks { length: model.snapshots.len(), ..Blocks::default() }, Vec::new());
-    for (row, key) in model.program.rows.iter().zip(&model.constraints) {
+    for (i, (row, key)) in model.program.rows.iter().zip(&model.constraints).enumerate() {
         let is_private = matches!(key, Constraint::StorageLevel | Constraint::StorageHull);
         let links = !is_private && !becomes_bounds(problem, row, &by_column, &mut columns);
         linking.push(links.then_some(blocks.rows.len()));
         let reach =
             || 1.0 + row.entries.iter().map(|&(j, a)| a.abs() * columns[j].size()).sum::<f64>();
+        blocks.origins.extend(links.then_some(i));
         blocks.rows.extend(links.then(|| (row.lower.max(-reach()), row.upper.min(reach()))));
     }
     (blocks.rows.len() <= MOST_LINKING_ROWS).then_some(())?;
@@ -199,9 +200,15 @@ impl Walk for Welfare<'_> {
             .iter()
             .enumerate()
             .for_each(|(player, &member)| self.solver.set(player, member));
-        let cost = self.solver.solve(stop);
+        let cost = attempt("decomposition", self.solver.solve(stop));
         stop.check()?;
-        Ok(-cost? * self.general.problem.money)
+        // It converges slowly where a few large stores set the prices of the whole day.
+        let directly = || {
+            let (cost, duals) = self.general.priced_cost(&self.members, stop)?;
+            self.solver.adopt(&duals);
+            Ok(cost)
+        };
+        cost.map_or_else(directly, Ok).map(|cost: f64| -cost * self.general.problem.money)
     }
 
     fn gain_at_prices(&mut self, player: usize) -> f64 {

@@ -10,7 +10,7 @@ use crate::settlement::coalitions::CoalitionProblem;
 use crate::solver::decomposition::Decomposition;
 use crate::solver::integer::Effort;
 use crate::solver::sparse::Matrix;
-use crate::solver::{Column, Program, Row, Solver, bilevel, optimal_face};
+use crate::solver::{Column, Program, Row, Solution, Solver, bilevel, optimal_face};
 use crate::tolerance::MIP_GAP;
 
 pub(super) struct General {
@@ -43,6 +43,15 @@ impl General {
         self.solve(&program, stop)?
             .map(|x| program.cost(&x))
             .ok_or_else(|| self.no_dispatch(members))
+    }
+
+    /// The same, with its rows' duals. There are no pairs.
+    #[cold]
+    pub fn priced_cost(&self, members: &[bool], stop: &Stop) -> Result<(f64, Vec<f64>)> {
+        self.calls.fetch_add(1, Ordering::Relaxed);
+        let mut solver = Solver::new(self.problem.masked(members, |_| Column::fixed(0.0)));
+        let Solution { x, duals } = solver.solve(stop)?.expect_optimum()?;
+        Ok((solver.program().cost(&x), duals))
     }
 
     /// For `mgnk`: the members' least cost, and everyone's least among the dispatches that have it.

@@ -23,6 +23,8 @@ pub(crate) struct Member {
 pub(crate) struct Blocks {
     /// The linking rows' bounds, which are finite and hold zero.
     pub rows: Vec<(f64, f64)>,
+    /// The program's row for each of them.
+    pub origins: Vec<usize>,
     /// The distinct ways in which columns enter those rows.
     pub nodes: Vec<Vec<(usize, f64)>>,
     pub pools: Vec<Pool>,

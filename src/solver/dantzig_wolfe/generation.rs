@@ -83,11 +83,23 @@ impl<'a> DantzigWolfe<'a> {
     /// The least cost of the members that are present. It starts from the last prices and schedules,
     /// and if need be again from where that ended, without its rounding.
     pub fn solve(&mut self, stop: &Stop) -> Result<f64, Failure> {
+        let chains = self.present_chains();
+        match self.optimise(&chains, stop) {
+            Err(Failure::Unproven) => self.optimise(&chains, stop),
+            other => other,
+        }
+    }
+
+    /// In place of a solve, takes the optimal duals of the whole program's rows.
+    pub fn adopt(&mut self, duals: &[f64]) {
+        self.master.duals = self.master.blocks.origins.iter().map(|&row| duals[row]).collect();
+        self.master.reprice();
+        self.present_chains().into_iter().for_each(|it| self.least[it] = self.respond(it));
+    }
+
+    fn present_chains(&self) -> Vec<usize> {
         let members = self.master.blocks.members.iter().zip(&self.is_present);
-        let chains = Vec::from_iter(members.filter(|it| *it.1).flat_map(|it| it.0.chains.clone()));
-        self.optimise(&chains, stop)
-            .or_else(|_| self.optimise(&chains, stop))
-            .or_else(|_| self.optimise(&chains, stop))
+        members.filter(|it| *it.1).flat_map(|it| it.0.chains.clone()).collect()
     }
 
     /// Where a single costs least at the prices.

@@ -130,7 +130,7 @@ impl<'a> Master<'a> {
             - steps.map(|(step, net)| self.prices[step.node] * net).sum::<f64>()
     }
 
-    fn reprice(&mut self) {
+    pub fn reprice(&mut self) {
         for (price, entries) in self.prices.iter_mut().zip(&self.blocks.nodes) {
             *price = entries.iter().map(|&(row, a)| a * self.duals[row]).sum();
         }
