@@ -31,6 +31,7 @@ pub(crate) enum Constraint {
     /// A limit toward the backstop, of which a coalition has only its members' parts.
     Access {
         snapshot: usize,
+        branch: usize,
     },
     StorageLevel,
     /// A battery divides a period between charging and discharging.

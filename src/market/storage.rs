@@ -124,6 +124,21 @@ impl Storage {
         })
     }
 
+    /// A share of its rating that is enough, if it charges at that whenever it has room, to hold all the
+    /// firm energy that it can. It is 0 for a store that can stay idle.
+    pub fn charging_share(&self, hours: f64) -> f64 {
+        let is_enough = |share: &f64| {
+            let mut above_idle = 0.0;
+            self.levels().enumerate().all(|(t, level)| {
+                let charged = share * self.charge.at(t) * self.efficiency_in * hours;
+                above_idle = (above_idle * self.retention + charged).min(level.most - level.idle);
+                above_idle >= level.firm()
+            })
+        };
+        let mut shares = (0..32).map(|step| f64::from(step) / 32.0);
+        shares.find(is_enough).unwrap_or(1.0)
+    }
+
     /// The field that makes it buy, if any does.
     pub fn firm_field(&self) -> Option<&'static str> {
         let firm = || self.levels().enumerate().filter(|(_, level)| level.firm() > 0.0);

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use crate::day_properties::shapley;
+use crate::support::days::crowded_feeder;
 use crate::support::reference::{Reference, items, owner};
 use crate::support::*;
 
@@ -94,6 +95,36 @@ fn both_samplers_keep_within_the_tariffs_ranges_and_their_bounds() {
     });
 }
 
+/// The samples reach every coalition, and one outside its range would fail the run. A range that rested on
+/// the price cap would give bounds far above this.
+#[test]
+fn the_tariffs_give_the_ranges_where_charging_can_fill_a_line() {
+    (0..400 * scale()).into_par_iter().for_each(|seed| {
+        let access = if seed % 4 < 2 { Access::Open } else { Access::Divided };
+        let mut request = asking(Rule::Shapley, Method::Join, access);
+        (request.sampling.max_evaluations, request.sampling.tolerance) = (Some(1500), 0.0);
+        let sampled = gridclear::settle(&market(&crowded_feeder(seed)), &request);
+        let sampled = sampled.unwrap_or_else(|error| panic!("{seed}: {error}"));
+        assert!(sampled.payments.iter().all(|it| it.error_bound < 2000.0), "{seed}");
+    });
+}
+
+/// Two large batteries set the prices of the whole day, and decomposition converges too slowly.
+#[test]
+#[cfg_attr(not(public_cases), ignore = "needs GRIDCLEAR_PUBLIC_CASES")]
+fn prices_settle_a_real_feeder_with_large_owners() {
+    let day = public_day("simbench-rural2");
+    let [by_prices, by_orders] = [Method::Prices, Method::Auto].map(|method| {
+        let mut request = request(Rule::Shapley, method);
+        request.sampling.max_evaluations = Some(15_000);
+        settle(&day, &request)
+    });
+    assert_eq!(by_orders.method, Method::Join);
+    for (a, b) in by_prices.payments.iter().zip(&by_orders.payments) {
+        assert_near(a.surplus, b.surplus, 5.0 * a.std_error.hypot(b.std_error) + 0.01, &a.owner);
+    }
+}
+
 #[test]
 fn prices_have_no_bias_and_honest_errors_on_any_number_of_threads() {
     let day = feeder(9, 12, 1);
@@ -118,13 +149,13 @@ fn prices_have_no_bias_and_honest_errors_on_any_number_of_threads() {
 
 #[test]
 fn the_default_bound_is_a_twentieth_of_the_bill_whatever_the_price_cap() {
-    let mut day = feeder(14, 12, 0);
+    let mut day = feeder(16, 12, 0);
     let settled = [1.0, 100.0].map(|cap| {
         day["price_cap"] = json!(cap);
         settle(&day, &Request::new(Rule::Shapley))
     });
     for settled in &settled {
-        assert!(settled.converged && !warns(settled, "wide_bounds"));
+        assert!(settled.converged && !settled.exact && !warns(settled, "wide_bounds"));
         assert!(settled.payments.iter().all(|it| it.error_bound <= 0.05 * mean_payment(settled)));
     }
     assert!(settled[1].evaluations < 2 * settled[0].evaluations);

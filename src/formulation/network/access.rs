@@ -101,7 +101,7 @@ pub(crate) fn divide(model: &mut Formulation, right: &Right, owner_of: &[usize])
             ));
         }
         model.add_constraint(
-            Constraint::Access { snapshot: index },
+            Constraint::Access { snapshot: index, branch: right.branch },
             Row { entries: terms, lower: f64::NEG_INFINITY, upper: 0.0 },
         );
     }

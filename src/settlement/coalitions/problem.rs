@@ -2,7 +2,7 @@
 
 use super::relaxation::{self, Relaxed};
 use super::segments::flatten;
-use super::tariffs::{self, PriceBox};
+use super::tariffs::Tariffs;
 use crate::clearing::Cleared;
 use crate::error::{Error, Result};
 use crate::formulation::{Constraint, Formulation, access, reformulate};
@@ -34,8 +34,8 @@ pub(in crate::settlement) struct CoalitionProblem {
     pub obliged: Vec<(usize, String)>,
     /// W(N), in money. With a relaxation or a clearing that left a gap, it is not the cleared welfare.
     pub welfare: f64,
-    /// By period, where the backstop's tariffs bound every coalition's prices.
-    pub(super) tariffs: Option<Vec<PriceBox>>,
+    /// Where the backstop's tariffs bound every coalition's prices.
+    pub(super) tariffs: Option<Tariffs>,
     pub relaxed: Relaxed,
     /// The money that is one unit of the program's cost.
     pub money: f64,
@@ -68,14 +68,13 @@ impl CoalitionProblem {
                 check_size(model.variables.len())?;
             }
         }
-        let (tariffs, mut pairs) =
-            (tariffs::price_boxes(&model, owners), model.pairs_that_matter());
+        let (tariffs, mut pairs) = (Tariffs::of(market, &model, owners), model.pairs_that_matter());
         let may_relax = request.sampling.method != Method::Exact;
         let relaxed = relaxation::relax(
             market,
             &mut model,
             &mut pairs,
-            tariffs.as_deref(),
+            tariffs.as_ref().map(|it| &it.boxes[..]),
             may_relax.then_some(cleared),
         );
         let of_column = Vec::from_iter(model.variables.iter().map(|it| Some(owners[it.bid?])));
@@ -126,6 +125,16 @@ impl CoalitionProblem {
 
     pub fn program(&self) -> &Program {
         &self.model.program
+    }
+
+    /// The most that one member has of all the power that members offer, in both directions.
+    pub fn largest_share(&self) -> f64 {
+        let mut sizes = vec![0.0; self.owners.len()];
+        for (j, offer) in self.model.snapshots.iter().flat_map(|it| it.placed_offers()) {
+            let member = self.players[j].filter(|&it| self.owners[it] != BACKSTOP);
+            member.into_iter().for_each(|it| sizes[it] += offer.block.quantity);
+        }
+        sizes.iter().copied().fold(0.0, f64::max) / sizes.iter().sum::<f64>()
     }
 
     /// Whether the tariffs give its players' ranges.

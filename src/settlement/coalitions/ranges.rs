@@ -3,8 +3,9 @@
 
 use rayon::prelude::*;
 
+use super::own_day::Own;
+use super::parts;
 use super::problem::CoalitionProblem;
-use super::tariffs::Own;
 use crate::formulation::{Constraint, Kind};
 use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::exclusive::Pair;
@@ -15,11 +16,13 @@ type Ranges = Vec<(f64, f64)>;
 /// In the game W: the narrower of those from the tariffs, and those that hold without a backstop.
 pub(in crate::settlement) fn of_welfare(problem: &CoalitionProblem) -> Ranges {
     let mut ranges = from_bids(problem);
-    if let Some(boxes) = &problem.tariffs {
-        let members = ranges.par_iter_mut().zip(each_alone(problem)).zip(&problem.owners);
-        members.filter(|it| *it.1 != BACKSTOP).for_each(|((range, own), _)| {
-            let (least, most) = own.range(boxes).unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-            let most = range.1.min(most * problem.money);
+    if let Some(tariffs) = &problem.tariffs {
+        let days = each_alone(problem).into_par_iter().zip(parts::most_worth(problem, tariffs));
+        let members = ranges.par_iter_mut().zip(days).zip(&problem.owners);
+        members.filter(|it| *it.1 != BACKSTOP).for_each(|((range, (own, parts)), _)| {
+            let (least, most) =
+                own.range(&tariffs.boxes).unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+            let most = range.1.min((most + parts) * problem.money);
             *range = (range.0.max(least * problem.money).min(most), most);
         });
     }
@@ -35,11 +38,7 @@ fn each_alone(problem: &CoalitionProblem) -> Vec<Own> {
             columns: columns.iter().map(|&j| model.program.columns[j]).collect(),
             rows: Vec::new(),
         };
-        let parts = columns.iter().filter(|&&j| model.variables[j].kind == Kind::Access);
-        let access = parts
-            .map(|&j| (model.variables[j].snapshot as usize, model.program.columns[j].upper))
-            .collect();
-        Own { program, pairs: Vec::new(), sites: Default::default(), access, contested: Vec::new() }
+        Own { program, pairs: Vec::new(), sites: Default::default(), contested: Vec::new() }
     }));
     let player = |j: usize| problem.players[j].expect("with tariffs there is no link");
     for row in

@@ -2,8 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::game::{
-    self, Bound, Estimate, MOST_EXACT_PLAYERS, Method, Part, Sampling, ShardExecutor, Share, Stop,
-    Sum, exact_evaluations,
+    self, Bound, Estimate, MOST_EXACT_PLAYERS, Method, Part, ShardExecutor, Share, Stop, Sum,
+    exact_evaluations,
 };
 use crate::market::Market;
 use crate::settlement::request::Request;
@@ -12,6 +12,11 @@ use crate::settlement::surpluses::{Surpluses, half_a_cent, members};
 
 /// From so many owners of a day on, `prices` is faster than `join`.
 const MANY_OWNERS: usize = 40;
+/// An owner with this share of all power moves the prices by joining, so they say little of what it adds.
+const LARGE_SHARE: f64 = 0.2;
+const MANY_BESIDE_A_LARGE_ONE: usize = 200;
+/// Sampling a day until its bounds are a share of the payments costs as much as listing so many more players.
+const DEARER_PLAYERS: usize = 3;
 
 pub(in crate::settlement) fn surpluses(
     market: &Market,
@@ -33,6 +38,7 @@ pub(in crate::settlement) fn surpluses(
     }
     if !sampled.is_empty() {
         let is_a_day = sampled.iter().any(|it| it.problem.model.is_sparse());
+        let has_a_large_owner = sampled.iter().any(|it| it.problem.largest_share() > LARGE_SHARE);
         let goal =
             request.relative_goal().filter(|_| sampled.iter().all(|it| it.problem.has_tariffs()));
         let (part, members) =
@@ -43,8 +49,9 @@ pub(in crate::settlement) fn surpluses(
         } else {
             request.sampling.clone()
         };
+        let least_owners = if has_a_large_owner { MANY_BESIDE_A_LARGE_ONE } else { MANY_OWNERS };
         let suits_prices =
-            is_a_day && part.players.len() >= MANY_OWNERS && options.bound == Bound::Betting;
+            is_a_day && part.players.len() >= least_owners && options.bound == Bound::Betting;
         options.method = match options.method {
             Method::Auto if suits_prices && part.game.priced_walk().is_some() => Method::Prices,
             Method::Auto => Method::Join,
@@ -54,36 +61,19 @@ pub(in crate::settlement) fn surpluses(
             }
             asked => asked,
         };
-        let mut sample = |options: &Sampling| {
-            let mut enough = |estimate: &Estimate| {
-                let so_far = known.plus(&part, estimate);
-                report(&so_far);
-                let Some(share) = goal else { return request.sampling.is_met_by(&so_far.shares) };
-                let payments =
-                    members.iter().map(|&it| (so_far.shares[it].value - utilities[it]).abs());
-                let most =
-                    (share * payments.sum::<f64>() / members.len() as f64).max(half_a_cent(market));
-                so_far.shares.iter().all(|share| share.error_bound <= most)
-            };
-            game::sample(
-                part.game.as_ref(),
-                options,
-                known.evaluations,
-                stop,
-                executor,
-                &mut enough,
-            )
+        let mut enough = |estimate: &Estimate| {
+            let so_far = known.plus(&part, estimate);
+            report(&so_far);
+            let Some(share) = goal else { return request.sampling.is_met_by(&so_far.shares) };
+            let payments =
+                members.iter().map(|&it| (so_far.shares[it].value - utilities[it]).abs());
+            let most =
+                (share * payments.sum::<f64>() / members.len() as f64).max(half_a_cent(market));
+            so_far.shares.iter().all(|share| share.error_bound <= most)
         };
-        let estimate = match sample(&options) {
-            Err(Error::Numerical(cause))
-                if options.method == Method::Prices && request.sampling.method == Method::Auto =>
-            {
-                tracing::debug!(cause, "falling back from `prices` to `join`");
-                options.method = Method::Join;
-                sample(&options)?
-            }
-            estimate => estimate?,
-        };
+        let game = part.game.as_ref();
+        let estimate =
+            game::sample(game, &options, known.evaluations, stop, executor, &mut enough)?;
         known.method = options.method;
         known = known.plus(&part, &estimate);
     }
@@ -108,12 +98,16 @@ fn choose_methods<'a>(
     request: &Request,
 ) -> Result<(Vec<OwnersGame<'a>>, Vec<OwnersGame<'a>>)> {
     let method = request.sampling.method;
+    let has_goal = |OwnersGame { problem, .. }: &OwnersGame| {
+        request.relative_goal().is_some() && problem.has_tariffs() && problem.model.is_sparse()
+    };
     let mut budget = request.sampling.max_evaluations.unwrap_or(u64::MAX);
     let (mut exact, mut sampled) = (Vec::new(), Vec::new());
     for game in games {
         let (players, cost) = (game.part.players.len(), exact_evaluations(game.part.players.len()));
         let most = match method {
             Method::Exact => MOST_EXACT_PLAYERS,
+            Method::Auto if has_goal(&game) => game.cheap_players + DEARER_PLAYERS,
             Method::Auto => game.cheap_players,
             _ => 1,
         };

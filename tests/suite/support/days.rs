@@ -212,6 +212,52 @@ pub fn secure_day(seed: u64) -> Value {
     day
 }
 
+/// A tree whose lines carry every load, but not also all charging or all solar. Its first bid is the grid.
+pub fn crowded_feeder(seed: u64) -> Value {
+    let periods = 2 + seed as usize % 3;
+    let dice = &mut Dice { random: seeded(seed), round: seed.is_multiple_of(2), periods };
+    let parents = Vec::from_iter((0..4).map(|bus| dice.random.random_range(bus.min(1)..=bus)));
+    let (mut bids, mut needs) = (Vec::new(), [0.0; 5]);
+    for i in 0..6 {
+        let (mut bus, mut need) = (dice.random.random_range(1..5), dice.number(0.0, 2.0));
+        let mut bid = json!({
+            "id": format!("b{i}"), "owner": format!("o{}", i % 5), "bus": bus.to_string(),
+            "buy": [{"quantity": dice.series(0.0, need), "firm": true}],
+        });
+        if dice.chance(0.4) {
+            bid["sell"] = json!([{"quantity": dice.series(0.0, 10.0), "price": 0}]);
+        }
+        if i == 0 || dice.chance(0.4) {
+            let mut storage = dice.storage();
+            storage["standing_loss"] = json!(dice.number(-0.2, 0.2).max(0.0));
+            if dice.chance(0.5) {
+                (storage["efficiency_in"], storage["efficiency_out"]) = (json!(1), json!(1));
+            }
+            match dice.chance(0.2) {
+                true => (storage["charge"], need) = (json!(1), need + 1.0),
+                false => storage["final"] = json!(0),
+            }
+            bid["storage"] = storage;
+        }
+        bids.push(bid);
+        while bus > 0 {
+            (needs[bus], bus) = (needs[bus] + need, parents[bus - 1]);
+        }
+    }
+    let lines = Vec::from_iter((1..5).map(|bus| {
+        let limits = [needs[bus] + dice.number(0.01, 3.0), dice.number(1.0, 12.0)];
+        json!({
+            "id": bus.to_string(), "from": parents[bus - 1].to_string(), "to": bus.to_string(),
+            "reactance": 0.1, "limit": limits[0], "limit_reverse": limits[1],
+        })
+    }));
+    let block = |price: Value| json!([{"quantity": 100, "price": price}]);
+    let (sell, buy) = (block(dice.series(10.0, 50.0)), block(dice.series(0.0, 10.0)));
+    bids.insert(0, json!({"id": "grid", "bus": "0", "backstop": true, "sell": sell, "buy": buy}));
+    let buses = Vec::from_iter((0..5).map(|id| json!({"id": id.to_string()})));
+    json!({"periods": periods, "price_cap": 1e5, "network": {"buses": buses, "lines": lines}, "bids": bids})
+}
+
 /// Reorders the bids, the buses and the lines.
 pub fn shuffle_day(day: &mut Value, seed: u64) {
     for list in ["/bids", "/network/buses", "/network/lines"] {
