@@ -1,6 +1,6 @@
 """The programs on synthetic data: their speed, and the samplers' error on a reserve game.
 
-Usage: programs.py GRIDCLEAR [speed | samplers]
+Usage: programs.py GRIDCLEAR [speed | samplers | trees]
 """
 
 import json
@@ -153,7 +153,22 @@ def samplers(gridclear: str) -> None:
     print(f"| Our default | | | {measured('auto')} (`join`) |")
 
 
+def trees(gridclear: str) -> None:
+    """What the recommended tree earns for the first two batteries of three generated feeders."""
+    print("| Homes | Battery | Depth | Of the optimum | Time |\n|---|---|---|---|---|")
+    for homes, seed in [(30, 0), (5, 1), (12, 2)]:
+        flags = ["--homes", str(homes), "--seed", str(seed), "--days", "20"]
+        days = json.loads(subprocess.check_output([gridclear, "generate", *flags]))
+        for bid in [it["id"] for it in days["bids"] if "storage" in it and "owner" not in it][:2]:
+            start = time.perf_counter()
+            result = run(gridclear, {"kind": "policy_tree", "days": [days], "bid": bid})
+            seconds = time.perf_counter() - start
+            tree = result["trees"][result["recommended"]]
+            share = f"{tree['reward_share']:.1%}"
+            print(f"| {homes} | {bid} | {tree['depth']} | {share} | {seconds:.1f} s |")
+
+
 if __name__ == "__main__":
-    parts = {"speed": speed, "samplers": samplers}
+    parts = {"speed": speed, "samplers": samplers, "trees": trees}
     for part in sys.argv[2:] or parts:
         parts[part](sys.argv[1])
