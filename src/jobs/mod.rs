@@ -117,11 +117,7 @@ impl Worker {
                     .map_err(|panic| StoreError::Queue(panic.to_string()))?
             }
         };
-        let poll = Duration::from_millis(match lane {
-            Lane::Jobs => 50,
-            Lane::Cycles => 100,
-            Lane::Shards | Lane::Webhooks => 200,
-        });
+        let poll = Duration::from_millis(if matches!(lane, Lane::Jobs) { 50 } else { 200 });
         macro_rules! consume {
             ($queue:expr) => {
                 WorkerBuilder::new(name)
