@@ -66,8 +66,10 @@ impl Arcs<'_, '_> {
 
 impl<'a> Brackets<'a> {
     pub fn new(game: &'a dyn Game) -> Self {
-        let controls = [-1.0, -0.5, 1.0].map(|power| {
-            let raw = (1..=game.players()).map(|size| (size as f64).powf(power));
+        // The offset keeps the rare smallest sizes from dwarfing all that the coefficients were fitted on.
+        let share = |size: usize| size as f64 / game.players() as f64 + 0.01;
+        let controls = [-1, 1, 4].map(|power| {
+            let raw = (1..=game.players()).map(|size| share(size).powi(power));
             let mean = raw.clone().sum::<f64>() / game.players() as f64;
             raw.map(|value| value / mean - 1.0).collect()
         });
