@@ -81,13 +81,8 @@ impl<'a> Bilevel<'a> {
 
     /// The least cost that was found for the leader, and how far below it the true one may be.
     pub fn solve(&mut self, leads: &[bool], stop: &Stop) -> Result<[f64; 2]> {
-        let root = &mut self.nodes[0];
-        for (j, column) in self.dense.columns.iter().enumerate() {
-            root.goals[0].cost[j] = if leads[j] { column.cost } else { -column.cost };
-        }
-        root.restart();
         (self.best, self.floor, self.solved) = (f64::INFINITY, f64::INFINITY, 0);
-        let searched = match root.repair(f64::INFINITY) {
+        let searched = match self.solve_root(leads) {
             Verdict::Optimal => search(self, 0, 1, leads, stop),
             _ => Err(Halt::Doubt),
         };
@@ -101,6 +96,28 @@ impl<'a> Bilevel<'a> {
             }
             Err(Halt::Stop(error)) => Err(error),
         }
+    }
+
+    /// From cold by the dual method, or if that loses its digits, from the best dispatch by the primal.
+    fn solve_root(&mut self, leads: &[bool]) -> Verdict {
+        let (dense, root) = (self.dense, &mut self.nodes[0]);
+        let set_costs = |root: &mut DenseSimplex| {
+            for (j, column) in dense.columns.iter().enumerate() {
+                root.goals[0].cost[j] = if leads[j] { column.cost } else { -column.cost };
+            }
+        };
+        set_costs(root);
+        root.restart();
+        if root.repair(f64::INFINITY) == Verdict::Optimal {
+            return Verdict::Optimal;
+        }
+        *root = DenseSimplex::whole(dense);
+        if root.repair(f64::INFINITY) != Verdict::Optimal {
+            return Verdict::Doubtful;
+        }
+        set_costs(root);
+        root.reprice(0);
+        root.improve()
     }
 
     #[inline(always)]
