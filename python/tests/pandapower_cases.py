@@ -34,7 +34,7 @@ def two_slacks():
 
 
 def flexible():
-    """A DC line with losses, a load that bids, a fixed generator and a line that is switched off."""
+    """A DC line with losses, a load that bids, a fixed generator and a switched-off line."""
     net = networks.case30()
     net.line["max_loading_percent"] = 90.0
     # `rundcopp` reads `loss_mw` as if it were per unit, which is right only on this base.
