@@ -24,4 +24,5 @@ costs = -statement.payments[["payment_alone", "payment"]]
 costs.set_axis(["Alone", "In the community"], axis=1).plot.bar(ax=left, xlabel="", ylabel="AUD")
 shared = statement.by_day["shared_in"].unstack("owner")
 shared.plot.area(ax=right, xlabel="", ylabel="kWh from neighbours")
+right.legend(loc="upper left", bbox_to_anchor=(1, 1))
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "month.png")

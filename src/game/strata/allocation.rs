@@ -1,18 +1,16 @@
-//! The rules that deal one player's samples among its strata.
+//! The rules that deal a round's samples among the strata.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::narrowing::{self, Planned};
 use crate::error::Result;
 use crate::game::moments::Moments;
-use crate::game::stratified::Terms;
 use crate::game::{Method, Sampling, Stop};
 
 /// One sample in this many is dealt evenly. A rule left alone starves a stratum whose first samples
 /// happen to agree, which hides its error and widens the betting bound.
 pub(super) const EVEN_PART: u64 = 4;
-/// The risk at which the bounds that only steer sampling are taken.
-const STEERING_RISK: f64 = 0.5;
 /// O'Brien's gamma and beta: when exploring ends, and how gradually, as shares of the budget.
 const SIGMOID: (f64, f64) = (0.2, 0.075);
 /// The budget that the sigmoid plans for when none is given, in samples of each stratum.
@@ -37,6 +35,11 @@ impl Allocation<'_> {
         let mut planned: Vec<f64> = self.strata.iter().map(|it| it.count + even as f64).collect();
         let left: f64 = self.sizes.iter().zip(&planned).map(|(size, count)| size - count).sum();
         let spare = (spare + strata - even * strata).min(left as u64);
+        if matches!(self.options.method, Method::Sebm | Method::Secm) {
+            let mut strata = Vec::from_iter(self.planned(even));
+            narrowing::deal(&mut strata, spare, 1, self.options.method, stop)?;
+            return Ok(self.beyond_drawn(strata.iter().map(|it| it.count)));
+        }
         let deviations: Vec<f64> =
             self.strata.iter().map(|stratum| stratum.variance().sqrt()).collect();
         for dealt in 0..spare {
@@ -49,7 +52,6 @@ impl Allocation<'_> {
                     self.best(&planned, |k, m| ((k + 2) as f64).powf(2.0 / 3.0) / m)
                 }
                 Method::Neyman => self.best(&planned, |k, m| deviations[k] / m),
-                Method::Sebm | Method::Secm => self.narrowest(&planned),
                 Method::Eebb => self
                     .best(&planned, |k, m| self.fitted_bound(k, m) - self.fitted_bound(k, m + 1.0)),
                 Method::Sigmoid => match self.explore_or_exploit(&planned, &deviations, random) {
@@ -60,43 +62,35 @@ impl Allocation<'_> {
             };
             planned[next] += 1.0;
         }
-        Ok(planned
-            .iter()
-            .zip(self.strata)
-            .map(|(planned, stratum)| (planned - stratum.count) as u64)
+        Ok(self.beyond_drawn(planned.into_iter()))
+    }
+
+    /// A round's counts for all players, as the thesis deals them without replacement: by one bound over
+    /// every stratum, those of a single coalition too. A scan serves one stratum for each player.
+    pub fn by_one_bound(players: &[Self], samples: u64, stop: &Stop) -> Result<Vec<Vec<u64>>> {
+        let with_ends = players.iter().flat_map(|player| {
+            let end = || Planned { count: 1.0, spread: 0.0, size: 1.0, width: player.width };
+            player.planned(0).chain([end(), end()])
+        });
+        let mut strata = Vec::from_iter(with_ends);
+        narrowing::deal(&mut strata, samples, players.len(), players[0].options.method, stop)?;
+        let of_each = players.iter().zip(strata.chunks(players.len()));
+        Ok(of_each
+            .map(|(player, own)| player.beyond_drawn(own.iter().map(|it| it.count)))
             .collect())
     }
 
-    /// Burgess, algorithm 3: where one more sample narrows the stratified bound most. Without replacement
-    /// that is the lesser of the bounds by its two lemmas.
-    fn narrowest(&self, planned: &[f64]) -> usize {
-        let terms = |k: usize, m: f64| {
-            Terms::by_each_lemma(m, self.strata[k].spread(), self.sizes[k], 1.0, self.width)
-        };
-        let parts = Vec::from_iter(planned.iter().enumerate().map(|(k, &m)| terms(k, m)));
-        let lemmas = 0..1 + usize::from(self.sizes.iter().all(|size| size.is_finite()));
-        let sums = Vec::from_iter(lemmas.map(|lemma| {
-            let all = parts.iter().fold(Terms::default(), |sum, it| sum.plus(it[lemma]));
-            let first = parts.iter().position(|it| it[lemma].largest == all.largest);
-            let others = parts.iter().enumerate().filter(|it| Some(it.0) != first);
-            (all, first, others.fold(0.0, |most, it| it.1[lemma].largest.max(most)))
-        }));
-        let logs = Terms::logs(planned.len(), STEERING_RISK);
-        self.best(planned, |k, m| {
-            let bounds = sums.iter().zip(parts[k]).zip(terms(k, m + 1.0)).map(
-                |((&(all, first, second), before), after)| {
-                    let then = all
-                        .without(before, if Some(k) == first { second } else { all.largest })
-                        .plus(after);
-                    if self.options.method == Method::Sebm {
-                        then.sebb(logs)
-                    } else {
-                        then.secb(logs, STEERING_RISK)
-                    }
-                },
-            );
-            -bounds.fold(f64::INFINITY, f64::min)
+    fn planned(&self, more: u64) -> impl Iterator<Item = Planned> {
+        self.strata.iter().zip(self.sizes).map(move |(stratum, &size)| Planned {
+            count: stratum.count + more as f64,
+            spread: stratum.spread(),
+            size,
+            width: self.width,
         })
+    }
+
+    fn beyond_drawn(&self, planned: impl Iterator<Item = f64>) -> Vec<u64> {
+        planned.zip(self.strata).map(|(count, stratum)| (count - stratum.count) as u64).collect()
     }
 
     /// Burgess, equation 6.21. It is a curve fitted for a risk of one half, so it is never reported.

@@ -8,6 +8,7 @@
 //! Without replacement a stratum can run out, so the estimate is the papers' pooled mean.
 
 mod allocation;
+mod narrowing;
 mod subsets;
 
 use rand::seq::SliceRandom;
@@ -40,6 +41,14 @@ struct Player {
     wager: Wager,
     /// An unbiased estimate of the variance of the wager's sum.
     noise: f64,
+}
+
+/// What one player draws in a round.
+enum Part {
+    /// This many samples beyond one for each stratum, which it deals itself.
+    Spare(u64),
+    /// By stratum.
+    Counts(Vec<u64>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -115,25 +124,44 @@ impl<'a> Strata<'a> {
         self.state.players.iter().map(part).collect()
     }
 
+    fn allocation(&self, who: usize) -> Allocation<'_> {
+        let (strata, range) = (&self.state.players[who].strata, self.ranges.of_player(who));
+        let (options, sizes) = (self.options, &self.populations);
+        Allocation { options, strata, sizes, width: range.1 - range.0 }
+    }
+
+    /// Each player's part of a round of `samples`.
+    fn parts(&self, samples: u64, stop: &Stop) -> Result<Vec<Part>> {
+        let players = self.state.players.len();
+        let by_bound = matches!(self.options.method, Method::Sebm | Method::Secm);
+        if self.options.without_replacement && by_bound && self.state.rounds > 0 {
+            let each = Vec::from_iter((0..players).map(|who| self.allocation(who)));
+            let counts = Allocation::by_one_bound(&each, samples, stop)?;
+            return Ok(counts.into_iter().map(Part::Counts).collect());
+        }
+        let spares = self.spare_of_each(samples - players as u64 * self.sizes());
+        Ok(spares.into_iter().map(Part::Spare).collect())
+    }
+
     /// The player after one more round.
-    fn play(&self, who: usize, spare: u64, walk: &mut dyn Walk, stop: &Stop) -> Result<Player> {
+    fn play(&self, who: usize, part: Part, walk: &mut dyn Walk, stop: &Stop) -> Result<Player> {
         let n = self.state.players.len();
         let (mut player, range) = (self.state.players[who].clone(), self.ranges.of_player(who));
         let mut random =
             super::random_stream(self.options.seed, self.state.rounds * n as u64 + who as u64);
         let mut others: Vec<usize> = (0..n).filter(|&other| other != who).collect();
         let in_order = others.clone();
-        let counts =
-            if self.state.rounds == 0 {
-                let all_but = value_of(&others, walk, stop)?;
-                player.ends = self.ranges.admit(who, value_of(&[who], walk, stop)?)?
-                    + self.ranges.admit(who, self.game.total() - all_but)?;
-                vec![FIRST_ROUND; n - 2]
-            } else {
-                let (strata, sizes) = (&player.strata, &self.populations);
-                Allocation { options: self.options, strata, sizes, width: range.1 - range.0 }
-                    .counts(spare, &mut random, stop)?
-            };
+        let counts = if self.state.rounds == 0 {
+            let all_but = value_of(&others, walk, stop)?;
+            player.ends = self.ranges.admit(who, value_of(&[who], walk, stop)?)?
+                + self.ranges.admit(who, self.game.total() - all_but)?;
+            vec![FIRST_ROUND; n - 2]
+        } else {
+            match part {
+                Part::Spare(spare) => self.allocation(who).counts(spare, &mut random, stop)?,
+                Part::Counts(counts) => counts,
+            }
+        };
         let mean_count = counts.iter().sum::<u64>() as f64 / counts.len() as f64;
         let strata = (1..).zip(&mut player.strata).zip(counts).filter(|it| it.1 > 0);
         for ((size, stratum), count) in strata {
@@ -226,11 +254,11 @@ impl Sampler for Strata<'_> {
         }
         let wanted = (self.state.samples / 3).max(4 * strata);
         let size = if left < wanted + strata { left } else { wanted };
-        let spares = self.spare_of_each(size - strata);
-        let play = |(who, spare)| {
-            self.walks.with(|| self.game.walk(), |walk| self.play(who, spare, walk.as_mut(), stop))
+        let parts = self.parts(size, stop)?;
+        let play = |(who, part)| {
+            self.walks.with(|| self.game.walk(), |walk| self.play(who, part, walk.as_mut(), stop))
         };
-        self.state.players = spares.into_par_iter().enumerate().map(play).collect::<Result<_>>()?;
+        self.state.players = parts.into_par_iter().enumerate().map(play).collect::<Result<_>>()?;
         self.state.samples = self
             .state
             .players
