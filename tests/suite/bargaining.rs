@@ -70,3 +70,13 @@ fn searches_that_end_early_are_counted_in_the_bounds() {
         assert_near(cut.surplus, whole.surplus, most.min(cut.error_bound), &cut.owner);
     }
 }
+
+/// In this network's first orders, the simplex method loses its digits before a search has any answer.
+#[test]
+fn a_search_that_loses_its_digits_does_not_hold_up_the_others() {
+    let generated = outcome(binary().args(["generate", "--buses", "100", "--seed", "1"])).unwrap();
+    let mut request = request(Rule::Gnk, Method::Join);
+    request.sampling.max_evaluations = Some(12 * 198);
+    let settlement = settle(&serde_json::from_str(&generated).unwrap(), &request);
+    assert_eq!(settlement.evaluations, 12 * 198);
+}

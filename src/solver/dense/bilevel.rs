@@ -125,11 +125,25 @@ impl<'a> Bilevel<'a> {
         self.floor = self.floor.min(self.nodes[node].objective(0) + self.gap);
     }
 
-    /// HiGHS could search for hours. So with a budget and an answer, a doubtful node is only left open.
+    /// HiGHS could search for hours. So with a budget, a doubtful node is only left open.
     #[inline(always)]
-    fn doubt(&mut self, node: usize) -> Result<(), Halt> {
+    fn doubt(&mut self, node: usize, leads: &[bool]) -> Result<(), Halt> {
+        self.budget.ok_or(Halt::Doubt)?;
         self.leave_open(node);
-        self.budget.filter(|_| self.best.is_finite()).map(drop).ok_or(Halt::Doubt)
+        if self.best.is_infinite() {
+            self.best = self.cost_of_best_dispatch(leads).ok_or(Halt::Doubt)?;
+        }
+        Ok(())
+    }
+
+    /// An answer that always holds: if the leader keeps to the best dispatch, so does the follower.
+    #[cold]
+    fn cost_of_best_dispatch(&self, leads: &[bool]) -> Option<f64> {
+        let mut best = DenseSimplex::whole(self.dense);
+        (best.repair(f64::INFINITY) == Verdict::Optimal).then(|| {
+            let costs = self.dense.columns.iter().enumerate().map(|(j, it)| it.cost * best.x[j]);
+            costs.zip(leads).map(|(cost, &leads)| if leads { cost } else { -cost }).sum()
+        })
     }
 
     #[inline(always)]
@@ -190,6 +204,7 @@ impl<'a> Bilevel<'a> {
         node: usize,
         start: usize,
         mut free: usize,
+        leads: &[bool],
     ) -> Result<usize, Halt> {
         let mut next = start;
         while let Some(&(bound, ..)) = self.children.get(next) {
@@ -216,7 +231,7 @@ impl<'a> Bilevel<'a> {
                     self.rule_out(bound);
                 }
                 Verdict::Doubtful => {
-                    self.doubt(node)?;
+                    self.doubt(node, leads)?;
                     self.children.swap_remove(next);
                 }
             }
@@ -237,9 +252,9 @@ vectorised! {
         if tree.budget.is_some_and(|most| tree.solved >= most) {
             tree.leave_open(node);
         } else if tree.respond(node, leads).is_err() {
-            tree.doubt(node)?;
+            tree.doubt(node, leads)?;
         } else if tree.nodes[node].objective(0) < tree.best - tree.gap {
-            let free = tree.bound_children(node, start, free)?;
+            let free = tree.bound_children(node, start, free, leads)?;
             for index in start..tree.children.len() {
                 let (bound, least, child) = tree.children[index];
                 if least < tree.best - tree.gap {
