@@ -48,7 +48,7 @@ def cases(gridclear: str, folder: Path) -> Iterator[tuple[str, list[str]]]:
         (own / "large/uncongested-1000.json", "gnk"),
         (feeder, "lmp"),
         (feeder, "vcg"),
-        (feeder, "shapley"),
+        (feeder, "shapley --tolerance 0.01"),
         (feeder, "mgnk"),
         (Path(generated("--homes 12")), "least_core --method generation"),
     ):

@@ -108,8 +108,13 @@ impl<'a> Optimiser<'a> {
             self.known.extend(self.is_day.then_some(Limit { upper: !limit.upper, ..limit }));
             is_new
         }));
-        let (model, rows) = (self.model, new.par_iter().with_min_len(ROWS_A_TASK));
-        let rows: Vec<_> = rows.map(|limit| model.limit_row(limit.snapshot, limit.flow)).collect();
+        let model = self.model;
+        let row = |limit: &Limit| model.limit_row(limit.snapshot, limit.flow);
+        // Even a single task would start the threads.
+        let rows: Vec<_> = match new.len() < 2 * ROWS_A_TASK {
+            true => new.iter().map(row).collect(),
+            false => new.par_iter().with_min_len(ROWS_A_TASK).map(row).collect(),
+        };
         for (&limit, (mut row, multiple)) in new.iter().zip(rows) {
             match limit.upper {
                 _ if self.is_day => {}

@@ -145,6 +145,9 @@ impl PowerFlow {
     /// For each branch, its highest and its lowest flow over the outages. Where that is within `tight` of
     /// a limit, so are all others that are. Flows that are further inside may be missed.
     pub fn worst_flows(&self, region: &Region, flows: &[f64], tight: f64) -> Vec<(Monitored, f64)> {
+        if region.outages.is_empty() {
+            return Vec::new();
+        }
         let Lodfs { sizes, large, rest, .. } = &self.lodfs;
         let loads = region.outages.iter().zip(sizes).map(|(&it, size)| flows[it].abs() / size);
         let load = loads.fold(0.0, f64::max);
