@@ -11,7 +11,7 @@ SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.j
 .PHONY: demo test test-browser test-client test-python wheel check-install lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-shares bench-regression bench-converters contract openapi build tools
 
 demo: tools
-	@echo "Building gridclear. The first build takes about 20 minutes on two cores."
+	@echo "Building gridclear. The first build takes about 14 minutes on two cores."
 	$(CARGO) run --release --locked -- demo
 
 build: tools
