@@ -129,7 +129,8 @@ impl<'a> Cooperation<'a> {
         }
         let cutoff = -(known + self.backstop) / unit - 10.0 * MIP_GAP;
         let effort = Effort { most_nodes, cutoff, stop };
-        let Found { x, bound } = exclusive::solve(&program, &pairs, &Vec::from_iter(0..n), effort)?;
+        let Found { x, bound } =
+            exclusive::solve(&program, &pairs, &Default::default(), &Vec::from_iter(0..n), effort)?;
         let members = x.map(|x| x[..n].iter().map(|&member| member > 0.5).collect());
         Ok((members, -bound * unit - self.backstop))
     }

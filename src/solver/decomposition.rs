@@ -66,19 +66,20 @@ impl Decomposition {
         if pairs.len() <= FEW_PAIRS {
             return exclusive::enumerate(program, &pairs, effort.stop);
         }
-        let by_parts = self.by_parts(program, effort)?;
+        let (by_parts, groups) = self.by_parts(program, effort)?;
         let cost = by_parts.x.as_ref().map_or(f64::INFINITY, |x| program.cost(x));
         if is_proven(cost, by_parts.bound) || (effort.most_nodes == 0 && cost.is_finite()) {
             return Ok(by_parts);
         }
         let effort =
             Effort { most_nodes: effort.most_nodes.max(1), cutoff: cost - MIP_GAP, ..effort };
-        let whole = exclusive::solve(program, &pairs, &[], effort)?;
+        let whole = exclusive::solve(program, &pairs, &groups, &[], effort)?;
         let x = whole.x.filter(|x| program.cost(x) < cost).or(by_parts.x);
         Ok(Found { x, bound: whole.bound.max(by_parts.bound) })
     }
 
-    fn by_parts(&self, program: &Program, effort: Effort) -> Result<Found> {
+    /// What it found, and the groups that overlapped on the way.
+    fn by_parts(&self, program: &Program, effort: Effort) -> Result<(Found, HashSet<usize>)> {
         let mut found = Found { x: None, bound: f64::NEG_INFINITY };
         let (mut solver, mut closed) = (Solver::sparse(program.clone()), Vec::new());
         let (mut troubled, mut groups) = (BTreeSet::new(), HashSet::new());
@@ -116,7 +117,7 @@ impl Decomposition {
                 break;
             }
         }
-        Ok(found)
+        Ok((found, groups))
     }
 
     /// One part alone at these costs, with switches on the pairs of `groups`.
@@ -153,7 +154,7 @@ impl Decomposition {
         }
         let effort = Effort { most_nodes: PART_NODES, ..effort };
         let found = match own.columns.iter().any(|column| column.curvature > 0.0) {
-            true => exclusive::solve(&own, &pairs, &[], effort)?,
+            true => exclusive::solve(&own, &pairs, &HashSet::new(), &[], effort)?,
             false => {
                 let switches: Vec<usize> =
                     pairs.iter().map(|pair| pair.add_switch(&mut own)).collect();

@@ -47,21 +47,24 @@ impl Pair {
 }
 
 /// The best point without overlap. `binary` lists any columns that must be whole already, which a
-/// program with curvature may not have.
+/// program with curvature may not have. `troubled` are the groups that are known to need switches.
 pub(crate) fn solve(
     program: &Program,
     pairs: &[Pair],
+    troubled: &HashSet<usize>,
     binary: &[usize],
     effort: Effort,
 ) -> Result<Found> {
     let mut search = Search::new(program, binary);
+    search.add_switches(pairs, troubled.iter().copied());
     let (mut best, mut tried): (Option<Vec<f64>>, _) = (None, HashSet::new());
     let is_spent =
         |tried: &HashSet<_>| effort.most_nodes < i32::MAX && tried.len() >= LIMITED_ROUNDS;
     loop {
         let Found { x, bound } = search.run(effort)?;
         let Some(mut x) = x else { return Ok(Found { x: best, bound }) };
-        if search.add_switches(pairs, &x) {
+        let overlapping = pairs.iter().filter(|pair| pair.overlap(&x).is_some());
+        if search.add_switches(pairs, overlapping.map(|pair| pair.group)) {
             continue;
         }
         let closed: Vec<usize> = pairs.iter().map(|pair| pair.by_size(&x)[0]).collect();
@@ -131,13 +134,9 @@ impl Search {
         Ok(Found { bound: x.as_ref().map_or(f64::INFINITY, |x| self.linear.cost(x)), x })
     }
 
-    /// False if no pair overlaps but for those that have a switch.
-    fn add_switches(&mut self, pairs: &[Pair], x: &[f64]) -> bool {
-        let overlapping = pairs.iter().filter(|pair| pair.overlap(x).is_some());
-        let new: HashSet<usize> = overlapping
-            .map(|pair| pair.group)
-            .filter(|&group| self.switched.insert(group))
-            .collect();
+    /// False if all these groups have their switches already.
+    fn add_switches(&mut self, pairs: &[Pair], groups: impl Iterator<Item = usize>) -> bool {
+        let new: HashSet<usize> = groups.filter(|&group| self.switched.insert(group)).collect();
         for pair in pairs.iter().filter(|pair| new.contains(&pair.group)) {
             self.binary.push(pair.add_switch(&mut self.linear));
         }
