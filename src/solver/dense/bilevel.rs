@@ -127,12 +127,9 @@ impl<'a> Bilevel<'a> {
 
     /// HiGHS could search for hours. So with a budget, a doubtful node is only left open.
     #[inline(always)]
-    fn doubt(&mut self, node: usize, leads: &[bool]) -> Result<(), Halt> {
+    fn doubt(&mut self, node: usize) -> Result<(), Halt> {
         self.budget.ok_or(Halt::Doubt)?;
         self.leave_open(node);
-        if self.best.is_infinite() {
-            self.best = self.cost_of_best_dispatch(leads).ok_or(Halt::Doubt)?;
-        }
         Ok(())
     }
 
@@ -204,7 +201,6 @@ impl<'a> Bilevel<'a> {
         node: usize,
         start: usize,
         mut free: usize,
-        leads: &[bool],
     ) -> Result<usize, Halt> {
         let mut next = start;
         while let Some(&(bound, ..)) = self.children.get(next) {
@@ -231,7 +227,7 @@ impl<'a> Bilevel<'a> {
                     self.rule_out(bound);
                 }
                 Verdict::Doubtful => {
-                    self.doubt(node, leads)?;
+                    self.doubt(node)?;
                     self.children.swap_remove(next);
                 }
             }
@@ -252,9 +248,12 @@ vectorised! {
         if tree.budget.is_some_and(|most| tree.solved >= most) {
             tree.leave_open(node);
         } else if tree.respond(node, leads).is_err() {
-            tree.doubt(node, leads)?;
+            tree.doubt(node)?;
+            if tree.best.is_infinite() {
+                tree.best = tree.cost_of_best_dispatch(leads).ok_or(Halt::Doubt)?;
+            }
         } else if tree.nodes[node].objective(0) < tree.best - tree.gap {
-            let free = tree.bound_children(node, start, free, leads)?;
+            let free = tree.bound_children(node, start, free)?;
             for index in start..tree.children.len() {
                 let (bound, least, child) = tree.children[index];
                 if least < tree.best - tree.gap {
