@@ -7,8 +7,8 @@ mod cycle;
 mod helper;
 mod relay;
 mod shards;
-mod ticks;
 mod turn;
+mod wakeup;
 mod webhook;
 
 use std::num::{NonZeroU32, NonZeroUsize};
@@ -18,17 +18,19 @@ use std::time::Duration;
 use apalis::prelude::*;
 pub(crate) use cancel::Cancel;
 pub(crate) use cycle::run as run_cycle;
-use ticks::Ticks;
 use tokio::sync::{RwLock, watch};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
+use wakeup::Wakeup;
 pub(crate) use webhook::{Webhooks, direct_client};
 
 use crate::store::{Lane, MISSED_HEARTBEATS, Queue, Store, StoreError};
 
 /// How often progress is stored, and so how soon a cancellation is seen.
 const REPORT: Duration = Duration::from_millis(200);
+/// How often the queue is looked at, and so how soon an idle worker starts a job.
+const WATCH: Duration = Duration::from_millis(50);
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
 const TIDY: Duration = Duration::from_secs(60);
 const RETAIN: Duration = Duration::from_secs(3600);
@@ -69,12 +71,22 @@ impl Worker {
             (Lane::Webhooks, senders),
             (Lane::Cycles, self.concurrency),
         ];
+        let served = lanes.into_iter().filter(|lane| lane.1 > 0);
         // The engine asks the database whenever its task wakes, so no two may share a task.
-        let mut engines = JoinSet::new();
-        for (lane, concurrency) in lanes.into_iter().filter(|lane| lane.1 > 0) {
-            engines.spawn(self.clone().serve(lane, concurrency, handlers.clone()));
+        let (mut engines, mut wakeups) = (JoinSet::new(), Vec::new());
+        for (lane, concurrency) in served {
+            let wakeup = Wakeup::default();
+            engines.spawn(self.clone().serve(lane, concurrency, wakeup.clone(), handlers.clone()));
+            wakeups.push((lane, wakeup));
         }
-        let chores = async { tokio::join!(self.keep_house(), self.watch_gates(), self.retain()) };
+        let chores = async {
+            tokio::join!(
+                self.watch_queue(&wakeups),
+                self.watch_gates(),
+                self.keep_house(),
+                self.retain()
+            )
+        };
         self.shutdown.run_until_cancelled(chores).await;
         engines.shutdown().await;
         drop(handlers.write().await);
@@ -85,9 +97,10 @@ impl Worker {
     }
 
     /// The engine stops at the first database error, and is started again. Its handlers go on.
-    async fn serve(self, lane: Lane, concurrency: usize, handlers: Handlers) {
+    async fn serve(self, lane: Lane, concurrency: usize, wakeup: Wakeup, handlers: Handlers) {
         loop {
-            let error = self.consume(lane, concurrency, handlers.clone()).await.err();
+            let error =
+                self.consume(lane, concurrency, wakeup.clone(), handlers.clone()).await.err();
             tracing::warn!(
                 error = error.map(display),
                 ?lane,
@@ -104,6 +117,7 @@ impl Worker {
         &self,
         lane: Lane,
         concurrency: usize,
+        wakeup: Wakeup,
         handlers: Handlers,
     ) -> Result<(), WorkerError> {
         // A new name, so that the tickets held under the last one count as orphans.
@@ -117,11 +131,10 @@ impl Worker {
                     .map_err(|panic| StoreError::Queue(panic.to_string()))?
             }
         };
-        let poll = Duration::from_millis(if matches!(lane, Lane::Jobs) { 50 } else { 200 });
         macro_rules! consume {
             ($queue:expr) => {
                 WorkerBuilder::new(name)
-                    .backend($queue.poll_with_strategy(Ticks::every(poll)))
+                    .backend($queue.poll_with_strategy(wakeup))
                     .concurrency(concurrency)
                     .build(handle)
                     .run()
@@ -152,6 +165,23 @@ impl Worker {
             sleep(RESTART_PAUSE).await;
         }
         handled
+    }
+
+    /// One read serves every lane. An engine's own look is a transaction that writes, and costs far more.
+    async fn watch_queue(&self, wakeups: &[(Lane, Wakeup)]) {
+        while !wakeups.is_empty() {
+            match self.store.lanes_with_tickets().await {
+                Ok(lanes) => {
+                    let due = wakeups.iter().filter(|(lane, _)| lanes.contains(lane));
+                    due.for_each(|(_, wakeup)| wakeup.wake());
+                }
+                Err(error) => {
+                    tracing::warn!(%error, "cannot look for queued work");
+                    sleep(RESTART_PAUSE).await;
+                }
+            }
+            sleep(WATCH).await;
+        }
     }
 
     async fn watch_gates(&self) {

@@ -6,7 +6,7 @@ use apalis::prelude::TaskBuilder;
 use apalis_postgres::PostgresStorage;
 use apalis_sqlite::SqliteStorage;
 
-use super::connection::{Connection, Driver};
+use super::connection::{Connection, Driver, dialects};
 use super::envelope::json;
 use super::{Attempt, Pool, Result, Store, StoreError};
 
@@ -15,7 +15,7 @@ pub(crate) const MISSED_HEARTBEATS: u32 = 4;
 /// Our own records decide when to give up, so the engine in effect never does.
 const DELIVERIES: usize = 1_000_000;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Lane {
     Jobs,
     Shards,
@@ -24,6 +24,8 @@ pub(crate) enum Lane {
 }
 
 impl Lane {
+    const ALL: [Self; 4] = [Self::Jobs, Self::Shards, Self::Webhooks, Self::Cycles];
+
     fn name(self) -> &'static str {
         match self {
             Self::Jobs => "gridclear-jobs",
@@ -82,6 +84,23 @@ pub(super) async fn push(transaction: &mut Connection, ticket: Ticket<'_>) -> Re
 }
 
 impl Store {
+    /// Those from which an engine could now take one. The conditions and the order are the engine's
+    /// own, so that its indexes answer however many tickets there are.
+    pub async fn lanes_with_tickets(&self) -> Result<Vec<Lane>> {
+        let statement = dialects(
+            "SELECT lane FROM json_array_elements_text($1::json) AS lane WHERE (
+                 SELECT true FROM apalis.jobs WHERE job_type = lane AND run_at < now()
+                     AND (status = 'Pending' OR (status = 'Failed' AND attempts < max_attempts))
+                 ORDER BY priority DESC, run_at LIMIT 1)",
+            "SELECT value FROM json_each($1) WHERE EXISTS (
+                 SELECT 1 FROM Jobs WHERE job_type = value AND run_at <= unixepoch()
+                     AND status IN ('Pending', 'Failed') AND attempts < max_attempts)",
+        );
+        let names = json(&Lane::ALL.map(Lane::name));
+        let due: Vec<(String,)> = statement.bind(&names).rows(&mut self.connect().await?).await?;
+        Ok(Lane::ALL.into_iter().filter(|lane| due.iter().any(|it| it.0 == lane.name())).collect())
+    }
+
     /// It hands over one ticket at a time, so that a busy worker keeps none from an idle one.
     pub fn queue(&self, lane: Lane, heartbeat: Duration) -> Queue {
         macro_rules! configured {

@@ -14,6 +14,8 @@ use super::cluster::Cluster;
 
 static SHARED: LazyLock<Cluster> = LazyLock::new(|| Cluster::create().start(&["fsync=off"]));
 
+/// Only so that a test which would hang fails.
+pub const PATIENCE: Duration = Duration::from_secs(250);
 pub const OPERATOR_KEY: &str = "the-operator-key-of-the-tests";
 pub const WEBHOOK_SECRET: &str = "the-webhook-secret-of-the-tests";
 
@@ -105,7 +107,7 @@ impl Database {
 pub async fn until(what: &str, holds: impl AsyncFn() -> bool) {
     let started = Instant::now();
     while !holds().await {
-        assert!(started.elapsed() < Duration::from_secs(250), "it never came about: {what}");
+        assert!(started.elapsed() < PATIENCE, "it never came about: {what}");
         tokio::time::sleep(Duration::from_millis(50)).await;
     }
 }

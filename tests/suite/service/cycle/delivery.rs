@@ -7,10 +7,12 @@ use serde_json::{Value, json};
 use super::*;
 use crate::service::webhooks::receiver;
 use crate::support::client::{Answer, column};
+use crate::support::server::PATIENCE;
 
 on_both!(
     an_aggregator_fetches_its_schedules_and_polls_cheaply,
-    each_subscriber_gets_its_events_under_its_own_secret
+    each_subscriber_gets_its_events_under_its_own_secret,
+    no_ticket_waits_for_a_heartbeat,
 );
 
 async fn an_aggregator_fetches_its_schedules_and_polls_cheaply(database: Database) {
@@ -122,4 +124,31 @@ async fn each_subscriber_gets_its_events_under_its_own_secret(database: Database
     })
     .await;
     assert_eq!(acme.list(&street.at("webhooks")).await[0]["last_status"], "delivered");
+}
+
+/// A heartbeat wakes every engine, so here none comes.
+async fn no_ticket_waits_for_a_heartbeat(database: Database) {
+    let (host, mut calls) = receiver().await;
+    let (_server, operator) =
+        database.serve_with(&["--webhook-hosts", &host, "--heartbeat-seconds", "3600"]);
+    let street = Street::in_february(&database, &operator, &document()).await;
+    let subscription = json!({"url": format!("http://{host}/"), "events": ["market.settled"]});
+    operator.post(&street.at("webhooks"), &subscription).await.is(201);
+    street.run_until("2027-01-31T13:00+01:00").await;
+    // The second try's ticket is not yet due when it is queued.
+    for status in [StatusCode::BAD_GATEWAY, StatusCode::OK] {
+        let call = tokio::time::timeout(PATIENCE, calls.recv()).await.expect("a call").unwrap();
+        call.answer.send((status, "")).unwrap();
+    }
+
+    // A ticket whose handler met an error is delivered again.
+    let tickets = if database.url.starts_with("sqlite:") { "Jobs" } else { "apalis.jobs" };
+    let failed = format!(
+        "INSERT INTO {tickets} (job, id, job_type, status, attempts)
+         SELECT job, '01MAJ6V2NSDK18ZH1RJKGNP53B', job_type, 'Failed', 1 FROM {tickets}
+         WHERE job_type = 'gridclear-jobs' RETURNING CAST(attempts AS BIGINT)"
+    );
+    assert_eq!(database.sql(failed).await, [1]);
+    let left = format!("SELECT COUNT(*) FROM {tickets} WHERE status = 'Failed'");
+    until("its next delivery", async || database.sql(&left).await == [0]).await;
 }
