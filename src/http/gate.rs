@@ -86,7 +86,7 @@ fn stopping() -> Problem {
 
 /// None if it lost its hold on the gate.
 async fn clear(app: &App, id: &str, gate: Gate, seconds: f64) -> Result<Option<Clearing>> {
-    let load = async { Ok(app.store.whole_market(id).await?) };
+    let load = async { Ok(app.store.whole_market(app.store.market(id).await?).await?) };
     // The gate should be open again before the process ends.
     let last_call = async {
         app.shutdown.cancelled().await;

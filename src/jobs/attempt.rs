@@ -74,10 +74,7 @@ async fn compute(worker: &Worker, claim: &Claim) -> Result<Ending, StoreError> {
         return Ok(failed(Failure::new("crashed", cause)));
     }
     let loading = async {
-        Ok::<_, StoreError>((
-            Inputs::of(store, attempt).await?,
-            store.checkpoint(&attempt.job).await?,
-        ))
+        Ok::<_, StoreError>((Inputs::of(store, attempt).await?, store.checkpoint(attempt).await?))
     };
     let (inputs, kept) = tokio::select! {
         loaded = loading => loaded?,

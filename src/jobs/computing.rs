@@ -32,8 +32,8 @@ impl Inputs {
     pub async fn of(store: &Store, attempt: &Attempt) -> Result<Option<Self>, StoreError> {
         Ok(match store.work_of(attempt).await? {
             Some(Work::Settlement(market, request)) => {
-                let (draft, published) =
-                    (store.whole_market(&market).await?, store.clearing(&market).await?);
+                let draft = store.whole_market(store.market(&market).await?).await?;
+                let published = store.clearing(&market).await?;
                 Some(Self::Settlement(Box::new((draft, request, published))))
             }
             Some(Work::Program(request)) => {

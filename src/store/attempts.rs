@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::connection::{clocked, sql};
 use super::envelope::{open, seal};
 use super::queue::{self, Ticket};
-use super::{DraftRequest, Failure, JobResult, Result, Store, cycle, now, statements, webhooks};
+use super::{DraftRequest, Failure, JobResult, Result, Store, jobs, now, statements};
 use crate::VERSION;
 use crate::programs::ProgramRequest;
 use crate::settlement::{Progress, Request};
@@ -125,8 +125,11 @@ impl Store {
         transaction.commit().await
     }
 
-    /// Another version's is passed over, and the job then starts again.
-    pub async fn checkpoint(&self, job: &str) -> Result<Option<String>> {
+    /// What an earlier attempt left. Another version's is passed over, and the job then starts again.
+    pub async fn checkpoint(&self, Attempt { job, number }: &Attempt) -> Result<Option<String>> {
+        if *number == 1 {
+            return Ok(None);
+        }
         let statement = sql("SELECT state FROM job_checkpoints WHERE job_id = $1 AND version = $2");
         let row = statement.bind(job).bind(VERSION).row(&mut self.connect().await?).await?;
         Ok(row.map(|(state,)| state))
@@ -154,7 +157,7 @@ impl Store {
         }
         let ended =
             sql("UPDATE job_records SET status = $3, result = $4, error = $5, finished_at = $6, progress = NULL
-             WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING id, webhook_url")
+             WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING id, webhook_url, community_id")
             .bind(&attempt.job)
             .bind(attempt.number)
             .bind(if outcome.is_ok() { "succeeded" } else { "failed" })
@@ -164,16 +167,12 @@ impl Store {
             .row(&mut transaction)
             .await?;
         let held = ended.is_some();
-        if held && !is_statement {
-            cycle::end_settlement(&mut transaction, &attempt.job, outcome.as_ref().err().cloned())
-                .await?;
-        }
+        jobs::pass_on_end(&mut transaction, ended, outcome.as_ref().err().cloned()).await?;
         if let (true, Ok(JobResult::Statement(statement)), Some(community)) =
             (held, outcome, community)
         {
             statements::keep_draft(&mut transaction, &community, &attempt.job, *statement).await?;
         }
-        webhooks::announce(&mut transaction, ended).await?;
         transaction.commit().await.map(|()| held)
     }
 

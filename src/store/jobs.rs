@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::connection::{dialects, sql};
+use super::connection::{Connection, dialects, sql};
 use super::envelope::{choice, open, open_any, seal};
 use super::queue::{self, Ticket};
 use super::{
@@ -172,6 +172,29 @@ impl JobRow {
     }
 }
 
+#[derive(sqlx::FromRow)]
+pub(super) struct EndedJob {
+    id: String,
+    webhook_url: Option<String>,
+    community_id: Option<String>,
+}
+
+/// Tells the job's community and its webhook, if this transaction ended it.
+pub(super) async fn pass_on_end(
+    transaction: &mut Connection,
+    ended: Option<EndedJob>,
+    failure: Option<Failure>,
+) -> Result<()> {
+    let Some(job) = ended else { return Ok(()) };
+    if job.community_id.is_some() {
+        cycle::end_settlement(transaction, &job.id, failure).await?;
+    }
+    if job.webhook_url.is_some() {
+        webhooks::announce(transaction, &job.id).await?;
+    }
+    Ok(())
+}
+
 impl Transaction {
     /// Records the job and queues it, unless `most` are queued already. `subject` is the id of a
     /// settlement's market, or of a statement's community.
@@ -279,16 +302,13 @@ impl Store {
     pub async fn cancel_job(&self, id: &str) -> Result<Job> {
         let mut transaction = self.begin().await?;
         let ended = sql("UPDATE job_records SET status = 'cancelled', finished_at = $2
-             WHERE id = $1 AND status IN ('queued', 'running') RETURNING id, webhook_url")
+             WHERE id = $1 AND status IN ('queued', 'running') RETURNING id, webhook_url, community_id")
         .bind(id)
         .bind(&now())
         .row(&mut transaction)
         .await?;
-        if ended.is_some() {
-            let why = Failure::new("cancelled", "an operator cancelled the settlement");
-            cycle::end_settlement(&mut transaction, id, Some(why)).await?;
-        }
-        webhooks::announce(&mut transaction, ended).await?;
+        let why = Failure::new("cancelled", "an operator cancelled the settlement");
+        pass_on_end(&mut transaction, ended, Some(why)).await?;
         transaction.commit().await?;
         self.job(id).await
     }

@@ -276,9 +276,10 @@ impl Store {
     }
 
     /// A market with its network and all of its bids.
-    pub async fn whole_market(&self, id: &str) -> Result<Draft> {
-        let mut draft = self.terms(self.market(id).await?).await?;
-        draft.document.bids = self.all_bids(id).await?;
+    pub async fn whole_market(&self, record: MarketRecord) -> Result<Draft> {
+        let bids = self.all_bids(&record.id).await?;
+        let mut draft = self.terms(record).await?;
+        draft.document.bids = bids;
         Ok(draft)
     }
 }

@@ -29,12 +29,8 @@ pub(crate) enum WebhookStatus {
     Failed,
 }
 
-/// Queues the first delivery, given the id and the webhook of a job that this transaction ended.
-pub(super) async fn announce(
-    transaction: &mut Connection,
-    ended: Option<(String, Option<String>)>,
-) -> Result<()> {
-    let Some((job, Some(_))) = &ended else { return Ok(()) };
+/// Queues the first delivery for a job that this transaction ended.
+pub(super) async fn announce(transaction: &mut Connection, job: &str) -> Result<()> {
     queue::push(transaction, Ticket::Webhook { id: job, tries: 0, after: Duration::ZERO }).await
 }
 

@@ -110,18 +110,20 @@ pub(super) async fn get_job(
     if !(0.0..=LONGEST_WAIT).contains(&seconds) {
         return Err(Faults::one("wait", format!("must be from 0 to {LONGEST_WAIT} seconds")).into());
     }
-    if seconds > 0.0 {
-        admit(&app, &caller, app.store.community_of_job(&id).await?.as_deref()).await?;
+    let job = app.store.job(&id).await?;
+    if seconds == 0.0 || job.status.has_ended() {
+        return Ok(Json(caller.job(&app, job).await?));
     }
-    let _waiting = (seconds > 0.0).then(|| app.admit_wait(&headers)).transpose()?;
+    admit(&app, &caller, job.community_id.as_deref()).await?;
+    let _waiting = app.admit_wait(&headers)?;
     let started = Instant::now();
     let deadline = started + Duration::from_secs_f64(seconds);
-    while Instant::now() < deadline
-        && !app.shutdown.is_cancelled()
-        && !app.store.job_status(&id).await?.has_ended()
-    {
+    while Instant::now() < deadline && !app.shutdown.is_cancelled() {
         sleep_until(deadline.min(Instant::now() + pause_after(started.elapsed()))).await;
         key_of(&headers, &app).await?;
+        if app.store.job_status(&id).await?.has_ended() {
+            break;
+        }
     }
     Ok(Json(caller.job(&app, app.store.job(&id).await?).await?))
 }

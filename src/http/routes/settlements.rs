@@ -13,7 +13,7 @@ use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{NoOptions, Query};
 use crate::market::{Faults, Market, Place};
 use crate::settlement::Request;
-use crate::store::{Job, JobRequest, MarketRecord, MarketStatus};
+use crate::store::{Job, JobRequest, MarketStatus};
 
 /// A settlement to queue.
 #[derive(Default, Serialize, ToSchema)]
@@ -50,17 +50,17 @@ impl Order {
     responses((status = ACCEPTED, description = "Queued", body = Job, headers(("Location" = String, description = "The job's path")))))]
 pub(super) async fn settle_market(
     State(app): State<App>,
-    MarketOperator(MarketRecord { id, status, .. }): MarketOperator,
+    MarketOperator(market): MarketOperator,
     _: Query<NoOptions>,
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
-    if status != MarketStatus::Cleared {
+    if market.status != MarketStatus::Cleared {
         return Err(clearings::not_cleared().into());
     }
-    let most = app.limits.max_queued_jobs as u64;
+    let (id, most) = (market.id.clone(), app.limits.max_queued_jobs as u64);
     app.store.check_queue(most).await?;
     let turn = app.whole_turn().await;
-    let (draft, shared) = (app.store.whole_market(&id).await?, app.clone());
+    let (draft, shared) = (app.store.whole_market(market).await?, app.clone());
     let read = move || Ok(Order::read(&upload.tree()?, &draft.check()?, &shared)?);
     let Order { request, webhook_url } = turn.compute(read).await?;
     let mut transaction = once.begin(&app).await?;
