@@ -33,9 +33,10 @@ impl Process {
         Self::start(database, &format!("serve --listen 127.0.0.1:0 {flags}"))
     }
 
-    /// Logging is as by default, into a file.
+    /// Logging is as by default, into a file. `SERVICE_BINARY` names another build to measure.
     pub fn start(database: &str, line: &str) -> Self {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_gridclear"));
+        let other = std::env::var_os("SERVICE_BINARY");
+        let mut command = Command::new(other.unwrap_or(env!("CARGO_BIN_EXE_gridclear").into()));
         command.args(line.split_whitespace()).args(["--database", database]);
         command.env("GRIDCLEAR_OPERATOR_KEY", KEY).stderr(tempfile::tempfile().expect("a file"));
         let mut child = command.stdout(Stdio::piped()).spawn().expect("the binary");
