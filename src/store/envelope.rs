@@ -1,9 +1,8 @@
 //! How documents are kept: as JSON, with the version of their format.
 
 use clap::ValueEnum;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
 
 use super::{Result, StoreError};
 
@@ -37,14 +36,20 @@ pub(super) fn in_chunks(rows: impl Iterator<Item = impl Serialize>) -> Vec<Strin
 }
 
 pub(super) fn open<T: DeserializeOwned>(text: &str) -> Result<T> {
-    let unreadable = |error: serde_json::Error| StoreError::Unreadable(error.to_string());
-    let Envelope::<&RawValue> { format, body } = serde_json::from_str(text).map_err(unreadable)?;
+    let (format, body) = match serde_json::from_str(text) {
+        Ok(Envelope { format, body }) => (format, Ok(body)),
+        // The body of a later format need not fit today's type, so its number is read alone.
+        Err(error) => {
+            let envelope = serde_json::from_str::<Envelope<IgnoredAny>>(text);
+            (envelope.map_or(FORMAT, |it| it.format), Err(error))
+        }
+    };
     if format != FORMAT {
         let cause =
             format!("it has format {format}, and this version reads {FORMAT}: upgrade gridclear");
         return Err(StoreError::Unreadable(cause));
     }
-    serde_json::from_str(body.get()).map_err(unreadable)
+    body.map_err(|error| StoreError::Unreadable(error.to_string()))
 }
 
 /// Reads what may be large without holding up the async threads.
@@ -71,7 +76,13 @@ mod tests {
     #[test]
     fn a_later_format_is_refused_and_not_misread() {
         assert_eq!(open::<f64>(r#"{"format": 1, "body": 0.1}"#).unwrap(), 0.1);
-        let error = open::<f64>(r#"{"format": 2, "body": 0.1}"#).unwrap_err();
-        assert!(error.to_string().contains("format 2"));
+        for (text, cause) in [
+            (r#"{"format": 2, "body": 0.1}"#, "format 2"),
+            (r#"{"body": {"value": 0.1}, "format": 2}"#, "format 2"),
+            (r#"{"format": 1, "body": "0.1"}"#, "expected f64"),
+            (r#"{"body": 0.1}"#, "missing field `format`"),
+        ] {
+            assert!(open::<f64>(text).unwrap_err().to_string().contains(cause), "{text}");
+        }
     }
 }
