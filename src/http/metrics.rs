@@ -2,15 +2,12 @@
 
 use std::time::Instant;
 
-use axum::extract::{MatchedPath, Request, State};
-use axum::middleware::Next;
-use axum::response::Response;
+use axum::extract::{MatchedPath, Request};
+use axum::http::StatusCode;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
-
-use super::App;
 
 type Labels<const N: usize> = [(&'static str, String); N];
 
@@ -45,14 +42,22 @@ impl Metrics {
             .expect("a string takes any text");
         text
     }
+
+    pub fn record(&self, Timing { route, started }: Timing, status: StatusCode) {
+        let labels = [("route", route), ("status", status.as_str().to_owned())];
+        self.requests.get_or_create(&labels).observe(started.elapsed().as_secs_f64());
+    }
 }
 
-pub(super) async fn record(State(app): State<App>, request: Request, next: Next) -> Response {
-    let started = Instant::now();
-    let route =
-        request.extensions().get::<MatchedPath>().map_or("none", MatchedPath::as_str).to_owned();
-    let response = next.run(request).await;
-    let labels = [("route", route), ("status", response.status().as_str().to_owned())];
-    app.metrics.requests.get_or_create(&labels).observe(started.elapsed().as_secs_f64());
-    response
+/// A request that is being answered.
+pub(super) struct Timing {
+    route: String,
+    started: Instant,
+}
+
+impl Timing {
+    pub fn of(request: &Request) -> Self {
+        let route = request.extensions().get::<MatchedPath>().map_or("none", MatchedPath::as_str);
+        Self { route: route.to_owned(), started: Instant::now() }
+    }
 }

@@ -27,11 +27,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, ETAG, IF_NONE_MATCH, LOCATION, RETRY_AFTER};
 use axum::http::{HeaderName, HeaderValue, Method};
-use axum::middleware::{from_fn, from_fn_with_state, map_response, map_response_with_state};
-use axum::response::IntoResponse;
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tower_http::catch_panic::CatchPanicLayer;
@@ -73,24 +73,22 @@ impl Server {
         // The browser's default would send the document's address to an online validator.
         let browser =
             SwaggerUi::new("/docs").config(Config::from("/openapi.json").validator_url("none"));
+        // A request clones all that is within each `layer`, so there are as few as can be.
         let router = Router::from(routes::all())
             .merge(dashboard::routes())
             .merge(browser)
-            .layer(CatchPanicLayer::custom(|_| {
-                Problem::internal(&"a handler panicked").into_response()
-            }))
-            .layer(from_fn(conditional::answer))
-            .layer(from_fn_with_state(app.clone(), metrics::record))
-            .layer(map_response_with_state(app.clone(), readiness::note_refusals))
-            .with_state(app)
-            .layer(map_response(problem::from_the_framework))
-            .layer(PropagateRequestIdLayer::new(REQUEST_ID))
-            .layer(
+            .layer((
+                SetRequestIdLayer::new(REQUEST_ID, MakeRequestUuid),
                 TraceLayer::new_for_http()
                     .make_span_with(span)
                     .on_response(DefaultOnResponse::new().level(Level::INFO)),
-            )
-            .layer(SetRequestIdLayer::new(REQUEST_ID, MakeRequestUuid));
+                PropagateRequestIdLayer::new(REQUEST_ID),
+                from_fn_with_state(app.clone(), answer),
+                CatchPanicLayer::custom(|_| {
+                    Problem::internal(&"a handler panicked").into_response()
+                }),
+            ))
+            .with_state(app);
         if self.origins.is_empty() { router } else { router.layer(self.cors()) }
     }
 
@@ -114,6 +112,15 @@ impl Server {
             ])
             .max_age(Duration::from_secs(600))
     }
+}
+
+/// What is done for every request, around its handler.
+async fn answer(State(app): State<App>, request: Request, next: Next) -> Response {
+    let timing = metrics::Timing::of(&request);
+    let response = conditional::answer(request, next).await;
+    app.metrics.record(timing, response.status());
+    app.readiness.note_refusal(&response);
+    problem::from_the_framework(response)
 }
 
 fn span(request: &Request) -> Span {

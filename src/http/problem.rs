@@ -199,7 +199,7 @@ impl From<StoreError> for Problem {
 }
 
 /// Turns the router's own refusals, such as an unknown path or method, into problem documents.
-pub(super) async fn from_the_framework(response: Response) -> Response {
+pub(super) fn from_the_framework(response: Response) -> Response {
     let status = response.status();
     if status.as_u16() < 400
         || response.headers().get(CONTENT_TYPE).is_some_and(|is| is == MEDIA_TYPE)

@@ -3,11 +3,10 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use axum::extract::State;
 use axum::response::Response;
 use tokio::time::{Instant, timeout};
 
-use super::{App, Problem, Result};
+use super::{Problem, Result};
 use crate::store::{Store, Unwritable};
 
 /// A database that takes longer counts as down.
@@ -47,14 +46,13 @@ impl Readiness {
         }
         Ok(())
     }
-}
 
-pub(super) async fn note_refusals(State(app): State<App>, response: Response) -> Response {
-    if let Some(&cause) = response.extensions().get::<Unwritable>() {
-        let mut lately = app.readiness.lately();
-        lately.wrote = None;
-        lately.disk_trouble =
-            (cause == Unwritable::Disk).then(Instant::now).or(lately.disk_trouble);
+    pub fn note_refusal(&self, response: &Response) {
+        if let Some(&cause) = response.extensions().get::<Unwritable>() {
+            let mut lately = self.lately();
+            lately.wrote = None;
+            lately.disk_trouble =
+                (cause == Unwritable::Disk).then(Instant::now).or(lately.disk_trouble);
+        }
     }
-    response
 }
