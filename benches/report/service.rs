@@ -268,24 +268,29 @@ fn recovery() {
     }
 }
 
-/// On SQLite, how long another market's bid waits while 900,000 are taken in.
+/// On SQLite, how long 900,000 bids take to be taken in, and how long another market's bid then waits.
 fn large_upload() {
+    heading(&["Another market", "The upload", "Its bids meanwhile", "Their longest wait"]);
+    upload_beside("is quiet", false);
+    upload_beside("takes bids without a pause", true);
+}
+
+fn upload_beside(other: &str, is_bidding: bool) {
     let folder = tempfile::tempdir().expect("a folder");
     let server = Process::server(&format!("sqlite:{}", folder.path().join("db").display()), "");
     let (mut uploader, mut bidder) = (server.connect(), server.connect());
     let [large, small] = [(); 2].map(|()| bidder.make("markets", "markets", &json!({})));
     let rows = (0..900_000).map(|i| format!("b{i},sell,1,{}\n", i % 97));
     let sheet = "bid,side,quantity,price\n".to_owned() + &String::from_iter(rows);
-    let mut longest = 0.0;
+    let mut waits = Vec::new();
     let taken = std::thread::scope(|scope| {
         let upload =
             scope.spawn(|| seconds(|| _ = uploader.send("POST", &format!("{large}/bids"), &sheet)));
-        while !upload.is_finished() {
-            longest =
-                seconds(|| _ = bidder.send("PUT", &format!("{small}/bids/a"), "{}")).max(longest);
+        while is_bidding && !upload.is_finished() {
+            waits.push(seconds(|| _ = bidder.send("PUT", &format!("{small}/bids/a"), "{}")));
         }
         upload.join().expect("an upload")
     });
-    heading(&["The upload", "The longest wait of another market's bid"]);
-    println!("| {taken:.1} s | {longest:.2} s |");
+    let longest = waits.iter().copied().fold(0.0, f64::max);
+    println!("| {other} | {taken:.1} s | {} | {longest:.2} s |", waits.len());
 }

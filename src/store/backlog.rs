@@ -5,7 +5,7 @@
 //! by its own request or, after a crash, by whoever next reads or changes that market's bids.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::book::Change;
 use super::connection::{Connection, over_rows, sql};
@@ -15,6 +15,10 @@ use super::{Pool, Result, Store, now};
 
 /// Postgres limits the size of one JSON value.
 pub(super) const ROWS_A_STATEMENT: usize = 5000;
+/// So many hold SQLite's lock for about a second.
+const CHUNKS_A_TRANSACTION: usize = 20;
+/// A writer that waits for SQLite's lock tries it at least every 100 ms.
+const LONGEST_PAUSE: Duration = Duration::from_millis(110);
 
 /// Lists of rows, as JSON.
 #[derive(sqlx::FromRow)]
@@ -55,7 +59,7 @@ pub(super) async fn write(
     market: &str,
     chunks: Vec<Chunk>,
 ) -> Result<()> {
-    let is_deferred = transaction.is_sqlite() && chunks.len() > 1;
+    let is_deferred = transaction.is_sqlite() && chunks.len() > CHUNKS_A_TRANSACTION;
     for chunk in chunks {
         if is_deferred {
             let Chunk { first, made_at, changes, standing, withdrawn } = &chunk;
@@ -115,16 +119,33 @@ impl Store {
     /// Returns once all changes to the market's bids that are committed are in their tables.
     pub async fn catch_up(&self, market: &str) -> Result<()> {
         let Pool::Sqlite(_) = self.pool else { return Ok(()) };
-        let is_behind =
-            || sql("SELECT first FROM bid_backlog WHERE market_id = $1 LIMIT 1").bind(market);
-        while is_behind().row::<(i64,)>(&mut self.connect().await?).await?.is_some() {
-            let (_alone, started) = (self.catching_up.lock().await, Instant::now());
-            let mut transaction = self.begin().await?;
-            write_next(&mut transaction, market).await?;
+        let is_behind = async || -> Result<bool> {
+            let first =
+                sql("SELECT first FROM bid_backlog WHERE market_id = $1 LIMIT 1").bind(market);
+            Ok(first.row::<(i64,)>(&mut self.connect().await?).await?.is_some())
+        };
+        if !is_behind().await? {
+            return Ok(());
+        }
+        let (_alone, mut pause) = (self.catching_up.lock().await, LONGEST_PAUSE);
+        while is_behind().await? {
+            let chunks =
+                if self.others_write_during(pause).await? { 1 } else { CHUNKS_A_TRANSACTION };
+            let (mut transaction, started) = (self.begin().await?, Instant::now());
+            for _ in 0..chunks {
+                write_next(&mut transaction, market).await?;
+            }
             transaction.commit().await?;
-            // Writers that wait only try the lock now and then, so it must be free for a while.
-            tokio::time::sleep(started.elapsed() / 2).await;
+            pause = LONGEST_PAUSE.min(started.elapsed() / 2);
         }
         Ok(())
+    }
+
+    /// Leaves the lock free for so long. The version counts the commits of all other connections.
+    async fn others_write_during(&self, pause: Duration) -> Result<bool> {
+        let (mut connection, version) = (self.connect().await?, || sql("PRAGMA data_version"));
+        let before = version().row::<(i64,)>(&mut connection).await?;
+        tokio::time::sleep(pause).await;
+        Ok(version().row(&mut connection).await? != before)
     }
 }

@@ -18,22 +18,23 @@ fn sheet(count: usize, price: f64) -> String {
     })
 }
 
+/// On SQLite, an edit of more than 100,000 bids goes through the backlog.
 async fn a_large_upload_is_whole_and_can_be_replaced_and_withdrawn(database: Database) {
     let (_server, operator) = database.serve();
     let acme = operator.in_role("aggregator", Some("acme")).await;
     let market = operator
-        .open(&json!({"bids": [{"id": "b12000", "buy": [{"quantity": 1e5, "price": 9}]}]}))
+        .open(&json!({"bids": [{"id": "b102000", "buy": [{"quantity": 1e6, "price": 9}]}]}))
         .await;
     let bids = format!("{market}/bids");
-    acme.upload(&bids, "text/csv", sheet(12_001, 1.0)).await.is(409);
-    acme.upload(&bids, "text/csv", sheet(11_000, 1.0)).await.is(201);
-    assert_eq!(acme.delete(&format!("{bids}?owner=acme")).await.is(200)["withdrawn"], 11_000);
+    acme.upload(&bids, "text/csv", sheet(102_001, 1.0)).await.is(409);
+    acme.upload(&bids, "text/csv", sheet(101_000, 1.0)).await.is(201);
+    assert_eq!(acme.delete(&format!("{bids}?owner=acme")).await.is(200)["withdrawn"], 101_000);
     acme.upload(&bids, "text/csv", sheet(6_000, 1.0)).await.is(201);
-    let placed = operator.upload(&bids, "text/csv", sheet(12_000, 2.0)).await.is(201);
-    assert_eq!(placed, json!({"created": 6_000, "replaced": 6_000}));
+    let placed = operator.upload(&bids, "text/csv", sheet(102_000, 2.0)).await.is(201);
+    assert_eq!(placed, json!({"created": 96_000, "replaced": 6_000}));
     assert_eq!(database.sql("SELECT COUNT(*) FROM bids WHERE owner = 'acme'").await, [6_000]);
     assert_eq!(database.sql("SELECT MAX(number) - COUNT(*) FROM bid_changes").await, [0]);
-    assert_eq!(operator.act(&market, "clear").await.is(200)["welfare"], 12_000.0 * 7.0);
+    assert_eq!(operator.act(&market, "clear").await.is(200)["welfare"], 102_000.0 * 7.0);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -42,7 +43,7 @@ async fn on_sqlite_other_markets_take_bids_during_a_large_upload_which_outlives_
     let (server, operator) = database.serve();
     let (large, other) = (operator.open(&json!({})).await, operator.open(&json!({})).await);
     let upload =
-        operator.request(reqwest::Method::POST, &format!("{large}/bids")).body(sheet(200_000, 1.0));
+        operator.request(reqwest::Method::POST, &format!("{large}/bids")).body(sheet(300_000, 1.0));
     let upload = tokio::spawn(upload.send());
     database.until_any("SELECT first FROM bid_backlog").await;
     operator.put(&format!("{other}/bids/small"), &json!({})).await.is(201);
@@ -54,9 +55,9 @@ async fn on_sqlite_other_markets_take_bids_during_a_large_upload_which_outlives_
     );
 
     let (_server, operator) = database.serve();
-    operator.put(&format!("{large}/bids/b199999"), &json!({})).await.is(200);
-    assert_eq!(database.sql("SELECT COUNT(*) FROM bids").await, [200_001]);
-    let history = operator.get(&format!("{large}/history?bid_id=b199999")).await.is(200);
+    operator.put(&format!("{large}/bids/b299999"), &json!({})).await.is(200);
+    assert_eq!(database.sql("SELECT COUNT(*) FROM bids").await, [300_001]);
+    let history = operator.get(&format!("{large}/history?bid_id=b299999")).await.is(200);
     assert_eq!(column(&history["items"], "action"), ["placed", "replaced"]);
 }
 
