@@ -4,10 +4,9 @@
 //! variables of all other owners at zero. So a row must hold when its variables are all zero, and what
 //! a bid cannot avoid is a variable of its own whose bounds leave zero out.
 
-use super::devices::reserves::Award;
 use super::network::snapshot::Snapshot;
 pub(crate) use super::offer::Kind;
-use super::offer::Scale;
+use super::offer::{Award, Scale};
 use crate::grid::Monitored;
 use crate::solver::exclusive::Pair;
 use crate::solver::{Column, Program, Row};

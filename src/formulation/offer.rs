@@ -1,6 +1,6 @@
 //! What the network sees of a bid in one period, and the units that the solvers see it in.
 
-use crate::market::Block;
+use crate::market::{Block, Direction, Market, ReserveOffer};
 use crate::solver::{Column, typical};
 
 /// What a variable stands for. Ties are broken in this order.
@@ -36,6 +36,25 @@ pub(crate) struct Offer {
     /// The quantity of a backstop's block that is left out because it could never be used, and the
     /// part of that which is tied with the backstop's own other side. Ties count both.
     pub cut: [f64; 2],
+}
+
+/// What one offer of a reserve holds in one period, from its bid's blocks or from its storage.
+#[derive(Clone, Copy)]
+pub(crate) struct Award {
+    pub column: usize,
+    pub snapshot: usize,
+    pub bid: usize,
+    /// Among its bid's.
+    pub(super) offer: usize,
+    pub direction: Direction,
+    /// What its buyer pays at most, in the market's own unit. None for a hard requirement.
+    pub value: Option<f64>,
+}
+
+impl Award {
+    pub fn offer<'a>(&self, market: &'a Market) -> &'a ReserveOffer {
+        &market.bids[self.bid].reserves[self.offer]
+    }
 }
 
 /// The solvers' units of power and price.

@@ -11,28 +11,10 @@ use std::collections::BTreeMap;
 
 use super::storage::Energies;
 use crate::formulation::model::{Constraint, Formulation, Kind};
+use crate::formulation::offer::Award;
 use crate::grid::Region;
-use crate::market::{Direction, Level, Market, ReserveOffer, Storage};
+use crate::market::{Direction, Level, Market, Storage};
 use crate::solver::{Column, Row};
-
-/// What one offer holds in one period, from its bid's blocks or from its storage.
-#[derive(Clone, Copy)]
-pub(crate) struct Award {
-    pub column: usize,
-    pub snapshot: usize,
-    pub bid: usize,
-    /// Among its bid's.
-    offer: usize,
-    pub direction: Direction,
-    /// What its buyer pays at most, in the market's own unit. None for a hard requirement.
-    pub value: Option<f64>,
-}
-
-impl Award {
-    pub fn offer<'a>(&self, market: &'a Market) -> &'a ReserveOffer {
-        &market.bids[self.bid].reserves[self.offer]
-    }
-}
 
 /// The bids in this region that offer any reserve.
 pub(in crate::formulation) fn providers(

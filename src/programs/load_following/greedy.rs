@@ -7,7 +7,7 @@
 use std::array::from_fn;
 use std::cmp::Ordering;
 
-use super::Load;
+use super::load::Load;
 use crate::error::Result;
 use crate::game::Stop;
 use crate::solver::dense::vectorised;

@@ -3,19 +3,21 @@
 
 mod game;
 mod greedy;
+mod load;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use self::game::Fit;
 use self::greedy::{Greedy, Schedule};
+use self::load::Load;
 use super::check::{self, Ids};
 use super::ledger::Ledger;
 use super::model::{Demands, Model, Run, Terms};
 use super::sharing;
 use super::sharing::Sampled;
 use crate::error::{Error, Result, readable};
-use crate::formats::json::{Fields, read_fields};
+use crate::formats::json::Fields;
 use crate::game::Sampling;
 use crate::market::{Faults, Place, by_id};
 use crate::tolerance::TIE;
@@ -34,18 +36,6 @@ pub(crate) struct LoadFollowing {
     pub sampling: Sampling,
     #[serde(flatten)]
     terms: Terms,
-}
-
-/// A load that can be delayed as a whole.
-#[derive(Debug, Default, Serialize, ToSchema)]
-#[schema(as = DeferrableLoad)]
-struct Load {
-    id: String,
-    /// The power that it draws in each period, if it is not delayed.
-    profile: Vec<f64>,
-    /// In periods. It is never delayed past the last one. Default 0.
-    #[schema(required = false)]
-    max_delay: u64,
 }
 
 /// The schedule, and each load's part of the revenue.
@@ -85,8 +75,6 @@ pub struct DelayedLoad {
     /// The power that it then draws in each period.
     pub profile: Vec<f64>,
 }
-
-read_fields!(Load { required: id, profile; or_default: max_delay; });
 
 pub(super) fn read(fields: &mut Fields, most_seconds: f64) -> LoadFollowing {
     LoadFollowing {

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::{DistilledTree, Examples, TOO_FEW_DAYS};
+use super::examples::{Examples, TOO_FEW_DAYS};
+use super::result::DistilledTree;
 use crate::clearing::clear_until;
 use crate::error::{Error, Result};
 use crate::market::{Bid, Document, Faults, Market, Place, Side, Storage, Units, Warning, excerpt};

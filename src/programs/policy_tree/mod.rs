@@ -1,6 +1,7 @@
 //! Decision trees that imitate a controller, so that a few rules can stand in for it (Dahlin, chapter 6).
 
 mod battery;
+mod examples;
 mod result;
 mod soft;
 
@@ -11,6 +12,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use self::battery::Days;
+use self::examples::{Examples, TOO_FEW_DAYS};
 pub use self::result::{DecisionNode, DistilledTree, PolicyTreeResult, TreeKind};
 use super::cart;
 use super::ledger::Ledger;
@@ -22,7 +24,6 @@ use crate::market::{Document, Faults, Place, by_id};
 
 const DEEPEST: u64 = 9;
 const MOST_ACTIONS: usize = 100;
-const TOO_FEW_DAYS: &str = "must span at least two days, so that one can be held out";
 /// A deeper tree is recommended only if it does better on the training days by this share.
 const WORTH_A_LEVEL: f64 = 0.01;
 
@@ -72,16 +73,6 @@ struct Decision {
 }
 
 read_fields!(Decision { required: state, action; optional: day; });
-
-/// States and the controller's actions, with the first state of each day.
-#[derive(Default)]
-struct Examples {
-    features: Vec<String>,
-    actions: Vec<String>,
-    states: Vec<Vec<f64>>,
-    labels: Vec<usize>,
-    day_starts: Vec<usize>,
-}
 
 pub(super) fn read(fields: &mut Fields, most_seconds: f64) -> PolicyTree {
     PolicyTree {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Examples;
+use super::examples::Examples;
 use super::soft::SoftTree;
 use crate::programs::Ledger;
 use crate::programs::cart::{Interval, Leaf, Tree};
