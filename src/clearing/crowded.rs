@@ -22,7 +22,7 @@ impl Optimiser<'_> {
             let flows = Vec::from_iter(bounds.iter().map(|(&flow, &bounds)| (flow, bounds)));
             let parts = (&self.program().columns[..], &self.program().rows[..islands]);
             let form = ImplicitForm::new(snapshot, parts, &flows);
-            let near = form.and_then(|it| attempt("barrier", approach(it, self.stop)));
+            let near = attempt("barrier", form.and_then(|it| approach(it, self.stop)));
             self.stop.check()?;
             let Some(near) = near else { return self.prove_infeasible(&bounds) };
             let mut worst = Vec::from_iter(model.loadings(&near.x).filter(|it| it.is_near()));

@@ -126,7 +126,7 @@ impl Command {
             Self::Bill(bill) => bill.run(),
             Self::Clear(clear) => settings::log_if_asked().and_then(|()| clear.run()),
             Self::Settle(settle) => settings::log_if_asked().and_then(|()| settle.run()),
-            Self::Program(program) => program.run(),
+            Self::Program(program) => settings::log_if_asked().and_then(|()| program.run()),
             Self::Convert(input) => input.convert(),
             Self::Generate(recipe) => print_json(&recipe.generate().map_err(crate::Error::from)?),
             Self::Openapi => print_json(&crate::http::openapi()),

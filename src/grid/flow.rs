@@ -58,6 +58,7 @@ impl PowerFlow {
             if power_flow.factors.is_none()
                 || !(is_definite || power_flow.is_sound(region, UNPIVOTED))
             {
+                tracing::debug!(method = "factors without pivoting", "falling back");
                 power_flow.factors = Some(Factors::pivoted(&matrix)?);
             }
         }

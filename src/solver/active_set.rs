@@ -10,7 +10,7 @@ use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 use faer::Mat;
 
 use super::dense_kkt::DenseKkt;
-use super::{Failure, Program, Solution, Stop, slack, sparse};
+use super::{Failure, Program, Solution, Stop, attempt, slack, sparse};
 use crate::tolerance::FEASIBILITY;
 
 /// Fewer rows are eliminated as they come.
@@ -44,7 +44,8 @@ pub(super) fn polish(
 ) -> Result<Solution, Failure> {
     let (rows, entries) = (program.rows.len(), program.rows.iter().map(|row| row.entries.len()));
     let is_sparse = rows >= MANY_ROWS && entries.sum::<usize>() <= 10 * rows;
-    let order = is_sparse.then(|| sparse::elimination_order(program)).flatten();
+    let order =
+        is_sparse.then(|| attempt("ordering", sparse::elimination_order(program))).flatten();
     polish_in_order(program, start, &order.unwrap_or_else(|| (0..rows).collect()), stop)
 }
 
@@ -87,8 +88,7 @@ fn search(
         rows.map(|(r, &y)| guess(r.lower, r.upper, r.activity(&start.x), y)).collect();
     for _ in 0..MOST_GUESSES {
         stop.check().or(Err(Failure::Stopped))?;
-        let (solution, converged) =
-            solve_equations(program, &columns, &rows, order, start).ok_or(Failure::Singular)?;
+        let (solution, converged) = solve_equations(program, &columns, &rows, order, start)?;
         let slacks = (slack(&solution.x), slack(&solution.duals));
         let mut changed = false;
         for (j, d) in program.reduced_costs(&solution).into_iter().enumerate() {
@@ -151,7 +151,7 @@ fn solve_equations(
     rows: &[Held],
     (order, joints): (&[usize], Joints),
     start: &Solution,
-) -> Option<(Solution, bool)> {
+) -> Result<(Solution, bool), Failure> {
     let free: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_none()).collect();
     let held: Vec<(usize, f64)> = order.iter().filter_map(|&i| Some((i, rows[i]?))).collect();
     let mut solution = Solution {
@@ -159,11 +159,11 @@ fn solve_equations(
         duals: rows.iter().zip(&start.duals).map(|(held, &y)| held.map_or(0.0, |_| y)).collect(),
     };
     if free.is_empty() && held.is_empty() {
-        return Some((solution, true));
+        return Ok((solution, true));
     }
     let mut factors = factorise(program, &free, &held, joints)?;
     let mut previous = f64::INFINITY;
-    for pass in 0.. {
+    for pass in 0..=MOST_REFINEMENTS {
         let reduced = program.reduced_costs(&solution);
         let gaps = held.iter().map(|&(i, bound)| bound - program.rows[i].activity(&solution.x));
         let mut step: Vec<f64> = free.iter().map(|&j| -reduced[j]).chain(gaps).collect();
@@ -172,9 +172,12 @@ fn solve_equations(
             .iter()
             .enumerate()
             .map(|(k, gap)| gap.abs() / slacks[usize::from(k >= free.len())]);
-        let error = errors.max_by(f64::total_cmp).filter(|error| error.is_finite())?;
+        let error = errors
+            .max_by(f64::total_cmp)
+            .filter(|error| error.is_finite())
+            .ok_or(Failure::Singular)?;
         if error == 0.0 || (pass > 1 && error > previous / 2.0) || pass == MOST_REFINEMENTS {
-            return Some((solution, error <= 1.0));
+            return Ok((solution, error <= 1.0));
         }
         previous = error;
         match &mut factors {
@@ -185,7 +188,7 @@ fn solve_equations(
         free.iter().zip(dx).for_each(|(&j, dx)| solution.x[j] += dx);
         held.iter().zip(dy).for_each(|(&(i, _), dy)| solution.duals[i] -= dy);
     }
-    None
+    Err(Failure::NotConverged)
 }
 
 enum Factors {
@@ -199,7 +202,7 @@ fn factorise(
     free: &[usize],
     held: &[(usize, f64)],
     joints: Joints,
-) -> Option<Factors> {
+) -> Result<Factors, Failure> {
     let mut position = vec![None; program.columns.len()];
     free.iter().enumerate().for_each(|(k, &j)| position[j] = Some(k));
     let curvatures = free.iter().map(|&j| program.columns[j].curvature);
@@ -213,7 +216,7 @@ fn factorise(
         for (k, &(i, _)) in held.iter().enumerate() {
             entries(i).for_each(|(j, a)| rows[(k, j)] = a);
         }
-        return Some(Factors::Dense(Box::new(DenseKkt::new(&values, &rows, REGULARISER))));
+        return Ok(Factors::Dense(Box::new(DenseKkt::new(&values, &rows, REGULARISER))));
     }
     let (mut starts, mut indices) = (Vec::from_iter(0..=free.len()), Vec::from_iter(0..free.len()));
     for (k, &(i, _)) in held.iter().enumerate() {
@@ -233,5 +236,6 @@ fn factorise(
         ..QDLDLSettings::default()
     };
     let upper_triangle = CscMatrix::new(size, size, starts, indices, values);
-    Some(Factors::Sparse(Box::new(QDLDLFactorisation::new(&upper_triangle, Some(settings)).ok()?)))
+    let factors = QDLDLFactorisation::new(&upper_triangle, Some(settings));
+    Ok(Factors::Sparse(Box::new(factors.or(Err(Failure::Singular))?)))
 }

@@ -14,6 +14,14 @@ pub(crate) enum Failure {
     Unproven,
 }
 
+impl Failure {
+    /// For a caller that goes on to try another method.
+    #[cold]
+    pub fn log(self, method: &str) {
+        tracing::debug!(method, cause = %self, "falling back");
+    }
+}
+
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         Self::Numerical(format!("{failure}; the numbers may differ too much in size"))
@@ -22,7 +30,7 @@ impl From<Failure> for Error {
 
 /// The answer of `method`, or None after a line in the log, for the caller to try another.
 pub(crate) fn attempt<T>(method: &str, result: Result<T, Failure>) -> Option<T> {
-    result.inspect_err(|cause| tracing::debug!(method, %cause, "falling back")).ok()
+    result.inspect_err(|cause| cause.log(method)).ok()
 }
 
 /// As `attempt`, for a step that a result can do without. Being stopped is still an error.

@@ -107,7 +107,8 @@ impl<'a> Staged<'a> {
             let exact =
                 |near: &Solution| active_set::polish_blocks(&program, near, self.joints, self.stop);
             let next = match exact(&point) {
-                Err(_) if !self.curved.is_empty() => {
+                Err(cause) if !self.curved.is_empty() => {
+                    cause.log("polish");
                     exact(&quadratic::near(&program, &[], Care::Utmost, self.stop)?.solution)?
                 }
                 next => next?,

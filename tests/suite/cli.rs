@@ -166,3 +166,31 @@ fn every_command_has_examples_and_no_color_is_respected() {
     };
     assert!(help("").contains('\u{1b}') && !help("1").contains('\u{1b}'));
 }
+
+/// Alone, the plant has nobody to take the 6 that it must give. Only HiGHS can prove that.
+#[test]
+fn an_engine_that_hands_a_coalition_to_highs_logs_why() {
+    let market = json!({"periods": 2, "bids": [
+        {"id": "plant", "sell": [{"quantity": 10, "price": 1}], "ramp_down": 4, "initial_power": 10},
+        {"id": "load", "buy": [{"quantity": 10, "price": 5}]},
+    ]});
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, market.to_string()).unwrap();
+    let mut command = binary();
+    command.env("GRIDCLEAR_LOG", "gridclear=debug").args(["settle", "--rule", "shapley"]);
+    let log = outcome(command.arg(file.path())).unwrap_err();
+    let fallback = r#"falling back method="sparse simplex" cause=it could not prove an optimum"#;
+    assert!(log.contains(fallback) && log.contains("bid plant cannot stay idle"), "{log}");
+}
+
+#[test]
+fn a_program_logs_only_if_asked() {
+    let log = |filter: Option<&str>| {
+        let mut command = binary();
+        command.envs(filter.map(|it| ("GRIDCLEAR_LOG", it))).arg("program");
+        let output = command.arg(project("examples/programs/two_stage.json")).output().unwrap();
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert!(log(Some("gridclear=trace")).contains("polishing"));
+    assert!(!log(None).contains("polishing"));
+}

@@ -11,7 +11,7 @@
 use super::snapshot::Snapshot;
 use crate::grid::Monitored;
 use crate::solver::sparse::{BlockLdl, Matrix, Slot};
-use crate::solver::{Column, Constraints, Row, typical};
+use crate::solver::{Column, Constraints, Failure, Row, typical};
 use crate::tolerance::ROUNDING;
 
 /// In the normal equations a reactance is at least this share of a typical one. The residuals use the
@@ -43,12 +43,12 @@ pub(crate) struct ImplicitForm<'a> {
 }
 
 impl<'a> ImplicitForm<'a> {
-    /// `flows` come with their bounds, in the solvers' unit. None if it cannot be ordered.
+    /// `flows` come with their bounds, in the solvers' unit.
     pub fn new(
         snapshot: &'a Snapshot,
         (columns, balances): (&[Column], &'a [Row]),
         flows: &[(Monitored, [f64; 2])],
-    ) -> Option<Self> {
+    ) -> Result<Self, Failure> {
         let (region, branches) = (&snapshot.region, &snapshot.region.branches);
         let unit = typical(branches.iter().map(|it| it.reactance));
         let susceptance = |branch: usize| {
@@ -101,7 +101,7 @@ impl<'a> ImplicitForm<'a> {
         let activities = activities.map(|[lower, upper]| {
             Column::between(lower.max(-far).min(upper), upper.min(far).max(lower))
         });
-        Some(Self {
+        Ok(Self {
             variables: columns.iter().copied().chain(activities).collect(),
             weighted: weighted.collect(),
             stiffness: Vec::new(),
@@ -153,7 +153,7 @@ impl Constraints for ImplicitForm<'_> {
         self.with_activities(&self.snapshot.nodal_prices(energy, of_branches), duals)
     }
 
-    fn factorise(&mut self, weights: &[f64]) -> Option<()> {
+    fn factorise(&mut self, weights: &[f64]) -> Result<(), Failure> {
         let first_flow = weights.len() - self.terms.lines();
         self.stiffness =
             Vec::from_iter(weights[first_flow..].iter().enumerate().map(|(k, weight)| {

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::tariffs::PriceBox;
 use crate::solver::exclusive::Pair;
 use crate::solver::sparse::{Branching, Equations};
-use crate::solver::{Column, Program, Row, Stop, attempt};
+use crate::solver::{Column, Failure, Program, Row, Stop};
 
 /// One owner's own variables, rows and pairs, numbered from zero.
 pub(super) struct Own {
@@ -19,16 +19,15 @@ pub(super) struct Own {
 }
 
 impl Own {
-    /// What it adds to any coalition, but for its parts of limits, in the solvers' unit. None if
-    /// a program could not be solved.
-    pub fn range(&self, boxes: &[PriceBox]) -> Option<(f64, f64)> {
+    /// What it adds to any coalition, but for its parts of limits, in the solvers' unit.
+    pub fn range(&self, boxes: &[PriceBox]) -> Result<(f64, f64), Failure> {
         let shared = boxes.iter().map(|it| it.shared).fold(0.0, f64::max);
-        Some((self.worst(boxes)?, self.best(boxes)? + shared))
+        Ok((self.worst(boxes)?, self.best(boxes)? + shared))
     }
 
     /// Its best day when it buys at the highest prices, pays for a peak of its own, and sells at the
     /// lowest where it surely can.
-    fn worst(&self, boxes: &[PriceBox]) -> Option<f64> {
+    fn worst(&self, boxes: &[PriceBox]) -> Result<f64, Failure> {
         let (mut program, mut imports) = (self.program.clone(), BTreeMap::<usize, Vec<_>>::new());
         self.contested.iter().for_each(|&j| program.columns[j].upper = 0.0);
         for (&(period, _), offers) in &self.sites {
@@ -55,13 +54,13 @@ impl Own {
             };
             program.rows.extend(imports.into_values().map(row));
         }
-        Some(-least_costs(&program, &self.pairs)?[1])
+        Ok(-least_costs(&program, &self.pairs)?[1])
     }
 
     /// Its net power x is between two ends, so at any price in the box it earns at most the chord of
     /// max(highest x, lowest x) between them. A block that any such price decides is fixed first. It can also
     /// lower the peak by the most that it ever supplies.
-    fn best(&self, boxes: &[PriceBox]) -> Option<f64> {
+    fn best(&self, boxes: &[PriceBox]) -> Result<f64, Failure> {
         let (mut program, mut constant, mut is_tied) =
             (self.program.clone(), 0.0, vec![false; self.program.columns.len()]);
         program.rows.iter().flat_map(|row| &row.entries).for_each(|it| is_tied[it.0] = true);
@@ -88,14 +87,11 @@ impl Own {
             offers.iter().for_each(|&j| program.columns[j].cost -= slope);
         }
         constant += boxes[0].peak * supplies.into_iter().fold(0.0, f64::max);
-        Some(constant - least_costs(&program, &[])?[0])
+        Ok(constant - least_costs(&program, &[])?[0])
     }
 }
 
 /// As `Branching::bracket`, from cold.
-fn least_costs(program: &Program, pairs: &[Pair]) -> Option<[f64; 2]> {
-    attempt(
-        "an owner's range",
-        Branching::new(&Equations::new(program), &[]).bracket(pairs, &Stop::never()),
-    )
+fn least_costs(program: &Program, pairs: &[Pair]) -> Result<[f64; 2], Failure> {
+    Branching::new(&Equations::new(program), &[]).bracket(pairs, &Stop::never())
 }

@@ -9,7 +9,7 @@ use super::problem::CoalitionProblem;
 use crate::formulation::{Constraint, Kind};
 use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::exclusive::Pair;
-use crate::solver::{Program, Row};
+use crate::solver::{Program, Row, attempt};
 
 type Ranges = Vec<(f64, f64)>;
 
@@ -20,8 +20,8 @@ pub(in crate::settlement) fn of_welfare(problem: &CoalitionProblem) -> Ranges {
         let days = each_alone(problem).into_par_iter().zip(parts::most_worth(problem, tariffs));
         let members = ranges.par_iter_mut().zip(days).zip(&problem.owners);
         members.filter(|it| *it.1 != BACKSTOP).for_each(|((range, (own, parts)), _)| {
-            let (least, most) =
-                own.range(&tariffs.boxes).unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+            let (least, most) = attempt("an owner's range", own.range(&tariffs.boxes))
+                .unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
             let most = range.1.min((most + parts) * problem.money);
             *range = (range.0.max(least * problem.money).min(most), most);
         });

@@ -5,7 +5,11 @@ use crate::error::Result;
 use crate::game::{Stop, Walk};
 use crate::settlement::coalitions::CoalitionProblem;
 use crate::solver::dense::{Bilevel, Dense, DenseSimplex, Verdict, vectorised};
+use crate::solver::{Failure, attempt};
 use crate::tolerance::AGREEMENT;
+
+/// Its name in the log.
+const METHOD: &str = "dense simplex";
 
 vectorised! {
     /// Returns false if the optimum stands.
@@ -28,17 +32,17 @@ vectorised! {
 }
 
 vectorised! {
-    fn least_cost(simplex: &mut DenseSimplex) -> Result<f64, Verdict> {
+    fn least_cost(simplex: &mut DenseSimplex) -> Result<f64, Failure> {
         let verdict = simplex.repair(f64::INFINITY);
-        if verdict == Verdict::Optimal { Ok(simplex.objective(0)) } else { Err(verdict) }
+        if verdict == Verdict::Optimal { Ok(simplex.objective(0)) } else { Err(Failure::Unproven) }
     }
 }
 
 vectorised! {
     /// The leader's cost, and everyone's.
-    fn ranked_costs(simplex: &mut DenseSimplex) -> Result<[f64; 2], Verdict> {
+    fn ranked_costs(simplex: &mut DenseSimplex) -> Result<[f64; 2], Failure> {
         let verdict = simplex.improve();
-        if verdict == Verdict::Optimal { Ok([simplex.objective(0), simplex.objective(1)]) } else { Err(verdict) }
+        if verdict == Verdict::Optimal { Ok([simplex.objective(0), simplex.objective(1)]) } else { Err(Failure::Unproven) }
     }
 }
 
@@ -61,6 +65,9 @@ impl<'a> Welfare<'a> {
         let unowned = (0..problem.players.len()).filter(|&j| problem.players[j].is_none());
         set_bounds(&mut empty, dense, &Vec::from_iter(unowned), true);
         let fine_enough = dense.resolution() * problem.money <= AGREEMENT * problem.welfare.abs();
+        if !fine_enough {
+            Failure::Unproven.log(METHOD);
+        }
         let members = vec![false; problem.owners.len()];
         Self { general, dense, simplex: empty.clone(), empty, fine_enough, members, known: None }
     }
@@ -91,7 +98,7 @@ impl Walk for Welfare<'_> {
         if self.fine_enough && self.known.is_none() {
             let mut solve =
                 || least_cost(&mut self.simplex).inspect_err(|_| self.simplex.restart());
-            self.known = solve().or_else(|_| solve()).ok();
+            self.known = attempt(METHOD, solve().or_else(|_| solve()));
         }
         Ok(-self.known.map_or_else(|| self.general.least_cost(&self.members, stop), Ok)?
             * self.general.problem.money)
@@ -121,7 +128,7 @@ pub(super) struct Mgnk<'a> {
 impl<'a> Mgnk<'a> {
     pub fn new(general: &'a General, dense: &'a Dense) -> Self {
         let mut simplex = DenseSimplex::whole(dense);
-        let solved = least_cost(&mut simplex).is_ok();
+        let solved = attempt(METHOD, least_cost(&mut simplex)).is_some();
         simplex.outrank();
         let members = vec![false; general.problem.owners.len()];
         Self { general, dense, start: solved.then(|| simplex.clone()), simplex, members }
@@ -153,8 +160,9 @@ impl Walk for Mgnk<'_> {
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         let is_warm = self.start.is_some();
         let mut solve = || ranked_costs(&mut self.simplex).inspect_err(|_| self.restart());
-        let costs = if is_warm { solve().or_else(|_| solve()) } else { Err(Verdict::Doubtful) };
-        let [own, all] = costs.or_else(|_| self.general.ranked_costs(&self.members, stop))?;
+        let costs = if is_warm { attempt(METHOD, solve().or_else(|_| solve())) } else { None };
+        let [own, all] =
+            costs.map_or_else(|| self.general.ranked_costs(&self.members, stop), Ok)?;
         Ok(bargaining_value(&self.general.problem, 2.0 * own - all))
     }
 }

@@ -15,6 +15,8 @@ use crate::solver::exclusive::Pair;
 use crate::solver::sparse::{Branching, Equations, Pools};
 use crate::tolerance::{SUM_ROUNDING, denoised};
 
+/// Its name in the log.
+const METHOD: &str = "sparse simplex";
 /// Owners whose absence is valued in turn on one basis. It is fixed, so rounding is too.
 const OWNERS_A_TASK: usize = 16;
 /// A relaxation's gap is measured on every coalition of so few players, and else on so many coalitions.
@@ -161,8 +163,8 @@ impl Walk for Welfare<'_> {
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         stop.check()?;
-        let cost = self.branching.solve(stop).map(|[cost, _]| cost);
-        Ok(-cost.or_else(|_| self.general.least_cost(&self.members, stop))?
+        let cost = attempt(METHOD, self.branching.solve(stop)).map(|[cost, _]| cost);
+        Ok(-cost.map_or_else(|| self.general.least_cost(&self.members, stop), Ok)?
             * self.general.problem.money)
     }
 }
@@ -184,7 +186,7 @@ impl<'a> Mgnk<'a> {
             forms.whole.get_or_init(|| Equations::new(problem.program())),
             &problem.pairs,
         );
-        _ = branching.first.solve(stop);
+        attempt(METHOD, branching.first.solve(stop));
         branching.outrank();
         branching.first.set_costs((0..problem.players.len()).map(|j| (j, 0.0)));
         Self {
@@ -211,10 +213,8 @@ impl Walk for Mgnk<'_> {
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         stop.check()?;
-        let [own, all] = self
-            .branching
-            .solve(stop)
-            .or_else(|_| self.general.ranked_costs(&self.members, stop))?;
+        let [own, all] = attempt(METHOD, self.branching.solve(stop))
+            .map_or_else(|| self.general.ranked_costs(&self.members, stop), Ok)?;
         Ok(bargaining_value(&self.general.problem, 2.0 * own - all))
     }
 }

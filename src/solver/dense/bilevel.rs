@@ -12,7 +12,7 @@
 
 use super::{DRIFT, Dense, DenseSimplex, LEAST_PIVOT, Verdict, vectorised};
 use crate::error::{Error, Result};
-use crate::solver::{Failure, Stop, attempt, bilevel};
+use crate::solver::{Failure, Stop, bilevel};
 use crate::tolerance::ROUNDING;
 
 /// One bound of one variable: twice the variable, plus one for the upper bound.
@@ -91,7 +91,7 @@ impl<'a> Bilevel<'a> {
         match searched {
             Ok(()) => Ok([self.best, (self.best - self.floor).max(0.0)]),
             Err(Halt::Doubt) => {
-                attempt("bilevel search", Err::<(), _>(Failure::Unproven));
+                Failure::Unproven.log("bilevel search");
                 Ok([bilevel::solve(&[self.dense.program()], leads, stop)?, 0.0])
             }
             Err(Halt::Stop(error)) => Err(error),
@@ -135,12 +135,13 @@ impl<'a> Bilevel<'a> {
 
     /// An answer that always holds: if the leader keeps to the best dispatch, so does the follower.
     #[cold]
-    fn cost_of_best_dispatch(&self, leads: &[bool]) -> Option<f64> {
+    fn cost_of_best_dispatch(&self, leads: &[bool]) -> Result<f64, Halt> {
         let mut best = DenseSimplex::whole(self.dense);
-        (best.repair(f64::INFINITY) == Verdict::Optimal).then(|| {
-            let costs = self.dense.columns.iter().enumerate().map(|(j, it)| it.cost * best.x[j]);
-            costs.zip(leads).map(|(cost, &leads)| if leads { cost } else { -cost }).sum()
-        })
+        if best.repair(f64::INFINITY) != Verdict::Optimal {
+            return Err(Halt::Doubt);
+        }
+        let costs = self.dense.columns.iter().enumerate().map(|(j, it)| it.cost * best.x[j]);
+        Ok(costs.zip(leads).map(|(cost, &leads)| if leads { cost } else { -cost }).sum())
     }
 
     #[inline(always)]
@@ -250,7 +251,7 @@ vectorised! {
         } else if tree.respond(node, leads).is_err() {
             tree.doubt(node)?;
             if tree.best.is_infinite() {
-                tree.best = tree.cost_of_best_dispatch(leads).ok_or(Halt::Doubt)?;
+                tree.best = tree.cost_of_best_dispatch(leads)?;
             }
         } else if tree.nodes[node].objective(0) < tree.best - tree.gap {
             let free = tree.bound_children(node, start, free)?;

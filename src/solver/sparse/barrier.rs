@@ -41,8 +41,8 @@ pub(crate) trait Constraints {
     fn residuals(&self, x: &[f64]) -> Vec<f64>;
     /// A' y
     fn effects(&self, duals: &[f64]) -> Vec<f64>;
-    /// Factorises A W A'. None if it cannot.
-    fn factorise(&mut self, weights: &[f64]) -> Option<()>;
+    /// Factorises A W A'.
+    fn factorise(&mut self, weights: &[f64]) -> Result<(), Failure>;
     /// Replaces r with the y of A W A' y = r, and returns A' y.
     fn solve(&mut self, values: &mut [f64]) -> Vec<f64>;
 }
@@ -81,8 +81,7 @@ pub(in crate::solver) fn solve(
 
 fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Failure> {
     let equations = Equations::new(program);
-    let (mut normal, mut start) =
-        (Normal::new(&equations).ok_or(Failure::Singular)?, start.to_vec());
+    let (mut normal, mut start) = (Normal::new(&equations)?, start.to_vec());
     if !start.is_empty() {
         let activities = Vec::from_iter(program.rows.iter().map(|row| row.activity(&start)));
         start.extend(activities);
@@ -91,10 +90,7 @@ fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Fa
     let (mut near, mut polishes) = (NEAR, 0);
     for _ in 0..MOST_STEPS {
         stop.check().or(Err(Failure::Stopped))?;
-        let gap = point
-            .advance(&mut normal)
-            .filter(|&gap| gap < DIVERGED)
-            .ok_or(Failure::NotConverged)?;
+        let gap = point.advance(&mut normal)?;
         if gap <= near {
             let mut rough = point.solution();
             rough.x.truncate(program.columns.len());
@@ -117,8 +113,9 @@ pub(crate) fn approach(
     let mut least = ROUGHLY.1;
     for step in 0..MOST_STEPS {
         stop.check().or(Err(Failure::Stopped))?;
-        let Some(gap) = point.advance(&mut constraints).filter(|&gap| gap < DIVERGED) else {
-            break;
+        let gap = match point.advance(&mut constraints) {
+            Ok(gap) => gap,
+            Err(failure) => return best.or(Err(failure)),
         };
         tracing::trace!(step, gap, "barrier");
         if gap < PROGRESS * least {
@@ -206,7 +203,7 @@ impl Point {
     }
 
     /// Takes a step, and returns the mean product of a slack and its multiplier.
-    fn advance<C: Constraints>(&mut self, normal: &mut C) -> Option<f64> {
+    fn advance<C: Constraints>(&mut self, normal: &mut C) -> Result<f64, Failure> {
         let weight = |(v, column): (&Variable, &Column)| {
             let stiffness = v.multiplier[0] / v.room[0] + v.multiplier[1] / v.room[1];
             if v.is_fixed() { 0.0 } else { 1.0 / (column.curvature + stiffness + C::REGULARISER) }
@@ -240,7 +237,7 @@ impl Point {
             };
         }
         self.duals.iter_mut().zip(&step.dy).for_each(|(y, dy)| *y += dual * dy);
-        Some(gap)
+        (gap < DIVERGED).then_some(gap).ok_or(Failure::NotConverged)
     }
 
     /// dx = W (pull + A' dy), with dy such that A (x + dx) = 0.

@@ -7,6 +7,8 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::amd;
 use faer::sparse::{Pair, SymbolicSparseColMat};
 
+use crate::solver::Failure;
+
 /// By row, and then by column.
 pub(crate) type Block = [[f64; 2]; 2];
 
@@ -48,7 +50,7 @@ fn subtract(from: &mut Block, part: Block) {
 
 impl BlockLdl {
     /// `edges` are the pairs of nodes whose blocks may differ from zero. Those of `last` are eliminated last.
-    pub fn new(nodes: usize, edges: &[[usize; 2]], last: &[usize]) -> Option<Self> {
+    pub fn new(nodes: usize, edges: &[[usize; 2]], last: &[usize]) -> Result<Self, Failure> {
         let rank = ranks(nodes, edges, last)?;
         let mut earlier = vec![Vec::new(); nodes];
         for [a, b] in edges.iter().map(|edge| edge.map(|node| rank[node])) {
@@ -79,13 +81,7 @@ impl BlockLdl {
                 rows[*place] = row;
             }
         }
-        Some(Self {
-            blocks: vec![Block::default(); rows.len() + nodes],
-            rank,
-            starts,
-            rows,
-            by_row,
-        })
+        Ok(Self { blocks: vec![Block::default(); rows.len() + nodes], rank, starts, rows, by_row })
     }
 
     /// For a node with itself, or the two of an edge.
@@ -107,8 +103,7 @@ impl BlockLdl {
         slot.inspect(|&slot| self.blocks[slot][row][column] += value);
     }
 
-    /// None if a pivot is singular.
-    pub fn factorise(&mut self) -> Option<()> {
+    pub fn factorise(&mut self) -> Result<(), Failure> {
         let (lower, diagonal) = self.blocks.split_at_mut(self.rows.len());
         let mut work = vec![Block::default(); diagonal.len()];
         for (row, columns) in self.by_row.iter().enumerate() {
@@ -124,10 +119,12 @@ impl BlockLdl {
             }
             let [[a, b], [c, d]] = pivot;
             let (b, scale) = (f64::midpoint(b, c), (a * d - b * c).recip());
-            scale.is_finite().then_some(())?;
+            if !scale.is_finite() {
+                return Err(Failure::Singular);
+            }
             diagonal[row] = [[d * scale, -b * scale], [-b * scale, a * scale]];
         }
-        Some(())
+        Ok(())
     }
 
     /// Both lists are by node.
@@ -152,20 +149,21 @@ impl BlockLdl {
 }
 
 /// By approximate minimum degree.
-fn ranks(nodes: usize, edges: &[[usize; 2]], last: &[usize]) -> Option<Vec<usize>> {
+fn ranks(nodes: usize, edges: &[[usize; 2]], last: &[usize]) -> Result<Vec<usize>, Failure> {
     let mut is_last = vec![false; nodes];
     last.iter().for_each(|&node| is_last[node] = true);
     let others = edges.iter().filter(|[a, b]| !is_last[*a] && !is_last[*b]);
     let pairs = Vec::from_iter(others.map(|&[a, b]| Pair::new(a.min(b), a.max(b))));
-    let (pattern, _) =
-        SymbolicSparseColMat::<usize>::try_new_from_indices(nodes, nodes, &pairs).ok()?;
+    let (pattern, _) = SymbolicSparseColMat::<usize>::try_new_from_indices(nodes, nodes, &pairs)
+        .or(Err(Failure::Singular))?;
     let (mut order, mut rank) = (vec![0; nodes], vec![0; nodes]);
     let mut memory = MemBuffer::new(amd::order_scratch::<usize>(nodes, pairs.len()));
     let stack = MemStack::new(&mut memory);
-    amd::order(&mut order, &mut rank, pattern.as_ref(), Default::default(), stack).ok()?;
+    amd::order(&mut order, &mut rank, pattern.as_ref(), Default::default(), stack)
+        .or(Err(Failure::Singular))?;
     order.sort_by_key(|&node| is_last[node]);
     order.into_iter().enumerate().for_each(|(position, node)| rank[node] = position);
-    Some(rank)
+    Ok(rank)
 }
 
 #[cfg(test)]

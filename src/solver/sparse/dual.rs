@@ -2,7 +2,7 @@
 
 use super::simplex::{DUAL_SLACK, Simplex};
 use super::spike::Spike;
-use crate::solver::Stop;
+use crate::solver::{Failure, Stop};
 use crate::tolerance::{AGREEMENT, FEASIBILITY};
 
 /// No smaller number is divided by.
@@ -39,17 +39,17 @@ struct Candidate {
 
 impl Simplex<'_> {
     /// Restores feasibility after bounds or costs changed.
-    pub(super) fn repair(&mut self, stop: &Stop) -> Option<()> {
+    pub(super) fn repair(&mut self, stop: &Stop) -> Result<(), Failure> {
         self.rebalance();
         for _ in 0..100 + 4 * self.variables.len() {
             if self.factors.is_stale() {
-                stop.check().ok()?;
+                stop.check().or(Err(Failure::Stopped))?;
                 self.refactorise()?;
             }
-            let Some((place, gap)) = self.worst() else { return Some(()) };
+            let Some((place, gap)) = self.worst() else { return Ok(()) };
             self.step(place, gap)?;
         }
-        None
+        Err(Failure::NotConverged)
     }
 
     /// The basic variable that is furthest outside its bounds, and how far it must move.
@@ -67,10 +67,10 @@ impl Simplex<'_> {
         worst.filter(|_| most > FEASIBILITY)
     }
 
-    fn step(&mut self, place: usize, gap: f64) -> Option<()> {
+    fn step(&mut self, place: usize, gap: f64) -> Result<(), Failure> {
         self.find_candidates(place, gap.signum());
         let Candidate { variable: entering, rate, price, .. } =
-            self.flip_until_closed(gap.abs())?;
+            self.flip_until_closed(gap.abs()).ok_or(Failure::Unproven)?;
         let dual_step = -gap.signum() * price;
         for &(j, rate) in &self.scratch.pivot_row {
             self.reduced[j] -= dual_step * rate;
@@ -83,7 +83,7 @@ impl Simplex<'_> {
         column.clear();
         self.spike.drain(|place, value| column.push((place, value)));
         if (pivot - rate).abs() > AGREEMENT * rate.abs() {
-            return None;
+            return Err(Failure::Singular);
         }
         let leaving = self.basic[place];
         let bound =
@@ -96,7 +96,7 @@ impl Simplex<'_> {
         }
         self.factors.update(place, pivot, column);
         self.exchange(place, entering, gap < 0.0);
-        Some(())
+        Ok(())
     }
 
     fn find_candidates(&mut self, place: usize, sign: f64) {
@@ -123,7 +123,8 @@ impl Simplex<'_> {
     }
 
     /// Closes the gap by the cheapest variables, whole while they fit, and returns the next. Among
-    /// equally cheap ones the roomiest goes first, for it is least likely to pass its own bound.
+    /// equally cheap ones the roomiest goes first, for it is least likely to pass its own bound. None
+    /// if all of them together are not enough.
     fn flip_until_closed(&mut self, mut gap: f64) -> Option<Candidate> {
         let mut flipped = false;
         loop {

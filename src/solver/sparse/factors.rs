@@ -4,6 +4,7 @@
 
 use super::matrix::{Equations, Matrix};
 use super::spike::Spike;
+use crate::solver::Failure;
 
 /// No pivot is a smaller share of the largest in its column.
 const THRESHOLD: f64 = 0.1;
@@ -61,13 +62,13 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    /// Reorders `basic` to match. None if the basis is singular. `spike` is zero, and is left so.
+    /// Reorders `basic` to match. `spike` is zero, and is left so.
     pub fn renew(
         &mut self,
         equations: &Equations,
         basic: &mut [usize],
         spike: &mut Spike,
-    ) -> Option<()> {
+    ) -> Result<(), Failure> {
         let size = basic.len();
         let crowding = self.peel(equations, basic)?;
         self.lower.clear();
@@ -91,12 +92,12 @@ impl Factors {
         self.upper_by_row.transpose_of(&self.upper_by_column, size);
         self.lower.others.relabel(&self.place_of);
         self.lower.pivots.iter_mut().for_each(|pivot| pivot.0 = self.place_of[pivot.0]);
-        Some(())
+        Ok(())
     }
 
     /// Places columns with one entry left first, and rows with one entry left last. Neither needs
     /// any elimination. Returns the entries that each row has in the core between them.
-    fn peel(&mut self, equations: &Equations, basic: &mut [usize]) -> Option<Vec<u32>> {
+    fn peel(&mut self, equations: &Equations, basic: &mut [usize]) -> Result<Vec<u32>, Failure> {
         let (size, given) = (basic.len(), basic.to_vec());
         let mut columns = Matrix::default();
         given.iter().for_each(|&j| columns.push(equations.by_column.line(j).iter().copied()));
@@ -109,7 +110,7 @@ impl Factors {
         let mut core: Vec<usize> = (0..size).filter(|&k| in_column[k] > 0).collect();
         core.sort_by_key(|&k| in_column[k]);
         if first.len() + core.len() + last.len() < size {
-            return None;
+            return Err(Failure::Singular);
         }
         let core = core.into_iter().map(|k| (k, UNPLACED));
         let order =
@@ -123,7 +124,7 @@ impl Factors {
                 self.place_of[row] = place;
             }
         }
-        Some(in_row)
+        Ok(in_row)
     }
 
     #[inline]
@@ -132,24 +133,26 @@ impl Factors {
         place: usize,
         entries: &[(usize, f64)],
         crowding: &[u32],
-    ) -> Option<()> {
+    ) -> Result<(), Failure> {
         let place_of = &mut self.place_of;
         if self.row_at[place] == UNPLACED {
             let open = || entries.iter().filter(|entry| place_of[entry.0] == UNPLACED);
             let largest = open().fold(0.0, |most, entry| entry.1.abs().max(most));
             let stable = open().filter(|entry| entry.1.abs() >= THRESHOLD * largest);
-            let &(row, pivot) = stable.min_by_key(|entry| crowding[entry.0])?;
+            let &(row, pivot) =
+                stable.min_by_key(|entry| crowding[entry.0]).ok_or(Failure::Singular)?;
             self.lower.pivots.push((row, 1.0));
             self.lower
                 .others
                 .push(open().filter(|entry| entry.0 != row).map(|&(i, a)| (i, a / pivot)));
             (self.row_at[place], place_of[row]) = (row, place);
         }
-        let (_, pivot) = entries.iter().find(|entry| entry.0 == self.row_at[place])?;
+        let (_, pivot) =
+            entries.iter().find(|entry| entry.0 == self.row_at[place]).ok_or(Failure::Singular)?;
         self.reciprocals.push(pivot.recip());
         self.upper_by_column
             .push(entries.iter().copied().filter(|entry| place_of[entry.0] < place));
-        (pivot.abs() > LEAST_PIVOT).then_some(())
+        (pivot.abs() > LEAST_PIVOT).then_some(()).ok_or(Failure::Singular)
     }
 
     /// spike = inverse x spike

@@ -4,7 +4,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
 use super::matrix::{Equations, Matrix};
-use crate::solver::{Column, Constraints, Program};
+use crate::solver::{Column, Constraints, Failure, Program};
 use crate::tolerance::SUM_ROUNDING;
 
 /// The diagonal is scaled to 1. A smaller pivot shows a row that depends on others, and a huge one
@@ -23,7 +23,7 @@ pub(super) struct Normal<'a> {
 }
 
 impl<'a> Normal<'a> {
-    pub fn new(equations: &'a Equations) -> Option<Self> {
+    pub fn new(equations: &'a Equations) -> Result<Self, Failure> {
         let size = equations.rows();
         let (mut starts, mut rows, mut seen) = (vec![0], Vec::new(), vec![usize::MAX; size]);
         for i in 0..size {
@@ -45,8 +45,9 @@ impl<'a> Normal<'a> {
             regularize_delta: 1e100,
             ..QDLDLSettings::default()
         };
-        let factors = QDLDLFactorisation::new(&matrix, Some(settings)).ok()?;
-        Some(Self {
+        let factors =
+            QDLDLFactorisation::new(&matrix, Some(settings)).or(Err(Failure::Singular))?;
+        Ok(Self {
             equations,
             matrix,
             every_entry: (0..count).collect(),
@@ -78,7 +79,7 @@ impl Constraints for Normal<'_> {
         product(&self.equations.by_column, duals)
     }
 
-    fn factorise(&mut self, weights: &[f64]) -> Option<()> {
+    fn factorise(&mut self, weights: &[f64]) -> Result<(), Failure> {
         let Self { equations, matrix, scale, .. } = self;
         let mut sums = vec![0.0; scale.len()];
         for i in 0..scale.len() {
@@ -93,7 +94,7 @@ impl Constraints for Normal<'_> {
             }
         }
         self.factors.update_values(&self.every_entry, &self.matrix.nzval);
-        self.factors.refactor().ok()
+        self.factors.refactor().or(Err(Failure::Singular))
     }
 
     fn solve(&mut self, values: &mut [f64]) -> Vec<f64> {
@@ -105,8 +106,8 @@ impl Constraints for Normal<'_> {
 }
 
 /// An order of the rows in which eliminating them fills in little.
-pub(in crate::solver) fn elimination_order(program: &Program) -> Option<Vec<usize>> {
-    Some(Normal::new(&Equations::new(program))?.order().into())
+pub(in crate::solver) fn elimination_order(program: &Program) -> Result<Vec<usize>, Failure> {
+    Ok(Normal::new(&Equations::new(program))?.order().into())
 }
 
 /// Rows are best given short ones first, each chain of them in the order of a nested dissection.

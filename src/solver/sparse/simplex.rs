@@ -100,11 +100,7 @@ impl<'a> Simplex<'a> {
             simplex.repair(stop)?;
             simplex.proven_cost()
         };
-        let cost = first.or_else(|| again(self));
-        if cost.is_none() {
-            self.restart();
-        }
-        cost.ok_or(Failure::Unproven)
+        first.or_else(|_| again(self)).inspect_err(|_| self.restart())
     }
 
     /// Forgets the basis, and with it all rounding. Costs and bounds stay.
@@ -116,7 +112,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// Computes all that follows from the basis afresh.
-    fn refresh(&mut self) -> Option<()> {
+    fn refresh(&mut self) -> Result<(), Failure> {
         self.refactorise()?;
         self.reprice();
         self.moved.drain(|_, _| {});
@@ -124,16 +120,16 @@ impl<'a> Simplex<'a> {
         for (row, &place) in self.factors.place_of.iter().enumerate() {
             self.moved.add(place, self.equations.by_row.dot(row, &self.x));
         }
-        Some(())
+        Ok(())
     }
 
-    pub(super) fn refactorise(&mut self) -> Option<()> {
+    pub(super) fn refactorise(&mut self) -> Result<(), Failure> {
         self.factors.renew(self.equations, &mut self.basic, &mut self.spike)?;
         for (place, &variable) in self.basic.iter().enumerate() {
             self.place[variable] = place;
             self.suspects.insert(place);
         }
-        Some(())
+        Ok(())
     }
 
     fn reprice(&mut self) {
@@ -196,7 +192,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// The cost, if the equations hold and no variable that has room to move would gain by it.
-    fn proven_cost(&mut self) -> Option<f64> {
+    fn proven_cost(&mut self) -> Result<f64, Failure> {
         let (equations, mut cost, mut proven) = (self.equations, 0.0, true);
         let duals = &self.reduced[equations.first_row()..];
         let mut residuals = vec![0.0; duals.len()];
@@ -216,5 +212,6 @@ impl<'a> Simplex<'a> {
         }
         (proven && residuals.iter().all(|residual| residual.abs() <= 10.0 * FEASIBILITY))
             .then_some(cost)
+            .ok_or(Failure::Unproven)
     }
 }
