@@ -158,6 +158,14 @@ plant,2,sell,,8,3,2,1.5";
     assert_eq!(fields(Market::new(&typed)), ["bids[0].bus"]);
 }
 
+#[test]
+fn a_misspelt_cyclic_in_a_sheet_is_told_the_word() {
+    let sheet = "bid,side,energy,charge,discharge,initial\ncar,storage,9,7,0,cyclical";
+    let error = Market::read(sheet).unwrap_err().to_string();
+    let cause = r#"row 2, initial: "cyclical" is neither a number nor the word `cyclic`"#;
+    assert!(error.contains(cause), "{error}");
+}
+
 /// 4 kWh at 0.07, though export would be paid 0.15.
 #[test]
 fn the_backstop_never_trades_with_itself() {

@@ -55,6 +55,20 @@ pub(super) fn numeric_columns() -> impl Iterator<Item = &'static str> {
     BLOCK.into_iter().chain(OF_THE_BID).chain(STORAGE).map(|(name, _)| name)
 }
 
+/// A number or, for `initial`, the word `cyclic`.
+fn read_setting(row: &Row, column: Column, reading: Reading, faults: &mut Faults) -> Option<f64> {
+    let is_word = |cell: &&str| !cell.contains(|it: char| it.is_ascii_digit());
+    match (column.0 == "initial").then(|| row.get(column.0)).flatten().filter(is_word) {
+        Some(word) if word.eq_ignore_ascii_case("cyclic") => Some(CYCLIC),
+        Some(word) => {
+            let cause = format!("{:?} is neither a number nor the word `cyclic`", excerpt(word));
+            faults.add(&row.place(column.0), cause);
+            None
+        }
+        None => row.number(column, reading, faults),
+    }
+}
+
 #[derive(Default)]
 pub(super) struct BidRows {
     id: String,
@@ -176,10 +190,7 @@ impl BidRows {
         faults: &mut Faults,
     ) {
         for &column in columns {
-            let is_cyclic =
-                |cell: &str| column.0 == "initial" && cell.eq_ignore_ascii_case("cyclic");
-            let cyclic = row.get(column.0).is_some_and(is_cyclic).then_some(CYCLIC);
-            if let Some(value) = cyclic.or_else(|| row.number(column, reading, faults)) {
+            if let Some(value) = read_setting(row, column, reading, faults) {
                 self.origins.settings.push(Setting {
                     column: column.0,
                     row: row.record.number,
