@@ -94,8 +94,9 @@ bench-shares: build
 
 # RELEASED is the path of the last release's binary.
 bench-regression: build
-	@scripts/install-tools.sh python
+	@scripts/install-tools.sh python && scripts/install-tools.sh postgres
 	bin=$$(scripts/python-tools.sh bench -r benches/requirements.txt) && $$bin/python benches/regression.py $(BINARY) $(RELEASED) $(PARTS)
+	$(CARGO) bench --locked --bench report -- --beside $(RELEASED) $(PARTS)
 
 contract: build
 	@scripts/install-tools.sh python

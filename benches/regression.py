@@ -41,8 +41,13 @@ def cases(gridclear: str, folder: Path) -> Iterator[tuple[str, list[str]]]:
     for path, request in (
         (own / "large/mesh-80.json", f"shapley {samples} 2000000"),
         (own / "large/mesh-300.json", f"shapley {samples} 300000"),
+        (own / "large/mesh-80.json", "shapley --tolerance 0.01"),
         (own / "large/mesh-300.json", "vcg"),
         (own / "large/mesh-80.json", f"mgnk {samples} 500000"),
+        (own / "large/mesh-80.json", "mgnk"),
+        (own / "markets/mesh-10.json", "gnk --method exact"),
+        (own / "large/mesh-16.json", "gnk"),
+        (own / "large/mesh-30.json", "gnk"),
         (own / "large/mesh-30.json", f"gnk {samples} 3000"),
         (own / "large/uncongested-1000.json", f"shapley {samples} 10000000"),
         (own / "large/uncongested-1000.json", "gnk"),
@@ -53,7 +58,7 @@ def cases(gridclear: str, folder: Path) -> Iterator[tuple[str, list[str]]]:
         (Path(generated("--homes 12")), "least_core --method generation"),
     ):
         label = path.stem.replace("--homes 12", "12 homes")
-        yield f"`{request.split()[0]}`, {label}", ["settle", str(path), "--rule", *request.split()]
+        yield f"`{request}`, {label}", ["settle", str(path), "--rule", *request.split()]
     for number, (name, documents, _) in enumerate(programs.cases(gridclear)):
         path = folder / f"{number}.json"
         path.write_text(json.dumps(documents[0]))

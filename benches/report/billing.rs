@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
 use crate::cluster::Cluster;
-use crate::harness::{Process, peak_megabytes};
+use crate::harness::{Build, peak_megabytes};
 use crate::inputs::heading;
 
 pub const PARTS: [(&str, fn()); 4] =
@@ -153,7 +153,7 @@ fn readings() {
     let bodies = Vec::from_iter(
         rows[1..].chunks(PERIODS / 2).map(|part| [&rows[..1], part].concat().join("\n")),
     );
-    let server = Process::server(&cluster.database(), "--threads 2");
+    let server = Build::THIS.server(&cluster.database(), "--threads 2");
     let mut client = server.connect();
     let (path, started) =
         (client.make("communities", "communities", &community(0.0)), Instant::now());

@@ -1,19 +1,22 @@
 //! Communities' markets that run by themselves, on a Postgres that syncs every commit, and on SQLite.
 
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use sqlx::{Connection, PgConnection, SqliteConnection};
 
-use crate::harness::{Client, Process};
-use crate::inputs::{Input, heading, median};
-use crate::service::CLUSTER;
+use crate::cluster::Cluster;
+use crate::harness::{Build, Client};
+use crate::inputs::{Input, heading, medians};
 
 pub const PARTS: [(&str, fn()); 2] = [("gates", gates), ("year", year)];
 
 /// An hour before the gate of the first of February 2027, in UTC.
 const START: i64 = 1_801_393_200;
 const DAY: i64 = 86_400;
+
+static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| Cluster::create().start(&[]));
 
 fn set_clock(database: &str, time: i64) {
     let statement = "INSERT INTO market_clock VALUES ($1)";
@@ -69,8 +72,8 @@ fn gates() {
     heading(&["From the gate to the last schedule, with two workers", "Database", "Time"]);
     for (count, homes) in [(1, 1000), (100, 50)] {
         on_both(|name, database| {
-            let server = Process::server(database, "--workers 0");
-            let _workers = [0, 1].map(|_| Process::start(database, "worker"));
+            let server = Build::THIS.server(database, "--workers 0");
+            let _workers = [0, 1].map(|_| Build::THIS.start(database, "worker"));
             let client = &mut server.connect();
             set_clock(database, START);
             let ids = Vec::from_iter((0..count).map(|seed| community(client, homes, seed)));
@@ -105,7 +108,7 @@ fn year() {
             CLUSTER.database()
         };
         let mut sides = [(&*other, 0), (database, 365)].map(|(database, days)| {
-            let server = Process::server(database, "");
+            let server = Build::THIS.server(database, "");
             let mut client = server.connect();
             set_clock(database, START);
             let id = community(&mut client, 6, 0);
@@ -163,7 +166,7 @@ fn year() {
                 1e3 * started.elapsed().as_secs_f64()
             };
             let turns = Vec::from_iter((0..201).map(|_| [time(0), time(1)]));
-            let [first, last] = [0, 1].map(|side| median(turns.iter().map(|it| it[side])));
+            let [first, last] = medians(&turns);
             println!(
                 "| {} | {name} | {first:.2} ms | {last:.2} ms | {:.2} |",
                 sides[0].2[index].0,

@@ -28,15 +28,20 @@ impl Drop for Process {
     }
 }
 
-impl Process {
-    pub fn server(database: &str, flags: &str) -> Self {
-        Self::start(database, &format!("serve --listen 127.0.0.1:0 {flags}"))
+/// The path of a binary.
+#[derive(Clone, Copy)]
+pub struct Build<'a>(pub &'a str);
+
+impl Build<'_> {
+    pub const THIS: Self = Self(env!("CARGO_BIN_EXE_gridclear"));
+
+    pub fn server(self, database: &str, flags: &str) -> Process {
+        self.start(database, &format!("serve --listen 127.0.0.1:0 {flags}"))
     }
 
-    /// Logging is as by default, into a file. `SERVICE_BINARY` names another build to measure.
-    pub fn start(database: &str, line: &str) -> Self {
-        let other = std::env::var_os("SERVICE_BINARY");
-        let mut command = Command::new(other.unwrap_or(env!("CARGO_BIN_EXE_gridclear").into()));
+    /// Logging is as by default, into a file.
+    pub fn start(self, database: &str, line: &str) -> Process {
+        let mut command = Command::new(self.0);
         command.args(line.split_whitespace()).args(["--database", database]);
         command.env("GRIDCLEAR_OPERATOR_KEY", KEY).stderr(tempfile::tempfile().expect("a file"));
         let mut child = command.stdout(Stdio::piped()).spawn().expect("the binary");
@@ -44,9 +49,11 @@ impl Process {
         BufReader::new(child.stdout.as_mut().expect("piped"))
             .read_line(&mut ready)
             .expect("a line");
-        Self { address: ready.trim().rsplit('/').next().expect("an address").into(), child }
+        Process { address: ready.trim().rsplit('/').next().expect("an address").into(), child }
     }
+}
 
+impl Process {
     pub fn connect(&self) -> Client {
         let stream = TcpStream::connect(&self.address).expect("a server");
         stream.set_nodelay(true).expect("a socket");

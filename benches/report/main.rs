@@ -1,4 +1,5 @@
 //! Prints the tables of docs/benchmarks.md. Name the parts to run, or none for `speed`.
+//! With `--beside BINARY` first, it compares the service's parts with that build's.
 
 mod baseline;
 mod billing;
@@ -13,9 +14,11 @@ mod inputs;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/suite/support/reference.rs"]
 mod reference;
+mod regression;
 mod service;
 mod speed;
 mod thesis;
+mod workloads;
 
 /// As in the binary.
 #[global_allocator]
@@ -24,6 +27,11 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() {
     let mut parts: Vec<String> =
         std::env::args().skip(1).filter(|part| part != "--bench").collect();
+    if let [flag, released, names @ ..] = &parts[..]
+        && flag == "--beside"
+    {
+        return regression::run(harness::Build(released), names);
+    }
     if parts.is_empty() {
         parts.push("speed".into());
     }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use gridclear::{Market, Method, Payment, Rule, Sampling, Settlement};
 
 use crate::baseline;
-use crate::inputs::{Input, heading, median, on_threads};
+use crate::inputs::{Input, heading, median, medians, on_threads};
 
 pub const PARTS: [(&str, fn()); 9] = [
     ("coalition", coalition),
@@ -43,7 +43,7 @@ fn coalition() {
             [theirs, ours.compute_seconds / ours.evaluations as f64]
         };
         let runs = [(); 5].map(|()| both());
-        let [theirs, ours] = [0, 1].map(|side| 1e6 * median(runs.map(|run| run[side])));
+        let [theirs, ours] = medians(&runs).map(|seconds| 1e6 * seconds);
         println!("| {} | {theirs:.0} µs | {ours:.2} µs | {:.0}x |", input.name, theirs / ours);
     }
 }
@@ -164,7 +164,7 @@ fn threads() {
             })
         };
         let runs = [(); 9].map(|()| [time(1), time(2), pair()]);
-        let [one, two, apart] = [0, 1, 2].map(|side| median(runs.map(|run| run[side])));
+        let [one, two, apart] = medians(&runs);
         let (ratio, ceiling) = (one / two, one / apart);
         println!("| `{rule}`, {name} | {one:.2} s | {two:.2} s | {ratio:.2}x | {ceiling:.2}x |");
     }
