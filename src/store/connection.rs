@@ -156,7 +156,7 @@ macro_rules! over_rows {
     ($before:literal, $after:literal) => {
         $crate::store::connection::dialects(
             concat!($before, " jsonb_array_elements($2::jsonb) ", $after),
-            concat!($before, " json_each($2) ", $after),
+            concat!($before, " jsonb_each($2) ", $after),
         )
     };
 }
