@@ -22,7 +22,7 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(110);
 
 /// Lists of rows, as JSON.
 #[derive(sqlx::FromRow)]
-pub(super) struct Chunk {
+struct Chunk {
     first: i64,
     made_at: String,
     changes: String,
@@ -30,16 +30,48 @@ pub(super) struct Chunk {
     withdrawn: String,
 }
 
-pub(super) fn chunks(changes: &[Change]) -> Vec<Chunk> {
-    let made_at = now();
+/// Changes that are ready to be written.
+pub(super) struct Chunks {
+    all: Vec<Chunk>,
+    is_deferred: bool,
+}
+
+impl Chunks {
+    pub fn new(changes: &[Change], is_sqlite: bool) -> Self {
+        let is_deferred = is_sqlite && changes.len() > CHUNKS_A_TRANSACTION * ROWS_A_STATEMENT;
+        // A deferred chunk may be committed alone, so its bids must point at its own changes.
+        let together = if is_deferred { ROWS_A_STATEMENT } else { usize::MAX };
+        let made_at = now();
+        let all = changes.chunks(together).flat_map(|it| chunks(it, &made_at)).collect();
+        Self { all, is_deferred }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    pub async fn write(self, transaction: &mut Connection, market: &str) -> Result<()> {
+        for chunk in self.all {
+            if self.is_deferred {
+                defer(transaction, market, &chunk).await?;
+            } else {
+                write_out(transaction, market, &chunk).await?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The bids run through the chunks in the order of their ids, in which an index fills fastest.
+fn chunks(changes: &[Change], made_at: &str) -> Vec<Chunk> {
+    let last: BTreeMap<&str, &Change> = changes.iter().map(|change| (change.bid, change)).collect();
+    let mut last = last.into_values();
     let chunk = |changes: &[Change]| {
-        let last: BTreeMap<&str, &Change> =
-            changes.iter().map(|change| (change.bid, change)).collect();
         let (withdrawn, standing): (Vec<&Change>, Vec<_>) =
-            last.into_values().partition(|it| it.action == Action::Withdrawn);
+            last.by_ref().take(changes.len()).partition(|it| it.action == Action::Withdrawn);
         Chunk {
             first: changes[0].number,
-            made_at: made_at.clone(),
+            made_at: made_at.into(),
             changes: json(&Vec::from_iter(
                 changes
                     .iter()
@@ -54,30 +86,11 @@ pub(super) fn chunks(changes: &[Change]) -> Vec<Chunk> {
     changes.chunks(ROWS_A_STATEMENT).map(chunk).collect()
 }
 
-pub(super) async fn write(
-    transaction: &mut Connection,
-    market: &str,
-    chunks: Vec<Chunk>,
-) -> Result<()> {
-    let is_deferred = transaction.is_sqlite() && chunks.len() > CHUNKS_A_TRANSACTION;
-    for chunk in chunks {
-        if is_deferred {
-            let Chunk { first, made_at, changes, standing, withdrawn } = &chunk;
-            let statement = sql("INSERT INTO bid_backlog VALUES ($1, $2, $3, $4, $5, $6)")
-                .bind(market)
-                .bind(*first);
-            statement
-                .bind(made_at)
-                .bind(changes)
-                .bind(standing)
-                .bind(withdrawn)
-                .run(transaction)
-                .await?;
-        } else {
-            write_out(transaction, market, &chunk).await?;
-        }
-    }
-    Ok(())
+async fn defer(transaction: &mut Connection, market: &str, chunk: &Chunk) -> Result<()> {
+    let Chunk { first, made_at, changes, standing, withdrawn } = chunk;
+    let statement = sql("INSERT INTO bid_backlog VALUES ($1, $2, $3, $4, $5, $6)");
+    let statement = statement.bind(market).bind(*first).bind(made_at).bind(changes);
+    statement.bind(standing).bind(withdrawn).run(transaction).await.map(drop)
 }
 
 /// False if the market has no backlog.

@@ -173,6 +173,7 @@ impl Transaction {
         while backlog::write_next(&mut self.0, market).await? {}
         let last = sql("SELECT changes FROM markets WHERE id = $1").bind(market);
         let (mut number,) = last.row::<(i64,)>(&mut self.0).await?.unwrap_or_default();
+        let is_sqlite = self.0.is_sqlite();
         let chunks = tokio::task::block_in_place(|| {
             let changed = bids.iter().filter(|bid| origins.own.get(&bid.id) != Some(bid));
             let changed = Vec::from_iter(changed.map(|bid| (bid, Some(seal(bid)))));
@@ -198,9 +199,9 @@ impl Transaction {
                     blocks,
                 }
             });
-            backlog::chunks(&Vec::from_iter(changes))
+            backlog::Chunks::new(&Vec::from_iter(changes), is_sqlite)
         });
-        backlog::write(&mut self.0, market, chunks).await?;
+        chunks.write(&mut self.0, market).await?;
         let blocks: usize = bids.iter().map(|bid| bid.size(periods)).sum();
         let counts =
             sql("UPDATE markets SET bid_count = $2, block_count = $3, changes = $4 WHERE id = $1");

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::backlog::{self, ROWS_A_STATEMENT};
+use super::backlog::{self, Chunks, ROWS_A_STATEMENT};
 use super::book::Book;
 use super::connection::{Connection, dialects, sql};
 use super::envelope::{choice, json, seal};
@@ -172,19 +172,20 @@ impl Transaction {
         )
         .await?;
         let owners = self.holdings(market, edits, used, most.owner).await?;
+        let is_sqlite = self.0.is_sqlite();
         let work = || {
             let standing = seen.iter().filter(|(id, ..)| !doubtful.contains(id)).chain(&found);
             let bids = standing.map(|(id, owner, blocks)| (id.as_str(), (owner.as_str(), *blocks)));
             let mut book =
                 Book { keys, bids: bids.collect(), owners, used, last_change, changes: Vec::new() };
             let outcomes = edits.iter().map(|edit| book.apply(edit, most)).collect();
-            (outcomes, backlog::chunks(&book.changes), book.used, book.last_change)
+            (outcomes, Chunks::new(&book.changes, is_sqlite), book.used, book.last_change)
         };
         let is_large = edits.iter().any(|edit| edit.bids.len() > ROWS_A_STATEMENT);
         let (outcomes, chunks, used, last_change) =
             if is_large { tokio::task::block_in_place(work) } else { work() };
         if !chunks.is_empty() {
-            backlog::write(&mut self.0, market, chunks).await?;
+            chunks.write(&mut self.0, market).await?;
             let statement = sql(
                 "UPDATE markets SET bid_count = $2, block_count = $3, changes = $4 WHERE id = $1",
             );
