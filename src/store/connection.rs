@@ -45,7 +45,10 @@ impl Store {
     /// A transaction that writes. SQLite locks at once, for a late lock fails instead of waiting.
     pub(super) async fn begin(&self) -> Result<Connection> {
         Ok(match &self.pool {
-            Pool::Postgres(pool, _) => {
+            Pool::Postgres(pool, Route::Direct) => {
+                Connection::PostgresTransaction(pool.begin().await?)
+            }
+            Pool::Postgres(pool, Route::Pooled) => {
                 Connection::PostgresTransaction(pool.begin_with(BEGIN).await?)
             }
             Pool::Sqlite(pool) => {

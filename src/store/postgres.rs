@@ -17,9 +17,10 @@ const LONGEST_CONNECT: Duration = PATIENCE.checked_div(3).expect("not by zero");
 
 /// Our statements count on `read committed`, whatever the database's default. A process that froze
 /// in a transaction must not hold its locks for ever.
+const SESSION: &str = "SET default_transaction_isolation = 'read committed'; SET idle_in_transaction_session_timeout = '10s'";
+/// The same for one transaction, behind a pooler.
 pub(super) const BEGIN: &str =
     "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'";
-const SESSION: &str = "SET default_transaction_isolation = 'read committed'; SET idle_in_transaction_session_timeout = '10s'";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Route {
