@@ -7,6 +7,7 @@ With words, only the rows that have one of them are run.
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,8 +20,9 @@ import programs
 
 ROOT = Path(__file__).parent.parent
 PGLIB = ("1354_pegase", "2000_goc", "3022_goc", "4917_goc", "6470_rte", "8387_pegase", "10000_goc")
-# The machine's noise only adds time, so the least of several turns is compared.
-LEAST_TURNS, MOST_TURNS, SECONDS = 3, 25, 6.0
+# Short work is noisier, so it takes turns for this long. `TURNS` raises the least number.
+AMPLE_SECONDS = 6.0
+LEAST_TURNS = int(os.environ.get("TURNS", "3"))
 
 
 def cases(gridclear: str, folder: Path) -> Iterator[tuple[str, list[str]]]:
@@ -71,18 +73,25 @@ def seconds(binary: str, arguments: list[str]) -> float:
     return time.perf_counter() - started
 
 
+def compare(builds: tuple[str, str], arguments: list[str]) -> str:
+    """Medians. The machine's speed drifts, so a ratio is taken within each turn."""
+    times: tuple[list[float], list[float]] = ([], [])
+    while len(times[0]) < LEAST_TURNS or sum(map(sum, times)) < AMPLE_SECONDS:
+        for side in (1, 0) if len(times[0]) % 2 else (0, 1):
+            times[side].append(seconds(builds[side], arguments))
+    ratios = sorted(new / old for old, new in zip(*times, strict=True))
+    before, now, ratio = map(statistics.median, (*times, ratios))
+    spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
+    return f"{before:.3f} s | {now:.3f} s | {ratio:.2f} | {len(ratios)} | {spread}"
+
+
 def main(gridclear: str, released: str, *words: str) -> None:
     os.environ["RAYON_NUM_THREADS"] = "2"
-    print("| Work | Released | Now | Ratio |\n|---|---|---|---|")
+    print("| Work | Released | Now | Ratio | Turns | Their ratios |\n" + "|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for name, arguments in cases(gridclear, Path(folder)):
-            if words and not any(word in name for word in words):
-                continue
-            turns: list[tuple[float, float]] = []
-            while len(turns) < (MOST_TURNS if sum(map(sum, turns)) < SECONDS else LEAST_TURNS):
-                turns.append((seconds(released, arguments), seconds(gridclear, arguments)))
-            before, now = (min(turn[side] for turn in turns) for side in (0, 1))
-            print(f"| {name} | {before:.3f} s | {now:.3f} s | {now / before:.2f} |", flush=True)
+            if not words or any(word in name for word in words):
+                print(f"| {name} | {compare((released, gridclear), arguments)} |", flush=True)
 
 
 if __name__ == "__main__":

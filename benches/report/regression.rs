@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use crate::harness::Build;
-use crate::inputs::{heading, medians};
+use crate::inputs::{heading, median, medians};
 use crate::workloads;
 
 /// Compares this build with the one given.
@@ -20,41 +20,49 @@ const PARTS: [(&str, Comparison); 7] = [
     ("large-upload", large_upload),
 ];
 
-/// Short work is noisier, so it takes more turns.
+/// Short work is noisier, so it takes turns for this long. `TURNS` raises the least number.
+const AMPLE_TIME: Duration = Duration::from_secs(60);
 const LEAST_TURNS: usize = 3;
-const AMPLE_TIME: Duration = Duration::from_secs(45);
 
 /// The parts that are named, or else all.
 pub fn run(released: Build, names: &[String]) {
-    heading(&["The service", "Released", "Now", "Ratio"]);
+    heading(&["The service", "Released", "Now", "Ratio", "Turns", "Their ratios"]);
     let wanted = |name: &str| names.is_empty() || names.iter().any(|it| it == name);
     PARTS.iter().filter(|(name, _)| wanted(name)).for_each(|(_, compare)| compare(released));
 }
 
-/// Prints the median of each figure. The builds take turns to go first.
+/// Prints medians. The machine's speed drifts, so a ratio is taken within each turn, and the builds
+/// alternate in going first.
 fn compare<const N: usize>(
     released: Build,
     figures: [String; N],
     measure: impl Fn(Build) -> [f64; N],
 ) {
+    let least = std::env::var("TURNS").map_or(LEAST_TURNS, |it| it.parse().expect("a number"));
     let (started, builds, mut runs) = (Instant::now(), [released, Build::THIS], [vec![], vec![]]);
-    while runs[0].len() < LEAST_TURNS || started.elapsed() < AMPLE_TIME {
+    while runs[0].len() < least || started.elapsed() < AMPLE_TIME {
         let first = runs[0].len() % 2;
         [first, 1 - first].into_iter().for_each(|side| runs[side].push(measure(builds[side])));
     }
-    let [before, now] = runs.map(|runs| medians(&runs));
-    for (figure, (before, now)) in figures.iter().zip(before.into_iter().zip(now)) {
-        println!("| {figure} | {before:.3} | {now:.3} | {:.2} |", now / before);
+    let ([before, now], turns) = (runs.each_ref().map(|runs| medians(runs)), runs[0].len());
+    for (k, figure) in figures.iter().enumerate() {
+        let mut ratios =
+            Vec::from_iter(runs[0].iter().zip(&runs[1]).map(|(old, new)| new[k] / old[k]));
+        ratios.sort_by(f64::total_cmp);
+        let (lowest, highest, ratio) = (ratios[0], ratios[turns - 1], median(ratios));
+        println!(
+            "| {figure} | {:.3} | {:.3} | {ratio:.2} | {turns} | {lowest:.2} to {highest:.2} |",
+            before[k], now[k]
+        );
     }
 }
 
 fn queue(released: Build) {
-    let units = ["ms of Postgres's processor", "kB of its log"];
-    let figures: [String; 6] =
-        std::array::from_fn(|k| format!("{}: {}", workloads::QUEUE_WORK[k / 2], units[k % 2]));
-    compare(released, figures, |build| {
-        workloads::queue_costs(build).as_flattened().try_into().expect("two figures each")
-    });
+    for (name, work) in workloads::QUEUE_WORK {
+        let figures =
+            ["ms of Postgres's processor", "kB of its log"].map(|it| format!("{name}: {it}"));
+        compare(released, figures, |build| workloads::queue_cost(build, work));
+    }
 }
 
 fn workers(released: Build) {

@@ -57,9 +57,9 @@ fn workers() {
 
 fn queue() {
     heading(&["Work", "Postgres's processor time", "Its write-ahead log"]);
-    let costs = workloads::queue_costs(Build::THIS);
-    for (work, [time, log]) in workloads::QUEUE_WORK.iter().zip(costs) {
-        println!("| {work} | {time:.1} ms | {log:.1} kB |");
+    for (name, work) in workloads::QUEUE_WORK {
+        let [time, log] = workloads::queue_cost(Build::THIS, work);
+        println!("| {name} | {time:.1} ms | {log:.1} kB |");
     }
 }
 

@@ -173,14 +173,21 @@ fn database_use(cluster: &Cluster, database: &str) -> [f64; 2] {
     [stats.filter_map(ticks).sum::<f64>() / 100.0, written.trim().parse().expect("a position")]
 }
 
-pub const QUEUE_WORK: [&str; 3] = [
-    "A second of an idle worker",
-    "A small job, from request to result",
-    "A second of a one-thread worker that shares `mesh-80`",
+#[derive(Clone, Copy)]
+pub enum QueueWork {
+    Idle,
+    SmallJobs,
+    SharedJob,
+}
+
+pub const QUEUE_WORK: [(&str, QueueWork); 3] = [
+    ("A second of an idle worker", QueueWork::Idle),
+    ("A small job, from request to result", QueueWork::SmallJobs),
+    ("A second of a one-thread worker that shares `mesh-80`", QueueWork::SharedJob),
 ];
 
-/// For each of `QUEUE_WORK`, Postgres's milliseconds of processor time and kilobytes of log.
-pub fn queue_costs(build: Build) -> [[f64; 2]; 3] {
+/// Postgres's milliseconds of processor time and kilobytes of log for a unit of it, with two workers.
+pub fn queue_cost(build: Build, work: QueueWork) -> [f64; 2] {
     let (cluster, database) = postgres();
     let cost = |units: f64, run: &mut dyn FnMut()| {
         let before = database_use(&cluster, &database);
@@ -188,21 +195,26 @@ pub fn queue_costs(build: Build) -> [[f64; 2]; 3] {
         let after = database_use(&cluster, &database);
         [(after[0] - before[0]) * 1e3 / units, (after[1] - before[1]) / 1e3 / units]
     };
-    let pause = &mut || std::thread::sleep(Duration::from_secs(20));
+    let pause = |seconds| std::thread::sleep(Duration::from_secs(seconds));
     let server = build.server(&database, "--workers 0");
     let (mut operator, _workers) =
         (server.connect(), [(); 2].map(|()| build.start(&database, WORKER)));
-    let idle = cost(40.0, pause);
-    let small = operator.cleared(&market("five-bus-340"));
-    let small = cost(1000.0, &mut || {
-        let jobs =
-            Vec::from_iter((0..1000).map(|_| operator.settle(&small, &json!({"rule": "lmp"}))));
-        jobs.iter().for_each(|job| _ = operator.result(job));
-    });
-    let large = operator.cleared(&market("mesh-80"));
-    operator.settle(&large, &endless());
-    std::thread::sleep(Duration::from_secs(8));
-    [idle, small, cost(40.0, pause)]
+    match work {
+        QueueWork::Idle => cost(40.0, &mut || pause(20)),
+        QueueWork::SmallJobs => {
+            let (small, lmp) = (operator.cleared(&market("five-bus-340")), json!({"rule": "lmp"}));
+            cost(1000.0, &mut || {
+                let jobs = Vec::from_iter((0..1000).map(|_| operator.settle(&small, &lmp)));
+                jobs.iter().for_each(|job| _ = operator.result(job));
+            })
+        }
+        QueueWork::SharedJob => {
+            let large = operator.cleared(&market("mesh-80"));
+            operator.settle(&large, &endless());
+            pause(8);
+            cost(40.0, &mut || pause(20))
+        }
+    }
 }
 
 pub const RECOVERIES: [&str; 2] =
