@@ -4,6 +4,7 @@ import _thread
 import doctest
 import json
 import pickle
+import signal
 import threading
 from decimal import Decimal
 from pathlib import Path
@@ -113,7 +114,10 @@ def test_an_infeasible_market_says_what_is_short():
     assert "shortfall" in [it.message.code for it in warned]
 
 
-def test_ctrl_c_stops_a_run_while_other_threads_go_on():
+def test_ctrl_c_stops_a_run_while_other_threads_go_on(request):
+    # A shell's background job ignores Ctrl-C, and Python then installs no handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     sampling = threading.Event()
     presser = threading.Thread(target=lambda: sampling.wait() and _thread.interrupt_main())
     presser.start()
