@@ -15,5 +15,5 @@ run() {
 }
 
 # PyPSA and pandapower need different versions of pandas, and the package is tested on both.
-run pandapower test_package.py test_pandapower.py
-run pypsa test_package.py test_pypsa.py
+run pandapower test_package.py test_released.py test_pandapower.py
+run pypsa test_package.py test_released.py test_pypsa.py

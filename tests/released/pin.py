@@ -2,8 +2,9 @@
 
 Usage: pin.py GRIDCLEAR FOLDER POSTGRES_URL
 
-Run it once for each release that has a new stored format, with that release's own binary and an
-empty Postgres database. It refuses a folder that exists, for later code must never rewrite one.
+This is for the release of markets and jobs, and `pin_communities.py` for that of communities. Each
+runs once, with its release's own binary and an empty Postgres database. It refuses a folder that
+exists, for later code must never rewrite one.
 """
 
 import json
@@ -188,7 +189,7 @@ def finish(database, name, queued):
     server.end(signal.SIGTERM)
 
 
-def pin_databases():
+def pin_databases(store, finish):
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "gridclear.db"
         queued = store(f"sqlite:{path}", "sqlite")
@@ -242,7 +243,8 @@ def pin_results():
     )
 
 
-FOLDER.mkdir(parents=True)
-pin_surface()
-pin_databases()
-pin_results()
+if __name__ == "__main__":
+    FOLDER.mkdir(parents=True)
+    pin_surface()
+    pin_databases(store, finish)
+    pin_results()

@@ -19,10 +19,15 @@ macro_rules! fields {
         let _ = |it: &$name| { $(let _: &$kind = &it.$field;)+ };
     )+};
 }
+pub(super) use fields;
 
-fn is_shared<T: Clone + Debug + Send + Sync + 'static>() {}
-fn is_data<T: Clone + Debug + PartialEq + Serialize + DeserializeOwned + Send + Sync>() {}
-fn is_choice<T: Copy + Eq + Debug + Serialize + DeserializeOwned>(all: &[T], names: &str) {
+pub(super) fn is_shared<T: Clone + Debug + Send + Sync + 'static>() {}
+pub(super) fn is_data<T: Clone + Debug + PartialEq + Serialize + DeserializeOwned + Send + Sync>() {
+}
+pub(super) fn is_choice<T: Copy + Eq + Debug + Serialize + DeserializeOwned>(
+    all: &[T],
+    names: &str,
+) {
     assert_eq!(json!(all), json!(Vec::from_iter(names.split(' '))));
 }
 fn is_shown<T: Display>() {}

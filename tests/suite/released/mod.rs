@@ -1,6 +1,7 @@
-//! What each release stored, offered and computed still holds. `tests/released/pin.py` recorded it.
+//! What each release stored, offered and computed still holds. The scripts in `tests/released` recorded it.
 
 mod library;
+mod library_of_communities;
 mod results;
 mod stored;
 mod surface;
@@ -11,13 +12,23 @@ use serde_json::Value;
 
 use crate::support::{project, text};
 
-fn pinned(name: &str) -> PathBuf {
-    project("tests/released/format-1").join(name)
-}
+/// A release, by the folder of its fixtures.
+#[derive(Clone, Copy)]
+struct Release(&'static str);
 
-fn lines(name: &str) -> Vec<Value> {
-    let lines = text(pinned(name));
-    lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+const MARKETS: Release = Release("format-1");
+const COMMUNITIES: Release = Release("format-1-communities");
+const RELEASES: [Release; 2] = [MARKETS, COMMUNITIES];
+
+impl Release {
+    fn pinned(self, name: &str) -> PathBuf {
+        project("tests/released").join(self.0).join(name)
+    }
+
+    fn lines(self, name: &str) -> Vec<Value> {
+        let lines = text(self.pinned(name));
+        lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
 }
 
 /// Where `found` lacks or changes something of `released`. New fields are no change, and numbers
@@ -54,6 +65,7 @@ fn changes_of_result(released: &Value, found: &Value, path: &str) -> Vec<String>
     for name in ["compute_seconds", "evaluations", "version"] {
         fields.remove(name);
     }
+    fields.get_mut("inputs").and_then(|inputs| inputs.as_object_mut()?.remove("version"));
     let mut changed = Vec::new();
     let payments = fields.get_mut("payments").and_then(Value::as_array_mut);
     for (i, payment) in payments.into_iter().flatten().enumerate() {

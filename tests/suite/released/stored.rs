@@ -1,22 +1,22 @@
-//! A database that the release wrote opens whole, and its unfinished work is finished.
+//! A database that a release wrote opens whole, and its unfinished work is finished.
 
 use serde_json::Value;
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 
-use super::{assert_unchanged, changes, changes_of_result, lines, pinned};
+use super::{COMMUNITIES, MARKETS, Release, assert_unchanged, changes, changes_of_result};
 use crate::support::client::{Answer, Client, path_of};
-use crate::support::server::Database;
-use crate::support::text;
+use crate::support::server::{Database, until};
+use crate::support::{assert_near, text};
 
-async fn restored(name: &str) -> Database {
+async fn restored(release: Release, name: &str) -> Database {
     let database = if name == "sqlite" {
         let database = Database::sqlite();
-        std::fs::copy(pinned("sqlite.db"), &database.url["sqlite:".len()..]).unwrap();
+        std::fs::copy(release.pinned("sqlite.db"), &database.url["sqlite:".len()..]).unwrap();
         database
     } else {
         let database = Database::postgres();
         let mut connection = PgConnection::connect(&database.url).await.unwrap();
-        let dump = sqlx::raw_sql(AssertSqlSafe(text(pinned("postgres.sql"))));
+        let dump = sqlx::raw_sql(AssertSqlSafe(text(release.pinned("postgres.sql"))));
         dump.execute(&mut connection).await.unwrap();
         database
     };
@@ -40,15 +40,28 @@ async fn ask_again(client: &Client, line: &Value) -> Vec<String> {
     changes(&released, &serde_json::from_str(&text).unwrap_or(text.into()), 0.0, path)
 }
 
-async fn it_opens_whole(name: &str) {
-    let database = restored(name).await;
-    let (_server, operator) = database.serve_with(&["--workers", "0"]);
-    let (asked, mut changed) = (lines(&format!("{name}.answers.jsonl")), Vec::new());
-    assert!(asked.len() > 80);
-    for line in &asked {
-        changed.extend(ask_again(&operator, line).await);
+async fn assert_same_answers(operator: &Client, asked: &[Value]) {
+    let mut changed = Vec::new();
+    for line in asked {
+        changed.extend(ask_again(operator, line).await);
     }
     assert_unchanged(&changed);
+}
+
+async fn assert_same_results(operator: &Client, jobs: &[Value]) {
+    assert!(!jobs.is_empty());
+    for job in jobs {
+        let path = path_of("jobs", job);
+        assert_unchanged(&changes_of_result(&job["result"], &operator.result(&path).await, &path));
+    }
+}
+
+async fn it_opens_whole(name: &str) {
+    let database = restored(MARKETS, name).await;
+    let (_server, operator) = database.serve_with(&["--workers", "0"]);
+    let asked = MARKETS.lines(&format!("{name}.answers.jsonl"));
+    assert!(asked.len() > 80);
+    assert_same_answers(&operator, &asked).await;
 
     let dated =
         operator.get("/v1/markets?from=2027-01-15T06:00:00Z&to=2027-01-15T06:00:01Z").await.is(200);
@@ -56,11 +69,43 @@ async fn it_opens_whole(name: &str) {
     database.until_logged("so it is open again").await;
 
     let _worker = database.work(&[]);
-    for job in lines(&format!("{name}.finished.jsonl")) {
-        let path = path_of("jobs", &job);
-        assert_unchanged(&changes_of_result(&job["result"], &operator.result(&path).await, &path));
-    }
+    assert_same_results(&operator, &MARKETS.lines(&format!("{name}.finished.jsonl"))).await;
     assert!(database.log().contains("from_checkpoint=true"));
+}
+
+async fn its_communities_open_whole_and_run_on(name: &str) {
+    let database = restored(COMMUNITIES, name).await;
+    let (_server, operator) = database.serve_with(&["--workers", "0"]);
+    let asked = COMMUNITIES.lines(&format!("{name}.answers.jsonl"));
+    assert!(asked.len() > 60);
+    assert_same_answers(&operator, &asked).await;
+
+    let _worker = database.work(&[]);
+    assert_same_results(&operator, &COMMUNITIES.lines(&format!("{name}.finished.jsonl"))).await;
+    let listed = operator.get("/v1/communities").await.is(200);
+    let [oak, elm] = [0, 1].map(|index| path_of("communities", &listed["items"][index]));
+    operator.act(&format!("{oak}/statements/2027-03"), "finalise").await.is(200);
+    let noon = "2027-03-03T13:00Z".parse::<jiff::Timestamp>().unwrap();
+    database.set_clock(noon.as_second()).await;
+    let next_day = async || {
+        let path = format!("{elm}/schedules?from=2027-03-04&to=2027-03-05");
+        operator.get(&path).await.is(200)["markets"][0]["members"][2].take()
+    };
+    until("the next market's end", async || next_day().await["amount"].is_string()).await;
+    // The battery starts from the level of 5 that was reported, and has no losses.
+    let battery = &next_day().await["bids"][0];
+    let [power, level] = ["power", "state_of_charge"].map(|it| battery[it][0].as_f64().unwrap());
+    assert_near(level + 4.0 * power, 5.0, 1e-9, "its first level");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_sqlite_communities_open_whole_and_run_on() {
+    its_communities_open_whole_and_run_on("sqlite").await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_postgres_communities_open_whole_and_run_on() {
+    its_communities_open_whole_and_run_on("postgres").await;
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -1,10 +1,10 @@
-//! Every route, field, flag, variable and setting of the release is still there, and means the same.
+//! Every route, field, flag, variable and setting of each release is still there, and means the same.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use super::{assert_unchanged, lines, pinned};
+use super::{MARKETS, RELEASES, assert_unchanged};
 use crate::support::server::{Database, Process};
 use crate::support::{binary, json, outcome};
 
@@ -61,12 +61,14 @@ fn breaks(released: &Value, found: &Value, path: &str) -> Vec<String> {
 #[test]
 fn the_contract_keeps_all_that_it_offered() {
     let present = serde_json::from_str(&outcome(binary().arg("openapi")).unwrap()).unwrap();
-    assert_unchanged(&breaks(&json(pinned("openapi.json")), &present, ""));
+    for release in RELEASES {
+        assert_unchanged(&breaks(&json(release.pinned("openapi.json")), &present, ""));
+    }
 }
 
 #[test]
 fn a_broken_contract_is_seen() {
-    let released = json(pinned("openapi.json"));
+    let released = json(MARKETS.pinned("openapi.json"));
     for (pointer, value) in [
         ("/paths/~1v1~1clear", json!({})),
         ("/paths/~1v1~1markets/get/parameters/0/name", json!("size")),
@@ -117,7 +119,7 @@ fn demanded(help: &str) -> BTreeSet<&str> {
 #[test]
 fn every_command_keeps_its_flags_variables_defaults_and_choices() {
     let mut count = 0;
-    for page in lines("help.jsonl") {
+    for page in RELEASES.iter().flat_map(|release| release.lines("help.jsonl")) {
         let command: Vec<String> = serde_json::from_value(page["command"].clone()).unwrap();
         let (old, new) =
             (page["help"].as_str().unwrap(), outcome(binary().args(&command).arg("-h")).unwrap());
@@ -129,13 +131,16 @@ fn every_command_keeps_its_flags_variables_defaults_and_choices() {
         }
         assert!(demanded(&new).is_subset(&demanded(old)), "{command:?}");
     }
-    assert!(count > 120, "{count}");
+    assert!(count > 300, "{count}");
 }
 
 #[test]
 fn its_file_of_settings_is_still_read() {
-    let database = Database::sqlite();
-    let mut command = database.command(&["serve", "--listen", "127.0.0.1:0", "--config"]);
-    let server = Process::start(&database, command.arg(pinned("settings.toml")), "listening");
-    assert!(server.printed[0].starts_with("listening on http://127.0.0.1:"));
+    for release in RELEASES {
+        let database = Database::sqlite();
+        let mut command = database.command(&["serve", "--listen", "127.0.0.1:0", "--config"]);
+        let server =
+            Process::start(&database, command.arg(release.pinned("settings.toml")), "listening");
+        assert!(server.printed[0].starts_with("listening on http://127.0.0.1:"));
+    }
 }
