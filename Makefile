@@ -58,6 +58,7 @@ lint: node_modules
 	    $$bin/mypy --cache-dir /dev/null benches examples python/gridclear scripts && \
 	    $(CARGO) metadata --locked --all-features --format-version 1 | $$bin/python scripts/check-licences.py
 	scripts/check-advisories.sh
+	PATH="$$PATH:$$HOME/.cargo/bin" scripts/check-image-context.sh
 	$(CARGO) fmt --check
 	$(CARGO) clippy --release --locked --all-targets --features python -- -D warnings
 	$(CARGO) clippy --release --locked --no-default-features -- -D warnings
@@ -65,6 +66,7 @@ lint: node_modules
 soak:
 	@scripts/install-tools.sh postgres
 	$(CARGO) test --release --locked $(CHECKED) --lib -- --ignored --nocapture
+	GRIDCLEAR_TEST_SCALE=25 $(CARGO) test --release --locked $(CHECKED) --lib -- relaxation_tests
 	GRIDCLEAR_TEST_SCALE=200 $(CARGO) test --release --locked $(CHECKED) --lib -- fuzz_tests
 	GRIDCLEAR_TEST_SCALE=25 $(CARGO) test --release --locked $(CHECKED) --test suite -- properties bargaining kills --nocapture
 
