@@ -1,6 +1,7 @@
 """A PyPSA network as a market."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -43,6 +44,8 @@ WITHOUT_EFFECT = """name active type carrier control q_set g b length num_parall
     maintenance_duration maintenance_pu maintenance_events spill_cost cyclic_delay
     cyclic_state_of_charge_per_period state_of_charge_initial_per_period e_cyclic_per_period
     e_initial_per_period""".split()
+# Earlier versions lack tables that are read here. A later major one may have other equations.
+FIRST_VERSION = (1, 0)
 NOT_MODELLED = "is not modelled, and would change the optimum"
 
 
@@ -52,6 +55,7 @@ def from_pypsa(network: Network, **terms: Any) -> Market:  # noqa: ANN401 (any f
     `terms` are further fields of the market, such as `price_cap`. What would change the optimum
     and is not modelled is refused by name.
     """
+    _check_version()
     refuse(_unmodelled(network))
     network.calculate_dependent_values()
     tables = _Tables(network)
@@ -61,6 +65,19 @@ def from_pypsa(network: Network, **terms: Any) -> Market:  # noqa: ANN401 (any f
     buses = [{"id": str(name)} for name in network.buses.index]
     grid = {"base_power": 1, "buses": buses, "lines": _named(lines), "links": links}
     return Market(_calendar(network) | {"network": grid, "bids": _named(bids)} | terms)
+
+
+def _check_version() -> None:
+    import pypsa
+
+    version = tuple(int(part) for part in re.findall(r"\d+", pypsa.__version__)[:2])
+    if not FIRST_VERSION <= version < (FIRST_VERSION[0] + 1,):
+        major, minor = FIRST_VERSION
+        cause = (
+            f"is version {pypsa.__version__}, and the model that is converted is that of "
+            f'{major}.{minor} to {major}.x: pip install "pypsa>={major}.{minor},<{major + 1}"'
+        )
+        refuse([Fault("pypsa", cause)])
 
 
 def _calendar(network: Network) -> Json:
@@ -172,10 +189,9 @@ class _Tables:
     def _store(self, it: Any, loss: Values, initial: float | None, fields: Json) -> Json:  # noqa: ANN401
         """PyPSA takes no standing loss from the initial energy, and asks for none at the end."""
         start = "cyclic" if initial is None else initial / (1 - loss[0]) ** self.hours
-        if not isinstance(start, str):
-            # The store must hold its initial energy, and may go on only as the inputs allow.
-            cause = "is more than the store holds, once the first period's standing loss is added"
-            self._require(start <= np.ravel(fields["energy"]), "initial energy", it.Index, cause)
+        if initial is not None:
+            room, cause = np.ravel(fields["energy"]), "is more than the store holds in some snapshot"
+            self._require(initial <= room * (1 + 1e-12), "initial energy", it.Index, cause)
         storage = fields | {"standing_loss": loss[0], "initial": start, "final": 0}
         return {"id": str(it.Index), "bus": str(it.bus), "storage": storage}
 

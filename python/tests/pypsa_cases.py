@@ -85,6 +85,15 @@ def storage():
     return n
 
 
+def full():
+    """Stores that start full, and lose some of that in every hour but the first."""
+    n = mesh(periods=6, hours=2, seed=6)
+    unit = {"p_nom": 10, "max_hours": 3, "state_of_charge_initial": 30, "efficiency_store": 0.9}
+    n.add("StorageUnit", "battery", bus="b1", standing_loss=0.07, **unit)
+    n.add("Store", "tank", bus="b2", e_nom=7, e_initial=7, standing_loss=0.02)
+    return n
+
+
 def sectors():
     """Heat behind a link with losses, a store, and a DC link that runs both ways."""
     n = mesh(periods=12, seed=2)
@@ -113,7 +122,7 @@ def quadratic():
     return n
 
 
-CASES = {it.__name__: it for it in (mesh, transformers, storage, sectors, ramps, quadratic)}
+CASES = {it.__name__: it for it in (mesh, transformers, storage, full, sectors, ramps, quadratic)}
 LARGE = {"300 buses, 24 periods": lambda: mesh(buses=300, periods=24, seed=5)}
 
 

@@ -35,6 +35,25 @@ def test_flows_have_pandapowers_names_and_signs():
         assert found.tolist() == pytest.approx(flows.tolist(), abs=1e-4)
 
 
+@pytest.mark.parametrize("kind, index", [("line", 2), ("line", 9), ("trafo", 2), ("bus", 11)])
+def test_branches_keep_their_names_when_something_is_out_of_service(kind, index):
+    net = CASES["case14"]()
+    net[kind].loc[index, "in_service"] = False
+    ours, theirs = gridclear.clear(gridclear.from_pandapower(net)).flows.iloc[0], solve(net)
+    for name, flows in ("line", theirs.res_line.p_from_mw), ("trafo", theirs.res_trafo.p_hv_mw):
+        found = [ours.get(f"{name} {it}", 0.0) for it in flows.index]
+        assert found == pytest.approx(flows.fillna(0.0).tolist(), abs=1e-4)
+    assert f"{kind} {index}" not in ours
+
+
+def test_a_bus_that_is_cut_off_is_left_out_with_a_warning():
+    net = CASES["case33bw"]()
+    net.line.loc[15, "in_service"] = False
+    with pytest.warns(gridclear.ResultWarning, match="left out: 16, 17$"):
+        clearing = gridclear.clear(gridclear.from_pandapower(net))
+    assert clearing.objective == pytest.approx(solve(net).res_cost, rel=1e-6)
+
+
 def test_what_is_not_modelled_is_refused_by_name():
     net = CASES["flexible"]()
     net.poly_cost.loc[net.poly_cost.et == "ext_grid", "cp2_eur_per_mw2"] = -1.0

@@ -46,6 +46,14 @@ def test_what_is_not_modelled_is_refused_by_name():
     }
 
 
+@pytest.mark.parametrize("version", ["0.35.2", "2.0.0rc1"])
+def test_another_major_version_is_refused(monkeypatch, version):
+    network = mesh()
+    monkeypatch.setattr("pypsa.__version__", version)
+    with pytest.raises(gridclear.InvalidInput, match=f"pypsa: is version {version}"):
+        gridclear.from_pypsa(network)
+
+
 def test_uneven_snapshots_are_refused():
     n = mesh(periods=2)
     n.snapshot_weightings.iloc[0] = 3

@@ -76,11 +76,17 @@ impl Storage {
             Initial::Energy(initial) => (initial, false),
             Initial::Cyclic => (0.0, true),
         };
-        let initial = check_level(initial, least_room, &place.field("initial"), faults);
+        let loss =
+            check_standing_loss(document.standing_loss, &place.field("standing_loss"), faults);
+        let retention = (1.0 - loss).powf(calendar.hours);
+        // What counts is the energy that the first period's loss leaves, so a store can end that period full.
+        let is_left_within = without_noise(initial * retention, least_room) <= least_room;
+        let room = if is_left_within { least_room.max(initial) } else { least_room };
+        let initial = check_level(initial, room, &place.field("initial"), faults);
         let last_room = *energy.at(calendar.periods - 1);
-        let r#final = document
-            .r#final
-            .map_or(initial, |level| check_level(level, last_room, &place.field("final"), faults));
+        let r#final = document.r#final.map_or(initial.min(last_room), |level| {
+            check_level(level, last_room, &place.field("final"), faults)
+        });
         let minimum = minimum.map(|minimum| {
             calendar.each(minimum.varies() || energy.varies(), |Period { index, .. }| {
                 let place = place.field("minimum");
@@ -88,11 +94,9 @@ impl Storage {
                 check_level(*minimum.at(index), *energy.at(index), &place, faults)
             })
         });
-        let loss =
-            check_standing_loss(document.standing_loss, &place.field("standing_loss"), faults);
         Self {
             minimum,
-            retention: (1.0 - loss).powf(calendar.hours),
+            retention,
             cyclic,
             periods: calendar.periods,
             energy,
@@ -119,7 +123,7 @@ impl Storage {
             idle = self.energy.values().iter().copied().fold(wanted, f64::min);
         }
         (0..self.periods).map(move |t| {
-            idle *= self.retention;
+            idle = self.energy.at(t).min(idle * self.retention);
             Level { idle, least: least(t), most: *self.energy.at(t) }
         })
     }

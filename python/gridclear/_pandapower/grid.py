@@ -17,8 +17,8 @@ NOT_MODELLED = """tcsc vsc vsc_stacked vsc_bipolar line_dc load_dc source_dc asy
 # These become bids and links, or give only reactive power.
 NOT_GRID = ("ext_grid", "gen", "sgen", "load", "storage", "dcline", "poly_cost", "pwl_cost", "svc")
 # The columns of MATPOWER's tables, counted from 0.
-BUS_TYPE, PD, GS, ISOLATED = 1, 2, 4, 4
-F_BUS, T_BUS, BR_X, RATE_A, TAP, SHIFT, BR_STATUS = 0, 1, 3, 5, 8, 9, 10
+PD, GS = 2, 4
+F_BUS, T_BUS, BR_X, RATE_A, TAP, SHIFT = 0, 1, 3, 5, 8, 9
 # pandapower takes a rating from this on for none.
 UNLIMITED = 1e10
 
@@ -37,19 +37,20 @@ class Grid:
         self.slacks = _slacks(net)
         built = _per_unit(net, self.slacks, 100.0 if is_feeder else 0.0)
         self.tables, self.lookups = built._ppc, built._pd2ppc_lookups
-        self.is_live = self.tables["bus"][:, BUS_TYPE] != ISOLATED
+        # These tables hold only what is in service and supplied. Other nodes have higher numbers.
+        self.node_count = len(self.tables["bus"])
         in_service = net.bus.index[net.bus.in_service.astype(bool)]
         nodes = dict(
             zip(in_service.tolist(), self.lookups["bus"][in_service].tolist(), strict=True)
         )
-        self.nodes: dict[int, int] = {bus: it for bus, it in nodes.items() if self.is_live[it]}
+        self.nodes: dict[int, int] = {bus: it for bus, it in nodes.items() if it < self.node_count}
         if unsupplied := [str(bus) for bus in nodes if bus not in self.nodes]:
             message = "as in pandapower, these buses have no path to a slack and are left out: "
             warning = ResultWarning(message + ", ".join(unsupplied[:20]), "isolated_buses")
             warnings.warn(warning, stacklevel=3)
         # Closed switches join buses into one node, which is named for the first.
         self.names = {node: str(bus) for bus, node in reversed(self.nodes.items())}
-        for node in np.flatnonzero(self.is_live).tolist():
+        for node in range(self.node_count):
             self.names.setdefault(node, f"internal {node}")
 
     def fixed_loads(self) -> dict[str, float]:
@@ -71,13 +72,12 @@ class Grid:
 
     def _live_branches(self) -> tuple[Any, Any]:
         """Their rows in the table, and their two nodes."""
-        table = self.tables["branch"].real
-        ends = table[:, [F_BUS, T_BUS]].astype(int)
-        is_live = (table[:, BR_STATUS] > 0) & self.is_live[ends].all(axis=1)
-        rows = np.flatnonzero(is_live & (ends[:, 0] != ends[:, 1]))
+        ends = self.tables["branch"].real[:, [F_BUS, T_BUS]].astype(int)
+        rows = np.flatnonzero(ends[:, 0] != ends[:, 1])
         return rows, ends[rows]
 
     def _branch_ids(self) -> list[str]:
+        """By row of the table."""
         ids: list[str] = []
         for kind, (first, last) in sorted(self.lookups["branch"].items(), key=lambda it: it[1]):
             table = self.net[kind]
@@ -91,7 +91,8 @@ class Grid:
             else:
                 ids += [f"{kind} {i}" for i in table.index]
             assert len(ids) == last > first, f"pandapower numbers each {kind} in another way"
-        return ids
+        is_in_table = self.tables["internal"]["branch_is"]
+        return [name for name, is_kept in zip(ids, is_in_table, strict=True) if is_kept]
 
     def _branches(self) -> list[Json]:
         ids, (rows, ends), lines = self._branch_ids(), self._live_branches(), []
@@ -108,7 +109,7 @@ class Grid:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        ends, size = self._live_branches()[1], len(self.is_live)
+        ends, size = self._live_branches()[1], self.node_count
         joined = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(size, size))
         islands = connected_components(joined, directed=False)[1]
         live = (bus for bus in reversed(self.slacks) if bus in self.nodes)
