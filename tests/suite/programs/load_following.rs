@@ -92,12 +92,20 @@ fn small_ones_match_every_join_order() {
     assert!(shared > 50);
 }
 
+/// Those of `count` random days whose loads come nearer to the target than none would. The others are refused.
+fn days_with_a_fit(count: u64, loads: usize) -> Vec<Value> {
+    let days = seeded(count).map(|mut random| Day::random(&mut random, loads));
+    let fitting = days.filter(|day| day.greedy(&Vec::from_iter(0..loads)).0 > 0.0);
+    let documents = Vec::from_iter(fitting.map(|day| day.document()));
+    assert!(2 * documents.len() as u64 > count, "{}", documents.len());
+    documents
+}
+
 /// Sampling also checks every contribution against its proven range.
 #[test]
 fn samples_stay_within_their_bounds() {
-    for mut random in seeded(30) {
-        let document = Day::random(&mut random, 11).document();
-        let Ok(exact) = gridclear::run_program(document.to_string()) else { continue };
+    for document in days_with_a_fit(30, 11) {
+        let exact = run(&document);
         for method in ["join", "simple"] {
             let sampled = run(&with(
                 &document,
@@ -119,9 +127,8 @@ fn samples_stay_within_their_bounds() {
 
 #[test]
 fn rounding_breaks_no_tie() {
-    for mut random in seeded(200) {
-        let whole = Day::random(&mut random, 5).document();
-        let Ok(expected) = gridclear::run_program(whole.to_string()) else { continue };
+    for whole in days_with_a_fit(200, 5) {
+        let expected = run(&whole);
         let tenths =
             |values: &Value| json!(Vec::from_iter(numbers(values).iter().map(|it| it / 10.0)));
         let loads = list(&whole["loads"])

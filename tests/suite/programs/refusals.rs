@@ -101,18 +101,23 @@ fn any_one_wrong_value_gives_a_refusal_or_finite_payments() {
         json!("x"),
     ];
     for kind in KINDS {
+        let mut answered = 0;
         for (pointer, value) in pointers(&example(kind), String::new())
             .iter()
             .flat_map(|it| values.iter().map(move |value| (it, value)))
         {
             match gridclear::run_program(changed(kind, pointer, value.clone())) {
-                Ok(result) => assert!(
-                    super::each(&result["payments"], "surplus").iter().all(|it| it.is_finite())
-                ),
+                Ok(result) => {
+                    assert!(
+                        super::each(&result["payments"], "surplus").iter().all(|it| it.is_finite())
+                    );
+                    answered += 1;
+                }
                 Err(gridclear::Error::Invalid(_) | gridclear::Error::Infeasible(_)) => {}
                 Err(error) => panic!("{kind}: {pointer} = {value}: {error}"),
             }
         }
+        assert!(answered >= 5, "{kind}: {answered}");
     }
 }
 
