@@ -11,6 +11,8 @@ mod hinge;
 mod moments;
 mod options;
 mod orders;
+#[cfg(test)]
+mod range_tests;
 mod sampler;
 #[cfg(test)]
 mod shard_tests;
@@ -158,12 +160,18 @@ impl Ranges {
     }
 
     fn admit(&self, player: usize, contribution: f64) -> Result<f64> {
+        self.admit_between(player, contribution, contribution).map(|ends| ends.0)
+    }
+
+    /// The part of its range that a contribution between these ends can be in.
+    fn admit_between(&self, player: usize, lower: f64, upper: f64) -> Result<(f64, f64)> {
         let (least, most) = self.ranges[player];
-        if contribution >= least - self.rounding && contribution <= most + self.rounding {
-            return Ok(contribution.clamp(least, most));
+        if upper >= least - self.rounding && lower <= most + self.rounding {
+            return Ok((lower.clamp(least, most), upper.clamp(least, most)));
         }
+        let nearest = if lower > most { lower } else { upper };
         Err(Error::Numerical(format!(
-            "player {player} added {contribution}, outside its range of {least} to {most}"
+            "player {player} added {nearest}, outside its range of {least} to {most}"
         )))
     }
 }

@@ -8,6 +8,9 @@
 //!
 //! The estimate is their midpoint. In a small game its remainder is solved for a few players, and weighted
 //! so that the estimate has no bias. The bracket is widest in the smallest coalitions, so there it is solved for all.
+//!
+//! The remainder is against the ends that other samples find. Where several prices fit a coalition, a warm
+//! solver's choice depends on its way there, so each coalition is priced from the same start.
 
 use std::ops::Range;
 
@@ -17,7 +20,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::draw::CONTROLS;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::game::{Game, Pool, Ranges, Stop, Walk};
 
 /// The estimate, its controls, and the bracket's lower and upper end.
@@ -26,8 +29,9 @@ pub(super) const PARTS: usize = CONTROLS + 3;
 const EXACT_SIZES: (usize, usize) = (10, 8);
 /// They grow by their first number with each so many samples, so the bracket closes in the end.
 const GROWTH: u64 = 8192;
-/// With more players, a remainder's weight adds far more noise than the midpoint has bias.
-const MOST_WITH_REMAINDERS: usize = 200;
+/// A remainder's weight is the number of players, and twins share it. A larger part than this adds far more
+/// noise than the midpoint has bias.
+const MOST_WEIGHT: usize = 200;
 /// The solves of a task, which starts afresh, so that no result depends on the threads.
 const SOLVES_A_TASK: usize = 8;
 
@@ -36,6 +40,8 @@ pub(super) struct Brackets<'a> {
     walks: [Pool<Box<dyn Walk + 'a>>; 2],
     /// Functions of the size, each with a mean of zero.
     controls: [Vec<f64>; CONTROLS],
+    /// By player.
+    takes_remainders: Vec<bool>,
 }
 
 /// For one player: a part of its sample, and what is added to that.
@@ -62,6 +68,19 @@ impl Arcs<'_, '_> {
         stop.check()?;
         self.walk.value(stop)
     }
+
+    /// The value of an arc and a `guest` from outside it, with prices that depend on nothing else.
+    fn price(
+        &mut self,
+        (first, size): (usize, usize),
+        guest: Option<usize>,
+        stop: &Stop,
+    ) -> Result<f64> {
+        self.walk.reset();
+        self.is_member.fill(false);
+        guest.into_iter().for_each(|player| self.walk.set(player, true));
+        self.value(first, size, stop)
+    }
 }
 
 impl<'a> Brackets<'a> {
@@ -73,7 +92,11 @@ impl<'a> Brackets<'a> {
             let mean = raw.clone().sum::<f64>() / game.players() as f64;
             raw.map(|value| value / mean - 1.0).collect()
         });
-        Self { game, walks: [Pool::new(), Pool::new()], controls }
+        let (twins, mut group_sizes) = (game.twins(), vec![0; game.players()]);
+        twins.iter().for_each(|&first| group_sizes[first] += 1);
+        let is_light = |&first: &usize| game.players() <= MOST_WEIGHT * group_sizes[first];
+        let takes_remainders = twins.iter().map(is_light).collect();
+        Self { game, walks: [Pool::new(), Pool::new()], controls, takes_remainders }
     }
 
     /// Runs `task` on each of `count` items, several to a fresh walk.
@@ -169,43 +192,46 @@ impl<'a> Brackets<'a> {
         stop: &Stop,
     ) -> Result<Vec<Term>> {
         let (n, group) = (circle.len(), size.min(circle.len() - size));
-        let gain = |arcs: &mut Arcs, seat: usize| {
-            let (player, (least, most)) = (circle[seat % n], ranges.of_player(circle[seat % n]));
-            (player, arcs.walk.gain_at_prices(player).clamp(least, most))
+        let end = |arcs: &mut Arcs, seat: usize, part: usize| {
+            let (player, gain) = (circle[seat % n], arcs.walk.gain_at_prices(circle[seat % n]));
+            match part {
+                LOWER => ranges.admit_between(player, gain, f64::INFINITY).map(|ends| ends.0),
+                _ => ranges.admit_between(player, f64::NEG_INFINITY, gain).map(|ends| ends.1),
+            }
         };
-        let end = |(player, gain), part| [(player, part, gain), (player, 0, gain / 2.0)];
-        let arcs = n.div_ceil(group);
-        let remainders =
-            if n > MOST_WITH_REMAINDERS { 0 } else { (n / (4 * size)).clamp(1, n - size) };
+        let record = |arcs: &mut Arcs, seat: usize, part: usize, terms: &mut Vec<Term>| {
+            let (player, gain) = (circle[seat % n], end(arcs, seat, part)?);
+            terms.extend([(player, part, gain), (player, 0, gain / 2.0)]);
+            Ok::<_, Error>(())
+        };
+        let (arcs, remainders) = (n.div_ceil(group), (n / (4 * size)).clamp(1, n - size));
         self.in_tasks(
             (circle, true),
             (arcs + usize::from(is_smallest), SOLVES_A_TASK),
             |walk, numbers, terms| {
                 for number in numbers {
                     if number == arcs {
-                        walk.value(0, n, stop)?;
-                        terms.extend((0..n).flat_map(|seat| end(gain(walk, seat), LOWER)));
+                        walk.price((0, n), None, stop)?;
+                        (0..n).try_for_each(|seat| record(walk, seat, LOWER, terms))?;
                         continue;
                     }
                     // One group stands just before the arc, and the next is its start.
-                    let without = walk.value((number + 1) * group, size, stop)?;
+                    let arc = ((number + 1) * group, size);
+                    let without = walk.price(arc, None, stop)?;
                     for seat in number * group..n.min((number + 1) * group) {
-                        terms.extend(end(gain(walk, seat), UPPER));
-                        terms.extend(
-                            (!is_smallest)
-                                .then(|| end(gain(walk, seat + group), LOWER))
-                                .into_iter()
-                                .flatten(),
-                        );
+                        record(walk, seat, UPPER, terms)?;
+                        if !is_smallest {
+                            record(walk, seat + group, LOWER, terms)?;
+                        }
                     }
                     let outside = (0..remainders).filter(|_| number == 0).map(|k| group + size + k);
-                    for (seat, (player, upper)) in
-                        Vec::from_iter(outside.map(|seat| (seat, gain(walk, seat))))
-                    {
-                        walk.walk.set(player, true);
-                        let added = ranges.admit(player, walk.walk.value(stop)? - without)?;
-                        let remainder = added - f64::midpoint(upper, gain(walk, seat).1);
-                        walk.walk.set(player, false);
+                    let outside = outside.filter(|seat| self.takes_remainders[circle[seat % n]]);
+                    let uppers = outside.map(|seat| Ok((seat, end(walk, seat, UPPER)?)));
+                    for (seat, upper) in uppers.collect::<Result<Vec<_>>>()? {
+                        let player = circle[seat % n];
+                        let added = walk.price(arc, Some(player), stop)? - without;
+                        let midpoint = f64::midpoint(upper, end(walk, seat, LOWER)?);
+                        let remainder = ranges.admit(player, added)? - midpoint;
                         terms.push((player, 0, remainder * n as f64 / remainders as f64));
                     }
                 }
