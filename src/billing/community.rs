@@ -78,6 +78,16 @@ pub(crate) struct Member {
     /// In place of the community's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_power: Option<f64>,
+    /// The most net power that a market may schedule it to take.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub import_limit: Option<f64>,
+    /// The most net power that a market may schedule it to give.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub export_limit: Option<f64>,
+    /// The most reserve that it may hold in each direction. Without it, its awards count up to the range of
+    /// power that its meter showed in the month.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reserve_limit: Option<f64>,
 }
 
 /// Where the community meets the grid.
@@ -98,7 +108,11 @@ pub(crate) struct Connection {
     pub export_limit: Option<f64>,
 }
 
-read_fields!(Member { required: id; optional: name, meters, bus, aggregator, joined, left, share, max_power; });
+read_fields!(Member {
+    required: id;
+    optional: name, meters, bus, aggregator, joined, left, share, max_power;
+    optional: import_limit, export_limit, reserve_limit;
+});
 read_fields!(Connection { optional: meter, bus, import_limit, export_limit; });
 
 impl Read for Community {
@@ -106,7 +120,7 @@ impl Read for Community {
         let has_power =
             json.get("units").and_then(|it| it.get("power")).is_some_and(|it| *it != Json::Null);
         let mut community = Fields::read(json, place, faults, |fields| {
-            ["id", "version", "created_at", "updated_at", "latest_month"]
+            ["id", "version", "created_at", "updated_at", "latest_month", "warnings"]
                 .into_iter()
                 .for_each(|name| fields.read_only(name));
             Self {
@@ -240,7 +254,14 @@ impl Community {
             {
                 text.iter().for_each(|text| faults.name(&place.field(field), text));
             }
-            member.share.iter().for_each(|&it| _ = faults.not_negative(&place.field("share"), it));
+            for (field, number) in [
+                ("share", member.share),
+                ("import_limit", member.import_limit),
+                ("export_limit", member.export_limit),
+                ("reserve_limit", member.reserve_limit),
+            ] {
+                faults.not_negative(&place.field(field), number.unwrap_or(0.0));
+            }
             member
                 .max_power
                 .iter()

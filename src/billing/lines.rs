@@ -8,8 +8,8 @@ use utoipa::ToSchema;
 use super::checks::tidy;
 use crate::market::amounts::{decimals, minor_units};
 
-/// What a line is for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// What a line is for, in the order of a statement.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Charge {
     Markets,
     Reserves,
@@ -25,13 +25,14 @@ pub(super) enum Charge {
     SharingFee,
     Peak,
     Losses,
+    Correction,
     DailyFee,
     Tax,
 }
 
 impl Charge {
     /// Their codes, in the order of a statement.
-    pub fn codes() -> [&'static str; 16] {
+    pub fn codes() -> [&'static str; 17] {
         use Charge::*;
         [
             Markets,
@@ -48,6 +49,7 @@ impl Charge {
             SharingFee,
             Peak,
             Losses,
+            Correction,
             DailyFee,
             Tax,
         ]
@@ -70,6 +72,7 @@ impl Charge {
             Self::SharingFee => ("sharing_fee", "The grid's fee for sharing"),
             Self::Peak => ("peak", "Your part of the peak charge"),
             Self::Losses => ("losses", "Your part of the losses"),
+            Self::Correction => ("correction", "Correction toward what the meters show"),
             Self::DailyFee => ("daily_fee", "Daily fee"),
             Self::Tax => ("tax", "Tax"),
         }

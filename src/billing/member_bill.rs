@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::BillBy;
 use super::checks::tidy;
 use super::lines::{Cents, Charge, Line, decimal, parse};
 use super::rates::mean;
@@ -56,7 +57,7 @@ pub(crate) struct ByDay {
     pub exported: Vec<f64>,
     pub shared_in: Vec<f64>,
     pub shared_out: Vec<f64>,
-    /// In a month with markets: the money that their settlements paid it, for reserves too.
+    /// In a month that is billed by markets: the money that their settlements paid it, for reserves too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub markets: Vec<f64>,
     /// And the money that it got for being off its schedule, which is negative if it paid.
@@ -76,8 +77,13 @@ impl MemberBill {
         }
     }
 
-    /// `owed` is its part of the grid's bill, to the cent.
-    pub(super) fn new(month: &rules::Month, account: &Account, part: &Part, owed: Decimal) -> Self {
+    /// `owed` is its part of the grid's bill and `earned` of the income from reserves, to the cent.
+    pub(super) fn new(
+        month: &rules::Month,
+        account: &Account,
+        part: &Part,
+        [owed, earned]: [Decimal; 2],
+    ) -> Self {
         let (rates, all_days, cents) =
             (month.rates, &month.span.days, Cents::of(&month.community.units.currency));
         let day_of = |period: usize| month.span.day_of(period);
@@ -86,24 +92,34 @@ impl MemberBill {
             (&rates.daily_fees[days.clone()], mean(&rates.tax_rates[days.clone()]));
         let costs = Vec::from_iter(part.charges.iter().map(|charge| charge.2));
         let fee = cents.round(daily_fees.iter().map(|&fee| decimal(fee)).sum());
-        let tax = cents.round((owed + fee).max(Decimal::ZERO) * decimal(tax_rate));
+        // By the meters, no bid may change another line, so reserves lower no tax.
+        let relief = u8::from(month.bill_by == BillBy::Markets);
+        let taxed = owed + fee - earned * Decimal::from(relief);
+        let tax = cents.round(taxed.max(Decimal::ZERO) * decimal(tax_rate));
         let shared = part.charges.iter().zip(cents.apportion(&costs, owed));
         let is_shown = |it: &(&(Charge, Option<f64>, f64), Decimal)| {
             !it.1.is_zero()
                 || matches!(it.0.0, Charge::Markets | Charge::Imbalance)
                 || (it.0.0 != Charge::SharingFee && it.0.1.is_some_and(|energy| tidy(energy) > 0.0))
         };
-        let own = [(Charge::DailyFee, None, fee), (Charge::Tax, None, tax)]
-            .into_iter()
-            .filter(|it| !it.2.is_zero());
-        let lines =
-            shared.filter(is_shown).map(|(charge, cost)| (charge.0, charge.1, cost)).chain(own);
-        let payment_for = |cost: f64| {
+        let own = [
+            (Charge::Reserves, None, -earned),
+            (Charge::DailyFee, None, fee),
+            (Charge::Tax, None, tax),
+        ]
+        .into_iter()
+        .filter(|it| !it.2.is_zero());
+        let shown = shared.filter(is_shown).map(|(charge, cost)| (charge.0, charge.1, cost));
+        let mut lines = Vec::from_iter(shown.chain(own));
+        lines.sort_by_key(|line| line.0);
+        let payment_for = |cost: f64, income: f64| {
             let with_fees = cost + daily_fees.iter().sum::<f64>();
-            tidy(-with_fees - tax_rate * with_fees.max(0.0))
+            tidy(income - with_fees - tax_rate * (with_fees - income * f64::from(relief)).max(0.0))
         };
-        let (payment, payment_alone) =
-            (payment_for(costs.iter().sum()), payment_for(rates.bill(&account.net)));
+        let (payment, payment_alone) = (
+            payment_for(part.cost(), part.reserve_income),
+            payment_for(rates.bill(&account.net), 0.0),
+        );
         let side =
             |sign: f64| {
                 Vec::from_iter(all_days.iter().map(|day| {
@@ -124,13 +140,14 @@ impl MemberBill {
             shared_in,
             shared_out,
             payment,
-            amount: cents.round(-(owed + fee + tax)).to_string(),
+            amount: cents.round(earned - (owed + fee + tax)).to_string(),
             payment_alone,
             gain: tidy(payment - payment_alone),
             error_bound: part.error_bound * (1.0 + tax_rate),
             std_error: part.std_error * (1.0 + tax_rate),
             adjustment: cents.round(Decimal::ZERO).to_string(),
             lines: lines
+                .into_iter()
                 .map(|(charge, energy, cost)| Line::new(charge, energy, cents.round(-cost)))
                 .collect(),
             meters: account.meters.clone(),

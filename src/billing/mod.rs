@@ -4,6 +4,8 @@ mod calendar;
 mod checks;
 mod community;
 pub(crate) mod export;
+#[cfg(test)]
+mod false_bid_tests;
 mod files;
 mod lines;
 pub(crate) mod markets;
@@ -22,7 +24,7 @@ pub(crate) use checks::{Check, MeterSummary};
 pub(crate) use community::{Community, Member};
 pub(crate) use files::{Files, Terms};
 pub(crate) use member_bill::MemberBill;
-pub(crate) use request::{BillRequest, Fill, SharingRule};
+pub(crate) use request::{BillBy, BillRequest, Fill, SharingRule};
 use sha2::{Digest, Sha256};
 pub(crate) use statement::{Statement, StatementStatus};
 pub(crate) use tariff::Tariff;
@@ -47,6 +49,8 @@ pub(crate) struct Sources {
     pub markets: Vec<SettledMarket>,
     /// None if the month had no market.
     pub market_counts: Option<MarketCounts>,
+    /// By the community's document, or if that holds markets no more, by the one that held the month's last.
+    pub bill_by: BillBy,
 }
 
 impl Sources {
@@ -67,7 +71,9 @@ impl Sources {
         let (span, usage) = self.usage(request)?;
         checks::refuse_blocking(&usage.checks)?;
         let rates = Rates::of(&self.community.tariff, &self.prices, &span)?;
-        let month = rules::Month::new(&self.community, &span, &usage, &rates, &self.markets);
+        let bill_by = request.bill_by.unwrap_or(self.bill_by);
+        let month =
+            rules::Month::new(&self.community, &span, &usage, &rates, (&self.markets, bill_by));
         let rule = request.rule.unwrap_or(self.community.rule);
         let under = |rule| {
             Statement::new(
@@ -85,22 +91,28 @@ impl Sources {
                 under(other)?.amounts()
             });
         }
-        self.market_counts.inspect(|&counts| statement.note_markets(counts));
-        statement.inputs.hash = self.hash(&usage, &rates);
+        self.market_counts
+            .inspect(|&counts| statement.note_markets(counts, bill_by, &self.community));
+        statement.inputs.hash = self.hash(&usage, &rates, bill_by);
         statement.compute_seconds = stop.elapsed();
         Ok(statement)
     }
 
-    fn hash(&self, usage: &Usage, rates: &Rates) -> String {
+    fn hash(&self, usage: &Usage, rates: &Rates, bill_by: BillBy) -> String {
         let mut hash =
             Sha256::new_with_prefix(serde_json::to_vec(&self.community).expect("plain data"));
         let lists = usage.accounts.iter().map(|it| &it.net).chain(&usage.connection);
-        for list in lists.chain([&rates.buy, &rates.sell, &rates.internal]) {
+        // Any other fee is all in the document.
+        let fee = self.community.tariff.has_sharing_fee_series().then_some(&rates.sharing_fee);
+        for list in lists.chain([&rates.buy, &rates.sell, &rates.internal]).chain(fee) {
             hash.update(Vec::from_iter(list.iter().flat_map(|value| value.to_le_bytes())));
         }
         for market in &self.markets {
             for own in usage.accounts.iter().filter_map(|it| market.positions.get(&it.member.id)) {
-                own.energy.iter().chain([&own.cost]).for_each(|it| hash.update(it.to_le_bytes()));
+                let traded =
+                    own.energy.iter().chain([&own.cost]).filter(|_| bill_by == BillBy::Markets);
+                let awards = own.awards.iter().flatten().flat_map(|it| [&it.power, &it.value]);
+                traded.chain(awards).for_each(|number| hash.update(number.to_le_bytes()));
             }
         }
         hex::encode(hash.finalize())

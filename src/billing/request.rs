@@ -42,7 +42,18 @@ pub(crate) enum Fill {
     Linear,
 }
 
-choice!(SharingRule, Fill);
+/// What the statement of a month with markets follows.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum BillBy {
+    /// The community's rule on the readings, and a line for any reserves. The markets only plan.
+    Meters,
+    /// The markets' settlements and the imbalance, within bounds that the meters set.
+    #[default]
+    Markets,
+}
+
+choice!(SharingRule, Fill, BillBy);
 
 impl fmt::Display for SharingRule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -62,9 +73,12 @@ pub(crate) struct BillRequest {
     /// Such as 2027-01, in the community's zone.
     #[schema(value_type = String)]
     pub month: Month,
-    /// Default: the community's.
+    /// Default: that of the month's final statement, as for the other options, or else the community's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rule: Option<SharingRule>,
+    /// For a month with markets. Default: as for `rule`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bill_by: Option<BillBy>,
     /// Without it, a gap keeps the month from being billed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fill: Option<Fill>,
@@ -91,6 +105,7 @@ impl BillRequest {
         Self {
             month,
             rule: None,
+            bill_by: None,
             fill: None,
             partial: false,
             compare: false,
@@ -104,12 +119,26 @@ impl BillRequest {
         Self {
             month: fields.required("month"),
             rule: fields.optional("rule"),
+            bill_by: fields.optional("bill_by"),
             fill: fields.optional("fill"),
             partial: fields.or_default("partial"),
             compare: fields.or_default("compare"),
             max_error: fields.optional("max_error"),
             seed: fields.or_default("seed"),
             max_seconds: Sampling::read_seconds(fields, most_seconds),
+        }
+    }
+
+    /// A correction keeps the options of the final revision, but for those that `is_given` says it has.
+    pub fn correcting(self, last: Self, is_given: impl Fn(&str) -> bool) -> Self {
+        Self {
+            rule: self.rule.or(last.rule),
+            bill_by: self.bill_by.or(last.bill_by),
+            fill: self.fill.or(last.fill),
+            max_error: self.max_error.or(last.max_error),
+            compare: if is_given("compare") { self.compare } else { last.compare },
+            seed: if is_given("seed") { self.seed } else { last.seed },
+            ..self
         }
     }
 

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::checks::tidy;
-use super::lines::{Cents, Charge, parse};
+use super::lines::{Cents, parse};
 use super::markets::MarketCounts;
-use super::rules::{self, Sharing};
-use super::{BillRequest, Check, Fill, MemberBill, Month, SharingRule};
+use super::rules::{self, Part, Sharing};
+use super::{BillBy, BillRequest, Check, Community, Fill, MemberBill, Month, SharingRule};
 use crate::error::{Error, Result};
 use crate::market::{Units, Warning, by_id};
 
@@ -53,7 +53,7 @@ pub(crate) struct Statement {
     pub grid_bill: f64,
     /// The same to the cent. Apart from daily fees and tax, the amounts sum to `reserve_amount` less this.
     pub grid_amount: String,
-    /// What the community is paid for reserves, to the cent. Only if its markets sell any.
+    /// What the community is paid for the reserves that count, to the cent. Only if its markets sell any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reserve_amount: Option<String>,
     /// What the members would have paid the grid alone, less `grid_bill`, and what reserves earned.
@@ -67,6 +67,9 @@ pub(crate) struct Statement {
     /// Only if the month had any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub markets: Option<MarketCounts>,
+    /// What the amounts follow, if the month had markets.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bill_by: Option<BillBy>,
     /// True if nothing was sampled, so that the error bounds are certain.
     pub exact: bool,
     /// The probability that all members are within their bounds at once.
@@ -104,17 +107,11 @@ impl Statement {
     ) -> Result<Self> {
         let (accounts, span, cents) =
             (&month.usage.accounts, month.span, Cents::of(&month.community.units.currency));
-        let (losses, mut parts) = (month.cost_of_losses(), sharing.parts);
-        let energies =
-            Vec::from_iter(accounts.iter().map(|it| it.net.iter().map(|x| x.abs()).sum::<f64>()));
-        let all_energy: f64 = energies.iter().sum();
-        for (part, energy) in parts.iter_mut().zip(energies) {
-            let own =
-                if all_energy > 0.0 { energy / all_energy } else { 1.0 / accounts.len() as f64 };
-            part.charges.extend(losses.map(|cost| (Charge::Losses, None, own * cost)));
-        }
+        let (losses, parts) = (month.cost_of_losses(), sharing.parts);
         let fees = month.rates.daily_fees.iter().sum::<f64>();
-        if parts.iter().flat_map(|it| &it.charges).map(|it| it.2.abs()).sum::<f64>() + fees
+        if parts.iter().flat_map(|it| &it.charges).map(|it| it.2.abs()).sum::<f64>()
+            + fees
+            + sharing.reserve_income.unwrap_or(0.0)
             >= Cents::MOST
         {
             return Err(Error::invalid(
@@ -123,17 +120,16 @@ impl Statement {
             ));
         }
         let grid_bill = month.bill(&sharing.shared) + losses.unwrap_or(0.0);
-        let costs = Vec::from_iter(
-            parts.iter().map(|it| it.charges.iter().map(|charge| charge.2).sum::<f64>()),
-        );
-        let income = month.reserve_income().unwrap_or(0.0);
-        let owed =
-            cents.apportion(&costs, cents.round_float(grid_bill) - cents.round_float(income));
-        let bills = accounts
-            .iter()
-            .zip(&parts)
-            .zip(owed)
-            .map(|((account, part), owed)| MemberBill::new(month, account, part, owed));
+        let income = sharing.reserve_income.unwrap_or(0.0);
+        let to_the_cent = |of: fn(&Part) -> f64, total: f64| {
+            cents.apportion(&Vec::from_iter(parts.iter().map(of)), cents.round_float(total))
+        };
+        let (owed, earned) =
+            (to_the_cent(Part::cost, grid_bill), to_the_cent(|it| it.reserve_income, income));
+        let bills = accounts.iter().zip(&parts).enumerate();
+        let bills = bills.map(|(i, (account, part))| {
+            MemberBill::new(month, account, part, [owed[i], earned[i]])
+        });
         let sum = |values: &[f64]| tidy(values.iter().sum());
         let mut statement = Self {
             month: request.month,
@@ -152,7 +148,7 @@ impl Statement {
             fill: request.fill,
             grid_bill: tidy(grid_bill),
             grid_amount: cents.round_float(grid_bill).to_string(),
-            reserve_amount: month.reserve_income().map(|it| cents.round_float(it).to_string()),
+            reserve_amount: sharing.reserve_income.map(|it| cents.round_float(it).to_string()),
             cooperation_gain: tidy(
                 accounts.iter().map(|it| month.rates.bill(&it.net)).sum::<f64>() - grid_bill
                     + income,
@@ -162,6 +158,7 @@ impl Statement {
             shared: sum(&sharing.shared),
             losses: month.usage.connection.as_ref().map(|shown| tidy(sum(shown) - sum(&month.net))),
             markets: None,
+            bill_by: None,
             exact: sharing.confidence.is_none(),
             confidence: sharing.confidence.unwrap_or(1.0),
             seed: request.seed,
@@ -171,7 +168,7 @@ impl Statement {
             inputs: Inputs { version: crate::VERSION.into(), ..Inputs::default() },
             compute_seconds: 0.0,
         };
-        statement.warnings = statement.caveats(sharing.converged);
+        statement.warnings = [statement.caveats(sharing.converged), sharing.warnings].concat();
         Ok(statement)
     }
 
@@ -195,18 +192,34 @@ impl Statement {
             .collect()
     }
 
-    pub(super) fn note_markets(&mut self, counts: MarketCounts) {
+    pub(super) fn note_markets(
+        &mut self,
+        counts: MarketCounts,
+        bill_by: BillBy,
+        community: &Community,
+    ) {
+        (self.markets, self.bill_by) = (Some(counts), Some(bill_by));
+        let effect = match bill_by {
+            BillBy::Markets => format!("`{}` shares their periods", self.rule),
+            BillBy::Meters => "no reserves count for them".into(),
+        };
         let caveats = [
             (counts.failed, "markets_failed", "failed"),
             (counts.pending, "markets_pending", "are not settled yet"),
+            (counts.deleted.unwrap_or(0), "markets_deleted", "have been deleted"),
         ];
-        for (count, code, state) in caveats.into_iter().filter(|it| it.0 > 0) {
-            let rule = self.rule;
-            let message =
-                format!("{count} of the month's markets {state}, so `{rule}` shares their periods");
+        let matters = self.rests_on_markets(community);
+        for (count, code, state) in caveats.into_iter().filter(|it| matters && it.0 > 0) {
+            let message = format!("{count} of the month's markets {state}, so {effect}");
             self.warnings.push(Warning::new(code, message));
         }
-        self.markets = Some(counts);
+    }
+
+    /// Whether a market of the month can change an amount.
+    pub fn rests_on_markets(&self, community: &Community) -> bool {
+        self.bill_by != Some(BillBy::Meters)
+            || self.reserve_amount.is_some()
+            || community.sells_reserves()
     }
 
     /// The amounts under its rule, to be given to `compare_with`.

@@ -144,6 +144,20 @@ impl Tariff {
         self.charges.sell = sell.map(Price::Flat).or(self.charges.sell.take());
     }
 
+    fn all_charges(&self) -> impl Iterator<Item = &Charges> {
+        self.changes.iter().map(|change| &change.charges).chain([&self.charges])
+    }
+
+    /// Whether it has one on any date.
+    pub(super) fn has_peak_charge(&self) -> bool {
+        self.all_charges().any(|charges| charges.peak_price.is_some_and(|price| price > 0.0))
+    }
+
+    /// Whether the fee on any date comes from outside the document.
+    pub(super) fn has_sharing_fee_series(&self) -> bool {
+        self.all_charges().any(|charges| matches!(charges.sharing_fee, Some(Price::Spot(_))))
+    }
+
     /// One charge as it stands on a date.
     pub(super) fn on<'a, T>(
         &'a self,

@@ -80,6 +80,9 @@ pub(super) struct Settle {
     /// For a peak charge that is billed apart: settle as if no backstop had a `peak_price`.
     #[arg(long)]
     without_peak: bool,
+    /// For a peak charge and reserves that are billed apart: settle the energy as if there were neither.
+    #[arg(long, conflicts_with = "without_peak")]
+    energy_only: bool,
     /// Whether --tolerance was given.
     #[arg(skip)]
     pub has_tolerance: bool,
@@ -172,6 +175,7 @@ impl Settle {
             relative_error,
             mix_input,
             without_peak,
+            energy_only: self.energy_only,
             sampling,
         }
     }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::devices::{backstop, blocks, peak, ramps, reserves, storage};
+use super::devices::{backstop, blocks, limits, peak, ramps, reserves, storage};
 use super::model::Formulation;
 use super::network::snapshot::{Snapshot, power_flow};
 use super::offer::{Offer, Scale};
@@ -24,6 +24,12 @@ fn build(market: &Market, snapshots: Vec<Snapshot>, coupling_bids: Vec<usize>) -
         reserves::add(&mut model, market, bid, &energies);
         ramps::add(&mut model, market, bid);
         peak::add(&mut model, market, bid);
+    }
+    let region = model.snapshots[0].region.clone();
+    for ((bus, _), (own, bids)) in market.limited_owners() {
+        if region.buses.binary_search(&bus).is_ok() {
+            limits::add(&mut model, own, &bids);
+        }
     }
     backstop::add(&mut model, market);
     #[cfg(test)]

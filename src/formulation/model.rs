@@ -40,6 +40,8 @@ pub(crate) enum Constraint {
     },
     /// A bid's power or energy limits the reserves that it holds.
     Headroom,
+    /// An owner's net power at one bus.
+    OwnerLimit,
     /// What the system buys of a reserve.
     Reserve {
         snapshot: usize,

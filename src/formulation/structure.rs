@@ -31,6 +31,7 @@ impl Formulation {
                     | Constraint::StorageLevel
                     | Constraint::StorageHull
                     | Constraint::Headroom
+                    | Constraint::OwnerLimit
                     | Constraint::Peak
             )
         };

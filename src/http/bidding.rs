@@ -1,21 +1,20 @@
 //! Turning what a key sent into an edit: reading its bids, giving them their owners, and checking them.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::access::{Bidder, Caller};
+use super::access::Bidder;
+use super::member_bids::{Existing, Members};
 use super::upload::Upload;
 use super::{App, Limits, Problem, Result};
-use crate::billing::Community;
 use crate::billing::markets::Slot;
 use crate::formats::table::is_workbook;
 use crate::formats::{DateOrder, Decimal, Draft, ReadOptions, is_json};
 use crate::market::document::BidDocument;
 use crate::market::{Faults, Place, Terms, Warning, excerpt};
-use crate::store::{Author, Edit, Role, StoreError};
+use crate::store::{Author, Edit, Role};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -45,15 +44,8 @@ pub(super) struct Bidding {
     terms: Arc<Terms>,
     pub author: Author,
     pub members: Option<Members>,
-}
-
-/// Whom it may bid for in a community.
-pub(super) struct Members {
-    pub community_id: String,
-    pub community: Community,
     /// None for standing bids.
-    pub slot: Option<Slot>,
-    pub caller: Caller,
+    market: Option<String>,
 }
 
 pub(super) struct Checked {
@@ -75,12 +67,15 @@ pub(super) enum Venue {
 
 impl Bidding {
     pub async fn in_market(app: &App, bidder: Bidder, market: &str) -> Result<Self> {
-        match app.venue(market).await? {
+        let (venue, market) = (app.venue(market).await?, Some(market.into()));
+        match venue {
             Venue::Alone(terms) => {
                 bidder.key.caller()?;
-                Ok(Self { terms, author: bidder.author, members: None })
+                Ok(Self { terms, author: bidder.author, members: None, market })
             }
-            Venue::Community(id, slot) => Self::in_community(app, bidder, id, Some(slot)).await,
+            Venue::Community(id, slot) => {
+                Ok(Self { market, ..Self::in_community(app, bidder, id, Some(slot)).await? })
+            }
         }
     }
 
@@ -95,7 +90,12 @@ impl Bidding {
         let terms = community.checked_terms(slot, &mut Faults::default()).into();
         // An aggregator's bids are its members', and not its own.
         author.owner = author.owner.filter(|_| key.0.role == Role::Member);
-        Ok(Self { terms, author, members: Some(Members { community_id, community, slot, caller }) })
+        Ok(Self {
+            terms,
+            author,
+            members: Some(Members { community_id, community, slot, caller }),
+            market: None,
+        })
     }
 
     pub fn community_id(&self) -> Option<String> {
@@ -110,7 +110,7 @@ impl Bidding {
                 self.finish(
                     read(&upload, sent, &self.terms)?,
                     is_one,
-                    &HashMap::new(),
+                    &Existing::default(),
                     limits,
                     upload,
                 )
@@ -123,16 +123,10 @@ impl Bidding {
         let terms = self.terms.clone();
         let work = move |upload| Ok((read(&upload, sent, &terms)?, upload));
         let (draft, upload) = upload.read_for(periods, app, work).await?;
-        // Postgres takes no NUL, and an id with one is refused below.
-        let ids = Vec::from_iter(
-            draft.document.bids.iter().map(|bid| &bid.id).filter(|id| !id.contains('\0')),
-        );
-        let holders = app.store.holders(&members.community_id, &ids).await?;
-        upload
-            .read_for(periods, app, move |upload| {
-                self.finish(draft, is_one, &holders, limits, upload)
-            })
-            .await
+        let (own, market) = (self.author.owner.as_deref(), self.market.as_deref());
+        let existing = members.existing(app, &draft.document.bids, own, market).await?;
+        let work = move |upload| self.finish(draft, is_one, &existing, limits, upload);
+        upload.read_for(periods, app, work).await
     }
 
     /// Bids that are too large are not looked into.
@@ -140,7 +134,7 @@ impl Bidding {
         &self,
         mut draft: Draft,
         is_one: bool,
-        holders: &HashMap<String, String>,
+        Existing { holders, others }: &Existing,
         limits: Limits,
         _upload: Upload,
     ) -> Result<Checked> {
@@ -157,6 +151,14 @@ impl Bidding {
         limits.check_bids(bids, terms.calendar.periods, place, &mut faults);
         if faults.len() == before {
             warnings = terms.warn_of_unsettleable(terms.check_bids(bids, place, &mut faults));
+        }
+        if let Some(members) = self.members.as_ref().filter(|_| faults.is_empty()) {
+            members.community.check_firm_blocks(
+                (bids, others),
+                terms.calendar.periods,
+                place,
+                &mut faults,
+            );
         }
         let warnings = draft.locate(faults).or([draft.all_warnings(), warnings].concat())?;
         let only = draft.document.bids.first().filter(|_| is_one).cloned();
@@ -215,60 +217,4 @@ fn sign(bids: &mut [BidDocument], owner: Option<&str>) -> Result<()> {
         }
     }
     Ok(())
-}
-
-impl Members {
-    /// A bid without an owner is the member's whose key it is, or that of the bid with its id, or else
-    /// that of the member with its id.
-    fn sign(
-        &self,
-        bids: &mut [BidDocument],
-        (own, holders): (Option<&str>, &HashMap<String, String>),
-        place: impl Fn(usize) -> Place<'static>,
-        faults: &mut Faults,
-    ) -> Result<()> {
-        let members = self.community.members_by_id();
-        for (index, bid) in bids.iter_mut().enumerate() {
-            let (id, holder) = (bid.id.clone(), holders.get(&bid.id).map(String::as_str));
-            let (named, place) = (bid.owner.as_deref().or(own), place(index).of(&id));
-            let owner = named.or(holder).unwrap_or(&id);
-            let member = members.get(owner).filter(|_| self.caller.may_see(owner));
-            match (member, named, holder) {
-                (Some(member), ..)
-                    if self.slot.is_none_or(|it| self.community.is_member_in(member, it)) =>
-                {
-                    self.community.put_at_bus(bid, member, &place, faults);
-                }
-                (Some(_), ..) => {
-                    faults.add(&place.field("owner"), "is no member on this market's day")
-                }
-                (None, Some(_), _) if !self.caller.may_see(owner) => {
-                    let cause =
-                        format!("this key does not bid for the `owner` of bid {:?}", excerpt(&id));
-                    return Err(Problem::forbidden(cause));
-                }
-                (None, None, Some(_)) => return Err(StoreError::Taken(vec![id]).into()),
-                (None, ..) => faults.add(&place.field("owner"), "must be the id of a member"),
-            }
-            // Without an owner it has no bus, which is no second fault.
-            bid.bus.get_or_insert_with(|| self.community.connection_bus());
-        }
-        Ok(())
-    }
-
-    /// The page of these bids that the caller may see.
-    pub fn shown(
-        &self,
-        mut bids: Vec<BidDocument>,
-        window: &crate::store::Window,
-    ) -> Vec<BidDocument> {
-        bids.retain(|bid| {
-            self.caller.may_see(bid.owner()) && Some(&bid.id) > window.after.as_ref()
-        });
-        // Of two with one id, the first stays.
-        bids.sort_by(|a, b| a.id.cmp(&b.id));
-        bids.dedup_by(|a, b| a.id == b.id);
-        bids.truncate(window.limit as usize);
-        bids
-    }
 }

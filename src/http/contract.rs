@@ -34,6 +34,7 @@ const READ: &[&str] = &[
     "Storage",
     "ReserveProduct",
     "ReserveOffer",
+    "OwnerLimits",
     "NewKey",
     "Sampling",
     "SettlementRequest",

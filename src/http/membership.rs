@@ -66,6 +66,22 @@ impl Keyholder {
         Ok((market, caller))
     }
 
+    /// A community's network is read by those who may read that community.
+    pub async fn reach_network(&self, app: &App, id: &str) -> Result<()> {
+        let users = app.store.network_users(id).await;
+        if matches!(&users, Ok((Some(community), _)) if Some(community) == self.0.community_id.as_ref())
+        {
+            return Ok(());
+        }
+        self.caller()?;
+        if let ((Some(community), false), Some(tie)) = (users?, self.tie())
+            && app.store.members_with(&community, tie).await?.is_empty()
+        {
+            return Err(StoreError::NotFound("network").into());
+        }
+        Ok(())
+    }
+
     /// The job as this key may see it.
     pub async fn job(&self, app: &App, mut job: Job) -> Result<Job> {
         let caller = self.caller_in(app, job.community_id.as_deref()).await?;

@@ -14,6 +14,7 @@ mod idempotency;
 mod input;
 mod limits;
 mod listener;
+mod member_bids;
 mod membership;
 mod metrics;
 mod paging;
@@ -28,7 +29,9 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, ETAG, IF_NONE_MATCH, LOCATION, RETRY_AFTER};
+use axum::http::header::{
+    AUTHORIZATION, CONTENT_TYPE, ETAG, IF_MATCH, IF_NONE_MATCH, LOCATION, RETRY_AFTER,
+};
 use axum::http::{HeaderName, HeaderValue, Method};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
@@ -99,6 +102,7 @@ impl Server {
             .allow_headers([
                 AUTHORIZATION,
                 CONTENT_TYPE,
+                IF_MATCH,
                 IF_NONE_MATCH,
                 REQUEST_ID,
                 HeaderName::from_static("idempotency-key"),

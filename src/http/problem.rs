@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::billing::Month;
 use crate::error::{Error, Infeasibility};
 use crate::market::{Fault, Faults};
 use crate::store::{ClearingFailure, StoreError, Unwritable};
@@ -23,10 +24,12 @@ const FAULTS_IN_DETAIL: usize = 5;
 #[derive(Debug, Serialize, ToSchema)]
 pub(super) struct Problem {
     /// `urn:gridclear:problem:` and a stable name, such as `invalid` or `infeasible`.
-    r#type: String,
+    #[schema(value_type = String)]
+    r#type: Box<str>,
     title: &'static str,
     status: u16,
-    detail: String,
+    #[schema(value_type = String)]
+    detail: Box<str>,
     /// Every fault of the input.
     #[serde(skip_serializing_if = "<[Fault]>::is_empty")]
     #[schema(value_type = Vec<Fault>, required = false)]
@@ -34,6 +37,10 @@ pub(super) struct Problem {
     /// What keeps a market from clearing.
     #[serde(skip_serializing_if = "Option::is_none")]
     infeasibility: Option<Box<Infeasibility>>,
+    /// The months that must be final before a member is erased.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<String>>)]
+    months: Option<Box<[Month]>>,
     #[serde(skip)]
     cause: Option<Cause>,
 }
@@ -48,12 +55,13 @@ enum Cause {
 impl Problem {
     pub fn new(status: StatusCode, name: &str, detail: impl Into<String>) -> Self {
         Self {
-            r#type: format!("urn:gridclear:problem:{name}"),
+            r#type: format!("urn:gridclear:problem:{name}").into(),
             title: status.canonical_reason().unwrap_or_default(),
             status: status.as_u16(),
-            detail: detail.into(),
+            detail: detail.into().into(),
             errors: Box::default(),
             infeasibility: None,
+            months: None,
             cause: None,
         }
     }
@@ -183,6 +191,13 @@ impl From<StoreError> for Problem {
             StoreError::InputsChanged(_) => Self::conflict("inputs_changed", error.to_string()),
             StoreError::PartialMonth => Self::conflict("partial_month", error.to_string()),
             StoreError::OtherDraft => Self::conflict("other_draft", error.to_string()),
+            StoreError::NotBilled(ref months) => Self {
+                months: Some(months[..].into()),
+                ..Self::conflict("not_billed", error.to_string())
+            },
+            StoreError::Stale(_) => {
+                Self::new(StatusCode::PRECONDITION_FAILED, "precondition_failed", error.to_string())
+            }
             StoreError::Conflict(name, why) => Self::conflict(name, why),
             StoreError::QueueFull(_) => Self::busy(error.to_string()),
             _ if let Some(why) = error.unwritable() => {

@@ -6,9 +6,8 @@ use super::Worker;
 use super::cancel::Cancel;
 use crate::billing::markets::{Assembly, Entries, Slot};
 use crate::billing::{Community, Span};
-use crate::clearing::{Clearing, clear_until};
+use crate::clearing::Clearing;
 use crate::error::Error;
-use crate::formats::Draft;
 use crate::formats::meters::{Quantity, Run};
 use crate::game::Stop;
 use crate::market::Warning;
@@ -104,12 +103,8 @@ fn compute(
             format!("it was cleared at {}, after its start", Span::write(now, &community.zone()));
         assembly.warnings.push(Warning::new("cleared_late", message));
     }
-    let cleared =
-        assembly.add_backstop(community, slot, spot).map_err(Error::from).and_then(|()| {
-            let market =
-                Draft::stored(assembly.document.clone(), assembly.warnings.clone()).check()?;
-            Ok((clear_until(&market, stop)?, assembly.request(community)))
-        });
+    let cleared = assembly.clear(community, slot, spot, stop);
+    let cleared = cleared.map(|(_, clearing)| (clearing, assembly.request(community)));
     let why = |error: Error| ClearingFailure {
         failure: Failure::from(&error),
         infeasibility: if let Error::Infeasible(why) = error { Some(why) } else { None },

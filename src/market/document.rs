@@ -8,7 +8,7 @@ use utoipa::openapi::schema::{
 };
 
 use super::reserves::{ReserveDocument, ReserveOfferDocument};
-use super::{Rule, Units, Warning};
+use super::{OwnerLimits, Rule, Units, Warning};
 
 /// A market: its terms, its network and its bids.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -304,6 +304,9 @@ pub struct BidDocument {
     /// Its offers to hold reserves.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reserves: Vec<ReserveOfferDocument>,
+    /// Limits on the sum of all its owner's bids at its bus.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) limits: Option<Box<OwnerLimits>>,
     /// Only in the answer to placing it. It is not stored, and means nothing in a request.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schema(read_only)]

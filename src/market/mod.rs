@@ -11,6 +11,7 @@ mod doubts;
 mod fault;
 mod feeder;
 mod generate;
+mod limits;
 mod network;
 mod order;
 mod partition;
@@ -37,6 +38,7 @@ pub use fault::Fault;
 pub(crate) use fault::{Faults, excerpt, nearest};
 pub(crate) use feeder::Feeder;
 pub(crate) use generate::Recipe;
+pub(crate) use limits::OwnerLimits;
 pub(crate) use network::{Line, Link, Network};
 pub(crate) use order::by_id;
 pub(crate) use partition::Partition;
@@ -84,6 +86,8 @@ pub(crate) struct Bid {
     pub peak: Option<Peak>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub reserves: Vec<ReserveOffer>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limits: Option<Box<OwnerLimits>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -173,6 +177,7 @@ impl Market {
         owners.sort_by(|a, b| by_id(a, b));
         owners.dedup();
         let mut market = faults.or(Self { terms, bids, owners, warnings: Vec::new() })?;
+        limits::check_hard_blocks(&market)?;
         market.warnings.extend(doubts::spare_references(&market.terms.network));
         market.warnings.extend(doubts::trading_backstops(&market));
         market.warnings.extend(Vec::from_iter(reserves::offers_outside_zones(&market)));

@@ -8,7 +8,8 @@ use super::document::{BidDocument, BlockDocument, Document};
 use super::ramps::check_forced_power;
 use super::time::Period;
 use super::{
-    Bid, Block, Calendar, Faults, Network, Peak, Place, Ramps, Reserve, Rule, Side, Storage, Units,
+    Bid, Block, Calendar, Faults, Network, OwnerLimits, Peak, Place, Ramps, Reserve, Rule, Side,
+    Storage, Units,
 };
 
 /// The id of the one bus of a market that has no network and whose bids name none.
@@ -118,6 +119,7 @@ impl Terms {
             backstop: bid.backstop,
             peak: Peak::check(bid, place, faults),
             reserves: self.check_offers(bid, bus, place, faults),
+            limits: OwnerLimits::check(bid, place, faults).map(Box::new),
         };
         if bid.backstop && checked.firm_parts().next().is_some() {
             let message = "is paid as bid, so nothing in it may be firm";

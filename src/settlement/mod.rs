@@ -2,6 +2,7 @@
 
 mod access;
 mod coalitions;
+mod energy_only;
 mod engines;
 #[cfg(test)]
 mod made_up_tests;
@@ -17,6 +18,7 @@ mod utilities;
 mod warnings;
 
 pub use access::Access;
+pub(crate) use energy_only::ENERGY_ONLY;
 pub use request::Request;
 pub(crate) use request::{DEFAULT_RELATIVE_ERROR, DEFAULT_SEGMENTS};
 pub(crate) use result::Progress;

@@ -52,6 +52,11 @@ pub struct Request {
     /// any `peak_price`. The operator bears what shaving the peak cost.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub without_peak: bool,
+    /// For a peak charge and reserves that are billed apart: settle the market that would have cleared
+    /// without them. The energy that they moved is paid at the backstop's prices, and each award at its
+    /// buyer's price.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub energy_only: bool,
     /// The method, the seed and the budgets.
     #[serde(flatten)]
     pub sampling: Sampling,
@@ -70,6 +75,7 @@ impl Request {
             relative_error: Some(DEFAULT_RELATIVE_ERROR),
             mix_input: true,
             without_peak: false,
+            energy_only: false,
             sampling: Sampling::default(),
         }
     }
@@ -94,6 +100,7 @@ impl Request {
                 .or(is_default.then_some(DEFAULT_RELATIVE_ERROR)),
             mix_input: fields.optional("mix_input").unwrap_or(true),
             without_peak: fields.or_default("without_peak"),
+            energy_only: fields.or_default("energy_only"),
             sampling: Sampling::read_fields(fields, most_seconds),
         }
     }
@@ -153,16 +160,18 @@ impl Request {
             && let Some((id, (_, what))) = market.bids.iter().find_map(|bid| {
                 Some((
                     &bid.id,
-                    market
-                        .terms
-                        .ties_periods(bid)
-                        .filter(|it| !self.without_peak || it.0 != "peak_price")?,
+                    market.terms.ties_periods(bid).filter(|it| {
+                        !(self.without_peak || self.energy_only) || it.0 != "peak_price"
+                    })?,
                 ))
             })
         {
             let message =
                 format!("`gnk` needs independent periods, and bid {id} has {what}: use `mgnk`");
             faults.add(&Place::new("rule"), message);
+        }
+        if self.energy_only {
+            super::energy_only::check(market, self, faults);
         }
         if self.values_coalitions() {
             self.check_firm_prices(market, faults);

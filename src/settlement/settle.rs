@@ -10,7 +10,7 @@ use super::stability::Cooperation;
 use super::subgames::Subgames;
 use super::surpluses::{RelaxationError, Surpluses};
 use super::utilities::Utilities;
-use super::warnings;
+use super::{energy_only, warnings};
 use crate::clearing::{Cleared, Clearing, adopt, clear_parts};
 use crate::error::{Error, Result};
 use crate::game::{Game, InProcess, ShardExecutor, Stop};
@@ -76,7 +76,7 @@ pub(crate) fn settle_watched(
     settle_parts(market, &parts, warnings, request, &stop, watch)
 }
 
-/// A peak charge that is billed apart has shaped the dispatch, and is no part of the game.
+/// What is billed apart has shaped the dispatch, and is no part of the game.
 fn settle_parts(
     market: &Market,
     parts: &[Cleared],
@@ -85,17 +85,27 @@ fn settle_parts(
     stop: &Stop,
     watch: Watch,
 ) -> Result<Settlement> {
-    let utilities = Utilities::of(market, parts, !request.without_peak);
-    if !request.without_peak || market.bids.iter().all(|bid| bid.peak.is_none()) {
+    let has_peak = market.bids.iter().any(|bid| bid.peak.is_some());
+    let utilities = Utilities::of(market, parts, !(request.without_peak || request.energy_only));
+    let settlement = if request.energy_only && (has_peak || !market.terms.reserves.is_empty()) {
+        let plain = energy_only::plain_market(market);
+        let played = clear_parts(&plain, stop)?;
+        let owed = energy_only::utilities(market, parts, &played);
+        warnings.push(energy_only::warning());
+        let mut settlement = apply_rule(&plain, (&played, &owed), warnings, request, stop, watch)?;
+        energy_only::restate(&mut settlement, &utilities);
+        settlement
+    } else if request.without_peak && has_peak {
+        let mut plain = market.clone();
+        plain.bids.iter_mut().for_each(|bid| bid.peak = None);
+        let message = "the peak charge is billed apart, so each owner keeps the surplus that it would have had \
+                       without one, and the operator bears what shaving the peak cost";
+        warnings.push(Warning::new("without_peak", message));
+        let played = clear_parts(&plain, stop)?;
+        apply_rule(&plain, (&played, &utilities), warnings, request, stop, watch)?
+    } else {
         return apply_rule(market, (parts, &utilities), warnings, request, stop, watch);
-    }
-    let mut plain = market.clone();
-    plain.bids.iter_mut().for_each(|bid| bid.peak = None);
-    let message = "the peak charge is billed apart, so each owner keeps the surplus that it would have had \
-                   without one, and the operator bears what shaving the peak cost";
-    warnings.push(Warning::new("without_peak", message));
-    let parts = clear_parts(&plain, stop)?;
-    let settlement = apply_rule(&plain, (&parts, &utilities), warnings, request, stop, watch)?;
+    };
     Ok(Settlement { input_hash: Some(market.hash()), ..settlement })
 }
 

@@ -6,8 +6,11 @@ use super::request::Request;
 use super::surpluses::{BACKSTOP, BackstopTreatment, RelaxationError};
 use crate::clearing::Cleared;
 use crate::error::Result;
-use crate::game::{Game, Given, Part, Stop};
+use crate::game::{Game, Given, Method, Part, Stop};
 use crate::market::{Market, Rule};
+
+/// A relaxation that is seen to miss a coalition's value by this share of the welfare is not used.
+const USELESS_GAP: f64 = 0.1;
 
 /// The subgames in which anything is at stake.
 pub(super) struct Subgames {
@@ -40,24 +43,31 @@ impl Subgames {
     ) -> Result<Self> {
         let (owners, mut excess) = (BackstopTreatment::of(rule).owners(market), 0.0);
         let (mut all, mut segment_error) = (Vec::<Subgame>::new(), 0.0);
+        let (mut relaxation, mut unrelaxed) = (RelaxationError::default(), request.clone());
+        unrelaxed.sampling.method = Method::Exact;
         for part in parts {
-            let problem = CoalitionProblem::new(market, part, &owners, request, stop)?;
-            segment_error += problem.segment_error;
-            excess += problem.welfare - part.welfare();
+            let build = |request| CoalitionProblem::new(market, part, &owners, request, stop);
+            let problem = build(request)?;
             // Where W only grows and all together gain nothing, no coalition does.
             let is_null = !rule.bargains() && problem.obliged.is_empty() && problem.welfare <= 0.0;
-            all.extend((!is_null && !problem.owners.is_empty()).then(|| Subgame::new(problem)));
+            segment_error += problem.segment_error;
+            if is_null || problem.owners.is_empty() {
+                excess += problem.welfare - part.welfare();
+                continue;
+            }
+            let mut subgame = Subgame::new(problem);
+            let (error, gap) = subgame.relaxation_error(stop)?;
+            if gap > USELESS_GAP * subgame.problem().welfare.abs() {
+                subgame = Subgame::new(build(&unrelaxed)?);
+            } else {
+                relaxation.proven += error.proven;
+                relaxation.seen += error.seen;
+            }
+            excess += subgame.problem().welfare - part.welfare();
+            all.push(subgame);
         }
         let is_apart = |part: &Cleared| part.model.coupling_bids.is_empty();
         let periods_apart = if parts.iter().any(is_apart) { market.periods() } else { 1 };
-        let mut relaxation = RelaxationError::default();
-        for subgame in &all {
-            let RelaxationError { proven, seen } = subgame.relaxation_error(stop)?;
-            relaxation = RelaxationError {
-                proven: relaxation.proven + proven,
-                seen: relaxation.seen + seen,
-            };
-        }
         Ok(Self { all, segment_error, relaxation, excess, rule, periods_apart })
     }
 

@@ -120,7 +120,7 @@ pub(crate) enum Tie<'a> {
 
 impl<'a> Tie<'a> {
     /// The owner and the aggregator to look for.
-    fn columns(tie: Option<Self>) -> (Option<&'a str>, Option<&'a str>) {
+    pub(super) fn columns(tie: Option<Self>) -> (Option<&'a str>, Option<&'a str>) {
         match tie {
             Some(Self::Member(owner)) => (Some(owner), None),
             Some(Self::Aggregator(owner)) => (None, Some(owner)),
@@ -130,15 +130,20 @@ impl<'a> Tie<'a> {
 }
 
 impl Store {
-    /// A document that is the same as the last makes no new version.
+    /// A document that is the same as the last makes no new version. `is_expected` is asked of the last
+    /// while nobody else can change it.
     pub async fn replace_community(
         &self,
         id: &str,
         document: &Community,
+        is_expected: impl Fn(&CommunityRecord) -> bool,
     ) -> Result<CommunityRecord> {
         let mut transaction = self.transaction().await?;
         hold(&mut transaction.0, id).await?;
         let mut record = find(&mut transaction.0, id, None).await?;
+        if !is_expected(&record) {
+            return Err(StoreError::Stale("community"));
+        }
         if record.document != *document {
             transaction.follow_version(id, Some(&record.document), document).await?;
             record = add_version(&mut transaction.0, id, record.version + 1, document).await?;

@@ -55,6 +55,8 @@ pub(super) async fn count(
 ) -> Result<Option<MarketCounts>> {
     let statement = sql("SELECT stage, COUNT(*) FROM community_markets
          WHERE community_id = $1 AND starts >= $2 AND starts < $3 GROUP BY stage
+         UNION ALL SELECT 'deleted', COUNT(*) FROM deleted_markets
+             WHERE community_id = $1 AND starts >= $2 AND starts < $3 HAVING COUNT(*) > 0
          UNION ALL SELECT 'bidding', 1 FROM communities WHERE id = $1 AND due_at IS NOT NULL AND opened_until < $3");
     let rows: Vec<(String, i64)> =
         statement.bind(id).bind(times.start).bind(times.end).rows(connection).await?;
@@ -63,7 +65,8 @@ pub(super) async fn count(
     };
     let (settled, failed, pending) =
         (of(&["settled"]), of(&["failed"]), of(&["bidding", "settling"]));
-    Ok((!rows.is_empty()).then_some(MarketCounts { settled, failed, pending }))
+    let deleted = Some(of(&["deleted"])).filter(|&count| count > 0);
+    Ok((!rows.is_empty()).then_some(MarketCounts { settled, failed, pending, deleted }))
 }
 
 impl Store {
@@ -116,7 +119,11 @@ impl Store {
                 self.cleared_markets(community, times).await?.iter().filter(|it| it.is_settled)
             {
                 if let Some((clearing, Some(settlement))) = self.results(&market.id).await? {
-                    markets.push(SettledMarket::of(market.slot, clearing, settlement));
+                    let reserves = match clearing.reserves.is_empty() {
+                        true => Vec::new(),
+                        false => self.market(&market.id).await?.terms.reserves.unwrap_or_default(),
+                    };
+                    markets.push(SettledMarket::of(market.slot, &reserves, clearing, settlement));
                 }
             }
             if count(&mut self.connect().await?, community, times).await? == counts {

@@ -18,9 +18,10 @@ use super::{
     ClearingFailure, Failure, Gate, JobRequest, Result, Store, Transaction, backlog, gates,
     standing_bids,
 };
-use crate::billing::markets::{Assembly, BACKSTOP, Entries, Slot};
-use crate::billing::{Community, Span};
+use crate::billing::markets::{Assembly, BACKSTOP, EarlierImports, Entries, Slot};
+use crate::billing::{Community, Month, Span};
 use crate::clearing::Clearing;
+use crate::formats::meters::Quantity;
 use crate::market::Document;
 use crate::market::document::BidDocument;
 use crate::settlement::Request;
@@ -283,18 +284,30 @@ impl Store {
         let (own, levels) =
             (self.all_bids(&closed.market).await?, self.levels(community, gate).await?);
         let standing = self.standing_bids(community, Some(gate)).await?;
-        let earlier = sql("SELECT MAX(peak_import) FROM community_markets
-             WHERE community_id = $1 AND starts < $2 AND starts > $2 - 32 * 86400 AND substr(local_date, 1, 7) = $3");
-        let start = Span::write(closed.slot.start, &closed.community.zone());
-        let earlier = earlier.bind(community).bind(closed.slot.start).bind(&start[..7]);
-        let (peak,): (Option<f64>,) =
-            earlier.row(&mut self.connect().await?).await?.unwrap_or_default();
+        let earlier = self.earlier_imports(closed).await?;
         let origins = Origins {
             own: own.iter().map(|bid| (bid.id.clone(), bid.clone())).collect(),
             keys: standing.iter().map(|(bid, key)| (bid.id.clone(), key.clone())).collect(),
         };
         let standing = standing.into_iter().map(|it| it.0).collect();
-        Ok((Entries { standing, own, levels, peak_so_far: peak.unwrap_or(0.0) }, origins))
+        Ok((Entries { standing, own, levels, earlier }, origins))
+    }
+
+    async fn earlier_imports(&self, closed: &Closed) -> Result<EarlierImports> {
+        let Closed { community_id: id, community, slot, .. } = closed;
+        let zone = community.zone();
+        let scheduled = sql("SELECT starts, ends, peak_import FROM community_markets
+             WHERE community_id = $1 AND starts >= $2 AND starts < $3 AND peak_import IS NOT NULL");
+        let first = Month::at(slot.start, &zone).times(&zone).start;
+        let scheduled = scheduled.bind(id).bind(first).bind(slot.start);
+        let scheduled: Vec<(i64, i64, f64)> = scheduled.rows(&mut self.connect().await?).await?;
+        let scheduled =
+            scheduled.into_iter().map(|(start, end, peak)| (start..end, peak)).collect();
+        let readings = match community.times_read_for_the_peak(*slot) {
+            Some(times) => self.runs_within(id, Quantity::Energy, &times, u64::MAX).await?,
+            None => Vec::new(),
+        };
+        Ok(EarlierImports { scheduled, readings })
     }
 
     /// Publishes the clearing and queues its settlement, or ends the market. False if the hold has lapsed.

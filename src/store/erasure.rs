@@ -13,8 +13,7 @@ use super::communities::{find, hold};
 use super::connection::{Connection, dialects, sql};
 use super::envelope::{aside, open, seal};
 use super::markets::StoredTerms;
-use super::statements::final_times;
-use super::{ClearingFailure, Failure, Result, Store, StoreError, cycle, now};
+use super::{ClearingFailure, Failure, Result, Store, StoreError, cycle, now, unbilled};
 use crate::billing::{Community, MemberBill, Statement};
 use crate::clearing::Clearing;
 use crate::formats::meters::Run;
@@ -145,13 +144,8 @@ impl Personal for Community {
 
 /// For a meter that another member has at other times.
 impl Personal for Run {
-    fn erase(&mut self, Erasure { times, .. }: &Erasure) {
-        for at in 0..self.values.len() {
-            if self.time(at + 1) > times.start && self.time(at) < times.end {
-                self.values[at] = f64::NAN;
-                self.exported.get_mut(at).into_iter().for_each(|it| *it = f64::NAN);
-            }
-        }
+    fn erase(&mut self, erasure: &Erasure) {
+        self.blank(&erasure.times);
     }
 }
 
@@ -174,9 +168,14 @@ pub(super) async fn reaches(
 }
 
 impl Store {
-    /// Returns its alias.
-    pub async fn erase_member(&self, community: &str, owner: &str) -> Result<String> {
-        let erasure = self.begin_erasure(community, owner).await?;
+    /// Returns its alias. Only `with_unbilled` gives up months of its that are not final.
+    pub async fn erase_member(
+        &self,
+        community: &str,
+        owner: &str,
+        with_unbilled: bool,
+    ) -> Result<String> {
+        let erasure = self.begin_erasure(community, owner, with_unbilled).await?;
         let markets = sql("SELECT market_id FROM community_markets c WHERE community_id = $1
              AND EXISTS (SELECT 1 FROM bid_changes WHERE market_id = c.market_id AND owner = $2)
              OR community_id = $1 AND ends > $3 AND starts < $4");
@@ -210,7 +209,12 @@ impl Store {
         hold(&mut transaction, community).await.map(|()| transaction)
     }
 
-    async fn begin_erasure(&self, community: &str, owner: &str) -> Result<Erasure> {
+    async fn begin_erasure(
+        &self,
+        community: &str,
+        owner: &str,
+        with_unbilled: bool,
+    ) -> Result<Erasure> {
         let mut transaction = self.begin_erasing(community).await?;
         let record = find(&mut transaction, community, None).await?;
         let member =
@@ -222,22 +226,13 @@ impl Store {
                 "it has not left: its `left` must have come",
             ));
         }
-        let is_final =
-            final_times(&mut transaction, community).await?.iter().any(|it| it.end >= times.end);
-        let read =
-            sql("SELECT meter FROM meter_runs WHERE community_id = $1 AND quantity = 'energy'
-             AND ends > $2 AND starts < $3 LIMIT 1");
-        let read = read
-            .bind(community)
-            .bind(times.start)
-            .bind(times.end)
-            .row::<(String,)>(&mut transaction)
-            .await?;
-        if read.is_some() && !is_final {
-            return Err(StoreError::Conflict(
-                "not_billed",
-                "its last month has no final statement yet",
-            ));
+        let begun = sql("SELECT alias FROM erasures WHERE community_id = $1 AND owner = $2");
+        let begun = begun.bind(community).bind(owner).row(&mut transaction).await?;
+        if begun.is_none() && !with_unbilled {
+            let months = unbilled::months(&mut transaction, &record, &times).await?;
+            if !months.is_empty() {
+                return Err(StoreError::NotBilled(months));
+            }
         }
         let busy = sql("SELECT id FROM job_records j WHERE community_id = $1 AND status IN ('queued', 'running')
                  AND NOT EXISTS (SELECT 1 FROM community_markets c WHERE c.market_id = j.market_id AND starts >= $2)
@@ -249,8 +244,6 @@ impl Store {
                 "a draft or a market that it is in has not ended",
             ));
         }
-        let begun = sql("SELECT alias FROM erasures WHERE community_id = $1 AND owner = $2");
-        let begun = begun.bind(community).bind(owner).row(&mut transaction).await?;
         let (alias,) = begun.unwrap_or_else(|| (format!("erased-{:08x}", rand::random::<u32>()),));
         for statement in [
             "INSERT INTO erasures (community_id, owner, alias, starts, ends) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING",

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use sqlx::migrate::MigrateError;
 
 use super::MarketStatus;
+use crate::billing::Month;
 
 #[derive(Debug, Clone, thiserror::Error)]
 pub(crate) enum StoreError {
@@ -38,6 +39,16 @@ pub(crate) enum StoreError {
     PartialMonth,
     #[error("another job has made the month's latest statement: review that one")]
     OtherDraft,
+    #[error(
+        "these months of the member are not final, and could never be billed without it: {}. \
+         Make them final first, or give them up with `?with_unbilled_months=true`",
+        Vec::from_iter(.0.iter().map(Month::to_string)).join(", ")
+    )]
+    NotBilled(Vec<Month>),
+    #[error(
+        "the {0} has changed since the answer that `If-Match` names: read it again, and make the change on that"
+    )]
+    Stale(&'static str),
     /// With the problem's name.
     #[error("{1}")]
     Conflict(&'static str, &'static str),

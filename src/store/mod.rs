@@ -26,11 +26,13 @@ mod queue;
 mod readings;
 mod receipts;
 mod removal;
+mod retention;
 mod rounds;
 mod sqlite;
 mod standing_bids;
 mod statements;
 mod subscriptions;
+mod unbilled;
 mod upkeep;
 mod webhooks;
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::connection::sql;
-use super::{Result, Store, StoreError, Transaction, Window, envelope, new_id, now};
+use super::{Result, Store, StoreError, Tie, Transaction, Window, envelope, new_id, now};
 use crate::market::document::NetworkDocument;
 
 /// A stored network.
@@ -40,6 +40,14 @@ impl Transaction {
     }
 }
 
+/// The condition that the network `n` is no community's, or that an operator opened a public market on it.
+macro_rules! is_public {
+    () => {
+        "(n.community_id IS NULL OR EXISTS (SELECT 1 FROM markets m WHERE m.network_id = n.id
+             AND NOT EXISTS (SELECT 1 FROM community_markets WHERE market_id = m.id)))"
+    };
+}
+
 impl Store {
     pub async fn network(&self, id: &str) -> Result<(NetworkRecord, NetworkDocument)> {
         let statement =
@@ -53,22 +61,36 @@ impl Store {
         ))
     }
 
-    pub async fn is_network_of(&self, id: &str, community: &str) -> Result<bool> {
-        let statement = sql("SELECT id FROM networks WHERE id = $1 AND community_id = $2");
-        Ok(statement
-            .bind(id)
-            .bind(community)
-            .row::<(String,)>(&mut self.connect().await?)
-            .await?
-            .is_some())
+    /// The community that it belongs to, if any, and whether a market outside all communities has it.
+    pub async fn network_users(&self, id: &str) -> Result<(Option<String>, bool)> {
+        let statement = sql(concat!(
+            "SELECT community_id, CAST(CASE WHEN ",
+            is_public!(),
+            " THEN 1 ELSE 0 END AS BIGINT) FROM networks n WHERE id = $1"
+        ));
+        let row: Option<(_, i64)> = statement.bind(id).row(&mut self.connect().await?).await?;
+        row.map(|(community, is_public)| (community, is_public == 1))
+            .ok_or(StoreError::NotFound("network"))
     }
 
-    /// Newest first.
-    pub async fn networks(&self, window: &Window) -> Result<Vec<NetworkRecord>> {
-        sql("SELECT id, created_at, bus_count, line_count FROM networks WHERE id < $1 ORDER BY id DESC LIMIT $2")
-            .bind(window.below())
-            .bind(window.limit)
-            .rows(&mut self.connect().await?)
-            .await
+    /// Newest first. With a `tie`, a community's are listed only if it has a member with that tie.
+    pub async fn networks(
+        &self,
+        tie: Option<Tie<'_>>,
+        window: &Window,
+    ) -> Result<Vec<NetworkRecord>> {
+        let (owner, aggregator) = Tie::columns(tie);
+        sql(concat!(
+            "SELECT id, created_at, bus_count, line_count FROM networks n WHERE id < $1 AND (COALESCE($3, $4) IS NULL OR ",
+            is_public!(),
+            " OR EXISTS (SELECT 1 FROM community_members c WHERE c.community_id = n.community_id AND (owner = $3 OR aggregator = $4)))
+             ORDER BY id DESC LIMIT $2"
+        ))
+        .bind(window.below())
+        .bind(window.limit)
+        .bind(owner)
+        .bind(aggregator)
+        .rows(&mut self.connect().await?)
+        .await
     }
 }

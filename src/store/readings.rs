@@ -166,7 +166,14 @@ impl Store {
         let readings = self.runs_within(community, Quantity::Energy, &times, last_upload).await?;
         let prices = self.runs_within(community, Quantity::Price, &times, last_upload).await?;
         let (markets, market_counts) = self.settled_markets(community, &times).await?;
-        Ok(Sources { community: document, readings, prices, markets, market_counts })
+        let mut bill_by = document.bill_by();
+        if bill_by.is_none()
+            && let Some(last) = self.cleared_markets(community, &times).await?.pop()
+        {
+            bill_by = self.community(community, Some(last.version)).await?.document.bill_by();
+        }
+        let bill_by = bill_by.unwrap_or_default();
+        Ok(Sources { community: document, readings, prices, markets, market_counts, bill_by })
     }
 
     /// In the order in which they came.

@@ -1,13 +1,9 @@
-//! Deleting what users stored, when they ask or when the retention ends.
+//! Deleting what users stored, when they ask.
 
-use std::ops::Range;
-
-use super::communities::{find, hold};
-use super::connection::{Connection, dialects, over_rows, sql};
-use super::envelope::json;
+use super::communities::hold;
+use super::connection::{Connection, dialects, sql};
 use super::statements::final_times;
-use super::{MarketStatus, Result, Stage, Store, StoreError, markets, written};
-use crate::billing::Month;
+use super::{MarketStatus, Result, Stage, Store, StoreError, markets};
 
 /// Runs each statement with the one id.
 async fn run_all(
@@ -22,12 +18,14 @@ async fn run_all(
 }
 
 /// A worker that is running one of them finds its attempt lapsed.
-async fn remove_market(transaction: &mut Connection, id: &str) -> Result<()> {
+pub(super) async fn remove_market(transaction: &mut Connection, id: &str) -> Result<()> {
     dialects("SELECT $1", "DELETE FROM bid_backlog WHERE market_id = $1")
         .bind(id)
         .run(transaction)
         .await?;
     let statements = [
+        "INSERT INTO deleted_markets (community_id, starts) SELECT community_id, starts FROM community_markets
+         WHERE market_id = $1 AND stage = 'settled' ON CONFLICT DO NOTHING",
         "DELETE FROM job_records WHERE market_id = $1",
         "DELETE FROM community_markets WHERE market_id = $1",
         "DELETE FROM bids WHERE market_id = $1",
@@ -142,6 +140,7 @@ impl Store {
             "storage_levels",
             "subscriptions",
             "erasures",
+            "deleted_markets",
             "access_keys",
             "community_members",
             "community_versions"
@@ -153,75 +152,5 @@ impl Store {
         ];
         run_all(&mut transaction, id, &last).await?;
         transaction.commit().await
-    }
-
-    /// Deletes what ended more than `days` ago, by the rules for deleting each.
-    pub async fn apply_retention(&self, days: u32) -> Result<()> {
-        let oldest = (self.market_time().await? - 86_400 * i64::from(days)).max(0);
-        let as_text = written(jiff::Timestamp::from_second(oldest).unwrap_or_default());
-        let ids = async |statement| {
-            sql(statement).bind(&as_text).rows::<(String,)>(&mut self.connect().await?).await
-        };
-        let jobs = "SELECT id FROM job_records WHERE created_at < $1 AND finished_at < $1
-             AND NOT EXISTS (SELECT 1 FROM community_markets WHERE settlement_job_id = id)";
-        for (job,) in ids(jobs).await? {
-            unless_kept(self.delete_job(&job).await)?;
-        }
-        let markets = "SELECT id FROM markets WHERE status = 'cleared' AND created_at < $1
-             AND NOT EXISTS (SELECT 1 FROM community_markets WHERE market_id = markets.id)
-             AND NOT EXISTS (SELECT 1 FROM job_records WHERE market_id = markets.id) AND COALESCE(starts_at, '') < $1";
-        for (market,) in ids(markets).await? {
-            unless_kept(self.delete_market(&market).await)?;
-        }
-        for (community,) in ids("SELECT id FROM communities WHERE $1 <> ''").await? {
-            unless_kept(self.forget_months(&community, oldest).await)?;
-        }
-        Ok(())
-    }
-
-    /// Whole months only, so that none is ever billed from half of its markets.
-    async fn forget_months(&self, community: &str, oldest: i64) -> Result<()> {
-        let mut transaction = self.begin().await?;
-        hold(&mut transaction, community).await?;
-        let zone = find(&mut transaction, community, None).await?.document.zone();
-        let until = Month::at(oldest, &zone).times(&zone).start;
-        let kept = final_times(&mut transaction, community).await?;
-        let kept = json(&Vec::from_iter(kept.iter().map(|Range { start, end }| [start, end])));
-        macro_rules! outside_kept {
-            ($before:literal, $after:literal) => {
-                over_rows!($before, $after).bind(community).bind(&kept).bind(until)
-            };
-        }
-        let markets = outside_kept!(
-            "SELECT market_id FROM community_markets WHERE community_id = $1 AND ends <= $3
-             AND stage IN ('settled', 'failed') AND NOT EXISTS (SELECT 1 FROM",
-            "WHERE ends > CAST(value ->> 0 AS BIGINT) AND starts < CAST(value ->> 1 AS BIGINT))"
-        );
-        for (market,) in markets.rows::<(String,)>(&mut transaction).await? {
-            remove_market(&mut transaction, &market).await?;
-        }
-        let runs = outside_kept!(
-            "DELETE FROM meter_runs WHERE community_id = $1 AND ends <= $3 AND NOT EXISTS (SELECT 1 FROM",
-            "WHERE ends > CAST(value ->> 0 AS BIGINT) AND starts < CAST(value ->> 1 AS BIGINT))"
-        );
-        runs.run(&mut transaction).await?;
-        let month = Month::at(oldest, &zone).to_string();
-        for drafts in [
-            "DELETE FROM statement_payments WHERE community_id = $1 AND month < $2
-             AND month NOT IN (SELECT month FROM statements WHERE community_id = $1 AND number IS NOT NULL)",
-            "DELETE FROM statements WHERE community_id = $1 AND month < $2
-             AND month NOT IN (SELECT month FROM statements WHERE community_id = $1 AND number IS NOT NULL)",
-        ] {
-            sql(drafts).bind(community).bind(&month).run(&mut transaction).await?;
-        }
-        transaction.commit().await
-    }
-}
-
-/// Something rests on it, or another worker was first.
-fn unless_kept(outcome: Result<()>) -> Result<()> {
-    match outcome {
-        Err(StoreError::Conflict(..) | StoreError::NotFound(_)) => Ok(()),
-        other => other,
     }
 }

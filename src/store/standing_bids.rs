@@ -28,6 +28,36 @@ async fn holders(
     Ok(statement.bind(community).bind(&ids).rows(connection).await?.into_iter().collect())
 }
 
+async fn present_bid(
+    connection: &mut Connection,
+    community: &str,
+    id: &str,
+) -> Result<Option<BidDocument>> {
+    let statement = sql(
+        "SELECT document FROM standing_bids WHERE community_id = $1 AND id = $2 AND valid_until IS NULL",
+    );
+    let row: Option<(String,)> = statement.bind(community).bind(id).row(connection).await?;
+    row.map(|(document,)| open(&document)).transpose()
+}
+
+/// Gives a standing bid, and its battery's levels, an id that is no member's. Gates that have closed keep the old one.
+async fn move_aside(transaction: &mut Connection, community: &str, bid: BidDocument) -> Result<()> {
+    let moved = BidDocument { id: format!("moved-{:08x}", rand::random::<u32>()), ..bid.clone() };
+    let (now, document) = (market_time(transaction).await?, seal(&moved));
+    for statement in [
+        "INSERT INTO standing_bids (community_id, id, owner, valid_from, key_id, blocks, document)
+         SELECT community_id, $3, owner, $4, key_id, blocks, $5 FROM standing_bids
+         WHERE community_id = $1 AND id = $2 AND valid_until IS NULL",
+        "UPDATE standing_bids SET valid_until = $4 WHERE community_id = $1 AND id = $2 AND valid_until IS NULL",
+        "INSERT INTO storage_levels (community_id, bid_id, owner, known_at, energy)
+         SELECT community_id, $3, owner, known_at, energy FROM storage_levels WHERE community_id = $1 AND bid_id = $2",
+    ] {
+        let statement = sql(statement).bind(community).bind(&bid.id).bind(&moved.id);
+        statement.bind(now).bind(&document).run(transaction).await?;
+    }
+    Ok(())
+}
+
 /// Removes the standing bids that no gate which is still to be cleared can need.
 pub(super) async fn drop_superseded(transaction: &mut Connection, community: &str) -> Result<()> {
     let statement = sql("DELETE FROM standing_bids WHERE community_id = $1 AND valid_until <
@@ -70,10 +100,37 @@ pub(super) async fn carry_levels(
 }
 
 impl Transaction {
-    /// Holds the community, and refuses an edit that uses the id of another owner's bid.
+    /// Holds the community, so that the bid stays as it is.
+    pub async fn held_standing_bid(
+        &mut self,
+        community: &str,
+        id: &str,
+    ) -> Result<Option<BidDocument>> {
+        hold(&mut self.0, community).await?;
+        present_bid(&mut self.0, community, id).await
+    }
+
+    /// Holds the community, and refuses an edit that uses the id of another owner's bid. A member's own id is
+    /// its own, so a standing bid that took that id before the member joined makes way.
     pub async fn claim_ids(&mut self, community: &str, edit: &Edit) -> Result<()> {
         hold(&mut self.0, community).await?;
-        let holders = holders(&mut self.0, community, &Vec::from_iter(edit.ids())).await?;
+        let ids = Vec::from_iter(edit.ids());
+        let mut holders = holders(&mut self.0, community, &ids).await?;
+        let is_reclaimed = |(id, bid): &&(String, Option<Sealed>)| {
+            let is_its_own = bid.as_ref().is_some_and(|bid| bid.owner.as_ref() == Some(id));
+            is_its_own && holders.get(id).is_some_and(|holder| holder != id)
+        };
+        let reclaimed = Vec::from_iter(edit.bids.iter().filter(is_reclaimed));
+        for (id, _) in &reclaimed {
+            if let Some(bid) =
+                present_bid(&mut self.0, community, id).await?.filter(|bid| bid.owner() != id)
+            {
+                move_aside(&mut self.0, community, bid).await?;
+            }
+        }
+        if !reclaimed.is_empty() {
+            holders = self::holders(&mut self.0, community, &ids).await?;
+        }
         let is_taken = |(id, bid): &&(String, Option<Sealed>)| {
             let owner = bid.as_ref().and_then(|it| it.owner.as_ref());
             holders.get(id).zip(owner).is_some_and(|(holder, owner)| holder != owner)
@@ -159,20 +216,28 @@ impl Store {
         community: &str,
         gate: Option<i64>,
     ) -> Result<Vec<(BidDocument, String)>> {
+        self.standing_bids_of(community, gate, None).await
+    }
+
+    /// The same, of one owner if that is given.
+    pub async fn standing_bids_of(
+        &self,
+        community: &str,
+        gate: Option<i64>,
+        owner: Option<&str>,
+    ) -> Result<Vec<(BidDocument, String)>> {
         let statement = sql("SELECT document, key_id FROM standing_bids
-             WHERE community_id = $1 AND valid_from < $2 AND COALESCE(valid_until, $2) >= $2 ORDER BY id");
-        let statement = statement.bind(community).bind(gate.unwrap_or(i64::MAX));
+             WHERE community_id = $1 AND valid_from < $2 AND COALESCE(valid_until, $2) >= $2
+                 AND ($3 IS NULL OR owner = $3) ORDER BY id");
+        let statement = statement.bind(community).bind(gate.unwrap_or(i64::MAX)).bind(owner);
         let rows: Vec<(String, String)> = statement.rows(&mut self.connect().await?).await?;
         aside(move || rows.into_iter().map(|(bid, key)| Ok((open(&bid)?, key))).collect()).await
     }
 
     pub async fn standing_bid(&self, community: &str, id: &str) -> Result<BidDocument> {
-        let statement = sql(
-            "SELECT document FROM standing_bids WHERE community_id = $1 AND id = $2 AND valid_until IS NULL",
-        );
-        let row: Option<(String,)> =
-            statement.bind(community).bind(id).row(&mut self.connect().await?).await?;
-        open(&row.ok_or(StoreError::NotFound("bid"))?.0)
+        present_bid(&mut self.connect().await?, community, id)
+            .await?
+            .ok_or(StoreError::NotFound("bid"))
     }
 
     pub async fn withdraw_standing(&self, community: &str, bid: &BidDocument) -> Result<()> {

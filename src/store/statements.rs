@@ -161,13 +161,14 @@ async fn hindrance(
         return Ok(Some(StoreError::InputsChanged("readings or prices have come for this month")));
     }
     let markets = community_markets::count(transaction, community, &times).await?;
-    if !draft.partial && markets.is_some_and(|it| it.pending > 0) {
+    let matter = draft.rests_on_markets(&record.document);
+    if matter && !draft.partial && markets.is_some_and(|it| it.pending > 0) {
         return Ok(Some(StoreError::Conflict(
             "markets_pending",
             "some of the month's markets are not settled yet",
         )));
     }
-    if markets != draft.markets {
+    if matter && markets != draft.markets {
         return Ok(Some(StoreError::InputsChanged(
             "markets of this month have ended or been deleted",
         )));
@@ -237,6 +238,23 @@ impl Store {
             rows.into_iter().map(|row| Ok(Statement { checks: Vec::new(), ..read(row)? })).collect()
         })
         .await
+    }
+
+    /// How the month's last final revision was asked for, with the defaults that it got.
+    pub async fn final_request(
+        &self,
+        community: &str,
+        month: Month,
+    ) -> Result<Option<BillRequest>> {
+        let statement = sql("SELECT document, request FROM statements s JOIN job_records j ON j.id = job_id
+             WHERE s.community_id = $1 AND month = $2 AND number IS NOT NULL ORDER BY revision DESC LIMIT 1");
+        let month = month.to_string();
+        let row: Option<(String, String)> =
+            statement.bind(community).bind(&month).row(&mut self.connect().await?).await?;
+        let Some((document, request)) = row else { return Ok(None) };
+        let (Statement { rule, bill_by, .. }, DraftRequest { request, .. }) =
+            (open(&document)?, open(&request)?);
+        Ok(Some(BillRequest { rule: Some(rule), bill_by, ..request }))
     }
 
     /// The month and the revision of each statement that has this member, in order.

@@ -29,14 +29,13 @@ test("the demo's community shows its operator the next gate, and a member its mo
     const days = card(member, "Your days");
     await days.getByText("You have a bid in it.").waitFor();
     assert.match(await member.locator("dt").first().innerText(), /^You (pay|receive)$/);
-    await card(member, "Your bill").getByText("Imbalance: energy off your schedule").waitFor();
-    const amount = await days.locator("dd").last().innerText();
+    await card(member, "Your bill").getByText("Your part of the gain from sharing").waitFor();
+    assert.doesNotMatch(await days.innerText(), /pay|receive/);
     assert(await fitsItsWidth(member));
     await picture(member, `member-${width}`);
     const delivery = await days.locator("dd").first().innerText();
     await days.getByRole("link", { name: delivery, exact: true }).click();
-    await member.getByText("By shapley").waitFor();
-    assert.equal(await member.locator("dd").first().innerText(), amount);
+    await member.getByText("This is only a plan.").waitFor();
     await member.getByRole("row", { name: /^ash/ }).waitFor();
     assert.doesNotMatch(await member.locator("main").innerText(), /birch|willow/);
     await picture(member, `member-market-${width}`);
@@ -46,6 +45,25 @@ test("the demo's community shows its operator the next gate, and a member its mo
   await press(aggregator, "Download the coming schedules");
   assert.equal((await download).suggestedFilename(), "schedules.csv");
   await picture(aggregator, "aggregator");
+
+  // Where bills follow the markets, a member sees each day's money, and the operator a warning.
+  const headers = { Authorization: `Bearer ${lastWord("operator")}` };
+  const read = async (path) => (await fetch(`${url}/v1/${path}`, { headers })).json();
+  const path = `communities/${(await read("communities")).items[0].id}`;
+  const document = await read(path);
+  document.markets.bill_by = "markets";
+  await fetch(`${url}/v1/${path}`, { method: "PUT", headers, body: JSON.stringify(document) });
+  const operator = await visit(t, browser, url, { key: lastWord("operator") });
+  await operator.getByText("a member can gain by bids that its meter does not follow").waitFor();
+  const member = await visit(t, browser, url, { key: lastWord("member") });
+  const days = card(member, "Your days");
+  const [delivery, amount] = [
+    await days.locator("dd").first().innerText(),
+    await days.locator("dd").last().innerText(),
+  ];
+  await days.getByRole("link", { name: delivery, exact: true }).click();
+  await member.getByText("By lmp").waitFor();
+  assert.equal(await member.locator("dd").first().innerText(), amount);
 });
 
 test("an operator is told why a market failed", async (t) => {

@@ -5,7 +5,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::days::{mixed_day, random_day, secure_day, shuffle_day};
+use crate::support::days::{limited_day, mixed_day, random_day, secure_day, shuffle_day};
 use crate::support::reference::{Reference, at, items, owner};
 use crate::support::*;
 
@@ -18,11 +18,15 @@ fn for_days(count: u64, check: impl Fn(u64, Value) + Sync) {
         .for_each(|seed| check(seed, random_day(seed, seed % 4 != 3 || seed % 8 == 7)));
 }
 
-/// Those days, as many that mix every kind of storage, and as many with reserves, outages and peaks.
+/// Those days, as many that mix every kind of storage, as many with reserves, outages and peaks, and as
+/// many with owners' limits too.
 fn for_all_days(count: u64, check: impl Fn(u64, Value) + Sync) {
     for_days(count, &check);
     (1000..1000 + count * scale()).into_par_iter().for_each(|seed| check(seed, mixed_day(seed)));
     (8000..8000 + count * scale()).into_par_iter().for_each(|seed| check(seed, secure_day(seed)));
+    (20_000..20_000 + count * scale())
+        .into_par_iter()
+        .for_each(|seed| check(seed, limited_day(seed)));
 }
 
 fn is_in(coalition: usize, owner: &str) -> bool {

@@ -71,3 +71,23 @@ fn it_is_only_for_a_backstop_and_ties_the_periods_that_gnk_needs_apart() {
         ["bids[0].peak_price", "bids[1].peak_so_far"]
     );
 }
+
+/// The battery's wear, and the load's dear sale against its own purchase, are prices that their owners wrote.
+#[test]
+fn with_energy_only_what_shaving_moved_is_paid_at_the_tariff() {
+    let mut document = evening(9.0, 0.0);
+    for rule in [Rule::Lmp, Rule::Shapley] {
+        let mut apart = request(rule, Method::Exact);
+        apart.energy_only = true;
+        assert_all_near(&payments(&document, &apart), &[0.0, -360.0, 360.0], 1e-6, rule);
+        let mut washed = document.clone();
+        washed["bids"][1] = demand(json!([2, 110]));
+        washed["bids"][1]["sell"] = json!([{"quantity": [0, 100], "price": 34}]);
+        assert_all_near(&payments(&washed, &apart), &[0.0, -360.0, 360.0], 1e-6, rule);
+        assert_near(settle(&washed, &apart).operator_surplus, 0.0, 1e-6, rule);
+    }
+    document["bids"].as_array_mut().unwrap().pop();
+    let mut apart = Request::new(Rule::Lmp);
+    apart.energy_only = true;
+    assert_eq!(fields(gridclear::settle(&market(&document), &apart)), ["energy_only"]);
+}

@@ -236,3 +236,18 @@ fn a_case_gives_its_zones_and_one_reserve_counts_in_all_that_overlap() {
     assert!(fields(case("mpc.reserves.req = [1 2 3];"))[0].ends_with("(reserves.req)"));
     assert!(fields(case("mpc.reserves.zones = [1 2];"))[0].ends_with("(reserves.zones)"));
 }
+
+#[test]
+fn a_battery_holds_no_reserve_from_the_energy_of_its_minimum() {
+    let mut document = json(data("faults/reserve-below-minimum.json"));
+    let Err(gridclear::Error::Infeasible(why)) = gridclear::clear(&market(&document)) else {
+        panic!("the battery must keep all that it can hold");
+    };
+    assert_eq!(why.reserves[0].short, [0.0, 0.0, 3.0]);
+    // However much the reserve pays, only what it charges beyond its minimum of 5 is spare.
+    document["reserves"][0]["price"] = json!(1000);
+    for (charge, held) in [(4, 0.0), (5, 0.0), (7, 2.0)] {
+        document["bids"][1]["storage"]["charge"][0] = json!(charge);
+        assert_all_near(&clear(&document).reserves[0].quantity, &[0.0, 0.0, held], 1e-9, charge);
+    }
+}

@@ -95,6 +95,29 @@ fn both_samplers_keep_within_the_tariffs_ranges_and_their_bounds() {
     });
 }
 
+#[test]
+fn both_samplers_keep_within_their_bounds_where_owners_have_limits() {
+    (0..18 * scale()).into_par_iter().for_each(|seed| {
+        let (mut day, access) =
+            (feeder(7, 8, seed), [Access::Open, Access::Divided][seed as usize % 2]);
+        if seed % 3 == 0 {
+            day["network"]["lines"][0]["limit"] = json!(1000);
+        }
+        for bid in &mut day["bids"].as_array_mut().unwrap()[1..] {
+            bid["limits"] = json!({"import": 2 + seed % 3, "export": seed % 4});
+        }
+        let truth = surpluses(&settle(&day, &asking(Rule::Shapley, Method::Exact, access)));
+        for method in [Method::Join, Method::Prices] {
+            let mut request = asking(Rule::Shapley, method, access);
+            (request.sampling.max_evaluations, request.sampling.confidence) = (Some(3000), 0.9999);
+            for (found, &truth) in settle(&day, &request).payments.iter().zip(&truth) {
+                let allowed = found.error_bound.min(6.0 * found.std_error + 0.02);
+                assert_near(found.surplus, truth, allowed + 1e-6, format!("{seed}, {method:?}"));
+            }
+        }
+    });
+}
+
 /// The samples reach every coalition, and one outside its range would fail the run. A range that rested on
 /// the price cap would give bounds far above this.
 #[test]
@@ -306,6 +329,62 @@ fn a_relaxation_changes_no_payment_by_more_than_it_says() {
             "relaxed",
         );
         assert_near(relaxed.payments.iter().map(|it| it.payment).sum(), 0.0, 1e-9, "the budget");
+    }
+}
+
+/// The values are those of every coalition as a mixed-integer program.
+#[test]
+fn a_relaxation_that_misses_most_of_a_value_is_not_used() {
+    for (name, owner, truth) in
+        [("relax-firm-minimum", "car", 66.9338), ("relax-lossy-store", "store", 371.3990)]
+    {
+        let settled =
+            settle(&json(data(&format!("faults/{name}.json"))), &Request::new(Rule::Shapley));
+        let found = settled.payments.iter().find(|it| it.owner == owner).unwrap();
+        assert_near(found.surplus, truth, 1e-3, name);
+        assert!(settled.exact && settled.relaxation_error == 0.0, "{name}");
+    }
+}
+
+/// Roofs and loads of 1 kW on a tariff of 0.30 and 0.05, as in `prices-bias-22-18`. Returns what a roof adds:
+/// 0.25 more than its export where loads outnumber the roofs before it, over all orders.
+fn roofs_surplus(roofs: usize, loads: usize) -> f64 {
+    // By roofs and loads that have come, the chance that an order of the others starts so.
+    let (others, mut short) = (roofs - 1, 0.0);
+    let mut chance = vec![vec![0.0; loads + 2]; others + 2];
+    chance[0][0] = 1.0;
+    for (r, l) in (0..=others).flat_map(|r| (0..=loads).map(move |l| (r, l))) {
+        let (here, left) = (chance[r][l], (others + loads - r - l).max(1) as f64);
+        short += here * f64::from(l > r) / (roofs + loads) as f64;
+        chance[r + 1][l] += here * (others - r) as f64 / left;
+        chance[r][l + 1] += here * (loads - l) as f64 / left;
+    }
+    0.05 + 0.25 * short
+}
+
+/// Where supply just meets demand, many prices fit a coalition.
+#[test]
+fn prices_have_no_bias_where_they_are_not_unique() {
+    let street = json(data("faults/prices-bias-22-18.json"));
+    let mut large = street.clone();
+    let copy = |bid: &Value, number: usize| {
+        let mut copy = bid.clone();
+        copy["id"] = json!(format!("{}-{number}", owner(bid)));
+        copy
+    };
+    let copies = items(&street["bids"]).skip(2).flat_map(|bid| (0..5).map(move |it| copy(bid, it)));
+    large["bids"].as_array_mut().unwrap().extend(copies);
+    assert_near(roofs_surplus(18, 22), 0.232861, 1e-6, "the count of orders");
+    for (day, name, truth, evaluations) in [
+        (json(data("faults/prices-bias-2.json")), "o0", 5.0, 2000),
+        (street, "roof0", roofs_surplus(18, 22), 400_000),
+        (large, "roof0", roofs_surplus(108, 132), 2_000_000),
+    ] {
+        let mut request = request(Rule::Shapley, Method::Prices);
+        (request.sampling.tolerance, request.sampling.max_evaluations) = (0.0, Some(evaluations));
+        let settled = settle(&day, &request);
+        let found = settled.payments.iter().find(|it| it.owner == name).unwrap();
+        assert_near(found.surplus, truth, 3.0 * found.std_error, evaluations);
     }
 }
 

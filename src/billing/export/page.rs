@@ -175,6 +175,12 @@ fn notes(statement: &Statement, bill: &MemberBill, unit: &str) -> Vec<String> {
                 .into(),
         ),
         (
+            bill.lines.iter().any(|it| it.code == "correction"),
+            "By the markets alone, a member would have paid more than alone, or gained more than its meter \
+             explains. So every bill was moved toward what the meters show."
+                .into(),
+        ),
+        (
             statement.markets.is_none() || bill.lines.iter().any(|it| it.code.starts_with("energy_") || it.code.ends_with("_grid")),
             explanation(statement.rule).into(),
         ),

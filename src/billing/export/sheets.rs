@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
 use crate::billing::lines::Charge;
-use crate::billing::{MemberBill, Statement};
+use crate::billing::{BillBy, MemberBill, Statement};
 use crate::formats::json::name_of;
 use crate::formats::table::{as_text, for_spreadsheets};
 use crate::market::amounts::decimals;
@@ -200,9 +200,8 @@ pub(crate) fn workbook(statement: &Statement) -> Result<Vec<u8>, XlsxError> {
         ("Summary", summary(statement)),
         ("Checks", checks(statement)),
     ];
-    for (name, rows) in
-        sheets.into_iter().chain(statement.markets.map(|_| ("Days", days(statement))))
-    {
+    let has_days = statement.markets.is_some() && statement.bill_by != Some(BillBy::Meters);
+    for (name, rows) in sheets.into_iter().chain(has_days.then(|| ("Days", days(statement)))) {
         let sheet = book
             .add_worksheet()
             .set_name(name)?

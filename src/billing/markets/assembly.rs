@@ -2,13 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{BACKSTOP, Slot};
+use super::limits::left_out;
+use super::{BACKSTOP, EarlierImports, Slot};
 use crate::billing::rates::Rates;
 use crate::billing::{Community, Span};
-use crate::error::readable;
+use crate::clearing::{Clearing, clear_until};
+use crate::error::{Error, readable};
+use crate::formats::Draft;
 use crate::formats::meters::Run;
+use crate::game::Stop;
 use crate::market::document::{BidDocument, BlockDocument, Initial, Series};
-use crate::market::{Document, Faults, Place, Terms, Warning, excerpt};
+use crate::market::{Document, Faults, Market, Place, Terms, Warning, excerpt};
 use crate::settlement::Request;
 
 /// What was placed and reported before a market's gate.
@@ -20,8 +24,7 @@ pub(crate) struct Entries {
     pub own: Vec<BidDocument>,
     /// By bid and owner, what its battery holds as the market starts.
     pub levels: HashMap<(String, String), f64>,
-    /// The highest import that the month's earlier markets scheduled.
-    pub peak_so_far: f64,
+    pub earlier: EarlierImports,
 }
 
 pub(crate) struct Assembly {
@@ -36,7 +39,7 @@ impl Community {
     pub fn assemble(
         &self,
         slot: Slot,
-        Entries { standing, own, levels, peak_so_far }: Entries,
+        Entries { standing, own, levels, earlier }: Entries,
     ) -> Assembly {
         let members = self.members_by_id();
         let terms = self.checked_terms(Some(slot), &mut Faults::default());
@@ -59,12 +62,11 @@ impl Community {
             }
             match faults.into_vec().first() {
                 None => bids.push(bid),
-                Some(fault) => {
-                    let message = format!("bid {:?} was left out: {fault}", excerpt(&bid.id));
-                    warnings.push(Warning::about(bid.owner(), "bid_left_out", message));
-                }
+                Some(fault) => warnings.push(left_out(&bid, fault)),
             }
         }
+        warnings.extend(self.apply_limits(&mut bids, terms.calendar.periods));
+        let peak_so_far = self.peak_so_far(slot, &earlier);
         let (network, terms) = (Some(self.market_network()), self.market_terms(Some(slot)));
         Assembly { document: Document { network, bids, ..terms }, warnings, peak_so_far }
     }
@@ -94,8 +96,21 @@ fn start_at(bid: &mut BidDocument, level: f64, is_own: bool) -> Option<Warning> 
 }
 
 impl Assembly {
-    /// Adds the grid, which trades any power that the members could at the tariff's prices.
-    pub fn add_backstop(
+    /// Adds the grid, and clears the market.
+    pub fn clear(
+        &mut self,
+        community: &Community,
+        slot: Slot,
+        spot: &[Run],
+        stop: &Stop,
+    ) -> Result<(Market, Clearing), Error> {
+        self.add_backstop(community, slot, spot)?;
+        let market = Draft::stored(self.document.clone(), self.warnings.clone()).check()?;
+        clear_until(&market, stop).map(|clearing| (market, clearing))
+    }
+
+    /// The grid trades any power that the members could, at the tariff's prices.
+    fn add_backstop(
         &mut self,
         community: &Community,
         slot: Slot,
@@ -104,6 +119,7 @@ impl Assembly {
         let seconds = community.period_seconds().unwrap_or(3600).into();
         let span = Span::over(slot.start..slot.end, seconds, community.zone());
         let Rates { buy, sell, peak, .. } = Rates::of(&community.tariff, spot, &span)?;
+        let peak = peak * community.share_of_peak_price(slot);
         let at_the_peak = buy.iter().map(|price| price + peak).collect();
         self.widen_limits(&Series::PerPeriod([at_the_peak, buy.clone(), sell.clone()].concat()));
         let peak_price = (peak > 0.0).then(|| readable(peak * span.hours()));
@@ -147,8 +163,10 @@ impl Assembly {
         let owners = HashSet::<&str>::from_iter(self.document.bids.iter().map(BidDocument::owner));
         let mut request = community.settlement();
         request.access_shares.retain(|owner, _| owners.contains(&**owner));
-        // A statement shares the peak charge once, on the readings.
-        request.without_peak = self.document.bids.iter().any(|bid| bid.peak_price.is_some());
+        // A statement shares the peak charge and the reserves by the readings.
+        let has_peak = self.document.bids.iter().any(|bid| bid.peak_price.is_some());
+        (request.without_peak, request.energy_only) =
+            (false, has_peak || community.sells_reserves());
         request
     }
 }

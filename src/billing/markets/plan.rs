@@ -8,12 +8,12 @@ use utoipa::ToSchema;
 
 use super::{Slot, Timetable};
 use crate::billing::community::Connection;
-use crate::billing::{Community, SharingRule, Span};
+use crate::billing::{BillBy, Community, SharingRule, Span};
 use crate::formats::Draft;
 use crate::formats::json::{Fields, Json, read_fields};
 use crate::market::document::{BidDocument, BusDocument, LineDocument, NetworkDocument};
 use crate::market::reserves::ReserveDocument;
-use crate::market::{Disclosure, Document, Faults, Market, Place, Rule, Terms};
+use crate::market::{Disclosure, Document, Faults, Market, Place, Rule, Terms, Warning};
 use crate::settlement::{Access, Request};
 
 /// The id and the owner of the bid that stands for the grid.
@@ -29,6 +29,9 @@ const MONTHLY_RISK: f64 = 0.05;
 /// How a community's markets are held.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct MarketPlan {
+    /// What a month's statement follows. Default `markets`. With `meters`, no bid changes what energy costs anyone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    bill_by: Option<BillBy>,
     /// How long each is by the local clock. Default 1440, which is one day, even of 23 or 25 hours.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     every_minutes: Option<u64>,
@@ -47,15 +50,15 @@ pub(crate) struct MarketPlan {
     /// Default `prices`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     disclosure: Option<Disclosure>,
-    /// The fields of a settlement's request. Default: `shapley` if that is the community's rule, and
-    /// else `lmp`, under `divided` access.
+    /// The fields of a settlement's request. Default: `shapley` if that is the community's rule and it bills
+    /// by `markets`, and else `lmp`, under `divided` access.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Object>)]
     settlement: Option<Value>,
 }
 
 read_fields!(MarketPlan {
-    optional: every_minutes, gate_minutes, price_cap, price_floor, reserves, disclosure, settlement;
+    optional: bill_by, every_minutes, gate_minutes, price_cap, price_floor, reserves, disclosure, settlement;
 });
 
 impl MarketPlan {
@@ -84,10 +87,29 @@ impl Community {
         })
     }
 
+    /// None unless it holds markets.
+    pub fn bill_by(&self) -> Option<BillBy> {
+        Some(self.markets.as_ref()?.bill_by.unwrap_or_default())
+    }
+
+    pub fn sells_reserves(&self) -> bool {
+        self.markets.iter().flat_map(|plan| &plan.reserves).any(|reserves| !reserves.is_empty())
+    }
+
+    /// What whoever reads the document should know.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let message = "bills follow the markets, so a member can gain by bids that its meter does not follow; \
+                       the bounds on each amount limit that gain, and `\"bill_by\": \"meters\"` in `markets` ends it";
+        let follows_bids = self.bill_by() == Some(BillBy::Markets);
+        Vec::from_iter(follows_bids.then(|| Warning::new("bills_follow_bids", message)))
+    }
+
     fn read_settlement(&self, faults: &mut Faults) -> Request {
         let plan = self.markets.clone().unwrap_or_default();
         let given = plan.settlement.as_ref().and_then(|it| Json::deserialize(it).ok());
-        let rule = if self.rule == SharingRule::Shapley { Rule::Shapley } else { Rule::Lmp };
+        let is_paid_by_shapley =
+            (self.rule, self.bill_by()) == (SharingRule::Shapley, Some(BillBy::Markets));
+        let rule = if is_paid_by_shapley { Rule::Shapley } else { Rule::Lmp };
         let markets_a_month = 31 * DAY_MINUTES / plan.every().clamp(1, DAY_MINUTES);
         let (given, place) = (given.unwrap_or(Json::Object(Vec::new())), Place::new("markets"));
         Fields::read(&given, &place.field("settlement"), faults, |fields| {

@@ -1,9 +1,8 @@
 //! What a market has each member do, and what it pays for that.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{BACKSTOP, Slot};
@@ -33,12 +32,13 @@ pub(crate) struct MemberSchedule {
     /// The price at its bus.
     pub price: Vec<Option<f64>>,
     pub bids: Vec<BidResult>,
-    /// What the market pays it, to the cent. Null until the market is settled.
+    /// What the market pays it, to the cent. Null until the market is settled. No bill follows it
+    /// where the community bills by `meters`.
     pub amount: Option<String>,
 }
 
 /// By owner, its bids.
-fn by_owner(bids: Vec<BidResult>) -> BTreeMap<String, Vec<BidResult>> {
+pub(super) fn by_owner(bids: Vec<BidResult>) -> BTreeMap<String, Vec<BidResult>> {
     let mut owners = BTreeMap::<_, Vec<_>>::new();
     for bid in bids.into_iter().filter(|bid| bid.id != BACKSTOP) {
         owners.entry(bid.owner.clone()).or_default().push(bid);
@@ -46,13 +46,13 @@ fn by_owner(bids: Vec<BidResult>) -> BTreeMap<String, Vec<BidResult>> {
     owners
 }
 
-fn net_power(bids: &[BidResult]) -> Vec<f64> {
+pub(super) fn net_power(bids: &[BidResult]) -> Vec<f64> {
     (0..bids[0].power.len())
         .map(|t| bids.iter().map(|bid| bid.power[t]).sum::<f64>() + 0.0)
         .collect()
 }
 
-fn payments(settlement: Option<Settlement>) -> HashMap<String, Payment> {
+pub(super) fn payments(settlement: Option<Settlement>) -> HashMap<String, Payment> {
     settlement.into_iter().flat_map(|it| it.payments).map(|it| (it.owner.clone(), it)).collect()
 }
 
@@ -124,68 +124,5 @@ impl MarketSchedules {
         }
         let bytes = sheet.into_inner().map_err(|error| error.into_error())?;
         Ok(if verbatim { bytes } else { for_spreadsheets(bytes) })
-    }
-}
-
-/// What became of a month's markets.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct MarketCounts {
-    pub settled: u64,
-    /// Their periods are shared by the community's rule.
-    pub failed: u64,
-    /// Those that are still to be cleared or settled. While there are any, the month cannot be final.
-    pub pending: u64,
-}
-
-/// What a statement needs of a market.
-pub(crate) struct SettledMarket {
-    pub(in crate::billing) times: Range<i64>,
-    pub(in crate::billing) positions: HashMap<String, Position>,
-    /// The chance that any of its bounds fails.
-    pub(in crate::billing) risk: f64,
-    /// What the community is paid for reserves. None if it sells none.
-    pub(in crate::billing) reserve_income: Option<f64>,
-}
-
-pub(in crate::billing) struct Position {
-    /// By period, the energy that it was to take.
-    pub energy: Vec<f64>,
-    /// The amount that was published, which is positive if it is paid.
-    pub cost: f64,
-    /// What its reserves earn at their clearing prices. `cost` is net of that.
-    pub reserves: f64,
-    pub error_bound: f64,
-    pub std_error: f64,
-}
-
-impl SettledMarket {
-    pub fn of(slot: Slot, clearing: Clearing, settlement: Settlement) -> Self {
-        let hours = (slot.end - slot.start) as f64 / 3600.0 / clearing.times.len() as f64;
-        let is_sampled = settlement.payments.iter().any(|it| it.error_bound > 0.0);
-        let risk = if is_sampled { 1.0 - settlement.confidence } else { 0.0 };
-        let of_method = settlement.relaxation_error + settlement.segment_error;
-        let payments = payments(Some(settlement));
-        let position = |(owner, bids): (String, Vec<BidResult>)| {
-            let payment = payments.get(&owner)?;
-            let earned = bids.iter().flat_map(|bid| &bid.reserves).map(|award| {
-                let prices = clearing
-                    .reserves
-                    .iter()
-                    .filter(|it| it.id == award.id)
-                    .flat_map(|it| &it.price);
-                prices.zip(&award.quantity).map(|(price, held)| price * held * hours).sum::<f64>()
-            });
-            let position = Position {
-                reserves: earned.sum(),
-                energy: net_power(&bids).iter().map(|power| -power * hours).collect(),
-                cost: -payment.amount.parse::<f64>().ok()?,
-                error_bound: payment.error_bound + of_method,
-                std_error: payment.std_error,
-            };
-            Some((owner, position))
-        };
-        let positions = by_owner(clearing.bids).into_iter().filter_map(position).collect();
-        let reserve_income = clearing.reserves.iter().map(|it| it.value).reduce(|a, b| a + b);
-        Self { times: slot.start..slot.end, positions, risk, reserve_income }
     }
 }

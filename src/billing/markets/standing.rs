@@ -29,6 +29,12 @@ impl Community {
             let field = if bid.backstop { "backstop" } else { "id" };
             faults.add(&place.field(field), "is for the grid, whose bid the tariff makes");
         }
+        if bid.limits.is_some() {
+            faults.add(
+                &place.field("limits"),
+                "come from the member's entry in the community, which an operator sets",
+            );
+        }
         (bid.bus, bid.owner) = (Some(bus), Some(member.id.clone()));
     }
 

@@ -27,9 +27,9 @@ pub(super) fn fixed(month: &Month) -> Sharing {
         .iter()
         .for_each(|it| sums[it.periods.clone()].iter_mut().for_each(|sum| *sum += share(it)));
     // Shares that pass 1 by their rounding must not offer more than there is.
-    by_key(month, |account, t| match month.is_ruled[t] {
-        true => account.net[t].min(share(account) / sums[t].max(1.0) * month.given[t]),
-        false => in_proportion(month, account, t),
+    by_key(month, |account, t| match month.is_pooled[t] {
+        true => in_proportion(month, account, t),
+        false => account.net[t].min(share(account) / sums[t].max(1.0) * month.given[t]),
     })
 }
 
@@ -89,5 +89,5 @@ fn by_key(month: &Month, received: impl Fn(&Account, usize) -> f64 + Sync) -> Sh
         }
     };
     let parts = accounts.par_iter().map(part).collect();
-    Sharing { parts, shared, confidence: None, converged: true }
+    Sharing { parts, shared, converged: true, ..Sharing::default() }
 }

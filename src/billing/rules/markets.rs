@@ -3,23 +3,22 @@
 //! With X the net energy that is scheduled and d(S) what the members of S took beyond theirs, D(S) is
 //! sell d(S) + fee (their change in imports) + (buy - sell - fee) (max(X + d(S), 0) - max(X, 0)).
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
-use super::{Month, Sharing};
+use super::{Month, MonthsMarket, Sharing, proportions};
+use crate::billing::BillBy;
 use crate::billing::checks::tidy;
-use crate::billing::lines::Charge;
-use crate::billing::markets::SettledMarket;
+use crate::billing::lines::{Cents, Charge};
 use crate::billing::rates::Rates;
 use crate::error::Result;
 use crate::game::{Hinge, HingeShares, Stop};
+use crate::market::Warning;
 
 /// One member's costs in one market or more.
 #[derive(Clone, Copy, Default)]
 struct Costs {
     settled: f64,
-    /// What reserves earned, which `settled` is net of.
+    /// What the settlement paid for reserves, which `settled` is net of.
     reserves: f64,
     imbalance: f64,
     /// For what the schedules share. The imbalance has the fee for the rest.
@@ -44,41 +43,50 @@ impl Costs {
     }
 }
 
+/// Whether `count` markets of this size leave a statement its cents. An absurd bid must not stop the month.
+pub(super) fn is_within_range(market: &MonthsMarket, rates: &Rates, count: usize) -> bool {
+    let prices = |t: usize| rates.buy[t].abs() + rates.sell[t].abs() + rates.sharing_fee[t].abs();
+    let sizes = market.market.positions.values().map(|own| {
+        let at_tariff = market.periods.clone().zip(&own.energy).map(|(t, x)| prices(t) * x.abs());
+        own.cost.abs() + own.paid_for_reserves + at_tariff.sum::<f64>()
+    });
+    10.0 * sizes.sum::<f64>() * (count as f64) < Cents::MOST
+}
+
+pub(super) fn out_of_range(month: &Month) -> Option<Warning> {
+    let count = month.settled.len() - month.markets.len();
+    let message = format!(
+        "{count} of the month's markets have bids too large to be billed to the cent, so the rule shares their periods"
+    );
+    (month.bill_by == BillBy::Markets && count > 0)
+        .then(|| Warning::new("markets_out_of_range", message))
+}
+
 /// Adds the markets' lines. `tolerance` is the error in money that the imbalance may have.
 pub(super) fn add(month: &Month, sharing: &mut Sharing, tolerance: f64, stop: &Stop) -> Result<()> {
-    if month.markets.is_empty() {
-        return Ok(());
-    }
     let (accounts, Rates { buy, sell, sharing_fee: fee, .. }) =
         (&month.usage.accounts, month.rates);
-    let periods = month.markets.iter().flat_map(|it| it.0.clone());
+    let periods = month.markets.iter().flat_map(|it| it.periods.clone());
     let slopes: f64 = periods.map(|t| (buy[t] - sell[t] - fee[t]).abs() + fee[t].abs()).sum();
     let per_energy = (tolerance / slopes).min(month.community.kilowatt());
     let hinge = Hinge::new(accounts.len());
     let value = |numbers: &[f64], threshold| hinge.shapley(numbers, threshold, per_energy, stop);
-    let each =
-        month.markets.par_iter().map(|(periods, market)| share(month, periods, market, &value));
+    let each = month.markets.par_iter().map(|market| share(month, market, &value));
     let (mut all, mut left_over) = (vec![Costs::default(); accounts.len()], 0.0);
     sharing.parts.iter_mut().for_each(|part| part.traded = vec![[0.0; 2]; month.span.days.len()]);
-    for ((periods, market), (costs, bill)) in
-        month.markets.iter().zip(each.collect::<Result<Vec<_>>>()?)
-    {
-        let day = month.span.day_of(periods.start);
-        left_over += costs.iter().map(|it| it.settled).sum::<f64>() - bill
-            + market.reserve_income.unwrap_or(0.0);
+    for (market, (costs, bill)) in month.markets.iter().zip(each.collect::<Result<Vec<_>>>()?) {
+        let day = month.span.day_of(market.periods.start);
+        left_over += costs.iter().map(|it| it.settled + it.reserves).sum::<f64>() - bill;
         for ((all, own), part) in all.iter_mut().zip(costs).zip(&mut sharing.parts) {
             all.add(&own);
             part.traded[day] =
                 [part.traded[day][0] + own.settled, part.traded[day][1] + own.imbalance];
         }
     }
-    let all_energy: f64 = all.iter().map(|it| it.energy).sum();
-    for (own, part) in all.iter().zip(&mut sharing.parts) {
-        let weight =
-            if all_energy > 0.0 { own.energy / all_energy } else { 1.0 / all.len() as f64 };
+    let energies = Vec::from_iter(all.iter().map(|it| it.energy));
+    for ((own, part), weight) in all.iter().zip(&mut sharing.parts).zip(proportions(&energies)) {
         let lines = [
             (Charge::Markets, None, own.settled + own.reserves),
-            (Charge::Reserves, None, -own.reserves),
             (Charge::Imbalance, Some(own.deviation), own.imbalance),
             (Charge::Returned, None, -weight * left_over),
         ];
@@ -88,7 +96,7 @@ pub(super) fn add(month: &Month, sharing: &mut Sharing, tolerance: f64, stop: &S
         part.error_bound += own.error_bound;
         part.std_error = part.std_error.hypot(own.variance.sqrt());
     }
-    let risk: f64 = month.markets.iter().map(|it| it.1.risk).sum();
+    let risk: f64 = month.markets.iter().map(|it| it.market.risk).sum();
     if risk > 0.0 {
         sharing.confidence = Some(tidy(sharing.confidence.unwrap_or(1.0) - risk).max(0.0));
     }
@@ -98,19 +106,17 @@ pub(super) fn add(month: &Month, sharing: &mut Sharing, tolerance: f64, stop: &S
 /// Each member's costs in one market, and the grid's bill for the energy that it scheduled.
 fn share(
     month: &Month,
-    periods: &Range<usize>,
-    market: &SettledMarket,
+    market: &MonthsMarket,
     hinge: &(impl Fn(&[f64], f64) -> Result<HingeShares> + Sync),
 ) -> Result<(Vec<Costs>, f64)> {
     let (accounts, Rates { buy, sell, sharing_fee: fee, .. }) =
         (&month.usage.accounts, month.rates);
-    let positions = Vec::from_iter(accounts.iter().map(|it| {
-        market.positions.get(&it.member.id).filter(|_| it.periods.contains(&periods.start))
-    }));
+    let periods = &market.periods;
+    let positions = Vec::from_iter(accounts.iter().map(|account| market.position_of(account)));
     let mut costs = Vec::from_iter(positions.iter().map(|position| {
         position.map_or_else(Costs::default, |it| Costs {
             settled: it.cost,
-            reserves: it.reserves,
+            reserves: it.paid_for_reserves,
             error_bound: it.error_bound,
             variance: it.std_error.powi(2),
             ..Costs::default()
@@ -139,7 +145,7 @@ fn share(
                 own.deviation += off[i].abs();
                 own.error_bound += slope.abs() * imports.error_bound;
             }
-            if let Some(from_grid) = &from_grid {
+            if let Some(from_grid) = from_grid.as_ref().filter(|_| scheduled[i] != 0.0) {
                 own.fee += fee[t] * (import - from_grid.values[i]);
                 own.error_bound += fee[t].abs() * from_grid.error_bound;
             }

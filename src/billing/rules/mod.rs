@@ -1,22 +1,27 @@
 //! The ways of sharing a month's bill. Here money is a cost, so positive is paid.
 
+mod bounds;
 mod keys;
 mod markets;
 mod peak;
+mod reserves;
 mod shapley;
 
 use std::ops::Range;
 
+use self::peak::PeakShares;
 use super::lines::Charge;
-use super::markets::SettledMarket;
+use super::markets::{Position, SettledMarket};
 use super::rates::Rates;
-use super::usage::{Usage, sum};
-use super::{BillRequest, Community, SharingRule, Span};
-use crate::error::Result;
+use super::usage::{Account, Usage, sum};
+use super::{BillBy, BillRequest, Community, SharingRule, Span};
+use crate::error::{Error, Result};
 use crate::game::{ShardExecutor, Stop};
+use crate::market::Warning;
 use crate::market::amounts::half_a_minor_unit;
 
 /// A month's readings and prices, with the sums that every rule needs.
+#[derive(Clone)]
 pub(super) struct Month<'a> {
     pub community: &'a Community,
     pub span: &'a Span,
@@ -26,13 +31,33 @@ pub(super) struct Month<'a> {
     pub net: Vec<f64>,
     pub taken: Vec<f64>,
     pub given: Vec<f64>,
-    /// Each with its periods.
-    markets: Vec<(Range<usize>, &'a SettledMarket)>,
-    /// By period, whether its energy is shared by the rule, as no market was settled for it.
+    pub bill_by: BillBy,
+    /// All that were settled.
+    settled: Vec<MonthsMarket<'a>>,
+    /// Those by which energy is billed.
+    markets: Vec<MonthsMarket<'a>>,
+    /// By period, whether its energy is shared by the rule, as it is billed by no market.
     is_ruled: Vec<bool>,
+    /// By period, whether all the energy that could be shared counts as shared, as it does in a market.
+    is_pooled: Vec<bool>,
 }
 
-/// The bill as one rule shares it, without losses, daily fees and tax.
+/// A market, and its periods among the month's.
+#[derive(Clone)]
+struct MonthsMarket<'a> {
+    periods: Range<usize>,
+    market: &'a SettledMarket,
+}
+
+impl MonthsMarket<'_> {
+    fn position_of(&self, account: &Account) -> Option<&Position> {
+        let is_member = account.periods.contains(&self.periods.start);
+        self.market.positions.get(&account.member.id).filter(|_| is_member)
+    }
+}
+
+/// The bill as one rule shares it, without daily fees and tax.
+#[derive(Default)]
 pub(super) struct Sharing {
     pub parts: Vec<Part>,
     /// By period, the energy that counts as shared.
@@ -41,6 +66,11 @@ pub(super) struct Sharing {
     pub confidence: Option<f64>,
     /// Whether the bounds are as tight as was asked.
     pub converged: bool,
+    /// What the community is paid for reserves, if its markets sold any.
+    pub reserve_income: Option<f64>,
+    pub warnings: Vec<Warning>,
+    /// Under `shapley`.
+    peak: Option<PeakShares>,
 }
 
 /// One member's part.
@@ -48,6 +78,8 @@ pub(super) struct Sharing {
 pub(super) struct Part {
     /// Each with its energy, if it has one, and its cost.
     pub charges: Vec<(Charge, Option<f64>, f64)>,
+    /// What it is paid for reserves, which is in no charge.
+    pub reserve_income: f64,
     /// By day: the energy that came from neighbours, and that went to them.
     pub shared: Vec<[f64; 2]>,
     /// By day, if there were markets: what their settlements cost it, and its imbalance.
@@ -56,23 +88,54 @@ pub(super) struct Part {
     pub std_error: f64,
 }
 
+impl Part {
+    pub fn cost(&self) -> f64 {
+        self.charges.iter().map(|charge| charge.2).sum()
+    }
+}
+
 impl<'a> Month<'a> {
     pub fn new(
         community: &'a Community,
         span: &'a Span,
         usage: &'a Usage,
         rates: &'a Rates,
-        markets: &'a [SettledMarket],
+        (settled, bill_by): (&'a [SettledMarket], BillBy),
     ) -> Self {
         let (mut taken, mut given) = (vec![0.0; span.periods()], vec![0.0; span.periods()]);
         for (t, x) in usage.accounts.iter().flat_map(|account| account.net.iter().enumerate()) {
             (taken[t], given[t]) = (taken[t] + x.max(0.0), given[t] - x.min(0.0));
         }
-        let markets = markets.iter().filter_map(|it| Some((span.periods_of(&it.times)?, it)));
-        let (markets, mut is_ruled) = (Vec::from_iter(markets), vec![true; span.periods()]);
-        markets.iter().for_each(|it| is_ruled[it.0.clone()].fill(false));
-        let net = sum(&usage.accounts);
-        Self { community, span, usage, rates, net, taken, given, markets, is_ruled }
+        let placed = |market: &'a SettledMarket| {
+            Some(MonthsMarket { periods: span.periods_of(&market.times)?, market })
+        };
+        let settled = Vec::from_iter(settled.iter().filter_map(placed));
+        let is_billed = |market: &&MonthsMarket| {
+            bill_by == BillBy::Markets && markets::is_within_range(market, rates, settled.len())
+        };
+        let markets = Vec::from_iter(settled.iter().filter(is_billed).cloned());
+        let mut is_pooled = vec![false; span.periods()];
+        markets.iter().for_each(|market| is_pooled[market.periods.clone()].fill(true));
+        let (net, is_ruled) = (sum(&usage.accounts), is_pooled.iter().map(|it| !it).collect());
+        Self {
+            community,
+            span,
+            usage,
+            rates,
+            net,
+            taken,
+            given,
+            bill_by,
+            settled,
+            markets,
+            is_ruled,
+            is_pooled,
+        }
+    }
+
+    /// The month with every period shared by the rule. Its total is the same.
+    fn by_meters(&self) -> Self {
+        Self { markets: Vec::new(), is_ruled: vec![true; self.span.periods()], ..self.clone() }
     }
 
     /// Half a cent, and the error that was asked for, both before tax.
@@ -92,11 +155,6 @@ impl<'a> Month<'a> {
         shared.iter().enumerate().map(cost).sum::<f64>() + peak * super::rates::highest(&self.net)
     }
 
-    /// What the community is paid for reserves, if its markets sold any.
-    pub fn reserve_income(&self) -> Option<f64> {
-        self.markets.iter().filter_map(|it| it.1.reserve_income).reduce(|a, b| a + b)
-    }
-
     /// What the connection's meter adds to the bill.
     pub fn cost_of_losses(&self) -> Option<f64> {
         Some(self.rates.bill(self.usage.connection.as_ref()?) - self.rates.bill(&self.net))
@@ -110,12 +168,39 @@ pub(super) fn share(
     stop: &Stop,
     executor: &dyn ShardExecutor,
 ) -> Result<Sharing> {
-    let mut sharing = match rule {
-        SharingRule::Shapley => shapley::share(month, request, stop, executor)?,
-        SharingRule::ProRata => keys::pro_rata(month),
-        SharingRule::Fixed => keys::fixed(month),
+    let by_rule = |month: &Month, peak: Option<PeakShares>| {
+        let mut sharing = match rule {
+            SharingRule::Shapley => shapley::share(month, request, peak, stop, executor)?,
+            SharingRule::ProRata => keys::pro_rata(month),
+            SharingRule::Fixed => keys::fixed(month),
+        };
+        add_losses(month, &mut sharing.parts);
+        Ok::<_, Error>(sharing)
     };
-    let (half_a_cent, asked) = month.tolerances(request);
-    markets::add(month, &mut sharing, half_a_cent.min(asked.unwrap_or(f64::INFINITY)), stop)?;
+    let mut sharing = by_rule(&month.by_meters(), None)?;
+    if !month.markets.is_empty() {
+        let (mut by_meters, (half_a_cent, asked)) = (sharing, month.tolerances(request));
+        sharing = by_rule(month, by_meters.peak.take())?;
+        markets::add(month, &mut sharing, half_a_cent.min(asked.unwrap_or(f64::INFINITY)), stop)?;
+        bounds::correct(month, &mut sharing, &by_meters);
+    }
+    sharing.warnings.extend(markets::out_of_range(month));
+    reserves::add(month, &mut sharing);
     Ok(sharing)
+}
+
+/// In proportion to each member's imports plus exports.
+fn add_losses(month: &Month, parts: &mut [Part]) {
+    let Some(cost) = month.cost_of_losses() else { return };
+    let accounts = month.usage.accounts.iter();
+    let energies = Vec::from_iter(accounts.map(|it| it.net.iter().map(|x| x.abs()).sum::<f64>()));
+    for (part, share) in parts.iter_mut().zip(proportions(&energies)) {
+        part.charges.push((Charge::Losses, None, share * cost));
+    }
+}
+
+/// Each one's share of the sum. If that is zero, they are equal.
+fn proportions(sizes: &[f64]) -> impl Iterator<Item = f64> {
+    let all: f64 = sizes.iter().sum();
+    sizes.iter().map(move |size| if all > 0.0 { size / all } else { 1.0 / sizes.len() as f64 })
 }

@@ -15,9 +15,11 @@ use crate::game::{Hinge, ShardExecutor, Stop};
 /// Tasks have a fixed size, so that sums have a fixed order.
 const PERIODS_A_TASK: usize = 8;
 
+/// `known_peak` saves sharing the same peak charge again.
 pub(super) fn share(
     month: &Month,
     request: &BillRequest,
+    known_peak: Option<peak::PeakShares>,
     stop: &Stop,
     executor: &dyn ShardExecutor,
 ) -> Result<Sharing> {
@@ -27,13 +29,9 @@ pub(super) fn share(
     let for_energy = asked.map(|most| if rates.peak > 0.0 { most / 10.0 } else { most });
     let tolerance = for_energy.unwrap_or(f64::INFINITY).min(half_a_cent);
     let (savings, bound) = savings(month, tolerance, stop)?;
-    let peak = peak::share(
-        month,
-        request,
-        asked.map(|most| (most - bound).max(most / 2.0)),
-        stop,
-        executor,
-    )?;
+    let for_peak = asked.map(|most| (most - bound).max(most / 2.0));
+    let peak =
+        known_peak.map_or_else(|| peak::share(month, request, for_peak, stop, executor), Ok)?;
     // Who got whose energy has no bearing on the money, and is shown as it flows.
     let mut sharing = keys::pro_rata(month);
     for (i, (account, part)) in accounts.iter().zip(&mut sharing.parts).enumerate() {
@@ -57,7 +55,7 @@ pub(super) fn share(
         *part = Part { charges, error_bound, std_error: own.std_error, ..std::mem::take(part) };
     }
     let converged = peak.converged && bound <= asked.unwrap_or(2.0 * half_a_cent);
-    Ok(Sharing { confidence: peak.confidence, converged, ..sharing })
+    Ok(Sharing { confidence: peak.confidence, converged, peak: Some(peak), ..sharing })
 }
 
 /// Each member's part of what sharing saves on energy and of what it costs in fees, and a bound on

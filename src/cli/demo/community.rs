@@ -27,7 +27,7 @@ fn document() -> Value {
         "members": Vec::from_iter(MEMBERS.iter().enumerate().map(member)),
         "network": {"buses": [{"id": "substation"}, {"id": "north"}, {"id": "south"}], "lines": [line("north"), line("south")]},
         "connection": {"bus": "substation", "export_limit": 12},
-        "markets": {"every_minutes": 1440, "gate_minutes": 720, "price_cap": 5, "price_floor": -1},
+        "markets": {"bill_by": "meters", "every_minutes": 1440, "gate_minutes": 720, "price_cap": 5, "price_floor": -1},
     })
 }
 

@@ -6,7 +6,7 @@ use crate::market::document::{
     Outages, Series, StorageDocument,
 };
 use crate::market::reserves::{Direction, ReserveDocument, ReserveOfferDocument};
-use crate::market::{Disclosure, Document, Faults, Place, Rule, Units};
+use crate::market::{Disclosure, Document, Faults, OwnerLimits, Place, Rule, Units};
 
 choice!(Rule, Disclosure, Direction);
 
@@ -27,6 +27,7 @@ read_fields!(LinkDocument { required: id, from, to, limit; optional: limit_rever
 read_fields!(BlockDocument { required: quantity; optional: price, price_slope; or_default: firm; });
 read_fields!(ReserveDocument { required: id, direction; optional: quantity, price, minutes, buses; });
 read_fields!(ReserveOfferDocument { required: id, quantity; optional: price; or_default: also; });
+read_fields!(OwnerLimits { optional: import, export, reserve; });
 
 impl Read for Outages {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
@@ -65,6 +66,7 @@ impl Read for BidDocument {
             peak_price: fields.optional("peak_price"),
             peak_so_far: fields.optional("peak_so_far"),
             reserves: fields.or_default("reserves"),
+            limits: fields.optional("limits").map(Box::new),
             warnings: fields.read_only("warnings"),
         })
     }

@@ -64,6 +64,23 @@ impl Run {
         })
     }
 
+    /// Makes the readings that reach into these times missing.
+    pub fn blank(&mut self, times: &Range<i64>) {
+        for at in 0..self.values.len() {
+            if self.time(at + 1) > times.start && self.time(at) < times.end {
+                self.values[at] = f64::NAN;
+                self.exported.get_mut(at).into_iter().for_each(|it| *it = f64::NAN);
+            }
+        }
+    }
+
+    /// From its first reading that is not missing to its last, if it has any.
+    pub fn trimmed(&self) -> Option<Self> {
+        let mut present = (0..self.values.len()).filter(|&at| !self.net(at).is_nan());
+        let first = present.next()?;
+        self.within(&(self.time(first)..self.time(present.next_back().unwrap_or(first) + 1)))
+    }
+
     pub fn net(&self, reading: usize) -> f64 {
         self.values[reading] - self.exported.get(reading).unwrap_or(&0.0)
     }

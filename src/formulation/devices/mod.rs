@@ -2,6 +2,7 @@
 
 pub(crate) mod backstop;
 pub(super) mod blocks;
+pub(super) mod limits;
 pub(super) mod peak;
 pub(super) mod ramps;
 pub(super) mod reserves;

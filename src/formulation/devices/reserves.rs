@@ -14,6 +14,7 @@ use crate::formulation::model::{Constraint, Formulation, Kind};
 use crate::formulation::offer::Award;
 use crate::grid::Region;
 use crate::market::{Direction, Level, Market, Storage};
+use crate::solver::exclusive::Pair;
 use crate::solver::{Column, Row};
 
 /// The bids in this region that offer any reserve.
@@ -53,12 +54,14 @@ pub(in crate::formulation) fn add(
                     continue;
                 }
                 let most: f64 = blocks.iter().map(|it| (sign * it.full()).max(0.0)).sum();
-                let terms =
-                    awards.iter().map(|it| (it.0, 1.0)).chain(power.iter().map(|&j| (j, sign)));
+                let terms = awards
+                    .iter()
+                    .map(|it| (it.column, 1.0))
+                    .chain(power.iter().map(|&j| (j, sign)));
                 model.add_constraint(Constraint::Headroom, at_most(terms, most / unit));
                 if let Some(storage) = own.storage.as_deref().filter(|_| kind == Kind::StoragePower)
                 {
-                    hold_energy(model, (storage, &levels, energies), t, direction, &awards);
+                    hold_energy(model, (bid, storage, &levels, energies), t, direction, &awards);
                 }
             }
         }
@@ -76,14 +79,22 @@ fn at_most(terms: impl IntoIterator<Item = (usize, f64)>, upper: f64) -> Row {
     Row::summed(terms, f64::NEG_INFINITY, upper)
 }
 
-/// A variable for each offer in this direction, of at most `range`. Each comes with its hours.
+/// The variable of an award, and how long a battery must be able to keep it up.
+struct Held {
+    column: usize,
+    hours: f64,
+    /// Whether it counts toward a hard requirement, whose worth has no limit.
+    is_required: bool,
+}
+
+/// A variable for each offer in this direction, of at most `range`.
 fn add_awards(
     model: &mut Formulation,
     market: &Market,
     (bid, snapshot): (usize, usize),
     direction: Direction,
     range: f64,
-) -> Vec<(usize, f64)> {
+) -> Vec<Held> {
     let (period, scale, mut added) = (model.snapshots[snapshot].period, model.scale, Vec::new());
     for (offer, given) in market.bids[bid].reserves.iter().enumerate() {
         let reserves = given.reserves.iter().map(|&it| &market.terms.reserves[it]);
@@ -100,7 +111,7 @@ fn add_awards(
         let column = Column { cost, ..scale.between(0.0, quantity) };
         let column = model.add_variable(Some(bid), snapshot, Kind::Reserve, column);
         model.awards.push(Award { column, snapshot, bid, offer, direction, value });
-        added.push((column, longest.hours));
+        added.push(Held { column, hours: longest.hours, is_required: value.is_none() });
     }
     added
 }
@@ -109,17 +120,18 @@ fn add_awards(
 /// `minimum` can be spent.
 fn hold_energy(
     model: &mut Formulation,
-    (storage, levels, energies): (&Storage, &[Level], &Energies),
+    (bid, storage, levels, energies): (usize, &Storage, &[Level], &Energies),
     t: usize,
     direction: Direction,
-    awards: &[(usize, f64)],
+    awards: &[Held],
 ) {
     let is_raise = direction == Direction::Raise;
     let rate = if is_raise { storage.efficiency_out.recip() } else { storage.efficiency_in };
     let (hours, unit) = (model.hours, model.scale.power * model.hours);
-    let used = awards.iter().map(|&(j, held)| (j, rate * held / hours));
+    let lasting = awards.iter().filter(|it| it.hours > 0.0);
+    let used = Vec::from_iter(lasting.clone().map(|it| (it.column, rate * it.hours / hours)));
     let before = t.checked_sub(1).or(storage.cyclic.then(|| energies.len() - 1));
-    for end in [before, Some(t)].into_iter().filter(|_| awards.iter().any(|it| it.1 > 0.0)) {
+    for end in [before, Some(t)].into_iter().filter(|_| !used.is_empty()) {
         let (level, columns) =
             (levels[end.unwrap_or(0)], end.map_or(&[][..], |end| &energies[end]));
         let idle = if end.is_some() { level.idle } else { storage.initial };
@@ -128,11 +140,42 @@ fn hold_energy(
             true => {
                 ([-1.0, (minimum - idle).max(0.0) / level.firm() - 1.0], (idle - minimum).max(0.0))
             }
-            false => ([1.0; 2], level.most - idle),
+            false => ([1.0; 2], (level.most - idle).max(0.0)),
         };
-        let terms = used.clone().chain(columns.iter().copied().zip(weights));
+        let terms = used.iter().copied().chain(columns.iter().copied().zip(weights));
         model.add_constraint(Constraint::Headroom, at_most(terms, spare / unit));
+        let (&[_, firm], true) = (columns, is_raise && minimum > idle) else { continue };
+        let Column { cost, lower, .. } = model.program.columns[firm];
+        // A unit of energy backs the awards of the two periods that meet at this level.
+        let outbids_firm = lasting.clone().zip(&used).any(|(award, &(j, energy))| {
+            award.is_required || -2.0 * model.program.columns[j].cost / energy >= -cost
+        });
+        if lower == 0.0 && (outbids_firm || level.least > minimum) {
+            reach_minimum_first(model, (bid, t), &used, columns, (minimum - idle) / unit);
+        }
     }
+}
+
+/// With a `price_cap`, a battery may miss its `minimum`. It then holds no reserve:
+///
+/// used <= the level above idle - needed + shortfall, and either the awards or the shortfall is 0
+///
+/// The plain row is enough where the firm energy is all the `minimum`'s and is worth more than any award.
+fn reach_minimum_first(
+    model: &mut Formulation,
+    (bid, snapshot): (usize, usize),
+    used: &[(usize, f64)],
+    level: &[usize],
+    needed: f64,
+) {
+    let [needed, shortfall] = [Column::fixed(needed), Column::between(0.0, needed)]
+        .map(|column| model.add_variable(Some(bid), snapshot, Kind::Auxiliary, column));
+    let available = level.iter().chain([&shortfall]).map(|&j| (j, -1.0));
+    let terms = used.iter().copied().chain([(needed, 1.0)]).chain(available);
+    model.add_constraint(Constraint::Headroom, at_most(terms, 0.0));
+    // These groups follow those of storage and of the backstop.
+    let group = 2 * model.snapshots.len() + snapshot;
+    model.pairs.extend(used.iter().map(|&(award, _)| Pair { columns: [award, shortfall], group }));
 }
 
 /// Adds each reserve's row in each period, unless all that is offered would be bought.

@@ -9,7 +9,8 @@ interface Community {
   rule: string;
   units: Market["units"];
   members?: { id: string }[];
-  markets?: object;
+  markets?: { bill_by?: "meters" | "markets" };
+  warnings: Warning[];
 }
 interface Schedules {
   units: Market["units"];

@@ -141,10 +141,12 @@ export async function communityPage(id, caller, left, reload) {
     Rule: community.rule,
     "Time zone": community.time_zone,
     Currency: community.units.currency,
+    ...(community.markets && { "Bills follow": `the ${community.markets.bill_by ?? "markets"}` }),
   });
   const head = card(
     community.name ?? "Community",
     about,
+    ...warnings(operates ? community.warnings : []),
     row(field("Month", month), html("a", { href: "#" }, "All communities")),
     status,
   );

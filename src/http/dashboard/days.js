@@ -39,14 +39,22 @@ export const payOrReceive = (amount, currency) => ({
   [amount > 0 ? "You receive" : "You pay"]: `${money(Math.abs(amount))} ${currency}`,
 });
 
-/** @type {(next: Market, caller: Caller) => Promise<Child[]>} */
-async function nextGate(next, { role }) {
+/** @type {(community: Community) => boolean} */
+export const billsByMeters = ({ markets }) => markets?.bill_by === "meters";
+
+export const ONLY_A_PLAN = "This is only a plan. Your monthly bill follows your meter.";
+
+/** @type {(next: Market, caller: Caller, byMeters: boolean) => Promise<Child[]>} */
+async function nextGate(next, { role }, byMeters) {
   /** @type {{members: string[]}} */
   const { members } = await get(`markets/${next.id}/absent`);
   const names = members.slice(0, NAMED).join(", ") + (members.length > NAMED ? ", …" : "");
+  const effect = byMeters
+    ? "the plan leaves you out"
+    : "all that you take or give will be imbalance";
   const lack =
     role === "member"
-      ? "You have no bid in it, so all that you take or give will be imbalance."
+      ? `You have no bid in it, so ${effect}.`
       : `${counted(members.length, "member")} without a bid: ${names}`;
   return [
     html(
@@ -87,15 +95,15 @@ function forOperator(markets) {
   ];
 }
 
-/** @type {(markets: Market[], schedules: Schedules) => Child[]} */
-function forMember(markets, { units, markets: cleared }) {
+/** @type {(markets: Market[], schedules: Schedules, byMeters: boolean) => Child[]} */
+function forMember(markets, { units, markets: cleared }, byMeters) {
   const own = new Map(cleared.map((it) => [it.market_id, it]));
   const shown = markets.filter((it) => it.stage !== "bidding");
   const rows = shown.map((market) => {
     const amount = own.get(market.id)?.members[0]?.amount;
     const said = own.get(market.id)?.members.length === 0 ? "no bid" : market.stage;
     const paid = amount && `${Number(amount) > 0 ? "receive" : "pay"} ${amount.replace("-", "")}`;
-    return [link(market), paid ?? said];
+    return [link(market), paid && byMeters ? "planned" : (paid ?? said)];
   });
   const current = shown.findLast((it) => endOf(it) > Date.now() && own.get(it.id)?.members[0]);
   const day = current && own.get(current.id);
@@ -103,7 +111,10 @@ function forMember(markets, { units, markets: cleared }) {
   return [
     current &&
       amount &&
-      facts({ Delivery: delivery(current), ...payOrReceive(Number(amount), units.currency) }),
+      facts({
+        Delivery: delivery(current),
+        ...(!byMeters && payOrReceive(Number(amount), units.currency)),
+      }),
     day &&
       power &&
       overTime(
@@ -111,14 +122,18 @@ function forMember(markets, { units, markets: cleared }) {
         [{ name: "what you are to take (a minus gives)", values: power.map((it) => -it) }],
         units.power,
       ),
-    rows.length > 0 && table(["Delivery", `You, in ${units.currency}`], rows),
+    rows.length > 0 && table(["Delivery", byMeters ? "You" : `You, in ${units.currency}`], rows),
     rows.length > 0 &&
-      note("If you keep to your schedule. Your monthly bill adds any imbalance, fees and tax."),
+      note(
+        byMeters
+          ? ONLY_A_PLAN
+          : "If you keep to your schedule. Your monthly bill adds any imbalance, fees and tax.",
+      ),
   ];
 }
 
-/** @type {(schedules: Schedules, path: string) => Child[]} */
-function forAggregator({ units, markets }, path) {
+/** @type {(schedules: Schedules, path: string, byMeters: boolean) => Child[]} */
+function forAggregator({ units, markets }, path, byMeters) {
   const status = html("div");
   const rows = markets
     .toReversed()
@@ -131,8 +146,9 @@ function forAggregator({ units, markets }, path) {
     ]);
   const download = () =>
     attempt(status, "Downloading…", () => save(`${path}/schedules.csv`, "schedules.csv"));
+  const heading = `${byMeters ? "Planned cost" : "They pay"}, ${units.currency}`;
   return [
-    rows.length > 0 && table(["From", "Members", `They pay, ${units.currency}`], rows),
+    rows.length > 0 && table(["From", "Members", heading], rows),
     row(button("Download the coming schedules", download)),
     status,
   ];
@@ -145,7 +161,8 @@ function forAggregator({ units, markets }, path) {
  * @param {AbortSignal} left
  * @returns {Promise<HTMLElement>}
  */
-export async function daysCard({ id, name }, caller, left) {
+export async function daysCard(community, caller, left) {
+  const [{ id, name }, byMeters] = [community, billsByMeters(community)];
   const [body, path, { role }] = [html("div", { class: "days" }), `communities/${id}`, caller];
   const from = new Date(Date.now() - PAST * DAY).toISOString();
   let drawn = "";
@@ -153,13 +170,14 @@ export async function daysCard({ id, name }, caller, left) {
     /** @type {{items: Market[]}} */
     const { items } = await list("markets", 1000, { community_id: id, from });
     const next = items.findLast((it) => it.stage === "bidding");
-    const gate = next ? await nextGate(next, caller) : [];
+    const gate = next ? await nextGate(next, caller, byMeters) : [];
     const state = JSON.stringify([items, gate.map((it) => it instanceof Node && it.textContent)]);
     if (state === drawn) return;
     /** @type {() => Promise<Schedules>} */
     const schedules = () => get(`${path}/schedules?from=${from}`);
-    if (role === "member") fill(body, ...forMember(items, await schedules()), ...gate);
-    else if (role === "aggregator") fill(body, ...gate, ...forAggregator(await schedules(), path));
+    if (role === "member") fill(body, ...forMember(items, await schedules(), byMeters), ...gate);
+    else if (role === "aggregator")
+      fill(body, ...gate, ...forAggregator(await schedules(), path, byMeters));
     else fill(body, ...gate, ...forOperator(items));
     drawn = state;
   };

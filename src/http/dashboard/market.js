@@ -3,7 +3,7 @@
 import { get, list, post } from "./api.js";
 import { curves } from "./curves.js";
 import { dayCard, dispatchCard } from "./day.js";
-import { payOrReceive, untilGate, whyFailed } from "./days.js";
+import { ONLY_A_PLAN, billsByMeters, payOrReceive, untilGate, whyFailed } from "./days.js";
 import { attempt, button, card, facts, failure, fill, html, note, row, warnings } from "./dom.js";
 import { LARGE, networkCard } from "./network.js";
 import { counted, money, titleOf, when } from "./numbers.js";
@@ -87,7 +87,9 @@ function progress(market) {
  * What the settlement that counts, or else the newest, pays an owner.
  * @type {(market: Market, caller: Caller) => Promise<Child>}
  */
-async function ownMoney({ id, settlement_job_id, units }, { owner }) {
+async function ownMoney({ id, community_id, settlement_job_id, units }, { owner }) {
+  if (community_id && billsByMeters(await get(`communities/${community_id}`)))
+    return note(ONLY_A_PLAN);
   /** @type {() => Promise<{items: Job[]}>} */
   const jobs = () => list("jobs", 100, { market_id: id });
   const chosen =

@@ -53,10 +53,10 @@ export async function checksCard(path, month) {
  */
 export function draftCard(path, community, month, left, drafted) {
   const status = html("div");
-  const rule = choice([["shapley"], ["pro_rata"], ["fixed"]]);
-  rule.value = community.rule;
+  const usual = `${community.rule}, or as in the month's final bill`;
+  const rule = choice([["", usual], ["shapley"], ["pro_rata"], ["fixed"]]);
   const gaps = choice([
-    ["", "stop the draft"],
+    ["", "stop the draft, or as in the final bill"],
     ["similar_days", "are filled from similar days"],
     ["linear", "are filled by a straight line"],
   ]);
@@ -67,7 +67,7 @@ export function draftCard(path, community, month, left, drafted) {
   const draft = async () => {
     const request = {
       month: month.value,
-      rule: rule.value,
+      rule: rule.value || null,
       fill: gaps.value || null,
       compare: compare.checked,
       partial: partial.checked,

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::http::access::{Bidder, RecentBidder};
-use crate::http::bidding::{Bidding, Checked, Members, Sent, SheetOptions};
+use crate::http::bidding::{Bidding, Checked, Sent, SheetOptions};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, NoOptions, Query, TwoIds};
+use crate::http::member_bids::Members;
 use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Problem, Result};

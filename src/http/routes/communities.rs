@@ -1,20 +1,21 @@
 //! Communities.
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
+use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::billing::{Community, Month};
 use crate::http::access::{CommunityOperator, Keyholder, Operator};
+use crate::http::conditional::{IfMatch, Revision};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, NoOptions, Query};
 use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Limits, Result};
-use crate::market::{Document, Faults};
-use crate::store::CommunityRecord;
+use crate::market::{Document, Faults, Warning};
+use crate::store::{CommunityRecord, StoreError};
 
 /// A community, as one version of its document has it.
 #[derive(Serialize, ToSchema)]
@@ -30,8 +31,22 @@ pub(super) struct CommunityView {
     /// The month of its latest reading.
     #[schema(value_type = Option<String>)]
     latest_month: Option<Month>,
+    /// What its reader should know.
+    #[schema(required = false)]
+    warnings: Vec<Warning>,
     #[serde(flatten)]
     document: Community,
+}
+
+type Tagged = (Extension<Revision>, Json<CommunityView>);
+
+/// An erasure changes a document without a new version, so the document counts too.
+fn revision(record: &CommunityRecord) -> Extension<Revision> {
+    Revision::of(&(&record.id, record.version, &record.document))
+}
+
+fn tagged(record: CommunityRecord) -> Tagged {
+    (revision(&record), Json(record.into()))
 }
 
 impl From<CommunityRecord> for CommunityView {
@@ -39,7 +54,15 @@ impl From<CommunityRecord> for CommunityView {
         let CommunityRecord { id, created_at, version, updated_at, read_until, document, .. } =
             record;
         let latest_month = read_until.map(|time| Month::at(time - 1, &document.zone()));
-        Self { id, version, created_at, updated_at, latest_month, document }
+        Self {
+            id,
+            version,
+            created_at,
+            updated_at,
+            latest_month,
+            warnings: document.warnings(),
+            document,
+        }
     }
 }
 
@@ -81,17 +104,24 @@ pub(super) async fn add_community(
 /// Change a community
 ///
 /// The document becomes its next version, which later drafts use for any month. Its `units` cannot
-/// change, nor its `time_zone` and `period_minutes` once it has had markets. For operators.
-#[utoipa::path(put, path = "/v1/communities/{id}", tag = "communities", params(("id" = String, Path)), request_body = Community,
+/// change, nor its `time_zone` and `period_minutes` once it has had markets. With `If-Match`, 412 if
+/// it has changed since that answer. For operators.
+#[utoipa::path(put, path = "/v1/communities/{id}", tag = "communities", params(("id" = String, Path),
+    ("If-Match" = Option<String>, Header, nullable = false, description = "The `ETag` of the answer that the change was made on.")), request_body = Community,
     responses((status = OK, description = "Stored", body = CommunityView)))]
 pub(super) async fn replace_community(
     State(app): State<App>,
     CommunityOperator(id): CommunityOperator,
     _: Query<NoOptions>,
+    condition: IfMatch,
     upload: Upload,
-) -> Result<Json<CommunityView>> {
-    let (CommunityRecord { document: before, has_had_markets, .. }, limits) =
-        (app.store.community(&id, None).await?, app.limits);
+) -> Result<Tagged> {
+    let is_expected = |record: &CommunityRecord| condition.holds(Some(revision(record)));
+    let (record, limits) = (app.store.community(&id, None).await?, app.limits);
+    if !is_expected(&record) {
+        return Err(StoreError::Stale("community").into());
+    }
+    let CommunityRecord { document: before, has_had_markets, .. } = record;
     let (document, units) =
         (upload.read(&app, move |upload| read(upload, limits)).await?, before.units);
     for (field, differs) in [
@@ -113,7 +143,7 @@ pub(super) async fn replace_community(
         );
         return Err(Faults::one("units", cause).into());
     }
-    Ok(Json(app.store.replace_community(&id, &document).await?.into()))
+    Ok(tagged(app.store.replace_community(&id, &document, is_expected).await?))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -134,11 +164,11 @@ pub(super) async fn get_community(
     key: Keyholder,
     Id(id): Id,
     Query(Version { version }): Query<Version>,
-) -> Result<Json<CommunityView>> {
+) -> Result<Tagged> {
     let reader = key.read_in(&app, &id).await?;
     let mut record = app.store.community(&id, version).await?;
     reader.community(&mut record.document);
-    Ok(Json(record.into()))
+    Ok(tagged(record))
 }
 
 /// List the communities

@@ -8,7 +8,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::statements::month_in_path;
 use crate::billing::{BillRequest, Check, Fill, Month, Statement};
-use crate::formats::json::Fields;
+use crate::formats::json::{self, Fields};
 use crate::formats::meters::Quantity;
 use crate::http::access::{CommunityOperator, Keyholder};
 use crate::http::idempotency::{Creation, Halt, Made};
@@ -40,7 +40,8 @@ async fn billable(app: &App, id: &str) -> Result<CommunityRecord> {
 /// Draft a statement
 ///
 /// Queues a job that bills the month from the document and the readings as they are now. Its result
-/// replaces the month's draft, or is the next revision of a month that is final. For operators.
+/// replaces the month's draft, or is the next revision of a month that is final. That keeps the final
+/// revision's rule and options, unless others are given. For operators.
 #[utoipa::path(post, path = "/v1/communities/{id}/statements", tag = "statements", params(("id" = String, Path)), request_body = Order,
     responses((status = ACCEPTED, description = "Queued", body = Job, headers(("Location" = String, description = "The job's path")))))]
 pub(super) async fn draft_statement(
@@ -56,6 +57,11 @@ pub(super) async fn draft_statement(
             request: BillRequest::read_fields(fields, app.limits.max_job_seconds as f64),
             webhook_url: fields.optional("webhook_url"),
         });
+    let request = match app.store.final_request(&id, request.month).await? {
+        Some(last) => request
+            .correcting(last, |name| json.get(name).is_some_and(|it| *it != json::Json::Null)),
+        None => request,
+    };
     request.check(&mut faults);
     app.limits.check_seconds(request.max_seconds, &mut faults);
     let webhook = webhook_url.map(|url| app.admit_webhook(url, &mut faults));

@@ -2,8 +2,8 @@
 
 use axum::Json;
 use axum::extract::State;
-use serde::Serialize;
-use utoipa::ToSchema;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
 
 use super::readings::RunView;
 use super::schedules::gather;
@@ -11,7 +11,7 @@ use crate::billing::markets::MarketSchedules;
 use crate::billing::{Member, Statement};
 use crate::formats::meters::Quantity;
 use crate::http::access::Keyholder;
-use crate::http::input::{NoOptions, Query, TwoIds};
+use crate::http::input::{Query, TwoIds};
 use crate::http::{App, Result};
 use crate::market::document::BidDocument;
 use crate::store::{BidChange, RunFilter, StoreError};
@@ -84,19 +84,28 @@ pub(super) struct Erased {
     alias: String,
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct ErasureOptions {
+    /// Erase it even though some of its months are not final. They can then never be billed.
+    with_unbilled_months: Option<bool>,
+}
+
 /// Erase a member
 ///
 /// Removes its name, meters, readings, bids and schedules for good. Its amounts stay under an alias, so
-/// every total holds. 409 until it has left and its last month is final. Its months can then not be
-/// corrected. For operators.
+/// every total holds. 409 until it has left and its months are final; the problem names any that
+/// are not. Its months can then not be corrected. For operators.
 #[utoipa::path(delete, path = "/v1/communities/{id}/members/{member}", tag = "communities",
-    params(("id" = String, Path), ("member" = String, Path)), responses((status = OK, description = "Erased", body = Erased)))]
+    params(("id" = String, Path), ("member" = String, Path), ErasureOptions), responses((status = OK, description = "Erased", body = Erased)))]
 pub(super) async fn erase_member(
     State(app): State<App>,
     key: Keyholder,
     TwoIds(id, owner): TwoIds,
-    _: Query<NoOptions>,
+    Query(options): Query<ErasureOptions>,
 ) -> Result<Json<Erased>> {
     key.operate_in(&id)?;
-    Ok(Json(Erased { alias: app.store.erase_member(&id, &owner).await? }))
+    let with_unbilled = options.with_unbilled_months == Some(true);
+    Ok(Json(Erased { alias: app.store.erase_member(&id, &owner, with_unbilled).await? }))
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::formats::{Draft, ReadOptions, Susceptance};
-use crate::http::access::{Caller, Keyholder, Operator};
+use crate::http::access::{Keyholder, Operator};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, NoOptions, Query};
 
@@ -89,16 +89,20 @@ pub(super) async fn add_network(
 
 /// List the networks
 ///
-/// Newest first, with those that came inside a market.
+/// Newest first, with those that came inside a market. A community's is listed only to a key that
+/// reaches that community.
 #[utoipa::path(get, path = "/v1/networks", tag = "networks", params(Paging),
     responses((status = OK, description = "A page", body = Page<NetworkRecord>)))]
 pub(super) async fn list_networks(
     State(app): State<App>,
-    _: Caller,
+    key: Keyholder,
     Query(paging): Query<Paging>,
 ) -> Result<Json<Page<NetworkRecord>>> {
+    key.caller()?;
     let window = paging.window()?;
-    Ok(Json(Page::of(&window, app.store.networks(&window).await?, |network| network.id.clone())))
+    Ok(Json(Page::of(&window, app.store.networks(key.tie(), &window).await?, |network| {
+        network.id.clone()
+    })))
 }
 
 /// Read a network
@@ -111,10 +115,7 @@ pub(super) async fn get_network(
     key: Keyholder,
     Id(id): Id,
 ) -> Result<Json<StoredNetwork>> {
-    match &key.0.community_id {
-        Some(own) if app.store.is_network_of(&id, own).await? => {}
-        _ => _ = key.caller()?,
-    }
+    key.reach_network(&app, &id).await?;
     let _turn = app.reading_turn().await;
     let (summary, NetworkDocument { base_power, buses, lines, links, outages }) =
         app.store.network(&id).await?;

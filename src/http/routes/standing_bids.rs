@@ -1,8 +1,8 @@
 //! A community's standing bids, and the levels of their batteries.
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
+use axum::{Extension, Json};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -11,6 +11,7 @@ use crate::billing::Span;
 use crate::formats::json::read_fields;
 use crate::http::access::Bidder;
 use crate::http::bidding::{Bidding, Checked, Sent, SheetOptions};
+use crate::http::conditional::{IfMatch, Revision};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, NoOptions, Query, TwoIds};
 use crate::http::paging::{Page, Paging};
@@ -23,23 +24,33 @@ use crate::store::{Placed, StoreError};
 /// Place or replace a standing bid
 ///
 /// It enters every market whose gate is still open. A list has an entry for each period of a day of 24
-/// hours, from local midnight. The bid stands at its member's bus.
+/// hours, from local midnight. The bid stands at its member's bus. With `If-Match`, 412 if it has changed
+/// since that answer.
 #[utoipa::path(put, path = "/v1/communities/{id}/bids/{bid}", tag = "standing bids",
-    params(("id" = String, Path), ("bid" = String, Path)), request_body = BidDocument,
+    params(("id" = String, Path), ("bid" = String, Path),
+    ("If-Match" = Option<String>, Header, nullable = false, description = "The `ETag` of the answer that the change was made on.")), request_body = BidDocument,
     responses((status = CREATED, description = "Placed", body = BidDocument), (status = OK, description = "Replaced", body = BidDocument)))]
 pub(super) async fn place_standing_bid(
     State(app): State<App>,
     bidder: Bidder,
     TwoIds(community, id): TwoIds,
     _: Query<NoOptions>,
+    condition: IfMatch,
     upload: Upload,
-) -> Result<(StatusCode, Json<Option<BidDocument>>)> {
+) -> Result<(StatusCode, Extension<Revision>, Json<Option<BidDocument>>)> {
     let bidding = Bidding::in_community(&app, bidder, community.clone(), None).await?;
-    let Checked { edit, only, .. } = bidding.check(&app, upload, Sent::One(id)).await?;
+    let Checked { edit, only, .. } = bidding.check(&app, upload, Sent::One(id.clone())).await?;
     let mut transaction = app.store.transaction().await?;
+    if condition.is_given() {
+        let present = transaction.held_standing_bid(&community, &id).await?;
+        let own = present.filter(|bid| Some(bid.owner()) == only.as_ref().map(BidDocument::owner));
+        if !condition.holds(own.as_ref().map(Revision::of)) {
+            return Err(StoreError::Stale("bid").into());
+        }
+    }
     let placed = transaction.place_standing(&community, &edit, app.limits.quotas()).await?;
     transaction.commit().await?;
-    Ok((status(&placed), Json(only)))
+    Ok((status(&placed), Revision::of(&only), Json(only)))
 }
 
 /// Place many standing bids
@@ -103,8 +114,9 @@ pub(super) async fn get_standing_bid(
     State(app): State<App>,
     bidder: Bidder,
     TwoIds(community, id): TwoIds,
-) -> Result<Json<BidDocument>> {
-    own_bid(&app, &bidder, &community, &id).await.map(Json)
+) -> Result<(Extension<Revision>, Json<BidDocument>)> {
+    let bid = own_bid(&app, &bidder, &community, &id).await?;
+    Ok((Revision::of(&bid), Json(bid)))
 }
 
 /// Withdraw a standing bid

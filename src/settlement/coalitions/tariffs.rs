@@ -57,7 +57,9 @@ impl Tariffs {
         }
         // Where an import cannot grow, a store charges less, and the backstop makes that up in another period.
         if boxes.iter().any(|it| it.is_crowded) {
-            let is_plain = model.awards.is_empty() && model.firm_energy_at_risk() == 0.0;
+            let is_plain = model.awards.is_empty()
+                && model.firm_energy_at_risk() == 0.0
+                && !model.constraints.contains(&Constraint::OwnerLimit);
             (is_traceable && is_plain && boxes[0].peak == 0.0).then_some(())?;
             let dearest = boxes.iter().map(|it| it.highest).fold(0.0, f64::max);
             let may_hold_more = |j: usize| {

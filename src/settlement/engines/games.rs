@@ -124,22 +124,24 @@ impl Subgame {
         Some(decomposed::Welfare::new(&self.general, blocks.as_ref()?))
     }
 
-    /// What relaxing its pairs can change. Measured on every coalition, it is proven.
-    pub fn relaxation_error(&self, stop: &Stop) -> Result<RelaxationError> {
+    /// What relaxing its pairs can change, and the largest gap that batteries were seen to leave.
+    /// Measured on every coalition, the gap is proven.
+    pub fn relaxation_error(&self, stop: &Stop) -> Result<(RelaxationError, f64)> {
         let (problem, proven) = (self.problem(), self.problem().relaxed.most_change);
         let players = problem.owners.iter().filter(|&&it| it != BACKSTOP).count();
         let (Engine::Sparse(forms), true) =
             (&self.engine, !problem.relaxed.pairs.is_empty() && players <= MANY_PLAYERS)
         else {
-            return Ok(RelaxationError { proven, seen: proven });
+            return Ok((RelaxationError { proven, seen: proven }, 0.0));
         };
         let (seen, saw_all) =
             sparse::Welfare::of_everyone(&self.general, forms, stop)?.largest_gap(players, stop)?;
-        Ok(match (saw_all, problem.relaxed.fixes_meters) {
+        let error = match (saw_all, problem.relaxed.fixes_meters) {
             (_, true) => RelaxationError { proven, seen: proven },
             (true, false) => RelaxationError { proven: seen.min(proven), seen: seen.min(proven) },
             (false, false) => RelaxationError { proven, seen: seen.min(proven) },
-        })
+        };
+        Ok((error, seen))
     }
 
     /// For each of the first `count` players, W(N) - W(N without it) on the sparse engine, and the most

@@ -6,6 +6,8 @@ mod dense;
 mod games;
 mod general;
 mod merit_order;
+#[cfg(test)]
+mod relaxation_tests;
 mod sparse;
 #[cfg(test)]
 mod tests;

@@ -59,6 +59,10 @@ fn changes(released: &Value, found: &Value, tolerance: f64, path: &str) -> Vec<S
 /// worded and which way a half cent rounds may change, and warnings may be added. An error bound may
 /// narrow, or widen by 5%.
 fn changes_of_result(released: &Value, found: &Value, path: &str) -> Vec<String> {
+    if let Some(months) = released.as_array() {
+        let each = months.iter().enumerate();
+        return each.flat_map(|(i, month)| changes_of_result(month, &found[i], path)).collect();
+    }
     let mut kept = released.clone();
     let fields = kept.as_object_mut().unwrap();
     let warnings = fields.remove("warnings").unwrap();

@@ -1,6 +1,6 @@
 //! A database that a release wrote opens whole, and its unfinished work is finished.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 
 use super::{COMMUNITIES, MARKETS, Release, assert_unchanged, changes, changes_of_result};
@@ -81,15 +81,37 @@ async fn its_communities_open_whole_and_run_on(name: &str) {
     assert_same_answers(&operator, &asked).await;
 
     let _worker = database.work(&[]);
-    assert_same_results(&operator, &COMMUNITIES.lines(&format!("{name}.finished.jsonl"))).await;
+    let mut finished = COMMUNITIES.lines(&format!("{name}.finished.jsonl"));
+    // The release's hash left out this community's sharing fee, which is a series.
+    finished[0]["result"]["inputs"].as_object_mut().unwrap().remove("hash");
+    assert_same_results(&operator, &finished).await;
     let listed = operator.get("/v1/communities").await.is(200);
     let [oak, elm] = [0, 1].map(|index| path_of("communities", &listed["items"][index]));
     operator.act(&format!("{oak}/statements/2027-03"), "finalise").await.is(200);
+    // The release paid birch for a wash trade. A correction takes that back, and the final revisions stay.
+    let job =
+        operator.post(&format!("{elm}/statements"), &json!({"month": "2027-02"})).await.is(202);
+    let corrected = operator.result(&path_of("jobs", &job)).await;
+    let bills = corrected["payments"].as_array().unwrap();
+    assert!(bills.iter().all(|bill| bill["gain"].as_f64().unwrap() >= -1e-6), "{corrected}");
+    assert!(bills[1]["adjustment"].as_str().unwrap().parse::<f64>().unwrap() < -1000.0);
+    let is_final = |line: &&Value| line["path"].as_str().unwrap().contains("2027-02?revision=");
+    let finals = Vec::from_iter(asked.iter().filter(is_final).cloned());
+    assert_eq!(finals.len(), 3);
+    assert_same_answers(&operator, &finals).await;
+    let job =
+        operator.post(&format!("{oak}/statements"), &json!({"month": "2027-02"})).await.is(202);
+    let kept = operator.result(&path_of("jobs", &job)).await;
+    assert_eq!(
+        [&kept["rule"], &kept["fill"], &kept["payments"][0]["adjustment"]],
+        ["pro_rata", "linear", "0.00"]
+    );
+
     let noon = "2027-03-03T13:00Z".parse::<jiff::Timestamp>().unwrap();
     database.set_clock(noon.as_second()).await;
     let next_day = async || {
         let path = format!("{elm}/schedules?from=2027-03-04&to=2027-03-05");
-        operator.get(&path).await.is(200)["markets"][0]["members"][2].take()
+        operator.get(&path).await.is(200)["markets"][0]["members"][2].clone()
     };
     until("the next market's end", async || next_day().await["amount"].is_string()).await;
     // The battery starts from the level of 5 that was reported, and has no losses.

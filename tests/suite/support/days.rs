@@ -202,13 +202,30 @@ pub fn secure_day(seed: u64) -> Value {
                 ["fast", "slow", "down", "fast"].into_iter().filter(|_| dice.chance(0.5)),
             );
             bid["reserves"] = ids.iter().map(|id| json!({"id": id, "quantity": dice.series(0.0, 8.0), "price": dice.series(0.0, 4.0)})).collect();
-            // The reference knows no firm `minimum` beside a reserve.
-            if let Some(storage) = bid.get_mut("storage") {
-                storage["minimum"] = Value::Null;
-            }
         }
     }
     day["reserves"] = json!(reserves);
+    day
+}
+
+/// A `secure_day` in which some owners have limits, and some batteries a `minimum` that they may miss.
+pub fn limited_day(seed: u64) -> Value {
+    let mut day = secure_day(seed);
+    let periods = day["periods"].as_u64().unwrap() as usize;
+    let dice = &mut Dice { random: seeded(seed << 32), round: seed.is_multiple_of(3), periods };
+    let bids = day["bids"].as_array_mut().unwrap();
+    // The first owner's two bids stand behind one meter.
+    bids[4]["bus"] = bids[0]["bus"].clone();
+    for bid in bids.iter_mut().filter(|bid| bid["backstop"] != true) {
+        for name in ["import", "export", "reserve"] {
+            if dice.chance(0.4) {
+                bid["limits"][name] = json!(dice.number(0.0, 6.0));
+            }
+        }
+        if let Some(energy) = bid["storage"]["energy"].as_f64().filter(|_| dice.chance(0.6)) {
+            bid["storage"]["minimum"] = dice.series(0.0, energy);
+        }
+    }
     day
 }
 

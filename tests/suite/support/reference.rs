@@ -35,6 +35,8 @@ pub struct Reference<'a> {
     costs: BTreeMap<&'a str, Expression>,
     /// By reserve and period.
     held: BTreeMap<(&'a str, usize), Expression>,
+    /// By owner, bus and period: its import, its export, and what it holds to raise and to lower.
+    own: BTreeMap<(&'a str, String, usize), [Expression; 4]>,
 }
 
 /// A store in one period. Each pair is for raising and for lowering.
@@ -50,7 +52,7 @@ impl<'a> Reference<'a> {
     pub fn new(market: &'a Value, exclusive: bool, present: impl Fn(&Value) -> bool) -> Self {
         let periods = market["periods"].as_u64().unwrap_or(1) as usize;
         let hours = market["period_minutes"].as_f64().unwrap_or(60.0) / 60.0;
-        let (variables, constraints, injections, costs, held) = Default::default();
+        let (variables, constraints, injections, costs, held, own) = Default::default();
         let mut model = Self {
             market,
             variables,
@@ -61,12 +63,22 @@ impl<'a> Reference<'a> {
             injections,
             costs,
             held,
+            own,
         };
         items(&market["bids"]).filter(|bid| present(bid)).for_each(|bid| model.add_bid(bid));
         (0..periods).for_each(|t| model.add_network(t));
         for ((id, t), held) in std::mem::take(&mut model.held) {
             let most = at(&model.reserve(id)["quantity"], t);
             model.constraints.extend(most.map(|most| constraint!(held <= most)));
+        }
+        for bid in items(&market["bids"]).filter(|bid| present(bid)) {
+            for t in 0..periods {
+                let sums = &model.own[&(owner(bid), bid["bus"].to_string(), t)];
+                for (sum, name) in sums.iter().zip(["import", "export", "reserve", "reserve"]) {
+                    let limit = bid["limits"][name].as_f64();
+                    model.constraints.extend(limit.map(|limit| constraint!(sum.clone() <= limit)));
+                }
+            }
         }
         let balances = std::mem::take(&mut model.injections).into_values();
         model.constraints.extend(balances.map(|sum| constraint!(sum == 0)));
@@ -164,6 +176,8 @@ impl<'a> Reference<'a> {
                 self.one_way(sides);
             }
             self.inject(&bid["bus"], t, net.clone());
+            let mut given = net.clone();
+            let held = [raised.clone(), lowered.clone()];
             let [up, down] = ["ramp_up", "ramp_down"].map(|name| at(&bid[name], t));
             if let Some(before) = before.replace(net.clone()) {
                 self.constraints
@@ -178,7 +192,11 @@ impl<'a> Reference<'a> {
             {
                 let untaken = self.amount(bid, -forced.signum() * price * self.hours, forced.abs());
                 self.inject(&bid["bus"], t, -forced.signum() * untaken);
+                given -= forced.signum() * untaken;
             }
+            let sums = self.own.entry((owner(bid), bid["bus"].to_string(), t)).or_default();
+            let parts = [-given.clone(), given].into_iter().chain(held);
+            sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
         }
     }
 
@@ -214,8 +232,18 @@ impl<'a> Reference<'a> {
                 - discharge / given("efficiency_out", t, 1.0);
             let earlier = if t == 0 && is_cyclic { last } else { t.max(1) - 1 };
             let energy = [(before.clone(), earlier), (levels[t].into(), t)].map(|(level, t)| {
+                // The energy above the `minimum`, or none where that is missed.
+                let (minimum, mut spare) = (given("minimum", t, 0.0), level.clone());
+                if minimum > 0.0 && bid["reserves"].is_array() {
+                    let (is_met, most) =
+                        (self.variables.add(variable().binary()), given("energy", t, 0.0));
+                    spare = self.amount(bid, 0.0, most).into();
+                    self.constraints.push(constraint!(spare.clone() <= most * is_met));
+                    self.constraints
+                        .push(constraint!(spare.clone() <= level.clone() - minimum * is_met));
+                }
                 [
-                    (level.clone() - given("minimum", t, 0.0)) * given("efficiency_out", t, 1.0),
+                    spare * given("efficiency_out", t, 1.0),
                     (given("energy", t, 0.0) - level) / given("efficiency_in", t, 1.0),
                 ]
             });

@@ -2,7 +2,12 @@
 
 mod bids;
 mod delivery;
+mod edits;
+mod false_bids;
 mod forgetting;
+mod limits;
+mod months;
+mod peaks;
 mod privacy;
 mod statements;
 mod year;
@@ -134,9 +139,33 @@ impl Street {
     }
 
     async fn draft(&self, month: &str) -> Value {
-        let job =
-            self.operator.post(&self.at("statements"), &json!({"month": month})).await.is(202);
+        self.draft_with(&json!({"month": month})).await
+    }
+
+    async fn draft_with(&self, request: &Value) -> Value {
+        let job = self.operator.post(&self.at("statements"), request).await.is(202);
         self.operator.result(&path_of("jobs", &job)).await
+    }
+
+    async fn finalise(&self, month: &str) -> Value {
+        self.operator.act(&self.at(&format!("statements/{month}")), "finalise").await.is(200)
+    }
+
+    /// Uploads one sheet of hourly energy from a time on. `read` is given the hour's number and the meter's.
+    async fn upload_hours(
+        &self,
+        kind: &str,
+        (first, days): (&str, usize),
+        meters: &[&str],
+        read: impl Fn(usize, usize) -> f64,
+    ) {
+        let mut sheet = format!("time,{}\n", meters.join(","));
+        for t in 0..24 * days {
+            let time = Timestamp::from_second(seconds(first) + 3600 * t as i64).unwrap();
+            let values = Vec::from_iter((0..meters.len()).map(|meter| read(t, meter).to_string()));
+            sheet += &format!("{time},{}\n", values.join(","));
+        }
+        self.operator.upload(&self.at(kind), "text/csv", sheet).await.is(201);
     }
 
     /// Uploads a reading for each hour and member, from the energy that it was scheduled to take.
@@ -200,6 +229,16 @@ fn numbers(list: &Value) -> Vec<f64> {
 
 fn cents(amount: &Value) -> i64 {
     amount.as_str().unwrap().replace('.', "").parse().unwrap()
+}
+
+/// In cents, or zero if the bill has no such line.
+fn line(bill: &Value, code: &str) -> i64 {
+    let mut lines = bill["lines"].as_array().unwrap().iter();
+    lines.find(|it| it["code"] == code).map_or(0, |it| cents(&it["amount"]))
+}
+
+fn warns(answer: &Value, code: &str) -> bool {
+    answer["warnings"].as_array().unwrap().iter().any(|warning| warning["code"] == code)
 }
 
 fn total_cents(statement: &Value) -> i64 {

@@ -10,11 +10,6 @@ on_both!(
     batteries_sell_reserves_and_shave_a_peak_that_is_charged_once
 );
 
-fn line(bill: &Value, code: &str) -> i64 {
-    let mut lines = bill["lines"].as_array().unwrap().iter();
-    lines.find(|it| it["code"] == code).map_or(0, |it| cents(&it["amount"]))
-}
-
 /// From the definition: the mean of what a member adds over all 24 orders.
 fn shapley(member: usize, cost: impl Fn(usize) -> f64) -> f64 {
     let weight = |others: usize| [6.0, 2.0, 2.0, 6.0][others.count_ones() as usize] / 24.0;
@@ -132,8 +127,8 @@ async fn batteries_sell_reserves_and_shave_a_peak_that_is_charged_once(database:
     let [cedar, dairy] = [2, 3].map(|member| &statement["payments"][member]);
     assert_eq!((line(cedar, "reserves"), line(dairy, "reserves")), (income, 0));
     assert_eq!(line(cedar, "peak") + line(dairy, "peak"), -950 * 7);
-    // The markets charged the dairy for its energy alone, and made good the battery's wear.
-    assert_eq!((line(dairy, "markets"), line(cedar, "markets") > 0), (-30 * (28 * 52 + 3), true));
+    // The markets charged the dairy for its energy alone. The battery's wear is a price that cedar wrote.
+    assert_eq!((line(dairy, "markets"), line(cedar, "markets")), (-30 * (28 * 52 + 3), 0));
     let sheet = operator.get(&street.at("schedules.csv?from=2027-02-01&to=2027-02-02")).await.text;
     assert!(
         sheet.lines().next().unwrap().ends_with(",reserve_up_kw")

@@ -1,0 +1,53 @@
+//! The peak charge as one market sees it.
+
+use std::ops::Range;
+
+use super::Slot;
+use crate::billing::rates::highest;
+use crate::billing::usage::{Usage, sum};
+use crate::billing::{Community, Month, Span};
+use crate::formats::meters::Run;
+
+/// What is known at a gate of the imports of the market's month.
+#[derive(Default)]
+pub(crate) struct EarlierImports {
+    /// Each earlier market's times, and the highest import that it scheduled.
+    pub scheduled: Vec<(Range<i64>, f64)>,
+    /// Those of `Community::times_read_for_the_peak`.
+    pub readings: Vec<Run>,
+}
+
+impl Community {
+    /// The whole periods of a market's month that are past at its gate. None without any, or without a peak charge.
+    pub fn times_read_for_the_peak(&self, slot: Slot) -> Option<Range<i64>> {
+        let (zone, period) = (self.zone(), i64::from(self.period_seconds()?));
+        let start = Month::at(slot.start, &zone).times(&zone).start;
+        let times = start..start + (slot.gate - start) / period * period;
+        (self.tariff.has_peak_charge() && !times.is_empty()).then_some(times)
+    }
+
+    /// The month's highest import so far: by the meters, and by the schedule of a market that they do not cover.
+    pub(super) fn peak_so_far(&self, slot: Slot, earlier: &EarlierImports) -> f64 {
+        let times = self.times_read_for_the_peak(slot).filter(|_| !earlier.readings.is_empty());
+        let metered = times.zip(self.period_seconds()).and_then(|(times, seconds)| {
+            let span = Span::over(times, seconds.into(), self.zone());
+            let usage = Usage::of(self, &earlier.readings, &span, None).ok()?;
+            Some((usage.connection.unwrap_or_else(|| sum(&usage.accounts)), span))
+        });
+        let is_read = |times: &Range<i64>| {
+            let read = metered.as_ref().and_then(|(net, span)| Some(&net[span.periods_of(times)?]));
+            read.is_some_and(|net| !net.iter().any(|energy| energy.is_nan()))
+        };
+        let unread = earlier.scheduled.iter().filter(|(times, _)| !is_read(times));
+        let by_meters = metered.as_ref().map_or(0.0, |(net, span)| highest(net) / span.hours());
+        unread.map(|(_, peak)| *peak).fold(by_meters, f64::max)
+    }
+
+    /// A lower peak is paid for once, but has to be held in this market and in each later one of the month.
+    /// So this one may spend only its share of the price.
+    pub(super) fn share_of_peak_price(&self, slot: Slot) -> f64 {
+        let (zone, Some(timetable)) = (self.zone(), self.timetable()) else { return 1.0 };
+        let left = Month::at(slot.start, &zone).times(&zone).end - slot.start;
+        (left as f64 / timetable.every as f64).round().max(1.0).recip()
+    }
+}
