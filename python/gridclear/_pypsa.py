@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from ._api import Market
 from ._bids import Json, Piece, Values, ample, firm, flexible, series
-from ._errors import Fault, refuse
+from ._errors import Fault, ResultWarning, refuse
 
 Network: TypeAlias = Any
 
@@ -44,8 +45,8 @@ WITHOUT_EFFECT = """name active type carrier control q_set g b length num_parall
     maintenance_duration maintenance_pu maintenance_events spill_cost cyclic_delay
     cyclic_state_of_charge_per_period state_of_charge_initial_per_period e_cyclic_per_period
     e_initial_per_period""".split()
-# Earlier versions lack tables that are read here. A later major one may have other equations.
-FIRST_VERSION = (1, 0)
+# The first whose equations are those of the market.
+MATCHED_VERSION = (1, 4)
 NOT_MODELLED = "is not modelled, and would change the optimum"
 
 
@@ -71,13 +72,17 @@ def _check_version() -> None:
     import pypsa
 
     version = tuple(int(part) for part in re.findall(r"\d+", pypsa.__version__)[:2])
-    if not FIRST_VERSION <= version < (FIRST_VERSION[0] + 1,):
-        major, minor = FIRST_VERSION
-        cause = (
-            f"is version {pypsa.__version__}, and the model that is converted is that of "
-            f'{major}.{minor} to {major}.x: pip install "pypsa>={major}.{minor},<{major + 1}"'
-        )
+    major, minor = MATCHED_VERSION
+    advice = f'pip install "pypsa>={major}.{minor},<{major + 1}"'
+    if version[:1] != (major,):
+        cause = f"is version {pypsa.__version__}, and only PyPSA {major} is converted: {advice}"
         refuse([Fault("pypsa", cause)])
+    if version < MATCHED_VERSION:
+        message = (
+            f"the market is that of PyPSA {major}.{minor}, and PyPSA {pypsa.__version__} may find "
+            f"another optimum, as it does with a phase shift: {advice}"
+        )
+        warnings.warn(ResultWarning(message, "pypsa_version"), stacklevel=3)
 
 
 def _calendar(network: Network) -> Json:
@@ -178,7 +183,8 @@ class _Tables:
                     bid[field] = series(
                         np.minimum(np.nan_to_num(ramp * it.p_nom, nan=self.ample), self.ample)
                     )
-                    bid["initial_power"] = None if math.isnan(it.p_init) else it.p_init
+                    initial = getattr(it, "p_init", math.nan)
+                    bid["initial_power"] = None if math.isnan(initial) else initial
             yield "Generator", {"id": str(it.Index), "bus": str(it.bus)} | bid
 
     def loads(self) -> Iterator[tuple[str, Json]]:

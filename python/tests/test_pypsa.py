@@ -54,6 +54,13 @@ def test_another_major_version_is_refused(monkeypatch, version):
         gridclear.from_pypsa(network)
 
 
+def test_an_earlier_minor_version_is_warned_of(monkeypatch):
+    network = mesh()
+    monkeypatch.setattr("pypsa.__version__", "1.3.0")
+    with pytest.warns(gridclear.ResultWarning, match="PyPSA 1.3.0 may find another optimum"):
+        gridclear.from_pypsa(network)
+
+
 def test_uneven_snapshots_are_refused():
     n = mesh(periods=2)
     n.snapshot_weightings.iloc[0] = 3
