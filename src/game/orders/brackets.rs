@@ -29,9 +29,11 @@ pub(super) const PARTS: usize = CONTROLS + 3;
 const EXACT_SIZES: (usize, usize) = (10, 8);
 /// They grow by their first number with each so many samples, so the bracket closes in the end.
 const GROWTH: u64 = 8192;
-/// A remainder's weight is the number of players, and twins share it. A larger part than this adds far more
-/// noise than the midpoint has bias.
-const MOST_WEIGHT: usize = 200;
+/// A remainder's weight is the number of players, and twins share it. A larger part than this would add far
+/// more noise to the first samples than the midpoint has bias.
+const MOST_WEIGHT: u64 = 200;
+/// A larger one counts once there are this many samples for each unit of it, so the bias fades faster than the noise.
+const SAMPLES_A_WEIGHT: u64 = 4;
 /// The solves of a task, which starts afresh, so that no result depends on the threads.
 const SOLVES_A_TASK: usize = 8;
 
@@ -40,8 +42,8 @@ pub(super) struct Brackets<'a> {
     walks: [Pool<Box<dyn Walk + 'a>>; 2],
     /// Functions of the size, each with a mean of zero.
     controls: [Vec<f64>; CONTROLS],
-    /// By player.
-    takes_remainders: Vec<bool>,
+    /// By player, the number of the first sample in which its remainder may be solved.
+    first_remainders: Vec<u64>,
 }
 
 /// For one player: a part of its sample, and what is added to that.
@@ -94,9 +96,12 @@ impl<'a> Brackets<'a> {
         });
         let (twins, mut group_sizes) = (game.twins(), vec![0; game.players()]);
         twins.iter().for_each(|&first| group_sizes[first] += 1);
-        let is_light = |&first: &usize| game.players() <= MOST_WEIGHT * group_sizes[first];
-        let takes_remainders = twins.iter().map(is_light).collect();
-        Self { game, walks: [Pool::new(), Pool::new()], controls, takes_remainders }
+        let weights =
+            twins.iter().map(|&first| (game.players() as u64).div_ceil(group_sizes[first]));
+        let first_remainders = weights
+            .map(|weight| if weight > MOST_WEIGHT { SAMPLES_A_WEIGHT * weight } else { 0 })
+            .collect();
+        Self { game, walks: [Pool::new(), Pool::new()], controls, first_remainders }
     }
 
     /// Runs `task` on each of `count` items, several to a fresh walk.
@@ -147,7 +152,7 @@ impl<'a> Brackets<'a> {
         let exact_sizes = (first + first * number / GROWTH) as usize;
         let terms = match size < exact_sizes {
             true => self.solved(&circle, size, ranges, stop)?,
-            false => self.priced(&circle, size, size == exact_sizes, ranges, stop)?,
+            false => self.priced((&circle, number), size, size == exact_sizes, ranges, stop)?,
         };
         sample.fill(0.0);
         for (part, control) in sample[n..].chunks_mut(n).zip(&self.controls) {
@@ -185,7 +190,7 @@ impl<'a> Brackets<'a> {
     /// give those of the largest size in their place.
     fn priced(
         &self,
-        circle: &[usize],
+        (circle, sample): (&[usize], u64),
         size: usize,
         is_smallest: bool,
         ranges: &Ranges,
@@ -225,7 +230,8 @@ impl<'a> Brackets<'a> {
                         }
                     }
                     let outside = (0..remainders).filter(|_| number == 0).map(|k| group + size + k);
-                    let outside = outside.filter(|seat| self.takes_remainders[circle[seat % n]]);
+                    let outside =
+                        outside.filter(|seat| sample >= self.first_remainders[circle[seat % n]]);
                     let uppers = outside.map(|seat| Ok((seat, end(walk, seat, UPPER)?)));
                     for (seat, upper) in uppers.collect::<Result<Vec<_>>>()? {
                         let player = circle[seat % n];
