@@ -5,7 +5,11 @@ use serde_json::{Value, json};
 use super::*;
 use crate::support::assert_near;
 
-on_both!(no_trick_takes_a_neighbours_money, an_absurd_bid_does_not_stop_the_month);
+on_both!(
+    by_the_markets_no_trick_takes_a_neighbours_money,
+    by_the_meters_no_trick_changes_what_energy_costs,
+    an_absurd_bid_does_not_stop_the_month
+);
 
 const FIVE: [&str; 5] = ["ash", "birch", "cedar", "dairy", "elm"];
 const CHEAT: usize = 1;
@@ -91,8 +95,11 @@ fn street_of(trick: &Trick, rule: &str, bill_by: &str) -> Value {
         "time_zone": "UTC", "period_minutes": 60, "rule": rule,
         "tariff": {"buy": BUY, "sell": SELL, "peak_price": 0}, "connection": {"import_limit": null},
         "members": FIVE.map(|id| json!({"id": id})),
-        "markets": {"bill_by": bill_by, "price_cap": 5, "price_floor": -1, "reserves": null},
+        "markets": {"price_cap": 5, "price_floor": -1, "reserves": null},
     });
+    if bill_by == "meters" {
+        document["markets"]["bill_by"] = json!(bill_by);
+    }
     trick.terms.iter().for_each(|(at, value)| *document.pointer_mut(at).unwrap() = value.clone());
     document
 }
@@ -165,16 +172,21 @@ fn assert_reserves_counted(statement: &Value, name: &str) {
     assert_eq!(lines.iter().sum::<i64>(), cents(&statement["reserve_amount"]), "{name}");
 }
 
-async fn no_trick_takes_a_neighbours_money(database: Database) {
+async fn by_the_markets_no_trick_takes_a_neighbours_money(database: Database) {
+    let corrected = bill_each_trick(database, "markets").await;
+    assert!(corrected >= 4, "{corrected}");
+}
+
+async fn by_the_meters_no_trick_changes_what_energy_costs(database: Database) {
+    assert_eq!(bill_each_trick(database, "meters").await, 0);
+}
+
+/// Returns how many of the statements had to be corrected.
+async fn bill_each_trick(database: Database, bill_by: &str) -> usize {
     let (_server, operator) = database.serve();
     let mut streets = Vec::new();
     for (index, trick) in tricks().into_iter().enumerate() {
-        let rules = [
-            ("shapley", "markets"),
-            (["pro_rata", "fixed"][index % 2], "markets"),
-            (["shapley", "pro_rata", "fixed"][index % 3], "meters"),
-        ];
-        for (rule, bill_by) in rules {
+        for rule in ["shapley", ["pro_rata", "fixed"][index % 2]] {
             let mut document = street_of(&trick, rule, bill_by);
             if bill_by == "meters" {
                 (document["tariff"]["tax_rate"], document["tariff"]["daily_fee"]) =
@@ -201,7 +213,7 @@ async fn no_trick_takes_a_neighbours_money(database: Database) {
             "{name}"
         );
         println!("{name}: {:?}, by the meters {by_meters:?}", apart_from_reserves(&statement));
-        if document["markets"]["bill_by"] == "meters" {
+        if bill_by == "meters" {
             assert_eq!(apart_from_reserves(&statement), by_meters, "{name}");
         } else {
             assert_bounded(
@@ -219,7 +231,7 @@ async fn no_trick_takes_a_neighbours_money(database: Database) {
         corrected += usize::from(warns(&statement, "corrected"));
         street.finalise("2027-02").await;
     }
-    assert!(corrected >= 4, "{corrected}");
+    corrected
 }
 
 async fn an_absurd_bid_does_not_stop_the_month(database: Database) {
