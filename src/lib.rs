@@ -24,11 +24,11 @@
     )
 )]
 
+mod base;
 mod billing;
 mod clearing;
 #[cfg(feature = "service")]
 mod cli;
-mod error;
 mod formats;
 mod formulation;
 mod game;
@@ -45,21 +45,21 @@ mod settlement;
 mod solver;
 #[cfg(feature = "service")]
 mod store;
-mod tolerance;
 
+pub use base::error::{Error, FirmBid, Imbalance, Infeasibility, ReserveShortage, Uncharged};
+pub use base::{Fault, Units, Warning};
 pub use clearing::{
     BidResult, BusResult, Clearing, LineResult, OutageResult, ReserveAward, ReserveResult, clear,
 };
 #[cfg(feature = "service")]
 #[doc(hidden)]
 pub use cli::run;
-pub use error::{Error, FirmBid, Imbalance, Infeasibility, ReserveShortage, Uncharged};
 pub use formats::{DateOrder, Decimal, ReadOptions, Susceptance};
 pub use game::{
     Bound, Estimate, Method, Sampling, Share, StratifiedMean, Stratum, shapley_value,
     stratified_mean,
 };
-pub use market::{Fault, Market, Units, Warning};
+pub use market::Market;
 pub use programs::run_program;
 pub use settlement::{Access, Payment, Request, Rule, Settlement, Stability, settle};
 

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Community, Span};
+use crate::base::{Faults, Place, by_id};
 use crate::formats::meters::Run;
-use crate::market::{Faults, Place, by_id};
 
 /// Past so many stretches of one kind at one meter, the last stands for all the rest.
 const MOST_STRETCHES: usize = 20;

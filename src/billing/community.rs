@@ -8,12 +8,12 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::calendar::{midnight, zone_named};
 use super::markets::MarketPlan;
 use super::{SharingRule, Tariff};
+use crate::base::time::{midnight, zone_named};
+use crate::base::{Electric, Faults, Place, Units, electric};
 use crate::formats::json::{Fields, Json, Read, read_fields};
 use crate::market::document::NetworkDocument;
-use crate::market::{Electric, Faults, Place, Units, electric};
 
 /// A group with one tariff, which shares one bill.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -303,7 +303,7 @@ fn check_shares(members: &[Member], faults: &mut Faults) {
         *sum += it.1;
         Some(*sum)
     });
-    let most = crate::error::readable(sums.fold(0.0, f64::max));
+    let most = crate::base::error::readable(sums.fold(0.0, f64::max));
     if most > 1.0 + SHARE_ROUNDING {
         faults.add(
             &Place::new("members"),

@@ -11,12 +11,12 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::markets::{BACKSTOP, EarlierImports, Entries, SettledMarket};
-use super::{BillBy, BillRequest, Community, Month, Sources, Statement};
+use super::{BillBy, BillRequest, Community, Sources, Statement};
+use crate::base::{Faults, Month, Place};
 use crate::formats::json::{Json, Read};
 use crate::formats::meters::Run;
 use crate::game::{InProcess, Stop};
 use crate::market::document::BidDocument;
-use crate::market::{Faults, Place};
 use crate::settlement::{Watch, settle};
 
 const BUY: f64 = 0.3;

@@ -2,11 +2,12 @@
 
 use serde::Deserialize;
 
-use super::{Community, Sources, zone_like};
+use super::{Community, Sources};
+use crate::base::time::zone_like;
+use crate::base::{Faults, Place, Units, Warning};
 use crate::formats::json::Read;
 use crate::formats::meters::{MeterOptions, MeterReader, Quantity, Readings};
 use crate::formats::{ReadOptions, Source, SourceError, parse_json};
-use crate::market::{Faults, Place, Units, Warning};
 
 /// Terms that replace a community's own, or stand for a community.
 #[derive(Default, Deserialize)]

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::checks::tidy;
-use crate::market::amounts::{decimals, minor_units};
+use crate::base::money::{decimals, minor_units};
 
 /// What a line is for, in the order of a statement.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -19,7 +19,7 @@ mod statement;
 mod tariff;
 mod usage;
 
-pub(crate) use calendar::{Month, Span, zone_like};
+pub(crate) use calendar::Span;
 pub(crate) use checks::{Check, MeterSummary};
 pub(crate) use community::{Community, Member};
 pub(crate) use files::{Files, Terms};
@@ -32,10 +32,10 @@ pub(crate) use tariff::Tariff;
 use self::markets::{MarketCounts, SettledMarket};
 use self::rates::Rates;
 use self::usage::Usage;
-use crate::error::Result;
+use crate::base::Faults;
+use crate::base::error::Result;
 use crate::formats::meters::Run;
 use crate::game::Stop;
-use crate::market::Faults;
 use crate::settlement::Watch;
 
 /// All that a bill is made from. Of two runs for one time, the later counts.

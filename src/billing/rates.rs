@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::tariff::{Charges, Price};
 use super::{Span, Tariff, series};
-use crate::error::first_few;
+use crate::base::Faults;
+use crate::base::error::first_few;
 use crate::formats::meters::Run;
-use crate::market::Faults;
 
 pub(super) struct Rates {
     pub buy: Vec<f64>,

@@ -5,10 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Month;
+use crate::base::{Faults, Month, Place};
 use crate::formats::json::{Fields, Json, Read, choice, name_of};
 use crate::game::Sampling;
-use crate::market::{Faults, Place};
 
 /// How a community's bill is shared.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

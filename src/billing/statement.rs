@@ -10,9 +10,9 @@ use super::checks::tidy;
 use super::lines::{Cents, parse};
 use super::markets::MarketCounts;
 use super::rules::{self, Part, Sharing};
-use super::{BillBy, BillRequest, Check, Community, Fill, MemberBill, Month, SharingRule};
-use crate::error::{Error, Result};
-use crate::market::{Units, Warning, by_id};
+use super::{BillBy, BillRequest, Check, Community, Fill, MemberBill, SharingRule};
+use crate::base::error::{Error, Result};
+use crate::base::{Month, Units, Warning, by_id};
 
 /// A final statement never changes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

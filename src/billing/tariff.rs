@@ -4,9 +4,9 @@ use jiff::civil::{Date, DateTime};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::base::{Faults, Place};
 use crate::formats::json::{Fields, Json, Read, read_fields};
 use crate::formats::table::{MONTHS, WEEKDAYS};
-use crate::market::{Faults, Place};
 
 const DAY: u32 = 1440;
 

@@ -11,9 +11,9 @@ use super::checks::{Checker, in_order, tidy};
 use super::community::Member;
 use super::plausible::{estimate, is_running_total, most_energy};
 use super::{Check, Community, Fill, Span, series};
-use crate::error::readable;
+use crate::base::error::readable;
+use crate::base::{Faults, by_id};
 use crate::formats::meters::Run;
-use crate::market::{Faults, by_id};
 
 /// A meter that counts this many times the usual one may be in another unit.
 const LARGE_METER: f64 = 300.0;

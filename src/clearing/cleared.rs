@@ -3,7 +3,7 @@
 use super::either_or::Schedule;
 use super::optimiser::Optimiser;
 use super::prices::{self, Prices};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::formulation::{Constraint, Formulation, Limit};
 use crate::solver::{Stop, slack};
 

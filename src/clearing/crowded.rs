@@ -4,11 +4,11 @@
 use std::collections::BTreeMap;
 
 use super::optimiser::Optimiser;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::ROUGH;
 use crate::formulation::{AngleForm, ImplicitForm, Limit};
 use crate::grid::Monitored;
 use crate::solver::{Outcome, Solution, approach, attempt, optional, rough};
-use crate::tolerance::ROUGH;
 
 /// Each monitored flow's bounds, in the solvers' unit.
 type Bounds = BTreeMap<Monitored, [f64; 2]>;

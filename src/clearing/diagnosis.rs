@@ -4,13 +4,13 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::cleared::Cleared;
-use crate::error::{Error, FirmBid, Imbalance, Infeasibility, ReserveShortage, Result};
+use crate::base::error::{Error, FirmBid, Imbalance, Infeasibility, ReserveShortage, Result};
+use crate::base::tolerance::{ELIMINATION, ROUGH, denoised};
 use crate::formulation::{AngleForm, Constraint, Formulation, Kind, Snapshot, formulate, storage};
 use crate::grid::Monitored;
 use crate::market::{Block, Market};
 use crate::solver::integer::{self, Effort};
 use crate::solver::{Column, Outcome, Row, Stop, optional, rough};
-use crate::tolerance::{ELIMINATION, ROUGH, denoised};
 
 /// With more blocks the near ties among them make an exact answer take minutes, and a rough one is given.
 const MANY_BLOCKS: usize = 3000;

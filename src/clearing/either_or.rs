@@ -6,7 +6,7 @@
 
 use super::optimiser::Optimiser;
 use super::ties::break_ties;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::solver::decomposition::{Decomposition, is_proven};
 use crate::solver::integer::{Effort, Found};
 use crate::solver::{Column, Solution, optional};

@@ -21,7 +21,7 @@ pub use reserves::{ReserveAward, ReserveResult};
 pub use result::{BidResult, BusResult, Clearing, LineResult, OutageResult};
 pub(crate) use ties::break_ties;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::formulation::formulate;
 use crate::market::Market;
 use crate::solver::Stop;

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::formulation::{Formulation, Limit, Loading};
 use crate::grid::Monitored;
 use crate::solver::{Outcome, Program, Row, Solution, Solver, Stop, TIGHT, slack};

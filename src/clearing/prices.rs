@@ -8,7 +8,8 @@
 use std::collections::BTreeMap;
 
 use super::optimiser::Optimiser;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{FEASIBILITY, denoised};
 use crate::formulation::Constraint;
 use crate::grid::Monitored;
 use crate::market::{ReserveOffer, Side};
@@ -16,7 +17,6 @@ use crate::solver::{
     Column, Component, DualFace, Outcome, Program, Solution, Solver, Stop, optimal_face, optional,
     slack,
 };
-use crate::tolerance::{FEASIBILITY, denoised};
 
 /// One snapshot's, in the market's own units.
 pub(crate) struct Prices {

@@ -9,12 +9,13 @@ use super::cleared::Cleared;
 use super::optimiser::{DOUBT, Optimiser};
 use super::result::Clearing;
 use super::warnings::SCHEDULE_GAP;
-use crate::error::{Error, Result};
+use crate::base::by_id;
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{AGREEMENT, FEASIBILITY, TIE, denoised};
 use crate::formulation::{Formulation, Snapshot, storage};
 use crate::grid::Monitored;
-use crate::market::{Market, by_id};
+use crate::market::Market;
 use crate::solver::{Column, Program, Row, Solver, Stop};
-use crate::tolerance::{AGREEMENT, FEASIBILITY, TIE, denoised};
 
 const NOT_FEASIBLE: &str = "breaks a balance, a limit or a bid";
 const NOT_OPTIMAL: &str = "has less than the best welfare";

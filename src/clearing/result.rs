@@ -9,9 +9,10 @@ use super::cleared::Cleared;
 use super::prices::Prices;
 use super::reserves::{ReserveAward, ReserveResult};
 use super::warnings;
+use crate::base::{Units, Warning};
 use crate::formulation::{Kind, Snapshot, storage};
 use crate::grid::Carrier;
-use crate::market::{Market, Units, Warning};
+use crate::market::Market;
 use crate::solver::slack;
 
 /// A market's dispatch and prices. Lists are in id order, and each array has an entry a period.

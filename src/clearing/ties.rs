@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use super::optimiser::Optimiser;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::ROUNDING;
 use crate::solver::{Column, Program, Solution, null_space, optimal_face};
-use crate::tolerance::ROUNDING;
 
 /// `best` solves `program`, which has the optimiser's rows. `rule` gives a variable's rank, and its
 /// cost unless it follows from the others. `solve` finds the optimum of the optimiser that it is given.

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::cleared::Cleared;
-use crate::error::{first_few, readable, spans};
+use crate::base::Warning;
+use crate::base::error::{first_few, readable, spans};
+use crate::base::tolerance::AGREEMENT;
 use crate::formulation::{Kind, storage};
-use crate::market::{Market, Side, Terms, Warning};
-use crate::tolerance::AGREEMENT;
+use crate::market::{Market, Side, Terms};
 
 pub(super) const SCHEDULE_GAP: &str = "schedule_gap";
 

@@ -12,14 +12,14 @@ use serde_json::json;
 use super::files::source;
 use super::progress::with_a_bar;
 use super::{print, print_json, tables, use_threads};
+use crate::base::error::Error;
+use crate::base::{Faults, Month, Warning};
 use crate::billing::{
-    BillRequest, Files, Fill, MeterSummary, Month, SharingRule, Sources, Statement, Terms, export,
+    BillRequest, Files, Fill, MeterSummary, SharingRule, Sources, Statement, Terms, export,
 };
-use crate::error::Error;
 use crate::formats::meters::MeterOptions;
 use crate::formats::{ReadOptions, Source, is_json, parse_json};
 use crate::game::Sampling;
-use crate::market::{Faults, Warning};
 
 #[derive(Args)]
 pub(super) struct Bill {
@@ -97,7 +97,12 @@ impl Bill {
         use_threads(self.threads.map(usize::from))?;
         let (sources, warnings) = self.files()?.read()?;
         let months = self.month.map_or_else(
-            || Month::all_of(&sources.readings, &sources.community.zone()),
+            || {
+                Month::all_of(
+                    sources.readings.iter().map(|run| run.times()),
+                    &sources.community.zone(),
+                )
+            },
             |it| vec![it],
         );
         if self.check {

@@ -10,11 +10,12 @@ use clap::{Args, ValueEnum};
 
 use super::progress::with_a_bar;
 use super::{print, print_json, tables, use_threads};
+use crate::base::error::Error;
+use crate::base::{Faults, Place};
 use crate::clearing::clear_until;
-use crate::error::Error;
 use crate::formats::{Draft, ReadOptions, Source};
 use crate::game::{Method, Sampling, Stop};
-use crate::market::{Faults, Market, Place};
+use crate::market::Market;
 use crate::settlement::{
     Access, DEFAULT_RELATIVE_ERROR, DEFAULT_SEGMENTS, Request, Rule, Settlement, settle_watched,
 };

@@ -5,8 +5,8 @@ use clap::{Args, Subcommand};
 
 use super::print_json;
 use super::settings::Source;
-use crate::error::Error;
-use crate::market::Faults;
+use crate::base::Faults;
+use crate::base::error::Error;
 use crate::store::{NewKey, Window};
 
 #[derive(Args)]

@@ -1,6 +1,6 @@
 //! How much an input may hold. Readers count before they build.
 
-use crate::market::{Faults, Place};
+use crate::base::{Faults, Place};
 
 /// The most of something, and the setting that says so.
 #[derive(Debug, Clone, Copy)]

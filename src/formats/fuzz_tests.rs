@@ -6,7 +6,8 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::{Draft, ReadOptions, sheets};
-use crate::market::{Calendar, Faults};
+use crate::base::Faults;
+use crate::market::Calendar;
 
 const PIECES: &str = "[|]|{|}|(|)|;|,|:|'|\"|%|%{\n|...|\n|\r|\t| |=|-|^|/|.|0|1e308|1e-320|NaN|Inf|\
     if |end|else|mpc.bus|(:, :)|null|true|\u{feff}|é|\0";

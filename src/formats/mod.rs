@@ -19,9 +19,10 @@ pub(crate) use source::{Source, SourceError};
 use self::json::{Fields, Json, Read};
 use self::sheets::{BidSheet, Bids};
 use self::table::is_workbook;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::{Faults, Place, Units, Warning};
 use crate::market::document::{BidDocument, NetworkDocument};
-use crate::market::{Calendar, Document, Faults, Market, Place, Units, Warning, owners_alike};
+use crate::market::{Calendar, Document, Market, owners_alike};
 
 /// Turns a path in the document into the place in the file that it came from.
 pub(crate) type Locator = Box<dyn Fn(&str) -> Option<String> + Send + Sync>;

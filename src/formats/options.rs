@@ -6,8 +6,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::capacity::Capacity;
 use super::text;
+use crate::base::{Faults, Place};
 use crate::market::document::Outages;
-use crate::market::{Disclosure, Document, Faults, Place, Rule};
+use crate::market::{Disclosure, Document, Rule};
 
 /// How to read an input, and terms that replace its own.
 #[derive(Debug, Clone, Default, Deserialize, IntoParams)]

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::{Draft, ReadOptions};
-use crate::error::Error;
-use crate::market::{Calendar, Faults};
+use crate::base::Faults;
+use crate::base::error::Error;
+use crate::market::Calendar;
 
 /// A file, or bytes that stand for one.
 pub(crate) struct Source {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::market::Faults;
+use crate::base::Faults;
 
 /// Decodes as `declared`, unless the bytes themselves show UTF-8 or UTF-16. Nothing is guessed.
 pub(crate) fn decode<'a>(

@@ -8,7 +8,7 @@ use super::devices::{backstop, blocks, limits, peak, ramps, reserves, storage};
 use super::model::Formulation;
 use super::network::snapshot::{Snapshot, power_flow};
 use super::offer::{Offer, Scale};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::grid::{self, Region};
 use crate::market::Market;
 use crate::solver::Stop;

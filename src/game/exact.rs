@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::estimate::Twins;
 use super::{Checkpoint, Estimate, Game, Pool, ShardExecutor, Share, Stop, Walk};
-use crate::error::Result;
-use crate::tolerance::SUM_ROUNDING;
+use crate::base::error::Result;
+use crate::base::tolerance::SUM_ROUNDING;
 
 pub(crate) const MOST_EXACT_PLAYERS: usize = 30;
 /// A task varies at most this many players, and starts afresh, so that rounding cannot build up.

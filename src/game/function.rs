@@ -1,8 +1,8 @@
 //! The Shapley value of any game that a function defines.
 
 use super::{Estimate, Game, InProcess, Sampling, Stop, Valuation, Walk};
-use crate::error::{Error, Result};
-use crate::market::{Faults, Place};
+use crate::base::error::{Error, Result};
+use crate::base::{Faults, Place};
 
 const CHEAP_EXACT_PLAYERS: usize = 16;
 

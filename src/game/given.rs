@@ -1,8 +1,8 @@
 //! A game whose last player belongs to every coalition, and is no player itself.
 
 use super::{Game, Stop, Walk};
-use crate::error::Result;
-use crate::tolerance::ROUNDING;
+use crate::base::error::Result;
+use crate::base::tolerance::ROUNDING;
 
 pub(crate) struct Given<'a> {
     game: Box<dyn Game + 'a>,

@@ -42,8 +42,8 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use self::sampler::Sampler;
-use crate::error::{Error, Result};
-use crate::tolerance::AGREEMENT;
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::AGREEMENT;
 
 /// A game in which the empty coalition is worth nothing.
 pub(crate) trait Game: Sync {

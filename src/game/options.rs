@@ -5,8 +5,8 @@ use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 use super::{MOST_EXACT_PLAYERS, exact_evaluations};
+use crate::base::{Faults, Place, Warning};
 use crate::formats::json::{Fields, Json, Read, choice};
-use crate::market::{Faults, Place, Warning};
 
 /// How a Shapley value is computed, and when sampling stops.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

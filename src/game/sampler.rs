@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use super::orders::Orders;
 use super::strata::Strata;
 use super::{Bound, Checkpoint, Estimate, Game, Sampling, ShardExecutor, Stop};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Takes samples in rounds, whose sizes never depend on time or on the number of threads.
 pub(super) trait Sampler {

@@ -1,8 +1,8 @@
 //! Burgess's bounds on a stratified mean, sampled with or without replacement (theorems 15 to 17).
 
 use super::moments::Moments;
-use crate::error::Result;
-use crate::market::{Faults, Place};
+use crate::base::error::Result;
+use crate::base::{Faults, Place};
 
 /// One stratum's part in the bounds, or the sum of all. With its weight t and the width D of its range:
 #[derive(Debug, Clone, Copy, Default)]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Game, Stop, Walk};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// A game among some of a larger set of players.
 pub(crate) struct Part<'a> {

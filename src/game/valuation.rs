@@ -3,7 +3,7 @@
 use super::{
     Estimate, Game, Method, Sampling, ShardExecutor, Share, Stop, exact, exact_evaluations, sample,
 };
-use crate::error::Result;
+use crate::base::error::Result;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Valuation<'a> {

@@ -8,7 +8,7 @@ use faer::sparse::{SparseColMat, Triplet};
 use super::factors::Factors;
 use super::outages::Lodfs;
 use super::{Branch, Region};
-use crate::tolerance::{AGREEMENT, SUM_ROUNDING};
+use crate::base::tolerance::{AGREEMENT, SUM_ROUNDING};
 
 /// A line is stiff below this share of the largest reactance.
 const STIFF: f64 = 1e-7;

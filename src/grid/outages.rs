@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::flow::{NOISE, PowerFlow};
 use super::{Branch, Region};
-use crate::tolerance::TINY;
+use crate::base::tolerance::TINY;
 
 /// A factor is kept if a full line's outage would move this share of the branch's limit.
 const LARGE: f64 = 0.02;

@@ -15,8 +15,8 @@ use super::metrics::Metrics;
 use super::rate::Rates;
 use super::readiness::Readiness;
 use super::{Limits, Problem, Result, Server};
+use crate::base::{Faults, Place};
 use crate::jobs::Webhooks;
-use crate::market::{Faults, Place};
 use crate::store::{Edit, Editor, Key, Placed, Store};
 
 /// Large inputs are read, and whole markets handled, this many at a time, which bounds their memory.

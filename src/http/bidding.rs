@@ -9,11 +9,12 @@ use super::access::Bidder;
 use super::member_bids::{Existing, Members};
 use super::upload::Upload;
 use super::{App, Limits, Problem, Result};
+use crate::base::{Faults, Place, Warning, excerpt};
 use crate::billing::markets::Slot;
 use crate::formats::table::is_workbook;
 use crate::formats::{DateOrder, Decimal, Draft, ReadOptions, is_json};
+use crate::market::Terms;
 use crate::market::document::BidDocument;
-use crate::market::{Faults, Place, Terms, Warning, excerpt};
 use crate::store::{Author, Edit, Role};
 
 #[derive(Deserialize, IntoParams)]

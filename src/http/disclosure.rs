@@ -2,8 +2,9 @@
 
 use super::access::Caller;
 use super::{App, Result};
+use crate::base::Warning;
 use crate::clearing::Clearing;
-use crate::market::{Disclosure, HIDDEN, Warning};
+use crate::market::{Disclosure, HIDDEN};
 use crate::settlement::Settlement;
 use crate::store::{Failure, Job, JobRequest, JobResult};
 

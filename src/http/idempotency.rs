@@ -13,7 +13,7 @@ use sha2::{Digest, Sha256};
 use super::access::bearer;
 use super::upload::Upload;
 use super::{App, Problem, Result};
-use crate::market::Faults;
+use crate::base::Faults;
 use crate::store::{Receipt, Transaction};
 
 pub(super) const HEADER: &str = "Idempotency-Key";

@@ -5,7 +5,7 @@ use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 
 use super::{App, Problem, Result};
-use crate::market::{Faults, Place, excerpt};
+use crate::base::{Faults, Place, excerpt};
 
 /// The one id in a path.
 pub(super) struct Id(pub String);

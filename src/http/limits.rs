@@ -6,10 +6,11 @@ use std::time::Duration;
 use clap::Args;
 use serde::Deserialize;
 
+use crate::base::{Faults, Place};
 use crate::formats::capacity::{Capacity, Limit};
 use crate::formats::size::Size;
 use crate::market::document::{BidDocument, NetworkDocument};
-use crate::market::{Document, Faults, Market, Place};
+use crate::market::{Document, Market};
 use crate::programs::Demands;
 use crate::settlement::Request;
 use crate::store::{Quotas, Room};

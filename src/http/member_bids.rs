@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::access::Caller;
 use super::{App, Problem, Result};
+use crate::base::{Faults, Place, excerpt};
 use crate::billing::Community;
 use crate::billing::markets::Slot;
 use crate::market::document::BidDocument;
-use crate::market::{Faults, Place, excerpt};
 use crate::store::StoreError;
 
 /// Whom a key may bid for in a community.

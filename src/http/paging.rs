@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::Result;
-use crate::market::Faults;
+use crate::base::Faults;
 use crate::store::Window;
 
 const DEFAULT_LIMIT: u32 = 100;

@@ -9,9 +9,8 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::billing::Month;
-use crate::error::{Error, Infeasibility};
-use crate::market::{Fault, Faults};
+use crate::base::error::{Error, Infeasibility};
+use crate::base::{Fault, Faults, Month};
 use crate::store::{ClearingFailure, StoreError, Unwritable};
 
 pub(super) type Result<T, E = Problem> = std::result::Result<T, E>;

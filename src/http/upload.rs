@@ -13,10 +13,10 @@ use tokio::time::{Instant, timeout_at};
 
 use super::allowance::Hold;
 use super::{App, Problem, Result};
+use crate::base::{Faults, Place};
 use crate::formats::capacity::Capacity;
 use crate::formats::json::{Json, Read};
 use crate::formats::{ReadOptions, parse_json, table};
-use crate::market::{Faults, Place};
 
 /// A body up to this size is read at once on the async thread, and takes no share of the memory.
 const SMALL: usize = 8 << 10;

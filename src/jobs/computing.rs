@@ -9,12 +9,12 @@ use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
 use super::Cancel;
+use crate::base::Warning;
+use crate::base::error::Error;
 use crate::billing::Sources;
 use crate::clearing::Clearing;
-use crate::error::Error;
 use crate::formats::Draft;
 use crate::game::ShardExecutor;
-use crate::market::Warning;
 use crate::programs::Program;
 use crate::settlement::{Progress, Request, Watch, settle_watched};
 use crate::store::{Attempt, DraftRequest, Failure, JobResult, Store, StoreError, Work};

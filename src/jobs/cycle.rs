@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use super::Worker;
 use super::cancel::Cancel;
+use crate::base::Warning;
+use crate::base::error::Error;
 use crate::billing::markets::{Assembly, Entries, Slot};
 use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
-use crate::error::Error;
 use crate::formats::meters::{Quantity, Run};
 use crate::game::Stop;
-use crate::market::Warning;
 use crate::settlement::Request;
 use crate::store::{ClearingFailure, Closed, Failure, Origins, StoreError};
 

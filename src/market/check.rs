@@ -1,48 +1,11 @@
-//! The checks that every part of a document shares.
-
-use std::collections::HashSet;
+//! The checks on a series, which has a number for each period.
 
 use super::document::Series;
 use super::time::Period;
-use super::{Calendar, Faults, PerPeriod, Place};
-use crate::tolerance::ROUNDING;
-
-/// Larger numbers leave too few digits for a cent, and are nearly always mistakes.
-pub(crate) const LARGEST: f64 = 1e12;
-const LONGEST_NAME: usize = 200;
-
-/// `most`, if `value` passes it only by the rounding of whatever computed it.
-pub(super) fn without_noise(value: f64, most: f64) -> f64 {
-    if value > most && value - most <= ROUNDING * most.abs().max(1.0) { most } else { value }
-}
+use super::{Calendar, PerPeriod};
+use crate::base::{Faults, Place, without_noise};
 
 impl Faults {
-    /// Each check returns a harmless value after a fault, so that checking can go on.
-    pub fn number(&mut self, place: &Place, value: f64) -> f64 {
-        if value.abs() <= LARGEST {
-            // Adding zero turns -0 into 0, which then hashes and prints alike.
-            return value + 0.0;
-        }
-        self.add(place, format!("must be a finite number within ±{LARGEST:e}, not {value:e}"));
-        f64::NAN
-    }
-
-    pub fn positive(&mut self, place: &Place, value: f64) -> f64 {
-        let value = self.number(place, value);
-        if value <= 0.0 {
-            self.add(place, format!("must be greater than 0, not {value}"));
-        }
-        value
-    }
-
-    pub fn not_negative(&mut self, place: &Place, value: f64) -> f64 {
-        let value = self.number(place, value);
-        if value < 0.0 {
-            self.add(place, format!("must not be negative, but is {value}"));
-        }
-        value
-    }
-
     /// A series' value in one period, and the place of that entry.
     pub(super) fn entry<'a>(
         &mut self,
@@ -81,25 +44,5 @@ impl Faults {
     ) -> PerPeriod<f64> {
         calendar
             .each(calendar.varies([series]), |period| self.amount(place.clone(), series, period))
-    }
-
-    pub fn name(&mut self, place: &Place, name: &str) {
-        if name.trim().is_empty() {
-            self.add(place, "is required, and must not be empty");
-        } else if name.len() > LONGEST_NAME {
-            self.add(place, format!("must be at most {LONGEST_NAME} bytes long"));
-        } else if name.chars().any(char::is_control) {
-            self.add(place, "must not hold control characters");
-        } else if name.trim() != name {
-            self.add(place, "must not start or end with a space");
-        }
-    }
-
-    pub fn unique_id<'a>(&mut self, place: &Place, id: &'a str, seen: &mut HashSet<&'a str>) {
-        let place = place.field("id");
-        self.name(&place, id);
-        if !seen.insert(id) {
-            self.add(&place, "is used twice");
-        }
     }
 }

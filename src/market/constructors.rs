@@ -5,8 +5,9 @@ use super::document::{
     StorageDocument,
 };
 use super::reserves::{Direction, ReserveDocument, ReserveOfferDocument};
-use super::{Faults, Market, owners_alike};
-use crate::error::Result;
+use super::{Market, owners_alike};
+use crate::base::Faults;
+use crate::base::error::Result;
 
 impl Market {
     /// Validates a market that was built with [types](crate::input).

@@ -8,7 +8,8 @@ use utoipa::openapi::schema::{
 };
 
 use super::reserves::{ReserveDocument, ReserveOfferDocument};
-use super::{OwnerLimits, Rule, Units, Warning};
+use super::{OwnerLimits, Rule};
+use crate::base::{Units, Warning};
 
 /// A market: its terms, its network and its bids.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::document::BidDocument;
-use super::{Bid, Market, Network, Partition, Side, Warning};
-use crate::error::first_few;
+use super::{Bid, Market, Network, Partition, Side};
+use crate::base::Warning;
+use crate::base::error::first_few;
 
 /// Owners whose names differ only in case. `locate` says where a bid was written, if it knows.
 pub(crate) fn owners_alike(

@@ -5,11 +5,12 @@ use std::f64::consts::PI;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::Document;
 use super::document::{
     BidDocument, BlockDocument, BusDocument, LineDocument, NetworkDocument, Series, StorageDocument,
 };
 use super::generate::uniform;
-use super::{Document, Units};
+use crate::base::Units;
 
 /// In kW a home. No home can draw as much as the first.
 const IMPORT_LIMIT: f64 = 20.0;

@@ -3,9 +3,10 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::Document;
 use super::document::{BidDocument, BlockDocument, BusDocument, LineDocument, NetworkDocument};
 use super::feeder::Feeder;
-use super::{Document, Faults, Units};
+use crate::base::{Faults, Units};
 
 const BUYER_SHARE: f64 = 0.8;
 

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::Market;
 use super::document::BidDocument;
-use super::{Faults, Market, Place, excerpt};
-use crate::error::readable;
-use crate::tolerance::ROUNDING;
+use crate::base::error::readable;
+use crate::base::tolerance::ROUNDING;
+use crate::base::{Faults, Place, excerpt};
 
 /// They hold for the sum of all of an owner's bids at the bus. Where its bids give several, the least holds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -3,56 +3,43 @@
 //! Signs, everywhere: power is positive into the network, flow is positive from `from` to `to`,
 //! and a payment is positive when the owner receives it. Money = price x power x hours.
 
-pub(crate) mod amounts;
 mod check;
 mod constructors;
 pub(crate) mod document;
 mod doubts;
-mod fault;
 mod feeder;
 mod generate;
 mod limits;
 mod network;
-mod order;
 mod partition;
 mod peak;
-mod place;
 mod ramps;
 pub(crate) mod reserves;
 mod rule;
 mod storage;
 mod terms;
 mod time;
-mod units;
-mod warning;
 
 use std::cmp::Ordering;
 
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-pub(crate) use check::LARGEST;
+use crate::base::{Faults, Place, Warning, by_id};
 pub(crate) use document::{Disclosure, Document};
 pub(crate) use doubts::owners_alike;
-pub use fault::Fault;
-pub(crate) use fault::{Faults, excerpt, nearest};
 pub(crate) use feeder::Feeder;
 pub(crate) use generate::Recipe;
 pub(crate) use limits::OwnerLimits;
 pub(crate) use network::{Line, Link, Network};
-pub(crate) use order::by_id;
 pub(crate) use partition::Partition;
 pub(crate) use peak::Peak;
-pub(crate) use place::Place;
 pub(crate) use ramps::Ramps;
 pub(crate) use reserves::{Direction, Reserve, ReserveOffer};
 pub use rule::Rule;
 pub(crate) use storage::{Level, Storage};
 pub(crate) use terms::Terms;
 pub(crate) use time::{Calendar, PerPeriod};
-pub use units::Units;
-pub(crate) use units::{Electric, electric};
-pub use warning::Warning;
 
 /// Stands for a total that its reader may not see. In JSON it is null.
 pub(crate) const HIDDEN: f64 = f64::NAN;

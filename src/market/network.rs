@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
-use super::check::without_noise;
 use super::document::{LineDocument, LinkDocument, NetworkDocument, Outages, Series};
 use super::time::Period;
-use super::{Calendar, Faults, PerPeriod, Place, by_id, excerpt};
+use super::{Calendar, PerPeriod};
+use crate::base::{Faults, Place, by_id, excerpt, without_noise};
 
 const DEFAULT_BASE_POWER: f64 = 100.0;
 /// A smaller reactance ruins the conditioning of the flow equations. Zero itself is exact.

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::document::BidDocument;
-use super::{Faults, Place};
+use crate::base::{Faults, Place};
 
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(crate) struct Peak {

@@ -3,9 +3,10 @@
 use serde::Serialize;
 
 use super::document::{BidDocument, Series};
-use super::{Bid, Block, Faults, PerPeriod, Place, Side, Terms};
-use crate::error::readable;
-use crate::tolerance::ROUNDING;
+use super::{Bid, Block, PerPeriod, Side, Terms};
+use crate::base::error::readable;
+use crate::base::tolerance::ROUNDING;
+use crate::base::{Faults, Place};
 
 /// The most that a bid's net power may rise, and fall, from the period before.
 #[derive(Debug, Clone, Serialize)]

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::document::{BidDocument, Series};
-use super::{Calendar, Faults, Market, Network, PerPeriod, Place, Terms, Warning, by_id, excerpt};
+use super::{Calendar, Market, Network, PerPeriod, Terms};
+use crate::base::{Faults, Place, Warning, by_id, excerpt};
 
 /// The way in which a reserve changes a bid's net power when it is called.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

@@ -5,8 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Bid, Faults, Place, Side, Terms, Warning};
-use crate::error::first_few;
+use super::{Bid, Side, Terms};
+use crate::base::error::first_few;
+use crate::base::{Faults, Place, Warning};
 
 /// Who keeps how much of the welfare. W(S) is the best welfare when only the owners in S may act.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::check::without_noise;
 use super::document::{Initial, Series, StorageDocument};
 use super::time::Period;
-use super::{Block, Calendar, Faults, PerPeriod, Place, Side};
+use super::{Block, Calendar, PerPeriod, Side};
+use crate::base::{Faults, Place, without_noise};
 
 /// Below this a round trip loses so much that the solvers' tolerances would decide it.
 const LEAST_EFFICIENCY: f64 = 0.01;

@@ -8,9 +8,9 @@ use super::document::{BidDocument, BlockDocument, Document};
 use super::ramps::check_forced_power;
 use super::time::Period;
 use super::{
-    Bid, Block, Calendar, Faults, Network, OwnerLimits, Peak, Place, Ramps, Reserve, Rule, Side,
-    Storage, Units,
+    Bid, Block, Calendar, Network, OwnerLimits, Peak, Ramps, Reserve, Rule, Side, Storage,
 };
+use crate::base::{Faults, Place, Units};
 
 /// The id of the one bus of a market that has no network and whose bids name none.
 const ONLY_BUS: &str = "1";

@@ -5,8 +5,9 @@ use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
 
+use super::Document;
 use super::document::Series;
-use super::{Document, Faults, Place};
+use crate::base::{Faults, Place};
 
 /// Over eleven years of hours.
 const MOST_PERIODS: u64 = 100_000;

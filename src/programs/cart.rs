@@ -1,6 +1,6 @@
 //! A shallow decision tree that imitates labels: CART, by Gini impurity.
 
-use crate::tolerance::{ROUNDING, TIE};
+use crate::base::tolerance::{ROUNDING, TIE};
 
 /// Two values of a feature that differ by less than this share are one, but for rounding.
 const DISTINCT: f64 = TIE;

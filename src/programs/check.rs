@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::model::Demands;
-use crate::error::readable;
+use crate::base::error::readable;
+use crate::base::{Faults, Place};
 use crate::market::document::Series;
-use crate::market::{Faults, Place};
 
 /// The most entries in all lists. Else a short file could ask for any memory.
 const MOST_ENTRIES: usize = 20_000_000;

@@ -4,9 +4,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::check::{self, Steps};
+use crate::base::{Faults, Place};
 use crate::formats::json::read_fields;
 use crate::market::document::Series;
-use crate::market::{Block, Faults, Place, Side};
+use crate::market::{Block, Side};
 
 /// Power x costs `price` x + `price_slope` x² / 2 an hour. A list has an entry for each period or
 /// scenario.

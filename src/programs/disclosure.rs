@@ -98,7 +98,7 @@ fn flexible_loads(result: &mut FlexibleLoadsResult, shown: Shown) {
     }
     // The one member that is no load is the generator, and `thermal` is its output.
     let is_load = |owner: &String| {
-        result.loads.binary_search_by(|it| crate::market::by_id(&it.id, owner)).is_ok()
+        result.loads.binary_search_by(|it| crate::base::by_id(&it.id, owner)).is_ok()
     };
     if result.ledger.payments.iter().any(|it| !is_load(&it.owner) && !shown(&it.owner)) {
         (result.relaxed.thermal, result.scheduled.thermal) = Default::default();

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::model::Terms;
+use crate::base::{Units, Warning, money};
 use crate::game::Share;
-use crate::market::{Units, Warning, amounts};
 use crate::settlement::Payment;
 
 /// What every kind of program returns.
@@ -46,7 +46,7 @@ pub(super) fn exactly(value: f64) -> Share {
 /// Their amounts sum to `total`, rounded.
 pub(super) fn payments(dues: &[Due], total: f64, terms: &Terms) -> Vec<Payment> {
     let paid: Vec<f64> = dues.iter().map(|due| due.2.value + 0.0).collect();
-    let amounts = amounts::round(&paid, total, &terms.units.currency);
+    let amounts = money::round(&paid, total, &terms.units.currency);
     let payment = |((&(owner, utility, share), payment), amount): ((&Due, f64), String)| Payment {
         owner: owner.into(),
         utility: utility + 0.0,

@@ -29,7 +29,7 @@ pub(crate) use reading::Overrides;
 pub use result::ProgramResult;
 pub use sharing::Sampled;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::InProcess;
 use crate::settlement::Watch;
 

@@ -3,9 +3,9 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::base::{Faults, Units, Warning};
 use crate::formats::json::Fields;
 use crate::game::{ShardExecutor, Stop};
-use crate::market::{Faults, Units, Warning};
 use crate::settlement::Progress;
 
 /// What every kind of program takes.

@@ -9,9 +9,9 @@ use super::result::ProgramResult;
 use super::{
     flexible_loads, group_purchase, load_following, policy_tree, random_power, reserve, two_stage,
 };
-use crate::error::Result;
+use crate::base::Warning;
+use crate::base::error::Result;
 use crate::game::{Sampling, Stop};
-use crate::market::Warning;
 use crate::settlement::Watch;
 
 /// Which program it is.

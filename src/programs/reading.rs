@@ -7,11 +7,11 @@ use utoipa::IntoParams;
 
 use super::check;
 use super::program::{Kind, Program};
+use crate::base::{Faults, Place, Warning};
 use crate::formats::capacity::Capacity;
 use crate::formats::json::{Fields, Json, Read, choice};
 use crate::formats::{Decimal, Locator, ReadOptions, is_json, parse_json, sheets, table, text};
 use crate::game::{Bound, Method};
-use crate::market::{Faults, Place, Warning};
 
 /// How to read a program, and fields that replace its own.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, IntoParams)]

@@ -3,13 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::ledger::Ledger;
-use super::ledger::{Due, payments};
+use super::ledger::{Due, Ledger, payments};
 use super::model::{Run, Terms};
-use crate::error::Result;
+use crate::base::Warning;
+use crate::base::error::Result;
 pub(super) use crate::game::twins;
 use crate::game::{Bound, Estimate, Game, Method, Sampling, Share, Valuation};
-use crate::market::Warning;
 use crate::settlement::{Payment, Progress, REPORT_SECONDS, warn_of_bounds};
 
 /// How Shapley values were computed.

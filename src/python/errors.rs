@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use serde_json::json;
 
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::formats::SourceError;
 
 impl From<SourceError> for PyErr {

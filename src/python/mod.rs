@@ -11,12 +11,13 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use self::run::Run;
-use crate::billing::{self, BillRequest, Files, Month, export};
+use crate::base::{Faults, Month, Place, Warning};
+use crate::billing::{self, BillRequest, Files, export};
 use crate::clearing::clear_until;
 use crate::formats::json::{Fields, Json};
 use crate::formats::{Draft, Source, SourceError};
 use crate::game::{Sampling, Stop};
-use crate::market::{self, Document, Faults, Place, Warning};
+use crate::market::{self, Document};
 use crate::programs::Program;
 use crate::settlement::{Request, settle_watched};
 
@@ -110,7 +111,10 @@ impl Metered {
     }
 
     fn months(&self) -> Vec<String> {
-        let months = Month::all_of(&self.sources.readings, &self.sources.community.zone());
+        let months = Month::all_of(
+            self.sources.readings.iter().map(|run| run.times()),
+            &self.sources.community.zone(),
+        );
         months.iter().map(Month::to_string).collect()
     }
 

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::base::{Faults, Place, excerpt};
 use crate::formats::json::{Json, Read, choice};
 use crate::formulation::Formulation;
 use crate::formulation::access::{Right, Site, rights};
 use crate::grid;
-use crate::market::{Faults, Market, Place, Rule, excerpt};
+use crate::market::{Market, Rule};
 
 /// How much of the network a coalition may use. The dispatch is the same under both.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

@@ -8,9 +8,10 @@
 use super::request::Request;
 use super::result::Settlement;
 use super::utilities::Utilities;
+use crate::base::tolerance::{ELIMINATION, SUM_ROUNDING, denoised};
+use crate::base::{Faults, Place, Warning};
 use crate::clearing::Cleared;
-use crate::market::{Bid, Faults, Market, Place, Side, Warning};
-use crate::tolerance::{ELIMINATION, SUM_ROUNDING, denoised};
+use crate::market::{Bid, Market, Side};
 
 /// The code of the warning that such a settlement has.
 pub(crate) const ENERGY_ONLY: &str = "energy_only";

@@ -7,11 +7,12 @@ use utoipa::ToSchema;
 
 use super::access::{Access, AccessShares};
 use super::surpluses::{BACKSTOP, BackstopTreatment, members};
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::base::{Faults, Place};
 use crate::formats::json::Fields;
 use crate::game::{Bound, Method, Sampling};
 use crate::grid;
-use crate::market::{Bid, Faults, Market, Place, Rule, Side};
+use crate::market::{Bid, Market, Rule, Side};
 
 pub(crate) const DEFAULT_SEGMENTS: u64 = 16;
 pub(crate) const DEFAULT_RELATIVE_ERROR: f64 = 0.05;

@@ -7,9 +7,10 @@ use super::access::Access;
 use super::request::Request;
 use super::surpluses::{Surpluses, members};
 use super::utilities::Utilities;
+use crate::base::tolerance::{SUM_ROUNDING, denoised};
+use crate::base::{Units, Warning, money};
 use crate::game::{Bound, Method, Sampling};
-use crate::market::{Market, Rule, Units, Warning, amounts};
-use crate::tolerance::{SUM_ROUNDING, denoised};
+use crate::market::{Market, Rule};
 
 /// Who pays whom. Over HTTP, a total is null where the market's `disclosure` hides it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -147,7 +148,7 @@ pub(super) fn payments(
         SUM_ROUNDING * paid.iter().chain(utilities).map(|value| value.abs()).sum::<f64>();
     let total = if rule.balances_the_budget() { outlay - backstop } else { total };
     let total = denoised(total, rounding);
-    let amounts = amounts::round(&paid, total, &market.terms.units.currency);
+    let amounts = money::round(&paid, total, &market.terms.units.currency);
     let payment = |(i, amount): (usize, String)| Payment {
         owner: market.owners[i].clone(),
         utility: utilities[i],

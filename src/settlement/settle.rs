@@ -11,10 +11,11 @@ use super::subgames::Subgames;
 use super::surpluses::{RelaxationError, Surpluses};
 use super::utilities::Utilities;
 use super::{energy_only, warnings};
+use crate::base::error::{Error, Result};
+use crate::base::{Faults, Warning};
 use crate::clearing::{Cleared, Clearing, adopt, clear_parts};
-use crate::error::{Error, Result};
 use crate::game::{Game, InProcess, ShardExecutor, Stop};
-use crate::market::{Faults, Market, Rule, Warning};
+use crate::market::{Market, Rule};
 
 /// The least time between two reports of progress.
 pub(crate) const REPORT_SECONDS: f64 = 0.05;

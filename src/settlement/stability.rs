@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::coalitions::CoalitionProblem;
 use super::subgames::Subgames;
 use super::surpluses::{BACKSTOP, members};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::{MIP_GAP, SUM_ROUNDING, denoised};
 use crate::game::core::{MaxExcessCoalition, Search, Table, Verdict};
 use crate::game::{Game, Stop, Sum};
 use crate::market::Market;
@@ -13,7 +14,6 @@ use crate::solver::exclusive::{self, Pair};
 use crate::solver::integer::{Effort, Found};
 use crate::solver::sparse::Pools;
 use crate::solver::{Column, Program, Row};
-use crate::tolerance::{MIP_GAP, SUM_ROUNDING, denoised};
 
 /// The most owners whose every coalition is listed without being asked.
 const CHEAP_PLAYERS: usize = 18;

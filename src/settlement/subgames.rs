@@ -4,8 +4,8 @@ use super::coalitions::CoalitionProblem;
 use super::engines::Subgame;
 use super::request::Request;
 use super::surpluses::{BACKSTOP, BackstopTreatment, RelaxationError};
+use crate::base::error::Result;
 use crate::clearing::Cleared;
-use crate::error::Result;
 use crate::game::{Game, Given, Method, Part, Stop};
 use crate::market::{Market, Rule};
 

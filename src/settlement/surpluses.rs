@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use crate::base::money;
 use crate::game::core::MaxExcessCoalition;
 use crate::game::{Method, Share};
-use crate::market::{Bid, Market, Rule, amounts};
+use crate::market::{Bid, Market, Rule};
 
 pub(super) struct Surpluses {
     /// By owner.
@@ -79,5 +80,5 @@ impl BackstopTreatment {
 
 /// Half of the currency's minor unit. Less changes no amount.
 pub(super) fn half_a_cent(market: &Market) -> f64 {
-    amounts::half_a_minor_unit(&market.terms.units.currency)
+    money::half_a_minor_unit(&market.terms.units.currency)
 }

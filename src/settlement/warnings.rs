@@ -3,10 +3,11 @@
 use super::request::Request;
 use super::result::{Payment, Settlement};
 use super::surpluses::{RelaxationError, Surpluses, half_a_cent, members};
-use crate::error::readable;
+use crate::base::error::readable;
+use crate::base::tolerance::ROUNDING;
+use crate::base::{Warning, money};
 use crate::game::{Method, Sampling};
-use crate::market::{Market, Rule, Warning, amounts};
-use crate::tolerance::ROUNDING;
+use crate::market::{Market, Rule};
 
 /// A bound above this share of the mean absolute payment is too wide to pay by.
 const WIDE: f64 = 0.1;
@@ -95,7 +96,7 @@ pub(super) fn of_settlement(
 pub(crate) fn of_bounds(payments: &[&Payment], method: Method, currency: &str) -> Vec<Warning> {
     let mean = payments.iter().map(|it| it.payment.abs()).sum::<f64>() / payments.len() as f64;
     let bounded =
-        || payments.iter().filter(|it| it.error_bound > amounts::half_a_minor_unit(currency));
+        || payments.iter().filter(|it| it.error_bound > money::half_a_minor_unit(currency));
     let wide = bounded().any(|it| it.error_bound > WIDE * mean).then(|| {
         let message = "some error bounds are above 10% of the mean payment; `max_error` samples until they are as narrow as is needed";
         Warning::new("wide_bounds", message)

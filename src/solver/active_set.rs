@@ -11,7 +11,7 @@ use faer::Mat;
 
 use super::dense_kkt::DenseKkt;
 use super::{Failure, Program, Solution, Stop, attempt, slack, sparse};
-use crate::tolerance::FEASIBILITY;
+use crate::base::tolerance::FEASIBILITY;
 
 /// Fewer rows are eliminated as they come.
 const MANY_ROWS: usize = 1000;

@@ -9,8 +9,8 @@
 //! toward is tight, and each child holds one of them.
 
 use super::{Column, Outcome, Program, Row, Solver, Stop};
-use crate::error::Result;
-use crate::tolerance::{FEASIBILITY, TIE};
+use crate::base::error::Result;
+use crate::base::tolerance::{FEASIBILITY, TIE};
 
 /// One bound of a column, or of a row after the columns: twice its number, plus one for the upper.
 type Bound = usize;

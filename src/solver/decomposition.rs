@@ -12,9 +12,9 @@ use rayon::prelude::*;
 use super::exclusive::{self, Pair};
 use super::integer::{self, Effort, Found};
 use super::{Column, Program, Row, Solution, Solver};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::{MIP_GAP, ROUNDING, TIE};
 use crate::market::Partition;
-use crate::tolerance::{MIP_GAP, ROUNDING, TIE};
 
 /// Trying every choice of so few costs less than setting up a search.
 const FEW_PAIRS: usize = 2;

@@ -5,7 +5,7 @@
 
 use super::sparse::Matrix;
 use super::{Column, Program, Row, Solution, null_space, slack};
-use crate::tolerance::ELIMINATION;
+use crate::base::tolerance::ELIMINATION;
 
 /// A row is at a bound if it is within this many times the solution's slack of it.
 pub(crate) const TIGHT: f64 = 10.0;

@@ -7,8 +7,8 @@ use std::collections::HashSet;
 
 use super::integer::{self, Effort, Found};
 use super::{Column, Program, Row, Solver, Stop};
-use crate::error::Result;
-use crate::tolerance::{FEASIBILITY, MIP_GAP};
+use crate::base::error::Result;
+use crate::base::tolerance::{FEASIBILITY, MIP_GAP};
 
 /// The rounds of outer approximation in a search whose nodes are limited too.
 const LIMITED_ROUNDS: usize = 1;

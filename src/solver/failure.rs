@@ -1,6 +1,6 @@
 //! Why a method gave no answer. The caller either tries another, which is logged, or fails.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Failure {

@@ -3,7 +3,7 @@
 use good_lp::{Expression, ProblemVariables, SolverModel, Variable, constraint, highs, variable};
 
 use super::Program;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// `program` without its curvatures. `whole` lists the columns that must be whole numbers.
 pub(super) fn model(program: &Program, whole: &[usize]) -> Result<::highs::Model> {

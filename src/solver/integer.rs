@@ -4,8 +4,8 @@ use highs::{HighsModelStatus, HighsSolutionStatus};
 
 use super::linear::refused;
 use super::{Column, Program, Row, Stop, general, interrupt};
-use crate::error::Result;
-use crate::tolerance::{FEASIBILITY, MIP_GAP, TIE};
+use crate::base::error::Result;
+use crate::base::tolerance::{FEASIBILITY, MIP_GAP, TIE};
 
 /// HiGHS is given this much longer than the `Stop`, whose error is then the one that is reported.
 const GRACE_SECONDS: f64 = 0.001;

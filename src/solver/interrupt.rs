@@ -6,7 +6,7 @@ use highs::{HighsStatus, Model, SolvedModel};
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
 use super::Stop;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// `kHighsCallbackSimplexInterrupt`, `Ipm` and `Mip`, which the bindings leave out.
 const INTERRUPTS: [c_int; 3] = [1, 2, 6];

@@ -4,8 +4,8 @@ use highs::{Col, HighsModelStatus, HighsStatus, Model, RowProblem, Sense};
 use highs_sys::HighsInt;
 
 use super::{Column, Failure, Outcome, Program, Solution, Stop, attempt, interrupt};
-use crate::error::{Error, Result};
-use crate::tolerance::{FEASIBILITY, ROUNDING};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{FEASIBILITY, ROUNDING};
 
 pub(super) struct Warm {
     model: Model,

@@ -30,8 +30,8 @@ pub(crate) use sparse::barrier::{Constraints, approach};
 pub(crate) use stop::Stop;
 
 use self::linear::Warm;
-use crate::error::{Error, Result};
-use crate::tolerance::{FEASIBILITY, ROUNDING, SUM_ROUNDING, TINY};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{FEASIBILITY, ROUNDING, SUM_ROUNDING, TINY};
 
 /// A variable `x` in `lower..=upper` that costs `cost * x + curvature * x^2 / 2`.
 #[derive(Debug, Clone, Copy, Default)]

@@ -1,6 +1,6 @@
 //! The directions that a set of equations leaves open.
 
-use crate::tolerance::ELIMINATION;
+use crate::base::tolerance::ELIMINATION;
 
 /// A basis of the `z` of this `dimension` with `a . z = 0` for every `a`, by elimination, which
 /// keeps the basis as sparse as the equations allow.

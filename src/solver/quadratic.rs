@@ -7,8 +7,8 @@ use super::staged::Curved;
 use super::{
     Column, Failure, Outcome, Program, Solution, Stop, active_set, attempt, linear, one_row,
 };
-use crate::error::{Error, Result};
-use crate::tolerance::{ROUNDING, SUM_ROUNDING};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{ROUNDING, SUM_ROUNDING};
 
 /// Bounds beyond this stall an interior-point method, so it first runs without them.
 const FAR: f64 = 1e6;

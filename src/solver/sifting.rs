@@ -8,8 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Column, Outcome, Program, Solution, Solver, Stop, linear};
-use crate::error::Result;
-use crate::tolerance::FEASIBILITY;
+use crate::base::error::Result;
+use crate::base::tolerance::FEASIBILITY;
 
 const LEAST_COLUMNS: usize = 8000;
 const LEAST_COLUMNS_A_ROW: usize = 200;

@@ -6,8 +6,8 @@
 use super::active_set::{self, Joints};
 use super::quadratic::{self, Care};
 use super::{Failure, Outcome, Program, Row, Solution, Solver, Stop, attempt, sparse};
-use crate::error::{Error, Result};
-use crate::tolerance::AGREEMENT;
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::AGREEMENT;
 
 /// With more rows than this, the simplex method takes ten times as long as Clarabel.
 const SIMPLEX_ROWS: usize = 5000;

@@ -18,8 +18,9 @@ use super::{
     ClearingFailure, Failure, Gate, JobRequest, Result, Store, Transaction, backlog, gates,
     standing_bids,
 };
+use crate::base::Month;
 use crate::billing::markets::{Assembly, BACKSTOP, EarlierImports, Entries, Slot};
-use crate::billing::{Community, Month, Span};
+use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
 use crate::formats::meters::Quantity;
 use crate::market::Document;

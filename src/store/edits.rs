@@ -11,7 +11,7 @@ use super::connection::{Connection, dialects, sql};
 use super::envelope::{choice, json, seal};
 use super::markets::status;
 use super::{MarketStatus, Result, Store, StoreError, Transaction, keys};
-use crate::market::Warning;
+use crate::base::Warning;
 use crate::market::document::BidDocument;
 
 #[derive(Debug, Clone)]

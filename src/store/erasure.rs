@@ -14,10 +14,10 @@ use super::connection::{Connection, dialects, sql};
 use super::envelope::{aside, open, seal};
 use super::markets::StoredTerms;
 use super::{ClearingFailure, Failure, Result, Store, StoreError, cycle, now, unbilled};
+use crate::base::Warning;
 use crate::billing::{Community, MemberBill, Statement};
 use crate::clearing::Clearing;
 use crate::formats::meters::Run;
-use crate::market::Warning;
 use crate::settlement::{Progress, Request, Settlement};
 
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sqlx::migrate::MigrateError;
 
 use super::MarketStatus;
-use crate::billing::Month;
+use crate::base::Month;
 
 #[derive(Debug, Clone, thiserror::Error)]
 pub(crate) enum StoreError {

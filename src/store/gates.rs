@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::connection::{Connection, clocked, dialects, sql};
 use super::envelope::{aside, open_any, seal};
 use super::{Failure, MarketStatus, Result, Store, StoreError};
+use crate::base::error::Infeasibility;
 use crate::clearing::Clearing;
-use crate::error::Infeasibility;
 
 /// Proof of a closed gate. It lapses when the gate reopens, or another server takes over.
 #[derive(Debug, Clone, Copy)]

@@ -11,8 +11,8 @@ use super::{
     DraftRequest, Result, Store, StoreError, Transaction, Webhook, Window, cycle, new_id, now,
     webhooks,
 };
+use crate::base::error::Error;
 use crate::billing::Statement;
-use crate::error::Error;
 use crate::programs::{ProgramRequest, ProgramResult};
 use crate::settlement::{Progress, Request, Settlement};
 

@@ -10,8 +10,8 @@ use utoipa::ToSchema;
 use super::connection::{Connection, dialects, sql};
 use super::envelope::json;
 use super::{Result, Store, StoreError, Transaction, Window, envelope, new_id, now};
+use crate::base::{Faults, Place};
 use crate::formats::json::{Fields, Json, Read, choice, name_of};
-use crate::market::{Faults, Place};
 
 /// What a key may do.
 #[derive(

@@ -8,13 +8,14 @@ use utoipa::ToSchema;
 
 use super::connection::{Connection, sql};
 use super::{
-    ClearingFailure, Result, Store, StoreError, Transaction, Window, envelope, new_id, now, written,
+    ClearingFailure, Cycle, Result, Stage, Store, StoreError, Transaction, Window, envelope,
+    new_id, now, written,
 };
-use super::{Cycle, Stage};
+use crate::base::{Faults, Warning};
 use crate::billing::markets::Slot;
 use crate::formats::Draft;
 use crate::formats::json::name_of;
-use crate::market::{Calendar, Document, Faults, Warning};
+use crate::market::{Calendar, Document};
 
 const NOT_FOUND: StoreError = StoreError::NotFound("market");
 

@@ -7,7 +7,8 @@ use super::communities::{NOT_FOUND, find};
 use super::connection::{dialects, over_rows, sql};
 use super::envelope::{aside, in_chunks, json, open, seal};
 use super::{Result, Store, Transaction, now};
-use crate::billing::{Month, Sources};
+use crate::base::Month;
+use crate::billing::Sources;
 use crate::formats::meters::{Quantity, Run};
 
 /// So many runs are loaded at a time, so that a month is never held as text.

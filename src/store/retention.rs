@@ -8,7 +8,7 @@ use super::envelope::{open, seal};
 use super::removal::remove_market;
 use super::statements::final_times;
 use super::{Result, Store, StoreError, written};
-use crate::billing::Month;
+use crate::base::Month;
 use crate::formats::meters::Run;
 
 impl Store {

@@ -10,8 +10,8 @@ use super::connection::{Connection, dialects, over_rows, sql};
 use super::envelope::{aside, in_chunks, json, open, seal};
 use super::subscriptions::{Event, publish_event};
 use super::{Result, Store, StoreError, Window, community_markets, erasure, now};
-use crate::billing::{BillRequest, MemberBill, Month, Span, Statement, StatementStatus};
-use crate::market::by_id;
+use crate::base::{Month, by_id};
+use crate::billing::{BillRequest, MemberBill, Span, Statement, StatementStatus};
 
 const NOT_FOUND: StoreError = StoreError::NotFound("statement");
 

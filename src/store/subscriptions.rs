@@ -12,9 +12,9 @@ use super::connection::{Connection, sql};
 use super::envelope::{choice, open, seal};
 use super::queue::{self, Ticket};
 use super::{Failure, Result, Store, StoreError, Transaction, WebhookStatus, Window, new_id, now};
+use crate::base::{Faults, Place};
 use crate::billing::Statement;
 use crate::formats::json::{Json, Read, choice, name_of};
-use crate::market::{Faults, Place};
 
 /// A delivery's id starts so, which tells its tickets from those of a job's webhook.
 pub(crate) const DELIVERY_PREFIX: &str = "msg_";

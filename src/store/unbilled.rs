@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::connection::{Connection, sql};
 use super::envelope::open;
 use super::{CommunityRecord, Result, erasure};
-use crate::billing::Month;
+use crate::base::Month;
 use crate::formats::meters::Run;
 
 /// Of the months that reach into a member's `times`, those that are not final and have readings, schedules

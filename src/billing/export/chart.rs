@@ -41,7 +41,7 @@ pub(super) fn by_day(days: &ByDay, first_day: usize, unit: &str) -> Markup {
             @for tick in -down..=up {
                 @let at = short(y(f64::from(tick) * step));
                 line class=(if tick == 0 { "zero" } else { "tick" }) x1=(LEFT) x2=(WIDTH) y1=(at) y2=(at) {}
-                text.end x=(LEFT - 5.0) y=(at) dy="4" { (crate::error::readable(f64::from(tick.abs()) * step)) }
+                text.end x=(LEFT - 5.0) y=(at) dy="4" { (crate::base::error::readable(f64::from(tick.abs()) * step)) }
             }
             @for day in 0..days.imported.len() {
                 (bar("from-neighbours", day, 0.0, days.shared_in[day]))

@@ -149,7 +149,7 @@ fn notes(statement: &Statement, bill: &MemberBill, unit: &str) -> Vec<String> {
     let sure = if statement.exact {
         String::new()
     } else {
-        format!("With {}% confidence, ", crate::error::readable(100.0 * statement.confidence))
+        format!("With {}% confidence, ", crate::base::error::readable(100.0 * statement.confidence))
     };
     let notes = [
         (statement.partial, format!("This covers only part of the month, from {from} to {to}.")),

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
+use crate::base::money::decimals;
 use crate::billing::lines::Charge;
 use crate::billing::{BillBy, MemberBill, Statement};
 use crate::formats::json::name_of;
 use crate::formats::table::{as_text, for_spreadsheets};
-use crate::market::amounts::decimals;
 
 enum Cell<'a> {
     /// A user's text, which must stay text.

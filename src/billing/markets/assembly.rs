@@ -4,15 +4,16 @@ use std::collections::{HashMap, HashSet};
 
 use super::limits::left_out;
 use super::{BACKSTOP, EarlierImports, Slot};
+use crate::base::error::{Error, readable};
+use crate::base::{Faults, Place, Warning, excerpt};
 use crate::billing::rates::Rates;
 use crate::billing::{Community, Span};
 use crate::clearing::{Clearing, clear_until};
-use crate::error::{Error, readable};
 use crate::formats::Draft;
 use crate::formats::meters::Run;
 use crate::game::Stop;
 use crate::market::document::{BidDocument, BlockDocument, Initial, Series};
-use crate::market::{Document, Faults, Market, Place, Terms, Warning, excerpt};
+use crate::market::{Document, Market, Terms};
 use crate::settlement::Request;
 
 /// What was placed and reported before a market's gate.

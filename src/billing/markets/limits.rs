@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use crate::base::error::readable;
+use crate::base::{Faults, Place, Warning, excerpt};
 use crate::billing::{Community, Member};
-use crate::error::readable;
+use crate::market::OwnerLimits;
 use crate::market::document::{BidDocument, BlockDocument};
-use crate::market::{Faults, OwnerLimits, Place, Warning, excerpt};
 
 /// A period in which a member's firm blocks together pass one of its limits.
 struct Excess {

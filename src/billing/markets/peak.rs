@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::Slot;
+use crate::base::Month;
 use crate::billing::rates::highest;
 use crate::billing::usage::{Usage, sum};
-use crate::billing::{Community, Month, Span};
+use crate::billing::{Community, Span};
 use crate::formats::meters::Run;
 
 /// What is known at a gate of the imports of the market's month.

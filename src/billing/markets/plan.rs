@@ -7,13 +7,14 @@ use serde_json::Value;
 use utoipa::ToSchema;
 
 use super::{Slot, Timetable};
+use crate::base::{Faults, Place, Warning};
 use crate::billing::community::Connection;
 use crate::billing::{BillBy, Community, SharingRule, Span};
 use crate::formats::Draft;
 use crate::formats::json::{Fields, Json, read_fields};
 use crate::market::document::{BidDocument, BusDocument, LineDocument, NetworkDocument};
 use crate::market::reserves::ReserveDocument;
-use crate::market::{Disclosure, Document, Faults, Market, Place, Rule, Terms, Warning};
+use crate::market::{Disclosure, Document, Market, Rule, Terms};
 use crate::settlement::{Access, Request};
 
 /// The id and the owner of the bid that stands for the grid.

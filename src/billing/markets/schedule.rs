@@ -6,10 +6,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{BACKSTOP, Slot};
+use crate::base::{Units, by_id};
 use crate::billing::{Community, Span};
 use crate::clearing::{BidResult, Clearing};
 use crate::formats::table::{as_text, for_spreadsheets};
-use crate::market::{Units, by_id};
 use crate::settlement::{Payment, Settlement};
 
 /// The schedules of one market.

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::billing::calendar::{midnight, zoned};
+use crate::base::time::{midnight, zoned};
 
 const DAY: i64 = 86_400;
 
@@ -77,7 +77,7 @@ impl Timetable {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::billing::calendar::zone_named;
+    use crate::base::time::zone_named;
 
     /// The hours of each market of one local day.
     fn hours(zone: &str, date: &str, every_hours: i64) -> Vec<i64> {

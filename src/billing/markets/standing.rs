@@ -1,10 +1,10 @@
 //! Members' bids: where they stand, and how one by the time of day becomes one for a market.
 
 use super::{BACKSTOP, Slot, Timetable};
+use crate::base::{Faults, Place};
 use crate::billing::Community;
 use crate::billing::community::Member;
 use crate::market::document::{BidDocument, Series};
-use crate::market::{Faults, Place};
 
 impl Community {
     /// Without a network, everyone is at the connection.

@@ -8,9 +8,9 @@
 //! M, by the least common fraction that puts each within its bounds.
 
 use super::{Month, Part, Sharing};
+use crate::base::Warning;
 use crate::billing::lines::Charge;
 use crate::billing::usage::Account;
-use crate::market::Warning;
 
 /// Money by which a bound may be passed, as that is only the rounding of sums.
 const NOISE: f64 = 1e-6;

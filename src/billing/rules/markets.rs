@@ -6,13 +6,13 @@
 use rayon::prelude::*;
 
 use super::{Month, MonthsMarket, Sharing, proportions};
+use crate::base::Warning;
+use crate::base::error::Result;
 use crate::billing::BillBy;
 use crate::billing::checks::tidy;
 use crate::billing::lines::{Cents, Charge};
 use crate::billing::rates::Rates;
-use crate::error::Result;
 use crate::game::{Hinge, HingeShares, Stop};
-use crate::market::Warning;
 
 /// One member's costs in one market or more.
 #[derive(Clone, Copy, Default)]

@@ -15,10 +15,10 @@ use super::markets::{Position, SettledMarket};
 use super::rates::Rates;
 use super::usage::{Account, Usage, sum};
 use super::{BillBy, BillRequest, Community, SharingRule, Span};
-use crate::error::{Error, Result};
+use crate::base::Warning;
+use crate::base::error::{Error, Result};
+use crate::base::money::half_a_minor_unit;
 use crate::game::{ShardExecutor, Stop};
-use crate::market::Warning;
-use crate::market::amounts::half_a_minor_unit;
 
 /// A month's readings and prices, with the sums that every rule needs.
 #[derive(Clone)]

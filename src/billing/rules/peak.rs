@@ -5,9 +5,9 @@
 use std::array::from_fn;
 
 use super::Month;
+use crate::base::error::Result;
 use crate::billing::BillRequest;
 use crate::billing::rates::highest;
-use crate::error::Result;
 use crate::game::{Game, Method, Sampling, ShardExecutor, Share, Stop, Valuation, Walk, twins};
 use crate::solver::dense::vectorised;
 

@@ -2,9 +2,9 @@
 //! as far as the member's `reserve_limit`, or else its meter, stands behind it.
 
 use super::{Month, Sharing};
+use crate::base::Warning;
 use crate::billing::lines::Cents;
 use crate::billing::usage::Account;
-use crate::market::Warning;
 
 pub(super) fn add(month: &Month, sharing: &mut Sharing) {
     if !month.settled.iter().any(|it| it.market.sells_reserves) {

@@ -6,10 +6,10 @@
 use rayon::prelude::*;
 
 use super::{Month, Part, Sharing, keys, peak};
+use crate::base::error::Result;
 use crate::billing::BillRequest;
 use crate::billing::lines::Charge;
 use crate::billing::rates::Rates;
-use crate::error::Result;
 use crate::game::{Hinge, ShardExecutor, Stop};
 
 /// Tasks have a fixed size, so that sums have a fixed order.

@@ -7,7 +7,8 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::{Client, id};
-use crate::billing::{Community, Month, Span};
+use crate::base::Month;
+use crate::billing::{Community, Span};
 use crate::cli::print;
 use crate::jobs::{Worker, run_cycle};
 use crate::market::Feeder;

@@ -1,9 +1,9 @@
 //! A month's bill, and the readings that it is made from.
 
 use super::{table, with_warnings};
+use crate::base::money::decimals;
+use crate::base::{Units, Warning};
 use crate::billing::{Check, MeterSummary, Statement};
-use crate::market::amounts::decimals;
-use crate::market::{Units, Warning};
 
 /// More would hide the bill.
 const MOST_CHECKS: usize = 20;

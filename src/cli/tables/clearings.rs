@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{number, table, with_warnings};
+use crate::base::error::spans;
 use crate::clearing::{BidResult, Clearing, LineResult};
-use crate::error::spans;
 use crate::formats::json::name_of;
 
 /// `hours` is the length of a period.

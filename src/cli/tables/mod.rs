@@ -11,9 +11,9 @@ use comfy_table::{CellAlignment, Table, presets};
 pub(super) use programs::program;
 pub(super) use settlements::{settlement, side_by_side};
 
+use crate::base::Warning;
 use crate::formats::json::name_of;
 use crate::game::Method;
-use crate::market::Warning;
 
 /// The first `names` columns are text, and the others numbers.
 pub(super) fn table(

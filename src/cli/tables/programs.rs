@@ -216,7 +216,7 @@ fn flexible_loads(result: &FlexibleLoadsResult) -> Vec<String> {
         list("on arrival", &result.demand_on_arrival),
     ];
     let start = |payment: &Payment| {
-        let load = result.loads.binary_search_by(|it| crate::market::by_id(&it.id, &payment.owner));
+        let load = result.loads.binary_search_by(|it| crate::base::by_id(&it.id, &payment.owner));
         load.map_or(String::new(), |i| {
             result.loads[i].start.map_or("never".into(), |it| it.to_string())
         })

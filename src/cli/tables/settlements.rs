@@ -1,8 +1,8 @@
 //! Settlements as tables.
 
 use super::{number, table, with_warnings};
+use crate::base::Warning;
 use crate::game::Method;
-use crate::market::Warning;
 use crate::settlement::{Payment, Rule, Settlement, Stability};
 
 pub(in crate::cli) fn settlement(settlement: &Settlement) -> String {

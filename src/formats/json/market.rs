@@ -1,12 +1,13 @@
 //! The fields of the market document.
 
 use super::{Fields, Json, Read, choice, mismatch, read_fields};
+use crate::base::{Faults, Place, Units};
 use crate::market::document::{
     BidDocument, BlockDocument, BusDocument, Initial, LineDocument, LinkDocument, NetworkDocument,
     Outages, Series, StorageDocument,
 };
 use crate::market::reserves::{Direction, ReserveDocument, ReserveOfferDocument};
-use crate::market::{Disclosure, Document, Faults, OwnerLimits, Place, Rule, Units};
+use crate::market::{Disclosure, Document, OwnerLimits, Rule};
 
 choice!(Rule, Disclosure, Direction);
 

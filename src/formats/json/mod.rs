@@ -3,13 +3,14 @@
 mod market;
 mod tree;
 
+use jiff::civil::Date;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 pub(crate) use tree::Json;
 use utoipa::PartialSchema;
 
-use crate::market::{Faults, Place, excerpt, nearest};
+use crate::base::{Faults, Month, Place, excerpt, nearest};
 
 /// A type that can be read from JSON.
 pub(crate) trait Read: Default {
@@ -147,8 +148,8 @@ macro_rules! read_fields {
         impl $crate::formats::json::Read for $name {
             fn read(
                 json: &$crate::formats::json::Json,
-                place: &$crate::market::Place,
-                faults: &mut $crate::market::Faults,
+                place: &$crate::base::Place,
+                faults: &mut $crate::base::Faults,
             ) -> Self {
                 $crate::formats::json::Fields::read(json, place, faults, |fields| Self {
                     $($($field: fields.$how(stringify!($field)),)+)+
@@ -242,5 +243,24 @@ impl<T: Read> Read for Vec<T> {
             return mismatch(json, "a list", place, faults);
         };
         items.iter().enumerate().map(|(i, item)| T::read(item, &place.item(i), faults)).collect()
+    }
+}
+
+impl Read for Month {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        String::read(json, place, faults)
+            .parse()
+            .map_err(|cause| faults.add(place, cause))
+            .unwrap_or_default()
+    }
+}
+
+impl Read for Date {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        let text = String::read(json, place, faults);
+        text.parse().ok().filter(|_| text.len() == 10).unwrap_or_else(|| {
+            faults.add(place, "must be a date, such as 2027-01-15");
+            Self::default()
+        })
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use crate::market::Faults;
+use crate::base::Faults;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Json {

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::script;
 use super::table::{Table, Value};
-use crate::error::first_few;
-use crate::market::{Faults, Place, Warning, excerpt, nearest};
+use crate::base::error::first_few;
+use crate::base::{Faults, Place, Warning, excerpt, nearest};
 
 const TABLES: [&str; 6] = ["bus", "gen", "branch", "gencost", "dcline", "dclinecost"];
 

@@ -1,7 +1,7 @@
 //! A generator's cost curve as blocks.
 
 use super::case::Row;
-use crate::market::Faults;
+use crate::base::Faults;
 use crate::market::document::{BidDocument, BlockDocument};
 
 /// How far a cost may dent, as a share of its largest value, and still be rounding of a convex one.
@@ -77,7 +77,7 @@ impl Cost {
         let (mut reached, mut linear) = (points[0][1], f64::NEG_INFINITY);
         for &[[start, low], [end, high]] in points.array_windows() {
             let written = (high - low) / (end - start);
-            cost.straightened |= written < linear - crate::tolerance::ROUNDING * linear.abs();
+            cost.straightened |= written < linear - crate::base::tolerance::ROUNDING * linear.abs();
             linear = linear.max(written);
             cost.pieces.push(Piece {
                 start,

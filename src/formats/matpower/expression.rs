@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::lexer::Token;
 use super::script::Script;
 use super::table::{Table, Value};
-use crate::market::{Faults, excerpt};
+use crate::base::{Faults, excerpt};
 
 /// Binary operators from the loosest to the tightest. A sign binds between the last two.
 const LEVELS: [&[&str]; 4] =

@@ -1,6 +1,6 @@
 //! The tokens of the part of MATLAB that case files use.
 
-use crate::market::{Faults, excerpt};
+use crate::base::{Faults, excerpt};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {

@@ -17,12 +17,13 @@ use std::collections::{BTreeMap, HashSet};
 use self::case::{Case, Origin, Row};
 use self::cost::Cost;
 use super::{Draft, ReadOptions, Susceptance, item_of};
-use crate::error::first_few;
+use crate::base::error::first_few;
+use crate::base::{Faults, Place, Warning};
+use crate::market::Document;
 use crate::market::document::{
     BidDocument, BusDocument, LineDocument, LinkDocument, NetworkDocument,
 };
 use crate::market::reserves::ReserveDocument;
-use crate::market::{Document, Faults, Place, Warning};
 
 const REFERENCE: f64 = 3.0;
 const ISOLATED: f64 = 4.0;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Builder;
 use super::case::Case;
-use crate::market::Place;
+use crate::base::Place;
 use crate::market::reserves::{Direction, ReserveDocument, ReserveOfferDocument};
 
 impl Builder {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::columns;
 use super::lexer::{Lexer, Token};
 use super::table::Value;
-use crate::market::{Faults, excerpt};
+use crate::base::{Faults, excerpt};
 
 const DEEPEST: usize = 40;
 /// Cells that statements may touch for each byte of the file, which keeps reading linear.

@@ -7,8 +7,8 @@ use jiff::tz::TimeZone;
 
 use super::direction::Direction;
 use super::{MeterReader, Quantity, Run, Side, lcm};
-use crate::error::{first_few, readable};
-use crate::market::{Faults, Place, Warning};
+use crate::base::error::{first_few, readable};
+use crate::base::{Faults, Place, Warning};
 
 const DAY: i64 = 86_400;
 /// A longer gap starts a new run.

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{MeterOptions, MeterReader, Quantity};
+use crate::base::Units;
 use crate::formats::fuzz_tests::survives;
-use crate::market::Units;
 
 const TABLES: [&str; 3] = [
     "time,ash (kWh),birch import (Wh),birch export (Wh)\n2027-04-04 02:00,-1.2,300,0\n2027-04-04 02:30,-0.9,250,10\n2027-04-04 02:00,1,n/a,0\n",

@@ -2,8 +2,8 @@
 
 use super::Quantity;
 use super::direction::Direction;
+use crate::base::electric;
 use crate::formats::table::{Fit, Record, Stamp, Stamps, Table, is_number, is_unit};
-use crate::market::electric;
 
 /// What portals write where there is no reading.
 pub(super) const MISSING: [&str; 8] = ["-", "--", "na", "n/a", "#n/a", "nan", "null", "none"];

@@ -5,10 +5,10 @@
 use std::collections::HashMap;
 
 use super::{MeterReader, Readings, sheet};
+use crate::base::{Faults, excerpt};
 use crate::formats::json::Json;
 use crate::formats::table::{Stamp, Stamps};
 use crate::formats::{Decimal, parse_json};
-use crate::market::{Faults, excerpt};
 
 const RUN_FIELDS: [&str; 8] =
     ["meter", "start", "minutes", "values", "exported", "estimated", "upload", "received_at"];

@@ -24,7 +24,7 @@ use zip::ZipArchive;
 use super::capacity::Capacity;
 use super::table::{Measure, is_zip, measure_archive};
 use super::{is_json, text};
-use crate::market::{Faults, Units, Warning};
+use crate::base::{Faults, Units, Warning};
 
 /// What one file holds.
 #[derive(Default)]

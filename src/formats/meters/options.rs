@@ -3,9 +3,9 @@
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
+use crate::base::{Faults, Place};
 use crate::formats::capacity::Capacity;
 use crate::formats::{DateOrder, Decimal, ReadOptions};
-use crate::market::{Faults, Place};
 
 /// Which end of its interval a time marks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, ToSchema)]

@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::dated::Dated;
 use super::doubts::Doubts;
+use crate::base::{Faults, Place, excerpt};
 use crate::formats::item_of;
 use crate::formats::table::Dimension::{self, Energy, Fraction, PeakPrice, Power, Price, Slope};
 use crate::formats::table::{Measure, Numbers, Row};
 use crate::market::document::{BidDocument, BlockDocument, Initial, StorageDocument};
 use crate::market::reserves::ReserveOfferDocument;
-use crate::market::{Faults, Place, excerpt};
 
 type Column = (&'static str, Dimension);
 /// How numbers are written, and the units that they are wanted in.

@@ -1,9 +1,9 @@
 //! A controller's decisions from a spreadsheet: a row each, with its `action`, perhaps its `day`, and a column for each feature.
 
+use crate::base::{Faults, Warning, excerpt};
 use crate::formats::json::Json;
 use crate::formats::table::{Fit, Record, Table, is_number, warn_of_skipped};
 use crate::formats::{Locator, ReadOptions, item_of};
-use crate::market::{Faults, Warning, excerpt};
 
 pub(crate) struct Decisions {
     /// As a document would hold them.

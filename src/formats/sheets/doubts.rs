@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::bid::BlockRow;
-use crate::error::spans;
-use crate::market::Warning;
+use crate::base::Warning;
+use crate::base::error::spans;
 use crate::market::document::BidDocument;
 
 /// At most one warning of each kind for a bid, and a few of each kind for a sheet.

@@ -6,10 +6,11 @@ use std::hash::{BuildHasher, RandomState};
 use super::bid::{BidRows, Origins, numeric_columns};
 use super::doubts::Doubts;
 use super::{BidSheet, Bids};
+use crate::base::{Faults, Place};
 use crate::formats::item_of;
 use crate::formats::table::{Columns, Layout, Measure, Record};
+use crate::market::Calendar;
 use crate::market::document::BidDocument;
-use crate::market::{Calendar, Faults, Place};
 
 pub(super) const LAYOUT: Layout = Layout {
     columns: &[

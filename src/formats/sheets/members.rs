@@ -1,10 +1,10 @@
 //! The members of a reserve from a spreadsheet, a row each.
 
 use super::totals::{find_subtotals, find_total};
+use crate::base::{Electric, Faults, Place, Units, Warning, electric};
 use crate::formats::json::Json;
 use crate::formats::table::{Columns, Dimension, Layout, Measure, Table, is_number};
 use crate::formats::{Locator, ReadOptions, item_of};
-use crate::market::{Electric, Faults, Place, Units, Warning, electric};
 
 const AMOUNTS: [&str; 2] = ["promised", "delivered"];
 const TOTALS: [&str; 5] = ["total", "totals", "subtotal", "grand total", "sum"];

@@ -16,8 +16,9 @@ pub(crate) use members::read_members;
 use self::periods::PeriodColumns;
 use super::table::{Columns, Fit, Measure, Table, labels_of};
 use super::{Locator, ReadOptions};
+use crate::base::{Faults, Units, Warning};
 use crate::market::document::BidDocument;
-use crate::market::{Calendar, Document, Faults, Units, Warning};
+use crate::market::{Calendar, Document};
 
 /// A table of bids: a row a block, or a column a bid.
 pub(super) struct BidSheet<'a> {

@@ -6,9 +6,10 @@ use jiff::civil::{Time, date};
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 
+use crate::base::{Faults, Warning, excerpt};
 use crate::formats::DateOrder;
 use crate::formats::table::{Record, Stamp, Stamps, Table};
-use crate::market::{Calendar, Document, Faults, Warning, excerpt};
+use crate::market::{Calendar, Document};
 
 /// A column of period numbers or of times, and perhaps one of dates beside it.
 pub(super) struct PeriodColumns {

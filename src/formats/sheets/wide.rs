@@ -3,13 +3,14 @@
 use super::doubts::Doubts;
 use super::totals::find_total;
 use super::{BidSheet, Bids};
+use crate::base::{Faults, excerpt};
 use crate::formats::item_of;
 use crate::formats::table::{
     Dimension, Fit, Measure, Record, Stamp, Stamps, Table, is_number, is_unit, name_and_unit,
     warn_of_skipped,
 };
+use crate::market::Calendar;
 use crate::market::document::{BidDocument, BlockDocument, Series};
-use crate::market::{Calendar, Faults, excerpt};
 
 /// Rows with these in place of a time say something of each bid.
 const LABELS: [&str; 2] = ["bus", "owner"];

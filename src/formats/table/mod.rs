@@ -23,8 +23,8 @@ pub(crate) use workbook::{is_workbook, is_zip, measure_archive};
 use self::record::Records;
 use self::workbook::Grid;
 use super::{Decimal, ReadOptions, text};
-use crate::error::first_few;
-use crate::market::Faults;
+use crate::base::Faults;
+use crate::base::error::first_few;
 
 /// How far down the header is looked for.
 const MOST_TITLE_ROWS: usize = 50;

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::{Cell, Dimension, Measure, is_unit};
+use crate::base::excerpt;
 use crate::formats::Decimal;
-use crate::market::excerpt;
 
 pub(crate) struct Numbers {
     /// The sheet's decimal mark, if it is known.

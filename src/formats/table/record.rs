@@ -4,7 +4,7 @@ use csv::{Reader, ReaderBuilder, StringRecord};
 
 use super::units::{bare, is_unit};
 use super::workbook::Grid;
-use crate::market::Place;
+use crate::base::Place;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Record {

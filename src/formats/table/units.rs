@@ -1,6 +1,6 @@
 //! The units that people write in headers and cells, and their conversion to the market's own.
 
-use crate::market::{Electric, Units, electric};
+use crate::base::{Electric, Units, electric};
 
 /// What a column holds.
 #[derive(Debug, Clone, Copy, PartialEq)]

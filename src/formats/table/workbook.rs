@@ -13,10 +13,10 @@ use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
 use super::Record;
-use crate::error::first_few;
+use crate::base::Faults;
+use crate::base::error::first_few;
 use crate::formats::ReadOptions;
 use crate::formats::capacity::Limit;
-use crate::market::Faults;
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";

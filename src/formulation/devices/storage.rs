@@ -5,12 +5,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::Uncharged;
+use crate::base::error::Uncharged;
+use crate::base::tolerance::{ELIMINATION, ROUNDING};
 use crate::formulation::model::{Constraint, Formulation, Kind};
 use crate::market::{Market, Side, Storage};
 use crate::solver::exclusive::Pair;
 use crate::solver::{Column, Row};
-use crate::tolerance::{ELIMINATION, ROUNDING};
 
 /// For each period, the variables whose sum is the energy at its end: a free one, and any firm one.
 pub(super) type Energies = Vec<Vec<usize>>;

@@ -9,10 +9,10 @@
 //! ```
 
 use super::snapshot::Snapshot;
+use crate::base::tolerance::ROUNDING;
 use crate::grid::Monitored;
 use crate::solver::sparse::{BlockLdl, Matrix, Slot};
 use crate::solver::{Column, Constraints, Failure, Row, typical};
-use crate::tolerance::ROUNDING;
 
 /// In the normal equations a reactance is at least this share of a typical one. The residuals use the
 /// true one, so the steps still lead to the true optimum.

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::snapshot::Snapshot;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::formulation::model::{Constraint, Formulation};
 use crate::grid::{self, Monitored};
 use crate::solver::{Column, Row, Stop, TIGHT, slack};

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::excerpt;
 use crate::formulation::offer::{Offer, Scale};
 use crate::grid::{self, Carrier, PowerFlow, Region};
-use crate::market::{Network, excerpt};
+use crate::market::Network;
 use crate::solver::{Row, Stop};
 
 pub(crate) struct Snapshot {

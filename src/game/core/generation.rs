@@ -6,9 +6,9 @@
 use super::program::Excesses;
 use super::search::PATIENCE;
 use super::{MaxExcessCoalition, Oracle, Search};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::TIE;
 use crate::game::{Game, Stop};
-use crate::tolerance::TIE;
 
 pub(crate) struct LeastCore {
     pub shares: Vec<f64>,

@@ -3,7 +3,7 @@
 //! A coalition's excess is its value less its members' shares. The empty coalition and the grand
 //! one are left out.
 
-use crate::tolerance::TIE;
+use crate::base::tolerance::TIE;
 
 mod generation;
 mod nucleolus;

@@ -6,10 +6,10 @@
 
 use super::program::Excesses;
 use super::table::{Table, sums};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{ELIMINATION, TIE};
 use crate::game::Stop;
 use crate::solver::null_space;
-use crate::tolerance::{ELIMINATION, TIE};
 
 /// The prices of a stage's rows sum to 1. Less than this is none, and so is a sum of directions.
 const ZERO: f64 = 10.0 * ELIMINATION;

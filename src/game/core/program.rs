@@ -7,9 +7,9 @@
 //! The columns are the shares and then e, in the game's unit.
 
 use super::Coalition;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::TIE;
 use crate::solver::{Column, Program, Row, Solution, Solver, Stop, optional};
-use crate::tolerance::TIE;
 
 pub(super) struct Excesses {
     pub solver: Solver,

@@ -7,9 +7,9 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::{Coalition, MaxExcessCoalition, resolution};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::MIP_GAP;
 use crate::game::{Game, Pool, Stop, Walk, random_stream};
-use crate::tolerance::MIP_GAP;
 
 /// The climbs of a round. It is fixed, so that what is found does not depend on threads.
 const CLIMBS: usize = 16;

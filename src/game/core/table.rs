@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Coalition, MaxExcessCoalition, resolution};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::{Game, Pool, Stop, Walk};
 
 pub(crate) const MOST_TABLE_PLAYERS: usize = 22;

@@ -15,9 +15,9 @@ use realfft::RealFftPlanner;
 
 use super::decay::Decay;
 use super::series::Players;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::TINY;
 use crate::game::Stop;
-use crate::tolerance::TINY;
 
 /// The error of the integral over q, as a share of the player's number. It covers rounding too.
 const QUADRATURE_ERROR: f64 = 2e-10;

@@ -12,7 +12,7 @@ mod tests;
 use self::fourier::Fourier;
 use super::Stop;
 use super::estimate::share_gap;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// With up to this many numbers that are not zero, every coalition is counted.
 const MOST_ENUMERATED: usize = 34;

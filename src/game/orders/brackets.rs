@@ -20,7 +20,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::draw::CONTROLS;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::game::{Game, Pool, Ranges, Stop, Walk};
 
 /// The estimate, its controls, and the bracket's lower and upper end.

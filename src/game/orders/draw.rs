@@ -4,7 +4,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::envelope::Envelope;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::{Game, Ranges, Stop, Walk};
 
 /// Two for the position, and one for the proxy game.

@@ -9,7 +9,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::Proxy;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::{Game, Stop, random_stream};
 use crate::solver::dense::vectorised;
 

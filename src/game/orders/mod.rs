@@ -26,7 +26,7 @@ use super::moments::Moments;
 use super::{
     Bound, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, ShardExecutor, Stop, bounds,
 };
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 const FIRST_ROUND: u64 = 16;
 /// Fewer samples can miss a rare contribution altogether, and then show no error at all.

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::narrowing::{self, Planned};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::moments::Moments;
 use crate::game::{Method, Sampling, Stop};
 

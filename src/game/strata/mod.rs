@@ -22,8 +22,8 @@ use super::moments::Moments;
 use super::{
     Bound, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, ShardExecutor, Stop, Walk,
 };
-use crate::error::{Error, Result};
-use crate::tolerance::ROUNDING;
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::ROUNDING;
 
 /// There are players^2 strata to keep.
 const MOST_PLAYERS: usize = 2000;

@@ -1,6 +1,6 @@
 //! Burgess, algorithm 3: each sample goes where it narrows the stratified bound most.
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::stratified::Terms;
 use crate::game::{Method, Stop};
 

@@ -6,6 +6,7 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use crate::base::{Faults, Place};
 use crate::http::access::{Bidder, RecentBidder};
 use crate::http::bidding::{Bidding, Checked, Sent, SheetOptions};
 use crate::http::idempotency::{Creation, Halt, Made};
@@ -15,7 +16,6 @@ use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Problem, Result};
 use crate::market::document::BidDocument;
-use crate::market::{Faults, Place};
 use crate::store::{Author, Edit, Placed, Stage, StoreError, Transaction};
 
 pub(super) fn status(placed: &Placed) -> StatusCode {

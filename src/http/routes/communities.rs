@@ -6,7 +6,8 @@ use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::billing::{Community, Month};
+use crate::base::{Faults, Month, Warning};
+use crate::billing::Community;
 use crate::http::access::{CommunityOperator, Keyholder, Operator};
 use crate::http::conditional::{IfMatch, Revision};
 use crate::http::idempotency::{Creation, Halt, Made};
@@ -14,7 +15,7 @@ use crate::http::input::{Id, NoOptions, Query};
 use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Limits, Result};
-use crate::market::{Document, Faults, Warning};
+use crate::market::Document;
 use crate::store::{CommunityRecord, StoreError};
 
 /// A community, as one version of its document has it.

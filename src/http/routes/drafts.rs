@@ -7,14 +7,14 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::statements::month_in_path;
-use crate::billing::{BillRequest, Check, Fill, Month, Statement};
+use crate::base::{Faults, Month, Place};
+use crate::billing::{BillRequest, Check, Fill, Statement};
 use crate::formats::json::{self, Fields};
 use crate::formats::meters::Quantity;
 use crate::http::access::{CommunityOperator, Keyholder};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{NoOptions, Query, TwoIds};
 use crate::http::{App, Result};
-use crate::market::{Faults, Place};
 use crate::store::{CommunityRecord, DraftRequest, Job, JobRequest, StoreError};
 
 /// A draft to queue.

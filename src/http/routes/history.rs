@@ -5,11 +5,11 @@ use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use crate::base::{Faults, Place};
 use crate::http::access::MarketOperator;
 use crate::http::input::Query;
 use crate::http::paging::{Page, Paging, bad_cursor};
 use crate::http::{App, Result};
-use crate::market::{Faults, Place};
 use crate::store::BidChange;
 
 #[derive(Deserialize, IntoParams)]

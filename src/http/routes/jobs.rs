@@ -14,14 +14,13 @@ use serde::Deserialize;
 use tokio::time::{Instant, sleep, sleep_until};
 use utoipa::{IntoParams, ToSchema};
 
+use crate::base::{Faults, Place};
 use crate::formats::json::name_of;
 use crate::http::access::{Keyholder, key_of};
 use crate::http::app::pause_after;
 use crate::http::input::{Id, NoOptions, Query};
-
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};
-use crate::market::{Faults, Place};
 use crate::settlement::statement;
 use crate::store::{Job, JobFilter, JobRequest, JobResult, JobStatus};
 

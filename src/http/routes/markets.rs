@@ -6,6 +6,7 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use crate::base::{Faults, Place, Units, Warning};
 use crate::formats::{Draft, ReadOptions, is_case};
 use crate::http::access::{Caller, Keyholder, MarketOperator, Operator};
 use crate::http::idempotency::{Creation, Halt, Made};
@@ -15,7 +16,7 @@ use crate::http::upload::Upload;
 use crate::http::{App, Result};
 use crate::market::document::{BusDocument, NetworkDocument};
 use crate::market::reserves::ReserveDocument;
-use crate::market::{Disclosure, Document, Faults, Place, Rule, Units, Warning};
+use crate::market::{Disclosure, Document, Rule};
 use crate::store::{Edit, Failure, MarketFilter, MarketRecord, MarketStatus, Stage, StoreError};
 
 /// A market's terms and state. Its network and bids have routes of their own.

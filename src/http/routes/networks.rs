@@ -6,17 +6,17 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use crate::base::Warning;
 use crate::formats::{Draft, ReadOptions, Susceptance};
 use crate::http::access::{Keyholder, Operator};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, NoOptions, Query};
-
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Result};
+use crate::market::Document;
 use crate::market::document::{
     BusDocument, LineDocument, LinkDocument, NetworkDocument, Outages, outages_schema,
 };
-use crate::market::{Document, Warning};
 use crate::store::NetworkRecord;
 
 #[derive(Deserialize, IntoParams)]

@@ -5,13 +5,13 @@ use std::num::NonZeroUsize;
 use axum::extract::State;
 use axum::http::StatusCode;
 
+use crate::base::Faults;
 use crate::formats::ReadOptions;
 use crate::http::App;
 use crate::http::access::Operator;
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::Query;
 use crate::http::upload::Upload;
-use crate::market::Faults;
 use crate::programs::{Overrides, Program};
 use crate::store::{Job, SealedProgram};
 

@@ -10,8 +10,9 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use crate::base::error::first_few;
+use crate::base::{Faults, Place, Warning};
 use crate::billing::{MeterSummary, Span};
-use crate::error::first_few;
 use crate::formats::ReadOptions;
 use crate::formats::meters::{MeterOptions, MeterReader, Quantity};
 use crate::http::access::{CommunityOperator, Keyholder};
@@ -20,7 +21,6 @@ use crate::http::input::{Id, Query};
 use crate::http::paging::{Page, Paging, bad_cursor};
 use crate::http::upload::Upload;
 use crate::http::{App, Problem, Result};
-use crate::market::{Faults, Place, Warning};
 use crate::store::{Role, RunFilter, SealedRuns, StoredRun};
 
 /// One reading. Its fields may have any names that a table's columns may.

@@ -11,11 +11,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::readings::times_between;
+use crate::base::{Faults, Place, Units};
 use crate::billing::markets::MarketSchedules;
 use crate::http::access::{Caller, Keyholder};
 use crate::http::input::{Id, Query};
 use crate::http::{App, Problem, Result};
-use crate::market::{Faults, Place, Units};
 use crate::store::ClearedMarket;
 
 #[derive(Deserialize, IntoParams)]

@@ -6,12 +6,13 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::clearings;
+use crate::base::{Faults, Place};
 use crate::formats::json::{Fields, Json};
 use crate::http::App;
 use crate::http::access::MarketOperator;
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{NoOptions, Query};
-use crate::market::{Faults, Market, Place};
+use crate::market::Market;
 use crate::settlement::Request;
 use crate::store::{Job, JobRequest, MarketStatus};
 

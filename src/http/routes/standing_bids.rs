@@ -7,6 +7,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::bids::status;
+use crate::base::{Faults, Place};
 use crate::billing::Span;
 use crate::formats::json::read_fields;
 use crate::http::access::Bidder;
@@ -18,7 +19,6 @@ use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Result};
 use crate::market::document::{BidDocument, Initial};
-use crate::market::{Faults, Place};
 use crate::store::{Placed, StoreError};
 
 /// Place or replace a standing bid

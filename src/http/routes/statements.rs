@@ -7,12 +7,12 @@ use axum::response::{Html, IntoResponse, Response};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use crate::billing::{Month, Statement, export};
+use crate::base::{Faults, Month};
+use crate::billing::{Statement, export};
 use crate::http::access::Keyholder;
 use crate::http::input::{Id, Ids, Query};
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};
-use crate::market::Faults;
 use crate::store::StoreError;
 
 const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";

@@ -5,13 +5,13 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use utoipa::ToSchema;
 
+use crate::base::Place;
 use crate::formats::json::read_fields;
 use crate::http::access::Keyholder;
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, NoOptions, Query, TwoIds};
 use crate::http::paging::{Page, Paging};
 use crate::http::{App, Problem, Result};
-use crate::market::Place;
 use crate::store::{EventType, Role, Subscription};
 
 /// A subscription to make.

@@ -3,10 +3,10 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::base::{Faults, Place};
 use crate::formats::json::{Fields, read_fields};
 use crate::game::Sampling;
 use crate::market::document::Series;
-use crate::market::{Faults, Place};
 use crate::programs::check::{self, Ids};
 use crate::programs::cost::Cost;
 use crate::programs::model::Terms;

@@ -13,12 +13,11 @@ pub use result::{FlexibleLoadsResult, Operation, Timing};
 
 use self::day::{Day, Starts, Task, mean};
 use self::relaxation::Relaxed;
-use super::ledger::Ledger;
-use super::ledger::{Due, exactly, payments};
+use super::ledger::{Due, Ledger, exactly, payments};
 use super::model::{Demands, Model, Run, Terms};
-use crate::error::{Result, readable};
-use crate::market::{Faults, Warning, by_id};
-use crate::tolerance::ROUNDING;
+use crate::base::error::{Result, readable};
+use crate::base::tolerance::ROUNDING;
+use crate::base::{Faults, Warning, by_id};
 
 impl Model for FlexibleLoads {
     fn terms(&mut self) -> &mut Terms {

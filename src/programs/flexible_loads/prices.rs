@@ -5,11 +5,11 @@
 
 use super::day::{Day, running_sums};
 use super::relaxation::Relaxed;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::{ELIMINATION, FEASIBILITY, ROUNDING};
 use crate::game::Stop;
 use crate::solver::staged::Staged;
 use crate::solver::{Column, Joints, Program, Row, optional};
-use crate::tolerance::{ELIMINATION, FEASIBILITY, ROUNDING};
 
 /// The least and the most price at which the generator supplies this demand, if they differ.
 fn open_range(day: &Day, period: usize, demand: f64) -> Option<(f64, f64)> {

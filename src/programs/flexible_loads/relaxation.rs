@@ -7,14 +7,12 @@
 //! limit. The interior-point method starts there, and stalls if it starts far outside.
 
 use super::day::{Day, Starts, Task, running_sums};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{AGREEMENT, FEASIBILITY, SUM_ROUNDING};
 use crate::game::Stop;
 use crate::programs::sharing::{bits, twins};
-use crate::solver::Joints;
 use crate::solver::staged::Staged;
-use crate::solver::typical;
-use crate::solver::{Column, Program, Row, Solution, slack};
-use crate::tolerance::{AGREEMENT, FEASIBILITY, SUM_ROUNDING};
+use crate::solver::{Column, Joints, Program, Row, Solution, slack, typical};
 
 /// The parts of a whole start, for each start that a load has. A very large load has more.
 const PARTS: f64 = 2.0;

@@ -7,9 +7,9 @@
 //! in which those who gain most at the prices choose first.
 
 use super::day::{Day, Starts, Task, running_sums};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::{ROUNDING, TIE};
 use crate::game::Stop;
-use crate::tolerance::{ROUNDING, TIE};
 
 const MOST_SWEEPS: usize = 100;
 

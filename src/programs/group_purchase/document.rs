@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::base::{Faults, Place};
 use crate::formats::json::{Fields, Json, Read, choice, read_fields};
 use crate::game::{Method, Sampling};
-use crate::market::{Faults, Place};
 use crate::programs::check::{self, Ids, Steps};
 use crate::programs::model::Terms;
 

@@ -2,8 +2,8 @@
 
 use super::document::{Consumer, GroupPurchase, Profile};
 use super::plant::Plant;
+use crate::base::tolerance::MIP_GAP;
 use crate::solver::typical;
-use crate::tolerance::MIP_GAP;
 
 /// The share of a usual profile's peak that is rounding.
 const SLACK: f64 = MIP_GAP;

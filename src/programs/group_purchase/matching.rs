@@ -5,8 +5,8 @@
 
 use super::group::{Choice, Group, Matching};
 use super::plant::Plant;
+use crate::base::tolerance::MIP_GAP;
 use crate::solver::{Column, Program, Row};
-use crate::tolerance::MIP_GAP;
 
 /// A program cannot say "above", so it says "above by this much", in its own unit.
 const STRICTLY: f64 = 100.0 * MIP_GAP;

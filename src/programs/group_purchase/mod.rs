@@ -26,11 +26,11 @@ use self::priced::Priced;
 use self::search::{Searched, Searcher};
 use super::model::{Demands, Model, Run, Terms};
 use super::sharing;
-use crate::error::{Error, Result, readable};
+use crate::base::error::{Error, Result, readable};
+use crate::base::tolerance::{AGREEMENT, TIE};
+use crate::base::{Faults, Warning, by_id};
 use crate::game::Stop;
-use crate::market::{Faults, Warning, by_id};
 use crate::solver::integer::Patience;
-use crate::tolerance::{AGREEMENT, TIE};
 
 /// Up to this many consumers, the best matching is proven by default.
 const FEW: usize = 12;

@@ -3,13 +3,12 @@
 use super::document::GroupPurchase;
 use super::group::{Choice, Defection, Group, Matching};
 use super::result::{Contract, GroupPurchaseResult, Purchase, Stability, Supply, TariffRule};
+use crate::base::Warning;
+use crate::base::tolerance::MIP_GAP;
 use crate::game::Share;
-use crate::market::Warning;
-use crate::programs::ledger::Ledger;
-use crate::programs::ledger::{Due, payments};
+use crate::programs::ledger::{Due, Ledger, payments};
 use crate::programs::sharing::Sampled;
 use crate::settlement::Payment;
-use crate::tolerance::MIP_GAP;
 
 /// An incentive below this share of a usual bill is rounding.
 const NOISE: f64 = MIP_GAP;

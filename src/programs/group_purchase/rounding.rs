@@ -7,9 +7,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::group::{Choice, Group, Matching};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::TIE;
 use crate::game::Stop;
-use crate::tolerance::TIE;
 
 /// The moves for each consumer, and in all.
 const MOVES: (usize, usize) = (10_000, 500_000);

@@ -7,10 +7,10 @@ use super::document::Search;
 use super::group::{Group, Matching};
 use super::matching::Matcher;
 use super::rounding;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::MIP_GAP;
 use crate::game::Stop;
 use crate::solver::integer::{self, Effort, Found, Patience};
-use crate::tolerance::MIP_GAP;
 
 /// The share of the gap that the bound may use up.
 const BOUND_SHARE: f64 = 0.25;

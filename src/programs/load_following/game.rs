@@ -1,7 +1,7 @@
 //! A coalition's fit, in money: all loads together are worth the revenue.
 
 use super::greedy::{Greedy, Schedule};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::{Game, Stop, Walk};
 use crate::programs::sharing::{bits, twins};
 

@@ -8,10 +8,10 @@ use std::array::from_fn;
 use std::cmp::Ordering;
 
 use super::load::Load;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::ROUNDING;
 use crate::game::Stop;
 use crate::solver::dense::vectorised;
-use crate::tolerance::ROUNDING;
 
 /// The delays that are tried at once.
 const LANES: usize = 8;

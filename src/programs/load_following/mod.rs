@@ -16,11 +16,11 @@ use super::ledger::Ledger;
 use super::model::{Demands, Model, Run, Terms};
 use super::sharing;
 use super::sharing::Sampled;
-use crate::error::{Error, Result, readable};
+use crate::base::error::{Error, Result, readable};
+use crate::base::tolerance::TIE;
+use crate::base::{Faults, Place, by_id};
 use crate::formats::json::Fields;
 use crate::game::Sampling;
-use crate::market::{Faults, Place, by_id};
-use crate::tolerance::TIE;
 
 const CHEAP_EXACT_PLAYERS: usize = 20;
 

@@ -7,11 +7,12 @@ use std::ops::Range;
 
 use super::examples::{Examples, TOO_FEW_DAYS};
 use super::result::DistilledTree;
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{AGREEMENT, TIE, TINY};
+use crate::base::{Faults, Place, Units, Warning, excerpt};
 use crate::clearing::clear_until;
-use crate::error::{Error, Result};
-use crate::market::{Bid, Document, Faults, Market, Place, Side, Storage, Units, Warning, excerpt};
+use crate::market::{Bid, Document, Market, Side, Storage};
 use crate::solver::Stop;
-use crate::tolerance::{AGREEMENT, TIE, TINY};
 
 const FEATURES: [&str; 5] = ["time", "price", "load", "solar", "charge"];
 const ACTIONS: [&str; 3] = ["charge", "hold", "discharge"];

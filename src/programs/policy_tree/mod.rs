@@ -17,10 +17,11 @@ pub use self::result::{DecisionNode, DistilledTree, PolicyTreeResult, TreeKind};
 use super::cart;
 use super::ledger::Ledger;
 use super::model::{Demands, Model, Run, Terms};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::{Faults, Place, by_id};
 use crate::formats::json::{Fields, read_fields};
 use crate::game::{Sampling, Stop};
-use crate::market::{Document, Faults, Place, by_id};
+use crate::market::Document;
 
 const DEEPEST: u64 = 9;
 const MOST_ACTIONS: usize = 100;

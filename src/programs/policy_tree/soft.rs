@@ -6,7 +6,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::solver::Stop;
 
 const STEPS: i32 = 4000;

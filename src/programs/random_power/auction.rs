@@ -2,7 +2,7 @@
 //!
 //! Those who would lose most are served first. Rank r, from 1, is served at an output of r or more.
 
-use crate::tolerance::SUM_ROUNDING;
+use crate::base::tolerance::SUM_ROUNDING;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bid {

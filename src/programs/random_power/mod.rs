@@ -7,13 +7,12 @@ use utoipa::ToSchema;
 
 use self::auction::{Auction, Bid};
 use super::check::{self, Ids};
-use super::ledger::Ledger;
-use super::ledger::{Due, exactly, payments};
+use super::ledger::{Due, Ledger, exactly, payments};
 use super::model::{Demands, Model, Run, Terms};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::{Faults, by_id};
 use crate::formats::json::{Fields, read_fields};
 use crate::game::Sampling;
-use crate::market::{Faults, by_id};
 
 /// A seller of whole units, and bidders who want one each.
 #[derive(Debug, Serialize, ToSchema)]

@@ -1,9 +1,9 @@
 //! v(S) = -rate x max(0, the shortfall of S - leeway). O'Brien, equation 19.
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::{TIE, TINY};
 use crate::game::{Game, Hinge, Share, Stop, Walk};
 use crate::programs::sharing::{bits, twins};
-use crate::tolerance::{TIE, TINY};
 
 /// The logistic curve of this steepness is within 0.01 of the normal distribution.
 const STEEPNESS: f64 = 1.702;

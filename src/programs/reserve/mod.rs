@@ -11,10 +11,10 @@ use super::ledger::Ledger;
 use super::model::{Demands, Model, Run, Terms};
 use super::sharing;
 use super::sharing::Sampled;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::{Faults, Place, by_id};
 use crate::formats::json::{Fields, read_fields};
 use crate::game::{Game, Method, Sampling};
-use crate::market::{Faults, Place, by_id};
 
 /// The error bound that is reached unless `max_error` asks for another, in money.
 const USUAL_ERROR: f64 = 5e-5;

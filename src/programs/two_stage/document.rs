@@ -3,10 +3,11 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::base::{Faults, Place};
 use crate::formats::json::{Fields, read_fields};
 use crate::game::Sampling;
 use crate::market::document::{NetworkDocument, Series};
-use crate::market::{Calendar, Document, Faults, Network, Place};
+use crate::market::{Calendar, Document, Network};
 use crate::programs::check::{self, Ids};
 use crate::programs::cost::Cost;
 use crate::programs::model::Terms;

@@ -1,9 +1,10 @@
 //! What everybody offers in each stage.
 
 use super::document::{Load, Sites, TwoStage};
-use crate::error::Result;
+use crate::base::Faults;
+use crate::base::error::Result;
 use crate::formulation::{Kind, Offer, Scale, Snapshot};
-use crate::market::{Block, Faults, Network, Side};
+use crate::market::{Block, Network, Side};
 use crate::programs::cost::Cost;
 use crate::solver::typical;
 

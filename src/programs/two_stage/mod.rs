@@ -20,11 +20,11 @@ use self::plan::{Plan, WEIGHTLESS};
 use self::report::Report;
 use super::check;
 use super::model::{Demands, Model, Run, Terms};
-use crate::error::{Error, Imbalance, Infeasibility, Result};
+use crate::base::error::{Error, Imbalance, Infeasibility, Result};
+use crate::base::tolerance::{TIE, denoised};
+use crate::base::{Faults, Warning, by_id};
 use crate::game::Stop;
 use crate::market::document::NetworkDocument;
-use crate::market::{Faults, Warning, by_id};
-use crate::tolerance::{TIE, denoised};
 
 impl Model for TwoStage {
     fn terms(&mut self) -> &mut Terms {

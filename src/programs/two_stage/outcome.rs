@@ -2,9 +2,9 @@
 
 use super::plan::{Plan, Recourse};
 use super::solve::Solved;
+use crate::base::tolerance::denoised;
 use crate::formulation::Offer;
 use crate::solver::slack;
-use crate::tolerance::denoised;
 
 /// One stage.
 pub(super) struct Outcome {

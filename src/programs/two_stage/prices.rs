@@ -8,8 +8,8 @@
 //! mean real-time price squared.
 
 use super::plan::{Plan, WEIGHTLESS};
+use crate::base::error::Result;
 use crate::clearing::Optimiser;
-use crate::error::Result;
 use crate::formulation::{Constraint, Snapshot};
 use crate::programs::lists::sum_of_lists;
 use crate::solver::staged::Staged;

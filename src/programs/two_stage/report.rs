@@ -4,10 +4,9 @@ use super::document::{Risk, TwoStage};
 use super::market::Market;
 use super::outcome::Outcome;
 use super::result::{Position, StageFlows, StagePrices, TwoStageResult};
-use crate::market::Warning;
-use crate::programs::ledger::Ledger;
-use crate::programs::ledger::{Due, exactly, payments};
-use crate::tolerance::{TIE, denoised};
+use crate::base::Warning;
+use crate::base::tolerance::{TIE, denoised};
+use crate::programs::ledger::{Due, Ledger, exactly, payments};
 
 pub(super) struct Report<'a> {
     pub document: &'a TwoStage,
@@ -85,7 +84,7 @@ impl Report<'_> {
         let parts = positions.iter().enumerate().map(due).zip(positions);
         let mut dues: Vec<Due> =
             parts.map(|((utility, paid), it)| (&*it.id, utility, paid)).collect();
-        dues.sort_by(|a, b| crate::market::by_id(a.0, b.0));
+        dues.sort_by(|a, b| crate::base::by_id(a.0, b.0));
         let is_cut = |it: &&Position| it.blackout.iter().flatten().any(|&power| power > 0.0);
         let cut: Vec<String> = positions.iter().filter(is_cut).map(|it| it.id.clone()).collect();
         let summary = "these loads are partly cut off in some scenario";

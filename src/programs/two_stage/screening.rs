@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::document::Risk;
 use super::market::{Market, Scenario};
 use super::plan::Plan;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::formulation::{Limit, Loading};
 use crate::game::Stop;
 use crate::solver::attempt;

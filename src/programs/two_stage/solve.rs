@@ -2,8 +2,8 @@
 
 use super::plan::Plan;
 use super::prices;
+use crate::base::error::Result;
 use crate::clearing::{Optimiser, break_ties};
-use crate::error::Result;
 use crate::formulation::Limit;
 use crate::game::Stop;
 use crate::solver::staged::{Curved, Optimum, Staged};

@@ -2,7 +2,7 @@
 //! `docs/error-bounds.md` has the proofs.
 
 use super::problem::CoalitionProblem;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::formulation::Constraint;
 use crate::solver::{Column, Solver, Stop};
 

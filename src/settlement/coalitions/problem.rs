@@ -3,8 +3,9 @@
 use super::relaxation::{self, Relaxed};
 use super::segments::flatten;
 use super::tariffs::Tariffs;
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::FEASIBILITY;
 use crate::clearing::Cleared;
-use crate::error::{Error, Result};
 use crate::formulation::{Constraint, Formulation, access, reformulate};
 use crate::game::Method;
 use crate::market::Market;
@@ -15,7 +16,6 @@ use crate::solver::decomposition::Decomposition;
 use crate::solver::exclusive::Pair;
 use crate::solver::integer::Effort;
 use crate::solver::{Column, Program, Solver, Stop};
-use crate::tolerance::FEASIBILITY;
 
 /// The most coefficients that a coalition game holds: about 700 MB.
 const MOST_COEFFICIENTS: usize = 20_000_000;

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
+use crate::base::tolerance::TIE;
 use crate::formulation::{Offer, Snapshot, backstop};
 use crate::market::{Block, Market, Side};
-use crate::tolerance::TIE;
 
 /// A snapshot's offers as flat blocks, and the most utility an hour that this can lose.
 ///

@@ -1,12 +1,12 @@
 //! Where the backstop can always supply, an owner's power can be replaced by the backstop's, so the
 //! tariffs bound every coalition's prices. `docs/error-bounds.md` has the proof.
 
+use crate::base::tolerance::ROUNDING;
 use crate::formulation::{Constraint, Formulation, Kind, Offer};
 use crate::grid::Monitored;
 use crate::market::Market;
 use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::Row;
-use crate::tolerance::ROUNDING;
 
 pub(super) struct Tariffs {
     /// The backstop's.

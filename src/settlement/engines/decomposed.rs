@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use super::general::General;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::formulation::{Constraint, Kind};
 use crate::game::{Stop, Walk};
 use crate::settlement::coalitions::CoalitionProblem;

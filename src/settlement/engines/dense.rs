@@ -1,12 +1,12 @@
 //! One period on the dense simplex method. A joining player changes bounds, under W, or costs.
 
 use super::general::{General, bargaining_value};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::AGREEMENT;
 use crate::game::{Stop, Walk};
 use crate::settlement::coalitions::CoalitionProblem;
 use crate::solver::dense::{Bilevel, Dense, DenseSimplex, Verdict, vectorised};
 use crate::solver::{Failure, attempt};
-use crate::tolerance::AGREEMENT;
 
 /// Its name in the log.
 const METHOD: &str = "dense simplex";

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use super::general::General;
 use super::merit_order::MeritOrder;
 use super::{decomposed, dense, sparse};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::{Game, Stop, Walk};
 use crate::market::Rule;
 use crate::settlement::coalitions::{CoalitionProblem, bargaining, ranges, twins};

@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::MIP_GAP;
 use crate::formulation::backstop;
 use crate::game::{Stop, Walk};
 use crate::settlement::coalitions::CoalitionProblem;
@@ -11,7 +12,6 @@ use crate::solver::decomposition::Decomposition;
 use crate::solver::integer::Effort;
 use crate::solver::sparse::Matrix;
 use crate::solver::{Column, Program, Row, Solution, Solver, bilevel, optimal_face};
-use crate::tolerance::MIP_GAP;
 
 pub(super) struct General {
     pub problem: CoalitionProblem,

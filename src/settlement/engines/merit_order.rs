@@ -1,7 +1,7 @@
 //! Coalition values where one balance is the only row. All segments stand in one list, by price: a
 //! buyer who goes without is a seller of what it would have taken.
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::{Stop, Walk};
 use crate::settlement::coalitions::CoalitionProblem;
 

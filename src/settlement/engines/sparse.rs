@@ -8,12 +8,12 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::general::{General, bargaining_value};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::tolerance::{SUM_ROUNDING, denoised};
 use crate::game::{Stop, Walk};
 use crate::solver::attempt;
 use crate::solver::exclusive::Pair;
 use crate::solver::sparse::{Branching, Equations, Pools};
-use crate::tolerance::{SUM_ROUNDING, denoised};
 
 /// Its name in the log.
 const METHOD: &str = "sparse simplex";

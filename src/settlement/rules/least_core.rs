@@ -1,13 +1,13 @@
 //! `least_core`: the surpluses that leave the most aggrieved coalition least to gain by leaving.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::{TIE, denoised};
 use crate::game::core::{self, LeastCore, MOST_TABLE_PLAYERS, Search, Table};
 use crate::game::{Game, Method, Share, Stop, exact_evaluations};
 use crate::market::Market;
 use crate::settlement::request::Request;
 use crate::settlement::stability::Cooperation;
 use crate::settlement::surpluses::Surpluses;
-use crate::tolerance::{TIE, denoised};
 
 /// `at_prices` are the surpluses of `lmp`, where it has any.
 pub(in crate::settlement) fn surpluses(

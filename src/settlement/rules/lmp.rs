@@ -2,11 +2,12 @@
 //! for what it holds. A backstop is paid as bid.
 //! Under divided access, the rent of each limit toward the backstop goes to those who hold it.
 
+use crate::base::error::{Error, Result};
+use crate::base::excerpt;
 use crate::clearing::Cleared;
-use crate::error::{Error, Result};
 use crate::formulation::Kind;
 use crate::game::Share;
-use crate::market::{Market, excerpt};
+use crate::market::Market;
 use crate::settlement::access::divided_rights;
 use crate::settlement::request::Request;
 use crate::settlement::surpluses::Surpluses;

@@ -1,6 +1,6 @@
 //! The rules that are Shapley values. Those of separate games add.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::game::{
     self, Bound, Estimate, MOST_EXACT_PLAYERS, Method, Part, ShardExecutor, Share, Stop, Sum,
     exact_evaluations,

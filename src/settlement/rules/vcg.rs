@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use crate::base::error::{Error, Result};
 use crate::clearing::{Cleared, Optimiser};
-use crate::error::{Error, Result};
 use crate::game::{Share, Stop};
 use crate::market::{Market, Reserve, Rule};
 use crate::settlement::coalitions::CoalitionProblem;

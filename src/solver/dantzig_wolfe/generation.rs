@@ -3,8 +3,8 @@
 use super::blocks::Blocks;
 use super::chain::{Scratch, best_response};
 use super::master::Master;
+use crate::base::tolerance::{AGREEMENT, ELIMINATION, FEASIBILITY};
 use crate::solver::{Failure, Stop};
-use crate::tolerance::{AGREEMENT, ELIMINATION, FEASIBILITY};
 
 /// How far the prices may first move from the last ones, how that grows with each pass, and its end.
 const FIRST_PREMIUM: f64 = 0.002;

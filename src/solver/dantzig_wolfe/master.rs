@@ -4,8 +4,8 @@
 //! weights sum to 1 at most (Dantzig and Van Slyke's generalised upper bounds).
 
 use super::blocks::Blocks;
+use crate::base::tolerance::FEASIBILITY;
 use crate::solver::dense::vectorised;
-use crate::tolerance::FEASIBILITY;
 
 /// No smaller number is divided by.
 const LEAST_PIVOT: f64 = 1e-7;

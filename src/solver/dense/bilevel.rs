@@ -11,9 +11,9 @@
 //! budget, after which the nodes that are still open bound how much better any answer could be.
 
 use super::{DRIFT, Dense, DenseSimplex, LEAST_PIVOT, Verdict, vectorised};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::ROUNDING;
 use crate::solver::{Failure, Stop, bilevel};
-use crate::tolerance::ROUNDING;
 
 /// One bound of one variable: twice the variable, plus one for the upper bound.
 type Bound = usize;

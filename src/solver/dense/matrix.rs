@@ -1,8 +1,8 @@
 //! A small linear program, stored densely by row and by column. Every bound is finite.
 
 use super::lanes::{Group, LANES, Vector};
+use crate::base::tolerance::{FEASIBILITY, SUM_ROUNDING};
 use crate::solver::{Column, Program, Row};
-use crate::tolerance::{FEASIBILITY, SUM_ROUNDING};
 
 pub(crate) struct Dense {
     pub columns: Vec<Column>,

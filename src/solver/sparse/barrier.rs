@@ -6,8 +6,8 @@
 use super::matrix::Equations;
 use super::normal::Normal;
 use super::pools::Pools;
+use crate::base::tolerance::FEASIBILITY;
 use crate::solver::{Column, Failure, Program, Row, Solution, Stop, active_set};
-use crate::tolerance::FEASIBILITY;
 
 /// Smaller programs are quick by any method.
 const LEAST_COLUMNS: usize = 1000;

@@ -1,9 +1,9 @@
 //! Exclusive pairs on a warm simplex method: a short depth-first branch and bound.
 
 use super::{Equations, Simplex};
+use crate::base::tolerance::TIE;
 use crate::solver::exclusive::Pair;
 use crate::solver::{Failure, Stop};
-use crate::tolerance::TIE;
 
 /// The most nodes times variables. A search that needs more is better left to HiGHS, which has cuts.
 const MOST_WORK: usize = 2_000_000;

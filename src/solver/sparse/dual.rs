@@ -2,8 +2,8 @@
 
 use super::simplex::{DUAL_SLACK, Simplex};
 use super::spike::Spike;
+use crate::base::tolerance::{AGREEMENT, FEASIBILITY};
 use crate::solver::{Failure, Stop};
-use crate::tolerance::{AGREEMENT, FEASIBILITY};
 
 /// No smaller number is divided by.
 const LEAST_PIVOT: f64 = 1e-9;

@@ -4,8 +4,8 @@ use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
 use super::matrix::{Equations, Matrix};
+use crate::base::tolerance::SUM_ROUNDING;
 use crate::solver::{Column, Constraints, Failure, Program};
-use crate::tolerance::SUM_ROUNDING;
 
 /// The diagonal is scaled to 1. A smaller pivot shows a row that depends on others, and a huge one
 /// in its place leaves that row's unknown at zero.

@@ -7,8 +7,8 @@
 use super::factors::Factors;
 use super::matrix::Equations;
 use super::spike::{Marks, Spike};
+use crate::base::tolerance::FEASIBILITY;
 use crate::solver::{Column, Failure, Stop};
-use crate::tolerance::FEASIBILITY;
 
 /// How far a reduced cost may have the wrong sign.
 pub(super) const DUAL_SLACK: f64 = FEASIBILITY / 100.0;

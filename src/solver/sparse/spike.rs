@@ -1,6 +1,6 @@
 //! A long vector with few entries, which can be walked in order while it is being filled.
 
-use crate::tolerance::SUM_ROUNDING;
+use crate::base::tolerance::SUM_ROUNDING;
 
 /// Anything smaller is the rounding of a zero.
 const NOISE: f64 = SUM_ROUNDING;

@@ -9,9 +9,9 @@ use super::clock::{settle, usual_step};
 use super::headings::{Headings, MISSING, ValueColumn, direction_of, find_header, says_utc};
 use super::options::StampsAt;
 use super::{MeterReader, Quantity, Readings};
-use crate::error::first_few;
+use crate::base::error::first_few;
+use crate::base::{Electric, Faults, LARGEST, Place, Warning, electric, excerpt};
 use crate::formats::table::{Cell, Dimension, Numbers, Record, Stamps, Table, is_number, is_unit};
-use crate::market::{Electric, Faults, LARGEST, Place, Warning, electric, excerpt};
 
 struct Sheet<'a> {
     reader: &'a MeterReader<'a>,

@@ -4,11 +4,11 @@ use jiff::SignedDuration;
 use jiff::civil::Time;
 
 use super::Sheet;
+use crate::base::excerpt;
 use crate::formats::meters::channel::Entry;
 use crate::formats::meters::clock::wall_seconds;
 use crate::formats::meters::headings::{Headings, StampColumns};
 use crate::formats::table::{Record, Stamp, Stamps};
-use crate::market::excerpt;
 
 const ACTUAL: [&str; 10] =
     ["a", "actual", "measured", "valid", "ok", "good", "real", "false", "no", "0"];

@@ -2,7 +2,7 @@
 
 use super::features::{self, Feature};
 use super::ward;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::Stop;
 use crate::programs::cart::{self, Leaf};
 use crate::programs::group_purchase::document::GroupPurchase;

@@ -52,7 +52,7 @@ impl Feature {
 
     fn describe(&self, range: &Interval, unit: &str) -> String {
         let name = format!("{:?}", self.statistic).to_lowercase();
-        let periods = crate::error::spans(&Vec::from_iter(self.periods.clone()));
+        let periods = crate::base::error::spans(&Vec::from_iter(self.periods.clone()));
         let window = if self.is_a_window { format!(" in {periods}") } else { String::new() };
         format!("{name}{window} {} {unit}", range.describe())
     }

@@ -12,7 +12,7 @@ use self::classes::energy;
 use super::group::{Defection, Group, Matching};
 use super::priced::{Priced, Working};
 use super::result::TariffRule;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::Stop;
 use crate::programs::ledger::exactly;
 

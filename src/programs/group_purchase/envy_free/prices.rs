@@ -6,11 +6,10 @@
 //!    price that is only as far from the mean as keeps others from defecting to it.
 
 use super::classes::{Classes, energy};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::tolerance::FEASIBILITY;
 use crate::programs::group_purchase::group::{Choice, Group, Matching};
-use crate::solver::typical;
-use crate::solver::{Column, Program, Row, Solver, Stop};
-use crate::tolerance::FEASIBILITY;
+use crate::solver::{Column, Program, Row, Solver, Stop, typical};
 
 /// What a later program may give up of an earlier one's optimum, which is rounded.
 const SLACK: f64 = FEASIBILITY;

@@ -1,7 +1,7 @@
 //! Ward's clusters, by a chain of nearest neighbours. It keeps only the centres, where the crates
 //! for it keep every pair's distance: 400 MB for 10,000 profiles.
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::Stop;
 use crate::market::Partition;
 

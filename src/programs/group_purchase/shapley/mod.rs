@@ -9,7 +9,7 @@ use self::shares::Sharing;
 use super::document::GroupPurchase;
 use super::group::{Choice, Defection, Group, Matching};
 use super::priced::{Priced, Working};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::{Bound, Method, Sampling, Share, Stop};
 use crate::programs::sharing::Sampled;
 

@@ -4,12 +4,11 @@
 //! that about in more join orders than it ends it is charged a large cost for the difference. All
 //! shares are then scaled to meet the bill.
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::game::{Game, InProcess, Sampling, Share, Stop, Valuation, Walk};
 use crate::programs::group_purchase::plant::Plant;
 use crate::programs::lists::sum_of_lists;
-use crate::programs::sharing::Sampled;
-use crate::programs::sharing::{bits, twins};
+use crate::programs::sharing::{Sampled, bits, twins};
 
 const CHEAP_EXACT_PLAYERS: usize = 13;
 

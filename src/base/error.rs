@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::market::{Fault, Faults};
+use super::{Fault, Faults};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
