@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::base::error::{Error, Result};
 use crate::formulation::{Formulation, Limit, Loading};
 use crate::grid::Monitored;
-use crate::solver::{Outcome, Program, Row, Solution, Solver, Stop, TIGHT, slack};
+use crate::solver::{Outcome, Problem, Row, Solution, Solver, Stop, TIGHT, slack};
 
 /// The most limits that join a snapshot at first. Many violated ones share a cause.
 const FIRST_BATCH: usize = 20;
@@ -83,13 +83,13 @@ impl<'a> Optimiser<'a> {
     }
 
     /// An optimiser for `program`, which has the same rows as this one's, to start from `x`.
-    pub(super) fn branch_off(&self, program: Program, x: &[f64]) -> Self {
+    pub(super) fn branch_off(&self, program: Problem, x: &[f64]) -> Self {
         let solver =
             if self.is_day { Solver::sparse(program) } else { Solver::near(program, x.into()) };
         Self { solver, lazy_rows: self.lazy_rows.clone(), known: self.known.clone(), ..*self }
     }
 
-    pub fn program(&self) -> &Program {
+    pub fn program(&self) -> &Problem {
         self.solver.program()
     }
 
@@ -220,7 +220,7 @@ impl<'a> Optimiser<'a> {
 
 /// Puts what is within rounding of a bound on the nearer one, so that noise never sets a price.
 /// None if the program is infeasible.
-fn snapped(outcome: Outcome, program: &Program) -> Result<Option<Solution>> {
+fn snapped(outcome: Outcome, program: &Problem) -> Result<Option<Solution>> {
     if matches!(outcome, Outcome::Infeasible) {
         return Ok(None);
     }

@@ -14,7 +14,7 @@ use crate::formulation::Constraint;
 use crate::grid::Monitored;
 use crate::market::{ReserveOffer, Side};
 use crate::solver::{
-    Column, Component, DualFace, Outcome, Program, Solution, Solver, Stop, optimal_face, optional,
+    Column, Component, DualFace, Outcome, Problem, Solution, Solver, Stop, optimal_face, optional,
     slack,
 };
 
@@ -105,14 +105,14 @@ fn move_to_the_choice(
 }
 
 /// `steps`, aiming for the least sum of squares of these duals, each given with its present value.
-fn least_squares(mut steps: Program, present: impl Iterator<Item = (usize, f64)>) -> Program {
+fn least_squares(mut steps: Problem, present: impl Iterator<Item = (usize, f64)>) -> Problem {
     present
         .for_each(|(k, value)| (steps.columns[k].cost, steps.columns[k].curvature) = (value, 1.0));
     steps
 }
 
 /// The step of each of these energy prices, or None for one that nothing bounds.
-fn lowest(steps: Program, present: &[(usize, f64)], stop: &Stop) -> Result<Vec<Option<f64>>> {
+fn lowest(steps: Problem, present: &[(usize, f64)], stop: &Stop) -> Result<Vec<Option<f64>>> {
     if present.len() > 1 {
         let mut sum = steps.clone();
         present.iter().for_each(|&(k, _)| sum.columns[k].cost = 1.0);

@@ -15,7 +15,7 @@ use crate::base::tolerance::{AGREEMENT, FEASIBILITY, TIE, denoised};
 use crate::formulation::{Formulation, Snapshot, storage};
 use crate::grid::Monitored;
 use crate::market::Market;
-use crate::solver::{Column, Program, Row, Solver, Stop};
+use crate::solver::{Column, Problem, Row, Solver, Stop};
 
 const NOT_FEASIBLE: &str = "breaks a balance, a limit or a bid";
 const NOT_OPTIMAL: &str = "has less than the best welfare";
@@ -171,7 +171,7 @@ fn dispatch(
 }
 
 /// How much more than `least` the point costs. Rounding counts as nothing.
-fn excess_cost(program: &Program, x: &[f64], least: f64) -> f64 {
+fn excess_cost(program: &Problem, x: &[f64], least: f64) -> f64 {
     let size: f64 =
         program.columns.iter().zip(x).map(|(it, &x)| (it.marginal_cost(x) * x).abs()).sum();
     denoised((program.cost(x) - least).max(0.0), AGREEMENT + TIE * size)
@@ -188,7 +188,7 @@ fn require_best_response(model: &Formulation, x: &[f64], faced: &[f64], stop: &S
             }
         }
     });
-    let mut apart = Program {
+    let mut apart = Problem {
         columns: at_prices.collect(),
         rows: model.program.rows[..model.first_network_row()].into(),
     };

@@ -8,13 +8,13 @@ use std::collections::BTreeMap;
 use super::optimiser::Optimiser;
 use crate::base::error::{Error, Result};
 use crate::base::tolerance::ROUNDING;
-use crate::solver::{Column, Program, Solution, null_space, optimal_face};
+use crate::solver::{Column, Problem, Solution, null_space, optimal_face};
 
 /// `best` solves `program`, which has the optimiser's rows. `rule` gives a variable's rank, and its
 /// cost unless it follows from the others. `solve` finds the optimum of the optimiser that it is given.
 pub(crate) fn break_ties<Rank: Ord>(
     optimiser: &Optimiser,
-    (program, best): (&Program, &Solution),
+    (program, best): (&Problem, &Solution),
     rule: impl Fn(usize) -> (Rank, Option<Column>),
     solve: impl Fn(&mut Optimiser) -> Result<Option<Solution>>,
 ) -> Result<Vec<f64>> {
@@ -48,7 +48,7 @@ pub(crate) fn break_ties<Rank: Ord>(
 }
 
 /// Whether the tight rows alone determine the tied columns.
-fn is_a_point(face: &Program, tied: &[usize]) -> bool {
+fn is_a_point(face: &Problem, tied: &[usize]) -> bool {
     let tight = face.rows.iter().filter(|row| row.lower == row.upper);
     let on_tied = tight.clone().map(|row| {
         let mut coefficients = vec![0.0; face.columns.len()];

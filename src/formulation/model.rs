@@ -9,7 +9,7 @@ pub(crate) use super::offer::Kind;
 use super::offer::{Award, Scale};
 use crate::grid::Monitored;
 use crate::solver::exclusive::Pair;
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Column, Problem, Row};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Variable {
@@ -54,7 +54,7 @@ pub(crate) enum Constraint {
 
 pub(crate) struct Formulation {
     /// It has no row of a lazy family until one is added.
-    pub program: Program,
+    pub program: Problem,
     pub variables: Vec<Variable>,
     pub constraints: Vec<Constraint>,
     /// Of each, at most one variable may differ from zero.

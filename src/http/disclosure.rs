@@ -6,7 +6,7 @@ use crate::base::Warning;
 use crate::clearing::Clearing;
 use crate::market::{Disclosure, HIDDEN};
 use crate::settlement::Settlement;
-use crate::store::{Failure, Job, JobRequest, JobResult};
+use crate::store::{Job, JobError, JobRequest, JobResult};
 
 impl Caller {
     pub fn may_see(&self, owner: &str) -> bool {
@@ -39,8 +39,8 @@ impl Caller {
         value.filter(|_| matches!(self, Self::Operator))
     }
 
-    pub fn failure(&self, failure: Failure) -> Failure {
-        Failure { detail: self.secret(failure.detail), ..failure }
+    pub fn failure(&self, failure: JobError) -> JobError {
+        JobError { detail: self.secret(failure.detail), ..failure }
     }
 
     pub fn clearing(&self, mut clearing: Clearing, disclosure: Disclosure) -> Clearing {

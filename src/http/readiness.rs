@@ -17,16 +17,16 @@ const BETWEEN_WRITES: Duration = Duration::from_secs(1);
 const DISK_TROUBLE_LASTS: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
-pub(super) struct Readiness(Mutex<Lately>);
+pub(super) struct Readiness(Mutex<CachedReadiness>);
 
 #[derive(Default)]
-struct Lately {
+struct CachedReadiness {
     wrote: Option<Instant>,
     disk_trouble: Option<Instant>,
 }
 
 impl Readiness {
-    fn lately(&self) -> std::sync::MutexGuard<'_, Lately> {
+    fn cached(&self) -> std::sync::MutexGuard<'_, CachedReadiness> {
         self.0.lock().expect("never held across a panic")
     }
 
@@ -36,23 +36,23 @@ impl Readiness {
         if !matches!(timeout(ANSWER_WITHIN, store.ping()).await, Ok(Ok(()))) {
             return Err(Problem::unavailable("the database does not answer"));
         }
-        if is_within(self.lately().disk_trouble, DISK_TROUBLE_LASTS) {
+        if is_within(self.cached().disk_trouble, DISK_TROUBLE_LASTS) {
             return Err(Problem::unavailable(&Unwritable::Disk.to_string()));
         }
-        if !is_within(self.lately().wrote, BETWEEN_WRITES) {
+        if !is_within(self.cached().wrote, BETWEEN_WRITES) {
             // A write that only waits for another's lock is no sign of trouble.
             timeout(ANSWER_WITHIN / 2, store.try_a_write()).await.unwrap_or(Ok(()))?;
-            self.lately().wrote = Some(Instant::now());
+            self.cached().wrote = Some(Instant::now());
         }
         Ok(())
     }
 
     pub fn note_refusal(&self, response: &Response) {
         if let Some(&cause) = response.extensions().get::<Unwritable>() {
-            let mut lately = self.lately();
-            lately.wrote = None;
-            lately.disk_trouble =
-                (cause == Unwritable::Disk).then(Instant::now).or(lately.disk_trouble);
+            let mut cached = self.cached();
+            cached.wrote = None;
+            cached.disk_trouble =
+                (cause == Unwritable::Disk).then(Instant::now).or(cached.disk_trouble);
         }
     }
 }

@@ -9,7 +9,7 @@ use super::computing::{Computing, Inputs};
 use super::shards::{Checkpoints, Lead};
 use super::turn::{Turn, Verdict};
 use super::{REPORT, Worker};
-use crate::store::{Claim, Failure, JobResult, StoreError, Waiting};
+use crate::store::{Claim, JobError, JobResult, StoreError, Waiting};
 
 /// A job that has lost this many workers without getting further is likely what kills them.
 const MOST_CRASHES: i64 = 10;
@@ -19,7 +19,7 @@ const LAST_CALL: Duration = Duration::from_secs(2);
 const CHECKPOINT_COST: u32 = 20;
 
 enum Ending {
-    Finished(Box<Result<JobResult, Failure>>),
+    Finished(Box<Result<JobResult, JobError>>),
     /// It was cancelled, or another worker has it.
     Lapsed,
     GaveWay {
@@ -27,10 +27,10 @@ enum Ending {
     },
 }
 
-/// Counts a job as in hand while it lives.
-struct InHand<'a>(&'a watch::Sender<usize>);
+/// Counts a job among the running ones for as long as the guard lives.
+struct ActiveJobGuard<'a>(&'a watch::Sender<usize>);
 
-impl Drop for InHand<'_> {
+impl Drop for ActiveJobGuard<'_> {
     fn drop(&mut self) {
         self.0.send_modify(|jobs| *jobs -= 1);
     }
@@ -41,9 +41,9 @@ pub(super) async fn run(worker: &Worker, job: &str) -> Result<(), StoreError> {
     let store = &worker.store;
     let Some(claim) = store.claim_job(job, worker.lease()).await? else { return Ok(()) };
     worker.running.send_modify(|jobs| *jobs += 1);
-    let _in_hand = InHand(&worker.running);
+    let _active = ActiveJobGuard(&worker.running);
     let ending = match compute(worker, &claim).await {
-        Err(error @ StoreError::Unreadable(_)) => failed(Failure::new("internal", error)),
+        Err(error @ StoreError::Unreadable(_)) => failed(JobError::new("internal", error)),
         other => other?,
     };
     match ending {
@@ -63,7 +63,7 @@ pub(super) async fn run(worker: &Worker, job: &str) -> Result<(), StoreError> {
     Ok(())
 }
 
-fn failed(failure: Failure) -> Ending {
+fn failed(failure: JobError) -> Ending {
     Ending::Finished(Box::new(Err(failure)))
 }
 
@@ -71,7 +71,7 @@ async fn compute(worker: &Worker, claim: &Claim) -> Result<Ending, StoreError> {
     let (store, attempt) = (&worker.store, &claim.attempt);
     if claim.crashes >= MOST_CRASHES {
         let cause = format!("{MOST_CRASHES} attempts in a row ended without getting any further");
-        return Ok(failed(Failure::new("crashed", cause)));
+        return Ok(failed(JobError::new("crashed", cause)));
     }
     let loading = async {
         Ok::<_, StoreError>((Inputs::of(store, attempt).await?, store.checkpoint(attempt).await?))

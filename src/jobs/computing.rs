@@ -17,7 +17,7 @@ use crate::formats::Draft;
 use crate::game::ShardExecutor;
 use crate::programs::Program;
 use crate::settlement::{Progress, Request, Watch, settle_watched};
-use crate::store::{Attempt, DraftRequest, Failure, JobResult, Store, StoreError, Work};
+use crate::store::{Attempt, DraftRequest, JobError, JobResult, Store, StoreError, Work};
 
 pub(super) enum Inputs {
     /// With the clearing that was published.
@@ -109,9 +109,9 @@ impl Computing {
         Self { task, _cancel: cancel, progress }
     }
 
-    pub async fn ended(&mut self) -> Result<JobResult, Failure> {
-        let settled = (&mut self.task).await.map_err(|panic| Failure::new("internal", panic))?;
-        settled.map_err(|error| Failure::from(&error))
+    pub async fn ended(&mut self) -> Result<JobResult, JobError> {
+        let settled = (&mut self.task).await.map_err(|panic| JobError::new("internal", panic))?;
+        settled.map_err(|error| JobError::from(&error))
     }
 }
 

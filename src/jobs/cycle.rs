@@ -12,7 +12,7 @@ use crate::clearing::Clearing;
 use crate::formats::meters::{Quantity, Run};
 use crate::game::Stop;
 use crate::settlement::Request;
-use crate::store::{ClearingFailure, Closed, Failure, Origins, StoreError};
+use crate::store::{ClearingFailure, Closed, JobError, Origins, StoreError};
 
 /// How often a worker looks for gates that have closed.
 pub(super) const WATCH: Duration = Duration::from_millis(250);
@@ -47,7 +47,7 @@ pub(crate) async fn run(worker: &Worker, community: &str) -> Result<(), StoreErr
         match (store.end_clearing(&closed, entered, outcome).await?, failure) {
             (false, _) => return Ok(()),
             (true, None) => tracing::info!(market, "cleared"),
-            (true, Some(Failure { code, .. })) => {
+            (true, Some(JobError { code, .. })) => {
                 tracing::warn!(market, code, "it has no clearing")
             }
         }
@@ -106,7 +106,7 @@ fn compute(
     let cleared = assembly.clear(community, slot, spot, stop);
     let cleared = cleared.map(|(_, clearing)| (clearing, assembly.request(community)));
     let why = |error: Error| ClearingFailure {
-        failure: Failure::from(&error),
+        failure: JobError::from(&error),
         infeasibility: if let Error::Infeasible(why) = error { Some(why) } else { None },
     };
     (assembly, cleared.map_err(|error| why(error).into()))

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use tokio::time::sleep;
 
+use super::blocking_store::BlockingStore;
 use super::computing::{Computing, Inputs};
-use super::relay::Relay;
 use super::{REPORT, Worker};
 use crate::game::ShardExecutor;
 use crate::store::{Attempt, StoreError};
@@ -51,8 +51,8 @@ async fn help(
     let mut running = worker.running.subscribe();
     _ = running.wait_for(|&jobs| jobs == 0).await;
     let Some(inputs) = Inputs::of(&worker.store, attempt).await? else { return Ok(()) };
-    let mut computing = Computing::start(inputs, worker.threads, |done| Hand {
-        relay: Relay::new(&worker.store, attempt),
+    let mut computing = Computing::start(inputs, worker.threads, |done| HelperExecutor {
+        store: BlockingStore::new(&worker.store, attempt),
         played: played.clone(),
         done,
     });
@@ -65,24 +65,25 @@ async fn help(
     Ok(())
 }
 
-/// It takes over a computation at its first round, and then stops it.
-struct Hand {
-    relay: Relay,
+/// The sampler calls this for its first round. It plays the rounds that the job hands out, and then stops
+/// the computation, because only the job's own worker merges them.
+struct HelperExecutor {
+    store: BlockingStore,
     played: Arc<AtomicU64>,
     done: Arc<AtomicBool>,
 }
 
-impl ShardExecutor for Hand {
+impl ShardExecutor for HelperExecutor {
     fn round(&self, _: u64, play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
-        let Self { relay, played, done } = self;
+        let Self { store, played, done } = self;
         let started = Instant::now();
         while started.elapsed() < STINT && !done.load(Ordering::Relaxed) {
-            let Some(number) = relay.take_round(None) else {
+            let Some(number) = store.take_round(None) else {
                 std::thread::sleep(REPORT);
                 continue;
             };
             let Some(tally) = play(number) else { break };
-            relay.hand_in_round(number, tally);
+            store.hand_in_round(number, tally);
             played.fetch_add(1, Ordering::Relaxed);
         }
         done.store(true, Ordering::Relaxed);

@@ -1,11 +1,11 @@
 //! The worker: it runs jobs and communities' markets, helps with others' rounds and sends webhooks, until it is told to stop.
 
 mod attempt;
+mod blocking_store;
 mod cancel;
 mod computing;
 mod cycle;
 mod helper;
-mod relay;
 mod shards;
 mod turn;
 mod wakeup;
@@ -125,8 +125,8 @@ impl Worker {
         let handle = move |(job, number): (String, i64)| {
             let (worker, handlers) = (worker.clone(), handlers.clone());
             async move {
-                let in_hand = handlers.read_owned().await;
-                tokio::spawn(async move { (worker.handle(lane, job, number).await, in_hand).0 })
+                let active = handlers.read_owned().await;
+                tokio::spawn(async move { (worker.handle(lane, job, number).await, active).0 })
                     .await
                     .map_err(|panic| StoreError::Queue(panic.to_string()))?
             }

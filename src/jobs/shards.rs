@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc;
 
-use super::relay::Relay;
+use super::blocking_store::BlockingStore;
 use crate::game::{Checkpoint, ShardExecutor};
 use crate::store::{Attempt, Store};
 
@@ -35,7 +35,7 @@ impl Checkpoints {
 }
 
 pub(super) struct Lead {
-    relay: Relay,
+    store: BlockingStore,
     games_begun: AtomicUsize,
     /// By game.
     checkpoints: Mutex<BTreeMap<usize, Checkpoint>>,
@@ -56,7 +56,7 @@ impl Lead {
         let (due, (sender, taken)) = (Arc::<AtomicBool>::default(), mpsc::unbounded_channel());
         let kept = kept.and_then(|text| serde_json::from_str(text).ok());
         let lead = Self {
-            relay: Relay::new(store, attempt),
+            store: BlockingStore::new(store, attempt),
             alone_until: Mutex::new(Instant::now() + SHARE_AFTER),
             games_begun: AtomicUsize::new(0),
             checkpoints: Mutex::new(kept.unwrap_or_default()),
@@ -92,19 +92,19 @@ impl ShardExecutor for Lead {
         }
         let mut shared = lock(&self.ahead);
         let Some(ahead) = shared.as_mut() else {
-            self.relay.share_rounds(number + 1)?;
+            self.store.share_rounds(number + 1)?;
             *shared = Some(BTreeMap::new());
             return None;
         };
         for waited in 0.. {
             if !ahead.contains_key(&number) {
-                ahead.extend(self.relay.collect_rounds()?);
+                ahead.extend(self.store.collect_rounds()?);
                 ahead.retain(|&round, _| round >= number);
             }
             if ahead.contains_key(&number) || waited == PATIENCE {
                 break;
             }
-            let next = self.relay.take_round(Some(number))?;
+            let next = self.store.take_round(Some(number))?;
             if next == number {
                 *lock(&self.alone_until) = Instant::now() + LOOK_AGAIN;
                 return None;

@@ -153,8 +153,8 @@ fn apply_rule(
         .transpose()?;
     let asked = |option: bool| cooperation.as_ref().filter(|_| option);
     let alone = asked(request.alone || may_lose).map(|it| it.alone(stop)).transpose()?;
-    let survey = asked(request.stability && request.rule != Rule::LeastCore)
-        .map(|it| it.survey(stop))
+    let coalition_values = asked(request.stability && request.rule != Rule::LeastCore)
+        .map(|it| it.coalition_values(stop))
         .transpose()?;
     let played = of_bargaining
         .as_ref()
@@ -186,9 +186,9 @@ fn apply_rule(
         }
         other => other,
     })?;
-    if let Some((cooperation, survey)) = cooperation.as_ref().zip(survey) {
+    if let Some((cooperation, coalition_values)) = cooperation.as_ref().zip(coalition_values) {
         let shares = Vec::from_iter(cooperation.owners.iter().map(|&it| found.shares[it].value));
-        found.max_excess = cooperation.max_excess(survey, &shares, stop)?;
+        found.max_excess = cooperation.max_excess(coalition_values, &shares, stop)?;
     }
     for Subgames { segment_error, relaxation, .. } in of_welfare.iter().chain(&of_bargaining) {
         found.segment_error = found.segment_error.max(*segment_error);

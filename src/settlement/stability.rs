@@ -13,7 +13,7 @@ use crate::market::Market;
 use crate::solver::exclusive::{self, Pair};
 use crate::solver::integer::{Effort, Found};
 use crate::solver::sparse::Pools;
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Column, Problem, Row};
 
 /// The most owners whose every coalition is listed without being asked.
 const CHEAP_PLAYERS: usize = 18;
@@ -36,7 +36,7 @@ pub(super) struct Cooperation<'a> {
 }
 
 /// What can be learned of the coalitions before the shares are known.
-pub(super) enum Survey<'a> {
+pub(super) enum CoalitionValues<'a> {
     Whole(Table),
     Partial(Search<'a>),
 }
@@ -80,22 +80,22 @@ impl<'a> Cooperation<'a> {
         (0..self.owners.len()).map(alone).collect()
     }
 
-    pub fn survey(&'a self, stop: &'a Stop) -> Result<Survey<'a>> {
+    pub fn coalition_values(&'a self, stop: &'a Stop) -> Result<CoalitionValues<'a>> {
         Ok(match self.is_small {
-            true => Survey::Whole(Table::of(&self.game, stop)?),
-            false => Survey::Partial(Search::new(&self.game, u64::MAX, stop)?),
+            true => CoalitionValues::Whole(Table::of(&self.game, stop)?),
+            false => CoalitionValues::Partial(Search::new(&self.game, u64::MAX, stop)?),
         })
     }
 
     pub fn max_excess(
         &self,
-        survey: Survey,
+        coalition_values: CoalitionValues,
         shares: &[f64],
         stop: &Stop,
     ) -> Result<Option<MaxExcessCoalition>> {
-        match survey {
-            Survey::Whole(table) => Ok(table.max_excess(shares)),
-            Survey::Partial(mut search) => search
+        match coalition_values {
+            CoalitionValues::Whole(table) => Ok(table.max_excess(shares)),
+            CoalitionValues::Partial(mut search) => search
                 .max_excess(shares, &|shares, known| {
                     self.search_by_milp(shares, known, REPORTING_NODES, stop)
                 })
@@ -122,7 +122,7 @@ impl<'a> Cooperation<'a> {
         let member = |share: &f64| Column { cost: share / unit, upper: 1.0, ..Column::default() };
         let proper = Row::dense(vec![1.0; n], 1.0, n as f64 - 1.0);
         let mut program =
-            Program { columns: shares.iter().map(member).collect(), rows: vec![proper] };
+            Problem { columns: shares.iter().map(member).collect(), rows: vec![proper] };
         let mut pairs = Vec::new();
         for subgame in &self.subgames.all {
             self.add_subgame(subgame.problem(), unit, &mut program, &mut pairs);
@@ -139,7 +139,7 @@ impl<'a> Cooperation<'a> {
         &self,
         problem: &CoalitionProblem,
         unit: f64,
-        program: &mut Program,
+        program: &mut Problem,
         pairs: &mut Vec<Pair>,
     ) {
         let (start, pools) = (program.columns.len(), Pools::new(problem.program(), &problem.pairs));

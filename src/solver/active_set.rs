@@ -10,7 +10,7 @@ use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 use faer::Mat;
 
 use super::dense_kkt::DenseKkt;
-use super::{Failure, Program, Solution, Stop, attempt, slack, sparse};
+use super::{Problem, Solution, SolveError, Stop, attempt, slack, sparse};
 use crate::base::tolerance::FEASIBILITY;
 
 /// Fewer rows are eliminated as they come.
@@ -25,12 +25,12 @@ const REGULARISER: f64 = 1e-7;
 /// What joins a program's blocks, and so is eliminated last: its first columns, and then its rows from
 /// one on.
 #[derive(Clone, Copy)]
-pub(crate) struct Joints {
+pub(crate) struct LinkingBlock {
     pub columns: usize,
     pub first_row: usize,
 }
 
-impl Joints {
+impl LinkingBlock {
     pub const NONE: Self = Self { columns: 0, first_row: usize::MAX };
 }
 
@@ -38,10 +38,10 @@ impl Joints {
 type Held = Option<f64>;
 
 pub(super) fn polish(
-    program: &Program,
+    program: &Problem,
     start: &Solution,
     stop: &Stop,
-) -> Result<Solution, Failure> {
+) -> Result<Solution, SolveError> {
     let (rows, entries) = (program.rows.len(), program.rows.iter().map(|row| row.entries.len()));
     let is_sparse = rows >= MANY_ROWS && entries.sum::<usize>() <= 10 * rows;
     let order =
@@ -51,30 +51,30 @@ pub(super) fn polish(
 
 /// As `polish`, eliminating the rows in this order.
 pub(super) fn polish_in_order(
-    program: &Program,
+    program: &Problem,
     start: &Solution,
     order: &[usize],
     stop: &Stop,
-) -> Result<Solution, Failure> {
-    search(program, start, (order, Joints::NONE), stop)
+) -> Result<Solution, SolveError> {
+    search(program, start, (order, LinkingBlock::NONE), stop)
 }
 
 /// As `polish`, for blocks that are joined in this way.
 pub(super) fn polish_blocks(
-    program: &Program,
+    program: &Problem,
     start: &Solution,
-    joints: Joints,
+    linking: LinkingBlock,
     stop: &Stop,
-) -> Result<Solution, Failure> {
-    search(program, start, (&Vec::from_iter(0..program.rows.len()), joints), stop)
+) -> Result<Solution, SolveError> {
+    search(program, start, (&Vec::from_iter(0..program.rows.len()), linking), stop)
 }
 
 fn search(
-    program: &Program,
+    program: &Problem,
     start: &Solution,
-    order: (&[usize], Joints),
+    order: (&[usize], LinkingBlock),
     stop: &Stop,
-) -> Result<Solution, Failure> {
+) -> Result<Solution, SolveError> {
     let mut reduced = program.reduced_costs(start);
     // Without duals, reduced costs say nothing of a column that is between its bounds.
     if start.duals.iter().all(|&dual| dual == 0.0) {
@@ -87,7 +87,7 @@ fn search(
     let mut rows: Vec<Held> =
         rows.map(|(r, &y)| guess(r.lower, r.upper, r.activity(&start.x), y)).collect();
     for _ in 0..MOST_GUESSES {
-        stop.check().or(Err(Failure::Stopped))?;
+        stop.check().or(Err(SolveError::Stopped))?;
         let (solution, converged) = solve_equations(program, &columns, &rows, order, start)?;
         let slacks = (slack(&solution.x), slack(&solution.duals));
         let mut changed = false;
@@ -107,10 +107,10 @@ fn search(
             "polishing"
         );
         if !changed {
-            return converged.then_some(solution).ok_or(Failure::Unproven);
+            return converged.then_some(solution).ok_or(SolveError::Unproven);
         }
     }
-    Err(Failure::NotConverged)
+    Err(SolveError::NotConverged)
 }
 
 /// A bound holds where its multiplier is larger than its slack.
@@ -146,12 +146,12 @@ fn correct(
 /// Solves `reduced cost = 0` for free columns and `activity = bound` for held rows, by refinement.
 /// What the equations leave open stays as it is in `start`.
 fn solve_equations(
-    program: &Program,
+    program: &Problem,
     columns: &[Held],
     rows: &[Held],
-    (order, joints): (&[usize], Joints),
+    (order, linking): (&[usize], LinkingBlock),
     start: &Solution,
-) -> Result<(Solution, bool), Failure> {
+) -> Result<(Solution, bool), SolveError> {
     let free: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].is_none()).collect();
     let held: Vec<(usize, f64)> = order.iter().filter_map(|&i| Some((i, rows[i]?))).collect();
     let mut solution = Solution {
@@ -161,7 +161,7 @@ fn solve_equations(
     if free.is_empty() && held.is_empty() {
         return Ok((solution, true));
     }
-    let mut factors = factorise(program, &free, &held, joints)?;
+    let mut factors = factorise(program, &free, &held, linking)?;
     let mut previous = f64::INFINITY;
     for pass in 0..=MOST_REFINEMENTS {
         let reduced = program.reduced_costs(&solution);
@@ -175,7 +175,7 @@ fn solve_equations(
         let error = errors
             .max_by(f64::total_cmp)
             .filter(|error| error.is_finite())
-            .ok_or(Failure::Singular)?;
+            .ok_or(SolveError::Singular)?;
         if error == 0.0 || (pass > 1 && error > previous / 2.0) || pass == MOST_REFINEMENTS {
             return Ok((solution, error <= 1.0));
         }
@@ -188,7 +188,7 @@ fn solve_equations(
         free.iter().zip(dx).for_each(|(&j, dx)| solution.x[j] += dx);
         held.iter().zip(dy).for_each(|(&(i, _), dy)| solution.duals[i] -= dy);
     }
-    Err(Failure::NotConverged)
+    Err(SolveError::NotConverged)
 }
 
 enum Factors {
@@ -198,11 +198,11 @@ enum Factors {
 
 /// Of [[H, A'], [A, -regulariser]].
 fn factorise(
-    program: &Program,
+    program: &Problem,
     free: &[usize],
     held: &[(usize, f64)],
-    joints: Joints,
-) -> Result<Factors, Failure> {
+    linking: LinkingBlock,
+) -> Result<Factors, SolveError> {
     let mut position = vec![None; program.columns.len()];
     free.iter().enumerate().for_each(|(k, &j)| position[j] = Some(k));
     let curvatures = free.iter().map(|&j| program.columns[j].curvature);
@@ -228,8 +228,8 @@ fn factorise(
     }
     let size = free.len() + held.len();
     let signs = (0..size).map(|k| if k < free.len() { 1 } else { -1 }).collect();
-    let shared = free.partition_point(|&j| j < joints.columns);
-    let own = free.len() + held.partition_point(|&(i, _)| i < joints.first_row);
+    let shared = free.partition_point(|&j| j < linking.columns);
+    let own = free.len() + held.partition_point(|&(i, _)| i < linking.first_row);
     let settings = QDLDLSettings {
         perm: Some((shared..own).chain(0..shared).chain(own..size).collect()),
         Dsigns: Some(signs),
@@ -237,5 +237,5 @@ fn factorise(
     };
     let upper_triangle = CscMatrix::new(size, size, starts, indices, values);
     let factors = QDLDLFactorisation::new(&upper_triangle, Some(settings));
-    Ok(Factors::Sparse(Box::new(factors.or(Err(Failure::Singular))?)))
+    Ok(Factors::Sparse(Box::new(factors.or(Err(SolveError::Singular))?)))
 }

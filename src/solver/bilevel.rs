@@ -8,7 +8,7 @@
 //! improve on the relaxation's point, then at any true answer one of the bounds that its move runs
 //! toward is tight, and each child holds one of them.
 
-use super::{Column, Outcome, Program, Row, Solver, Stop};
+use super::{Column, Outcome, Problem, Row, Solver, Stop};
 use crate::base::error::Result;
 use crate::base::tolerance::{FEASIBILITY, TIE};
 
@@ -16,7 +16,7 @@ use crate::base::tolerance::{FEASIBILITY, TIE};
 type Bound = usize;
 
 /// The leader's least cost. The `regimes` differ only in the costs of the follower's columns.
-pub(crate) fn solve(regimes: &[Program], leads: &[bool], stop: &Stop) -> Result<f64> {
+pub(crate) fn solve(regimes: &[Problem], leads: &[bool], stop: &Stop) -> Result<f64> {
     let (copies, goals) = side_by_side(regimes, leads);
     let value = |x: &[f64]| goals.iter().map(|it| it.activity(x)).fold(f64::NEG_INFINITY, f64::max);
     let mut best = f64::INFINITY;
@@ -55,8 +55,8 @@ pub(crate) fn solve(regimes: &[Program], leads: &[bool], stop: &Stop) -> Result<
 
 /// One program with the follower's columns and the rows of every regime, and the leader's cost in
 /// each of them.
-fn side_by_side(regimes: &[Program], leads: &[bool]) -> (Program, Vec<Row>) {
-    let (mut copies, mut goals) = (Program::default(), Vec::new());
+fn side_by_side(regimes: &[Problem], leads: &[bool]) -> (Problem, Vec<Row>) {
+    let (mut copies, mut goals) = (Problem::default(), Vec::new());
     for (k, regime) in regimes.iter().enumerate() {
         let place = |(j, &column)| if k > 0 && leads[j] { j } else { copies.add(column) };
         let places: Vec<usize> = regime.columns.iter().enumerate().map(place).collect();
@@ -72,7 +72,7 @@ fn side_by_side(regimes: &[Program], leads: &[bool]) -> (Program, Vec<Row>) {
 }
 
 /// `program`, minimising the largest of the goals.
-fn with_epigraph(mut program: Program, goals: &[Row]) -> Program {
+fn with_epigraph(mut program: Problem, goals: &[Row]) -> Problem {
     program.columns.iter_mut().for_each(|column| column.cost = 0.0);
     if let [only] = goals {
         only.entries.iter().for_each(|&(j, cost)| program.columns[j].cost = cost);
@@ -87,7 +87,7 @@ fn with_epigraph(mut program: Program, goals: &[Row]) -> Program {
     program
 }
 
-fn is_finite(program: &Program, bound: Bound) -> bool {
+fn is_finite(program: &Problem, bound: Bound) -> bool {
     let (variable, columns) = (bound / 2, program.columns.len());
     let ends = match program.columns.get(variable) {
         Some(column) => [column.lower, column.upper],
@@ -96,7 +96,7 @@ fn is_finite(program: &Program, bound: Bound) -> bool {
     ends[bound % 2].is_finite()
 }
 
-fn tightened(program: &Program, tight: &[Bound]) -> Program {
+fn tightened(program: &Problem, tight: &[Bound]) -> Problem {
     let mut program = program.clone();
     for &bound in tight {
         let (lower, upper) = match (bound / 2).checked_sub(program.columns.len()) {

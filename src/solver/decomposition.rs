@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::exclusive::{self, Pair};
 use super::integer::{self, Effort, Found};
-use super::{Column, Program, Row, Solution, Solver};
+use super::{Column, Problem, Row, Solution, Solver};
 use crate::base::error::Result;
 use crate::base::tolerance::{MIP_GAP, ROUNDING, TIE};
 use crate::market::Partition;
@@ -39,7 +39,7 @@ struct Part {
 
 impl Decomposition {
     /// The parts are what `pairs` and the rows before `linking` join.
-    pub fn new(program: &Program, linking: usize, pairs: &[Pair]) -> Self {
+    pub fn new(program: &Problem, linking: usize, pairs: &[Pair]) -> Self {
         let (mut joined, rows) = (Partition::new(program.columns.len()), &program.rows[..linking]);
         pairs.iter().for_each(|pair| _ = joined.join(pair.columns[0], pair.columns[1]));
         for [a, b] in rows.iter().flat_map(|row| row.entries.array_windows()) {
@@ -61,7 +61,7 @@ impl Decomposition {
     }
 
     /// The best point without overlap. A search of the whole with no nodes is made only if need be.
-    pub fn solve(&self, program: &Program, effort: Effort) -> Result<Found> {
+    pub fn solve(&self, program: &Problem, effort: Effort) -> Result<Found> {
         let pairs: Vec<Pair> = self.parts.iter().flat_map(|part| part.pairs.clone()).collect();
         if pairs.len() <= FEW_PAIRS {
             return exclusive::enumerate(program, &pairs, effort.stop);
@@ -79,7 +79,7 @@ impl Decomposition {
     }
 
     /// What it found, and the groups that overlapped on the way.
-    fn by_parts(&self, program: &Program, effort: Effort) -> Result<(Found, HashSet<usize>)> {
+    fn by_parts(&self, program: &Problem, effort: Effort) -> Result<(Found, HashSet<usize>)> {
         let mut found = Found { x: None, bound: f64::NEG_INFINITY };
         let (mut solver, mut closed) = (Solver::sparse(program.clone()), Vec::new());
         let (mut troubled, mut groups) = (BTreeSet::new(), HashSet::new());
@@ -124,7 +124,7 @@ impl Decomposition {
     fn search(
         &self,
         index: usize,
-        program: &Program,
+        program: &Problem,
         costs: &[f64],
         groups: &HashSet<usize>,
         effort: Effort,
@@ -139,7 +139,7 @@ impl Decomposition {
             let entries = program.rows[i].entries.iter().map(|&(j, a)| (part.local(j), a));
             Row { entries: entries.collect(), ..program.rows[i] }
         };
-        let mut own = Program {
+        let mut own = Problem {
             columns: part.columns.iter().map(column).collect(),
             rows: part.rows.iter().map(row).collect(),
         };

@@ -4,14 +4,14 @@
 //! each column still prefers to be where it is.
 
 use super::sparse::Matrix;
-use super::{Column, Program, Row, Solution, null_space, slack};
+use super::{Column, Problem, Row, Solution, null_space, slack};
 use crate::base::tolerance::ELIMINATION;
 
 /// A row is at a bound if it is within this many times the solution's slack of it.
 pub(crate) const TIGHT: f64 = 10.0;
 
 pub(crate) struct DualFace<'a> {
-    program: &'a Program,
+    program: &'a Problem,
     x: &'a [f64],
     pub duals: Vec<f64>,
     reduced_costs: Vec<f64>,
@@ -29,7 +29,7 @@ pub(crate) struct Component {
 }
 
 impl<'a> DualFace<'a> {
-    pub fn new(program: &'a Program, best: &'a Solution) -> Self {
+    pub fn new(program: &'a Problem, best: &'a Solution) -> Self {
         let (slack, zero) = (slack(&best.x), slack(&best.duals));
         let signs = program.rows.iter().zip(&best.duals).map(|(row, &dual)| {
             let activity = row.activity(&best.x);
@@ -75,7 +75,7 @@ impl<'a> DualFace<'a> {
     /// lowers its reduced cost.
     pub fn add_complementary_slackness(
         &self,
-        steps: &mut Program,
+        steps: &mut Problem,
         column: usize,
         mut entries: Vec<(usize, f64)>,
     ) {
@@ -146,9 +146,9 @@ impl<'a> DualFace<'a> {
     }
 
     /// The program of a component's steps, with a column for each of its rows.
-    pub fn steps(&self, Component { rows, columns }: &Component) -> Program {
+    pub fn steps(&self, Component { rows, columns }: &Component) -> Problem {
         let steps = rows.iter().filter_map(|&row| self.step(row));
-        let mut program = Program { columns: steps.collect(), rows: Vec::new() };
+        let mut program = Problem { columns: steps.collect(), rows: Vec::new() };
         for &j in columns {
             self.add_complementary_slackness(&mut program, j, self.within(rows, j).collect());
         }
@@ -158,7 +158,7 @@ impl<'a> DualFace<'a> {
     /// As `steps`, for dense rows. The equations of the interior columns are eliminated first, and
     /// the component loses the rows that they determine. A further column follows for each direction
     /// that is left.
-    pub fn steps_by_elimination(&self, component: &mut Component) -> Program {
+    pub fn steps_by_elimination(&self, component: &mut Component) -> Problem {
         let Component { rows, columns } = component;
         let equation = |&j: &usize| {
             let mut coefficients = vec![0.0; rows.len()];
@@ -172,7 +172,7 @@ impl<'a> DualFace<'a> {
         *rows = moving.iter().map(|&k| rows[k]).collect();
         let steps = rows.iter().filter_map(|&row| self.step(row));
         let amounts = directions.iter().map(|_| Column::FREE);
-        let mut program = Program { columns: steps.chain(amounts).collect(), rows: Vec::new() };
+        let mut program = Problem { columns: steps.chain(amounts).collect(), rows: Vec::new() };
         let mut effects = vec![vec![0.0; self.x.len()]; directions.len()];
         for (step, (&row, &k)) in rows.iter().zip(&moving).enumerate() {
             // its step - the sum of amount x direction = 0

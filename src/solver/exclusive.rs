@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 
 use super::integer::{self, Effort, Found};
-use super::{Column, Program, Row, Solver, Stop};
+use super::{Column, Problem, Row, Solver, Stop};
 use crate::base::error::Result;
 use crate::base::tolerance::{FEASIBILITY, MIP_GAP};
 
@@ -34,7 +34,7 @@ impl Pair {
     }
 
     /// Adds a switch that closes one column at 0 and the other at 1, and returns it.
-    pub fn add_switch(&self, program: &mut Program) -> usize {
+    pub fn add_switch(&self, program: &mut Problem) -> usize {
         let switch = program.add(Column { upper: 1.0, ..Column::default() });
         for (j, sign, upper) in [(self.columns[0], -1.0, 0.0), (self.columns[1], 1.0, 1.0)] {
             // x / its far bound <= switch, or 1 - switch
@@ -49,7 +49,7 @@ impl Pair {
 /// The best point without overlap. `binary` lists any columns that must be whole already, which a
 /// program with curvature may not have. `troubled` are the groups that are known to need switches.
 pub(crate) fn solve(
-    program: &Program,
+    program: &Problem,
     pairs: &[Pair],
     troubled: &HashSet<usize>,
     binary: &[usize],
@@ -86,7 +86,7 @@ pub(crate) fn solve(
 }
 
 /// As `solve`, by trying each way to close a side of every pair.
-pub(super) fn enumerate(program: &Program, pairs: &[Pair], stop: &Stop) -> Result<Found> {
+pub(super) fn enumerate(program: &Problem, pairs: &[Pair], stop: &Stop) -> Result<Found> {
     let mut best = Found { x: None, bound: f64::INFINITY };
     for choice in 0..1usize << pairs.len() {
         let mut closed = program.clone();
@@ -103,7 +103,7 @@ pub(super) fn enumerate(program: &Program, pairs: &[Pair], stop: &Stop) -> Resul
 }
 
 struct Search {
-    linear: Program,
+    linear: Problem,
     binary: Vec<usize>,
     switched: HashSet<usize>,
     /// Each column with curvature, its curvature, and the column that stands for its square term.
@@ -111,7 +111,7 @@ struct Search {
 }
 
 impl Search {
-    fn new(program: &Program, binary: &[usize]) -> Self {
+    fn new(program: &Problem, binary: &[usize]) -> Self {
         let (mut linear, mut curves) = (program.clone(), Vec::new());
         for (j, column) in program.columns.iter().enumerate().filter(|(_, c)| c.curvature > 0.0) {
             linear.columns[j].curvature = 0.0;

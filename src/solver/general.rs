@@ -2,11 +2,11 @@
 
 use good_lp::{Expression, ProblemVariables, SolverModel, Variable, constraint, highs, variable};
 
-use super::Program;
+use super::Problem;
 use crate::base::error::{Error, Result};
 
 /// `program` without its curvatures. `whole` lists the columns that must be whole numbers.
-pub(super) fn model(program: &Program, whole: &[usize]) -> Result<::highs::Model> {
+pub(super) fn model(program: &Problem, whole: &[usize]) -> Result<::highs::Model> {
     let mut definitions =
         Vec::from_iter(program.columns.iter().map(|it| variable().min(it.lower).max(it.upper)));
     for &j in whole {

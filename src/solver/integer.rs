@@ -3,7 +3,7 @@
 use highs::{HighsModelStatus, HighsSolutionStatus};
 
 use super::linear::refused;
-use super::{Column, Program, Row, Stop, general, interrupt};
+use super::{Column, Problem, Row, Stop, general, interrupt};
 use crate::base::error::Result;
 use crate::base::tolerance::{FEASIBILITY, MIP_GAP, TIE};
 
@@ -48,14 +48,14 @@ pub(crate) struct Found {
 }
 
 /// Curvatures are ignored. `binary` lists the columns that must be whole.
-pub(crate) fn solve(program: &Program, binary: &[usize], effort: Effort) -> Result<Found> {
+pub(crate) fn solve(program: &Problem, binary: &[usize], effort: Effort) -> Result<Found> {
     search(program, binary, effort, "choose", Patience::ENDLESS)
 }
 
 /// As `solve`, for as long as is worth while. Presolve is off: with many columns it takes longer
 /// than the search, and does not look at the clock.
 pub(crate) fn solve_within(
-    program: &Program,
+    program: &Problem,
     binary: &[usize],
     effort: Effort,
     patience: Patience,
@@ -66,7 +66,7 @@ pub(crate) fn solve_within(
 /// As `solve`, where many switches are alike, and what matters is how many are on. That count
 /// becomes a whole column too, which presolve would only take out again.
 pub(super) fn solve_counting(
-    mut program: Program,
+    mut program: Problem,
     mut switches: Vec<usize>,
     effort: Effort,
 ) -> Result<Found> {
@@ -78,7 +78,7 @@ pub(super) fn solve_counting(
 }
 
 fn search(
-    program: &Program,
+    program: &Problem,
     binary: &[usize],
     effort: Effort,
     presolve: &str,

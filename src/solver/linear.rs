@@ -3,7 +3,7 @@
 use highs::{Col, HighsModelStatus, HighsStatus, Model, RowProblem, Sense};
 use highs_sys::HighsInt;
 
-use super::{Column, Failure, Outcome, Program, Solution, Stop, attempt, interrupt};
+use super::{Column, Outcome, Problem, Solution, SolveError, Stop, attempt, interrupt};
 use crate::base::error::{Error, Result};
 use crate::base::tolerance::{FEASIBILITY, ROUNDING};
 
@@ -18,7 +18,7 @@ pub(super) struct Warm {
 const METHODS: [(&str, &str); 3] = [("simplex", "off"), ("simplex", "on"), ("ipm", "on")];
 
 impl Warm {
-    fn new(program: &Program, (solver, presolve): (&str, &str)) -> Result<Self> {
+    fn new(program: &Problem, (solver, presolve): (&str, &str)) -> Result<Self> {
         let mut problem = RowProblem::default();
         let columns: Vec<Col> =
             program.columns.iter().map(|c| problem.add_column(c.cost, c.lower..=c.upper)).collect();
@@ -37,7 +37,7 @@ impl Warm {
         unsafe_code,
         reason = "the safe binding adds one row at a time, and HiGHS copies its matrix for each"
     )]
-    fn with_rows_of(mut self, program: &Program) -> Result<Self> {
+    fn with_rows_of(mut self, program: &Problem) -> Result<Self> {
         let rows = &program.rows[self.rows..];
         let (mut starts, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
         for row in rows {
@@ -76,9 +76,9 @@ impl Warm {
     }
 
     /// The outer error is `stop`'s.
-    fn run(self, stop: &Stop) -> Result<Result<(Outcome, Option<Self>), Failure>> {
+    fn run(self, stop: &Stop) -> Result<Result<(Outcome, Option<Self>), SolveError>> {
         let Ok(solved) = interrupt::run(self.model, stop)? else {
-            return Ok(Err(Failure::Unproven));
+            return Ok(Err(SolveError::Unproven));
         };
         let outcome = match solved.status() {
             HighsModelStatus::Optimal => {
@@ -90,7 +90,7 @@ impl Warm {
             }
             HighsModelStatus::Infeasible => Outcome::Infeasible,
             HighsModelStatus::Unbounded => Outcome::Unbounded,
-            _ => return Ok(Err(Failure::Unproven)),
+            _ => return Ok(Err(SolveError::Unproven)),
         };
         Ok(Ok((outcome, Some(Self { model: solved.into(), ..self }))))
     }
@@ -98,7 +98,7 @@ impl Warm {
 
 /// Curvatures are ignored.
 pub(super) fn solve(
-    program: &Program,
+    program: &Problem,
     warm: Option<Warm>,
     stop: &Stop,
 ) -> Result<(Outcome, Option<Warm>)> {

@@ -7,8 +7,8 @@ pub(crate) mod decomposition;
 pub(crate) mod dense;
 mod dense_kkt;
 mod dual_face;
+mod error;
 pub(crate) mod exclusive;
-mod failure;
 mod general;
 pub(crate) mod integer;
 mod interrupt;
@@ -21,9 +21,9 @@ pub(crate) mod sparse;
 pub(crate) mod staged;
 mod stop;
 
-pub(crate) use active_set::Joints;
+pub(crate) use active_set::LinkingBlock;
 pub(crate) use dual_face::{Component, DualFace, TIGHT};
-pub(crate) use failure::{Failure, attempt, optional};
+pub(crate) use error::{SolveError, attempt, optional};
 pub(crate) use null_space::null_space;
 pub(crate) use quadratic::rough;
 pub(crate) use sparse::barrier::{Constraints, approach};
@@ -51,7 +51,7 @@ pub(crate) struct Row {
 
 /// Minimise the columns' costs with every row within its bounds.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Program {
+pub(crate) struct Problem {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
 }
@@ -72,7 +72,7 @@ pub(crate) enum Outcome<T = Solution> {
 
 /// A program that can be changed and solved again from its last solution.
 pub(crate) struct Solver {
-    program: Program,
+    program: Problem,
     warm: Option<Warm>,
     hint: Option<Solution>,
     /// How many rows there were when the hint was found.
@@ -153,7 +153,7 @@ impl Row {
     }
 }
 
-impl Program {
+impl Problem {
     /// Adds a column, and returns its number.
     pub fn add(&mut self, column: Column) -> usize {
         self.columns.push(column);
@@ -197,22 +197,22 @@ impl Program {
 }
 
 impl Solver {
-    pub fn new(program: Program) -> Self {
+    pub fn new(program: Problem) -> Self {
         Self { program, warm: None, hint: None, solved_rows: 0, sparse: false, start: None }
     }
 
     /// A solver for a program with many rows, and few entries in each column.
-    pub fn sparse(program: Program) -> Self {
+    pub fn sparse(program: Problem) -> Self {
         Self { sparse: true, ..Self::new(program) }
     }
 
     /// A solver that first looks for a quadratic program's optimum near `x`.
-    pub fn near(program: Program, x: Vec<f64>) -> Self {
+    pub fn near(program: Problem, x: Vec<f64>) -> Self {
         let duals = vec![0.0; program.rows.len()];
         Self { hint: Some(Solution { x, duals }), ..Self::new(program) }
     }
 
-    pub fn program(&self) -> &Program {
+    pub fn program(&self) -> &Problem {
         &self.program
     }
 
@@ -229,7 +229,7 @@ impl Solver {
     }
 
     /// The exact optimum, from a point near it.
-    pub fn polish(&mut self, near: &Solution, stop: &Stop) -> Result<Solution, Failure> {
+    pub fn polish(&mut self, near: &Solution, stop: &Stop) -> Result<Solution, SolveError> {
         let solution = active_set::polish(&self.program, near, stop)?;
         self.hint = Some(solution.clone());
         Ok(solution)
@@ -277,7 +277,7 @@ pub(crate) fn slack(values: &[f64]) -> f64 {
 
 /// Every optimum is complementary to the duals: priced rows stay tight, and only columns with no
 /// reduced cost may move. Returns that set as a program without costs, and those columns.
-pub(crate) fn optimal_face(program: &Program, best: &Solution) -> (Program, Vec<usize>) {
+pub(crate) fn optimal_face(program: &Problem, best: &Solution) -> (Problem, Vec<usize>) {
     let zero = slack(&best.duals);
     let mut face = program.clone();
     let mut tied = Vec::new();

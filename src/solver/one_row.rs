@@ -1,12 +1,12 @@
 //! A program with one equation, such as a market's balance: its dual is found by bisection.
 
-use super::{Program, Row, Solution};
+use super::{Problem, Row, Solution};
 
 /// Smaller programs are quick by any method.
 const LEAST_COLUMNS: usize = 100;
 
 /// None if it is not such a program, has a column without bounds, or seems infeasible.
-pub(super) fn solve(Program { columns, rows }: &Program) -> Option<Solution> {
+pub(super) fn solve(Problem { columns, rows }: &Problem) -> Option<Solution> {
     let [row @ Row { entries, lower, upper }] = &rows[..] else { return None };
     let is_bounded = columns.iter().all(|column| column.size().is_finite());
     (lower == upper && columns.len() >= LEAST_COLUMNS && is_bounded).then_some(())?;
@@ -44,7 +44,7 @@ mod tests {
         let mut columns = vec![sloped; LEAST_COLUMNS];
         columns.push(Column { cost: 5.0, ..Column::between(0.0, 50.0) });
         let rows = vec![Row::dense(vec![1.0; columns.len()], 230.0, 230.0)];
-        let Solution { x, duals } = solve(&Program { columns, rows }).unwrap();
+        let Solution { x, duals } = solve(&Problem { columns, rows }).unwrap();
         let errors = [duals[0] - 5.0, x[0] - 2.0, x[LEAST_COLUMNS] - 30.0];
         assert!(errors.iter().all(|it| it.abs() < 1e-9), "{errors:?}");
     }

@@ -5,7 +5,7 @@ use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, S
 
 use super::staged::Curved;
 use super::{
-    Column, Failure, Outcome, Program, Solution, Stop, active_set, attempt, linear, one_row,
+    Column, Outcome, Problem, Solution, SolveError, Stop, active_set, attempt, linear, one_row,
 };
 use crate::base::error::{Error, Result};
 use crate::base::tolerance::{ROUNDING, SUM_ROUNDING};
@@ -13,18 +13,18 @@ use crate::base::tolerance::{ROUNDING, SUM_ROUNDING};
 /// Bounds beyond this stall an interior-point method, so it first runs without them.
 const FAR: f64 = 1e6;
 
-pub(super) fn solve(program: &Program, hint: Option<&Solution>, stop: &Stop) -> Result<Outcome> {
+pub(super) fn solve(program: &Problem, hint: Option<&Solution>, stop: &Stop) -> Result<Outcome> {
     let polish = |near: &Solution| attempt("polish", active_set::polish(program, near, stop));
     if let Some(solution) = hint.or(one_row::solve(program).as_ref()).and_then(polish) {
         return Ok(Outcome::Optimal(solution));
     }
-    let (mut status, mut rough) = interior_point(program, &[], FAR, Care::Usual, stop)?;
+    let (mut status, mut rough) = interior_point(program, &[], FAR, Accuracy::Usual, stop)?;
     let mut polished = polish(&rough);
     let is_far = |bound: f64| bound.is_finite() && bound.abs() > FAR;
     if polished.is_none()
         && program.columns.iter().any(|column| is_far(column.lower) || is_far(column.upper))
     {
-        (status, rough) = interior_point(program, &[], f64::MAX, Care::Usual, stop)?;
+        (status, rough) = interior_point(program, &[], f64::MAX, Accuracy::Usual, stop)?;
         polished = polish(&rough);
     }
     stop.check()?;
@@ -33,7 +33,7 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>, stop: &Stop) -> 
     }
     // The simplex method's word on feasibility is the firmer one.
     let columns = program.columns.iter().map(|column| Column { cost: 0.0, ..*column }).collect();
-    match linear::solve(&Program { columns, rows: program.rows.clone() }, None, stop)?.0 {
+    match linear::solve(&Problem { columns, rows: program.rows.clone() }, None, stop)?.0 {
         Outcome::Infeasible => Ok(Outcome::Infeasible),
         _ => Err(Error::Numerical(
             "Clarabel did not converge; the market's numbers may differ too much in size".into(),
@@ -42,16 +42,16 @@ pub(super) fn solve(program: &Program, hint: Option<&Solution>, stop: &Stop) -> 
 }
 
 /// An optimum to a few digits, which touches no bound.
-pub(crate) fn rough(program: &Program, stop: &Stop) -> Result<Outcome> {
-    match interior_point(program, &[], FAR, Care::Usual, stop)? {
+pub(crate) fn rough(program: &Problem, stop: &Stop) -> Result<Outcome> {
+    match interior_point(program, &[], FAR, Accuracy::Usual, stop)? {
         (SolverStatus::Solved | SolverStatus::AlmostSolved, near) => Ok(Outcome::Optimal(near)),
         (SolverStatus::PrimalInfeasible, _) => Ok(Outcome::Infeasible),
-        _ => Err(Failure::NotConverged.into()),
+        _ => Err(SolveError::NotConverged.into()),
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Care {
+pub(super) enum Accuracy {
     /// Its steps are not refined, which halves the time.
     Hasty,
     Usual,
@@ -59,7 +59,7 @@ pub(super) enum Care {
     Utmost,
 }
 
-impl Care {
+impl Accuracy {
     /// The absolute and the relative gap at which Clarabel stops. Without refinement it goes a step
     /// or two further, because a wrong active set would cost a whole solve.
     fn gaps(self) -> (f64, f64) {
@@ -80,21 +80,21 @@ pub(super) struct Near {
 }
 
 pub(super) fn near(
-    program: &Program,
+    program: &Problem,
     curved: &[Curved],
-    care: Care,
+    accuracy: Accuracy,
     stop: &Stop,
-) -> Result<Near, Failure> {
+) -> Result<Near, SolveError> {
     use SolverStatus::{AlmostSolved, InsufficientProgress, MaxIterations, NumericalError, Solved};
     let (status, solution) =
-        interior_point(program, curved, FAR, care, stop).or(Err(Failure::NotConverged))?;
+        interior_point(program, curved, FAR, accuracy, stop).or(Err(SolveError::NotConverged))?;
     let is_usable = matches!(
         status,
         Solved | AlmostSolved | InsufficientProgress | MaxIterations | NumericalError
     );
     (is_usable && solution.x.iter().all(|x| x.is_finite()))
         .then_some(Near { solution, converged: matches!(status, Solved | AlmostSolved) })
-        .ok_or(Failure::NotConverged)
+        .ok_or(SolveError::NotConverged)
 }
 
 /// Clarabel's form: A x + s = b, with s = 0 in the first rows and s >= 0 in the rest.
@@ -121,7 +121,7 @@ impl Cones {
     /// Fixed columns, which have no `position`, move to the bounds.
     fn push_rows(
         &mut self,
-        program: &Program,
+        program: &Problem,
         position: &[Option<usize>],
         x: &[f64],
         equalities: bool,
@@ -147,7 +147,7 @@ impl Cones {
     /// its first row, and k, which keeps the two terms near in size. No curved column is fixed.
     fn push_curved(
         &mut self,
-        program: &Program,
+        program: &Problem,
         curved: &Curved,
         position: &[Option<usize>],
         x: &[f64],
@@ -167,10 +167,10 @@ impl Cones {
 
 /// How Clarabel ended, and its last iterate.
 fn interior_point(
-    program: &Program,
+    program: &Problem,
     curved: &[Curved],
     farthest: f64,
-    care: Care,
+    accuracy: Accuracy,
     stop: &Stop,
 ) -> Result<(SolverStatus, Solution)> {
     let columns = &program.columns;
@@ -209,12 +209,12 @@ fn interior_point(
     );
     let q: Vec<f64> = open.iter().map(|&j| columns[j].cost).collect();
     let a = CscMatrix::new_from_triplets(m, n, cones.rows, cones.columns, cones.values);
-    let (tol_gap_abs, tol_gap_rel) = care.gaps();
+    let (tol_gap_abs, tol_gap_rel) = accuracy.gaps();
     let settings = DefaultSettings {
         verbose: false,
         tol_gap_abs,
         tol_gap_rel,
-        iterative_refinement_enable: care != Care::Hasty,
+        iterative_refinement_enable: accuracy != Accuracy::Hasty,
         ..DefaultSettings::default()
     };
     let solver = DefaultSolver::new(&p, &q, &a, &cones.b, &kinds, settings);

@@ -7,7 +7,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Column, Outcome, Program, Solution, Solver, Stop, linear};
+use super::{Column, Outcome, Problem, Solution, Solver, Stop, linear};
 use crate::base::error::Result;
 use crate::base::tolerance::FEASIBILITY;
 
@@ -17,11 +17,11 @@ const FIRST_OPEN: usize = 1000;
 /// One column in about this many is sampled.
 const THINNING: f64 = 4.0;
 
-pub(super) fn suits(program: &Program) -> bool {
+pub(super) fn suits(program: &Problem) -> bool {
     program.columns.len() >= LEAST_COLUMNS.max(LEAST_COLUMNS_A_ROW * program.rows.len())
 }
 
-pub(super) fn solve(program: &Program, duals: Option<Vec<f64>>, stop: &Stop) -> Result<Outcome> {
+pub(super) fn solve(program: &Problem, duals: Option<Vec<f64>>, stop: &Stop) -> Result<Outcome> {
     // Three standard errors of a sample's guess, in columns.
     let doubt = 3.0 * (THINNING * (program.columns.len() * program.rows.len()) as f64).sqrt();
     let mut count = if duals.is_some() { FIRST_OPEN } else { FIRST_OPEN.max(doubt as usize) };
@@ -62,7 +62,7 @@ fn hold(columns: &[Column], reduced: &[f64], count: usize) -> Vec<Option<f64>> {
 }
 
 /// The duals of a sample in which each column stands for others, the large ones being likeliest.
-fn guess(program: &Program, stop: &Stop) -> Result<Vec<f64>> {
+fn guess(program: &Problem, stop: &Stop) -> Result<Vec<f64>> {
     let size = |column: &Column| column.upper - column.lower;
     let total: f64 = program.columns.iter().map(size).filter(|size| size.is_finite()).sum();
     let standard = THINNING * total / program.columns.len() as f64;
@@ -109,7 +109,7 @@ mod tests {
                 )
             };
             rows.extend((0..seed).map(&mut limit));
-            let program = Program { columns, rows };
+            let program = Problem { columns, rows };
             let cost = |outcome: Outcome| {
                 let Outcome::Optimal(Solution { x, .. }) = outcome else { panic!("{outcome:?}") };
                 assert!(program.rows.iter().all(|row| (row.lower - 1e-6..row.upper + 1e-6).contains(&row.activity(&x))));

@@ -3,9 +3,9 @@
 //! Clarabel comes near the optimum, with a cone for each curved row. Newton's method polishes: each
 //! step is a quadratic program with the rows' tangents, and their curvature in its costs.
 
-use super::active_set::{self, Joints};
-use super::quadratic::{self, Care};
-use super::{Failure, Outcome, Program, Row, Solution, Solver, Stop, attempt, sparse};
+use super::active_set::{self, LinkingBlock};
+use super::quadratic::{self, Accuracy};
+use super::{Outcome, Problem, Row, Solution, SolveError, Solver, Stop, attempt, sparse};
 use crate::base::error::{Error, Result};
 use crate::base::tolerance::AGREEMENT;
 
@@ -26,22 +26,22 @@ pub(crate) struct Curved {
 #[derive(Clone, Copy)]
 pub(crate) struct Staged<'a> {
     /// Each block's short rows come before its long ones.
-    pub program: &'a Program,
+    pub program: &'a Problem,
     pub curved: &'a [Curved],
-    pub joints: Joints,
+    pub linking: LinkingBlock,
     pub stop: &'a Stop,
 }
 
 pub(crate) struct Optimum {
     pub solution: Solution,
     /// A plain program that it solves exactly. None if it has only Clarabel's digits.
-    pub exact: Option<Program>,
+    pub exact: Option<Problem>,
 }
 
 impl<'a> Staged<'a> {
     /// One with no curved rows.
-    pub fn new(program: &'a Program, joints: Joints, stop: &'a Stop) -> Self {
-        Self { program, curved: &[], joints, stop }
+    pub fn new(program: &'a Problem, linking: LinkingBlock, stop: &'a Stop) -> Self {
+        Self { program, curved: &[], linking, stop }
     }
 
     /// For a program with few entries in each column, from a point that is nearly feasible.
@@ -58,23 +58,23 @@ impl<'a> Staged<'a> {
     /// The optimum to all its digits, of a program that is known to have one.
     pub fn solve_exactly(&self) -> Result<Solution> {
         let best = self.polish(self.approach())?.filter(|best| best.exact.is_some());
-        Ok(best.ok_or(Failure::Unproven)?.solution)
+        Ok(best.ok_or(SolveError::Unproven)?.solution)
     }
 
     /// The optimum to a few digits.
-    pub fn approach(&self) -> Result<Solution, Failure> {
-        Ok(quadratic::near(self.program, self.curved, Care::Hasty, self.stop)?.solution)
+    pub fn approach(&self) -> Result<Solution, SolveError> {
+        Ok(quadratic::near(self.program, self.curved, Accuracy::Hasty, self.stop)?.solution)
     }
 
     /// The optimum, from what `approach` gave. None if nothing is feasible.
-    pub fn polish(&self, near: Result<Solution, Failure>) -> Result<Option<Optimum>> {
+    pub fn polish(&self, near: Result<Solution, SolveError>) -> Result<Option<Optimum>> {
         if let Some(best) = attempt("Newton", near.and_then(|near| self.newton(near))) {
             return Ok(Some(best));
         }
         self.stop.check()?;
         let near = attempt(
             "Clarabel",
-            quadratic::near(self.program, self.curved, Care::Utmost, self.stop),
+            quadratic::near(self.program, self.curved, Accuracy::Utmost, self.stop),
         );
         if let Some(best) =
             near.as_ref().and_then(|near| attempt("Newton", self.newton(near.solution.clone())))
@@ -101,15 +101,16 @@ impl<'a> Staged<'a> {
         }
     }
 
-    fn newton(&self, mut point: Solution) -> Result<Optimum, Failure> {
+    fn newton(&self, mut point: Solution) -> Result<Optimum, SolveError> {
         for _ in 0..MOST_STEPS {
             let program = self.tangent_at(&point);
-            let exact =
-                |near: &Solution| active_set::polish_blocks(&program, near, self.joints, self.stop);
+            let exact = |near: &Solution| {
+                active_set::polish_blocks(&program, near, self.linking, self.stop)
+            };
             let next = match exact(&point) {
                 Err(cause) if !self.curved.is_empty() => {
                     cause.log("polish");
-                    exact(&quadratic::near(&program, &[], Care::Utmost, self.stop)?.solution)?
+                    exact(&quadratic::near(&program, &[], Accuracy::Utmost, self.stop)?.solution)?
                 }
                 next => next?,
             };
@@ -119,10 +120,10 @@ impl<'a> Staged<'a> {
             }
             point = next;
         }
-        Err(Failure::NotConverged)
+        Err(SolveError::NotConverged)
     }
 
-    fn tangent_at(&self, Solution { x, duals }: &Solution) -> Program {
+    fn tangent_at(&self, Solution { x, duals }: &Solution) -> Problem {
         let mut program = self.program.clone();
         for Curved { row, curvatures } in self.curved {
             let Row { entries, lower, upper } = &program.rows[*row];

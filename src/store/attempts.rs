@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::connection::{clocked, sql};
 use super::envelope::{open, seal};
 use super::queue::{self, Ticket};
-use super::{DraftRequest, Failure, JobResult, Result, Store, jobs, now, statements};
+use super::{DraftRequest, JobError, JobResult, Result, Store, jobs, now, statements};
 use crate::VERSION;
 use crate::programs::ProgramRequest;
 use crate::settlement::{Progress, Request};
@@ -139,7 +139,7 @@ impl Store {
     pub async fn finish_job(
         &self,
         attempt: &Attempt,
-        mut outcome: Result<JobResult, Failure>,
+        mut outcome: Result<JobResult, JobError>,
     ) -> Result<bool> {
         let is_statement = matches!(outcome, Ok(JobResult::Statement(_)));
         let community =

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::connection::{Connection, sql};
 use super::envelope::{aside, open, open_any};
-use super::{Failure, Result, Store};
+use super::{JobError, Result, Store};
 use crate::billing::markets::{MarketCounts, SettledMarket, Slot};
 use crate::clearing::Clearing;
 use crate::settlement::Settlement;
@@ -26,7 +26,7 @@ pub(crate) enum Stage {
     Failed,
 }
 
-/// What a market has for being a community's.
+/// The fields that only a community's market has.
 #[derive(Debug, Clone)]
 pub(crate) struct Cycle {
     pub community_id: String,
@@ -35,7 +35,7 @@ pub(crate) struct Cycle {
     pub gate: String,
     pub stage: Stage,
     pub settlement_job_id: Option<String>,
-    pub settlement_error: Option<Failure>,
+    pub settlement_error: Option<JobError>,
 }
 
 /// A community's market that has a clearing.

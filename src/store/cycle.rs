@@ -15,7 +15,7 @@ use super::markets::rewrite_terms;
 use super::queue::{self, Ticket};
 use super::subscriptions::{Event, publish_event};
 use super::{
-    ClearingFailure, Failure, Gate, JobRequest, Result, Store, Transaction, backlog, gates,
+    ClearingFailure, Gate, JobError, JobRequest, Result, Store, Transaction, backlog, gates,
     standing_bids,
 };
 use crate::base::Month;
@@ -27,7 +27,7 @@ use crate::market::Document;
 use crate::market::document::BidDocument;
 use crate::settlement::Request;
 
-/// After an outage, so many are opened in a transaction.
+/// The most markets that one transaction opens while catching up.
 const MOST_OPENED: usize = 200;
 
 /// A market whose gate has closed, and which one worker holds.
@@ -373,7 +373,7 @@ impl Store {
 pub(super) async fn end_settlement(
     transaction: &mut Connection,
     job: &str,
-    failure: Option<Failure>,
+    failure: Option<JobError>,
 ) -> Result<()> {
     let ended = sql("UPDATE community_markets SET stage = $2, settlement_error = $3
          WHERE settlement_job_id = $1 AND stage = 'settling' RETURNING community_id, market_id");

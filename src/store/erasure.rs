@@ -13,7 +13,7 @@ use super::communities::{find, hold};
 use super::connection::{Connection, dialects, sql};
 use super::envelope::{aside, open, seal};
 use super::markets::StoredTerms;
-use super::{ClearingFailure, Failure, Result, Store, StoreError, cycle, now, unbilled};
+use super::{ClearingFailure, JobError, Result, Store, StoreError, cycle, now, unbilled};
 use crate::base::Warning;
 use crate::billing::{Community, MemberBill, Statement};
 use crate::clearing::Clearing;
@@ -107,7 +107,7 @@ impl Personal for Request {
 }
 
 /// Its text may name the member, its meters or its bids.
-impl Personal for Failure {
+impl Personal for JobError {
     fn erase(&mut self, _: &Erasure) {
         self.detail = Some("the cause was removed when a member was erased".into());
     }
@@ -193,7 +193,7 @@ impl Store {
         for (job,) in jobs {
             let mut transaction = self.begin_erasing(community).await?;
             rewrite!(&mut transaction, erasure, Statement, "job_records"."result" where "id = $1", &job);
-            rewrite!(&mut transaction, erasure, Failure, "job_records"."error" where "id = $1", &job);
+            rewrite!(&mut transaction, erasure, JobError, "job_records"."error" where "id = $1", &job);
             transaction.commit().await?;
         }
         let mut transaction = self.begin_erasing(community).await?;
@@ -270,13 +270,13 @@ impl Erasure {
         rewrite!(transaction, self, StoredTerms, "markets"."terms" where "id = $1", market);
         rewrite!(transaction, self, Clearing, "markets"."clearing" where "id = $1", market);
         rewrite!(transaction, self, ClearingFailure, "markets"."clearing_failure" where "id = $1", market);
-        rewrite!(transaction, self, Failure, "community_markets"."settlement_error" where "market_id = $1", market);
+        rewrite!(transaction, self, JobError, "community_markets"."settlement_error" where "market_id = $1", market);
         let jobs = sql("SELECT id FROM job_records WHERE market_id = $1").bind(market);
         for (job,) in jobs.rows::<(String,)>(transaction).await? {
             rewrite!(transaction, self, Request, "job_records"."request" where "id = $1", &job);
             rewrite!(transaction, self, Progress, "job_records"."progress" where "id = $1", &job);
             rewrite!(transaction, self, Settlement, "job_records"."result" where "id = $1", &job);
-            rewrite!(transaction, self, Failure, "job_records"."error" where "id = $1", &job);
+            rewrite!(transaction, self, JobError, "job_records"."error" where "id = $1", &job);
         }
         for statement in [
             "DELETE FROM bids WHERE owner = $2 AND market_id = $1",

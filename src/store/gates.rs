@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::connection::{Connection, clocked, dialects, sql};
 use super::envelope::{aside, open_any, seal};
-use super::{Failure, MarketStatus, Result, Store, StoreError};
+use super::{JobError, MarketStatus, Result, Store, StoreError};
 use crate::base::error::Infeasibility;
 use crate::clearing::Clearing;
 
@@ -22,7 +22,7 @@ pub(crate) struct Gate {
 /// Why a clearing ended without a result.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct ClearingFailure {
-    pub failure: Failure,
+    pub failure: JobError,
     pub infeasibility: Option<Infeasibility>,
 }
 
@@ -31,7 +31,7 @@ impl ClearingFailure {
     pub const INTERRUPTED: &str = "interrupted";
 
     pub fn new(code: &str, detail: &str) -> Self {
-        Self { failure: Failure::new(code, detail), infeasibility: None }
+        Self { failure: JobError::new(code, detail), infeasibility: None }
     }
 }
 

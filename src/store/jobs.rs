@@ -51,7 +51,7 @@ pub(crate) struct Job {
     /// Null unless it succeeded, and in lists.
     pub result: Option<JobResult>,
     /// Null unless it failed.
-    pub error: Option<Failure>,
+    pub error: Option<JobError>,
     /// Only if one was asked for, and only an operator is shown it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub webhook: Option<Webhook>,
@@ -89,7 +89,8 @@ pub(crate) struct JobFilter<'a> {
 
 /// Why a job or a clearing failed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct Failure {
+#[schema(as = Failure)]
+pub(crate) struct JobError {
     /// `invalid`, `infeasible`, `out_of_time`, `numerical`, `crashed` or `internal`. A clearing may
     /// also be `abandoned` by an operator, or `interrupted` by its server's end. A community's market
     /// may also have `no_bids`, or be `cancelled`.
@@ -99,13 +100,13 @@ pub(crate) struct Failure {
     pub detail: Option<String>,
 }
 
-impl Failure {
+impl JobError {
     pub fn new(code: &str, detail: impl ToString) -> Self {
         Self { code: code.into(), detail: Some(detail.to_string()) }
     }
 }
 
-impl From<&Error> for Failure {
+impl From<&Error> for JobError {
     fn from(error: &Error) -> Self {
         let code = match error {
             Error::Invalid(_) => "invalid",
@@ -183,7 +184,7 @@ pub(super) struct EndedJob {
 pub(super) async fn pass_on_end(
     transaction: &mut Connection,
     ended: Option<EndedJob>,
-    failure: Option<Failure>,
+    failure: Option<JobError>,
 ) -> Result<()> {
     let Some(job) = ended else { return Ok(()) };
     if job.community_id.is_some() {
@@ -307,7 +308,7 @@ impl Store {
         .bind(&now())
         .row(&mut transaction)
         .await?;
-        let why = Failure::new("cancelled", "an operator cancelled the settlement");
+        let why = JobError::new("cancelled", "an operator cancelled the settlement");
         pass_on_end(&mut transaction, ended, Some(why)).await?;
         transaction.commit().await?;
         self.job(id).await

@@ -51,7 +51,7 @@ pub(crate) use edits::{Author, Edit, Placed, Quotas, Room};
 pub(crate) use error::{StoreError, Unwritable};
 pub(crate) use gates::{ClearingFailure, Gate};
 pub(crate) use history::BidChange;
-pub(crate) use jobs::{Failure, Job, JobFilter, JobRequest, JobResult, JobStatus};
+pub(crate) use jobs::{Job, JobError, JobFilter, JobRequest, JobResult, JobStatus};
 pub(crate) use keys::{Key, NewKey, Role, hash_of_key};
 pub(crate) use markets::{MarketFilter, MarketRecord, MarketStatus};
 pub(crate) use networks::NetworkRecord;

@@ -11,7 +11,7 @@ use super::communities::hold;
 use super::connection::{Connection, sql};
 use super::envelope::{choice, open, seal};
 use super::queue::{self, Ticket};
-use super::{Failure, Result, Store, StoreError, Transaction, WebhookStatus, Window, new_id, now};
+use super::{JobError, Result, Store, StoreError, Transaction, WebhookStatus, Window, new_id, now};
 use crate::base::{Faults, Place};
 use crate::billing::Statement;
 use crate::formats::json::{Json, Read, choice, name_of};
@@ -56,12 +56,12 @@ impl<'a> Event<'a> {
         market: &str,
         start: String,
         job: Option<String>,
-        failure: Option<Failure>,
+        failure: Option<JobError>,
         is_of_settlement: bool,
     ) -> Self {
         let mut data = json!({"community_id": community, "market_id": market, "start": start, "settlement_job_id": job});
         let kind = match &failure {
-            Some(Failure { code, .. }) => {
+            Some(JobError { code, .. }) => {
                 data["error"] = json!({"code": code});
                 EventType::MarketFailed
             }

@@ -7,7 +7,7 @@ use crate::formulation::model::{Formulation, Kind};
 use crate::formulation::offer::Offer;
 use crate::grid::Region;
 use crate::market::{Market, Side};
-use crate::solver::Program;
+use crate::solver::Problem;
 use crate::solver::exclusive::Pair;
 
 /// The share of an ample quantity that a side keeps beyond its use, so that its bound sets no price.
@@ -57,7 +57,7 @@ pub(crate) fn never_trade(market: &Market, offers: &[&Offer]) -> bool {
 /// One meter's pairs as a choice between two programs without any: while it imports it pays no more
 /// for export than its lowest price, and while it exports it asks no less than its highest. Its true
 /// cost is the lesser of the two.
-pub(crate) fn regimes(program: &Program, pairs: &[Pair]) -> [Program; 2] {
+pub(crate) fn regimes(program: &Problem, pairs: &[Pair]) -> [Problem; 2] {
     let (mut importing, mut exporting) = (program.clone(), program.clone());
     for &Pair { columns: [sell, buy], .. } in pairs {
         importing.columns[buy].cost = importing.columns[buy].cost.min(program.columns[sell].cost);

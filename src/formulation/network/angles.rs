@@ -3,12 +3,12 @@
 
 use super::snapshot::Snapshot;
 use crate::grid::Monitored;
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Column, Problem, Row};
 
 pub(crate) struct AngleForm {
     /// The snapshot's columns come first. The rows are each bus's balance, each branch's flow, and
     /// then each branch's limits.
-    pub program: Program,
+    pub program: Problem,
     pub first_limit: usize,
 }
 
@@ -17,7 +17,7 @@ impl AngleForm {
     pub fn new(snapshot: &Snapshot, columns: Vec<Column>) -> Self {
         let (region, unit) = (&snapshot.region, snapshot.scale.power);
         let empty = Row { entries: Vec::new(), lower: 0.0, upper: 0.0 };
-        let mut program = Program { columns, rows: vec![empty; region.buses.len()] };
+        let mut program = Problem { columns, rows: vec![empty; region.buses.len()] };
         let is_reference = |bus: usize| region.references[region.island[bus]] == bus;
         let angle =
             |bus| program.add(if is_reference(bus) { Column::fixed(0.0) } else { Column::FREE });

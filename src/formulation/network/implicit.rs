@@ -12,7 +12,7 @@ use super::snapshot::Snapshot;
 use crate::base::tolerance::ROUNDING;
 use crate::grid::Monitored;
 use crate::solver::sparse::{BlockLdl, Matrix, Slot};
-use crate::solver::{Column, Constraints, Failure, Row, typical};
+use crate::solver::{Column, Constraints, Row, SolveError, typical};
 
 /// In the normal equations a reactance is at least this share of a typical one. The residuals use the
 /// true one, so the steps still lead to the true optimum.
@@ -48,7 +48,7 @@ impl<'a> ImplicitForm<'a> {
         snapshot: &'a Snapshot,
         (columns, balances): (&[Column], &'a [Row]),
         flows: &[(Monitored, [f64; 2])],
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, SolveError> {
         let (region, branches) = (&snapshot.region, &snapshot.region.branches);
         let unit = typical(branches.iter().map(|it| it.reactance));
         let susceptance = |branch: usize| {
@@ -153,7 +153,7 @@ impl Constraints for ImplicitForm<'_> {
         self.with_activities(&self.snapshot.nodal_prices(energy, of_branches), duals)
     }
 
-    fn factorise(&mut self, weights: &[f64]) -> Result<(), Failure> {
+    fn factorise(&mut self, weights: &[f64]) -> Result<(), SolveError> {
         let first_flow = weights.len() - self.terms.lines();
         self.stiffness =
             Vec::from_iter(weights[first_flow..].iter().enumerate().map(|(k, weight)| {

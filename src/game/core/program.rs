@@ -9,7 +9,7 @@
 use super::Coalition;
 use crate::base::error::Result;
 use crate::base::tolerance::TIE;
-use crate::solver::{Column, Program, Row, Solution, Solver, Stop, optional};
+use crate::solver::{Column, Problem, Row, Solution, Solver, Stop, optional};
 
 pub(super) struct Excesses {
     pub solver: Solver,
@@ -38,7 +38,7 @@ impl Excesses {
         let largest = Column { cost: 1.0, curvature: 0.0, lower: least, upper: f64::INFINITY };
         let columns = alone.iter().map(share).chain([largest]).collect();
         let rows = vec![Row::dense(vec![1.0; players], all, all)];
-        Self { solver: Solver::new(Program { columns, rows }), unit, players }
+        Self { solver: Solver::new(Problem { columns, rows }), unit, players }
     }
 
     pub fn add(&mut self, coalition: &Coalition) {

@@ -100,7 +100,7 @@ pub(super) async fn place_bids(
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
-pub(super) struct Whose {
+pub(super) struct OwnerFilter {
     /// The owner whose bids are withdrawn.
     owner: String,
 }
@@ -115,13 +115,13 @@ pub(super) struct Withdrawn {
 /// Withdraw an owner's bids
 ///
 /// All or none. An aggregator can name only its own owner. 409 once the gate has closed.
-#[utoipa::path(delete, path = "/v1/markets/{id}/bids", tag = "bids", params(("id" = String, Path), Whose),
+#[utoipa::path(delete, path = "/v1/markets/{id}/bids", tag = "bids", params(("id" = String, Path), OwnerFilter),
     responses((status = OK, description = "Withdrawn", body = Withdrawn)))]
 pub(super) async fn withdraw_bids(
     State(app): State<App>,
     bidder: Bidder,
     Id(market): Id,
-    Query(Whose { owner }): Query<Whose>,
+    Query(OwnerFilter { owner }): Query<OwnerFilter>,
 ) -> Result<Json<Withdrawn>> {
     let mut faults = Faults::default();
     faults.name(&Place::new("owner"), &owner);

@@ -17,7 +17,7 @@ use crate::http::{App, Result};
 use crate::market::document::{BusDocument, NetworkDocument};
 use crate::market::reserves::ReserveDocument;
 use crate::market::{Disclosure, Document, Rule};
-use crate::store::{Edit, Failure, MarketFilter, MarketRecord, MarketStatus, Stage, StoreError};
+use crate::store::{Edit, JobError, MarketFilter, MarketRecord, MarketStatus, Stage, StoreError};
 
 /// A market's terms and state. Its network and bids have routes of their own.
 #[derive(Serialize, ToSchema)]
@@ -48,7 +48,7 @@ pub(super) struct MarketView {
     warnings: Vec<Warning>,
     /// Why its last clearing ended without a result.
     #[serde(skip_serializing_if = "Option::is_none")]
-    clearing_error: Option<Failure>,
+    clearing_error: Option<JobError>,
     /// This and those below are only for a community's market.
     #[serde(skip_serializing_if = "Option::is_none")]
     community_id: Option<String>,
@@ -63,7 +63,7 @@ pub(super) struct MarketView {
     settlement_job_id: Option<Option<String>>,
     /// Why that settlement ended without a result.
     #[serde(skip_serializing_if = "Option::is_none")]
-    settlement_error: Option<Failure>,
+    settlement_error: Option<JobError>,
 }
 
 impl MarketView {

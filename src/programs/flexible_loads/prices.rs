@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::tolerance::{ELIMINATION, FEASIBILITY, ROUNDING};
 use crate::game::Stop;
 use crate::solver::staged::Staged;
-use crate::solver::{Column, Joints, Program, Row, optional};
+use crate::solver::{Column, LinkingBlock, Problem, Row, optional};
 
 /// The least and the most price at which the generator supplies this demand, if they differ.
 fn open_range(day: &Day, period: usize, demand: f64) -> Option<(f64, f64)> {
@@ -28,7 +28,7 @@ fn open_range(day: &Day, period: usize, demand: f64) -> Option<(f64, f64)> {
 /// False if the choice could not be computed. The prices are valid still.
 pub(super) fn choose(day: &Day, relaxed: &mut Relaxed, stop: &Stop) -> Result<bool> {
     let (unit, mut steps) =
-        (relaxed.prices.iter().copied().fold(0.0, f64::max), Program::default());
+        (relaxed.prices.iter().copied().fold(0.0, f64::max), Problem::default());
     let step = |(period, demand): (usize, f64)| {
         let (price, (least, most)) = (relaxed.prices[period], open_range(day, period, demand)?);
         let (lower, upper) = ((least - price).min(0.0) / unit, (most - price).max(0.0) / unit);
@@ -36,8 +36,8 @@ pub(super) fn choose(day: &Day, relaxed: &mut Relaxed, stop: &Stop) -> Result<bo
     };
     let open: Vec<Option<usize>> =
         day.demand(&relaxed.starts).into_iter().enumerate().map(step).collect();
-    let joints = Joints { columns: steps.columns.len(), ..Joints::NONE };
-    if joints.columns == 0 || unit == 0.0 {
+    let linking = LinkingBlock { columns: steps.columns.len(), ..LinkingBlock::NONE };
+    if linking.columns == 0 || unit == 0.0 {
         return Ok(true);
     }
     let (sums, counts) =
@@ -60,7 +60,7 @@ pub(super) fn choose(day: &Day, relaxed: &mut Relaxed, stop: &Stop) -> Result<bo
     }
     loop {
         let best =
-            optional("choosing among prices", Staged::new(&steps, joints, stop).solve_exactly())?;
+            optional("choosing among prices", Staged::new(&steps, linking, stop).solve_exactly())?;
         let Some(best) = best else { return Ok(false) };
         let known = steps.rows.len();
         steps.rows.extend(

@@ -12,7 +12,7 @@ use crate::base::tolerance::{AGREEMENT, FEASIBILITY, SUM_ROUNDING};
 use crate::game::Stop;
 use crate::programs::sharing::{bits, twins};
 use crate::solver::staged::Staged;
-use crate::solver::{Column, Joints, Program, Row, Solution, slack, typical};
+use crate::solver::{Column, LinkingBlock, Problem, Row, Solution, slack, typical};
 
 /// The parts of a whole start, for each start that a load has. A very large load has more.
 const PARTS: f64 = 2.0;
@@ -26,7 +26,7 @@ pub(super) struct Relaxed {
 
 struct Relaxation<'a> {
     day: &'a Day,
-    program: Program,
+    program: Problem,
     /// Feasible, but for the plant's limit.
     start: Vec<f64>,
     /// By period, the entries of its row.
@@ -50,7 +50,7 @@ pub(super) fn relax(day: &Day, stop: &Stop) -> Result<Relaxed> {
         day.tasks.iter().zip(counts).map(|(task, count)| model.add_load(task, count)).collect();
     let balances = model.program.rows.len();
     model.add_supply();
-    let problem = Staged::new(&model.program, Joints::NONE, stop);
+    let problem = Staged::new(&model.program, LinkingBlock::NONE, stop);
     let failure = || Error::Numerical("it found no schedule, though running nothing is one".into());
     let Solution { x, duals } = problem.solve_sparse(&model.start)?.ok_or_else(failure)?;
     let duals = &duals[balances..];
@@ -87,7 +87,7 @@ impl<'a> Relaxation<'a> {
             day.thermal.iter().zip(&day.renewable).any(|(it, free)| it.quantity + free <= total);
         Self {
             day,
-            program: Program::default(),
+            program: Problem::default(),
             start: Vec::new(),
             changes: vec![Vec::new(); day.periods() + 1],
             power: typical(day.tasks.iter().zip(counts).map(|(task, count)| task.level * count)),

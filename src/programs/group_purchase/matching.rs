@@ -6,7 +6,7 @@
 use super::group::{Choice, Group, Matching};
 use super::plant::Plant;
 use crate::base::tolerance::MIP_GAP;
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Column, Problem, Row};
 
 /// A program cannot say "above", so it says "above by this much", in its own unit.
 const STRICTLY: f64 = 100.0 * MIP_GAP;
@@ -23,7 +23,7 @@ struct Regime {
 
 pub(super) struct Matcher<'a> {
     group: &'a Group<'a>,
-    pub program: Program,
+    pub program: Problem,
     /// By consumer, each choice and its column. The first is the outside option.
     choices: Vec<Vec<(Option<Choice>, usize)>>,
     /// By plant, the column of its demand in each period.
@@ -43,7 +43,7 @@ impl<'a> Matcher<'a> {
     pub fn new(group: &'a Group<'a>, cuts: bool) -> Self {
         let mut matcher = Self {
             group,
-            program: Program::default(),
+            program: Problem::default(),
             choices: Vec::new(),
             demands: Vec::new(),
             regimes: Vec::new(),

@@ -12,7 +12,7 @@ use super::document::Risk;
 use super::market::Market;
 use crate::formulation::{Constraint, Formulation, Kind};
 use crate::solver::staged::Curved;
-use crate::solver::{Column, Joints, Row};
+use crate::solver::{Column, LinkingBlock, Row};
 
 /// A scenario that weighs less than this share of the mean has no say in the day ahead to speak of,
 /// and its prices would be rounding divided by its weight.
@@ -23,7 +23,7 @@ pub(super) struct Plan<'a> {
     /// Its first snapshot is the day ahead, unless that is settled already.
     pub model: Formulation,
     pub curved: Vec<Curved>,
-    pub joints: Joints,
+    pub linking: LinkingBlock,
     pub recourses: Vec<Recourse>,
     /// Costs are multiplied by this, so that a scenario's are near 1 however many there are.
     pub scale: f64,
@@ -54,7 +54,7 @@ impl<'a> Plan<'a> {
             market,
             model,
             curved: Vec::new(),
-            joints: Joints::NONE,
+            linking: LinkingBlock::NONE,
             recourses: Vec::new(),
             scale,
         }
@@ -73,7 +73,7 @@ impl<'a> Plan<'a> {
             let threshold = Column { cost: scale * risk.weight, lower: -1.0, ..Column::FREE };
             (risk, plan.model.add_variable(None, day_ahead, Kind::Auxiliary, threshold))
         });
-        plan.joints.columns = plan.model.variables.len();
+        plan.linking.columns = plan.model.variables.len();
         for &(scenario, probability) in scenarios {
             let tail = risk.filter(|_| probability > 0.0);
             let tail = tail.map(|(risk, threshold)| {

@@ -13,7 +13,7 @@ use crate::clearing::Optimiser;
 use crate::formulation::{Constraint, Snapshot};
 use crate::programs::lists::sum_of_lists;
 use crate::solver::staged::Staged;
-use crate::solver::{Column, DualFace, Joints, Program, Row, Solution};
+use crate::solver::{Column, DualFace, LinkingBlock, Problem, Row, Solution};
 
 /// By snapshot and by bus.
 pub(super) fn nodal_duals(plan: &Plan, optimiser: &Optimiser, duals: &[f64]) -> Vec<Vec<f64>> {
@@ -31,7 +31,7 @@ pub(super) fn nodal_duals(plan: &Plan, optimiser: &Optimiser, duals: &[f64]) -> 
 pub(super) fn choose(
     plan: &Plan,
     mut optimiser: Optimiser,
-    mut program: Program,
+    mut program: Problem,
     mut best: Solution,
     nodal_duals: &mut [Vec<f64>],
 ) -> Result<()> {
@@ -39,10 +39,10 @@ pub(super) fn choose(
     program.rows.extend_from_slice(&optimiser.program().rows[program.rows.len()..]);
     let (snapshots, face) = (&plan.model.snapshots, DualFace::new(&program, &best));
     let mut choice =
-        Choice { plan, face, steps: Program::default(), of_row: vec![None; program.rows.len()] };
+        Choice { plan, face, steps: Problem::default(), of_row: vec![None; program.rows.len()] };
     let duals =
         Vec::from_iter((0..snapshots.len()).map(|s| choice.add_network_duals(&optimiser, s)));
-    let mut joints = Joints { columns: choice.steps.columns.len(), ..Joints::NONE };
+    let mut linking = LinkingBlock { columns: choice.steps.columns.len(), ..LinkingBlock::NONE };
     let at_bus = |duals: &[(usize, Vec<f64>)], bus: usize| {
         Vec::from_iter(duals.iter().map(|it| (it.0, it.1[bus])))
     };
@@ -69,14 +69,14 @@ pub(super) fn choose(
     }
     if plan.has_day_ahead() {
         choice.add_conditions(&snapshots[0], &buses[0], |j| j >= plan.market.buses.len());
-        joints.first_row = choice.steps.rows.len();
+        linking.first_row = choice.steps.rows.len();
         buses[0] = Vec::from_iter(
             (0..count).map(|bus| choice.add_sum(buses.iter().map(|it| (it[bus], 1.0)).collect())),
         );
         choice.add_conditions(&snapshots[0], &buses[0], |j| j < plan.market.buses.len());
         choice.aim_at_zero(&buses[0], &nodal_duals[0], plan.scale);
     }
-    let steps = Staged::new(&choice.steps, joints, optimiser.stop).solve_exactly()?.x;
+    let steps = Staged::new(&choice.steps, linking, optimiser.stop).solve_exactly()?.x;
     nodal_duals
         .iter_mut()
         .flatten()
@@ -89,7 +89,7 @@ pub(super) fn choose(
 struct Choice<'a> {
     plan: &'a Plan<'a>,
     face: DualFace<'a>,
-    steps: Program,
+    steps: Problem,
     /// The step of each row that is not the network's.
     of_row: Vec<Option<usize>>,
 }

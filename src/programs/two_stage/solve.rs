@@ -7,7 +7,7 @@ use crate::clearing::{Optimiser, break_ties};
 use crate::formulation::Limit;
 use crate::game::Stop;
 use crate::solver::staged::{Curved, Optimum, Staged};
-use crate::solver::{Column, Failure, Solution, optional};
+use crate::solver::{Column, Solution, SolveError, optional};
 
 pub(super) struct Solved {
     pub best: Solution,
@@ -64,7 +64,7 @@ impl Plan<'_> {
     }
 
     fn staged<'a>(&self, optimiser: &'a Optimiser, curved: &'a [Curved]) -> Staged<'a> {
-        Staged { program: optimiser.program(), curved, joints: self.joints, stop: optimiser.stop }
+        Staged { program: optimiser.program(), curved, linking: self.linking, stop: optimiser.stop }
     }
 
     fn optimise(&self, optimiser: &mut Optimiser, curved: &[Curved]) -> Result<Option<Optimum>> {
@@ -80,7 +80,7 @@ impl Plan<'_> {
         &self,
         optimiser: &mut Optimiser,
         curved: &[Curved],
-    ) -> Result<Result<Solution, Failure>> {
+    ) -> Result<Result<Solution, SolveError>> {
         optimiser.until_within_limits(
             |it| Ok(self.staged(it, curved).approach()),
             |near| near.as_ref().ok().map(|it| &it.x),

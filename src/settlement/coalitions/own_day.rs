@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 use super::tariffs::PriceBox;
 use crate::solver::exclusive::Pair;
 use crate::solver::sparse::{Branching, Equations};
-use crate::solver::{Column, Failure, Program, Row, Stop};
+use crate::solver::{Column, Problem, Row, SolveError, Stop};
 
 /// One owner's own variables, rows and pairs, numbered from zero.
 pub(super) struct Own {
-    pub program: Program,
+    pub program: Problem,
     pub pairs: Vec<Pair>,
     /// By period and bus, its offers.
     pub sites: BTreeMap<(usize, usize), Vec<usize>>,
@@ -20,14 +20,14 @@ pub(super) struct Own {
 
 impl Own {
     /// What it adds to any coalition, but for its parts of limits, in the solvers' unit.
-    pub fn range(&self, boxes: &[PriceBox]) -> Result<(f64, f64), Failure> {
+    pub fn range(&self, boxes: &[PriceBox]) -> Result<(f64, f64), SolveError> {
         let shared = boxes.iter().map(|it| it.shared).fold(0.0, f64::max);
         Ok((self.worst(boxes)?, self.best(boxes)? + shared))
     }
 
     /// Its best day when it buys at the highest prices, pays for a peak of its own, and sells at the
     /// lowest where it surely can.
-    fn worst(&self, boxes: &[PriceBox]) -> Result<f64, Failure> {
+    fn worst(&self, boxes: &[PriceBox]) -> Result<f64, SolveError> {
         let (mut program, mut imports) = (self.program.clone(), BTreeMap::<usize, Vec<_>>::new());
         self.contested.iter().for_each(|&j| program.columns[j].upper = 0.0);
         for (&(period, _), offers) in &self.sites {
@@ -60,7 +60,7 @@ impl Own {
     /// Its net power x is between two ends, so at any price in the box it earns at most the chord of
     /// max(highest x, lowest x) between them. A block that any such price decides is fixed first. It can also
     /// lower the peak by the most that it ever supplies.
-    fn best(&self, boxes: &[PriceBox]) -> Result<f64, Failure> {
+    fn best(&self, boxes: &[PriceBox]) -> Result<f64, SolveError> {
         let (mut program, mut constant, mut is_tied) =
             (self.program.clone(), 0.0, vec![false; self.program.columns.len()]);
         program.rows.iter().flat_map(|row| &row.entries).for_each(|it| is_tied[it.0] = true);
@@ -92,6 +92,6 @@ impl Own {
 }
 
 /// As `Branching::bracket`, from cold.
-fn least_costs(program: &Program, pairs: &[Pair]) -> Result<[f64; 2], Failure> {
+fn least_costs(program: &Problem, pairs: &[Pair]) -> Result<[f64; 2], SolveError> {
     Branching::new(&Equations::new(program), &[]).bracket(pairs, &Stop::never())
 }

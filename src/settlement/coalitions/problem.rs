@@ -15,7 +15,7 @@ use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::decomposition::Decomposition;
 use crate::solver::exclusive::Pair;
 use crate::solver::integer::Effort;
-use crate::solver::{Column, Program, Solver, Stop};
+use crate::solver::{Column, Problem, Solver, Stop};
 
 /// The most coefficients that a coalition game holds: about 700 MB.
 const MOST_COEFFICIENTS: usize = 20_000_000;
@@ -123,7 +123,7 @@ impl CoalitionProblem {
         })
     }
 
-    pub fn program(&self) -> &Program {
+    pub fn program(&self) -> &Problem {
         &self.model.program
     }
 
@@ -143,7 +143,7 @@ impl CoalitionProblem {
     }
 
     /// The program with each variable of those who are no `members` as `change` leaves it.
-    pub fn masked(&self, members: &[bool], change: impl Fn(Column) -> Column) -> Program {
+    pub fn masked(&self, members: &[bool], change: impl Fn(Column) -> Column) -> Problem {
         let mut program = self.program().clone();
         let absent = self.columns.iter().zip(members).filter(|(_, member)| !**member);
         absent.flat_map(|it| it.0).for_each(|&j| program.columns[j] = change(program.columns[j]));

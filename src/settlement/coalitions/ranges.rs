@@ -9,7 +9,7 @@ use super::problem::CoalitionProblem;
 use crate::formulation::{Constraint, Kind};
 use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::exclusive::Pair;
-use crate::solver::{Program, Row, attempt};
+use crate::solver::{Problem, Row, attempt};
 
 type Ranges = Vec<(f64, f64)>;
 
@@ -34,7 +34,7 @@ fn each_alone(problem: &CoalitionProblem) -> Vec<Own> {
     let (model, mut local) = (&problem.model, vec![0; problem.players.len()]);
     let mut all = Vec::from_iter(problem.columns.iter().map(|columns| {
         columns.iter().enumerate().for_each(|(k, &j)| local[j] = k);
-        let program = Program {
+        let program = Problem {
             columns: columns.iter().map(|&j| model.program.columns[j]).collect(),
             rows: Vec::new(),
         };

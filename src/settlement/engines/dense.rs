@@ -6,7 +6,7 @@ use crate::base::tolerance::AGREEMENT;
 use crate::game::{Stop, Walk};
 use crate::settlement::coalitions::CoalitionProblem;
 use crate::solver::dense::{Bilevel, Dense, DenseSimplex, Verdict, vectorised};
-use crate::solver::{Failure, attempt};
+use crate::solver::{SolveError, attempt};
 
 /// Its name in the log.
 const METHOD: &str = "dense simplex";
@@ -32,17 +32,17 @@ vectorised! {
 }
 
 vectorised! {
-    fn least_cost(simplex: &mut DenseSimplex) -> Result<f64, Failure> {
+    fn least_cost(simplex: &mut DenseSimplex) -> Result<f64, SolveError> {
         let verdict = simplex.repair(f64::INFINITY);
-        if verdict == Verdict::Optimal { Ok(simplex.objective(0)) } else { Err(Failure::Unproven) }
+        if verdict == Verdict::Optimal { Ok(simplex.objective(0)) } else { Err(SolveError::Unproven) }
     }
 }
 
 vectorised! {
     /// The leader's cost, and everyone's.
-    fn ranked_costs(simplex: &mut DenseSimplex) -> Result<[f64; 2], Failure> {
+    fn ranked_costs(simplex: &mut DenseSimplex) -> Result<[f64; 2], SolveError> {
         let verdict = simplex.improve();
-        if verdict == Verdict::Optimal { Ok([simplex.objective(0), simplex.objective(1)]) } else { Err(Failure::Unproven) }
+        if verdict == Verdict::Optimal { Ok([simplex.objective(0), simplex.objective(1)]) } else { Err(SolveError::Unproven) }
     }
 }
 
@@ -66,7 +66,7 @@ impl<'a> Welfare<'a> {
         set_bounds(&mut empty, dense, &Vec::from_iter(unowned), true);
         let fine_enough = dense.resolution() * problem.money <= AGREEMENT * problem.welfare.abs();
         if !fine_enough {
-            Failure::Unproven.log(METHOD);
+            SolveError::Unproven.log(METHOD);
         }
         let members = vec![false; problem.owners.len()];
         Self { general, dense, simplex: empty.clone(), empty, fine_enough, members, known: None }

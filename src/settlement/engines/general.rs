@@ -11,7 +11,7 @@ use crate::settlement::coalitions::CoalitionProblem;
 use crate::solver::decomposition::Decomposition;
 use crate::solver::integer::Effort;
 use crate::solver::sparse::Matrix;
-use crate::solver::{Column, Program, Row, Solution, Solver, bilevel, optimal_face};
+use crate::solver::{Column, Problem, Row, Solution, Solver, bilevel, optimal_face};
 
 pub(super) struct General {
     pub problem: CoalitionProblem,
@@ -29,7 +29,7 @@ impl General {
     }
 
     /// The best point of a program over the problem's columns. None if there is none.
-    fn solve(&self, program: &Program, stop: &Stop) -> Result<Option<Vec<f64>>> {
+    fn solve(&self, program: &Problem, stop: &Stop) -> Result<Option<Vec<f64>>> {
         let CoalitionProblem { model, pairs, .. } = &self.problem;
         let parts = || Decomposition::new(&model.program, model.first_network_row(), pairs);
         Ok(self.decomposition.get_or_init(parts).solve(program, Effort::complete(stop))?.x)
@@ -61,7 +61,7 @@ impl General {
         let (own, mut all) =
             (self.problem.masked(members, |it| it.weighted(0.0)), self.problem.program().clone());
         let solve =
-            |program: &Program| self.solve(program, stop)?.ok_or_else(|| self.no_dispatch(&[]));
+            |program: &Problem| self.solve(program, stop)?.ok_or_else(|| self.no_dispatch(&[]));
         if self.problem.pairs.is_empty() {
             let (face, _) =
                 optimal_face(&own, &Solver::new(own.clone()).solve(stop)?.expect_optimum()?);
@@ -70,7 +70,7 @@ impl General {
                 .iter()
                 .zip(&all.columns)
                 .map(|(it, all)| Column { cost: all.cost, ..*it });
-            all = Program { columns: columns.collect(), rows: face.rows };
+            all = Problem { columns: columns.collect(), rows: face.rows };
         } else {
             let most = own.cost(&solve(&own)?) + 10.0 * MIP_GAP;
             all.rows.push(Row::dense(
@@ -118,7 +118,7 @@ pub(super) fn bargaining_value(problem: &CoalitionProblem, cost_difference: f64)
 #[derive(Clone)]
 pub(super) struct Gnk<'a> {
     problem: &'a CoalitionProblem,
-    regimes: Vec<Program>,
+    regimes: Vec<Problem>,
     /// By column.
     leads: Vec<bool>,
 }

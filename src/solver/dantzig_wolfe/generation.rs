@@ -4,7 +4,7 @@ use super::blocks::Blocks;
 use super::chain::{Scratch, best_response};
 use super::master::Master;
 use crate::base::tolerance::{AGREEMENT, ELIMINATION, FEASIBILITY};
-use crate::solver::{Failure, Stop};
+use crate::solver::{SolveError, Stop};
 
 /// How far the prices may first move from the last ones, how that grows with each pass, and its end.
 const FIRST_PREMIUM: f64 = 0.002;
@@ -82,10 +82,10 @@ impl<'a> DantzigWolfe<'a> {
 
     /// The least cost of the members that are present. It starts from the last prices and schedules,
     /// and if need be again from where that ended, without its rounding.
-    pub fn solve(&mut self, stop: &Stop) -> Result<f64, Failure> {
+    pub fn solve(&mut self, stop: &Stop) -> Result<f64, SolveError> {
         let chains = self.present_chains();
         match self.optimise(&chains, stop) {
-            Err(Failure::Unproven) => self.optimise(&chains, stop),
+            Err(SolveError::Unproven) => self.optimise(&chains, stop),
             other => other,
         }
     }
@@ -113,7 +113,7 @@ impl<'a> DantzigWolfe<'a> {
 
     /// The chains take turns until none has a better schedule. After each pass the box around the
     /// prices widens, until the artificial columns are out of use.
-    fn optimise(&mut self, chains: &[usize], stop: &Stop) -> Result<f64, Failure> {
+    fn optimise(&mut self, chains: &[usize], stop: &Stop) -> Result<f64, SolveError> {
         self.master.dissolve();
         for j in 0..self.master.first_artificial() {
             let (x, single) = (self.preferred(j), &mut self.master.singles[j]);
@@ -125,10 +125,10 @@ impl<'a> DantzigWolfe<'a> {
         while quiet < chains.len() || self.master.is_boxed || has_moved {
             if std::mem::take(&mut has_moved) {
                 let made = 1 + self.master.improve_singles(pivots);
-                (pivots, quiet) = (pivots.checked_sub(made).ok_or(Failure::NotConverged)?, 0);
+                (pivots, quiet) = (pivots.checked_sub(made).ok_or(SolveError::NotConverged)?, 0);
             }
             let Some(&chain) = chains.get(next) else {
-                stop.check().or(Err(Failure::Stopped))?;
+                stop.check().or(Err(SolveError::Stopped))?;
                 if self.master.is_boxed {
                     premium = (premium * GROWTH).min(LAST_PREMIUM);
                     self.master.widen(premium);
@@ -149,7 +149,7 @@ impl<'a> DantzigWolfe<'a> {
     }
 
     /// The bound that the prices prove, if the point is feasible and costs that.
-    fn proven_cost(&mut self, chains: &[usize]) -> Result<f64, Failure> {
+    fn proven_cost(&mut self, chains: &[usize]) -> Result<f64, SolveError> {
         let singles = (0..self.master.first_artificial())
             .map(|j| self.master.reduced_cost(j) * self.preferred(j));
         let bound = singles.sum::<f64>() + chains.iter().map(|&it| self.least[it]).sum::<f64>();
@@ -157,6 +157,6 @@ impl<'a> DantzigWolfe<'a> {
             (self.master.point(chains), AGREEMENT * (1.0 + chains.len() as f64 / 10.0));
         let is_proven =
             (cost - bound).abs() <= slack && residuals.iter().all(|it| it.abs() <= AGREEMENT);
-        is_proven.then_some(bound).ok_or(Failure::Unproven)
+        is_proven.then_some(bound).ok_or(SolveError::Unproven)
     }
 }

@@ -13,7 +13,7 @@
 use super::{DRIFT, Dense, DenseSimplex, LEAST_PIVOT, Verdict, vectorised};
 use crate::base::error::{Error, Result};
 use crate::base::tolerance::ROUNDING;
-use crate::solver::{Failure, Stop, bilevel};
+use crate::solver::{SolveError, Stop, bilevel};
 
 /// One bound of one variable: twice the variable, plus one for the upper bound.
 type Bound = usize;
@@ -91,7 +91,7 @@ impl<'a> Bilevel<'a> {
         match searched {
             Ok(()) => Ok([self.best, (self.best - self.floor).max(0.0)]),
             Err(Halt::Doubt) => {
-                Failure::Unproven.log("bilevel search");
+                SolveError::Unproven.log("bilevel search");
                 Ok([bilevel::solve(&[self.dense.program()], leads, stop)?, 0.0])
             }
             Err(Halt::Stop(error)) => Err(error),

@@ -2,7 +2,7 @@
 
 use super::lanes::{Group, LANES, Vector};
 use crate::base::tolerance::{FEASIBILITY, SUM_ROUNDING};
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Column, Problem, Row};
 
 pub(crate) struct Dense {
     pub columns: Vec<Column>,
@@ -21,7 +21,7 @@ pub(crate) struct Dense {
 }
 
 impl Dense {
-    pub fn new(program: &Program) -> Self {
+    pub fn new(program: &Problem) -> Self {
         let (columns, rows) = (program.columns.clone(), program.rows.len());
         let (width, height) = (columns.len().div_ceil(LANES), rows.div_ceil(LANES));
         let (mut by_row, mut by_column) =
@@ -83,7 +83,7 @@ impl Dense {
         self.by_column[column * self.height * LANES + row]
     }
 
-    pub(super) fn program(&self) -> Program {
+    pub(super) fn program(&self) -> Problem {
         let row = |i: usize| {
             let coefficients = (0..self.columns.len()).map(|j| self.entry(i, j));
             Row::dense(
@@ -92,6 +92,6 @@ impl Dense {
                 self.upper[self.first_row() + i],
             )
         };
-        Program { columns: self.columns.clone(), rows: (0..self.rows).map(row).collect() }
+        Problem { columns: self.columns.clone(), rows: (0..self.rows).map(row).collect() }
     }
 }

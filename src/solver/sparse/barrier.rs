@@ -7,7 +7,7 @@ use super::matrix::Equations;
 use super::normal::Normal;
 use super::pools::Pools;
 use crate::base::tolerance::FEASIBILITY;
-use crate::solver::{Column, Failure, Program, Row, Solution, Stop, active_set};
+use crate::solver::{Column, Problem, Row, Solution, SolveError, Stop, active_set};
 
 /// Smaller programs are quick by any method.
 const LEAST_COLUMNS: usize = 1000;
@@ -42,22 +42,22 @@ pub(crate) trait Constraints {
     /// A' y
     fn effects(&self, duals: &[f64]) -> Vec<f64>;
     /// Factorises A W A'.
-    fn factorise(&mut self, weights: &[f64]) -> Result<(), Failure>;
+    fn factorise(&mut self, weights: &[f64]) -> Result<(), SolveError>;
     /// Replaces r with the y of A W A' y = r, and returns A' y.
     fn solve(&mut self, values: &mut [f64]) -> Vec<f64>;
 }
 
-pub(in crate::solver) fn suits(Program { columns, .. }: &Program) -> bool {
+pub(in crate::solver) fn suits(Problem { columns, .. }: &Problem) -> bool {
     columns.iter().filter(|column| column.lower < column.upper).count() >= LEAST_COLUMNS
         && columns.iter().all(|column| column.size().is_finite())
 }
 
 /// `start` may be a feasible point.
 pub(in crate::solver) fn solve(
-    program: &Program,
+    program: &Problem,
     start: Option<&[f64]>,
     stop: &Stop,
-) -> Result<Solution, Failure> {
+) -> Result<Solution, SolveError> {
     let columns = &program.columns;
     let open: Vec<usize> =
         (0..columns.len()).filter(|&j| columns[j].lower < columns[j].upper).collect();
@@ -79,7 +79,7 @@ pub(in crate::solver) fn solve(
     Ok(Solution { x, duals })
 }
 
-fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Failure> {
+fn optimum(program: &Problem, start: &[f64], stop: &Stop) -> Result<Solution, SolveError> {
     let equations = Equations::new(program);
     let (mut normal, mut start) = (Normal::new(&equations)?, start.to_vec());
     if !start.is_empty() {
@@ -89,7 +89,7 @@ fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Fa
     let mut point = Point::new(&normal, &start);
     let (mut near, mut polishes) = (NEAR, 0);
     for _ in 0..MOST_STEPS {
-        stop.check().or(Err(Failure::Stopped))?;
+        stop.check().or(Err(SolveError::Stopped))?;
         let gap = point.advance(&mut normal)?;
         if gap <= near {
             let mut rough = point.solution();
@@ -101,18 +101,18 @@ fn optimum(program: &Program, start: &[f64], stop: &Stop) -> Result<Solution, Fa
             }
         }
     }
-    Err(Failure::NotConverged)
+    Err(SolveError::NotConverged)
 }
 
 /// A point near the optimum, with a value for every variable.
 pub(crate) fn approach(
     mut constraints: impl Constraints,
     stop: &Stop,
-) -> Result<Solution, Failure> {
-    let (mut point, mut best) = (Point::new(&constraints, &[]), Err(Failure::NotConverged));
+) -> Result<Solution, SolveError> {
+    let (mut point, mut best) = (Point::new(&constraints, &[]), Err(SolveError::NotConverged));
     let mut least = ROUGHLY.1;
     for step in 0..MOST_STEPS {
-        stop.check().or(Err(Failure::Stopped))?;
+        stop.check().or(Err(SolveError::Stopped))?;
         let gap = match point.advance(&mut constraints) {
             Ok(gap) => gap,
             Err(failure) => return best.or(Err(failure)),
@@ -203,7 +203,7 @@ impl Point {
     }
 
     /// Takes a step, and returns the mean product of a slack and its multiplier.
-    fn advance<C: Constraints>(&mut self, normal: &mut C) -> Result<f64, Failure> {
+    fn advance<C: Constraints>(&mut self, normal: &mut C) -> Result<f64, SolveError> {
         let weight = |(v, column): (&Variable, &Column)| {
             let stiffness = v.multiplier[0] / v.room[0] + v.multiplier[1] / v.room[1];
             if v.is_fixed() { 0.0 } else { 1.0 / (column.curvature + stiffness + C::REGULARISER) }
@@ -237,7 +237,7 @@ impl Point {
             };
         }
         self.duals.iter_mut().zip(&step.dy).for_each(|(y, dy)| *y += dual * dy);
-        (gap < DIVERGED).then_some(gap).ok_or(Failure::NotConverged)
+        (gap < DIVERGED).then_some(gap).ok_or(SolveError::NotConverged)
     }
 
     /// dx = W (pull + A' dy), with dy such that A (x + dx) = 0.

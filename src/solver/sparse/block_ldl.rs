@@ -7,7 +7,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::amd;
 use faer::sparse::{Pair, SymbolicSparseColMat};
 
-use crate::solver::Failure;
+use crate::solver::SolveError;
 
 /// By row, and then by column.
 pub(crate) type Block = [[f64; 2]; 2];
@@ -50,7 +50,7 @@ fn subtract(from: &mut Block, part: Block) {
 
 impl BlockLdl {
     /// `edges` are the pairs of nodes whose blocks may differ from zero. Those of `last` are eliminated last.
-    pub fn new(nodes: usize, edges: &[[usize; 2]], last: &[usize]) -> Result<Self, Failure> {
+    pub fn new(nodes: usize, edges: &[[usize; 2]], last: &[usize]) -> Result<Self, SolveError> {
         let rank = ranks(nodes, edges, last)?;
         let mut earlier = vec![Vec::new(); nodes];
         for [a, b] in edges.iter().map(|edge| edge.map(|node| rank[node])) {
@@ -103,7 +103,7 @@ impl BlockLdl {
         slot.inspect(|&slot| self.blocks[slot][row][column] += value);
     }
 
-    pub fn factorise(&mut self) -> Result<(), Failure> {
+    pub fn factorise(&mut self) -> Result<(), SolveError> {
         let (lower, diagonal) = self.blocks.split_at_mut(self.rows.len());
         let mut work = vec![Block::default(); diagonal.len()];
         for (row, columns) in self.by_row.iter().enumerate() {
@@ -120,7 +120,7 @@ impl BlockLdl {
             let [[a, b], [c, d]] = pivot;
             let (b, scale) = (f64::midpoint(b, c), (a * d - b * c).recip());
             if !scale.is_finite() {
-                return Err(Failure::Singular);
+                return Err(SolveError::Singular);
             }
             diagonal[row] = [[d * scale, -b * scale], [-b * scale, a * scale]];
         }
@@ -149,18 +149,18 @@ impl BlockLdl {
 }
 
 /// By approximate minimum degree.
-fn ranks(nodes: usize, edges: &[[usize; 2]], last: &[usize]) -> Result<Vec<usize>, Failure> {
+fn ranks(nodes: usize, edges: &[[usize; 2]], last: &[usize]) -> Result<Vec<usize>, SolveError> {
     let mut is_last = vec![false; nodes];
     last.iter().for_each(|&node| is_last[node] = true);
     let others = edges.iter().filter(|[a, b]| !is_last[*a] && !is_last[*b]);
     let pairs = Vec::from_iter(others.map(|&[a, b]| Pair::new(a.min(b), a.max(b))));
     let (pattern, _) = SymbolicSparseColMat::<usize>::try_new_from_indices(nodes, nodes, &pairs)
-        .or(Err(Failure::Singular))?;
+        .or(Err(SolveError::Singular))?;
     let (mut order, mut rank) = (vec![0; nodes], vec![0; nodes]);
     let mut memory = MemBuffer::new(amd::order_scratch::<usize>(nodes, pairs.len()));
     let stack = MemStack::new(&mut memory);
     amd::order(&mut order, &mut rank, pattern.as_ref(), Default::default(), stack)
-        .or(Err(Failure::Singular))?;
+        .or(Err(SolveError::Singular))?;
     order.sort_by_key(|&node| is_last[node]);
     order.into_iter().enumerate().for_each(|(position, node)| rank[node] = position);
     Ok(rank)

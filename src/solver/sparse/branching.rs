@@ -3,7 +3,7 @@
 use super::{Equations, Simplex};
 use crate::base::tolerance::TIE;
 use crate::solver::exclusive::Pair;
-use crate::solver::{Failure, Stop};
+use crate::solver::{SolveError, Stop};
 
 /// The most nodes times variables. A search that needs more is better left to HiGHS, which has cuts.
 const MOST_WORK: usize = 2_000_000;
@@ -30,14 +30,14 @@ impl<'a> Branching<'a> {
         self.second = Some(self.first.clone());
     }
 
-    pub fn solve(&mut self, stop: &Stop) -> Result<Costs, Failure> {
+    pub fn solve(&mut self, stop: &Stop) -> Result<Costs, SolveError> {
         let (mut best, mut nodes) = ([f64::INFINITY; 2], 0);
         self.explore([f64::NEG_INFINITY; 2], &mut best, &mut nodes, stop).map(|()| best)
     }
 
     /// The least cost without `pairs`, and a cost that keeps to them, found by closing the smaller side
     /// of each overlap until none is left.
-    pub fn bracket(&mut self, pairs: &[Pair], stop: &Stop) -> Result<[f64; 2], Failure> {
+    pub fn bracket(&mut self, pairs: &[Pair], stop: &Stop) -> Result<[f64; 2], SolveError> {
         let (relaxed, mut closed) = (self.first.solve(stop)?, Vec::new());
         let mut cost = Ok(relaxed);
         while cost.is_ok() {
@@ -61,7 +61,7 @@ impl<'a> Branching<'a> {
         Ok([relaxed, cost?])
     }
 
-    fn relax(&mut self, stop: &Stop) -> Result<Costs, Failure> {
+    fn relax(&mut self, stop: &Stop) -> Result<Costs, SolveError> {
         let first = self.first.solve(stop)?;
         let Some(second) = &mut self.second else { return Ok([first, 0.0]) };
         (0..self.first.x().len()).for_each(|j| second.set_bounds(j, self.first.optimal_bounds(j)));
@@ -75,13 +75,13 @@ impl<'a> Branching<'a> {
         best: &mut Costs,
         nodes: &mut usize,
         stop: &Stop,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), SolveError> {
         if !beats(floor, *best) {
             return Ok(());
         }
         *nodes += 1;
         if *nodes > LEAST_NODES.max(MOST_WORK / self.first.x().len()) {
-            return Err(Failure::NotConverged);
+            return Err(SolveError::NotConverged);
         }
         let costs = self.relax(stop)?;
         if !beats(costs, *best) {

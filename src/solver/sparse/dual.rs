@@ -3,7 +3,7 @@
 use super::simplex::{DUAL_SLACK, Simplex};
 use super::spike::Spike;
 use crate::base::tolerance::{AGREEMENT, FEASIBILITY};
-use crate::solver::{Failure, Stop};
+use crate::solver::{SolveError, Stop};
 
 /// No smaller number is divided by.
 const LEAST_PIVOT: f64 = 1e-9;
@@ -39,17 +39,17 @@ struct Candidate {
 
 impl Simplex<'_> {
     /// Restores feasibility after bounds or costs changed.
-    pub(super) fn repair(&mut self, stop: &Stop) -> Result<(), Failure> {
+    pub(super) fn repair(&mut self, stop: &Stop) -> Result<(), SolveError> {
         self.rebalance();
         for _ in 0..100 + 4 * self.variables.len() {
             if self.factors.is_stale() {
-                stop.check().or(Err(Failure::Stopped))?;
+                stop.check().or(Err(SolveError::Stopped))?;
                 self.refactorise()?;
             }
             let Some((place, gap)) = self.worst() else { return Ok(()) };
             self.step(place, gap)?;
         }
-        Err(Failure::NotConverged)
+        Err(SolveError::NotConverged)
     }
 
     /// The basic variable that is furthest outside its bounds, and how far it must move.
@@ -67,10 +67,10 @@ impl Simplex<'_> {
         worst.filter(|_| most > FEASIBILITY)
     }
 
-    fn step(&mut self, place: usize, gap: f64) -> Result<(), Failure> {
+    fn step(&mut self, place: usize, gap: f64) -> Result<(), SolveError> {
         self.find_candidates(place, gap.signum());
         let Candidate { variable: entering, rate, price, .. } =
-            self.flip_until_closed(gap.abs()).ok_or(Failure::Unproven)?;
+            self.flip_until_closed(gap.abs()).ok_or(SolveError::Unproven)?;
         let dual_step = -gap.signum() * price;
         for &(j, rate) in &self.scratch.pivot_row {
             self.reduced[j] -= dual_step * rate;
@@ -83,7 +83,7 @@ impl Simplex<'_> {
         column.clear();
         self.spike.drain(|place, value| column.push((place, value)));
         if (pivot - rate).abs() > AGREEMENT * rate.abs() {
-            return Err(Failure::Singular);
+            return Err(SolveError::Singular);
         }
         let leaving = self.basic[place];
         let bound =

@@ -4,7 +4,7 @@
 
 use super::matrix::{Equations, Matrix};
 use super::spike::Spike;
-use crate::solver::Failure;
+use crate::solver::SolveError;
 
 /// No pivot is a smaller share of the largest in its column.
 const THRESHOLD: f64 = 0.1;
@@ -68,7 +68,7 @@ impl Factors {
         equations: &Equations,
         basic: &mut [usize],
         spike: &mut Spike,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), SolveError> {
         let size = basic.len();
         let crowding = self.peel(equations, basic)?;
         self.lower.clear();
@@ -97,7 +97,7 @@ impl Factors {
 
     /// Places columns with one entry left first, and rows with one entry left last. Neither needs
     /// any elimination. Returns the entries that each row has in the core between them.
-    fn peel(&mut self, equations: &Equations, basic: &mut [usize]) -> Result<Vec<u32>, Failure> {
+    fn peel(&mut self, equations: &Equations, basic: &mut [usize]) -> Result<Vec<u32>, SolveError> {
         let (size, given) = (basic.len(), basic.to_vec());
         let mut columns = Matrix::default();
         given.iter().for_each(|&j| columns.push(equations.by_column.line(j).iter().copied()));
@@ -110,7 +110,7 @@ impl Factors {
         let mut core: Vec<usize> = (0..size).filter(|&k| in_column[k] > 0).collect();
         core.sort_by_key(|&k| in_column[k]);
         if first.len() + core.len() + last.len() < size {
-            return Err(Failure::Singular);
+            return Err(SolveError::Singular);
         }
         let core = core.into_iter().map(|k| (k, UNPLACED));
         let order =
@@ -133,26 +133,28 @@ impl Factors {
         place: usize,
         entries: &[(usize, f64)],
         crowding: &[u32],
-    ) -> Result<(), Failure> {
+    ) -> Result<(), SolveError> {
         let place_of = &mut self.place_of;
         if self.row_at[place] == UNPLACED {
             let open = || entries.iter().filter(|entry| place_of[entry.0] == UNPLACED);
             let largest = open().fold(0.0, |most, entry| entry.1.abs().max(most));
             let stable = open().filter(|entry| entry.1.abs() >= THRESHOLD * largest);
             let &(row, pivot) =
-                stable.min_by_key(|entry| crowding[entry.0]).ok_or(Failure::Singular)?;
+                stable.min_by_key(|entry| crowding[entry.0]).ok_or(SolveError::Singular)?;
             self.lower.pivots.push((row, 1.0));
             self.lower
                 .others
                 .push(open().filter(|entry| entry.0 != row).map(|&(i, a)| (i, a / pivot)));
             (self.row_at[place], place_of[row]) = (row, place);
         }
-        let (_, pivot) =
-            entries.iter().find(|entry| entry.0 == self.row_at[place]).ok_or(Failure::Singular)?;
+        let (_, pivot) = entries
+            .iter()
+            .find(|entry| entry.0 == self.row_at[place])
+            .ok_or(SolveError::Singular)?;
         self.reciprocals.push(pivot.recip());
         self.upper_by_column
             .push(entries.iter().copied().filter(|entry| place_of[entry.0] < place));
-        (pivot.abs() > LEAST_PIVOT).then_some(()).ok_or(Failure::Singular)
+        (pivot.abs() > LEAST_PIVOT).then_some(()).ok_or(SolveError::Singular)
     }
 
     /// spike = inverse x spike

@@ -1,6 +1,6 @@
 //! A sparse matrix, stored line by line.
 
-use crate::solver::{Column, Program};
+use crate::solver::{Column, Problem};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Matrix {
@@ -16,7 +16,7 @@ impl Default for Matrix {
 
 impl Matrix {
     /// A program's coefficients, with a line for each column.
-    pub fn by_column(program: &Program) -> Self {
+    pub fn by_column(program: &Problem) -> Self {
         let mut matrix = Self::default();
         matrix.transpose(program.rows.iter().map(|row| &row.entries[..]), program.columns.len());
         matrix
@@ -88,7 +88,7 @@ pub(crate) struct Equations {
 
 impl Equations {
     /// Every column's bounds must be finite.
-    pub fn new(program: &Program) -> Self {
+    pub fn new(program: &Problem) -> Self {
         let (mut variables, mut by_row) = (program.columns.clone(), Matrix::default());
         for row in &program.rows {
             let size = |&(j, a): &(usize, f64)| a.abs() * program.columns[j].size();

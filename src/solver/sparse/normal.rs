@@ -5,7 +5,7 @@ use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
 use super::matrix::{Equations, Matrix};
 use crate::base::tolerance::SUM_ROUNDING;
-use crate::solver::{Column, Constraints, Failure, Program};
+use crate::solver::{Column, Constraints, Problem, SolveError};
 
 /// The diagonal is scaled to 1. A smaller pivot shows a row that depends on others, and a huge one
 /// in its place leaves that row's unknown at zero.
@@ -23,7 +23,7 @@ pub(super) struct Normal<'a> {
 }
 
 impl<'a> Normal<'a> {
-    pub fn new(equations: &'a Equations) -> Result<Self, Failure> {
+    pub fn new(equations: &'a Equations) -> Result<Self, SolveError> {
         let size = equations.rows();
         let (mut starts, mut rows, mut seen) = (vec![0], Vec::new(), vec![usize::MAX; size]);
         for i in 0..size {
@@ -46,7 +46,7 @@ impl<'a> Normal<'a> {
             ..QDLDLSettings::default()
         };
         let factors =
-            QDLDLFactorisation::new(&matrix, Some(settings)).or(Err(Failure::Singular))?;
+            QDLDLFactorisation::new(&matrix, Some(settings)).or(Err(SolveError::Singular))?;
         Ok(Self {
             equations,
             matrix,
@@ -79,7 +79,7 @@ impl Constraints for Normal<'_> {
         product(&self.equations.by_column, duals)
     }
 
-    fn factorise(&mut self, weights: &[f64]) -> Result<(), Failure> {
+    fn factorise(&mut self, weights: &[f64]) -> Result<(), SolveError> {
         let Self { equations, matrix, scale, .. } = self;
         let mut sums = vec![0.0; scale.len()];
         for i in 0..scale.len() {
@@ -94,7 +94,7 @@ impl Constraints for Normal<'_> {
             }
         }
         self.factors.update_values(&self.every_entry, &self.matrix.nzval);
-        self.factors.refactor().or(Err(Failure::Singular))
+        self.factors.refactor().or(Err(SolveError::Singular))
     }
 
     fn solve(&mut self, values: &mut [f64]) -> Vec<f64> {
@@ -106,7 +106,7 @@ impl Constraints for Normal<'_> {
 }
 
 /// An order of the rows in which eliminating them fills in little.
-pub(in crate::solver) fn elimination_order(program: &Program) -> Result<Vec<usize>, Failure> {
+pub(in crate::solver) fn elimination_order(program: &Problem) -> Result<Vec<usize>, SolveError> {
     Ok(Normal::new(&Equations::new(program))?.order().into())
 }
 

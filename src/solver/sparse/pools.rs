@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use super::matrix::Matrix;
 use crate::solver::exclusive::Pair;
-use crate::solver::{Column, Program, Row};
+use crate::solver::{Column, Problem, Row};
 
 pub(crate) struct Pools {
-    pub program: Program,
+    pub program: Problem,
     pub pairs: Vec<Pair>,
     /// The pool of each of the given columns.
     pub of_column: Vec<usize>,
@@ -15,11 +15,11 @@ pub(crate) struct Pools {
 
 impl Pools {
     /// The columns of `pairs` stay by themselves.
-    pub fn new(given: &Program, pairs: &[Pair]) -> Self {
+    pub fn new(given: &Problem, pairs: &[Pair]) -> Self {
         let (by_column, mut is_paired) =
             (Matrix::by_column(given), vec![false; given.columns.len()]);
         pairs.iter().flat_map(|pair| pair.columns).for_each(|j| is_paired[j] = true);
-        let (mut program, mut pools) = (Program::default(), HashMap::new());
+        let (mut program, mut pools) = (Problem::default(), HashMap::new());
         let (mut of_column, mut founders) = (Vec::new(), Vec::new());
         for (j, &column) in given.columns.iter().enumerate() {
             let mut found = || {
@@ -55,7 +55,7 @@ impl Pools {
     }
 
     /// The given columns' values, each as far between its bounds as its pool is.
-    pub(super) fn scatter(&self, given: &Program, pooled: &[f64]) -> Vec<f64> {
+    pub(super) fn scatter(&self, given: &Problem, pooled: &[f64]) -> Vec<f64> {
         let value = |(column, &pool): (&Column, &usize)| {
             let (whole, x) = (&self.program.columns[pool], pooled[pool]);
             let share = (column.upper - column.lower) / (whole.upper - whole.lower);

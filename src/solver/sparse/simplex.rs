@@ -8,7 +8,7 @@ use super::factors::Factors;
 use super::matrix::Equations;
 use super::spike::{Marks, Spike};
 use crate::base::tolerance::FEASIBILITY;
-use crate::solver::{Column, Failure, Stop};
+use crate::solver::{Column, SolveError, Stop};
 
 /// How far a reduced cost may have the wrong sign.
 pub(super) const DUAL_SLACK: f64 = FEASIBILITY / 100.0;
@@ -93,7 +93,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// The least cost. A program with no feasible point is among those that it cannot prove.
-    pub fn solve(&mut self, stop: &Stop) -> Result<f64, Failure> {
+    pub fn solve(&mut self, stop: &Stop) -> Result<f64, SolveError> {
         let first = self.repair(stop).and_then(|()| self.proven_cost());
         let again = |simplex: &mut Self| {
             simplex.refresh()?;
@@ -112,7 +112,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// Computes all that follows from the basis afresh.
-    fn refresh(&mut self) -> Result<(), Failure> {
+    fn refresh(&mut self) -> Result<(), SolveError> {
         self.refactorise()?;
         self.reprice();
         self.moved.drain(|_, _| {});
@@ -123,7 +123,7 @@ impl<'a> Simplex<'a> {
         Ok(())
     }
 
-    pub(super) fn refactorise(&mut self) -> Result<(), Failure> {
+    pub(super) fn refactorise(&mut self) -> Result<(), SolveError> {
         self.factors.renew(self.equations, &mut self.basic, &mut self.spike)?;
         for (place, &variable) in self.basic.iter().enumerate() {
             self.place[variable] = place;
@@ -192,7 +192,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// The cost, if the equations hold and no variable that has room to move would gain by it.
-    fn proven_cost(&mut self) -> Result<f64, Failure> {
+    fn proven_cost(&mut self) -> Result<f64, SolveError> {
         let (equations, mut cost, mut proven) = (self.equations, 0.0, true);
         let duals = &self.reduced[equations.first_row()..];
         let mut residuals = vec![0.0; duals.len()];
@@ -212,6 +212,6 @@ impl<'a> Simplex<'a> {
         }
         (proven && residuals.iter().all(|residual| residual.abs() <= 10.0 * FEASIBILITY))
             .then_some(cost)
-            .ok_or(Failure::Unproven)
+            .ok_or(SolveError::Unproven)
     }
 }

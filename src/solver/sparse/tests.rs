@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Equations, Simplex, barrier};
-use crate::solver::{Column, Program, Row, Solver, Stop};
+use crate::solver::{Column, Problem, Row, Solver, Stop};
 
 fn column(random: &mut ChaCha8Rng) -> Column {
     let mut whole = |most: u8| f64::from(random.random_range(0..=most));
@@ -13,14 +13,14 @@ fn column(random: &mut ChaCha8Rng) -> Column {
 }
 
 /// Zero is feasible.
-fn program(random: &mut ChaCha8Rng, rows: usize) -> Program {
+fn program(random: &mut ChaCha8Rng, rows: usize) -> Problem {
     let row = |random: &mut ChaCha8Rng| {
         let (lower, upper) =
             [(0.0, 0.0), (-1.0, 2.0), (f64::NEG_INFINITY, 0.0)][random.random_range(0..3)];
         Row { entries: Vec::new(), lower, upper }
     };
     let mut program =
-        Program { columns: Vec::new(), rows: (0..rows).map(|_| row(random)).collect() };
+        Problem { columns: Vec::new(), rows: (0..rows).map(|_| row(random)).collect() };
     for j in 0..3 * rows {
         program.columns.push(column(random));
         let count = random.random_range(1..=3);
@@ -31,7 +31,7 @@ fn program(random: &mut ChaCha8Rng, rows: usize) -> Program {
     program
 }
 
-fn least_cost(program: &Program) -> f64 {
+fn least_cost(program: &Problem) -> f64 {
     program.cost(&Solver::new(program.clone()).solve(&Stop::never()).unwrap().optimum().unwrap().x)
 }
 
@@ -59,10 +59,10 @@ fn the_simplex_follows_changes_of_bounds_and_costs() {
 #[test]
 fn the_simplex_gives_no_cost_for_an_infeasible_program() {
     let columns = vec![Column { cost: 1.0, curvature: 0.0, lower: 0.0, upper: 1.0 }; 2];
-    let program = Program { columns, rows: vec![Row::dense([1.0, 1.0], 3.0, 4.0)] };
+    let program = Problem { columns, rows: vec![Row::dense([1.0, 1.0], 3.0, 4.0)] };
     assert_eq!(
         Simplex::new(&Equations::new(&program)).solve(&Stop::never()),
-        Err(crate::solver::Failure::Unproven)
+        Err(crate::solver::SolveError::Unproven)
     );
 }
 

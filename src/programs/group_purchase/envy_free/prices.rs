@@ -9,7 +9,7 @@ use super::classes::{Classes, energy};
 use crate::base::error::{Error, Result};
 use crate::base::tolerance::FEASIBILITY;
 use crate::programs::group_purchase::group::{Choice, Group, Matching};
-use crate::solver::{Column, Program, Row, Solver, Stop, typical};
+use crate::solver::{Column, Problem, Row, Solver, Stop, typical};
 
 /// What a later program may give up of an earlier one's optimum, which is rounded.
 const SLACK: f64 = FEASIBILITY;
@@ -21,7 +21,7 @@ struct Tariff<'a> {
     matching: &'a Matching,
     /// The unit of price. The columns start with the prices.
     unit: f64,
-    program: Program,
+    program: Problem,
 }
 
 /// By producer, and then by class.
@@ -34,7 +34,7 @@ pub(super) fn most_stable(
     let all =
         (0..matching.len()).flat_map(|i| group.choices(i).map(move |it| energy(group, i, it)));
     let (unit, count) = (group.money_unit / typical(all), group.plants.len() * classes.count);
-    let program = Program { columns: vec![AMOUNT; count], rows: Vec::new() };
+    let program = Problem { columns: vec![AMOUNT; count], rows: Vec::new() };
     let mut tariff = Tariff { group, classes, matching, unit, program };
     let distances: Vec<usize> =
         (0..group.plants.len()).flat_map(|it| tariff.add_producer(it)).collect();

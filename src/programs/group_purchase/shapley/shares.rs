@@ -46,7 +46,7 @@ impl Sharing<'_> {
         let sure: Vec<Share> =
             costs.iter().map(|it| Share { value: it.value, ..Share::default() }).collect();
         let blames =
-            value(Measure::Failure, 0.0, &|blames| enough(&scaled(&sure, blames, large, bill)))?;
+            value(Measure::JobError, 0.0, &|blames| enough(&scaled(&sure, blames, large, bill)))?;
         Ok(scaled(&costs, &blames, large, bill))
     }
 }
@@ -74,7 +74,7 @@ fn scaled(costs: &[Share], blames: &[Share], large: f64, bill: f64) -> Vec<Share
 enum Measure {
     Cost,
     /// 1 for a group that cannot be served.
-    Failure,
+    JobError,
 }
 
 struct Customers<'a> {
@@ -96,7 +96,7 @@ impl Game for Customers<'_> {
     fn range(&self, player: usize) -> (f64, f64) {
         match self.measure {
             Measure::Cost => self.plant.range(self.profiles[player]),
-            Measure::Failure => (-1.0, 1.0),
+            Measure::JobError => (-1.0, 1.0),
         }
     }
 
@@ -127,7 +127,7 @@ impl Walk for Demand<'_> {
     fn value(&mut self, _: &Stop) -> Result<f64> {
         Ok(match self.game.measure {
             Measure::Cost => self.game.plant.cost(&self.sum),
-            Measure::Failure => f64::from(!self.game.plant.serves(&self.sum)),
+            Measure::JobError => f64::from(!self.game.plant.serves(&self.sum)),
         })
     }
 }

@@ -3,7 +3,7 @@
 use crate::base::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Failure {
+pub(crate) enum SolveError {
     #[error("it was stopped")]
     Stopped,
     #[error("its equations could not be factorised")]
@@ -14,7 +14,7 @@ pub(crate) enum Failure {
     Unproven,
 }
 
-impl Failure {
+impl SolveError {
     /// For a caller that goes on to try another method.
     #[cold]
     pub fn log(self, method: &str) {
@@ -22,14 +22,14 @@ impl Failure {
     }
 }
 
-impl From<Failure> for Error {
-    fn from(failure: Failure) -> Self {
+impl From<SolveError> for Error {
+    fn from(failure: SolveError) -> Self {
         Self::Numerical(format!("{failure}; the numbers may differ too much in size"))
     }
 }
 
 /// The answer of `method`, or None after a line in the log, for the caller to try another.
-pub(crate) fn attempt<T>(method: &str, result: Result<T, Failure>) -> Option<T> {
+pub(crate) fn attempt<T>(method: &str, result: Result<T, SolveError>) -> Option<T> {
     result.inspect_err(|cause| cause.log(method)).ok()
 }
 

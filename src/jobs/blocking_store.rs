@@ -8,13 +8,13 @@ use crate::store::{Attempt, Store, StoreError};
 
 const LONGEST_CALL: Duration = Duration::from_secs(2);
 
-pub(super) struct Relay {
+pub(super) struct BlockingStore {
     store: Store,
     attempt: Attempt,
     runtime: Handle,
 }
 
-impl Relay {
+impl BlockingStore {
     pub fn new(store: &Store, attempt: &Attempt) -> Self {
         Self { store: store.clone(), attempt: attempt.clone(), runtime: Handle::current() }
     }
