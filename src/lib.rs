@@ -29,6 +29,7 @@ mod billing;
 mod clearing;
 #[cfg(feature = "service")]
 mod cli;
+mod community;
 mod formats;
 mod formulation;
 mod game;

@@ -24,7 +24,7 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    pub(super) fn of(
+    pub fn of(
         month: Month,
         partial: bool,
         community: &Community,
@@ -55,7 +55,7 @@ impl Span {
         Ok(Self { is_whole: times == whole, ..Self::over(times, seconds, zone) })
     }
 
-    pub(super) fn over(times: Range<i64>, seconds: i64, zone: TimeZone) -> Self {
+    pub fn over(times: Range<i64>, seconds: i64, zone: TimeZone) -> Self {
         let starts =
             times.clone().step_by(seconds as usize).map(|time| zoned(time, &zone).datetime());
         let (starts, mut end) = (Vec::from_iter(starts), 0);
@@ -66,12 +66,12 @@ impl Span {
         Self { days: days.collect(), zone, is_whole: false, times, seconds, starts }
     }
 
-    pub(super) fn day_of(&self, period: usize) -> usize {
+    pub fn day_of(&self, period: usize) -> usize {
         self.days.partition_point(|day| day.1.end <= period)
     }
 
     /// None unless all of these times are in it.
-    pub(super) fn periods_of(&self, times: &Range<i64>) -> Option<Range<usize>> {
+    pub fn periods_of(&self, times: &Range<i64>) -> Option<Range<usize>> {
         let at = |time: i64| ((time - self.times.start) / self.seconds) as usize;
         (self.times.start <= times.start && times.end <= self.times.end)
             .then(|| at(times.start)..at(times.end))

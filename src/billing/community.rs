@@ -8,8 +8,7 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::markets::MarketPlan;
-use super::{SharingRule, Tariff};
+use super::{MarketPlan, SharingRule, Tariff};
 use crate::base::time::{midnight, zone_named};
 use crate::base::{Electric, Faults, Place, Units, electric};
 use crate::formats::json::{Fields, Json, Read, read_fields};

@@ -8,7 +8,7 @@ use crate::base::Faults;
 use crate::base::error::first_few;
 use crate::formats::meters::Run;
 
-pub(super) struct Rates {
+pub(crate) struct Rates {
     pub buy: Vec<f64>,
     pub sell: Vec<f64>,
     pub internal: Vec<f64>,
@@ -101,12 +101,12 @@ impl Rates {
 }
 
 /// The highest import.
-pub(super) fn highest(net: &[f64]) -> f64 {
+pub(crate) fn highest(net: &[f64]) -> f64 {
     net.iter().copied().fold(0.0, f64::max)
 }
 
 /// Exact if they are all the same.
-pub(super) fn mean(values: &[f64]) -> f64 {
+pub(crate) fn mean(values: &[f64]) -> f64 {
     let first = values.first().copied().unwrap_or(0.0);
     first + values.iter().map(|value| value - first).sum::<f64>() / values.len().max(1) as f64
 }

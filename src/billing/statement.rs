@@ -8,9 +8,8 @@ use utoipa::ToSchema;
 
 use super::checks::tidy;
 use super::lines::{Cents, parse};
-use super::markets::MarketCounts;
 use super::rules::{self, Part, Sharing};
-use super::{BillBy, BillRequest, Check, Community, Fill, MemberBill, SharingRule};
+use super::{BillBy, BillRequest, Check, Community, Fill, MarketCounts, MemberBill, SharingRule};
 use crate::base::error::{Error, Result};
 use crate::base::{Month, Units, Warning, by_id};
 

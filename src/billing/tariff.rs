@@ -149,26 +149,22 @@ impl Tariff {
     }
 
     /// Whether it has one on any date.
-    pub(super) fn has_peak_charge(&self) -> bool {
+    pub fn has_peak_charge(&self) -> bool {
         self.all_charges().any(|charges| charges.peak_price.is_some_and(|price| price > 0.0))
     }
 
     /// Whether the fee on any date comes from outside the document.
-    pub(super) fn has_sharing_fee_series(&self) -> bool {
+    pub fn has_sharing_fee_series(&self) -> bool {
         self.all_charges().any(|charges| matches!(charges.sharing_fee, Some(Price::Spot(_))))
     }
 
     /// One charge as it stands on a date.
-    pub(super) fn on<'a, T>(
-        &'a self,
-        date: Date,
-        charge: impl Fn(&'a Charges) -> Option<T>,
-    ) -> Option<T> {
+    pub fn on<'a, T>(&'a self, date: Date, charge: impl Fn(&'a Charges) -> Option<T>) -> Option<T> {
         let made = self.changes.iter().rev().filter(|change| change.from <= date);
         made.map(|change| &change.charges).chain([&self.charges]).find_map(charge)
     }
 
-    pub(super) fn check(&self, period_minutes: Option<u64>, faults: &mut Faults) {
+    pub fn check(&self, period_minutes: Option<u64>, faults: &mut Faults) {
         let place = Place::new("tariff");
         for (name, price) in [("buy", &self.charges.buy), ("sell", &self.charges.sell)] {
             if price.is_none() {
@@ -254,12 +250,12 @@ fn number_of(name: &str, names: &[&str]) -> Option<i8> {
 
 impl Window {
     /// In minutes since midnight.
-    pub(super) fn edges(&self) -> [u32; 2] {
+    pub fn edges(&self) -> [u32; 2] {
         [(&self.from, 0), (&self.to, DAY)]
             .map(|(clock, open)| clock.as_deref().and_then(minutes).unwrap_or(open))
     }
 
-    pub(super) fn holds(&self, time: DateTime) -> bool {
+    pub fn holds(&self, time: DateTime) -> bool {
         let is_among = |given: &Option<Vec<String>>, names: &[&str], number: i8| {
             given
                 .as_ref()

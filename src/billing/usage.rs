@@ -20,7 +20,7 @@ const LARGE_METER: f64 = 300.0;
 /// Losses above this share of the members' energy suggest a meter that is missing or reversed.
 const LARGE_LOSSES: f64 = 0.1;
 
-pub(super) struct Usage {
+pub(crate) struct Usage {
     /// Those who are members in any period, by id.
     pub accounts: Vec<Account>,
     /// What the connection's meter shows.
@@ -29,7 +29,7 @@ pub(super) struct Usage {
 }
 
 /// One member's month.
-pub(super) struct Account {
+pub(crate) struct Account {
     pub member: Member,
     /// Those in which it is a member. Its `net` is zero in the others.
     pub periods: Range<usize>,
@@ -256,7 +256,7 @@ impl<'a> Meters<'a> {
 }
 
 /// The members' net energy together, by period.
-pub(super) fn sum(accounts: &[Account]) -> Vec<f64> {
+pub(crate) fn sum(accounts: &[Account]) -> Vec<f64> {
     let mut sum = vec![0.0; accounts[0].net.len()];
     accounts.iter().for_each(|it| sum.iter_mut().zip(&it.net).for_each(|(sum, x)| *sum += x));
     sum

@@ -10,7 +10,7 @@ use super::member_bids::{Existing, Members};
 use super::upload::Upload;
 use super::{App, Limits, Problem, Result};
 use crate::base::{Faults, Place, Warning, excerpt};
-use crate::billing::markets::Slot;
+use crate::community::Slot;
 use crate::formats::table::is_workbook;
 use crate::formats::{DateOrder, Decimal, Draft, ReadOptions, is_json};
 use crate::market::Terms;

@@ -6,7 +6,7 @@ use super::access::Caller;
 use super::{App, Problem, Result};
 use crate::base::{Faults, Place, excerpt};
 use crate::billing::Community;
-use crate::billing::markets::Slot;
+use crate::community::Slot;
 use crate::market::document::BidDocument;
 use crate::store::StoreError;
 

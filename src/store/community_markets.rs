@@ -2,29 +2,13 @@
 
 use std::ops::Range;
 
-use clap::ValueEnum;
-use serde::Serialize;
-use utoipa::ToSchema;
-
 use super::connection::{Connection, sql};
 use super::envelope::{aside, open, open_any};
 use super::{JobError, Result, Store};
-use crate::billing::markets::{MarketCounts, SettledMarket, Slot};
+use crate::billing::{MarketCounts, SettledMarket};
 use crate::clearing::Clearing;
+use crate::community::{Slot, Stage};
 use crate::settlement::Settlement;
-
-/// How far a community's market has come. The last two never change.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-#[schema(as = MarketStage)]
-pub(crate) enum Stage {
-    Bidding,
-    /// Its gate has closed. It is stored as `bidding` until the clearing ends.
-    Clearing,
-    Settling,
-    Settled,
-    Failed,
-}
 
 /// The fields that only a community's market has.
 #[derive(Debug, Clone)]

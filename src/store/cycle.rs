@@ -19,9 +19,12 @@ use super::{
     standing_bids,
 };
 use crate::base::Month;
-use crate::billing::markets::{Assembly, BACKSTOP, EarlierImports, Entries, Slot};
 use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
+use crate::community::{
+    Assembly, BACKSTOP, CycleState, EarlierImports, Entries, Slot, Stage, Step,
+};
+use crate::formats::json::name_of;
 use crate::formats::meters::Quantity;
 use crate::market::Document;
 use crate::market::document::BidDocument;
@@ -122,16 +125,17 @@ impl Transaction {
         community: &Community,
         now: i64,
     ) -> Result<Option<(String, Slot)>> {
-        let (network_id, mut opened_until, mut last_gate) = position(&mut self.0, id).await?;
-        let (timetable, mut next_opening) = (community.timetable(), None);
-        for count in 0.. {
-            let Some((timetable, start)) = timetable.as_ref().zip(opened_until) else { break };
-            let slot = timetable.starting_at(start);
-            if *next_opening.insert(timetable.opening(slot, last_gate)) > now
-                || count == MOST_OPENED
-            {
-                break;
-            }
+        let (network_id, opened_until, last_gate) = position(&mut self.0, id).await?;
+        let (mut first, first_bidding) = bidding(&mut self.0, id, 1).await?.pop().unzip();
+        let (mut state, timetable) =
+            (CycleState { opened_until, last_gate, first_bidding }, community.timetable());
+        let mut opened = 0;
+        let to_clear = loop {
+            let slot = match state.next_step(timetable.as_ref(), now, opened < MOST_OPENED) {
+                Step::Open(slot) => slot,
+                Step::Clear(slot) => break Some(slot),
+                Step::Wait => break None,
+            };
             let terms =
                 Document { network_id: network_id.clone(), ..community.market_terms(Some(slot)) };
             let market = self.add_market(terms, Vec::new()).await?.id;
@@ -146,22 +150,18 @@ impl Transaction {
             .bind(&Span::write(slot.gate, &community.zone()))
             .run(&mut self.0)
             .await?;
-            (opened_until, last_gate) = (Some(slot.end), Some(slot.gate));
-        }
-        let first = bidding(&mut self.0, id, 1).await?.pop();
-        // Without a timetable, the markets that are left are ended at once.
-        let closing = first.as_ref().map(|it| if timetable.is_some() { it.1.gate } else { now });
-        let due_at = closing.into_iter().chain(next_opening).min();
+            (state, opened, first) = (state.opened(slot), opened + 1, first.or(Some(market)));
+        };
         sql("UPDATE communities SET opened_until = $2, last_gate = $3, due_at = $4,
                  queued_until = CASE WHEN $4 <= $5 THEN queued_until ELSE 0 END WHERE id = $1")
         .bind(id)
-        .bind(opened_until)
-        .bind(last_gate)
-        .bind(due_at)
+        .bind(state.opened_until)
+        .bind(state.last_gate)
+        .bind(state.due_at(timetable.as_ref(), now))
         .bind(now)
         .run(&mut self.0)
         .await?;
-        Ok(first.filter(|_| closing <= Some(now)))
+        Ok(first.zip(to_clear))
     }
 
     /// Makes the market's bids those that it was cleared with.
@@ -356,7 +356,7 @@ impl Store {
         sql("UPDATE community_markets SET stage = $2, version = $3, settlement_job_id = $4,
                  peak_import = CAST($5 AS DOUBLE PRECISION) WHERE market_id = $1")
         .bind(market)
-        .bind(if job.is_some() { "settling" } else { "failed" })
+        .bind(&name_of(&Stage::Clearing.next(job.is_some())))
         .bind(closed.version)
         .bind(job.as_deref())
         .bind(peak.as_deref())
@@ -378,8 +378,8 @@ pub(super) async fn end_settlement(
     let ended = sql("UPDATE community_markets SET stage = $2, settlement_error = $3
          WHERE settlement_job_id = $1 AND stage = 'settling' RETURNING community_id, market_id");
     let (stage, sealed) =
-        (if failure.is_some() { "failed" } else { "settled" }, failure.as_ref().map(seal));
-    let ended = ended.bind(job).bind(stage).bind(sealed.as_deref());
+        (name_of(&Stage::Settling.next(failure.is_none())), failure.as_ref().map(seal));
+    let ended = ended.bind(job).bind(&stage).bind(sealed.as_deref());
     let Some((community, market)) = ended.row::<(String, String)>(transaction).await? else {
         return Ok(());
     };

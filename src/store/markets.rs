@@ -8,11 +8,11 @@ use utoipa::ToSchema;
 
 use super::connection::{Connection, sql};
 use super::{
-    ClearingFailure, Cycle, Result, Stage, Store, StoreError, Transaction, Window, envelope,
-    new_id, now, written,
+    ClearingFailure, Cycle, Result, Store, StoreError, Transaction, Window, envelope, new_id, now,
+    written,
 };
 use crate::base::{Faults, Warning};
-use crate::billing::markets::Slot;
+use crate::community::{Slot, Stage};
 use crate::formats::Draft;
 use crate::formats::json::name_of;
 use crate::market::{Calendar, Document};

@@ -44,7 +44,7 @@ use sqlx::{PgPool, SqlitePool};
 pub(crate) use attempts::{Attempt, Claim, Waiting, Work};
 pub(crate) use batch_upsert::Editor;
 pub(crate) use communities::{CommunityRecord, Tie};
-pub(crate) use community_markets::{ClearedMarket, Cycle, Stage};
+pub(crate) use community_markets::{ClearedMarket, Cycle};
 pub(crate) use connection::Transaction;
 pub(crate) use cycle::{Closed, Origins};
 pub(crate) use edits::{Author, Edit, Placed, Quotas, Room};

@@ -3,7 +3,7 @@
 use super::communities::hold;
 use super::connection::{Connection, dialects, sql};
 use super::statements::final_times;
-use super::{MarketStatus, Result, Stage, Store, StoreError, markets};
+use super::{MarketStatus, Result, Store, StoreError, markets};
 
 /// Runs each statement with the one id.
 async fn run_all(
@@ -55,7 +55,7 @@ impl Store {
         lock.bind(id).run(&mut transaction).await?;
         let market = markets::find(&mut transaction, id).await?;
         if let Some(cycle) = &market.cycle {
-            if !matches!(cycle.stage, Stage::Settled | Stage::Failed) {
+            if !cycle.stage.has_ended() {
                 return Err(in_use("its community has not finished with it"));
             }
             let finals = final_times(&mut transaction, &cycle.community_id).await?;

@@ -11,10 +11,9 @@ use std::ops::Range;
 
 use self::peak::PeakShares;
 use super::lines::Charge;
-use super::markets::{Position, SettledMarket};
 use super::rates::Rates;
 use super::usage::{Account, Usage, sum};
-use super::{BillBy, BillRequest, Community, SharingRule, Span};
+use super::{BillBy, BillRequest, Community, Position, SettledMarket, SharingRule, Span};
 use crate::base::Warning;
 use crate::base::error::{Error, Result};
 use crate::base::money::half_a_minor_unit;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::base::{Faults, Place};
+use crate::community::Stage;
 use crate::http::access::{Bidder, RecentBidder};
 use crate::http::bidding::{Bidding, Checked, Sent, SheetOptions};
 use crate::http::idempotency::{Creation, Halt, Made};
@@ -16,7 +17,7 @@ use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Problem, Result};
 use crate::market::document::BidDocument;
-use crate::store::{Author, Edit, Placed, Stage, StoreError, Transaction};
+use crate::store::{Author, Edit, Placed, StoreError, Transaction};
 
 pub(super) fn status(placed: &Placed) -> StatusCode {
     if placed.created > 0 { StatusCode::CREATED } else { StatusCode::OK }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::base::{Faults, Place, Units, Warning};
+use crate::community::Stage;
 use crate::formats::{Draft, ReadOptions, is_case};
 use crate::http::access::{Caller, Keyholder, MarketOperator, Operator};
 use crate::http::idempotency::{Creation, Halt, Made};
@@ -17,7 +18,7 @@ use crate::http::{App, Result};
 use crate::market::document::{BusDocument, NetworkDocument};
 use crate::market::reserves::ReserveDocument;
 use crate::market::{Disclosure, Document, Rule};
-use crate::store::{Edit, JobError, MarketFilter, MarketRecord, MarketStatus, Stage, StoreError};
+use crate::store::{Edit, JobError, MarketFilter, MarketRecord, MarketStatus, StoreError};
 
 /// A market's terms and state. Its network and bids have routes of their own.
 #[derive(Serialize, ToSchema)]

@@ -7,8 +7,8 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::readings::RunView;
 use super::schedules::gather;
-use crate::billing::markets::MarketSchedules;
 use crate::billing::{Member, Statement};
+use crate::community::MarketSchedules;
 use crate::formats::meters::Quantity;
 use crate::http::access::Keyholder;
 use crate::http::input::{Query, TwoIds};

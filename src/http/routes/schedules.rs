@@ -12,7 +12,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::readings::times_between;
 use crate::base::{Faults, Place, Units};
-use crate::billing::markets::MarketSchedules;
+use crate::community::MarketSchedules;
 use crate::http::access::{Caller, Keyholder};
 use crate::http::input::{Id, Query};
 use crate::http::{App, Problem, Result};

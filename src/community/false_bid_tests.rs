@@ -10,9 +10,9 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::markets::{BACKSTOP, EarlierImports, Entries, SettledMarket};
-use super::{BillBy, BillRequest, Community, Sources, Statement};
+use super::{BACKSTOP, EarlierImports, Entries};
 use crate::base::{Faults, Month, Place};
+use crate::billing::{BillBy, BillRequest, Community, SettledMarket, Sources, Statement};
 use crate::formats::json::{Json, Read};
 use crate::formats::meters::Run;
 use crate::game::{InProcess, Stop};
@@ -150,7 +150,7 @@ impl Street {
     fn bounds(&self) -> [[f64; 2]; 5] {
         let mut community = Community { markets: None, ..self.community() };
         if (self.bill_by, self.rule) == (BillBy::Markets, "fixed") {
-            community.rule = super::SharingRule::ProRata;
+            community.rule = crate::billing::SharingRule::ProRata;
         }
         let (by_meters, hours) = (self.bill(community, Vec::new()), HOURS * self.days as f64);
         MEMBERS.map(|(id, powers)| {

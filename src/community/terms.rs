@@ -1,19 +1,16 @@
-//! The fields by which a community holds markets, and the terms that they give each.
+//! The terms that a community's document gives each of its markets, and the checks on them.
 
 use std::collections::HashSet;
 
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use utoipa::ToSchema;
+use serde::Deserialize;
 
 use super::{Slot, Timetable};
-use crate::base::{Faults, Place, Warning};
-use crate::billing::community::Connection;
-use crate::billing::{BillBy, Community, SharingRule, Span};
+use crate::base::time::DAY_MINUTES;
+use crate::base::{Faults, Place};
+use crate::billing::{BillBy, Community, Connection, MarketPlan, SharingRule, Span};
 use crate::formats::Draft;
-use crate::formats::json::{Fields, Json, read_fields};
+use crate::formats::json::{Fields, Json};
 use crate::market::document::{BidDocument, BusDocument, LineDocument, NetworkDocument};
-use crate::market::reserves::ReserveDocument;
 use crate::market::{Disclosure, Document, Market, Rule, Terms};
 use crate::settlement::{Access, Request};
 
@@ -23,58 +20,8 @@ pub(crate) const BACKSTOP: &str = "grid";
 const UPSTREAM: &str = "upstream";
 const CONNECTION: &str = "connection";
 const ONLY_BUS: &str = "community";
-const DAY_MINUTES: u64 = 1440;
 /// The chance that any bound of a month's settlements fails.
 const MONTHLY_RISK: f64 = 0.05;
-
-/// How a community's markets are held.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-pub(crate) struct MarketPlan {
-    /// What a month's statement follows. Default `markets`. With `meters`, no bid changes what energy costs anyone.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    bill_by: Option<BillBy>,
-    /// How long each is by the local clock. Default 1440, which is one day, even of 23 or 25 hours.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    every_minutes: Option<u64>,
-    /// How long before its start each closes its gate. Default: half of `every_minutes`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    gate_minutes: Option<u64>,
-    /// What a firm buy is worth, and the highest price that a block may have.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    price_cap: Option<f64>,
-    /// What a firm sell costs, and the lowest price that a block may have.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    price_floor: Option<f64>,
-    /// The reserves that the community sells, each at its `price`. A list is by the time of day.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    reserves: Option<Vec<ReserveDocument>>,
-    /// Default `prices`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    disclosure: Option<Disclosure>,
-    /// The fields of a settlement's request. Default: `shapley` if that is the community's rule and it bills
-    /// by `markets`, and else `lmp`, under `divided` access.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Object>)]
-    settlement: Option<Value>,
-}
-
-read_fields!(MarketPlan {
-    optional: bill_by, every_minutes, gate_minutes, price_cap, price_floor, reserves, disclosure, settlement;
-});
-
-impl MarketPlan {
-    fn every(&self) -> u64 {
-        self.every_minutes.unwrap_or(DAY_MINUTES)
-    }
-
-    /// Leaves the access shares of those who are `shown`.
-    pub fn retain(&mut self, shown: impl Fn(&str) -> bool) {
-        let shares = self.settlement.as_mut().and_then(|it| it.get_mut("access_shares"));
-        if let Some(Value::Object(shares)) = shares {
-            shares.retain(|owner, _| shown(owner));
-        }
-    }
-}
 
 impl Community {
     /// None unless it holds markets.
@@ -86,23 +33,6 @@ impl Community {
             every: 60 * plan.every() as i64,
             lead: 60 * plan.gate_minutes.unwrap_or(plan.every() / 2) as i64,
         })
-    }
-
-    /// None unless it holds markets.
-    pub fn bill_by(&self) -> Option<BillBy> {
-        Some(self.markets.as_ref()?.bill_by.unwrap_or_default())
-    }
-
-    pub fn sells_reserves(&self) -> bool {
-        self.markets.iter().flat_map(|plan| &plan.reserves).any(|reserves| !reserves.is_empty())
-    }
-
-    /// What whoever reads the document should know.
-    pub fn warnings(&self) -> Vec<Warning> {
-        let message = "bills follow the markets, so a member can gain by bids that its meter does not follow; \
-                       the bounds on each amount limit that gain, and `\"bill_by\": \"meters\"` in `markets` ends it";
-        let follows_bids = self.bill_by() == Some(BillBy::Markets);
-        Vec::from_iter(follows_bids.then(|| Warning::new("bills_follow_bids", message)))
     }
 
     fn read_settlement(&self, faults: &mut Faults) -> Request {
@@ -207,7 +137,7 @@ impl Community {
         Terms::check(&Document { network, ..self.market_terms(slot) }, faults)
     }
 
-    pub(in crate::billing) fn check_markets(&self, faults: &mut Faults) {
+    pub fn check_markets(&self, faults: &mut Faults) {
         let Connection { bus, import_limit, export_limit, .. } = self.connection();
         let place = Place::new("connection");
         bus.iter().for_each(|bus| faults.name(&place.field("bus"), bus));

@@ -2,8 +2,8 @@
 
 use super::{BACKSTOP, Slot, Timetable};
 use crate::base::{Faults, Place};
-use crate::billing::Community;
-use crate::billing::community::Member;
+use crate::billing::{Community, Member};
+
 use crate::market::document::{BidDocument, Series};
 
 impl Community {
