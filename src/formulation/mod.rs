@@ -2,6 +2,7 @@
 
 mod build;
 mod devices;
+mod family;
 #[cfg(test)]
 pub(crate) mod made_up;
 mod model;

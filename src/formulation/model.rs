@@ -19,7 +19,7 @@ pub(crate) struct Variable {
     pub kind: Kind,
 }
 
-/// What a row stands for. A fast path lists the kinds that its proof covers.
+/// What a row stands for. `Constraint::family` says what that implies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Constraint {
     Balance,

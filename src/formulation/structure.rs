@@ -8,10 +8,7 @@ impl Formulation {
     /// Whether no limit is on a loop. Trades can then be traced along paths that run with the flows.
     pub fn has_radial_limits(&self) -> bool {
         self.snapshots[0].region.is_radial()
-            || !self
-                .constraints
-                .iter()
-                .any(|it| matches!(it, Constraint::Limit { .. } | Constraint::Access { .. }))
+            || !self.constraints.iter().any(|key| key.family().limits_a_flow)
     }
 
     /// Whether every dispatch is a sum of paths from sources to sinks, through buses and stores, any
@@ -22,26 +19,13 @@ impl Formulation {
 
     /// The same once every award is zero.
     pub fn is_flow_network_without_reserves(&self) -> bool {
-        let is_known = |key: &Constraint| {
-            matches!(
-                key,
-                Constraint::Balance
-                    | Constraint::Limit { .. }
-                    | Constraint::Access { .. }
-                    | Constraint::StorageLevel
-                    | Constraint::StorageHull
-                    | Constraint::Headroom
-                    | Constraint::OwnerLimit
-                    | Constraint::Peak
-            )
-        };
         let is_slack = |key: &Constraint, row: &Row| {
             matches!(key, Constraint::Reserve { .. }) && row.lower <= 0.0
         };
         self.constraints
             .iter()
             .zip(&self.program.rows)
-            .all(|(key, row)| is_known(key) || is_slack(key, row))
+            .all(|(key, row)| key.family().keeps_paths || is_slack(key, row))
             && self.program.columns.iter().all(Column::can_idle)
             && self
                 .variables

@@ -3,7 +3,6 @@
 
 use super::problem::CoalitionProblem;
 use crate::base::error::Result;
-use crate::formulation::Constraint;
 use crate::solver::{Column, Solver, Stop};
 
 type Range = (f64, f64);
@@ -47,12 +46,10 @@ pub(in crate::settlement) fn ranges(
 
 /// Whether two dispatches differ by paths between blocks, any of which can be undone by itself.
 fn is_one_radial_period(CoalitionProblem { model, pairs, .. }: &CoalitionProblem) -> bool {
-    let is_of_network =
-        |key: &Constraint| matches!(key, Constraint::Balance | Constraint::Limit { .. });
     pairs.is_empty()
         && model.is_flow_network()
         && model.has_radial_limits()
-        && model.constraints.iter().all(is_of_network)
+        && model.constraints.iter().all(|key| key.family().is_of_network)
 }
 
 /// The range of the sum over these columns of (price x (x' - x) - cost x (x + x')) / 2, where x and x' are

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use super::tariffs::PriceBox;
 use crate::clearing::Cleared;
-use crate::formulation::{Constraint, Formulation, Kind, Snapshot, backstop, storage};
+use crate::formulation::{Formulation, Kind, Snapshot, backstop, storage};
 use crate::market::{Market, Side};
 use crate::solver::exclusive::Pair;
 
@@ -35,12 +35,7 @@ pub(super) fn relax(
     let [mut stores, mut meters] = [Kind::StoragePower, Kind::Block].map(|kind| {
         Vec::from_iter(pairs.extract_if(.., |pair| model.variables[pair.columns[0]].kind == kind))
     });
-    // Ramps, reserves and an owner's limits depend on a battery's net power, so under them the backstop
-    // cannot simply take what the battery no longer burns.
-    let is_held = |key: &Constraint| {
-        matches!(key, Constraint::Ramp { .. } | Constraint::Headroom | Constraint::OwnerLimit)
-    };
-    let is_free = !model.constraints.iter().any(is_held);
+    let is_free = model.constraints.iter().all(|key| key.family().allows_disposal);
     let tariffs = tariffs.filter(|boxes| is_free && boxes.iter().all(|it| it.shared == 0.0));
     // What the backstop asks for taking a unit of energy.
     let disposal = |boxes: &[PriceBox], pair: &Pair| (-boxes[pair.group].lowest).max(0.0);

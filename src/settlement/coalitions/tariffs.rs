@@ -59,7 +59,7 @@ impl Tariffs {
         if boxes.iter().any(|it| it.is_crowded) {
             let is_plain = model.awards.is_empty()
                 && model.firm_energy_at_risk() == 0.0
-                && !model.constraints.contains(&Constraint::OwnerLimit);
+                && model.constraints.iter().all(|key| key.family().allows_delay);
             (is_traceable && is_plain && boxes[0].peak == 0.0).then_some(())?;
             let dearest = boxes.iter().map(|it| it.highest).fold(0.0, f64::max);
             let may_hold_more = |j: usize| {
@@ -88,7 +88,7 @@ fn bus_of_the_backstop(model: &Formulation, owners: &[usize]) -> Option<usize> {
             .all(|it| owner(it.0) == owner(row.entries[0].0) && owner(it.0) != Some(BACKSTOP))
     };
     let mut rows = model.program.rows[..model.first_network_row()].iter().zip(&model.constraints);
-    let are_private = rows.all(|(row, key)| *key == Constraint::Peak || has_one_owner(row));
+    let are_private = rows.all(|(row, key)| key.family().is_in_tariffs || has_one_owner(row));
     let is_radial = model.has_radial_limits() && model.snapshots[0].region.transfers.is_empty();
     (is_plain && are_private && is_radial).then_some(bus)
 }

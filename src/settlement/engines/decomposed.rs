@@ -31,7 +31,7 @@ pub(super) fn blocks(problem: &CoalitionProblem) -> Option<Blocks> {
     let (mut blocks, mut linking) =
         (Blocks { length: model.snapshots.len(), ..Blocks::default() }, Vec::new());
     for (i, (row, key)) in model.program.rows.iter().zip(&model.constraints).enumerate() {
-        let is_private = matches!(key, Constraint::StorageLevel | Constraint::StorageHull);
+        let is_private = key.family().is_within_a_store;
         let links = !is_private && !becomes_bounds(problem, row, &by_column, &mut columns);
         linking.push(links.then_some(blocks.rows.len()));
         let reach =
