@@ -1,68 +1,41 @@
-//! A linear bilevel program, solved exactly and with no big-M.
-//!
-//! The leader fixes its columns anywhere that the program stays feasible. The follower then
-//! minimises the cost of the others. The leader minimises its own cost minus the follower's.
-//!
-//! Branch and bound: the relaxation lets the leader move every column. If the follower can improve
-//! on the relaxation's answer along some edge, then at any true response one of the bounds that
-//! this edge runs into is tight. Each child holds one of those bounds tight.
-//!
-//! The best answer comes early, and nearly all the work is proving it. So a search may be given a
-//! budget, after which the nodes that are still open bound how much better any answer could be.
+//! The bilevel search's relaxations by the dense simplex.
 
 use super::{DRIFT, Dense, DenseSimplex, LEAST_PIVOT, Verdict, vectorised};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::tolerance::ROUNDING;
-use crate::solver::{SolveError, Stop, bilevel};
+use crate::solver::bilevel::{self, Bound, Halt, Relaxations, Search};
+use crate::solver::{SolveError, Stop};
 
-/// One bound of one variable: twice the variable, plus one for the upper bound.
-type Bound = usize;
-
+/// One program, searched for any set of leading columns.
 pub(crate) struct Bilevel<'a> {
-    dense: &'a Dense,
-    /// The relaxation of each open node, the root first.
-    nodes: Vec<DenseSimplex<'a>>,
-    follower: DenseSimplex<'a>,
-    /// The bounds that need not be tried: they cannot be tight, or that was searched already.
-    ruled_out: Vec<bool>,
-    trail: Vec<Bound>,
-    /// The bounds of the edges that are being branched on, and each child's least cost and node.
-    children: Vec<(Bound, f64, usize)>,
-    edge: Vec<Bound>,
-    best: f64,
-    /// The least cost that a node which was left open might have.
-    floor: f64,
-    gap: f64,
-    visited: usize,
-    /// The relaxations that this search has solved, and the most that it may.
-    solved: u64,
+    nodes: Nodes<'a>,
+    search: Search,
+    /// The most relaxations that one search may solve.
     pub budget: Option<u64>,
 }
 
-/// Why a search ended early.
-enum Halt {
-    Doubt,
-    Stop(Error),
+struct Nodes<'a> {
+    dense: &'a Dense,
+    leads: Vec<bool>,
+    open: Vec<DenseSimplex<'a>>,
+    follower: DenseSimplex<'a>,
+    /// The bounds ahead on the follower's present edge.
+    ahead: Vec<Bound>,
+    gap: f64,
 }
 
 impl<'a> Bilevel<'a> {
     pub fn new(dense: &'a Dense, unreachable: &[bool]) -> Self {
         let size: f64 = dense.columns.iter().map(|c| c.cost.abs() * (c.upper - c.lower)).sum();
-        Self {
+        let nodes = Nodes {
             dense,
-            nodes: vec![DenseSimplex::whole(dense)],
+            leads: Vec::new(),
+            open: vec![DenseSimplex::whole(dense)],
             follower: DenseSimplex::new(dense),
-            ruled_out: unreachable.into(),
-            trail: Vec::new(),
-            children: Vec::new(),
-            edge: Vec::new(),
-            best: 0.0,
+            ahead: Vec::new(),
             gap: 10.0 * ROUNDING * size,
-            floor: 0.0,
-            visited: 0,
-            solved: 0,
-            budget: None,
-        }
+        };
+        Self { nodes, search: Search::new(unreachable.into()), budget: None }
     }
 
     /// For each bound, whether no feasible point is at it.
@@ -81,26 +54,25 @@ impl<'a> Bilevel<'a> {
 
     /// The least cost that was found for the leader, and how far below it the true one may be.
     pub fn solve(&mut self, leads: &[bool], stop: &Stop) -> Result<[f64; 2]> {
-        (self.best, self.floor, self.solved) = (f64::INFINITY, f64::INFINITY, 0);
-        let searched = match self.solve_root(leads) {
-            Verdict::Optimal => search(self, 0, 1, leads, stop),
+        leads.clone_into(&mut self.nodes.leads);
+        let searched = match self.nodes.solve_root() {
+            Verdict::Optimal => self.search.run(&mut self.nodes, self.budget, stop),
             _ => Err(Halt::Doubt),
         };
-        self.children.clear();
-        self.unwind(0);
-        match searched {
-            Ok(()) => Ok([self.best, (self.best - self.floor).max(0.0)]),
-            Err(Halt::Doubt) => {
+        searched.or_else(|halt| match halt {
+            Halt::Doubt => {
                 SolveError::Unproven.log("bilevel search");
-                Ok([bilevel::solve(&[self.dense.program()], leads, stop)?, 0.0])
+                Ok([bilevel::solve(&[self.nodes.dense.program()], leads, stop)?, 0.0])
             }
-            Err(Halt::Stop(error)) => Err(error),
-        }
+            Halt::Error(error) => Err(error),
+        })
     }
+}
 
+impl Nodes<'_> {
     /// From cold by the dual method, or if that loses its digits, from the best dispatch by the primal.
-    fn solve_root(&mut self, leads: &[bool]) -> Verdict {
-        let (dense, root) = (self.dense, &mut self.nodes[0]);
+    fn solve_root(&mut self) -> Verdict {
+        let (dense, leads, root) = (self.dense, &self.leads, &mut self.open[0]);
         let set_costs = |root: &mut DenseSimplex| {
             for (j, column) in dense.columns.iter().enumerate() {
                 root.goals[0].cost[j] = if leads[j] { column.cost } else { -column.cost };
@@ -119,48 +91,40 @@ impl<'a> Bilevel<'a> {
         root.reprice(0);
         root.improve()
     }
+}
 
+impl Relaxations for Nodes<'_> {
     #[inline(always)]
-    fn leave_open(&mut self, node: usize) {
-        self.floor = self.floor.min(self.nodes[node].objective(0) + self.gap);
+    fn cost(&self, node: usize) -> f64 {
+        self.open[node].objective(0)
     }
 
-    /// HiGHS could search for hours. So with a budget, a doubtful node is only left open.
     #[inline(always)]
-    fn doubt(&mut self, node: usize) -> Result<(), Halt> {
-        self.budget.ok_or(Halt::Doubt)?;
-        self.leave_open(node);
-        Ok(())
+    fn gap(&self, _best: f64) -> f64 {
+        self.gap
     }
 
-    /// An answer that always holds: if the leader keeps to the best dispatch, so does the follower.
+    /// If the leader keeps to the best dispatch, so does the follower.
     #[cold]
-    fn cost_of_best_dispatch(&self, leads: &[bool]) -> Result<f64, Halt> {
+    fn fallback_cost(&self) -> Result<f64, Halt> {
         let mut best = DenseSimplex::whole(self.dense);
         if best.repair(f64::INFINITY) != Verdict::Optimal {
             return Err(Halt::Doubt);
         }
         let costs = self.dense.columns.iter().enumerate().map(|(j, it)| it.cost * best.x[j]);
-        Ok(costs.zip(leads).map(|(cost, &leads)| if leads { cost } else { -cost }).sum())
+        Ok(costs.zip(&self.leads).map(|(cost, &leads)| if leads { cost } else { -cost }).sum())
     }
 
+    /// Of the edges that the follower takes, `edge` is the one with the fewest bounds left to try.
     #[inline(always)]
-    fn rule_out(&mut self, bound: Bound) {
-        if !std::mem::replace(&mut self.ruled_out[bound], true) {
-            self.trail.push(bound);
-        }
-    }
-
-    #[inline(always)]
-    fn unwind(&mut self, length: usize) {
-        self.trail.drain(length..).for_each(|bound| self.ruled_out[bound] = false);
-    }
-
-    /// Lets the follower answer a node's point, which gives a true value. Of the edges that it
-    /// takes, the one with the fewest bounds left to try joins `children`.
-    #[inline(always)]
-    fn respond(&mut self, node: usize, leads: &[bool]) -> Result<(), Halt> {
-        let (dense, node, follower) = (self.dense, &self.nodes[node], &mut self.follower);
+    fn respond(
+        &mut self,
+        node: usize,
+        ruled_out: &[bool],
+        edge: &mut Vec<Bound>,
+    ) -> Result<f64, Halt> {
+        let (dense, leads, ahead) = (self.dense, &self.leads, &mut self.ahead);
+        let (node, follower) = (&self.open[node], &mut self.follower);
         follower.copy_from(node);
         let mut leader_cost = 0.0;
         for (j, column) in dense.columns.iter().enumerate() {
@@ -173,99 +137,66 @@ impl<'a> Bilevel<'a> {
         (dense.first_row()..dense.first_row() + dense.rows)
             .for_each(|row| follower.rebound(row, dense.lower[row], dense.upper[row]));
         follower.reprice(0);
-        let (start, mut found) = (self.children.len(), false);
+        let mut found = false;
+        edge.clear();
         let verdict = follower.improve_watched(|follower, entering| {
-            self.edge.clear();
-            follower.bounds_ahead(entering, &mut self.edge);
-            let cuts_off_node = !found
-                || self.edge.iter().all(|&bound| node.room(bound) > DRIFT * dense.primal_slack);
-            self.edge.retain(|&bound| {
-                !self.ruled_out[bound] && node.lower[bound / 2] < node.upper[bound / 2]
+            ahead.clear();
+            follower.bounds_ahead(entering, ahead);
+            let cuts_off_node =
+                !found || ahead.iter().all(|&bound| node.room(bound) > DRIFT * dense.primal_slack);
+            ahead.retain(|&bound| {
+                !ruled_out[bound] && node.lower[bound / 2] < node.upper[bound / 2]
             });
-            if cuts_off_node && (!found || self.edge.len() < self.children.len() - start) {
-                self.children.truncate(start);
-                self.children.extend(self.edge.iter().map(|&bound| (bound, 0.0, 0)));
+            if cuts_off_node && (!found || ahead.len() < edge.len()) {
+                std::mem::swap(edge, ahead);
                 found = true;
             }
         });
-        if verdict != Verdict::Optimal {
-            return Err(Halt::Doubt);
+        if verdict == Verdict::Optimal {
+            Ok(leader_cost - follower.objective(0))
+        } else {
+            Err(Halt::Doubt)
         }
-        self.best = self.best.min(leader_cost - follower.objective(0));
-        Ok(())
     }
 
-    /// Solves the children from `start` on, into nodes from `free` on, and keeps those with hope.
     #[inline(always)]
-    fn bound_children(
+    fn tighten(
         &mut self,
         node: usize,
-        start: usize,
-        mut free: usize,
-    ) -> Result<usize, Halt> {
-        let mut next = start;
-        while let Some(&(bound, ..)) = self.children.get(next) {
-            if free == self.nodes.len() {
-                self.nodes.push(self.follower.clone());
-            }
-            let (open, [child, ..]) = self.nodes.split_at_mut(free) else {
-                unreachable!("one was just added")
-            };
-            child.copy_from(&open[node]);
-            self.solved += 1;
-            let mut verdict = child.tighten(bound, self.best - self.gap);
-            if verdict == Verdict::Doubtful {
-                child.restart();
-                verdict = child.repair(self.best - self.gap);
-            }
-            match verdict {
-                Verdict::Optimal => {
-                    self.children[next] = (bound, child.objective(0), free);
-                    (next, free) = (next + 1, free + 1);
-                }
-                Verdict::Excluded => {
-                    self.children.swap_remove(next);
-                    self.rule_out(bound);
-                }
-                Verdict::Doubtful => {
-                    self.doubt(node)?;
-                    self.children.swap_remove(next);
-                }
-            }
+        child: usize,
+        bound: Bound,
+        cutoff: f64,
+    ) -> Result<Verdict, Halt> {
+        if child == self.open.len() {
+            self.open.push(self.follower.clone());
         }
-        self.children[start..].sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
-        Ok(free)
+        let (earlier, [child, ..]) = self.open.split_at_mut(child) else {
+            unreachable!("one was just added")
+        };
+        child.copy_from(&earlier[node]);
+        let mut verdict = child.tighten(bound, cutoff);
+        if verdict == Verdict::Doubtful {
+            child.restart();
+            verdict = child.repair(cutoff);
+        }
+        Ok(verdict)
+    }
+
+    #[inline(always)]
+    fn visit(
+        &mut self,
+        search: &mut Search,
+        node: usize,
+        free: usize,
+        stop: &Stop,
+    ) -> Result<(), Halt> {
+        visit(search, self, node, free, stop)
     }
 }
 
 vectorised! {
-    /// Searches below a solved node. Nodes from `free` on are not in use.
-    fn search(tree: &mut Bilevel, node: usize, free: usize, leads: &[bool], stop: &Stop) -> Result<(), Halt> {
-        tree.visited += 1;
-        if tree.visited.is_multiple_of(64) {
-            stop.check().map_err(Halt::Stop)?;
-        }
-        let (start, trail) = (tree.children.len(), tree.trail.len());
-        if tree.budget.is_some_and(|most| tree.solved >= most) {
-            tree.leave_open(node);
-        } else if tree.respond(node, leads).is_err() {
-            tree.doubt(node)?;
-            if tree.best.is_infinite() {
-                tree.best = tree.cost_of_best_dispatch(leads)?;
-            }
-        } else if tree.nodes[node].objective(0) < tree.best - tree.gap {
-            let free = tree.bound_children(node, start, free)?;
-            for index in start..tree.children.len() {
-                let (bound, least, child) = tree.children[index];
-                if least < tree.best - tree.gap {
-                    search(tree, child, free, leads, stop)?;
-                }
-                tree.rule_out(bound);
-            }
-        }
-        tree.children.truncate(start);
-        tree.unwind(trail);
-        Ok(())
+    fn visit(search: &mut Search, nodes: &mut Nodes, node: usize, free: usize, stop: &Stop) -> Result<(), Halt> {
+        search.visit(nodes, node, free, stop)
     }
 }
 
