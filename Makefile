@@ -8,7 +8,7 @@ CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
 PYTHON := benches examples python scripts tests
 SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.js
 
-.PHONY: demo test test-browser test-client test-python wheel check-install lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-shares bench-regression bench-converters contract openapi build tools
+.PHONY: demo test test-browser test-client test-python wheel check-install types lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-shares bench-regression bench-converters contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 14 minutes on two cores."
@@ -49,7 +49,10 @@ node_modules: package-lock.json
 	@scripts/install-tools.sh node
 	npm ci --no-audit --no-fund && touch $@
 
-lint: node_modules
+types: node_modules
+	npx openapi-typescript openapi/openapi.json --default-non-nullable false -o openapi/types.d.ts
+
+lint: types
 	npx eslint && npx tsc && npx prettier --log-level warn --check $(SCRIPTS)
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh lint ruff==0.17.8 mypy==2.5.0 numpy==2.4.6 \

@@ -107,7 +107,7 @@ export function billCard(path, statement, bill, title) {
   const page = `${path}/statements/${month}/members/${encodeURIComponent(bill.owner)}?revision=${revision}`;
   const lines = bill.lines.map((it) => [
     it.label,
-    it.energy === undefined ? "" : energy(it.energy, statement),
+    typeof it.energy === "number" ? energy(it.energy, statement) : "",
     asCharge(it.amount),
   ]);
   const element = card(
