@@ -18,5 +18,5 @@ pub(crate) use order::by_id;
 pub(crate) use place::Place;
 pub(crate) use time::Month;
 pub use units::Units;
-pub(crate) use units::{Electric, electric};
+pub(crate) use units::{Dimension, Electric, electric};
 pub use warning::Warning;

@@ -5,6 +5,21 @@ use utoipa::ToSchema;
 
 use super::{Faults, Place};
 
+/// What a number measures.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Dimension {
+    /// In a sheet, an energy is taken for that of one period.
+    Power,
+    Energy,
+    /// Money for a unit of energy.
+    Price,
+    /// A price for a unit of power.
+    Slope,
+    /// Money for a unit of power.
+    PeakPrice,
+    Fraction,
+}
+
 /// Labels for power and money. A spreadsheet's own units are converted to them.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]

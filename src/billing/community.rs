@@ -175,12 +175,6 @@ impl Community {
         self.members.iter().flatten().map(|member| (member.id.as_str(), member)).collect()
     }
 
-    /// Leaves what concerns the members who are `shown`.
-    pub fn retain(&mut self, shown: impl Fn(&str) -> bool) {
-        self.members.iter_mut().for_each(|members| members.retain(|member| shown(&member.id)));
-        self.markets.iter_mut().for_each(|plan| plan.retain(&shown));
-    }
-
     /// The meters that it names. None if it takes any.
     pub fn meters(&self) -> Option<HashSet<&str>> {
         let own = self.members.as_ref()?.iter().flat_map(Member::meters).map(String::as_str);
@@ -235,7 +229,7 @@ impl Community {
         self.connection_meter()
             .iter()
             .for_each(|id| faults.name(&Place::new("connection.meter"), id));
-        self.tariff.check(self.period_minutes, faults);
+        self.tariff.check(&self.zone(), self.period_minutes, faults);
         if let Some(members) = &self.members {
             self.check_members(members, faults);
             check_shares(members, faults);

@@ -10,7 +10,7 @@ use crate::base::money::{decimals, minor_units};
 
 /// What a line is for, in the order of a statement.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Charge {
+pub(crate) enum Charge {
     Markets,
     Reserves,
     Imbalance,
@@ -108,7 +108,7 @@ impl Line {
 
 /// A currency's minor unit, as its number of decimals.
 #[derive(Clone, Copy)]
-pub(super) struct Cents(u32);
+pub(crate) struct Cents(u32);
 
 impl Cents {
     /// No sum of money that is billed may pass this, for a float then no longer holds a cent.

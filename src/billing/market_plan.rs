@@ -50,14 +50,6 @@ impl MarketPlan {
     pub fn every(&self) -> u64 {
         self.every_minutes.unwrap_or(DAY_MINUTES)
     }
-
-    /// Leaves the access shares of those who are `shown`.
-    pub fn retain(&mut self, shown: impl Fn(&str) -> bool) {
-        let shares = self.settlement.as_mut().and_then(|it| it.get_mut("access_shares"));
-        if let Some(Value::Object(shares)) = shares {
-            shares.retain(|owner, _| shown(owner));
-        }
-    }
 }
 
 impl Community {

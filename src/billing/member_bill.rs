@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::BillBy;
+use super::charges::{Dues, Money};
 use super::checks::tidy;
-use super::lines::{Cents, Charge, Line, decimal, parse};
-use super::rates::mean;
+use super::lines::{Cents, Charge, Line, parse};
 use super::rules::{self, Part};
 use super::usage::{Account, MeterTotal};
 
@@ -88,38 +88,26 @@ impl MemberBill {
             (month.rates, &month.span.days, Cents::of(&month.community.units.currency));
         let day_of = |period: usize| month.span.day_of(period);
         let days = day_of(account.periods.start)..day_of(account.periods.end - 1) + 1;
-        let (daily_fees, tax_rate) =
-            (&rates.daily_fees[days.clone()], mean(&rates.tax_rates[days.clone()]));
         let costs = Vec::from_iter(part.charges.iter().map(|charge| charge.2));
-        let fee = cents.round(daily_fees.iter().map(|&fee| decimal(fee)).sum());
+        let income = Money { exact: part.reserve_income, billed: earned };
         // By the meters, no bid may change another line, so reserves lower no tax.
-        let relief = u8::from(month.bill_by == BillBy::Markets);
-        let taxed = owed + fee - earned * Decimal::from(relief);
-        let tax = cents.round(taxed.max(Decimal::ZERO) * decimal(tax_rate));
+        let relief = if month.bill_by == BillBy::Markets { income } else { Money::default() };
+        let dues = rates.with_dues(Dues { relief, ..Dues::new(part, owed, days.clone(), cents) });
+        let alone = rates.charges(&account.net);
+        let alone = rates.with_dues(Dues::new(&alone, Decimal::ZERO, days.clone(), cents));
         let shared = part.charges.iter().zip(cents.apportion(&costs, owed));
         let is_shown = |it: &(&(Charge, Option<f64>, f64), Decimal)| {
             !it.1.is_zero()
                 || matches!(it.0.0, Charge::Markets | Charge::Imbalance)
                 || (it.0.0 != Charge::SharingFee && it.0.1.is_some_and(|energy| tidy(energy) > 0.0))
         };
-        let own = [
-            (Charge::Reserves, None, -earned),
-            (Charge::DailyFee, None, fee),
-            (Charge::Tax, None, tax),
-        ]
-        .into_iter()
-        .filter(|it| !it.2.is_zero());
+        let own = dues.lines.iter().map(|&(charge, cost)| (charge, None, cost.billed));
+        let own = own.chain([(Charge::Reserves, None, -earned)]).filter(|it| !it.2.is_zero());
         let shown = shared.filter(is_shown).map(|(charge, cost)| (charge.0, charge.1, cost));
         let mut lines = Vec::from_iter(shown.chain(own));
         lines.sort_by_key(|line| line.0);
-        let payment_for = |cost: f64, income: f64| {
-            let with_fees = cost + daily_fees.iter().sum::<f64>();
-            tidy(income - with_fees - tax_rate * (with_fees - income * f64::from(relief)).max(0.0))
-        };
-        let (payment, payment_alone) = (
-            payment_for(part.cost(), part.reserve_income),
-            payment_for(rates.bill(&account.net), 0.0),
-        );
+        let received = income - dues.total();
+        let (payment, payment_alone) = (tidy(received.exact), tidy(0.0 - alone.total().exact));
         let side =
             |sign: f64| {
                 Vec::from_iter(all_days.iter().map(|day| {
@@ -140,11 +128,11 @@ impl MemberBill {
             shared_in,
             shared_out,
             payment,
-            amount: cents.round(earned - (owed + fee + tax)).to_string(),
+            amount: cents.round(received.billed).to_string(),
             payment_alone,
             gain: tidy(payment - payment_alone),
-            error_bound: part.error_bound * (1.0 + tax_rate),
-            std_error: part.std_error * (1.0 + tax_rate),
+            error_bound: part.error_bound + dues.error_bound,
+            std_error: part.std_error + dues.std_error,
             adjustment: cents.round(Decimal::ZERO).to_string(),
             lines: lines
                 .into_iter()

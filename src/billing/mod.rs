@@ -1,24 +1,26 @@
 //! Sharing a community's real bill: from a tariff and meter readings to each member's statement.
 
 mod calendar;
+pub(crate) mod charges;
 mod checks;
 mod community;
+mod disclosure;
 pub(crate) mod export;
 mod files;
 mod lines;
 mod market_plan;
 mod member_bill;
 mod plausible;
-pub(crate) mod rates;
 mod request;
 mod rules;
 mod series;
 mod settled;
 mod statement;
-mod tariff;
 pub(crate) mod usage;
+mod view;
 
 pub(crate) use calendar::Span;
+pub(crate) use charges::Tariff;
 pub(crate) use checks::{Check, MeterSummary};
 pub(crate) use community::{Community, Connection, Member};
 pub(crate) use files::{Files, Terms};
@@ -28,9 +30,8 @@ pub(crate) use request::{BillBy, BillRequest, Fill, SharingRule};
 pub(crate) use settled::{Awards, MarketCounts, Position, SettledMarket};
 use sha2::{Digest, Sha256};
 pub(crate) use statement::{Statement, StatementStatus};
-pub(crate) use tariff::Tariff;
 
-use self::rates::Rates;
+use self::charges::Rates;
 use self::usage::Usage;
 use crate::base::Faults;
 use crate::base::error::Result;
@@ -102,9 +103,7 @@ impl Sources {
         let mut hash =
             Sha256::new_with_prefix(serde_json::to_vec(&self.community).expect("plain data"));
         let lists = usage.accounts.iter().map(|it| &it.net).chain(&usage.connection);
-        // Any other fee is all in the document.
-        let fee = self.community.tariff.has_sharing_fee_series().then_some(&rates.sharing_fee);
-        for list in lists.chain([&rates.buy, &rates.sell, &rates.internal]).chain(fee) {
+        for list in lists.chain(&rates.hashed) {
             hash.update(Vec::from_iter(list.iter().flat_map(|value| value.to_le_bytes())));
         }
         for market in &self.markets {

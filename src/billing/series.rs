@@ -133,6 +133,6 @@ pub(super) fn prices(runs: &[&Run], span: &Span) -> Vec<f64> {
     let price = |slot: &Option<(u32, u32)>| {
         slot.map_or(f64::NAN, |(run, at)| runs[run as usize].values[at as usize])
     };
-    let mean = |period: &[_]| super::rates::mean(&Vec::from_iter(period.iter().map(price)));
+    let mean = |period: &[_]| super::charges::mean(&Vec::from_iter(period.iter().map(price)));
     slots.standing.chunks(slots.per_period).map(mean).collect()
 }

@@ -14,16 +14,17 @@ use crate::base::error::{Error, Result};
 use crate::base::{Month, Units, Warning, by_id};
 
 /// A final statement never changes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum StatementStatus {
+    #[default]
     Draft,
     Final,
 }
 
 /// Who pays what for a month. A payment is positive when it is received.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Statement {
     #[schema(value_type = String)]
     pub month: Month,
@@ -81,6 +82,10 @@ pub(crate) struct Statement {
     pub warnings: Vec<Warning>,
     pub inputs: Inputs,
     pub compute_seconds: f64,
+    /// Stands for a field that is added later, in the test of what members see.
+    #[cfg(test)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) made_up: Option<f64>,
 }
 
 /// What a statement was made from.
@@ -107,7 +112,7 @@ impl Statement {
         let (accounts, span, cents) =
             (&month.usage.accounts, month.span, Cents::of(&month.community.units.currency));
         let (losses, parts) = (month.cost_of_losses(), sharing.parts);
-        let fees = month.rates.daily_fees.iter().sum::<f64>();
+        let fees = month.rates.daily_fee.by_day.iter().sum::<f64>();
         if parts.iter().flat_map(|it| &it.charges).map(|it| it.2.abs()).sum::<f64>()
             + fees
             + sharing.reserve_income.unwrap_or(0.0)
@@ -135,9 +140,6 @@ impl Statement {
             rule,
             status: StatementStatus::Draft,
             revision: 1,
-            number: None,
-            finalised_at: None,
-            job_id: None,
             name: month.community.name.clone(),
             units: month.community.units.clone(),
             from: span.written(0),
@@ -156,16 +158,13 @@ impl Statement {
             exported: sum(&month.given),
             shared: sum(&sharing.shared),
             losses: month.usage.connection.as_ref().map(|shown| tidy(sum(shown) - sum(&month.net))),
-            markets: None,
-            bill_by: None,
             exact: sharing.confidence.is_none(),
             confidence: sharing.confidence.unwrap_or(1.0),
             seed: request.seed,
             payments: bills.collect(),
             checks: month.usage.checks.clone(),
-            warnings: Vec::new(),
             inputs: Inputs { version: crate::VERSION.into(), ..Inputs::default() },
-            compute_seconds: 0.0,
+            ..Self::default()
         };
         statement.warnings = [statement.caveats(sharing.converged), sharing.warnings].concat();
         Ok(statement)
@@ -255,13 +254,5 @@ impl Statement {
         }
         self.payments.sort_by(|a, b| by_id(&a.owner, &b.owner));
         self.revision = revision + 1;
-    }
-
-    /// Leaves the totals, and the parts of those who are `shown`.
-    pub fn retain(&mut self, shown: impl Fn(&str) -> bool) {
-        self.payments.retain(|bill| shown(&bill.owner));
-        self.checks.retain(|check| check.owner.as_deref().is_some_and(&shown));
-        // With the hash, a guess at a neighbour's readings could be tested.
-        self.inputs.hash.clear();
     }
 }

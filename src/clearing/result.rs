@@ -12,7 +12,7 @@ use super::warnings;
 use crate::base::{Units, Warning};
 use crate::formulation::{Kind, Snapshot, storage};
 use crate::grid::Carrier;
-use crate::market::Market;
+use crate::market::{HIDDEN, Market};
 use crate::solver::slack;
 
 /// A market's dispatch and prices. Lists are in id order, and each array has an entry a period.
@@ -56,6 +56,10 @@ pub struct Clearing {
     /// A SHA-256 of the market, whatever its order or format. Only an operator is shown it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub input_hash: Option<String>,
+    /// Stands for a field that is added later, in the test of what members see.
+    #[cfg(test)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) made_up: Option<f64>,
 }
 
 /// The price at a bus. It is null where nothing can supply the bus or no block bounds it.
@@ -164,6 +168,28 @@ impl Clearing {
         }
     }
 
+    /// It tells nothing.
+    pub(crate) fn blank() -> Self {
+        Self {
+            objective: HIDDEN,
+            welfare: HIDDEN,
+            congestion_rent: HIDDEN,
+            times: Vec::new(),
+            buses: Vec::new(),
+            lines: Vec::new(),
+            links: Vec::new(),
+            outages: Vec::new(),
+            reserves: Vec::new(),
+            bids: Vec::new(),
+            warnings: Vec::new(),
+            units: Units::default(),
+            version: String::new(),
+            input_hash: None,
+            #[cfg(test)]
+            made_up: None,
+        }
+    }
+
     pub(super) fn idle(market: &Market) -> Self {
         let (network, periods) = (&market.terms.network, market.periods());
         let bus = |id: &String| BusResult {
@@ -183,7 +209,7 @@ impl Clearing {
             power: vec![0.0; periods],
             state_of_charge: None,
             reserves: Vec::new(),
-            peak_charge: bid.peak.map(|_| 0.0),
+            peak_charge: bid.peak.as_ref().map(|_| 0.0),
         });
         Self {
             objective: market.bids.iter().map(|bid| bid.fixed_cost).sum::<f64>() * periods as f64,
@@ -193,13 +219,11 @@ impl Clearing {
             buses: network.buses.iter().map(|b| bus(&b.id)).collect(),
             lines: network.lines.iter().map(|l| line(&l.id)).collect(),
             links: network.links.iter().map(|l| line(&l.id)).collect(),
-            outages: Vec::new(),
-            reserves: Vec::new(),
             bids: bids.collect(),
-            warnings: Vec::new(),
             units: market.terms.units.clone(),
             version: crate::VERSION.into(),
             input_hash: Some(market.hash()),
+            ..Self::blank()
         }
     }
 

@@ -6,13 +6,13 @@ use super::limits::left_out;
 use super::{BACKSTOP, EarlierImports, Slot};
 use crate::base::error::{Error, readable};
 use crate::base::{Faults, Place, Warning, excerpt};
-use crate::billing::rates::Rates;
-use crate::billing::{Community, Span};
+use crate::billing::Community;
+use crate::billing::charges::{EnergyRates, Rates};
 use crate::clearing::{Clearing, clear_until};
 use crate::formats::Draft;
 use crate::formats::meters::Run;
 use crate::game::Stop;
-use crate::market::document::{BidDocument, BlockDocument, Initial, Series};
+use crate::market::document::{BidDocument, Initial, Series};
 use crate::market::{Document, Market, Terms};
 use crate::settlement::Request;
 
@@ -77,9 +77,9 @@ fn check(bid: &BidDocument, terms: &Terms, faults: &mut Faults) {
     terms.check_bids(std::slice::from_ref(bid), |_| Place::default(), faults).for_each(drop);
 }
 
-/// A store that never discharges is a vehicle, whose driving no schedule knows, so it starts as its bid says.
+/// A market's own bid that has an `initial` starts there instead.
 fn start_at(bid: &mut BidDocument, level: f64, is_own: bool) -> Option<Warning> {
-    let storage = bid.storage.as_mut().filter(|it| it.discharge.most() > 0.0)?;
+    let storage = bid.storage.as_mut().filter(|it| it.carries_its_level())?;
     let written = match storage.initial {
         None => 0.0,
         Some(Initial::Energy(written)) if !is_own => written,
@@ -117,27 +117,21 @@ impl Assembly {
         slot: Slot,
         spot: &[Run],
     ) -> Result<(), Faults> {
-        let seconds = community.period_seconds().unwrap_or(3600).into();
-        let span = Span::over(slot.start..slot.end, seconds, community.zone());
-        let Rates { buy, sell, peak, .. } = Rates::of(&community.tariff, spot, &span)?;
-        let peak = peak * community.share_of_peak_price(slot);
-        let at_the_peak = buy.iter().map(|price| price + peak).collect();
-        self.widen_limits(&Series::PerPeriod([at_the_peak, buy.clone(), sell.clone()].concat()));
-        let peak_price = (peak > 0.0).then(|| readable(peak * span.hours()));
+        let span = community.span(slot.start..slot.end);
+        let rates = Rates::of(&community.tariff, spot, &span)?;
+        let (share, mut grid) = (community.share_of_peak_price(slot), rates.backstop(BACKSTOP));
+        let EnergyRates { buy, sell, .. } = rates.energy;
+        let at_the_peak = buy.iter().map(|price| price + share * rates.peak.price).collect();
+        self.widen_limits(&Series::PerPeriod([at_the_peak, buy, sell].concat()));
+        grid.peak_price = grid.peak_price.map(|price| readable(share * price));
+        grid.peak_so_far = grid.peak_price.and(Some(self.peak_so_far));
         let powers = self.document.bids.iter().flat_map(|bid| {
             let blocks = bid.buy.iter().chain(&bid.sell).map(|block| &block.quantity);
             blocks.chain(bid.storage.iter().flat_map(|it| [&it.charge, &it.discharge]))
         });
         let quantity = (2.0 * powers.map(Series::most).sum::<f64>()).ceil() + 1.0;
-        self.document.bids.push(BidDocument {
-            bus: Some(community.backstop_bus()),
-            sell: vec![BlockDocument::priced(quantity, buy)],
-            buy: vec![BlockDocument::priced(quantity, sell)],
-            backstop: true,
-            peak_price,
-            peak_so_far: peak_price.and(Some(self.peak_so_far)),
-            ..BidDocument::new(BACKSTOP)
-        });
+        grid.sell.iter_mut().chain(&mut grid.buy).for_each(|it| it.quantity = quantity.into());
+        self.document.bids.push(BidDocument { bus: Some(community.backstop_bus()), ..grid });
         Ok(())
     }
 

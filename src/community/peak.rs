@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::Slot;
+use super::{BACKSTOP, Slot};
 use crate::base::Month;
-use crate::billing::rates::highest;
+use crate::billing::Community;
+use crate::billing::charges::highest;
 use crate::billing::usage::{Usage, sum};
-use crate::billing::{Community, Span};
+use crate::clearing::Clearing;
 use crate::formats::meters::Run;
 
 /// What is known at a gate of the imports of the market's month.
@@ -27,11 +28,17 @@ impl Community {
         (self.tariff.has_peak_charge() && !times.is_empty()).then_some(times)
     }
 
+    /// The highest import that a market scheduled.
+    pub fn scheduled_peak(&self, _slot: Slot, clearing: &Clearing) -> Option<f64> {
+        let grid = clearing.bids.iter().find(|bid| bid.id == BACKSTOP)?;
+        Some(highest(&grid.power))
+    }
+
     /// The month's highest import so far: by the meters, and by the schedule of a market that they do not cover.
     pub(super) fn peak_so_far(&self, slot: Slot, earlier: &EarlierImports) -> f64 {
         let times = self.times_read_for_the_peak(slot).filter(|_| !earlier.readings.is_empty());
-        let metered = times.zip(self.period_seconds()).and_then(|(times, seconds)| {
-            let span = Span::over(times, seconds.into(), self.zone());
+        let metered = times.and_then(|times| {
+            let span = self.span(times);
             let usage = Usage::of(self, &earlier.readings, &span, None).ok()?;
             Some((usage.connection.unwrap_or_else(|| sum(&usage.accounts)), span))
         });

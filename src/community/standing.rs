@@ -48,7 +48,7 @@ impl Community {
         let own = standing
             .filter(|bid| members.get(bid.owner()).is_some_and(|it| self.is_member_in(it, slot)));
         let for_slot = |mut bid: BidDocument| {
-            timetable.as_ref()?.pick_entries(bid.series_mut(), slot);
+            bid.each_series(timetable.as_ref()?.picker(slot));
             Some(bid)
         };
         own.filter_map(for_slot).collect()
@@ -61,10 +61,10 @@ impl Community {
 
 impl Timetable {
     /// Each period takes the entry for its local time, so an hour that comes twice takes its entries twice.
-    pub(super) fn pick_entries<'a>(&self, all: impl Iterator<Item = &'a mut Series>, slot: Slot) {
+    pub(super) fn picker(&self, slot: Slot) -> impl Fn(&mut Series) {
         let starts = (slot.start..slot.end).step_by(self.period as usize);
         let entries = Vec::from_iter(starts.map(|time| self.time_of_day(time) / self.period));
-        for series in all {
+        move |series| {
             if series.entries() == Some(self.periods_a_day()) {
                 let values = entries.iter().map(|&entry| series.at(entry as usize));
                 *series = Series::PerPeriod(values.collect());

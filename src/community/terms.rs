@@ -1,6 +1,7 @@
 //! The terms that a community's document gives each of its markets, and the checks on them.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use serde::Deserialize;
 
@@ -33,6 +34,11 @@ impl Community {
             every: 60 * plan.every() as i64,
             lead: 60 * plan.gate_minutes.unwrap_or(plan.every() / 2) as i64,
         })
+    }
+
+    /// The periods of these times.
+    pub(super) fn span(&self, times: Range<i64>) -> Span {
+        Span::over(times, self.period_seconds().unwrap_or(3600).into(), self.zone())
     }
 
     fn read_settlement(&self, faults: &mut Faults) -> Request {
@@ -109,10 +115,8 @@ impl Community {
         let mut plan = self.markets.clone().unwrap_or_default();
         if let Some((timetable, slot)) = self.timetable().zip(slot) {
             let reserves = plan.reserves.iter_mut().flatten();
-            timetable.pick_entries(
-                reserves.flat_map(|it| it.quantity.iter_mut().chain(&mut it.price)),
-                slot,
-            );
+            let series = reserves.flat_map(|it| it.quantity.iter_mut().chain(&mut it.price));
+            series.for_each(timetable.picker(slot));
         }
         let periods = |it: Timetable| slot.map_or(it.periods_a_day(), |slot| it.periods(slot));
         let period_minutes = self.period_minutes.map(|minutes| minutes as f64);

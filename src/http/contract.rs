@@ -143,6 +143,7 @@ fn add_leniency(schema: &mut Value) {
     let required = schema.get("required").and_then(Value::as_array).cloned().unwrap_or_default();
     let Some(Value::Object(fields)) = schema.get_mut("properties") else { return };
     for (name, field) in fields {
+        field.get_mut("items").into_iter().for_each(add_leniency);
         let (optional, null) = (!required.contains(&json!(name)), json!("null"));
         let mut types = match field.get("type") {
             Some(Value::Array(types)) => types.clone(),

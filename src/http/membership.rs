@@ -3,7 +3,7 @@
 use super::access::{Caller, Keyholder};
 use super::{App, Problem, Result};
 use crate::billing::{Community, Statement};
-use crate::store::{Job, JobResult, MarketRecord, Role, StoreError, Tie};
+use crate::store::{Job, MarketRecord, Role, StoreError, Tie};
 
 /// One that a key may not reach is not shown to exist.
 const HIDDEN: StoreError = StoreError::NotFound("community");
@@ -83,14 +83,8 @@ impl Keyholder {
     }
 
     /// The job as this key may see it.
-    pub async fn job(&self, app: &App, mut job: Job) -> Result<Job> {
-        let caller = self.caller_in(app, job.community_id.as_deref()).await?;
-        if let (Some(JobResult::Statement(statement)), Caller::Owners(shown)) =
-            (&mut job.result, &caller)
-        {
-            statement.retain(|owner| shown.contains(owner));
-        }
-        caller.job(app, job).await
+    pub async fn job(&self, app: &App, job: Job) -> Result<Job> {
+        self.caller_in(app, job.community_id.as_deref()).await?.job(app, job).await
     }
 }
 

@@ -351,6 +351,14 @@ pub struct StorageDocument {
     pub cycle_cost: Option<Series>,
 }
 
+impl StorageDocument {
+    /// Whether the level that one market leaves it with is where the next can start. Not so for a vehicle
+    /// that never discharges, whose driving no schedule knows.
+    pub(crate) fn carries_its_level(&self) -> bool {
+        self.discharge.most() > 0.0 && self.initial != Some(Initial::Cyclic)
+    }
+}
+
 /// The energy that a store starts with.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -408,22 +416,6 @@ impl BidDocument {
 
     pub(crate) fn size_of(blocks: usize, periods: usize) -> usize {
         (blocks * periods).max(periods - 1)
-    }
-
-    /// Every field that may have an entry a period.
-    pub(crate) fn series_mut(&mut self) -> impl Iterator<Item = &mut Series> {
-        let blocks = self.sell.iter_mut().chain(&mut self.buy).flat_map(|block| {
-            let BlockDocument { quantity, price, price_slope, firm: _ } = block;
-            price.iter_mut().chain(price_slope).chain([quantity])
-        });
-        let storage = self.storage.iter_mut().flat_map(|storage| {
-            let StorageDocument { energy, charge, discharge, minimum, cycle_cost, .. } =
-                &mut **storage;
-            [energy, charge, discharge].into_iter().chain(minimum).chain(cycle_cost)
-        });
-        let offers =
-            self.reserves.iter_mut().flat_map(|it| it.price.iter_mut().chain([&mut it.quantity]));
-        blocks.chain(storage).chain(offers).chain(&mut self.ramp_up).chain(&mut self.ramp_down)
     }
 
     pub(crate) fn owner(&self) -> &str {

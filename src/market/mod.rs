@@ -8,6 +8,7 @@ mod constructors;
 pub(crate) mod document;
 mod doubts;
 mod feeder;
+pub(crate) mod fields;
 mod generate;
 mod limits;
 mod network;

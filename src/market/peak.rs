@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::document::BidDocument;
 use crate::base::{Faults, Place};
 
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub(crate) struct Peak {
     /// Money for each unit of power above `so_far`.
     pub price: f64,

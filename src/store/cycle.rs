@@ -21,9 +21,7 @@ use super::{
 use crate::base::Month;
 use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
-use crate::community::{
-    Assembly, BACKSTOP, CycleState, EarlierImports, Entries, Slot, Stage, Step,
-};
+use crate::community::{Assembly, CycleState, EarlierImports, Entries, Slot, Stage, Step};
 use crate::formats::json::name_of;
 use crate::formats::meters::Quantity;
 use crate::market::Document;
@@ -337,8 +335,9 @@ impl Store {
             rewrite_terms(&mut transaction.0, market, terms, warnings).await?;
         }
         standing_bids::drop_superseded(&mut transaction.0, community_id).await?;
-        let grid = outcome.iter().flat_map(|it| &it.0.bids).find(|bid| bid.id == BACKSTOP);
-        let peak = grid.map(|bid| bid.power.iter().copied().fold(0.0, f64::max).to_string());
+        let peak =
+            outcome.as_ref().ok().and_then(|it| closed.community.scheduled_peak(*slot, &it.0));
+        let peak = peak.map(|power| power.to_string());
         let (job, failure) = match outcome {
             Ok((clearing, request)) => {
                 gates::publish(&mut transaction.0, market, *gate, &sealed.unwrap_or_default())

@@ -27,11 +27,11 @@ struct Departure {
 
 impl Departure {
     fn new(month: &Month, account: &Account, by_markets: &Part, by_meters: &Part) -> Self {
-        let (rates, energies) = (month.rates, account.net.iter().map(|energy| energy.abs()));
-        let spreads = rates.buy.iter().zip(&rates.sell).map(|(buy, sell)| (buy - sell).abs());
-        let explained =
-            spreads.zip(energies.clone()).map(|(spread, energy)| spread * energy).sum::<f64>()
-                + rates.peak * energies.fold(0.0, f64::max);
+        let (rates, [buy, sell, _]) = (month.rates, month.prices());
+        let energies = Vec::from_iter(account.net.iter().map(|energy| energy.abs()));
+        let spreads = buy.iter().zip(sell).map(|(buy, sell)| (buy - sell).abs());
+        let explained = spreads.zip(&energies).map(|(spread, energy)| spread * energy).sum::<f64>()
+            + rates.peak.cost(&energies);
         let gain = rates.bill(&account.net) - by_meters.cost();
         Self {
             amount: by_meters.cost() - by_markets.cost(),

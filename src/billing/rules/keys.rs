@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::{Month, Part, Sharing};
 use crate::billing::lines::Charge;
-use crate::billing::rates::{Rates, highest};
 use crate::billing::usage::Account;
 
 /// Takers get what can be shared in proportion to what they take.
@@ -35,8 +34,8 @@ pub(super) fn fixed(month: &Month) -> Sharing {
 
 /// `received` is what a taker gets from its neighbours in a period. Givers supply it in proportion.
 fn by_key(month: &Month, received: impl Fn(&Account, usize) -> f64 + Sync) -> Sharing {
-    let (accounts, Rates { buy, sell, internal, sharing_fee, peak, .. }) =
-        (&month.usage.accounts, month.rates);
+    let (accounts, [buy, sell, sharing_fee]) = (&month.usage.accounts, month.prices());
+    let internal = &month.rates.energy.internal;
     let mut shared = vec![0.0; month.span.periods()];
     for account in accounts {
         account
@@ -45,8 +44,8 @@ fn by_key(month: &Month, received: impl Fn(&Account, usize) -> f64 + Sync) -> Sh
             .filter(|&t| account.net[t] > 0.0)
             .for_each(|t| shared[t] += received(account, t));
     }
-    let top = highest(&month.net);
-    let peak_period = month.net.iter().position(|&net| net == top && top > 0.0);
+    let (peak, peak_period) =
+        (month.rates.peak.cost(&month.net), month.rates.peak.period(&month.net));
     let part = |account: &Account| {
         // The energy and the cost of each charge.
         let [mut bought, mut taken, mut sold, mut given, mut fee] = [[0.0; 2]; 5];
@@ -80,7 +79,7 @@ fn by_key(month: &Month, received: impl Fn(&Account, usize) -> f64 + Sync) -> Sh
             (Charge::SharingFee, fee),
         ];
         let peak = peak_period
-            .map(|t| (Charge::Peak, None, peak * top * account.net[t].max(0.0) / month.taken[t]));
+            .map(|t| (Charge::Peak, None, peak * account.net[t].max(0.0) / month.taken[t]));
         let charges = energies.map(|(charge, [energy, cost])| (charge, Some(energy), cost));
         Part {
             charges: charges.into_iter().chain(peak).collect(),

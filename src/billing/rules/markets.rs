@@ -9,9 +9,9 @@ use super::{Month, MonthsMarket, Sharing, proportions};
 use crate::base::Warning;
 use crate::base::error::Result;
 use crate::billing::BillBy;
+use crate::billing::charges::Rates;
 use crate::billing::checks::tidy;
 use crate::billing::lines::{Cents, Charge};
-use crate::billing::rates::Rates;
 use crate::game::{Hinge, HingeShares, Stop};
 
 /// One member's costs in one market or more.
@@ -45,7 +45,8 @@ impl Costs {
 
 /// Whether `count` markets of this size leave a statement its cents. An absurd bid must not stop the month.
 pub(super) fn is_within_range(market: &MonthsMarket, rates: &Rates, count: usize) -> bool {
-    let prices = |t: usize| rates.buy[t].abs() + rates.sell[t].abs() + rates.sharing_fee[t].abs();
+    let lists = [&rates.energy.buy, &rates.energy.sell, &rates.sharing_fee.prices];
+    let prices = |t: usize| lists.iter().map(|list| list[t].abs()).sum::<f64>();
     let sizes = market.market.positions.values().map(|own| {
         let at_tariff = market.periods.clone().zip(&own.energy).map(|(t, x)| prices(t) * x.abs());
         own.cost.abs() + own.paid_for_reserves + at_tariff.sum::<f64>()
@@ -64,8 +65,7 @@ pub(super) fn out_of_range(month: &Month) -> Option<Warning> {
 
 /// Adds the markets' lines. `tolerance` is the error in money that the imbalance may have.
 pub(super) fn add(month: &Month, sharing: &mut Sharing, tolerance: f64, stop: &Stop) -> Result<()> {
-    let (accounts, Rates { buy, sell, sharing_fee: fee, .. }) =
-        (&month.usage.accounts, month.rates);
+    let (accounts, [buy, sell, fee]) = (&month.usage.accounts, month.prices());
     let periods = month.markets.iter().flat_map(|it| it.periods.clone());
     let slopes: f64 = periods.map(|t| (buy[t] - sell[t] - fee[t]).abs() + fee[t].abs()).sum();
     let per_energy = (tolerance / slopes).min(month.community.kilowatt());
@@ -109,8 +109,7 @@ fn share(
     market: &MonthsMarket,
     hinge: &(impl Fn(&[f64], f64) -> Result<HingeShares> + Sync),
 ) -> Result<(Vec<Costs>, f64)> {
-    let (accounts, Rates { buy, sell, sharing_fee: fee, .. }) =
-        (&month.usage.accounts, month.rates);
+    let (accounts, [buy, sell, fee]) = (&month.usage.accounts, month.prices());
     let periods = &market.periods;
     let positions = Vec::from_iter(accounts.iter().map(|account| market.position_of(account)));
     let mut costs = Vec::from_iter(positions.iter().map(|position| {

@@ -10,8 +10,8 @@ mod shapley;
 use std::ops::Range;
 
 use self::peak::PeakShares;
+use super::charges::{EnergyRates, Rates};
 use super::lines::Charge;
-use super::rates::Rates;
 use super::usage::{Account, Usage, sum};
 use super::{BillBy, BillRequest, Community, Position, SettledMarket, SharingRule, Span};
 use crate::base::Warning;
@@ -74,7 +74,7 @@ pub(super) struct Sharing {
 
 /// One member's part.
 #[derive(Default)]
-pub(super) struct Part {
+pub(crate) struct Part {
     /// Each with its energy, if it has one, and its cost.
     pub charges: Vec<(Charge, Option<f64>, f64)>,
     /// What it is paid for reserves, which is in no charge.
@@ -137,21 +137,27 @@ impl<'a> Month<'a> {
         Self { markets: Vec::new(), is_ruled: vec![true; self.span.periods()], ..self.clone() }
     }
 
+    /// By period: what import costs, what export earns, and the fee for sharing.
+    fn prices(&self) -> [&'a [f64]; 3] {
+        let EnergyRates { buy, sell, .. } = &self.rates.energy;
+        [buy, sell, &self.rates.sharing_fee.prices]
+    }
+
     /// Half a cent, and the error that was asked for, both before tax.
     fn tolerances(&self, request: &BillRequest) -> (f64, Option<f64>) {
-        let taxed = 1.0 + self.rates.tax_rates.iter().copied().fold(0.0, f64::max);
+        let taxed = 1.0 + self.rates.tax.highest();
         let half_a_cent = half_a_minor_unit(&self.community.units.currency);
         (half_a_cent / taxed, request.max_error.map(|most| most / taxed))
     }
 
     /// What the grid charges for the members' energy and peak, if this much counts as shared.
     pub fn bill(&self, shared: &[f64]) -> f64 {
-        let Rates { buy, sell, sharing_fee, peak, .. } = self.rates;
+        let [buy, sell, sharing_fee] = self.prices();
         let cost = |(t, shared): (usize, &f64)| {
             buy[t] * (self.taken[t] - shared) - sell[t] * (self.given[t] - shared)
                 + sharing_fee[t] * shared
         };
-        shared.iter().enumerate().map(cost).sum::<f64>() + peak * super::rates::highest(&self.net)
+        shared.iter().enumerate().map(cost).sum::<f64>() + self.rates.peak.cost(&self.net)
     }
 
     /// What the connection's meter adds to the bill.

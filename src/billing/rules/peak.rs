@@ -7,7 +7,7 @@ use std::array::from_fn;
 use super::Month;
 use crate::base::error::Result;
 use crate::billing::BillRequest;
-use crate::billing::rates::highest;
+use crate::billing::charges::highest;
 use crate::game::{Game, Method, Sampling, ShardExecutor, Share, Stop, Valuation, Walk, twins};
 use crate::solver::dense::vectorised;
 
@@ -42,7 +42,7 @@ pub(super) fn share(
     executor: &dyn ShardExecutor,
 ) -> Result<PeakShares> {
     let loads: Vec<&[f64]> = month.usage.accounts.iter().map(|it| &it.net[..]).collect();
-    let (players, price) = (loads.len(), month.rates.peak);
+    let (players, price) = (loads.len(), month.rates.peak.price);
     if price == 0.0 {
         return Ok(PeakShares {
             shares: vec![Share::default(); players],
@@ -59,7 +59,7 @@ pub(super) fn share(
         max_evaluations: max_error.is_none().then_some(budget),
         ..Sampling::default()
     };
-    let game = Peak { loads, price, total: price * highest(&month.net) };
+    let game = Peak { loads, price, total: month.rates.peak.cost(&month.net) };
     let options = options.for_input(game.total.to_le_bytes());
     let valuation = Valuation { options: &options, cheap: CHEAP_EXACT_PLAYERS, stop, executor };
     let (method, estimate) = valuation.of(&game, &mut |_, shares| options.is_met_by(shares))?;

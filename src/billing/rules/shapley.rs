@@ -9,7 +9,6 @@ use super::{Month, Part, Sharing, keys, peak};
 use crate::base::error::Result;
 use crate::billing::BillRequest;
 use crate::billing::lines::Charge;
-use crate::billing::rates::Rates;
 use crate::game::{Hinge, ShardExecutor, Stop};
 
 /// Tasks have a fixed size, so that sums have a fixed order.
@@ -23,10 +22,11 @@ pub(super) fn share(
     stop: &Stop,
     executor: &dyn ShardExecutor,
 ) -> Result<Sharing> {
-    let (accounts, rates) = (&month.usage.accounts, month.rates);
+    let (accounts, [buy, sell, _]) = (&month.usage.accounts, month.prices());
     let (half_a_cent, asked) = month.tolerances(request);
     // Where the peak is sampled, nearly all of the error is left to it.
-    let for_energy = asked.map(|most| if rates.peak > 0.0 { most / 10.0 } else { most });
+    let for_energy =
+        asked.map(|most| if month.rates.peak.price > 0.0 { most / 10.0 } else { most });
     let tolerance = for_energy.unwrap_or(f64::INFINITY).min(half_a_cent);
     let (savings, bound) = savings(month, tolerance, stop)?;
     let for_peak = asked.map(|most| (most - bound).max(most / 2.0));
@@ -42,7 +42,7 @@ pub(super) fn share(
             let ruled = account.net.iter().zip(prices).zip(&month.is_ruled).filter(|it| *it.1);
             ruled.map(|it| it.0).fold((0.0, 0.0), add)
         };
-        let ((taken, cost), (given, credit)) = (side(1.0, &rates.buy), side(-1.0, &rates.sell));
+        let ((taken, cost), (given, credit)) = (side(1.0, buy), side(-1.0, sell));
         let ([saving, fee], own) = (savings[i], peak.shares[i]);
         let charges = vec![
             (Charge::Taken, Some(taken), cost),
@@ -61,7 +61,7 @@ pub(super) fn share(
 /// Each member's part of what sharing saves on energy and of what it costs in fees, and a bound on
 /// the error of their difference.
 fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 2]>, f64)> {
-    let (accounts, Rates { buy, sell, sharing_fee, .. }) = (&month.usage.accounts, month.rates);
+    let (accounts, [buy, sell, sharing_fee]) = (&month.usage.accounts, month.prices());
     let slope = |t: usize| (buy[t] - sell[t] - sharing_fee[t]).abs();
     let mixed = Vec::from_iter(
         (0..month.span.periods())

@@ -37,11 +37,11 @@ fn standing_bids() -> Vec<BidDocument> {
     let feeder = Feeder { homes: MEMBERS.len() as u32 - 1, days: 1, periods_a_day: 48 }.generate(1);
     let homes = feeder.bids.into_iter().filter(|bid| !bid.backstop && bid.owner.is_none());
     let from_midnight = |(mut bid, id): (BidDocument, &str)| {
-        for series in bid.series_mut() {
+        bid.each_series(|series| {
             if let Series::PerPeriod(from_six) = series {
                 from_six.rotate_right(12);
             }
-        }
+        });
         BidDocument { id: id.into(), bus: None, ..bid }
     };
     homes.zip(MEMBERS).map(from_midnight).collect()

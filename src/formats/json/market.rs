@@ -6,6 +6,7 @@ use crate::market::document::{
     BidDocument, BlockDocument, BusDocument, Initial, LineDocument, LinkDocument, NetworkDocument,
     Outages, Series, StorageDocument,
 };
+use crate::market::fields::{Field, OF_BID, OF_STORAGE, Shape};
 use crate::market::reserves::{Direction, ReserveDocument, ReserveOfferDocument};
 use crate::market::{Disclosure, Document, OwnerLimits, Rule};
 
@@ -52,41 +53,44 @@ impl Read for Units {
 
 impl Read for BidDocument {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| Self {
-            id: fields.or_default("id"),
-            bus: fields.optional("bus"),
-            owner: fields.optional("owner"),
-            sell: fields.or_default("sell"),
-            buy: fields.or_default("buy"),
-            fixed_cost: fields.optional("fixed_cost"),
-            storage: fields.unless_off("storage").map(Box::new),
-            ramp_up: fields.unless_off("ramp_up"),
-            ramp_down: fields.unless_off("ramp_down"),
-            initial_power: fields.optional("initial_power"),
-            backstop: fields.or_default("backstop"),
-            peak_price: fields.optional("peak_price"),
-            peak_so_far: fields.optional("peak_so_far"),
-            reserves: fields.or_default("reserves"),
-            limits: fields.optional("limits").map(Box::new),
-            warnings: fields.read_only("warnings"),
+        Fields::read(json, place, faults, |fields| {
+            let bid = Self {
+                id: fields.or_default("id"),
+                bus: fields.optional("bus"),
+                owner: fields.optional("owner"),
+                sell: fields.or_default("sell"),
+                buy: fields.or_default("buy"),
+                fixed_cost: fields.optional("fixed_cost"),
+                storage: fields.unless_off("storage").map(Box::new),
+                backstop: fields.or_default("backstop"),
+                reserves: fields.or_default("reserves"),
+                limits: fields.optional("limits").map(Box::new),
+                warnings: fields.read_only("warnings"),
+                ..Self::default()
+            };
+            fields.fill(bid, OF_BID)
         })
     }
 }
 
 impl Read for StorageDocument {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, |fields| Self {
-            energy: fields.required("energy"),
-            charge: fields.required("charge"),
-            discharge: fields.required("discharge"),
-            efficiency_in: fields.optional("efficiency_in"),
-            efficiency_out: fields.optional("efficiency_out"),
-            standing_loss: fields.optional("standing_loss"),
-            initial: fields.optional("initial"),
-            minimum: fields.optional("minimum"),
-            r#final: fields.optional("final"),
-            cycle_cost: fields.optional("cycle_cost"),
-        })
+        Fields::read(json, place, faults, |fields| fields.fill(Self::default(), OF_STORAGE))
+    }
+}
+
+impl Fields<'_> {
+    fn fill<T>(&mut self, mut document: T, fields: &[Field<T>]) -> T {
+        for Field { name, shape, .. } in fields {
+            match shape {
+                Shape::Required(at) => *at(&mut document) = self.required(name),
+                Shape::Optional(at) | Shape::Sparse(at) => *at(&mut document) = self.optional(name),
+                Shape::Switchable(at) => *at(&mut document) = self.unless_off(name),
+                Shape::Number(at) => *at(&mut document) = self.optional(name),
+                Shape::Initial(at) => *at(&mut document) = self.optional(name),
+            }
+        }
+        document
     }
 }
 

@@ -10,8 +10,8 @@ use quick_xml::events::{BytesStart, Event};
 use super::channel::{Channels, Entry};
 use super::direction::Direction;
 use super::{MeterReader, Readings};
+use crate::base::Dimension;
 use crate::base::{Faults, LARGEST, Place, Warning, excerpt};
-use crate::formats::table::Dimension;
 
 const KINDS: [&str; 5] =
     ["UsagePoint", "MeterReading", "ReadingType", "IntervalBlock", "LocalTimeParameters"];

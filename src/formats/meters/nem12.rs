@@ -9,8 +9,8 @@ use super::channel::{Channels, Entry};
 use super::clock::wall_seconds;
 use super::direction::Direction;
 use super::{MeterReader, Readings};
+use crate::base::Dimension;
 use crate::base::{Faults, LARGEST, Place, Warning, excerpt};
-use crate::formats::table::Dimension;
 
 /// The eastern market keeps UTC+10 all year, and the western one UTC+8.
 const EASTERN: i32 = 10 * 3600;

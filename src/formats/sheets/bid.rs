@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::dated::Dated;
 use super::doubts::Doubts;
+use crate::base::Dimension::{self, Power, Price, Slope};
 use crate::base::{Faults, Place, excerpt};
 use crate::formats::item_of;
-use crate::formats::table::Dimension::{self, Energy, Fraction, PeakPrice, Power, Price, Slope};
 use crate::formats::table::{Measure, Numbers, Row};
 use crate::market::document::{BidDocument, BlockDocument, Initial, StorageDocument};
+use crate::market::fields::{Field, OF_BID, OF_STORAGE, Shape};
 use crate::market::reserves::ReserveOfferDocument;
 
 type Column = (&'static str, Dimension);
@@ -17,42 +18,15 @@ type Column = (&'static str, Dimension);
 type Reading<'a> = (&'a Numbers, &'a Measure<'a>);
 
 const BLOCK: [Column; 3] = [("quantity", Power), ("price", Price), ("price_slope", Slope)];
-/// These may stand in any of a bid's rows.
-const OF_THE_BID: [Column; 5] = [
-    ("ramp_up", Power),
-    ("ramp_down", Power),
-    ("initial_power", Power),
-    ("peak_price", PeakPrice),
-    ("peak_so_far", Power),
-];
-const STORAGE: [Column; 10] = [
-    ("energy", Energy),
-    ("charge", Power),
-    ("discharge", Power),
-    ("cycle_cost", Price),
-    ("efficiency_in", Fraction),
-    ("efficiency_out", Fraction),
-    ("initial", Energy),
-    ("final", Energy),
-    ("minimum", Energy),
-    ("standing_loss", Fraction),
-];
-/// The columns that are one number for the whole day.
-const TIMELESS: [&str; 8] = [
-    "efficiency_in",
-    "efficiency_out",
-    "standing_loss",
-    "initial",
-    "final",
-    "initial_power",
-    "peak_price",
-    "peak_so_far",
-];
 /// Stands for the word `cyclic` among the numbers of `initial`. No cell is read as it.
 const CYCLIC: f64 = f64::NEG_INFINITY;
 
 pub(super) fn numeric_columns() -> impl Iterator<Item = &'static str> {
-    BLOCK.into_iter().chain(OF_THE_BID).chain(STORAGE).map(|(name, _)| name)
+    BLOCK.map(|(name, _)| name).into_iter().chain(names(OF_BID)).chain(names(OF_STORAGE))
+}
+
+fn names<T>(fields: &[Field<T>]) -> impl Iterator<Item = &'static str> {
+    fields.iter().map(|field| field.name)
 }
 
 /// A number or, for `initial`, the word `cyclic`.
@@ -121,7 +95,7 @@ impl BidRows {
         self.add_names(row, faults);
         let (side, firm) =
             (row.required("side", faults).map(str::to_lowercase), is_set(row, "firm", faults));
-        let unused: &[Column] = match side.as_deref() {
+        let is_storage = match side.as_deref() {
             Some(side @ ("sell" | "buy" | "reserve")) => {
                 row.required("quantity", faults);
                 let numbers = BLOCK.map(|column| row.number(column, reading, faults));
@@ -133,12 +107,12 @@ impl BidRows {
                 };
                 let (row, buys) = (row.record.number, side == "buy");
                 origins.blocks.push(BlockRow { row, period, buys, firm, numbers, block: 0 });
-                &STORAGE
+                false
             }
             Some("storage") => {
                 self.origins.storage.get_or_insert(row.record.number);
-                self.add_settings(row, &STORAGE, period, reading, faults);
-                &BLOCK
+                self.add_settings(row, OF_STORAGE, period, reading, faults);
+                true
             }
             other => {
                 let given = excerpt(other.unwrap_or_default());
@@ -148,15 +122,15 @@ impl BidRows {
             }
         };
         let side = side.unwrap_or_default();
-        let unused = unused
-            .iter()
-            .map(|(name, _)| *name)
+        let of_blocks = BLOCK.map(|(name, _)| name).into_iter().filter(|_| is_storage);
+        let unused = of_blocks
+            .chain(names(if is_storage { &[] } else { OF_STORAGE }))
             .chain((firm && side != "sell" && side != "buy").then_some("firm"))
             .chain([if side == "reserve" { "price_slope" } else { "reserve" }]);
         for column in unused.filter(|column| row.get(column).is_some()) {
             faults.add(&row.place(column), format!("does not belong in a `{side}` row"));
         }
-        self.add_settings(row, &OF_THE_BID, period, reading, faults);
+        self.add_settings(row, OF_BID, period, reading, faults);
     }
 
     fn add_names(&mut self, row: &Row, faults: &mut Faults) {
@@ -181,18 +155,18 @@ impl BidRows {
         }
     }
 
-    fn add_settings(
+    fn add_settings<T>(
         &mut self,
         row: &Row,
-        columns: &[Column],
+        fields: &[Field<T>],
         period: Option<usize>,
         reading: Reading,
         faults: &mut Faults,
     ) {
-        for &column in columns {
-            if let Some(value) = read_setting(row, column, reading, faults) {
+        for field in fields {
+            if let Some(value) = read_setting(row, (field.name, field.dimension), reading, faults) {
                 self.origins.settings.push(Setting {
-                    column: column.0,
+                    column: field.name,
                     row: row.record.number,
                     period,
                     value,
@@ -214,21 +188,8 @@ impl BidRows {
         faults: &mut Faults,
     ) -> (BidDocument, Origins) {
         let Self { id, owner, bus, backstop, origins } = self;
-        let settings = origins.gather_settings(periods, faults);
-        let series = |column| settings.get(column)?.series(periods, 0.0);
-        let number = |column| Some(settings.get(column)?.first()?.0);
-        let storage = origins.storage.map(|_| StorageDocument {
-            energy: series("energy").unwrap_or_default(),
-            charge: series("charge").unwrap_or_default(),
-            discharge: series("discharge").unwrap_or_default(),
-            efficiency_in: number("efficiency_in"),
-            efficiency_out: number("efficiency_out"),
-            standing_loss: number("standing_loss"),
-            initial: number("initial")
-                .map(|it| if it == CYCLIC { Initial::Cyclic } else { it.into() }),
-            minimum: series("minimum"),
-            r#final: number("final"),
-            cycle_cost: series("cycle_cost"),
+        let storage = origins.storage.map(|row| {
+            Box::new(origins.fill(StorageDocument::default(), OF_STORAGE, row, periods, faults))
         });
         let bid = BidDocument {
             id,
@@ -236,16 +197,15 @@ impl BidRows {
             bus,
             sell: origins.gather_blocks(false, periods),
             buy: origins.gather_blocks(true, periods),
-            storage: storage.map(Box::new),
-            ramp_up: series("ramp_up"),
-            ramp_down: series("ramp_down"),
-            initial_power: number("initial_power"),
+            storage,
             backstop: backstop.unwrap_or(false),
-            peak_price: number("peak_price"),
-            peak_so_far: number("peak_so_far"),
             reserves: origins.gather_offers(periods),
             ..BidDocument::default()
         };
+        let bid = origins.fill(bid, OF_BID, origins.first, periods, faults);
+        origins.check_period("initial", 0, "energy at the start of the first", faults);
+        origins.check_period("initial_power", 0, "power before the first", faults);
+        origins.check_period("final", periods - 1, "energy at the end of the last", faults);
         doubts.examine(&bid, &origins.blocks, periods);
         origins.reserves.values().for_each(|rows| doubts.examine(&bid, &rows.blocks, periods));
         (bid, origins)
@@ -314,37 +274,57 @@ impl Origins {
         blocks.iter().map(block).collect()
     }
 
-    fn gather_settings(
+    /// `document` with the `fields` that the rows give. One that is missing is asked for in `first_row`.
+    fn fill<T>(
         &self,
+        mut document: T,
+        fields: &[Field<T>],
+        first_row: usize,
         periods: usize,
         faults: &mut Faults,
-    ) -> BTreeMap<&'static str, Dated> {
-        let mut settings = BTreeMap::<_, Dated>::new();
-        for &Setting { column, row, period, value } in &self.settings {
-            let period = period.filter(|_| !TIMELESS.contains(&column));
-            if let Err(earlier) = settings.entry(column).or_default().set(period, value, row) {
+    ) -> T {
+        for field in fields {
+            let dated = self.gather_setting(field.name, field.is_series(), faults);
+            let Some((number, row)) = dated.first() else {
+                if matches!(field.shape, Shape::Required(_)) {
+                    faults.add(&Place::new(at(first_row, field.name)), "is required");
+                }
+                continue;
+            };
+            let gap = dated.gap(periods).filter(|_| !matches!(field.shape, Shape::Sparse(_)));
+            if let Some(period) = gap {
+                let cure = "give it there, or in a row without a `period`";
+                let cause = format!("is missing for period {}: {cure}", period + 1);
+                faults.add(&Place::new(at(row, field.name)), cause);
+            }
+            let series = || dated.series(periods, 0.0);
+            match field.shape {
+                Shape::Required(at) => *at(&mut document) = series().unwrap_or_default(),
+                Shape::Optional(at) | Shape::Switchable(at) | Shape::Sparse(at) => {
+                    *at(&mut document) = series();
+                }
+                Shape::Number(at) => *at(&mut document) = Some(number),
+                Shape::Initial(at) if number == CYCLIC => {
+                    *at(&mut document) = Some(Initial::Cyclic)
+                }
+                Shape::Initial(at) => *at(&mut document) = Some(number.into()),
+            }
+        }
+        document
+    }
+
+    fn gather_setting(&self, column: &str, is_series: bool, faults: &mut Faults) -> Dated {
+        let mut dated = Dated::default();
+        for &Setting { row, period, value, .. } in
+            self.settings.iter().filter(|it| it.column == column)
+        {
+            if let Err(earlier) = dated.set(period.filter(|_| is_series), value, row) {
                 let value = if value == CYCLIC { "cyclic".into() } else { value.to_string() };
                 faults
                     .add(&Place::new(at(row, column)), format!("is {value}, unlike row {earlier}"));
             }
         }
-        for (column, _) in STORAGE[..3].iter().filter(|(column, _)| !settings.contains_key(column))
-        {
-            self.storage.inspect(|&row| faults.add(&Place::new(at(row, column)), "is required"));
-        }
-        // A deadline is a `minimum` in one period, with none in the others.
-        for (column, dated) in settings.iter().filter(|(column, _)| **column != "minimum") {
-            if let Some(period) = dated.gap(periods) {
-                let place =
-                    Place::new(at(dated.first().map_or(self.first, |(_, row)| row), column));
-                let cure = "give it there, or in a row without a `period`";
-                faults.add(&place, format!("is missing for period {}: {cure}", period + 1));
-            }
-        }
-        self.check_period("initial", 0, "energy at the start of the first", faults);
-        self.check_period("initial_power", 0, "power before the first", faults);
-        self.check_period("final", periods - 1, "energy at the end of the last", faults);
-        settings
+        dated
     }
 
     /// A value that is given only for other periods than its own would lose its date.

@@ -11,37 +11,39 @@ use crate::formats::item_of;
 use crate::formats::table::{Columns, Layout, Measure, Record};
 use crate::market::Calendar;
 use crate::market::document::BidDocument;
+use crate::market::fields::{OF_BID, OF_STORAGE};
+
+const OWN_COLUMNS: &[&str] = &[
+    "bid",
+    "side",
+    "quantity",
+    "owner",
+    "bus",
+    "price",
+    "price_slope",
+    "period",
+    "date",
+    "firm",
+    "backstop",
+    "reserve",
+];
+
+/// Its own, and one for each field of a bid and of its storage.
+const COLUMNS: [&str; OWN_COLUMNS.len() + OF_BID.len() + OF_STORAGE.len()] = {
+    let (mut all, mut at) = ([""; _], 0);
+    while at < all.len() {
+        all[at] = match at.checked_sub(OWN_COLUMNS.len()) {
+            None => OWN_COLUMNS[at],
+            Some(field) if field < OF_BID.len() => OF_BID[field].name,
+            Some(field) => OF_STORAGE[field - OF_BID.len()].name,
+        };
+        at += 1;
+    }
+    all
+};
 
 pub(super) const LAYOUT: Layout = Layout {
-    columns: &[
-        "bid",
-        "side",
-        "quantity",
-        "owner",
-        "bus",
-        "price",
-        "price_slope",
-        "period",
-        "date",
-        "firm",
-        "backstop",
-        "ramp_up",
-        "ramp_down",
-        "energy",
-        "charge",
-        "discharge",
-        "efficiency_in",
-        "efficiency_out",
-        "initial",
-        "final",
-        "cycle_cost",
-        "minimum",
-        "standing_loss",
-        "initial_power",
-        "reserve",
-        "peak_price",
-        "peak_so_far",
-    ],
+    columns: &COLUMNS,
     aliases: &[
         ("bid_id", "bid"),
         ("id", "bid"),

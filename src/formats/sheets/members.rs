@@ -1,9 +1,9 @@
 //! The members of a reserve from a spreadsheet, a row each.
 
 use super::totals::{find_subtotals, find_total};
-use crate::base::{Electric, Faults, Place, Units, Warning, electric};
+use crate::base::{Dimension, Electric, Faults, Place, Units, Warning, electric};
 use crate::formats::json::Json;
-use crate::formats::table::{Columns, Dimension, Layout, Measure, Table, is_number};
+use crate::formats::table::{Columns, Layout, Measure, Table, is_number};
 use crate::formats::{Locator, ReadOptions, item_of};
 
 const AMOUNTS: [&str; 2] = ["promised", "delivered"];

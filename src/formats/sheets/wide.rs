@@ -3,11 +3,10 @@
 use super::doubts::Doubts;
 use super::totals::find_total;
 use super::{BidSheet, Bids};
-use crate::base::{Faults, excerpt};
+use crate::base::{Dimension, Faults, excerpt};
 use crate::formats::item_of;
 use crate::formats::table::{
-    Dimension, Fit, Measure, Record, Stamp, Stamps, Table, is_number, is_unit, name_and_unit,
-    warn_of_skipped,
+    Fit, Measure, Record, Stamp, Stamps, Table, is_number, is_unit, name_and_unit, warn_of_skipped,
 };
 use crate::market::Calendar;
 use crate::market::document::{BidDocument, BlockDocument, Series};

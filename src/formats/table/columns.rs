@@ -1,8 +1,8 @@
 //! A table whose columns have known names.
 
-use super::{Cell, Dimension, Fit, Measure, Numbers, Record, Table, name_and_unit};
+use super::{Cell, Fit, Measure, Numbers, Record, Table, name_and_unit};
 use crate::base::error::first_few;
-use crate::base::{Faults, Place, Warning, excerpt, nearest};
+use crate::base::{Dimension, Faults, Place, Warning, excerpt, nearest};
 
 /// What a kind of sheet holds.
 pub(crate) struct Layout {

@@ -17,7 +17,7 @@ pub(crate) use export::{as_text, for_spreadsheets};
 pub(crate) use numbers::{Numbers, is_number, split_unit};
 pub(crate) use record::{Cell, Record};
 pub(crate) use times::{MONTHS, Stamp, Stamps, WEEKDAYS};
-pub(crate) use units::{Dimension, Measure, is_unit, labels_of, name_and_unit};
+pub(crate) use units::{Measure, is_unit, labels_of, name_and_unit};
 pub(crate) use workbook::{is_workbook, is_zip, measure_archive};
 
 use self::record::Records;

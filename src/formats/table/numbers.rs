@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Cell, Dimension, Measure, is_unit};
+use super::{Cell, Measure, is_unit};
+use crate::base::Dimension;
 use crate::base::excerpt;
 use crate::formats::Decimal;
 

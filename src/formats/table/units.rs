@@ -1,21 +1,6 @@
 //! The units that people write in headers and cells, and their conversion to the market's own.
 
-use crate::base::{Electric, Units, electric};
-
-/// What a column holds.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Dimension {
-    /// An energy is taken for that of one period.
-    Power,
-    Energy,
-    /// Money for a unit of energy.
-    Price,
-    /// A price for a unit of power.
-    Slope,
-    /// Money for a unit of power.
-    PeakPrice,
-    Fraction,
-}
+use crate::base::{Dimension, Electric, Units, electric};
 
 /// Each symbol, with the currencies that are written so.
 const SYMBOLS: [(&str, &str); 12] = [

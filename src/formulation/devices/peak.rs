@@ -5,7 +5,7 @@ use crate::market::{Market, Side};
 use crate::solver::{Column, Row};
 
 pub(in crate::formulation) fn add(model: &mut Formulation, market: &Market, bid: usize) {
-    let Some(peak) = market.bids[bid].peak else { return };
+    let Some(peak) = &market.bids[bid].peak else { return };
     let so_far = peak.so_far / model.scale.power;
     let imports = model.snapshots.iter().map(|snapshot| {
         let offers = snapshot.offers_of(bid);

@@ -18,7 +18,7 @@ use crate::http::input::{Id, NoOptions, Query, TwoIds};
 use crate::http::paging::{Page, Paging};
 use crate::http::upload::Upload;
 use crate::http::{App, Result};
-use crate::market::document::{BidDocument, Initial};
+use crate::market::document::BidDocument;
 use crate::store::{Placed, StoreError};
 
 /// Place or replace a standing bid
@@ -166,7 +166,7 @@ pub(super) async fn report_level(
         upload.read(&app, |upload| upload.json::<Level>()).await?;
     let place = Place::new("energy");
     faults.not_negative(&place, energy);
-    match bid.storage.as_ref().filter(|it| it.discharge.most() > 0.0 && it.initial != Some(Initial::Cyclic)) {
+    match bid.storage.as_ref().filter(|it| it.carries_its_level()) {
         Some(storage) if energy > storage.energy.least() => {
             faults.add(&place, format!("is above the bid's `energy` of {}", storage.energy.least()));
         }

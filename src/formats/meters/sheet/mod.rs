@@ -10,8 +10,8 @@ use super::headings::{Headings, MISSING, ValueColumn, direction_of, find_header,
 use super::options::StampsAt;
 use super::{MeterReader, Quantity, Readings};
 use crate::base::error::first_few;
-use crate::base::{Electric, Faults, LARGEST, Place, Warning, electric, excerpt};
-use crate::formats::table::{Cell, Dimension, Numbers, Record, Stamps, Table, is_number, is_unit};
+use crate::base::{Dimension, Electric, Faults, LARGEST, Place, Warning, electric, excerpt};
+use crate::formats::table::{Cell, Numbers, Record, Stamps, Table, is_number, is_unit};
 
 struct Sheet<'a> {
     reader: &'a MeterReader<'a>,

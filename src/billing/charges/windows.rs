@@ -1,0 +1,162 @@
+//! Times of the day, week and year, and the periods that they hold for.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use utoipa::openapi::{Object, RefOr, Schema};
+use utoipa::{PartialSchema, ToSchema};
+
+use super::{Checker, Tariff, flattened};
+use crate::base::time::DAY_MINUTES;
+use crate::base::{Faults, Place};
+use crate::billing::Span;
+use crate::formats::json::{Fields, Json, Read};
+use crate::formats::table::{MONTHS, WEEKDAYS};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Window {
+    pub price: f64,
+    #[serde(flatten)]
+    pub times: Times,
+}
+
+/// Local times. What is left out does not limit them.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct Times {
+    /// A time of day, such as 16:00.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    from: Option<String>,
+    /// If it is before `from`, the window holds across midnight.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    to: Option<String>,
+    /// Of `mon` to `sun`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    days: Option<Vec<String>>,
+    /// Of `jan` to `dec`, or 1 to 12.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    months: Option<Vec<String>>,
+}
+
+impl PartialSchema for Window {
+    fn schema() -> RefOr<Schema> {
+        let price = Object::builder().property("price", f64::schema()).required("price");
+        flattened(
+            "A price, and the local times that it holds for. What is left out does not limit it.",
+            [price.into(), Times::schema()],
+        )
+    }
+}
+
+impl ToSchema for Window {
+    fn name() -> Cow<'static, str> {
+        "PriceWindow".into()
+    }
+}
+
+impl Read for Window {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        Fields::read(json, place, faults, |fields| Self {
+            price: fields.required("price"),
+            times: Times::read_fields(fields),
+        })
+    }
+}
+
+impl Read for Times {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        Fields::read(json, place, faults, Self::read_fields)
+    }
+}
+
+/// Since midnight.
+fn minutes(clock: &str) -> Option<u64> {
+    let (hours, minutes) = clock.split_once(':')?;
+    let minutes =
+        minutes.strip_suffix(":00").unwrap_or(minutes).parse::<u8>().ok().filter(|&it| it < 60)?;
+    let sum = 60 * u64::from(hours.parse::<u8>().ok()?) + u64::from(minutes);
+    Some(sum).filter(|&it| it <= DAY_MINUTES)
+}
+
+/// From 1. A name may be written in full.
+fn number_of(name: &str, names: &[&str]) -> Option<i8> {
+    let named = names
+        .iter()
+        .position(|it| name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(it)));
+    let counted = || name.parse().ok().filter(|it| names.len() == 12 && (1..=12).contains(it));
+    named.map(|index| index as i8 + 1).or_else(counted)
+}
+
+/// Whether a day or a month, by its number, is one of those that are `given`.
+fn among(given: &Option<Vec<String>>, names: &[&str]) -> impl Fn(i8) -> bool + use<> {
+    let numbers =
+        |given: &Vec<String>| Vec::from_iter(given.iter().filter_map(|it| number_of(it, names)));
+    let numbers = given.as_ref().map(numbers);
+    move |number| numbers.as_ref().is_none_or(|numbers| numbers.contains(&number))
+}
+
+impl Times {
+    fn read_fields(fields: &mut Fields) -> Self {
+        Self {
+            from: fields.optional("from"),
+            to: fields.optional("to"),
+            days: fields.optional("days"),
+            months: fields.optional("months"),
+        }
+    }
+
+    /// In minutes since midnight.
+    fn edges(&self) -> [u64; 2] {
+        [(&self.from, 0), (&self.to, DAY_MINUTES)]
+            .map(|(clock, open)| clock.as_deref().and_then(minutes).unwrap_or(open))
+    }
+
+    /// For each of these periods, whether it is within them.
+    pub fn holds(
+        &self,
+        _tariff: &Tariff,
+        span: &Span,
+        periods: Range<usize>,
+    ) -> Result<Vec<bool>, String> {
+        let ([from, to], length) = (self.edges(), span.seconds as u64 / 60);
+        let (has_day, has_month) = (among(&self.days, &WEEKDAYS), among(&self.months, &MONTHS));
+        let holds = |period: usize| {
+            let start = span.starts[period];
+            let now = 60 * start.hour() as u64 + start.minute() as u64;
+            if [from, to].iter().any(|edge| edge % length != 0) {
+                return Err(format!(
+                    "has a window that starts or ends within a period of {length} minutes"
+                ));
+            }
+            let weekday = start.weekday();
+            let has_time =
+                if from < to { from <= now && now < to } else { from <= now || now < to };
+            Ok(has_time && has_day(weekday.to_monday_one_offset()) && has_month(start.month()))
+        };
+        periods.map(holds).collect()
+    }
+
+    pub fn check(&self, place: &Place, checker: &Checker, faults: &mut Faults) {
+        for (name, clock) in [("from", &self.from), ("to", &self.to)] {
+            match (clock.as_deref().map(minutes), checker.period_minutes) {
+                (Some(None), _) => {
+                    faults.add(&place.field(name), "must be a time of day, such as 16:00")
+                }
+                (Some(Some(edge)), Some(period @ 1..)) if edge % period != 0 => faults
+                    .add(&place.field(name), format!("falls within a period of {period} minutes")),
+                _ => {}
+            }
+        }
+        for (name, given, names) in
+            [("days", &self.days, &WEEKDAYS[..]), ("months", &self.months, &MONTHS[..])]
+        {
+            let is_unknown = |text: &String| {
+                number_of(text, names).is_none() || !text.chars().all(char::is_alphanumeric)
+            };
+            if given.as_ref().is_some_and(|given| given.is_empty() || given.iter().any(is_unknown))
+            {
+                faults.add(&place.field(name), format!("must list some of {}", names.join(", ")));
+            }
+        }
+    }
+}
