@@ -4,6 +4,7 @@
 mod daily_fee;
 mod dues;
 mod energy;
+mod holidays;
 mod peak;
 mod price;
 mod sharing_fee;
@@ -112,6 +113,7 @@ parts! {
     peak: peak::Peak,
     daily_fee: daily_fee::DailyFee,
     tax: tax::Tax,
+    holidays: holidays::Holidays,
 }
 
 impl Rates {

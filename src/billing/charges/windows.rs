@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use jiff::civil::Weekday;
 use serde::{Deserialize, Serialize};
 use utoipa::openapi::{Object, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
@@ -114,7 +115,7 @@ impl Times {
     /// For each of these periods, whether it is within them.
     pub fn holds(
         &self,
-        _tariff: &Tariff,
+        tariff: &Tariff,
         span: &Span,
         periods: Range<usize>,
     ) -> Result<Vec<bool>, String> {
@@ -128,7 +129,8 @@ impl Times {
                     "has a window that starts or ends within a period of {length} minutes"
                 ));
             }
-            let weekday = start.weekday();
+            let is_holiday = tariff.is_holiday(span.starts[period].date());
+            let weekday = if is_holiday { Weekday::Sunday } else { start.weekday() };
             let has_time =
                 if from < to { from <= now && now < to } else { from <= now || now < to };
             Ok(has_time && has_day(weekday.to_monday_one_offset()) && has_month(start.month()))
