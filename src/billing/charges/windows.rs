@@ -3,17 +3,20 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use jiff::civil::Weekday;
+use jiff::civil::{Date, Weekday, date};
 use serde::{Deserialize, Serialize};
 use utoipa::openapi::{Object, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use super::{Checker, Tariff, flattened};
-use crate::base::time::DAY_MINUTES;
+use crate::base::time::{DAY_MINUTES, midnight, zone_named, zoned};
 use crate::base::{Faults, Place};
 use crate::billing::Span;
 use crate::formats::json::{Fields, Json, Read};
 use crate::formats::table::{MONTHS, WEEKDAYS};
+
+/// A document's check compares two clocks on these days. A bill compares them in every period.
+const WINTER_AND_SUMMER: [Date; 2] = [date(2027, 1, 15), date(2027, 7, 15)];
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Window {
@@ -37,6 +40,9 @@ pub(crate) struct Times {
     /// Of `jan` to `dec`, or 1 to 12.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     months: Option<Vec<String>>,
+    /// The clock that it follows, such as `UTC` or `+10:00`. Default: the community's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    time_zone: Option<String>,
 }
 
 impl PartialSchema for Window {
@@ -103,6 +109,7 @@ impl Times {
             to: fields.optional("to"),
             days: fields.optional("days"),
             months: fields.optional("months"),
+            time_zone: fields.optional("time_zone"),
         }
     }
 
@@ -110,6 +117,16 @@ impl Times {
     fn edges(&self) -> [u64; 2] {
         [(&self.from, 0), (&self.to, DAY_MINUTES)]
             .map(|(clock, open)| clock.as_deref().and_then(minutes).unwrap_or(open))
+    }
+
+    /// Whether it starts or ends within a period, if one starts at this minute of its clock's day.
+    fn splits_a_period(&self, start: u64, length: u64) -> bool {
+        let ([from, to], has_dates) = (self.edges(), self.days.is_some() || self.months.is_some());
+        let has_times = from % DAY_MINUTES != to % DAY_MINUTES || from % DAY_MINUTES != 0;
+        let has_midnight = has_dates && (from == 0 || to == DAY_MINUTES || from >= to);
+        let edges =
+            [(from, has_times), (to, has_times), (0, has_midnight && self.time_zone.is_some())];
+        edges.iter().any(|&(edge, counts)| counts && edge % length != start % length)
     }
 
     /// For each of these periods, whether it is within them.
@@ -121,10 +138,13 @@ impl Times {
     ) -> Result<Vec<bool>, String> {
         let ([from, to], length) = (self.edges(), span.seconds as u64 / 60);
         let (has_day, has_month) = (among(&self.days, &WEEKDAYS), among(&self.months, &MONTHS));
+        let zone = self.time_zone.as_deref().and_then(zone_named);
         let holds = |period: usize| {
-            let start = span.starts[period];
+            let time = span.times.start + period as i64 * span.seconds;
+            let start =
+                zone.as_ref().map_or(span.starts[period], |zone| zoned(time, zone).datetime());
             let now = 60 * start.hour() as u64 + start.minute() as u64;
-            if [from, to].iter().any(|edge| edge % length != 0) {
+            if self.splits_a_period(if zone.is_some() { now } else { 0 }, length) {
                 return Err(format!(
                     "has a window that starts or ends within a period of {length} minutes"
                 ));
@@ -138,9 +158,33 @@ impl Times {
         periods.map(holds).collect()
     }
 
+    fn check_zone(&self, place: &Place, checker: &Checker, faults: &mut Faults) {
+        let Some(name) = &self.time_zone else { return };
+        let Some(zone) = zone_named(name) else {
+            let cause = "must be a zone such as UTC or Europe/London, or an offset such as +10:00";
+            return faults.add(&place.field("time_zone"), cause);
+        };
+        if *self == (Self { time_zone: self.time_zone.clone(), ..Self::default() }) {
+            let cause = "would change nothing: the window has no `from`, `to`, `days` or `months`";
+            return faults.add(&place.field("time_zone"), cause);
+        }
+        let Some(length @ 1..) = checker.period_minutes else { return };
+        let splits = WINTER_AND_SUMMER.into_iter().any(|date| {
+            let start = zoned(midnight(date, checker.zone), &zone);
+            self.splits_a_period(60 * start.hour() as u64 + start.minute() as u64, length)
+        });
+        if splits {
+            let cause =
+                format!("makes the window start or end within a period of {length} minutes");
+            faults.add(&place.field("time_zone"), cause);
+        }
+    }
+
     pub fn check(&self, place: &Place, checker: &Checker, faults: &mut Faults) {
+        self.check_zone(place, checker, faults);
+        let period_minutes = checker.period_minutes.filter(|_| self.time_zone.is_none());
         for (name, clock) in [("from", &self.from), ("to", &self.to)] {
-            match (clock.as_deref().map(minutes), checker.period_minutes) {
+            match (clock.as_deref().map(minutes), period_minutes) {
                 (Some(None), _) => {
                     faults.add(&place.field(name), "must be a time of day, such as 16:00")
                 }
