@@ -88,6 +88,8 @@ pub(crate) fn document() -> Value {
     }
     let mut document = serde_json::to_value(document).expect("plain data");
     READ.iter().for_each(|&name| add_leniency(&mut document["components"]["schemas"][name]));
+    document["components"]["schemas"]["SpotPrice"]["properties"]["plus"]["items"] =
+        json!({"$ref": "#/components/schemas/PriceWindow"});
     for union in ["Program", "ProgramResult"] {
         name_kinds(&mut document["components"]["schemas"], union);
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+use utoipa::openapi::schema::{KnownFormat, Object, SchemaFormat, SchemaType, Type};
 
 use super::windows::Window;
 use super::{Charges, Checker, Tariff};
@@ -33,9 +34,18 @@ pub(crate) struct Spot {
     /// Default 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     times: Option<f64>,
-    /// Default 0.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    plus: Option<f64>,
+    #[schema(schema_with = plus_schema)]
+    plus: Option<Box<Price>>,
+}
+
+/// Clients were generated with it as a number, so it has a list of types and no `oneOf`.
+fn plus_schema() -> Object {
+    Object::builder()
+        .schema_type(SchemaType::from_iter([Type::Number, Type::Array, Type::Object, Type::Null]))
+        .format(Some(SchemaFormat::KnownFormat(KnownFormat::Double)))
+        .description(Some("Any price: a number, windows or a series. Default 0."))
+        .build()
 }
 
 read_fields!(Spot { required: series; optional: times, plus; });
@@ -53,6 +63,12 @@ impl Read for Price {
             Json::Object(_) => Self::Spot(Read::read(json, place, faults)),
             _ => Self::Flat(Read::read(json, place, faults)),
         }
+    }
+}
+
+impl Read for Box<Price> {
+    fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+        Price::read(json, place, faults).into()
     }
 }
 
@@ -75,7 +91,7 @@ impl Price {
             Self::Spot(spot) => {
                 faults.name(&place.field("series"), &spot.series);
                 faults.number(&place.field("times"), spot.times.unwrap_or(1.0));
-                faults.number(&place.field("plus"), spot.plus.unwrap_or(0.0));
+                spot.plus.iter().for_each(|plus| plus.check(&place.field("plus"), checker, faults));
             }
         }
     }
@@ -139,8 +155,9 @@ impl<'a> Pricer<'a> {
                 prices.into_iter().zip(periods).map(|(it, t)| it.ok_or_else(|| gap(t))).collect()
             }
             Price::Spot(Spot { series, times, plus }) => {
-                let spot = self.series(series, periods)?.into_iter();
-                Ok(spot.map(|spot| times.unwrap_or(1.0) * spot + plus.unwrap_or(0.0)).collect())
+                let spot = self.series(series, periods.clone())?.into_iter();
+                let plus = self.prices(plus.as_deref().unwrap_or(&Price::Flat(0.0)), periods)?;
+                Ok(spot.zip(plus).map(|(spot, plus)| times.unwrap_or(1.0) * spot + plus).collect())
             }
         }
     }
