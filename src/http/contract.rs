@@ -69,6 +69,7 @@ const READ: &[&str] = &[
     "Charges",
     "PriceWindow",
     "SpotPrice",
+    "ConditionalPrice",
     "BillRequest",
     "StatementOrder",
 ];

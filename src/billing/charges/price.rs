@@ -15,7 +15,8 @@ use crate::billing::{Span, series};
 use crate::formats::json::{Json, Read, read_fields};
 use crate::formats::meters::Run;
 
-/// One number, windows of which a later overrides an earlier, or a series of spot prices.
+/// One number, windows of which a later overrides an earlier, a series of spot prices, or any of these
+/// unless a series is negative.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(untagged)]
 #[schema(as = TariffPrice)]
@@ -23,6 +24,17 @@ pub(crate) enum Price {
     Flat(f64),
     Windows(Vec<Window>),
     Spot(Spot),
+    Conditional(Conditional),
+}
+
+/// A price that is 0 in the periods in which a series is negative.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = ConditionalPrice)]
+pub(crate) struct Conditional {
+    #[schema(no_recursion)]
+    price: Box<Price>,
+    /// The heading of that series in the sheet of prices.
+    unless_negative: String,
 }
 
 /// The price is the series times `times`, plus `plus`.
@@ -48,6 +60,7 @@ fn plus_schema() -> Object {
         .build()
 }
 
+read_fields!(Conditional { required: price, unless_negative; });
 read_fields!(Spot { required: series; optional: times, plus; });
 
 impl Default for Price {
@@ -60,6 +73,9 @@ impl Read for Price {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
         match json {
             Json::List(_) => Self::Windows(Read::read(json, place, faults)),
+            Json::Object(_) if json.get("price").or(json.get("unless_negative")).is_some() => {
+                Self::Conditional(Read::read(json, place, faults))
+            }
             Json::Object(_) => Self::Spot(Read::read(json, place, faults)),
             _ => Self::Flat(Read::read(json, place, faults)),
         }
@@ -87,6 +103,10 @@ impl Price {
                     faults.number(&place.item(index).field("price"), window.price);
                     window.times.check(&place.item(index), checker, faults);
                 }
+            }
+            Self::Conditional(Conditional { price, unless_negative }) => {
+                price.check(&place.field("price"), checker, faults);
+                faults.name(&place.field("unless_negative"), unless_negative);
             }
             Self::Spot(spot) => {
                 faults.name(&place.field("series"), &spot.series);
@@ -153,6 +173,11 @@ impl<'a> Pricer<'a> {
                 }
                 let gap = |period| format!("has no window for {}", self.span.written(period));
                 prices.into_iter().zip(periods).map(|(it, t)| it.ok_or_else(|| gap(t))).collect()
+            }
+            Price::Conditional(Conditional { price, unless_negative }) => {
+                let spot = self.series(unless_negative, periods.clone())?.into_iter();
+                let prices = spot.zip(self.prices(price, periods)?);
+                Ok(prices.map(|(spot, price)| if spot < 0.0 { 0.0 } else { price }).collect())
             }
             Price::Spot(Spot { series, times, plus }) => {
                 let spot = self.series(series, periods.clone())?.into_iter();
