@@ -302,6 +302,9 @@ pub struct BidDocument {
     /// The import that is already paid for. Default 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub peak_so_far: Option<f64>,
+    /// 1 in each period whose import counts for the peak charge, and 0 in the others. Default 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak_periods: Option<Series>,
     /// Its offers to hold reserves.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reserves: Vec<ReserveOfferDocument>,

@@ -38,6 +38,7 @@ pub(crate) const OF_BID: &[Field<BidDocument>] = &[
     field("initial_power", Power, Shape::Number(|it| &mut it.initial_power)),
     field("peak_price", PeakPrice, Shape::Number(|it| &mut it.peak_price)),
     field("peak_so_far", Power, Shape::Number(|it| &mut it.peak_so_far)),
+    field("peak_periods", Fraction, Shape::Sparse(|it| &mut it.peak_periods)),
 ];
 
 pub(crate) const OF_STORAGE: &[Field<StorageDocument>] = &[

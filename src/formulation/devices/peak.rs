@@ -1,4 +1,5 @@
-//! A backstop's import <= `peak_so_far` + the excess, in every period. The excess costs `peak_price`.
+//! A backstop's import <= `peak_so_far` + the excess, in every period that counts. The excess
+//! costs `peak_price`.
 
 use crate::formulation::model::{Constraint, Formulation, Kind};
 use crate::market::{Market, Side};
@@ -7,7 +8,8 @@ use crate::solver::{Column, Row};
 pub(in crate::formulation) fn add(model: &mut Formulation, market: &Market, bid: usize) {
     let Some(peak) = &market.bids[bid].peak else { return };
     let so_far = peak.so_far / model.scale.power;
-    let imports = model.snapshots.iter().map(|snapshot| {
+    let counted = model.snapshots.iter().filter(|snapshot| peak.counts(snapshot.period));
+    let imports = counted.map(|snapshot| {
         let offers = snapshot.offers_of(bid);
         let sells = offers.filter(|(_, it)| (it.kind, it.block.side) == (Kind::Block, Side::Sell));
         let terms = Vec::from_iter(sells.map(|(j, _)| (j, 1.0)));
