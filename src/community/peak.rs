@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use super::{BACKSTOP, Slot};
 use crate::base::Month;
-use crate::billing::Community;
-use crate::billing::charges::highest;
 use crate::billing::usage::{Usage, sum};
+use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
 use crate::formats::meters::Run;
 
@@ -29,9 +28,15 @@ impl Community {
     }
 
     /// The highest import that a market scheduled.
-    pub fn scheduled_peak(&self, _slot: Slot, clearing: &Clearing) -> Option<f64> {
+    pub fn scheduled_peak(&self, slot: Slot, clearing: &Clearing) -> Option<f64> {
         let grid = clearing.bids.iter().find(|bid| bid.id == BACKSTOP)?;
-        Some(highest(&grid.power))
+        Some(self.highest_counted(&self.span(slot.start..slot.end), &grid.power))
+    }
+
+    /// Windows that do not fit the periods stop the market itself, so here they may count for none.
+    fn highest_counted(&self, span: &Span, imports: &[f64]) -> f64 {
+        let counted = self.tariff.peak_periods(span).unwrap_or_default();
+        imports.iter().zip(counted).filter(|it| it.1).map(|it| *it.0).fold(0.0, f64::max)
     }
 
     /// The month's highest import so far: by the meters, and by the schedule of a market that they do not cover.
@@ -47,15 +52,22 @@ impl Community {
             read.is_some_and(|net| !net.iter().any(|energy| energy.is_nan()))
         };
         let unread = earlier.scheduled.iter().filter(|(times, _)| !is_read(times));
-        let by_meters = metered.as_ref().map_or(0.0, |(net, span)| highest(net) / span.hours());
+        let by_meters = metered
+            .as_ref()
+            .map_or(0.0, |(net, span)| self.highest_counted(span, net) / span.hours());
         unread.map(|(_, peak)| *peak).fold(by_meters, f64::max)
     }
 
-    /// A lower peak is paid for once, but has to be held in this market and in each later one of the month.
-    /// So this one may spend only its share of the price.
+    /// A lower peak is paid for once, but has to be held in this market and in each later one of the month
+    /// that has a period which counts. So this one may spend only its share of the price.
     pub(super) fn share_of_peak_price(&self, slot: Slot) -> f64 {
         let (zone, Some(timetable)) = (self.zone(), self.timetable()) else { return 1.0 };
-        let left = Month::at(slot.start, &zone).times(&zone).end - slot.start;
-        (left as f64 / timetable.every as f64).round().max(1.0).recip()
+        let rest = slot.start..Month::at(slot.start, &zone).times(&zone).end;
+        let left = ((rest.end - rest.start) as f64 / timetable.every as f64).round();
+        let counted = self.tariff.peak_periods(&self.span(rest)).unwrap_or_default();
+        let markets = counted.chunks((timetable.every / timetable.period) as usize);
+        // A change of the clocks leaves a few periods over, which are no market.
+        let idle = markets.take(left as usize).filter(|periods| !periods.contains(&true)).count();
+        (left - idle as f64).max(1.0).recip()
     }
 }

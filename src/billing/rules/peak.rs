@@ -1,4 +1,4 @@
-//! The Shapley value of the peak charge: v(S) = price x the highest import of S.
+//! The Shapley value of the peak charge: v(S) = price x the highest import of S in the periods that count.
 //!
 //! It is no sum over periods, so past a few members it is sampled.
 
@@ -41,7 +41,9 @@ pub(super) fn share(
     stop: &Stop,
     executor: &dyn ShardExecutor,
 ) -> Result<PeakShares> {
-    let loads: Vec<&[f64]> = month.usage.accounts.iter().map(|it| &it.net[..]).collect();
+    let accounts = &month.usage.accounts;
+    let counted = Vec::from_iter(accounts.iter().map(|it| month.rates.peak.counted(&it.net)));
+    let loads = Vec::from_iter(counted.iter().map(|net| &net[..]));
     let (players, price) = (loads.len(), month.rates.peak.price);
     if price == 0.0 {
         return Ok(PeakShares {
@@ -51,7 +53,7 @@ pub(super) fn share(
         });
     }
     let mean_bill =
-        loads.iter().map(|net| month.rates.bill(net).abs()).sum::<f64>() / players as f64;
+        accounts.iter().map(|it| month.rates.bill(&it.net).abs()).sum::<f64>() / players as f64;
     let budget = (LEAST_ORDERS * players as u64).max(WORK / month.span.periods().max(1000) as u64);
     let options = Sampling {
         seed: request.seed,
