@@ -85,6 +85,11 @@ pub(crate) struct Part {
     pub traded: Vec<[f64; 2]>,
     pub error_bound: f64,
     pub std_error: f64,
+    /// Under `shapley`: what of its saving came in the periods when it imported, and the error of its fee alone.
+    pub saved_on_imports: f64,
+    pub fee_error_bound: f64,
+    /// Where markets are billed, its part had they not been.
+    pub by_meters: Option<Box<Part>>,
 }
 
 impl Part {
@@ -188,6 +193,9 @@ pub(super) fn share(
         sharing = by_rule(month, by_meters.peak.take())?;
         markets::add(month, &mut sharing, half_a_cent.min(asked.unwrap_or(f64::INFINITY)), stop)?;
         bounds::correct(month, &mut sharing, &by_meters);
+        for (part, metered) in sharing.parts.iter_mut().zip(by_meters.parts) {
+            part.by_meters = Some(metered.into());
+        }
     }
     sharing.warnings.extend(markets::out_of_range(month));
     reserves::add(month, &mut sharing);

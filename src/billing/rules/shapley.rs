@@ -28,7 +28,7 @@ pub(super) fn share(
     let for_energy =
         asked.map(|most| if month.rates.peak.price > 0.0 { most / 10.0 } else { most });
     let tolerance = for_energy.unwrap_or(f64::INFINITY).min(half_a_cent);
-    let (savings, bound) = savings(month, tolerance, stop)?;
+    let (savings, [bound, fee_error_bound]) = savings(month, tolerance, stop)?;
     let for_peak = asked.map(|most| (most - bound).max(most / 2.0));
     let peak =
         known_peak.map_or_else(|| peak::share(month, request, for_peak, stop, executor), Ok)?;
@@ -43,7 +43,7 @@ pub(super) fn share(
             ruled.map(|it| it.0).fold((0.0, 0.0), add)
         };
         let ((taken, cost), (given, credit)) = (side(1.0, buy), side(-1.0, sell));
-        let ([saving, fee], own) = (savings[i], peak.shares[i]);
+        let ([saving, fee, saved_on_imports], own) = (savings[i], peak.shares[i]);
         let charges = vec![
             (Charge::Taken, Some(taken), cost),
             (Charge::Given, Some(given), -credit),
@@ -52,15 +52,22 @@ pub(super) fn share(
             (Charge::Peak, None, own.value),
         ];
         let error_bound = own.error_bound + if taken + given > 0.0 { bound } else { 0.0 };
-        *part = Part { charges, error_bound, std_error: own.std_error, ..std::mem::take(part) };
+        *part = Part {
+            charges,
+            error_bound,
+            std_error: own.std_error,
+            saved_on_imports,
+            fee_error_bound,
+            ..std::mem::take(part)
+        };
     }
     let converged = peak.converged && bound <= asked.unwrap_or(2.0 * half_a_cent);
     Ok(Sharing { confidence: peak.confidence, converged, peak: Some(peak), ..sharing })
 }
 
-/// Each member's part of what sharing saves on energy and of what it costs in fees, and a bound on
-/// the error of their difference.
-fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 2]>, f64)> {
+/// Each member's part of what sharing saves on energy, of what it costs in fees, and of the saving while
+/// it imported. Then bounds on the errors of the saving less the fees, and of the fees.
+fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 3]>, [f64; 2])> {
     let (accounts, [buy, sell, sharing_fee]) = (&month.usage.accounts, month.prices());
     let slope = |t: usize| (buy[t] - sell[t] - sharing_fee[t]).abs();
     let mixed = Vec::from_iter(
@@ -71,23 +78,28 @@ fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 2]>,
         (tolerance / mixed.iter().map(|&t| slope(t)).sum::<f64>()).min(month.community.kilowatt());
     let hinge = Hinge::new(accounts.len());
     let task = |periods: &[usize]| {
-        let (mut sums, mut bound) = (vec![[0.0; 2]; accounts.len()], 0.0);
+        let (mut sums, mut bound) = (vec![[0.0; 3]; accounts.len()], [0.0; 2]);
         for &t in periods {
             stop.check()?;
             let net: Vec<f64> = accounts.iter().map(|account| account.net[t]).collect();
             let imports = hinge.shapley(&net, 0.0, per_energy, stop)?;
             for ((sums, x), import) in sums.iter_mut().zip(net).zip(imports.values) {
                 let shared = x.max(0.0) - import;
-                *sums = [sums[0] + (buy[t] - sell[t]) * shared, sums[1] + sharing_fee[t] * shared];
+                let saving = (buy[t] - sell[t]) * shared;
+                add(sums, [saving, sharing_fee[t] * shared, if x > 0.0 { saving } else { 0.0 }]);
             }
-            bound += slope(t) * imports.error_bound;
+            add(&mut bound, [slope(t), sharing_fee[t].abs()].map(|it| it * imports.error_bound));
         }
         Ok((sums, bound))
     };
-    let (mut all, mut bound) = (vec![[0.0; 2]; accounts.len()], 0.0);
+    let (mut all, mut bound) = (vec![[0.0; 3]; accounts.len()], [0.0; 2]);
     for (sums, more) in mixed.par_chunks(PERIODS_A_TASK).map(task).collect::<Result<Vec<_>>>()? {
-        all.iter_mut().zip(sums).for_each(|(all, own)| *all = [all[0] + own[0], all[1] + own[1]]);
-        bound += more;
+        all.iter_mut().zip(sums).for_each(|(all, own)| add(all, own));
+        add(&mut bound, more);
     }
     Ok((all, bound))
+}
+
+fn add<const N: usize>(sums: &mut [f64; N], terms: [f64; N]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }
