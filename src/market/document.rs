@@ -352,13 +352,18 @@ pub struct StorageDocument {
     /// The cost of wear, per unit of energy given to the bus. Default 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cycle_cost: Option<Series>,
+    /// The energy that leaves it in each period without passing the meter, as when a car is driven.
+    /// Default 0. It is firm as `minimum` is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub usage: Option<Series>,
 }
 
 impl StorageDocument {
     /// Whether the level that one market leaves it with is where the next can start. Not so for a vehicle
-    /// that never discharges, whose driving no schedule knows.
+    /// that never discharges and has no `usage`, whose driving no schedule knows.
     pub(crate) fn carries_its_level(&self) -> bool {
-        self.discharge.most() > 0.0 && self.initial != Some(Initial::Cyclic)
+        let can_fall = self.usage.iter().chain([&self.discharge]).any(|it| it.most() > 0.0);
+        can_fall && self.initial != Some(Initial::Cyclic)
     }
 }
 

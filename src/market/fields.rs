@@ -52,6 +52,7 @@ pub(crate) const OF_STORAGE: &[Field<StorageDocument>] = &[
     field("minimum", Energy, Shape::Sparse(|it| &mut it.minimum)),
     field("final", Energy, Shape::Number(|it| &mut it.r#final)),
     field("cycle_cost", Price, Shape::Optional(|it| &mut it.cycle_cost)),
+    field("usage", Energy, Shape::Sparse(|it| &mut it.usage)),
 ];
 
 impl<T> Field<T> {

@@ -25,6 +25,8 @@ pub(crate) struct Storage {
     // The rest is left out of the market's hash where it is not used.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub minimum: Option<PerPeriod<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    usage: Option<PerPeriod<f64>>,
     /// The fraction of the energy at a period's start that is left at its end.
     #[serde(skip_serializing_if = "is_one")]
     pub retention: f64,
@@ -38,7 +40,7 @@ pub(crate) struct Storage {
 /// A store's energy at the end of one period.
 #[derive(Clone, Copy)]
 pub(crate) struct Level {
-    /// What it holds if it does nothing all day.
+    /// What it holds if it does nothing all day. A `usage` can make that negative.
     pub idle: f64,
     pub least: f64,
     pub most: f64,
@@ -66,6 +68,8 @@ impl Storage {
         let discharge = amounts("discharge", &document.discharge);
         let cycle_cost = amounts("cycle_cost", document.cycle_cost.as_ref().unwrap_or(&free));
         let minimum = document.minimum.as_ref().map(|series| amounts("minimum", series));
+        let usage = document.usage.as_ref().map(|series| amounts("usage", series));
+        let usage = usage.filter(|usage| usage.values().iter().any(|&energy| energy > 0.0));
         let [efficiency_in, efficiency_out] = [
             ("efficiency_in", document.efficiency_in),
             ("efficiency_out", document.efficiency_out),
@@ -76,6 +80,10 @@ impl Storage {
             Initial::Energy(initial) => (initial, false),
             Initial::Cyclic => (0.0, true),
         };
+        if cyclic && usage.is_some() {
+            let cause = "needs a level to start from: give `initial` a number in place of `cyclic`";
+            faults.add(&place.field("usage"), cause);
+        }
         let loss =
             check_standing_loss(document.standing_loss, &place.field("standing_loss"), faults);
         let retention = (1.0 - loss).powf(calendar.hours);
@@ -96,6 +104,7 @@ impl Storage {
         });
         Self {
             minimum,
+            usage,
             retention,
             cyclic,
             periods: calendar.periods,
@@ -123,7 +132,8 @@ impl Storage {
             idle = self.energy.values().iter().copied().fold(wanted, f64::min);
         }
         (0..self.periods).map(move |t| {
-            idle = self.energy.at(t).min(idle * self.retention);
+            let used = self.usage.as_ref().map_or(0.0, |usage| *usage.at(t));
+            idle = self.energy.at(t).min(idle * self.retention - used);
             Level { idle, least: least(t), most: *self.energy.at(t) }
         })
     }
@@ -147,9 +157,8 @@ impl Storage {
     pub fn firm_field(&self) -> Option<&'static str> {
         let firm = || self.levels().enumerate().filter(|(_, level)| level.firm() > 0.0);
         let wanted = firm().find(|(_, level)| level.least > self.initial);
-        wanted
-            .map(|(period, _)| self.binding_field(period))
-            .or(firm().next().and(Some("standing_loss")))
+        let drain = if self.usage.is_some() { "usage" } else { "standing_loss" };
+        wanted.map(|(period, _)| self.binding_field(period)).or(firm().next().and(Some(drain)))
     }
 
     /// The field that sets its least energy in this period.

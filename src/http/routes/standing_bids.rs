@@ -171,7 +171,7 @@ pub(super) async fn report_level(
             faults.add(&place, format!("is above the bid's `energy` of {}", storage.energy.least()));
         }
         Some(_) => {}
-        None => faults.add(&place, "is only for storage that discharges and is not cyclic: give any other its `initial` in a market's own bid"),
+        None => faults.add(&place, "is only for storage that discharges or has a `usage`, and is not cyclic: give any other its `initial` in a market's own bid"),
     }
     Faults::or(faults, ())?;
     let community = app.store.community(&id, None).await?.document;
