@@ -165,6 +165,23 @@ def test_a_bill_shares_what_was_saved(zone, tmp_path):
     assert "0.70" in (tmp_path / "birch.html").read_text()
 
 
+def test_a_tariff_may_have_holidays_a_peak_window_and_tax_on_import():
+    # A Friday. Ash gives 4 at noon and takes 1 at one, which alone counts for the peak.
+    tariff = {
+        "buy": [{"price": 0.3}, {"price": 9, "days": ["fri"]}],
+        "sell": {"price": 0.1, "unless_negative": "spot"},
+        "holidays": ["2027-01-15"],
+        "peak_price": 2,
+        "peak_windows": [{"from": "12:00", "to": "13:00", "time_zone": "UTC"}],
+        "tax_rate": 0.5,
+        "tax_on": "import",
+    }
+    ash = readings()[["ash"]]
+    prices = pd.DataFrame({"spot": [-0.01, 0.1]}, ash.index)
+    statement = gridclear.bill(ash, {"time_zone": "Europe/Berlin", "tariff": tariff}, prices=prices)
+    assert statement.payments.loc["ash", "amount"] == Decimal("-3.45")
+
+
 def test_a_gap_in_a_frame_is_never_a_zero():
     times = pd.date_range("2027-01-15", periods=3, freq="h")
     frame = pd.DataFrame({"ash": [1, np.nan, 3], "birch": [1, 1, 1]}, times)

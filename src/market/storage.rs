@@ -26,7 +26,7 @@ pub(crate) struct Storage {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub minimum: Option<PerPeriod<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    usage: Option<PerPeriod<f64>>,
+    pub usage: Option<PerPeriod<f64>>,
     /// The fraction of the energy at a period's start that is left at its end.
     #[serde(skip_serializing_if = "is_one")]
     pub retention: f64,

@@ -46,6 +46,55 @@ fn a_deadline_is_firm_as_final_is() {
     );
 }
 
+#[test]
+fn a_usage_is_bought_before_it_is_driven_and_is_firm() {
+    let with = |usage: f64, cap| {
+        let storage = json!({"energy": 20, "charge": [5, 5, 0], "discharge": 0, "initial": 2, "final": 0, "usage": [0.0, 0.0, usage]});
+        day(3, cap, &[battery("car", storage), offer("plant", json!(100), json!([30, 10, 5]))])
+    };
+    assert_eq!(states(&with(9.0, None)), [4.0, 9.0, 0.0]);
+    assert_eq!(clear(&with(9.0, Some(100.0))).welfare, 7.0 * 100.0 - 2.0 * 30.0 - 5.0 * 10.0);
+    assert_eq!(states(&with(13.0, Some(100.0))), [7.0, 12.0, -1.0]);
+    assert!(infeasibility(&with(13.0, None)).to_string().contains("bid car ends 1 MWh below"));
+    let mut ruled = with(9.0, None);
+    ruled["rule"] = json!("shapley");
+    assert_eq!(fields(Market::read(ruled.to_string())), ["bids[0].storage.usage"]);
+    let mut grid = grid(30.0, 5.0);
+    grid["peak_periods"] = json!([1, 0]);
+    let bids = [
+        battery("a", json!({"initial": "cyclic", "usage": 1})),
+        battery("b", json!({"usage": [1, -1]})),
+        grid,
+    ];
+    assert_eq!(
+        fields(Market::read(day(2, None, &bids).to_string())),
+        ["bids[0].storage.usage", "bids[1].storage.usage[1]", "bids[2].peak_periods"]
+    );
+}
+
+#[test]
+fn a_sheet_gives_a_usage_and_the_peaks_periods_only_where_they_are_not_zero() {
+    let folder = tempfile::tempdir().unwrap();
+    let sheet = "bid,side,period,quantity,price,energy,charge,discharge,usage (kWh),backstop,peak_price,peak_periods
+car,storage,,,,9,7,0,,,,
+car,storage,2,,,,,,1500,,,
+grid,sell,1,8,3,,,,,yes,2,1
+grid,sell,2,8,3,,,,,,,";
+    std::fs::write(folder.path().join("terms.json"), r#"{"periods": 2}"#).unwrap();
+    std::fs::write(folder.path().join("bids.csv"), sheet).unwrap();
+    let converted = outcome(binary().current_dir(&folder).args([
+        "convert",
+        "terms.json",
+        "--bids",
+        "bids.csv",
+    ]));
+    let bids = &serde_json::from_str::<Value>(&converted.unwrap()).unwrap()["bids"];
+    assert_eq!(
+        [&bids[0]["storage"]["usage"], &bids[1]["peak_periods"]],
+        [&json!([0.0, 1.5]), &json!([1.0, 0.0])]
+    );
+}
+
 /// 19% an hour is 10% a half hour.
 #[test]
 fn a_standing_loss_drains_an_idle_store_and_is_made_up_by_the_end() {

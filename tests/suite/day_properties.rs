@@ -5,7 +5,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::days::{limited_day, mixed_day, random_day, secure_day, shuffle_day};
+use crate::support::days::{driven, limited_day, mixed_day, random_day, secure_day, shuffle_day};
 use crate::support::reference::{Reference, at, items, owner};
 use crate::support::*;
 
@@ -18,8 +18,8 @@ fn for_days(count: u64, check: impl Fn(u64, Value) + Sync) {
         .for_each(|seed| check(seed, random_day(seed, seed % 4 != 3 || seed % 8 == 7)));
 }
 
-/// Those days, as many that mix every kind of storage, as many with reserves, outages and peaks, and as
-/// many with owners' limits too.
+/// Those days, as many that mix every kind of storage, as many with reserves, outages and peaks, as
+/// many with owners' limits too, and as many with driven stores.
 fn for_all_days(count: u64, check: impl Fn(u64, Value) + Sync) {
     for_days(count, &check);
     (1000..1000 + count * scale()).into_par_iter().for_each(|seed| check(seed, mixed_day(seed)));
@@ -27,6 +27,10 @@ fn for_all_days(count: u64, check: impl Fn(u64, Value) + Sync) {
     (20_000..20_000 + count * scale())
         .into_par_iter()
         .for_each(|seed| check(seed, limited_day(seed)));
+    (30_000..30_000 + count * scale()).into_par_iter().for_each(|seed| {
+        let day = if seed % 3 == 0 { mixed_day(seed) } else { limited_day(seed) };
+        check(seed, driven(day, seed));
+    });
 }
 
 fn is_in(coalition: usize, owner: &str) -> bool {
@@ -189,13 +193,16 @@ fn check_schedule(seed: u64, day: &Value, bid: &Value, clearing: &Clearing) {
     for (t, (&state, power)) in
         result.state_of_charge.iter().flatten().zip(&result.power).enumerate()
     {
-        assert!((0.0..=given("energy")).contains(&state), "{seed}");
+        let usage = at(&bid["storage"]["usage"], t);
+        let is_short =
+            usage.is_some() && clearing.warnings.iter().any(|it| it.owners == [owner(bid)]);
+        assert!(state <= given("energy") && (state >= 0.0 || is_short), "{seed}");
         let states = result.state_of_charge.as_ref().unwrap();
         let initial = bid["storage"]["initial"].as_f64().unwrap_or(states[states.len() - 1]);
         let before = kept * if t == 0 { initial } else { states[t - 1] };
         let gain =
             if *power < 0.0 { given("efficiency_in") } else { given("efficiency_out").recip() };
-        let stored = -power * gain * hours;
+        let stored = -power * gain * hours - usage.unwrap_or(0.0);
         assert!(!only_stores || (state - before - stored).abs() < 1e-7, "{seed}: energy is burnt");
     }
 }
@@ -203,7 +210,8 @@ fn check_schedule(seed: u64, day: &Value, bid: &Value, clearing: &Clearing) {
 /// Each owner, trading alone with a grid at the day's prices, can do no better than it did.
 #[test]
 fn nodal_prices_leave_every_owner_content() {
-    for_days(90, |seed, day| {
+    for_days(135, |seed, day| {
+        let day = if seed % 135 < 90 { day } else { driven(day, seed) };
         let (clearing, settled) = (clear(&day), exact(&day, Rule::Lmp));
         if seed % 3 == 0
             || clearing

@@ -67,6 +67,10 @@ pub(super) fn check(documents: &[Document], id: &str, faults: &mut Faults) {
             Ok(market) if battery(&market, id).is_none() => {
                 faults.add(&place, format!("has no bid {:?} with storage", excerpt(id)));
             }
+            Ok(market) if battery(&market, id).is_some_and(|it| it.2.usage.is_some()) => {
+                let cause = "has a `usage`, which a tree's actions do not follow";
+                faults.add(&place, format!("the storage of {:?} {cause}", excerpt(id)));
+            }
             Ok(_) if document.units != documents[0].units => {
                 faults.add(&place.field("units"), "must be those of the first day");
             }

@@ -5,6 +5,7 @@ mod known;
 mod outputs;
 mod properties;
 mod readings;
+mod real_tariffs;
 mod tariffs;
 
 use serde_json::{Value, json};

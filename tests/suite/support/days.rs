@@ -229,6 +229,24 @@ pub fn limited_day(seed: u64) -> Value {
     day
 }
 
+/// That day, with most of its stores driven, and a peak charge that counts only in some periods.
+pub fn driven(mut day: Value, seed: u64) -> Value {
+    let periods = day["periods"].as_u64().unwrap() as usize;
+    let dice = &mut Dice { random: seeded(seed << 40), round: seed.is_multiple_of(3), periods };
+    for bid in day["bids"].as_array_mut().unwrap() {
+        let energy = bid["storage"]["energy"].as_f64();
+        if let Some(energy) =
+            energy.filter(|_| bid["storage"]["initial"] != "cyclic" && dice.chance(0.8))
+        {
+            bid["storage"]["usage"] = dice.series(0.0, energy / 2.0);
+        }
+        if bid["peak_price"].is_number() {
+            bid["peak_periods"] = (0..periods).map(|_| u8::from(dice.chance(0.5))).collect();
+        }
+    }
+    day
+}
+
 /// A tree whose lines carry every load, but not also all charging or all solar. Its first bid is the grid.
 pub fn crowded_feeder(seed: u64) -> Value {
     let periods = 2 + seed as usize % 3;

@@ -169,6 +169,7 @@ impl<'a> Reference<'a> {
             );
             let [raised, lowered] = self.add_reserves(bid, t, [room, stored.room.clone()], &stored);
             let paid_for = bid["peak_so_far"].as_f64().unwrap_or(0.0);
+            let excess = excess.filter(|_| at(&bid["peak_periods"], t) != Some(0.0));
             self.constraints
                 .extend(excess.map(|it| constraint!(sides[0].0.clone() <= paid_for + it)));
             let net = stored.power + sides[0].0.clone() - sides[1].0.clone();
@@ -211,10 +212,11 @@ impl<'a> Reference<'a> {
         let least = |t| {
             given("minimum", t, 0.0).max(if t == last { given("final", t, initial) } else { 0.0 })
         };
-        let (levels, is_cyclic) = (
-            Vec::from_iter((0..=last).map(|t| self.amount(bid, 0.0, given("energy", t, 0.0)))),
-            storage["initial"] == "cyclic",
-        );
+        // A usage that cannot be met leaves the level below zero.
+        let debt: f64 = (0..=last).map(|t| given("usage", t, 0.0)).sum();
+        let level = |t| self.variables.add(variable().min(-debt).max(given("energy", t, 0.0)));
+        let (levels, is_cyclic) =
+            (Vec::from_iter((0..=last).map(level)), storage["initial"] == "cyclic");
         let steady = (0..=last)
             .map(|t| given("energy", t, 0.0))
             .fold((0..=last).map(least).fold(0.0, f64::max), f64::min);
@@ -234,22 +236,30 @@ impl<'a> Reference<'a> {
             let energy = [(before.clone(), earlier), (levels[t].into(), t)].map(|(level, t)| {
                 // The energy above the `minimum`, or none where that is missed.
                 let (minimum, mut spare) = (given("minimum", t, 0.0), level.clone());
-                if minimum > 0.0 && bid["reserves"].is_array() {
+                if minimum + debt > 0.0 && bid["reserves"].is_array() {
                     let (is_met, most) =
                         (self.variables.add(variable().binary()), given("energy", t, 0.0));
                     spare = self.amount(bid, 0.0, most).into();
                     self.constraints.push(constraint!(spare.clone() <= most * is_met));
-                    self.constraints
-                        .push(constraint!(spare.clone() <= level.clone() - minimum * is_met));
+                    self.constraints.push(constraint!(
+                        spare.clone() <= level.clone() + debt - (minimum + debt) * is_met
+                    ));
                 }
                 [
                     spare * given("efficiency_out", t, 1.0),
                     (given("energy", t, 0.0) - level) / given("efficiency_in", t, 1.0),
                 ]
             });
-            self.constraints.push(constraint!(levels[t] == kept * before + hours * change));
-            let idle =
-                if is_cyclic && kept == 1.0 { steady } else { initial * kept.powi(t as i32 + 1) };
+            self.constraints.push(constraint!(
+                levels[t] == kept * before + hours * change - given("usage", t, 0.0)
+            ));
+            let used: f64 =
+                (0..=t).map(|s| given("usage", s, 0.0) * kept.powi((t - s) as i32)).sum();
+            let idle = if is_cyclic && kept == 1.0 {
+                steady
+            } else {
+                initial * kept.powi(t as i32 + 1) - used
+            };
             self.constraints.push(match self.market["price_cap"].as_f64() {
                 Some(cap) => {
                     let gained =

@@ -10,6 +10,7 @@ mod months;
 mod peaks;
 mod privacy;
 mod statements;
+mod tariffs;
 mod year;
 
 use jiff::Timestamp;
