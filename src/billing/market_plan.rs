@@ -67,6 +67,14 @@ impl Community {
         let message = "bills follow the markets, so a member can gain by bids that its meter does not follow; \
                        the bounds on each amount limit that gain, and `\"bill_by\": \"meters\"` in `markets` ends it";
         let follows_bids = self.bill_by() == Some(BillBy::Markets);
-        Vec::from_iter(follows_bids.then(|| Warning::new("bills_follow_bids", message)))
+        let unlimited = self.members.iter().flatten().any(|it| it.reserve_limit.is_none());
+        let of_reserves = "a member without a `reserve_limit` can be paid for reserves that no device holds, \
+                           and crowd out those that one does; give each member a limit, and 0 if it has nothing to hold";
+        let all = [
+            follows_bids.then(|| Warning::new("bills_follow_bids", message)),
+            (self.sells_reserves() && unlimited)
+                .then(|| Warning::new("reserves_unlimited", of_reserves)),
+        ];
+        all.into_iter().flatten().collect()
     }
 }

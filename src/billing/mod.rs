@@ -111,7 +111,8 @@ impl Sources {
                 let traded =
                     own.energy.iter().chain([&own.cost]).filter(|_| bill_by == BillBy::Markets);
                 let awards = own.awards.iter().flatten().flat_map(|it| [&it.power, &it.value]);
-                traded.chain(awards).for_each(|number| hash.update(number.to_le_bytes()));
+                let numbers = traded.chain(awards).chain(&own.reserve_limit);
+                numbers.for_each(|number| hash.update(number.to_le_bytes()));
             }
         }
         hex::encode(hash.finalize())

@@ -37,6 +37,8 @@ pub(crate) struct Position {
     pub paid_for_reserves: f64,
     /// By period and direction. Empty if it offered no reserve.
     pub awards: Vec<[Awards; 2]>,
+    /// Its `reserve_limit` when the market cleared, if it had one then.
+    pub reserve_limit: Option<f64>,
     pub error_bound: f64,
     pub std_error: f64,
 }

@@ -1,11 +1,11 @@
 //! A market at its gate: the members' bids, their batteries' levels, and the grid's tariff.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::limits::left_out;
 use super::{BACKSTOP, EarlierImports, Slot};
 use crate::base::error::{Error, readable};
-use crate::base::{Faults, Place, Warning, excerpt};
+use crate::base::{Faults, LARGEST, Place, Warning, excerpt};
 use crate::billing::Community;
 use crate::billing::charges::{EnergyRates, Rates};
 use crate::clearing::{Clearing, clear_until};
@@ -96,8 +96,13 @@ fn start_at(bid: &mut BidDocument, level: f64, is_own: bool) -> Option<Warning> 
     })
 }
 
+/// Bids that passed their checks can still be out of the solvers' range.
+fn is_of_numbers(error: &Error) -> bool {
+    matches!(error, Error::Invalid(_) | Error::Numerical(_))
+}
+
 impl Assembly {
-    /// Adds the grid, and clears the market.
+    /// Adds the grid, and clears the market. Bids whose numbers would stop it are left out.
     pub fn clear(
         &mut self,
         community: &Community,
@@ -105,18 +110,62 @@ impl Assembly {
         spot: &[Run],
         stop: &Stop,
     ) -> Result<(Market, Clearing), Error> {
-        self.add_backstop(community, slot, spot)?;
+        let grid = self.backstop(community, slot, spot)?;
+        let members = std::mem::take(&mut self.document.bids);
+        let outcome = self.clear_with(members.clone(), &grid, f64::INFINITY, stop);
+        if !outcome.as_ref().is_err_and(is_of_numbers) {
+            return outcome;
+        }
+        let mut by_owner = BTreeMap::<_, Vec<_>>::new();
+        members.iter().for_each(|bid| by_owner.entry(bid.owner()).or_default().push(bid.clone()));
+        let (mut kept, mut warnings) = (Vec::new(), Vec::new());
+        for own in by_owner.into_values() {
+            if self
+                .clear_with(own.clone(), &grid, f64::INFINITY, stop)
+                .is_err_and(|it| is_of_numbers(&it))
+            {
+                let cause = "its owner's numbers are too large, or too far apart, for a market to be solved";
+                warnings.extend(own.iter().map(|bid| left_out(bid, cause)));
+            } else {
+                kept.extend(own);
+            }
+        }
+        // Where nobody's bids clear, the fault is not theirs.
+        if kept.is_empty() {
+            return self.clear_with(members, &grid, f64::INFINITY, stop);
+        }
+        self.warnings.extend(warnings);
+        self.clear_with(kept, &grid, LARGEST, stop)
+    }
+
+    /// Makes these the market's bids. The grid trades any power that they could, up to `most`.
+    fn clear_with(
+        &mut self,
+        mut bids: Vec<BidDocument>,
+        grid: &BidDocument,
+        most: f64,
+        stop: &Stop,
+    ) -> Result<(Market, Clearing), Error> {
+        let powers = bids.iter().flat_map(|bid| {
+            let blocks = bid.buy.iter().chain(&bid.sell).map(|block| &block.quantity);
+            blocks.chain(bid.storage.iter().flat_map(|it| [&it.charge, &it.discharge]))
+        });
+        let quantity = most.min((2.0 * powers.map(Series::most).sum::<f64>()).ceil() + 1.0);
+        let mut grid = grid.clone();
+        grid.sell.iter_mut().chain(&mut grid.buy).for_each(|it| it.quantity = quantity.into());
+        bids.push(grid);
+        self.document.bids = bids;
         let market = Draft::stored(self.document.clone(), self.warnings.clone()).check()?;
         clear_until(&market, stop).map(|clearing| (market, clearing))
     }
 
-    /// The grid trades any power that the members could, at the tariff's prices.
-    fn add_backstop(
+    /// The grid's bid, at the tariff's prices.
+    fn backstop(
         &mut self,
         community: &Community,
         slot: Slot,
         spot: &[Run],
-    ) -> Result<(), Faults> {
+    ) -> Result<BidDocument, Faults> {
         let span = community.span(slot.start..slot.end);
         let rates = Rates::of(&community.tariff, spot, &span)?;
         let (share, mut grid) = (community.share_of_peak_price(slot), rates.backstop(BACKSTOP));
@@ -125,14 +174,7 @@ impl Assembly {
         self.widen_limits(&Series::PerPeriod([at_the_peak, buy, sell].concat()));
         grid.peak_price = grid.peak_price.map(|price| readable(share * price));
         grid.peak_so_far = grid.peak_price.and(Some(self.peak_so_far));
-        let powers = self.document.bids.iter().flat_map(|bid| {
-            let blocks = bid.buy.iter().chain(&bid.sell).map(|block| &block.quantity);
-            blocks.chain(bid.storage.iter().flat_map(|it| [&it.charge, &it.discharge]))
-        });
-        let quantity = (2.0 * powers.map(Series::most).sum::<f64>()).ceil() + 1.0;
-        grid.sell.iter_mut().chain(&mut grid.buy).for_each(|it| it.quantity = quantity.into());
-        self.document.bids.push(BidDocument { bus: Some(community.backstop_bus()), ..grid });
-        Ok(())
+        Ok(BidDocument { bus: Some(community.backstop_bus()), ..grid })
     }
 
     /// A spike of the spot price, or the peak charge, must not stop the market, nor cut off firm loads.

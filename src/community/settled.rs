@@ -2,7 +2,7 @@
 
 use super::Slot;
 use super::schedule::{by_owner, net_power, payments};
-use crate::billing::{Awards, Position, SettledMarket};
+use crate::billing::{Awards, Community, Position, SettledMarket};
 use crate::clearing::{BidResult, Clearing, ReserveAward};
 use crate::market::reserves::ReserveDocument;
 use crate::settlement::{ENERGY_ONLY, Settlement};
@@ -48,6 +48,7 @@ impl SettledMarket {
                 cost: -payment.amount.parse::<f64>().ok()?,
                 paid_for_reserves,
                 awards,
+                reserve_limit: None,
                 error_bound: payment.error_bound + of_method,
                 std_error: payment.std_error,
             };
@@ -55,5 +56,14 @@ impl SettledMarket {
         };
         let positions = by_owner(clearing.bids).into_iter().filter_map(position).collect();
         Self { times: slot.start..slot.end, positions, risk, sells_reserves: !reserves.is_empty() }
+    }
+
+    /// `community` is the version that it was cleared under. A later one must not undo its awards.
+    pub fn note_reserve_limits(&mut self, community: &Community) {
+        for member in community.members.iter().flatten() {
+            if let Some(position) = self.positions.get_mut(&member.id) {
+                position.reserve_limit = member.reserve_limit;
+            }
+        }
     }
 }

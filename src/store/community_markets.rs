@@ -107,7 +107,13 @@ impl Store {
                         true => Vec::new(),
                         false => self.market(&market.id).await?.terms.reserves.unwrap_or_default(),
                     };
-                    markets.push(SettledMarket::of(market.slot, &reserves, clearing, settlement));
+                    let mut settled =
+                        SettledMarket::of(market.slot, &reserves, clearing, settlement);
+                    if settled.sells_reserves {
+                        let then = self.community(community, Some(market.version)).await?;
+                        settled.note_reserve_limits(&then.document);
+                    }
+                    markets.push(settled);
                 }
             }
             if count(&mut self.connect().await?, community, times).await? == counts {

@@ -223,7 +223,7 @@ impl Store {
         if times.end > cycle::market_time(&mut transaction).await? {
             return Err(StoreError::Conflict(
                 "still_a_member",
-                "it has not left: its `left` must have come",
+                "it has not left: give it a `left` date, and erase it on or after that day",
             ));
         }
         let begun = sql("SELECT alias FROM erasures WHERE community_id = $1 AND owner = $2");

@@ -14,6 +14,8 @@ use crate::billing::usage::Account;
 
 /// Money by which a bound may be passed, as that is only the rounding of sums.
 const NOISE: f64 = 1e-6;
+/// An error bound above this share of the mean bill gets a warning. Vast bids widen everyone's.
+const WIDE: f64 = 0.1;
 
 /// One member's amount by the markets and its bounds, each as a distance from M.
 struct Departure {
@@ -75,6 +77,9 @@ pub(super) fn correct(month: &Month, sharing: &mut Sharing, by_meters: &Sharing)
         part.std_error = mix(part.std_error, metered.std_error);
         part.charges.push((Charge::Correction, None, (1.0 - kept) * departure.amount));
     }
+    let parts = &sharing.parts;
+    let mean_bill = parts.iter().map(|it| it.cost().abs()).sum::<f64>() / parts.len() as f64;
+    sharing.converged &= parts.iter().all(|it| it.error_bound <= WIDE * mean_bill + NOISE);
     if kept < 1.0 {
         sharing.converged &= by_meters.converged;
         let message = format!(

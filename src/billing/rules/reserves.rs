@@ -14,10 +14,12 @@ pub(super) fn add(month: &Month, sharing: &mut Sharing) {
     for (account, part) in month.usage.accounts.iter().zip(&mut sharing.parts) {
         let range = range_of_power(account, month.span.hours());
         let positions = month.settled.iter().filter_map(|market| market.position_of(account));
-        for [raise, lower] in positions.flat_map(|position| &position.awards) {
+        let periods =
+            positions.flat_map(|it| it.awards.iter().map(|awards| (awards, it.reserve_limit)));
+        for ([raise, lower], limit) in periods {
             for awards in [raise, lower].into_iter().filter(|awards| awards.power > 0.0) {
                 // Raising and lowering both have to fit into the one range.
-                let counted = match account.member.reserve_limit {
+                let counted = match limit.or(account.member.reserve_limit) {
                     Some(limit) => limit / awards.power,
                     None => range / (raise.power + lower.power),
                 };

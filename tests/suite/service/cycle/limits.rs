@@ -9,6 +9,7 @@ on_both!(
     limits_bound_a_members_net_power_and_its_awards,
     only_firm_blocks_whose_sum_passes_a_limit_are_refused,
     a_members_id_is_kept_for_its_own_bid,
+    bids_that_no_solver_can_take_are_left_out,
 );
 
 /// Ash's roof could give 9 kW for five hours. It exports 1, and its battery takes 2 and gives that back later.
@@ -40,6 +41,11 @@ async fn limits_bound_a_members_net_power_and_its_awards(database: Database) {
     assert_near(numbers(&cedar["power"]).into_iter().fold(0.0, f64::min), -1.0, 1e-9, "cedar");
     // With a limit, the awards count though the meter shows no range at all.
     street.meter("2027-02", |_, _, _| 0.5).await;
+    assert_eq!(line(&street.draft("2027-02").await["payments"][0], "reserves"), 28 * 24 / 2);
+    // A limit that is lowered later does not undo them.
+    assert!(warns(&operator.get(&street.path).await.is(200), "reserves_unlimited"));
+    (0..4).for_each(|member| document["members"][member]["reserve_limit"] = json!(0));
+    assert!(!warns(&operator.put(&street.path, &document).await.is(200), "reserves_unlimited"));
     assert_eq!(line(&street.draft("2027-02").await["payments"][0], "reserves"), 28 * 24 / 2);
     let market = path_of("markets", &street.market_on("2027-02-01").await);
     let dairy = street.key("member", Some("dairy")).await;
@@ -121,5 +127,32 @@ async fn a_members_id_is_kept_for_its_own_bid(database: Database) {
         2.99,
         1e-9,
         "level",
+    );
+}
+
+async fn bids_that_no_solver_can_take_are_left_out(database: Database) {
+    let (_server, operator) = database.serve();
+    let mut document = document();
+    (document["tariff"]["peak_price"], document["connection"]) =
+        (json!(6.5), json!({"bus": "hub"}));
+    let street = Street::in_february(&database, &operator, &document).await;
+    let birch = street.key("member", Some("birch")).await;
+    let sloped = json!({"buy": [{"quantity": 1e-12, "price": 5, "price_slope": -1e12}],
+                        "sell": [{"quantity": 1e9, "price": 0, "price_slope": 1e-12}]});
+    for (day, bid) in [(1, load(5e11)), (2, sloped)] {
+        birch.put(&street.at("bids/birch"), &bid).await.is(200);
+        street.run_until(["2027-01-31T13:00+01:00", "2027-02-01T13:00+01:00"][day - 1]).await;
+        let market = street.market_on(&format!("2027-02-0{day}")).await;
+        assert_eq!(market["stage"], "settled", "{market}");
+        let clearing =
+            birch.get(&format!("{}/clearing", path_of("markets", &market))).await.is(200);
+        assert!(day == 2 || warns(&clearing, "bid_left_out"), "{clearing}");
+    }
+    let first = &street.schedules("2027-02-01", "2027-02-02").await[0];
+    assert_all_near(
+        &numbers(&member(first, "dairy").unwrap()["power"]),
+        &[-2.0; 24],
+        1e-9,
+        "dairy",
     );
 }
