@@ -1,11 +1,11 @@
 //! A market at its gate: the members' bids, their batteries' levels, and the grid's tariff.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::limits::left_out;
 use super::{BACKSTOP, EarlierImports, Slot};
 use crate::base::error::{Error, readable};
-use crate::base::{Faults, LARGEST, Place, Warning, excerpt};
+use crate::base::{Faults, Place, Warning, excerpt};
 use crate::billing::Community;
 use crate::billing::charges::{EnergyRates, Rates};
 use crate::clearing::{Clearing, clear_until};
@@ -15,6 +15,9 @@ use crate::game::Stop;
 use crate::market::document::{BidDocument, Initial, Series};
 use crate::market::{Document, Market, Terms};
 use crate::settlement::Request;
+
+/// No home bids a number past this, in any unit of power or money.
+const VAST: f64 = 1e7;
 
 /// What was placed and reported before a market's gate.
 #[derive(Default)]
@@ -96,9 +99,14 @@ fn start_at(bid: &mut BidDocument, level: f64, is_own: bool) -> Option<Warning> 
     })
 }
 
-/// Bids that passed their checks can still be out of the solvers' range.
-fn is_of_numbers(error: &Error) -> bool {
-    matches!(error, Error::Invalid(_) | Error::Numerical(_))
+/// The owner who bids the largest number, and that number, if it is vast.
+fn vastest(bids: &mut [BidDocument]) -> Option<(String, f64)> {
+    let size = |bid: &mut BidDocument| {
+        let mut size = bid.initial_power.unwrap_or(0.0).abs();
+        bid.each_series(|series| size = size.max(series.most()).max(-series.least()));
+        (bid.owner().to_owned(), size)
+    };
+    bids.iter_mut().map(size).filter(|it| it.1 > VAST).max_by(|a, b| a.1.total_cmp(&b.1))
 }
 
 impl Assembly {
@@ -111,46 +119,36 @@ impl Assembly {
         stop: &Stop,
     ) -> Result<(Market, Clearing), Error> {
         let grid = self.backstop(community, slot, spot)?;
-        let members = std::mem::take(&mut self.document.bids);
-        let outcome = self.clear_with(members.clone(), &grid, f64::INFINITY, stop);
-        if !outcome.as_ref().is_err_and(is_of_numbers) {
-            return outcome;
-        }
-        let mut by_owner = BTreeMap::<_, Vec<_>>::new();
-        members.iter().for_each(|bid| by_owner.entry(bid.owner()).or_default().push(bid.clone()));
-        let (mut kept, mut warnings) = (Vec::new(), Vec::new());
-        for own in by_owner.into_values() {
-            if self
-                .clear_with(own.clone(), &grid, f64::INFINITY, stop)
-                .is_err_and(|it| is_of_numbers(&it))
-            {
-                let cause = "its owner's numbers are too large, or too far apart, for a market to be solved";
-                warnings.extend(own.iter().map(|bid| left_out(bid, cause)));
-            } else {
-                kept.extend(own);
+        let mut bids = std::mem::take(&mut self.document.bids);
+        loop {
+            let outcome = self.clear_with(bids.clone(), &grid, stop);
+            // Bids that passed their checks can still be out of the solvers' range.
+            let is_of_numbers = matches!(outcome, Err(Error::Invalid(_) | Error::Numerical(_)));
+            let Some((owner, number)) = is_of_numbers.then(|| vastest(&mut bids)).flatten() else {
+                return outcome;
+            };
+            let cause =
+                format!("the market could not be solved, and its owner bids the number {number:e}");
+            let own = bids.extract_if(.., |bid| bid.owner() == owner);
+            self.warnings.extend(own.map(|bid| left_out(&bid, &cause)));
+            if bids.is_empty() {
+                return outcome;
             }
         }
-        // Where nobody's bids clear, the fault is not theirs.
-        if kept.is_empty() {
-            return self.clear_with(members, &grid, f64::INFINITY, stop);
-        }
-        self.warnings.extend(warnings);
-        self.clear_with(kept, &grid, LARGEST, stop)
     }
 
-    /// Makes these the market's bids. The grid trades any power that they could, up to `most`.
+    /// Makes these the market's bids. The grid trades any power that they could.
     fn clear_with(
         &mut self,
         mut bids: Vec<BidDocument>,
         grid: &BidDocument,
-        most: f64,
         stop: &Stop,
     ) -> Result<(Market, Clearing), Error> {
         let powers = bids.iter().flat_map(|bid| {
             let blocks = bid.buy.iter().chain(&bid.sell).map(|block| &block.quantity);
             blocks.chain(bid.storage.iter().flat_map(|it| [&it.charge, &it.discharge]))
         });
-        let quantity = most.min((2.0 * powers.map(Series::most).sum::<f64>()).ceil() + 1.0);
+        let quantity = (2.0 * powers.map(Series::most).sum::<f64>()).ceil() + 1.0;
         let mut grid = grid.clone();
         grid.sell.iter_mut().chain(&mut grid.buy).for_each(|it| it.quantity = quantity.into());
         bids.push(grid);

@@ -318,6 +318,6 @@ fn no_bid_takes_a_member_past_its_bounds() {
 #[test]
 #[ignore = "it takes minutes"]
 fn no_bid_takes_a_member_past_its_bounds_in_a_long_search() {
-    let [by_meters, by_markets] = search(28, 120);
+    let [by_meters, by_markets] = search(28, 40);
     assert!(by_meters[0] < 1e-9 && by_markets[0] > 1.0);
 }

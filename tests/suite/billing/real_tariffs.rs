@@ -12,12 +12,12 @@ use crate::support::{assert_all_near, data, scale};
 #[test]
 fn six_ordinary_tariffs_give_their_known_amounts_under_each_rule() {
     for (name, amount) in [
-        ("holidays", "-3.93"),
-        ("window-in-standard-time", "-13.74"),
-        ("demand-window", "-124.04"),
-        ("spot-plus-timed-grid-fee", "-5.88"),
-        ("no-feed-in-at-negative-prices", "-5.11"),
-        ("tax-on-import-only", "-22.67"),
+        ("holidays", -3.93),
+        ("window-in-standard-time", -13.74),
+        ("demand-window", -124.04),
+        ("spot-plus-timed-grid-fee", -5.88),
+        ("no-feed-in-at-negative-prices", -5.11),
+        ("tax-on-import-only", -22.67),
     ] {
         let mut line = format!("{name}.json {name}.readings.csv --rule all --json");
         if data(&format!("tariffs/{name}.prices.csv")).exists() {
@@ -25,8 +25,11 @@ fn six_ordinary_tariffs_give_their_known_amounts_under_each_rule() {
         }
         let all: Vec<Value> =
             serde_json::from_str(&bill_in(&data("tariffs"), &line, &[]).unwrap()).unwrap();
-        let amounts = Vec::from_iter(all.iter().map(|it| &it["payments"][0]["amount"]));
-        assert_eq!(amounts, [amount; 3], "{name}");
+        let found = |field| Vec::from_iter(all.iter().flat_map(|it| each(it, field)));
+        assert_all_near(&found("payment"), &[amount; 3], 0.005, name);
+        // Tax is rounded apart from the lines that it is due on.
+        let rounding = if name.starts_with("tax") { 0.0101 } else { 0.0 };
+        assert_all_near(&found("amount"), &[amount; 3], rounding, name);
     }
 }
 

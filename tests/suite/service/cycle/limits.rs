@@ -146,7 +146,7 @@ async fn bids_that_no_solver_can_take_are_left_out(database: Database) {
         assert_eq!(market["stage"], "settled", "{market}");
         let clearing =
             birch.get(&format!("{}/clearing", path_of("markets", &market))).await.is(200);
-        assert!(day == 2 || warns(&clearing, "bid_left_out"), "{clearing}");
+        assert!(warns(&clearing, "bid_left_out"), "{clearing}");
     }
     let first = &street.schedules("2027-02-01", "2027-02-02").await[0];
     assert_all_near(

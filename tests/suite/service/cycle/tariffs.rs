@@ -38,7 +38,8 @@ async fn the_grid_bids_the_tariff_and_the_bill_agrees(database: Database) {
             (numbers(&member(schedule, "cedar").unwrap()["power"]), f64::from(is_worked(day)));
         assert_all_near(&[power[3].max(0.0), power[19]], &[0.0, 2.0 * worked], 1e-9, day);
         let market = schedule["market_id"].as_str().unwrap();
-        let grid = operator.get(&format!("/v1/markets/{market}/bids/grid")).await.is(200);
+        let bids = operator.get(&format!("/v1/markets/{market}/bids")).await.is(200);
+        let grid = bids["items"].as_array().unwrap().iter().find(|it| it["id"] == "grid").unwrap();
         let [buy, sell] = ["sell", "buy"].map(|side| numbers(&grid[side][0]["price"]));
         let expected = [0.2, 0.2 + 0.01 * worked, SELL, 0.0];
         assert_all_near(&[buy[6], buy[7], sell[11], sell[12]], &expected, 1e-12, day);
