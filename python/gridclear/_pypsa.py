@@ -196,7 +196,10 @@ class _Tables:
         """PyPSA takes no standing loss from the initial energy, and asks for none at the end."""
         start = "cyclic" if initial is None else initial / (1 - loss[0]) ** self.hours
         if initial is not None:
-            room, cause = np.ravel(fields["energy"]), "is more than the store holds in some snapshot"
+            room, cause = (
+                np.ravel(fields["energy"]),
+                "is more than the store holds in some snapshot",
+            )
             self._require(initial <= room * (1 + 1e-12), "initial energy", it.Index, cause)
         storage = fields | {"standing_loss": loss[0], "initial": start, "final": 0}
         return {"id": str(it.Index), "bus": str(it.bus), "storage": storage}

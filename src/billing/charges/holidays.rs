@@ -11,7 +11,7 @@ use crate::formats::json::Fields;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Holidays {
-    /// Local dates on which Sunday's windows hold. Those of a change replace the earlier ones.
+    /// Local dates on which Sunday's windows hold. Those of a change are added to the others.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Vec<String>>)]
     holidays: Option<Vec<Date>>,
@@ -19,7 +19,7 @@ pub(crate) struct Holidays {
 
 impl Tariff {
     pub(super) fn is_holiday(&self, date: Date) -> bool {
-        self.on(date, |it| it.holidays.holidays.as_ref()).is_some_and(|all| all.contains(&date))
+        self.all_charges().flat_map(|it| &it.holidays.holidays).any(|all| all.contains(&date))
     }
 
     /// Read from its JSON, so that the windows of every part count.

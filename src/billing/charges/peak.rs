@@ -41,7 +41,7 @@ impl Tariff {
         self.all_charges().any(|charges| charges.peak.peak_price.is_some_and(|price| price > 0.0))
     }
 
-    /// By period, whether its import counts for the peak charge.
+    /// By period, whether its import counts for the peak charge. None does on a day without a price.
     pub fn peak_periods(&self, span: &Span) -> Result<Vec<bool>, Faults> {
         let mut counted = Vec::with_capacity(span.periods());
         for (windows, periods) in self.stretches(span, |it| &it.peak.peak_windows) {
@@ -50,6 +50,11 @@ impl Tariff {
                 let held = window.holds(self, span, periods.clone());
                 let held = held.map_err(|cause| Faults::one("tariff.peak_windows", cause))?;
                 periods.clone().zip(held).for_each(|(period, holds)| counted[period] |= holds);
+            }
+        }
+        for (date, periods) in &span.days {
+            if self.on(*date, |it| it.peak.peak_price).is_none_or(|price| price == 0.0) {
+                counted[periods.clone()].fill(false);
             }
         }
         Ok(counted)

@@ -73,6 +73,20 @@ impl Read for Price {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
         match json {
             Json::List(_) => Self::Windows(Read::read(json, place, faults)),
+            Json::Object(fields) if fields.len() == 1 && json.get("price").is_some() => {
+                faults.add(
+                    place,
+                    "has only a `price`: write that by itself, or add `unless_negative`",
+                );
+                Self::default()
+            }
+            Json::Object(_) if json.get("series").and(json.get("unless_negative")).is_some() => {
+                faults.add(
+                    place,
+                    "has a `series` beside `unless_negative`: put the series inside `price`",
+                );
+                Self::default()
+            }
             Json::Object(_) if json.get("price").or(json.get("unless_negative")).is_some() => {
                 Self::Conditional(Read::read(json, place, faults))
             }

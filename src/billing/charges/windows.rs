@@ -72,7 +72,13 @@ impl Read for Window {
 
 impl Read for Times {
     fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-        Fields::read(json, place, faults, Self::read_fields)
+        if json.get("price").is_some() {
+            faults.add(&place.field("price"), "does not belong in a window that only says when");
+        }
+        Fields::read(json, place, faults, |fields| {
+            fields.read_only::<()>("price");
+            Self::read_fields(fields)
+        })
     }
 }
 
@@ -145,8 +151,13 @@ impl Times {
                 zone.as_ref().map_or(span.starts[period], |zone| zoned(time, zone).datetime());
             let now = 60 * start.hour() as u64 + start.minute() as u64;
             if self.splits_a_period(if zone.is_some() { now } else { 0 }, length) {
+                let clock = self
+                    .time_zone
+                    .as_ref()
+                    .map_or(String::new(), |it| format!(" by the clock of {it}"));
                 return Err(format!(
-                    "has a window that starts or ends within a period of {length} minutes"
+                    "has a window that starts or ends within a period of {length} minutes{clock}, on {}",
+                    span.starts[period].date()
                 ));
             }
             let is_holiday = tariff.is_holiday(span.starts[period].date());

@@ -196,6 +196,25 @@ fn a_change_of_the_tax_base_counts_for_its_days() {
 }
 
 #[test]
+fn a_peak_from_before_the_charge_began_is_not_billed() {
+    let tariff =
+        json!({"buy": 0, "sell": 0, "changes": [{"from": "2027-01-02", "peak_price": 10}]});
+    let readings = hours(&["a"], 48, |_, t| {
+        match t {
+            3 => "10",
+            30 => "3",
+            _ => "1",
+        }
+        .into()
+    });
+    // The price is 10 on one day of two.
+    assert_eq!(
+        statement(json!({"tariff": tariff}), &readings, "").unwrap()["grid_amount"],
+        "15.00"
+    );
+}
+
+#[test]
 fn a_field_that_cannot_apply_is_refused_with_its_reason() {
     let night = |zone: &str| json!([{"price": 1}, {"price": 2, "from": "00:00", "to": "06:00", "time_zone": zone}]);
     for (fields, fault) in [
@@ -214,7 +233,11 @@ fn a_field_that_cannot_apply_is_refused_with_its_reason() {
             json!({"buy": {"series": "spot", "plus": [{"price": 1, "from": "7"}]}}),
             "tariff.buy.plus[0].from: ",
         ),
-        (json!({"sell": {"price": 0.1}}), "tariff.sell.unless_negative: is required"),
+        (json!({"sell": {"price": 0.1}}), "tariff.sell: has only a `price`"),
+        (
+            json!({"sell": {"series": "spot", "unless_negative": "spot"}}),
+            "tariff.sell: has a `series` beside",
+        ),
         (
             json!({"sell": {"price": 0.1, "unless_negative": "spot"}}),
             "tariff.sell: needs the price series \"spot\"",
@@ -223,7 +246,7 @@ fn a_field_that_cannot_apply_is_refused_with_its_reason() {
         (json!({"peak_price": 1, "peak_windows": []}), "tariff.peak_windows: must have a window"),
         (
             json!({"peak_price": 1, "peak_windows": [{"price": 2}]}),
-            "tariff.peak_windows[0].price: is not a known",
+            "tariff.peak_windows[0].price: does not belong",
         ),
         (
             json!({"peak_price": 1, "peak_windows": [{"from": "16:30"}]}),
