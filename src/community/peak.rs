@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{BACKSTOP, Slot};
 use crate::base::Month;
+use crate::billing::charges::highest;
 use crate::billing::usage::{Usage, sum};
 use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
@@ -35,6 +36,10 @@ impl Community {
 
     /// Windows that do not fit the periods stop the market itself, so here they may count for none.
     fn highest_counted(&self, span: &Span, imports: &[f64]) -> f64 {
+        // A later version of the document may add a charge.
+        if !self.tariff.has_peak_charge() {
+            return highest(imports);
+        }
         let counted = self.tariff.peak_periods(span).unwrap_or_default();
         imports.iter().zip(counted).filter(|it| it.1).map(|it| *it.0).fold(0.0, f64::max)
     }
@@ -61,7 +66,11 @@ impl Community {
     /// A lower peak is paid for once, but has to be held in this market and in each later one of the month
     /// that has a period which counts. So this one may spend only its share of the price.
     pub(super) fn share_of_peak_price(&self, slot: Slot) -> f64 {
-        let (zone, Some(timetable)) = (self.zone(), self.timetable()) else { return 1.0 };
+        let (zone, Some(timetable)) =
+            (self.zone(), self.timetable().filter(|_| self.tariff.has_peak_charge()))
+        else {
+            return 1.0;
+        };
         let rest = slot.start..Month::at(slot.start, &zone).times(&zone).end;
         let left = ((rest.end - rest.start) as f64 / timetable.every as f64).round();
         let counted = self.tariff.peak_periods(&self.span(rest)).unwrap_or_default();
