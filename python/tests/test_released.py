@@ -2,6 +2,7 @@
 
 import inspect
 import json
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,10 @@ import gridclear
 
 PROJECT = Path(__file__).parents[2]
 PINNED = json.loads((PROJECT / "tests/released/format-1-communities/python.json").read_text())
+
+
+def as_plain(cell):
+    return float(cell) if isinstance(cell, Decimal) else cell
 
 
 @pytest.mark.parametrize("name", PINNED["names"])
@@ -34,6 +39,8 @@ def test_each_call_gives_its_tables(call):
     assert set(call["attributes"]) <= set(dir(result))
     for name, pinned in call["tables"].items():
         columns = [tuple(it) if isinstance(it, list) else it for it in pinned["columns"]]
-        found = json.loads(getattr(result, name)[columns].to_json(orient="split"))
+        # Versions of pandas differ in how they write a Decimal.
+        table = getattr(result, name)[columns].map(as_plain)
+        found = json.loads(table.to_json(orient="split"))
         assert found["index"] == pinned["index"]
         assert found["data"] == [pytest.approx(row, abs=1e-6) for row in pinned["data"]]

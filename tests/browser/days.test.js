@@ -52,8 +52,11 @@ test("the demo's community shows its operator the next gate, and a member its mo
   const path = `communities/${(await read("communities")).items[0].id}`;
   const document = await read(path);
   document.markets.bill_by = "markets";
-  await fetch(`${url}/v1/${path}`, { method: "PUT", headers, body: JSON.stringify(document) });
-  const operator = await visit(t, browser, url, { key: lastWord("operator") });
+  const body = JSON.stringify(document);
+  const answer = await fetch(`${url}/v1/${path}`, { method: "PUT", headers, body });
+  assert.equal(answer.status, 200, await answer.text());
+  const page = new URL(`#${path}`, url).href;
+  const operator = await visit(t, browser, page, { key: lastWord("operator") });
   await operator.getByText("a member can gain by bids that its meter does not follow").waitFor();
   const member = await visit(t, browser, url, { key: lastWord("member") });
   const days = card(member, "Your days");
