@@ -1,5 +1,7 @@
 //! `demo --serve`: a synthetic community that has run since last month, and goes on running.
 
+use std::time::Duration;
+
 use anyhow::{Context, Result};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -80,12 +82,21 @@ pub(super) async fn start(client: &Client, worker: &Worker) -> Result<()> {
     let (community, path) = (id(&made)?, format!("/v1/communities/{}", id(&made)?));
     client.post(&format!("{path}/bids"), &serde_json::to_value(standing_bids())?, "").await?;
     let get = async |path: String| client.call(Method::GET, &path, &Value::Null, "").await;
+    let of_markets = format!("/v1/markets?community_id={community}");
+    let is_clearing = |page: &Value| {
+        page["items"].as_array().into_iter().flatten().any(|market| market["stage"] == "clearing")
+    };
     for time in (times.start - DAY / 4..now).step_by(DAY as usize).chain([now]) {
         store.stop_market_clock(Some(time)).await?;
         run_cycle(worker, community).await?;
+        // The worker may have taken the market itself, and the clock must wait for it.
+        while is_clearing(&get(of_markets.clone()).await?) {
+            tokio::time::sleep(Duration::from_millis(20)).await;
+            run_cycle(worker, community).await?;
+        }
     }
     store.stop_market_clock(None).await?;
-    let markets = get(format!("/v1/markets?community_id={community}")).await?;
+    let markets = get(of_markets).await?;
     for market in markets["items"].as_array().into_iter().flatten() {
         if market["settlement_job_id"].is_string() {
             client.result(&json!({"id": market["settlement_job_id"]})).await?;
