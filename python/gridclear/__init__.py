@@ -11,13 +11,13 @@
 {'dairy': Decimal('-210.00'), 'solar': Decimal('210.00')}
 """
 
-from ._api import Market, bill, clear, run_program, settle
+from ._api import Market, bill, clear, read_meters, run_program, settle
 from ._errors import Error, Fault, Infeasible, InvalidInput, OutOfTime, ResultWarning, SolverFailure
 from ._native import VERSION as __version__
 from ._pandapower import from_pandapower
 from ._progress import Progress
 from ._pypsa import from_pypsa
-from ._results import Clearing, ProgramResult, Settlement, Statement
+from ._results import Clearing, MeterReport, ProgramResult, Settlement, Statement
 
 __all__ = [
     "Clearing",
@@ -26,6 +26,7 @@ __all__ = [
     "Infeasible",
     "InvalidInput",
     "Market",
+    "MeterReport",
     "OutOfTime",
     "ProgramResult",
     "Progress",
@@ -38,6 +39,7 @@ __all__ = [
     "clear",
     "from_pandapower",
     "from_pypsa",
+    "read_meters",
     "run_program",
     "settle",
 ]

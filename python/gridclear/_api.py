@@ -2,14 +2,15 @@
 
 import json
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from os import PathLike, fspath
 from typing import Any, Literal, TypeVar
 
 from . import _native
 from ._errors import Fault, refuse
-from ._inputs import Given, Source, given, options
+from ._inputs import Given, Source, as_json, given, options
 from ._progress import Shown, running
-from ._results import Clearing, ProgramResult, Result, Settlement, Statement
+from ._results import Clearing, MeterReport, ProgramResult, Result, Settlement, Statement
 
 Rule = Literal["lmp", "vcg", "shapley", "gnk", "mgnk", "least_core"]
 _Result = TypeVar("_Result", bound=Result)
@@ -87,6 +88,53 @@ def _each(sources: "Source | Sequence[Source]", name: str) -> list[Given]:
     return [given(sources, name)]
 
 
+def _with_layout(reading: Mapping[str, object]) -> dict[str, object]:
+    """A layout may be a name, a path or a document."""
+    layout = reading.get("layout")
+    if isinstance(layout, Mapping):
+        return {**reading, "layout": as_json(layout)}
+    return {**reading, "layout": fspath(layout) if isinstance(layout, PathLike) else layout}
+
+
+def _metered(
+    readings: "Source | Sequence[Source]",
+    community: "Source | None",
+    prices: "Source | Sequence[Source]",
+    terms: str,
+    reading: Mapping[str, object],
+    for_files: Mapping[str, Mapping[str, object]] | None,
+) -> _native.Metered:
+    own = [
+        [str(name), {key: it for key, it in _with_layout(flags).items() if it is not None}]
+        for name, flags in (for_files or {}).items()
+    ]
+    return _native.Metered(
+        None if community is None else given(community, "community"),
+        _each(readings, "readings"),
+        _each(prices, "prices"),
+        terms,
+        options(**_with_layout(reading)),
+        as_json(own),
+    )
+
+
+def read_meters(
+    readings: "Source | Sequence[Source]",
+    community: "Source | None" = None,
+    *,
+    prices: "Source | Sequence[Source]" = (),
+    time_zone: str | None = None,
+    currency: str | None = None,
+    for_files: Mapping[str, Mapping[str, object]] | None = None,
+    **reading: object,
+) -> MeterReport:
+    """Reads files as `bill` does, and says how each was read and what the checks find."""
+    price = 0.0 if community is None else None
+    terms = options(buy=price, sell=price, time_zone=time_zone, currency=currency)
+    metered = _metered(readings, community, prices, terms, reading, for_files)
+    return _announced(MeterReport(metered.check()))
+
+
 def bill(
     readings: "Source | Sequence[Source]",
     community: "Source | None" = None,
@@ -106,24 +154,22 @@ def bill(
     max_seconds: float | None = None,
     threads: int | None = None,
     progress: Shown = None,
+    confirm: Sequence[str] = (),
+    for_files: Mapping[str, Mapping[str, object]] | None = None,
     **reading: object,
 ) -> Statement:
     """Shares a community's bill for one month, from its meter readings.
 
     The tariff is the `community` document's, or `buy` and `sell`. Without `month`, the readings
     must lie in one month, which is billed as far as they go. `reading` are the flags for reading
-    meters, such as `unit="Wh"` or `stamps="end"`.
+    meters, such as `unit="Wh"` or `layout="fluvius"`, and `for_files` has such flags by a file's
+    name. `confirm` names the checks whose findings are right.
     """
     lacking = [name for name, price in (("buy", buy), ("sell", sell)) if price is None]
     refuse(Fault(it, "is required without a `community`") for it in lacking if community is None)
-    terms = options(buy=buy, sell=sell, time_zone=time_zone, currency=currency)
-    metered = _native.Metered(
-        None if community is None else given(community, "community"),
-        _each(readings, "readings"),
-        _each(prices, "prices"),
-        terms,
-        options(**reading),
-    )
+    checks = [confirm] if isinstance(confirm, str) else list(confirm)
+    terms = options(buy=buy, sell=sell, time_zone=time_zone, currency=currency, confirm=checks)
+    metered = _metered(readings, community, prices, terms, reading, for_files)
     months = metered.months() if month is None else [month]
     if len(months) != 1:
         found = ", ".join(months) or "no month"
@@ -140,7 +186,7 @@ def bill(
     )
     with running(months[0], threads, progress) as run:
         statement = metered.bill(request, run)
-    return _announced(Statement(statement))
+    return _announced(Statement(statement, metered.read_as()))
 
 
 def run_program(

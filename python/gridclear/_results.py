@@ -137,11 +137,32 @@ class Settlement(Result):
         return f"Settlement(rule={self.rule!r}, exact={self.exact})\n{self.payments}"
 
 
+def _read_as(files: Rows) -> pd.DataFrame:
+    """A row for each series of each file, which also has what was skipped in that file."""
+    rows = [
+        {key: it for key, it in file.items() if key != "meters"} | series
+        for file in files
+        for series in file["meters"]
+    ]
+    return pd.DataFrame(rows)
+
+
+class MeterReport(Result):
+    """What files of readings hold. `read_as` says how each series of each file was read."""
+
+    def __init__(self, text: bytes) -> None:
+        super().__init__(text)
+        self.read_as = _read_as(self.document["read_as"])
+        self.meters = pd.DataFrame(self.document["meters"])
+        self.checks = pd.DataFrame(self.document["checks"])
+
+
 class Statement(Result):
     """A community's month. `payments` has a row for each member."""
 
-    def __init__(self, native: _native.Statement) -> None:
+    def __init__(self, native: _native.Statement, read_as: bytes = b"[]") -> None:
         super().__init__(native.document())
+        self.read_as = _read_as(json.loads(read_as))
         self._native = native
         self.month: str = self.document["month"]
         self.rule: str = self.document["rule"]

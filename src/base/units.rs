@@ -58,6 +58,14 @@ pub(crate) fn electric(label: &str) -> Option<Electric> {
 }
 
 impl Units {
+    /// How many of the unit of power make a kilowatt. NaN if it is none such as kW.
+    pub(crate) fn kilowatt(&self) -> f64 {
+        match electric(&self.power) {
+            Some(Electric::Power(watts)) => 1e3 / watts,
+            _ => f64::NAN,
+        }
+    }
+
     /// Quantities that are energies would be multiplied by the hours once more.
     pub(crate) fn check_is_power(&self, minutes: f64, faults: &mut Faults) {
         if matches!(electric(&self.power), Some(Electric::Energy(_)))

@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 
 use super::{Community, Span};
 use crate::base::{Faults, Place, by_id};
+use crate::formats::json::{Json, Read, choice};
 use crate::formats::meters::Run;
 
 /// Past so many stretches of one kind at one meter, the last stands for all the rest.
@@ -18,11 +19,12 @@ const MOST_CHECKS: usize = 10_000;
 /// A stretch of one meter's time about which there is something to say.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Check {
-    /// `gap`, `absurd`, `misfit`, `register`, `total`, `filled`, `estimated`, `replaced`, `unknown_meter`,
-    /// `one_direction`, `large_meter` or `large_losses`.
+    /// `gap`, `absurd`, `misfit`, `register`, `total`, `daylight_import`, `price_unit`, `filled`, `estimated`,
+    /// `replaced`, `unknown_meter`, `one_direction`, `large_meter` or `large_losses`.
     pub code: String,
     /// Whether it keeps the month from being billed.
     pub blocks: bool,
+    /// The meter, or the series of prices.
     pub meter: String,
     /// The member whose meter it is.
     pub owner: Option<String>,
@@ -33,6 +35,26 @@ pub(crate) struct Check {
     pub periods: usize,
     pub message: String,
 }
+
+/// A check that stops a bill for what is unlikely, but can be right.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "service", value(rename_all = "snake_case"))]
+#[serde(rename_all = "snake_case")]
+#[schema(as = ConfirmedCheck)]
+pub(crate) enum Confirmable {
+    /// A meter takes energy only in daylight.
+    #[default]
+    DaylightImport,
+    /// A member's mean power is that of a factory.
+    LargeMeter,
+    /// A meter's readings hardly ever fall.
+    Register,
+    /// A series of prices is far from usual prices, or is scaled twice.
+    PriceUnit,
+}
+
+choice!(Confirmable);
 
 /// Gathers one meter's checks.
 pub(super) struct Checker<'a> {
@@ -85,8 +107,9 @@ pub(super) fn in_order(mut checks: Vec<Check>) -> Vec<Check> {
 
 pub(super) fn refuse_blocking(checks: &[Check]) -> Result<(), Faults> {
     let mut faults = Faults::default();
-    for Check { meter, from, to, message, .. } in checks.iter().filter(|check| check.blocks) {
-        faults.add(&Place::new(format!("meter {meter}, from {from} to {to}")), message);
+    for Check { code, meter, from, to, message, .. } in checks.iter().filter(|check| check.blocks) {
+        let kind = if code == "price_unit" { "series" } else { "meter" };
+        faults.add(&Place::new(format!("{kind} {meter}, from {from} to {to}")), message);
     }
     faults.or(())
 }

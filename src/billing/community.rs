@@ -8,10 +8,11 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{MarketPlan, SharingRule, Tariff};
+use super::{Confirmable, MarketPlan, SharingRule, Tariff};
 use crate::base::time::{midnight, zone_named};
-use crate::base::{Electric, Faults, Place, Units, electric};
+use crate::base::{Faults, Place, Units};
 use crate::formats::json::{Fields, Json, Read, read_fields};
+use crate::formats::meters::layout::{Layout, Layouts};
 use crate::market::document::NetworkDocument;
 
 /// A group with one tariff, which shares one bill.
@@ -45,6 +46,13 @@ pub(crate) struct Community {
     /// The most mean power that a reading can rightly have. Default: judged from each meter's others.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_power: Option<f64>,
+    /// The checks that stop no member's bill, because what they find is right.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub confirmed: Option<Vec<Confirmable>>,
+    /// How to read its own kinds of files, by name. Only operators see them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<std::collections::BTreeMap<String, Layout>>)]
+    pub layouts: Option<Layouts>,
 }
 
 /// A household or a business that gets one statement.
@@ -87,6 +95,9 @@ pub(crate) struct Member {
     /// power that its meter showed in the month.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reserve_limit: Option<f64>,
+    /// The checks that do not stop its bill, because what they find is right.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub confirmed: Option<Vec<Confirmable>>,
 }
 
 /// Where the community meets the grid.
@@ -110,7 +121,7 @@ pub(crate) struct Connection {
 read_fields!(Member {
     required: id;
     optional: name, meters, bus, aggregator, joined, left, share, max_power;
-    optional: import_limit, export_limit, reserve_limit;
+    optional: import_limit, export_limit, reserve_limit, confirmed;
 });
 read_fields!(Connection { optional: meter, bus, import_limit, export_limit; });
 
@@ -134,6 +145,8 @@ impl Read for Community {
                 network: fields.optional("network"),
                 markets: fields.optional("markets"),
                 max_power: fields.optional("max_power"),
+                confirmed: fields.optional("confirmed"),
+                layouts: fields.optional("layouts"),
             }
         });
         if !has_power {
@@ -199,12 +212,10 @@ impl Community {
         held
     }
 
-    /// How many of its unit of power make a kilowatt.
-    pub(super) fn kilowatt(&self) -> f64 {
-        match electric(&self.units.power) {
-            Some(Electric::Power(watts)) => 1e3 / watts,
-            _ => f64::NAN,
-        }
+    /// Whether it says of a check that what it finds is right, for all or for this member.
+    pub(super) fn confirms(&self, check: Confirmable, member: Option<&Member>) -> bool {
+        let own = member.and_then(|member| member.confirmed.as_ref());
+        self.confirmed.iter().chain(own).any(|checks| checks.contains(&check))
     }
 
     pub fn check(&self, faults: &mut Faults) {
@@ -218,7 +229,7 @@ impl Community {
         if self.period_minutes.is_some_and(|minutes| minutes == 0 || 1440 % minutes != 0) {
             faults.add(&Place::new("period_minutes"), "must divide a day");
         }
-        if self.kilowatt().is_nan() {
+        if self.units.kilowatt().is_nan() {
             faults.add(
                 &Place::new("units.power"),
                 "must be W, kW, MW or GW, and readings are then in that times an hour",

@@ -73,6 +73,8 @@ impl Community {
             network: all.network,
             markets: all.markets.map(|plan| plan.among(shown)),
             max_power: all.max_power,
+            confirmed: all.confirmed,
+            ..Self::default()
         };
     }
 }

@@ -139,7 +139,7 @@ impl MemberBill {
                 .map(|(charge, energy, cost)| Line::new(charge, energy, cents.round(-cost)))
                 .collect(),
             meters: account.meters.clone(),
-            by_day: ByDay::of(by_day, &part.traded, month.community.kilowatt()),
+            by_day: ByDay::of(by_day, &part.traded, month.community.units.kilowatt()),
             by_rule: BTreeMap::new(),
         }
     }

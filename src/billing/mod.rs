@@ -11,6 +11,7 @@ mod lines;
 mod market_plan;
 mod member_bill;
 mod plausible;
+mod price_checks;
 mod request;
 mod rules;
 mod series;
@@ -21,9 +22,9 @@ mod view;
 
 pub(crate) use calendar::Span;
 pub(crate) use charges::Tariff;
-pub(crate) use checks::{Check, MeterSummary};
+pub(crate) use checks::{Check, Confirmable, MeterSummary};
 pub(crate) use community::{Community, Connection, Member};
-pub(crate) use files::{Files, Terms};
+pub(crate) use files::{Files, FilesRead, Terms};
 pub(crate) use market_plan::MarketPlan;
 pub(crate) use member_bill::MemberBill;
 pub(crate) use request::{BillBy, BillRequest, Fill, SharingRule};
@@ -33,8 +34,8 @@ pub(crate) use statement::{Statement, StatementStatus};
 
 use self::charges::Rates;
 use self::usage::Usage;
-use crate::base::Faults;
 use crate::base::error::Result;
+use crate::base::{Faults, Month};
 use crate::formats::meters::Run;
 use crate::game::Stop;
 use crate::settlement::Watch;
@@ -61,9 +62,18 @@ impl Sources {
         Ok((span, usage))
     }
 
-    /// What is wrong or doubtful in the month's readings.
+    /// Those that have readings.
+    pub fn months(&self) -> Vec<Month> {
+        Month::all_of(self.readings.iter().map(Run::times), &self.community.zone())
+    }
+
+    /// What is wrong or doubtful in the month's readings and prices.
     pub fn checks(&self, request: &BillRequest) -> Result<Vec<Check>, Faults> {
-        Ok(self.usage(request)?.1.checks)
+        let (span, usage) = self.usage(request)?;
+        // Prices may come later than readings, and are judged when they have.
+        let rates = Rates::of(&self.community.tariff, &self.prices, &span).ok();
+        let of_prices = rates.map(|rates| price_checks::of(&rates.series, &self.community, &span));
+        Ok(checks::in_order([usage.checks, of_prices.unwrap_or_default()].concat()))
     }
 
     /// The month's draft. It runs on the current thread pool, and does not depend on its size.
@@ -72,6 +82,7 @@ impl Sources {
         let (span, usage) = self.usage(request)?;
         checks::refuse_blocking(&usage.checks)?;
         let rates = Rates::of(&self.community.tariff, &self.prices, &span)?;
+        checks::refuse_blocking(&price_checks::of(&rates.series, &self.community, &span))?;
         let bill_by = request.bill_by.unwrap_or(self.bill_by);
         let month =
             rules::Month::new(&self.community, &span, &usage, &rates, (&self.markets, bill_by));

@@ -1,5 +1,8 @@
 //! Which readings cannot be right, and what stands in for those that are missing.
 
+use std::collections::HashSet;
+use std::ops::Range;
+
 use super::{Fill, Span};
 
 /// In kW. A home may reach this with a heat pump and a vehicle, however little it usually takes.
@@ -10,6 +13,10 @@ const ABSURD: f64 = 20.0;
 const NEAR_DAYS: usize = 7;
 /// The shortest run in which a running total can be told from a load that rises.
 const TELLING_PERIODS: usize = 24;
+/// The hours of the clock outside which a roof gives next to nothing, even in summer.
+const DAYLIGHT: Range<f64> = 4.0..22.0;
+/// The hours within which the middle of a roof's day lies, whichever way it faces.
+const NOON: Range<f64> = 9.5..16.0;
 
 /// The most energy that a period can rightly have. `kilowatt` is a period's energy at 1 kW.
 pub(super) fn most_energy(net: &[f64], kilowatt: f64) -> f64 {
@@ -20,10 +27,30 @@ pub(super) fn most_energy(net: &[f64], kilowatt: f64) -> f64 {
     (ABSURD * usual).max(NEVER_ABSURD * kilowatt)
 }
 
-/// Whether these are a register's running total, and not the energy of each interval.
-pub(super) fn is_running_total(read: &[f64]) -> bool {
-    let rises = read.array_windows().filter(|[a, b]| b > a).count();
-    read.is_sorted() && rises >= TELLING_PERIODS && 4 * rises >= read.len()
+/// Whether these never fall, as a register's running total does.
+pub(super) fn only_rises(read: &[f64]) -> bool {
+    let rises = || read.array_windows().filter(|[a, b]| b > a).count();
+    read.is_sorted() && rises() >= TELLING_PERIODS.max(read.len().div_ceil(4))
+}
+
+/// Whether what a meter took, in these periods, has the shape of what a roof gives: nothing by night, and a
+/// varying amount around noon.
+pub(super) fn follows_the_sun(taken: &[f64], periods: Range<usize>, span: &Span) -> bool {
+    let hour = |t: usize| {
+        f64::from(span.starts[t].hour())
+            + f64::from(span.starts[t].minute()) / 60.0
+            + span.hours() / 2.0
+    };
+    let is_night = |&t: &usize| !DAYLIGHT.contains(&hour(t));
+    let read = periods.filter(|&t| !taken[t].is_nan());
+    let (sum, at_night) =
+        (read.clone().map(|t| taken[t]).sum::<f64>(), read.clone().filter(is_night));
+    if sum == 0.0 || at_night.clone().map(|t| taken[t]).sum::<f64>() > 1e-3 * sum {
+        return false;
+    }
+    let middle = read.clone().map(|t| hour(t) * taken[t]).sum::<f64>() / sum;
+    let amounts = HashSet::<_>::from_iter(read.map(|t| taken[t].to_bits()));
+    at_night.count() as f64 * span.hours() >= 5.0 && NOON.contains(&middle) && amounts.len() > 4
 }
 
 /// What a gap gets by this rule, from the meter's own readings. NaN if they say nothing.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -9,14 +10,17 @@ use utoipa::ToSchema;
 
 use super::checks::{Checker, in_order, tidy};
 use super::community::Member;
-use super::plausible::{estimate, is_running_total, most_energy};
-use super::{Check, Community, Fill, Span, series};
+use super::plausible::{estimate, follows_the_sun, most_energy, only_rises};
+use super::series::Metered;
+use super::{Check, Community, Confirmable, Fill, Span, series};
 use crate::base::error::readable;
 use crate::base::{Faults, by_id};
-use crate::formats::meters::Run;
+use crate::formats::meters::{Run, is_clearly_a_register};
 
 /// A meter that counts this many times the usual one may be in another unit.
 const LARGE_METER: f64 = 300.0;
+/// In kW. A member whose mean power is above this has more likely an account's number or watts as readings.
+const FACTORY: f64 = 10_000.0;
 /// Losses above this share of the members' energy suggest a meter that is missing or reversed.
 const LARGE_LOSSES: f64 = 0.1;
 
@@ -54,6 +58,7 @@ struct Meters<'a> {
     runs: BTreeMap<&'a str, Vec<&'a Run>>,
     span: &'a Span,
     fill: Option<Fill>,
+    has_negative_readings: OnceLock<bool>,
 }
 
 impl Usage {
@@ -63,7 +68,13 @@ impl Usage {
         span: &Span,
         fill: Option<Fill>,
     ) -> Result<Self, Faults> {
-        let meters = Meters { community, runs: series::by_meter(runs, span), span, fill };
+        let meters = Meters {
+            community,
+            runs: series::by_meter(runs, span),
+            span,
+            fill,
+            has_negative_readings: OnceLock::new(),
+        };
         let each_meter = || {
             let own = meters.runs.keys().filter(|&&id| Some(id) != community.connection_meter());
             own.map(|&id| Member { id: id.into(), ..Member::default() }).collect()
@@ -111,8 +122,7 @@ impl<'a> Meters<'a> {
                 periods: periods.clone(),
                 ..self.checker("", None)
             };
-            let (own, total) =
-                self.read(&mut checker, member.max_power.or(self.community.max_power));
+            let (own, total) = self.read(&mut checker, Some(&member));
             periods.clone().for_each(|t| net[t] += own[t]);
             meters.push(total);
             checks.extend(checker.found);
@@ -121,11 +131,12 @@ impl<'a> Meters<'a> {
     }
 
     /// The meter's net energy, which is NaN only where a check blocks or the meter does not count.
-    fn read(&self, checker: &mut Checker, max_power: Option<f64>) -> (Vec<f64>, MeterTotal) {
+    fn read(&self, checker: &mut Checker, member: Option<&Member>) -> (Vec<f64>, MeterTotal) {
+        let max_power = member.and_then(|member| member.max_power.or(self.community.max_power));
         let (span, periods) = (self.span, checker.periods.clone());
         let metered = series::energy(self.runs.get(checker.meter).map_or(&[], |it| it), span);
         let (own, unit) = (&metered.net[periods.clone()], &self.community.units.power);
-        let judged = || most_energy(own, self.community.kilowatt() * span.hours());
+        let judged = || most_energy(own, self.community.units.kilowatt() * span.hours());
         let most = max_power.map_or_else(judged, |power| power * span.hours());
         // Another member's readings of the same meter say nothing of this one.
         let usable = |(t, &x): (usize, &f64)| {
@@ -158,18 +169,7 @@ impl<'a> Meters<'a> {
             format!("has readings that do not fit into periods of {} minutes", span.seconds / 60)
         };
         checker.note(("misfit", true), |t| metered.is_misfit[t], misfit);
-        let side = |side: usize| {
-            Vec::from_iter(
-                periods
-                    .clone()
-                    .filter(|&t| !metered.net[t].is_nan())
-                    .map(|t| metered.gross[t][side]),
-            )
-        };
-        let is_register =
-            max_power.is_none() && [0, 1].iter().any(|&it| is_running_total(&side(it)));
-        let register = "never falls, so it is a running total: give each interval's energy, or set the member's `max_power`";
-        checker.note(("register", true), |_| is_register, |_| register.into());
+        self.check_the_shape(checker, &metered, member, max_power);
         let filled = |t| {
             format!(
                 "had {} reading, and was filled by `{}`",
@@ -200,6 +200,41 @@ impl<'a> Meters<'a> {
         let filled = periods.clone().filter(|&t| is_filled(t)).count();
         let estimated = periods.filter(|&t| metered.is_estimated[t]).count();
         (net, MeterTotal { meter: checker.meter.into(), imported, exported, filled, estimated })
+    }
+
+    /// Notes readings that have the shape of a register's totals, or of a roof's export.
+    fn check_the_shape(
+        &self,
+        checker: &mut Checker,
+        metered: &Metered,
+        member: Option<&Member>,
+        max_power: Option<f64>,
+    ) {
+        let is_open = |check| !self.community.confirms(check, member);
+        let side = |side: usize| {
+            let read = checker.periods.clone().filter(|&t| !metered.net[t].is_nan());
+            Vec::from_iter(read.map(|t| metered.gross[t][side]))
+        };
+        let sides = [0, 1].map(side);
+        let is_total = |read: &Vec<f64>| {
+            max_power.is_none() && only_rises(read) || is_clearly_a_register(read.iter().copied())
+        };
+        let is_register = is_open(Confirmable::Register) && sides.iter().any(is_total);
+        let register = "hardly ever falls, so it is a running total: read its file with `registers`, or confirm `register`";
+        checker.note(("register", true), |_| is_register, |_| register.into());
+        let is_solar = is_open(Confirmable::DaylightImport)
+            && sides[1].iter().all(|&given| given == 0.0)
+            && follows_the_sun(&metered.net, checker.periods.clone(), self.span);
+        let solar = "takes energy only in daylight, so it may be a roof's export: read its file with the `direction` export, \
+                     or confirm `daylight_import`";
+        // Where export is written as negative, a positive number was meant as import.
+        let is_signed = |runs: &Vec<&Run>| runs.iter().all(|run| run.only.is_none());
+        let is_meant = is_solar
+            && self.runs.get(checker.meter).is_some_and(is_signed)
+            && *self.has_negative_readings.get_or_init(|| {
+                self.runs.values().flatten().any(|run| run.values.iter().any(|&value| value < 0.0))
+            });
+        checker.note(("daylight_import", !is_meant), |_| is_solar, |_| solar.into());
     }
 
     fn unknown(&self) -> Vec<Check> {
@@ -238,7 +273,24 @@ impl<'a> Meters<'a> {
             let total =
                 "is the sum of the other meters: remove it, or name it as the `connection.meter`";
             checker.note(("total", true), |_| is_total, |_| total.into());
-            let is_large = max_power.is_none() && size > LARGE_METER * usual;
+            let is_open = max_power.is_none()
+                && !self.community.confirms(Confirmable::LargeMeter, Some(&account.member));
+            let (units, hours) =
+                (&self.community.units, account.periods.len() as f64 * self.span.hours());
+            // A community that counts in MW has factories for members.
+            let is_a_factory = is_open
+                && self.community.max_power.is_none()
+                && size / hours > FACTORY * units.kilowatt().max(1.0);
+            let factory = |_| {
+                format!(
+                    "counts {} {}h, a mean of {:.0} {1}: mend its file's unit or layout, or confirm `large_meter`",
+                    readable(size),
+                    units.power,
+                    size / hours
+                )
+            };
+            checker.note(("large_meter", true), |_| is_a_factory, factory);
+            let is_large = is_open && !is_a_factory && size > LARGE_METER * usual;
             checker.note(
                 ("large_meter", false),
                 |_| is_large,

@@ -7,23 +7,25 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use serde_json::json;
+use serde_json::{Map, Value};
 
 use super::files::source;
 use super::progress::with_a_bar;
 use super::{print, print_json, tables, use_threads};
 use crate::base::error::Error;
-use crate::base::{Faults, Month, Warning};
+use crate::base::{Faults, Month};
 use crate::billing::{
-    BillRequest, Files, Fill, MeterSummary, SharingRule, Sources, Statement, Terms, export,
+    BillRequest, Confirmable, Files, FilesRead, Fill, SharingRule, Sources, Statement, Terms,
+    export,
 };
 use crate::formats::meters::MeterOptions;
+use crate::formats::meters::layout::Pattern;
 use crate::formats::{ReadOptions, Source, is_json, parse_json};
 use crate::game::Sampling;
 
 #[derive(Args)]
 pub(super) struct Bill {
-    /// A community's document, if there is one, and files of readings: CSV, workbooks, NEM12, Green Button or JSON.
+    /// A community's document, if there is one, and files of readings: CSV, workbooks, NEM12, Green Button, MSCONS or JSON.
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The month, such as 2027-01. Default: each month, as far as it has readings
@@ -50,10 +52,13 @@ pub(super) struct Bill {
     /// Fill gaps by this rule, and say so on the member's statement.
     #[arg(long, value_name = "RULE")]
     fill: Option<Fill>,
+    /// Bill although this check finds something, because it is right.
+    #[arg(long, value_name = "CHECK", value_delimiter = ',')]
+    confirm: Vec<Confirmable>,
     /// With --month, bill only from its first reading to its last.
     #[arg(long)]
     partial: bool,
-    /// Bill nothing, but show what was read for each meter, and the checks.
+    /// Bill nothing, but show how each file was read, and the checks.
     #[arg(long, conflicts_with = "out")]
     check: bool,
     /// Print the statement as the HTTP route does. For several months or rules it is a list.
@@ -76,6 +81,20 @@ pub(super) struct Bill {
     threads: Option<NonZeroUsize>,
     #[command(flatten, next_help_heading = "Reading")]
     options: MeterOptions,
+    /// One of these options for one file of readings or prices, such as spot.csv:unit=EUR/MWh. A * stands for anything.
+    #[arg(long = "for", value_name = "FILE:OPTION=VALUE", value_parser = option_for_a_file)]
+    for_files: Vec<(Pattern, Map<String, Value>)>,
+}
+
+fn option_for_a_file(text: &str) -> Result<(Pattern, Map<String, Value>), &'static str> {
+    let (named, value) = text.split_once('=').unwrap_or((text, "true"));
+    let (file, option) = named
+        .rsplit_once(':')
+        .ok_or("write it as FILE:OPTION=VALUE, such as roof.csv:direction=export")?;
+    let option = option.trim_start_matches('-').replace('-', "_");
+    let is_text = !["interval_minutes", "registers"].contains(&&*option);
+    let value = serde_json::from_str(value).ok().filter(|_| !is_text).unwrap_or(Value::from(value));
+    Ok((file.to_owned().into(), Map::from_iter([(option, value)])))
 }
 
 #[derive(Clone, Copy)]
@@ -95,20 +114,21 @@ fn rules() -> impl TypedValueParser<Value = Rules> {
 impl Bill {
     pub fn run(self) -> Result<()> {
         use_threads(self.threads.map(usize::from))?;
-        let (sources, warnings) = self.files()?.read()?;
-        let months = self.month.map_or_else(
-            || {
-                Month::all_of(
-                    sources.readings.iter().map(|run| run.times()),
-                    &sources.community.zone(),
-                )
-            },
-            |it| vec![it],
-        );
+        let read = self.files()?.read()?;
+        let months = self.month.map_or_else(|| read.sources.months(), |month| vec![month]);
         if self.check {
-            return self.show_checks(&sources, &months, &warnings);
+            return self.show_checks(&read, &months);
         }
-        ensure!(!months.is_empty(), "the files have no readings of energy");
+        let FilesRead { sources, warnings, read_as } = read;
+        let causes = String::from_iter(warnings.iter().map(|it| format!("\n{}", it.message)));
+        ensure!(!months.is_empty(), "the files have no readings of energy{causes}");
+        if !self.json {
+            _ = writeln!(
+                std::io::stderr(),
+                "{}\n",
+                tables::read_in_short(&read_as, &sources.community.units)
+            );
+        }
         let mut by_month = Vec::new();
         for &month in &months {
             let bill = |rule| self.bill(&sources, BillRequest { rule, ..self.request(month) });
@@ -152,14 +172,15 @@ impl Bill {
         })
     }
 
-    fn show_checks(&self, sources: &Sources, months: &[Month], warnings: &[Warning]) -> Result<()> {
-        let meters = MeterSummary::of(&sources.readings, &sources.community);
-        let checks = months.iter().map(|&month| sources.checks(&self.request(month)));
-        let checks = checks.collect::<Result<Vec<_>, _>>().map_err(Error::from)?.concat();
+    fn show_checks(&self, read: &FilesRead, months: &[Month]) -> Result<()> {
+        let report =
+            read.report(months.iter().map(|&month| self.request(month))).map_err(Error::from)?;
         if self.json {
-            return print_json(&json!({"meters": meters, "checks": checks, "warnings": warnings}));
+            return print_json(&report);
         }
-        print(&tables::readings(&meters, &checks, warnings, &sources.community.units))
+        let meters =
+            tables::readings(&report.meters, &report.checks, report.warnings, report.units);
+        print(&format!("{}\n\n{meters}", tables::read_as(report.read_as, report.units)))
     }
 
     /// The first file may be the community's document.
@@ -176,10 +197,10 @@ impl Bill {
         ensure!(!readings.is_empty(), "give files of readings after the community's document");
         let unneeded = (self.check && community.is_none()).then_some(0.0);
         let (buy, sell) = (self.buy.or(unneeded), self.sell.or(unneeded));
-        let terms =
-            Terms { buy, sell, time_zone: self.time_zone.clone(), currency: self.currency.clone() };
+        let (time_zone, currency) = (self.time_zone.clone(), self.currency.clone());
+        let terms = Terms { buy, sell, time_zone, currency, confirm: self.confirm.clone() };
         let (prices, options) = (all(&self.prices)?, self.options.clone());
-        Ok(Files { community, readings, prices, terms, options })
+        Ok(Files { community, readings, prices, terms, options, for_files: self.for_files.clone() })
     }
 }
 

@@ -4,6 +4,7 @@ mod bill;
 mod demo;
 mod files;
 mod keys;
+mod layouts;
 mod programs;
 mod progress;
 mod service;
@@ -60,6 +61,9 @@ enum Command {
     /// Share a community's bill, from its meter readings.
     #[command(after_help = examples!("bill readings.csv --buy 0.30 --sell 0.05", "bill community.json readings.csv --month 2027-01 --rule all", "bill community.json *.zip --month 2027-01 --out statements"))]
     Bill(Box<bill::Bill>),
+    /// List the portals whose files are recognised, or print the layout of one.
+    #[command(after_help = examples!("layouts", "layouts fluvius > mine.json"))]
+    Layouts(layouts::Layouts),
     /// Find a market's dispatch and prices.
     #[command(after_help = examples!("clear market.json", "clear bids.xlsx", "clear case118.m --bids bids.csv --json"))]
     Clear(files::Clear),
@@ -124,6 +128,7 @@ impl Command {
             Self::Demo(demo) => block_on(demo.run()),
             Self::Backup(backup) => block_on(backup.run()),
             Self::Bill(bill) => bill.run(),
+            Self::Layouts(layouts) => layouts.run(),
             Self::Clear(clear) => settings::log_if_asked().and_then(|()| clear.run()),
             Self::Settle(settle) => settings::log_if_asked().and_then(|()| settle.run()),
             Self::Program(program) => settings::log_if_asked().and_then(|()| program.run()),

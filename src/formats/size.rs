@@ -28,7 +28,7 @@ impl Size {
         if text.trim_start().starts_with(['{', '[']) {
             return Self::of_json(text.as_bytes());
         }
-        let marks = text.bytes().filter(|byte| matches!(byte, b',' | b';' | b'|')).count();
+        let marks = text.bytes().filter(|byte| matches!(byte, b',' | b';' | b'|' | b'\'')).count();
         let empty_cells = text.matches("\t\t").count();
         Self {
             values: marks + empty_cells + text.split_ascii_whitespace().count(),

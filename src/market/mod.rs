@@ -71,7 +71,7 @@ pub(crate) struct Bid {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub backstop: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub peak: Option<Peak>,
+    pub peak: Option<Box<Peak>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub reserves: Vec<ReserveOffer>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -117,7 +117,7 @@ impl Terms {
             storage,
             ramps: Ramps::check(bid, self, place, faults).map(Box::new),
             backstop: bid.backstop,
-            peak: Peak::check(bid, &self.calendar, place, faults),
+            peak: Peak::check(bid, &self.calendar, place, faults).map(Box::new),
             reserves: self.check_offers(bid, bus, place, faults),
             limits: OwnerLimits::check(bid, place, faults).map(Box::new),
         };

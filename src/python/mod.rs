@@ -11,8 +11,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use self::run::Run;
-use crate::base::{Faults, Month, Place, Warning};
-use crate::billing::{self, BillRequest, Files, export};
+use crate::base::{Faults, Month, Place};
+use crate::billing::{self, BillRequest, Files, FilesRead, export};
 use crate::clearing::clear_until;
 use crate::formats::json::{Fields, Json};
 use crate::formats::{Draft, Source, SourceError};
@@ -87,10 +87,7 @@ impl Market {
 
 /// A community with its readings and prices.
 #[pyclass(frozen, module = "gridclear._native")]
-struct Metered {
-    sources: billing::Sources,
-    warnings: Vec<Warning>,
-}
+struct Metered(FilesRead);
 
 #[pymethods]
 impl Metered {
@@ -102,20 +99,32 @@ impl Metered {
         prices: Vec<Given>,
         terms: &str,
         reading: &str,
+        for_files: &str,
     ) -> PyResult<Self> {
         let [readings, prices] = [readings, prices].map(|it| it.into_iter().map(source).collect());
-        let (terms, options) = (options(terms)?, options(reading)?);
-        let files = Files { community: community.map(source), readings, prices, terms, options };
-        let (sources, warnings) = py.detach(|| files.read())?;
-        Ok(Self { sources, warnings })
+        let (terms, for_files, options) = (options(terms)?, options(for_files)?, options(reading)?);
+        let files =
+            Files { community: community.map(source), readings, prices, terms, options, for_files };
+        Ok(Self(py.detach(|| files.read())?))
     }
 
     fn months(&self) -> Vec<String> {
-        let months = Month::all_of(
-            self.sources.readings.iter().map(|run| run.times()),
-            &self.sources.community.zone(),
-        );
-        months.iter().map(Month::to_string).collect()
+        self.0.sources.months().iter().map(Month::to_string).collect()
+    }
+
+    fn read_as(&self) -> Vec<u8> {
+        json(&self.0.read_as)
+    }
+
+    /// What `bill --check --json` prints.
+    fn check(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let requests = self
+            .0
+            .sources
+            .months()
+            .into_iter()
+            .map(|month| BillRequest { partial: true, ..BillRequest::new(month) });
+        Ok(py.detach(|| -> Result<_> { Ok(json(&self.0.report(requests)?)) })?)
     }
 
     fn bill(&self, py: Python<'_>, request: &str, run: Run) -> PyResult<Statement> {
@@ -124,8 +133,8 @@ impl Metered {
             let mut faults = Faults::default();
             request.check(&mut faults);
             faults.or(())?;
-            let mut statement = self.sources.bill(&request, watch)?;
-            statement.warnings.extend(self.warnings.clone());
+            let mut statement = self.0.sources.bill(&request, watch)?;
+            statement.warnings.extend(self.0.warnings.clone());
             Ok(Statement(statement))
         })
     }

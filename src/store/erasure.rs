@@ -138,7 +138,15 @@ impl Personal for Statement {
 
 impl Personal for Community {
     fn erase(&mut self, erasure: &Erasure) {
+        let (meters, mut layouts) =
+            (self.meters_of(std::slice::from_ref(&erasure.owner)), self.layouts.take());
+        for layout in layouts.iter_mut().flat_map(|layouts| layouts.values_mut()) {
+            layout
+                .values
+                .retain(|values| values.meter.as_ref().is_none_or(|it| !meters.contains_key(it)));
+        }
         self.retain(|owner| owner != erasure.owner);
+        self.layouts = layouts;
     }
 }
 

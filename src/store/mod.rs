@@ -34,6 +34,7 @@ mod statements;
 mod subscriptions;
 mod unbilled;
 mod upkeep;
+mod uploads;
 mod webhooks;
 
 use std::sync::Arc;
@@ -61,6 +62,7 @@ pub(crate) use readings::{RunFilter, SealedRuns, StoredRun};
 pub(crate) use receipts::Receipt;
 pub(crate) use statements::DraftRequest;
 pub(crate) use subscriptions::{DELIVERY_PREFIX, EventType, Subscription};
+pub(crate) use uploads::UploadRecord;
 pub(crate) use webhooks::{Webhook, WebhookStatus};
 
 use self::connection::sql;

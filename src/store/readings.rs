@@ -1,6 +1,6 @@
 //! A community's readings and prices. A later one never overwrites an earlier.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
 use super::communities::{NOT_FOUND, find};
@@ -8,8 +8,9 @@ use super::connection::{dialects, over_rows, sql};
 use super::envelope::{aside, in_chunks, json, open, seal};
 use super::{Result, Store, Transaction, now};
 use crate::base::Month;
+use crate::base::error::first_few;
 use crate::billing::Sources;
-use crate::formats::meters::{Quantity, Run};
+use crate::formats::meters::{Quantity, ReadAs, Run};
 
 /// So many runs are loaded at a time, so that a month is never held as text.
 const RUNS_A_QUERY: i64 = 5000;
@@ -23,22 +24,28 @@ pub(crate) struct SealedRuns {
     quantity: Quantity,
     chunks: Vec<String>,
     intervals: String,
-    read_until: i64,
+    meters: i64,
+    times: Range<i64>,
+    layouts: String,
 }
 
 impl SealedRuns {
-    pub fn of(quantity: Quantity, runs: &[Run]) -> Self {
+    pub fn of(quantity: Quantity, runs: &[Run], read_as: &[ReadAs]) -> Self {
         let rows = runs
             .iter()
             .enumerate()
             .map(|(at, run)| (at, &run.meter, run.start, run.times().end, seal(run)));
         let intervals = BTreeMap::from_iter(runs.iter().map(|run| (&run.meter, run.seconds)));
-        let ends = runs.iter().filter(|_| quantity == Quantity::Energy).map(|run| run.times().end);
+        let times =
+            runs.iter().map(Run::times).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        let layouts = BTreeSet::from_iter(read_as.iter().map(|file| file.layout.clone()));
         Self {
             quantity,
             chunks: in_chunks(rows),
+            meters: intervals.len() as i64,
             intervals: json(&Vec::from_iter(intervals)),
-            read_until: ends.max().unwrap_or(0),
+            times: times.unwrap_or_default(),
+            layouts: first_few(layouts.into_iter()),
         }
     }
 }
@@ -66,11 +73,23 @@ impl Transaction {
                  read_until = CASE WHEN $2 > read_until THEN $2 ELSE read_until END WHERE id = $1 RETURNING uploads");
         let (upload,): (i64,) = counted
             .bind(community)
-            .bind(runs.read_until)
+            .bind(if runs.quantity == Quantity::Energy { runs.times.end } else { 0 })
             .row(&mut self.0)
             .await?
             .ok_or(NOT_FOUND)?;
         let received_at = now();
+        sql("INSERT INTO uploads (community_id, upload, received_at, quantity, layout, meters, starts, ends)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)")
+        .bind(community)
+        .bind(upload)
+        .bind(&received_at)
+        .bind(name(runs.quantity))
+        .bind(&runs.layouts)
+        .bind(runs.meters)
+        .bind(runs.times.start)
+        .bind(runs.times.end)
+        .run(&mut self.0)
+        .await?;
         for chunk in &runs.chunks {
             over_rows!(
                 "INSERT INTO meter_runs (community_id, upload, received_at, quantity, position, meter, starts, ends, document)

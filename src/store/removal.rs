@@ -136,6 +136,7 @@ impl Store {
             "statements",
             "meter_intervals",
             "meter_runs",
+            "uploads",
             "standing_bids",
             "storage_levels",
             "subscriptions",

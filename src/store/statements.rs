@@ -9,7 +9,7 @@ use super::communities::{find, hold};
 use super::connection::{Connection, dialects, over_rows, sql};
 use super::envelope::{aside, in_chunks, json, open, seal};
 use super::subscriptions::{Event, publish_event};
-use super::{Result, Store, StoreError, Window, community_markets, erasure, now};
+use super::{Result, Store, StoreError, Window, community_markets, erasure, now, uploads};
 use crate::base::{Month, by_id};
 use crate::billing::{BillRequest, MemberBill, Span, Statement, StatementStatus};
 
@@ -124,16 +124,31 @@ pub(super) async fn final_times(
     connection: &mut Connection,
     community: &str,
 ) -> Result<Vec<Range<i64>>> {
+    Ok(final_inputs(connection, community).await?.into_iter().map(|(times, _)| times).collect())
+}
+
+/// The Unix seconds of each final statement, and the last upload that counted for it.
+pub(super) async fn final_inputs(
+    connection: &mut Connection,
+    community: &str,
+) -> Result<Vec<(Range<i64>, i64)>> {
     #[derive(Deserialize)]
-    struct Times {
+    struct Head {
         from: String,
         to: String,
+        inputs: Inputs,
+    }
+    #[derive(Deserialize)]
+    struct Inputs {
+        last_upload: Option<i64>,
     }
     let statement =
         sql("SELECT document FROM statements WHERE community_id = $1 AND number IS NOT NULL");
     let seconds = |time: &str| Span::read(time, &jiff::tz::TimeZone::UTC).unwrap_or_default();
     let times = |(document,): (String,)| {
-        open(&document).map(|it: Times| seconds(&it.from)..seconds(&it.to))
+        open(&document).map(|it: Head| {
+            (seconds(&it.from)..seconds(&it.to), it.inputs.last_upload.unwrap_or(i64::MAX))
+        })
     };
     statement.bind(community).rows(connection).await?.into_iter().map(times).collect()
 }
@@ -159,6 +174,16 @@ async fn hindrance(
         .bind(times.end);
     if later.row::<(i64,)>(transaction).await?.is_some() {
         return Ok(Some(StoreError::InputsChanged("readings or prices have come for this month")));
+    }
+    if uploads::was_withdrawn_since(
+        transaction,
+        community,
+        draft.inputs.last_upload.unwrap_or(0),
+        &times,
+    )
+    .await?
+    {
+        return Ok(Some(StoreError::InputsChanged("an upload for this month has been withdrawn")));
     }
     let markets = community_markets::count(transaction, community, &times).await?;
     let matter = draft.rests_on_markets(&record.document);

@@ -15,7 +15,7 @@ mod windows;
 pub(super) use dues::{Dues, Money};
 pub(crate) use energy::EnergyRates;
 pub(crate) use peak::highest;
-pub(super) use price::mean;
+pub(super) use price::{SeriesUse, SeriesUses, mean};
 use serde::{Deserialize, Serialize};
 pub(crate) use tariff::Tariff;
 use utoipa::openapi::{Object, RefOr, Schema};
@@ -69,6 +69,7 @@ macro_rules! parts {
             $(pub $name: <$part as TariffPart>::Rates,)+
             /// The lists of prices that a statement's hash covers, besides the document.
             pub hashed: Vec<Vec<f64>>,
+            pub series: SeriesUses,
         }
 
         impl Charges {
@@ -84,7 +85,7 @@ macro_rules! parts {
         impl Rates {
             pub fn of(tariff: &Tariff, prices: &[Run], span: &Span) -> Result<Self, Faults> {
                 let mut pricer = Pricer::new(tariff, prices, span);
-                Ok(Self { $($name: <$part>::rates(&mut pricer)?,)+ hashed: pricer.hashed })
+                Ok(Self { $($name: <$part>::rates(&mut pricer)?,)+ hashed: pricer.hashed, series: pricer.uses })
             }
 
             fn parts(&self) -> impl Iterator<Item = &dyn PartRates> {

@@ -13,7 +13,7 @@ use crate::base::error::first_few;
 use crate::base::{Faults, Place};
 use crate::billing::{Span, series};
 use crate::formats::json::{Json, Read, read_fields};
-use crate::formats::meters::Run;
+use crate::formats::meters::{Conversion, Run};
 
 /// One number, windows of which a later overrides an earlier, a series of spot prices, or any of these
 /// unless a series is negative.
@@ -140,12 +140,38 @@ pub(crate) struct Pricer<'a> {
     has_read_a_series: bool,
     /// The prices of every field that has, for the document alone does not determine them.
     pub hashed: Vec<Vec<f64>>,
+    pub uses: SeriesUses,
+}
+
+/// How a tariff used series of prices, for the checks of their units.
+#[derive(Default)]
+pub(crate) struct SeriesUses {
+    pub all: Vec<SeriesUse>,
+    /// The size of the largest price that the tariff has as a number.
+    pub largest_number: f64,
+}
+
+pub(crate) struct SeriesUse {
+    pub name: String,
+    pub periods: Range<usize>,
+    pub times: f64,
+    /// The size that half of its prices reach, before `times`.
+    pub median: f64,
+    /// Those of its runs.
+    pub conversions: Vec<Option<Conversion>>,
 }
 
 impl<'a> Pricer<'a> {
     pub fn new(tariff: &'a Tariff, prices: &'a [Run], span: &'a Span) -> Self {
         let runs = series::by_meter(prices, span);
-        Self { tariff, span, runs, has_read_a_series: false, hashed: Vec::new() }
+        Self {
+            tariff,
+            span,
+            runs,
+            has_read_a_series: false,
+            hashed: Vec::new(),
+            uses: SeriesUses::default(),
+        }
     }
 
     /// The default on the days that do not have the field.
@@ -174,10 +200,14 @@ impl<'a> Pricer<'a> {
 
     fn prices(&mut self, price: &Price, periods: Range<usize>) -> Result<Vec<f64>, String> {
         match price {
-            Price::Flat(price) => Ok(vec![*price; periods.len()]),
+            Price::Flat(price) => {
+                self.uses.largest_number = price.abs().max(self.uses.largest_number);
+                Ok(vec![*price; periods.len()])
+            }
             Price::Windows(windows) => {
                 let mut prices = vec![None; periods.len()];
                 for Window { price, times } in windows {
+                    self.uses.largest_number = price.abs().max(self.uses.largest_number);
                     let held = times.holds(self.tariff, self.span, periods.clone())?;
                     prices
                         .iter_mut()
@@ -194,11 +224,24 @@ impl<'a> Pricer<'a> {
                 Ok(prices.map(|(spot, price)| if spot < 0.0 { 0.0 } else { price }).collect())
             }
             Price::Spot(Spot { series, times, plus }) => {
-                let spot = self.series(series, periods.clone())?.into_iter();
+                let spot = self.series(series, periods.clone())?;
+                self.note_use(series, times.unwrap_or(1.0), &spot, periods.clone());
+                let spot = spot.into_iter();
                 let plus = self.prices(plus.as_deref().unwrap_or(&Price::Flat(0.0)), periods)?;
                 Ok(spot.zip(plus).map(|(spot, plus)| times.unwrap_or(1.0) * spot + plus).collect())
             }
         }
+    }
+
+    fn note_use(&mut self, name: &str, times: f64, prices: &[f64], periods: Range<usize>) {
+        let mut sizes = Vec::from_iter(prices.iter().map(|price| price.abs()));
+        sizes.sort_by(f64::total_cmp);
+        let median = sizes.get(sizes.len() / 2).copied().unwrap_or(0.0);
+        let [from, to] = [periods.start, periods.end]
+            .map(|t| self.span.times.start + t as i64 * self.span.seconds);
+        let runs = self.runs[name].iter().filter(|run| run.start < to && run.times().end > from);
+        let conversions = runs.map(|run| run.conversion).collect();
+        self.uses.all.push(SeriesUse { name: name.into(), periods, times, median, conversions });
     }
 
     fn series(&mut self, name: &str, periods: Range<usize>) -> Result<Vec<f64>, String> {

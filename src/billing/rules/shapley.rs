@@ -74,8 +74,8 @@ fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 3]>,
         (0..month.span.periods())
             .filter(|&t| month.is_ruled[t] && month.taken[t] > 0.0 && month.given[t] > 0.0),
     );
-    let per_energy =
-        (tolerance / mixed.iter().map(|&t| slope(t)).sum::<f64>()).min(month.community.kilowatt());
+    let per_energy = (tolerance / mixed.iter().map(|&t| slope(t)).sum::<f64>())
+        .min(month.community.units.kilowatt());
     let hinge = Hinge::new(accounts.len());
     let task = |periods: &[usize]| {
         let (mut sums, mut bound) = (vec![[0.0; 3]; accounts.len()], [0.0; 2]);

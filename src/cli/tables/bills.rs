@@ -8,7 +8,7 @@ use crate::billing::{Check, MeterSummary, Statement};
 /// More would hide the bill.
 const MOST_CHECKS: usize = 20;
 
-fn energy(value: f64, units: &Units) -> String {
+pub(super) fn energy(value: f64, units: &Units) -> String {
     format!("{value:.*}", if units.power.starts_with(['M', 'G']) { 4 } else { 1 })
 }
 

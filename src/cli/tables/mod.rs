@@ -3,12 +3,14 @@
 mod bills;
 mod clearings;
 mod programs;
+mod read_as;
 mod settlements;
 
 pub(super) use bills::{bills, readings};
 pub(super) use clearings::clearing;
 use comfy_table::{CellAlignment, Table, presets};
 pub(super) use programs::program;
+pub(super) use read_as::{read_as, read_in_short};
 pub(super) use settlements::{settlement, side_by_side};
 
 use crate::base::Warning;

@@ -114,18 +114,19 @@ pub(crate) fn name_of(choice: &impl Serialize) -> String {
         .unwrap_or_default()
 }
 
-pub(crate) fn read_choice<T: DeserializeOwned + PartialSchema + Default>(
+/// None after a fault.
+pub(crate) fn read_choice<T: DeserializeOwned + PartialSchema>(
     json: &Json,
     place: &Place,
     faults: &mut Faults,
-) -> T {
+) -> Option<T> {
     let given = String::read(json, place, faults);
-    serde_json::from_value(given.as_str().into()).unwrap_or_else(|_| {
+    serde_json::from_value(given.as_str().into()).ok().or_else(|| {
         let schema = serde_json::to_value(T::schema()).expect("plain data");
         let names = Vec::from_iter(schema["enum"].as_array().into_iter().flatten().map(name_of));
         faults
             .add(place, format!("must be one of {}, not {:?}", names.join(", "), excerpt(&given)));
-        T::default()
+        None
     })
 }
 
@@ -134,12 +135,24 @@ macro_rules! choice {
     ($($name:ty),+) => {$(
         impl Read for $name {
             fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
-                $crate::formats::json::read_choice(json, place, faults)
+                $crate::formats::json::read_choice(json, place, faults).unwrap_or_default()
             }
         }
     )+};
 }
 pub(crate) use choice;
+
+/// As `choice!`, for optional fields of enums that have no default.
+macro_rules! optional_choice {
+    ($($name:ty),+) => {$(
+        impl Read for Option<$name> {
+            fn read(json: &Json, place: &Place, faults: &mut Faults) -> Self {
+                $crate::formats::json::read_choice(json, place, faults)
+            }
+        }
+    )+};
+}
+pub(crate) use optional_choice;
 
 /// Implements `Read` for a struct whose fields have the document's names. Each group of fields
 /// follows the name of the method of `Fields` that reads them.

@@ -1,18 +1,18 @@
-//! A meter's registers, as a file lists them, and the runs that they make together.
+//! A meter's series as a file lists them, and which of them count.
 
 use std::collections::HashMap;
 
-use jiff::Timestamp;
-use jiff::tz::TimeZone;
-
 use super::direction::Direction;
-use super::{MeterReader, Quantity, Run, Side, lcm};
+use super::grid::Grid;
+use super::read_as::{ReadAs, SeriesRead, Skipped};
+use super::run::Conversion;
+use super::tariff_parts::add_up_tariffs;
+use super::{MeterReader, Quantity, Readings, Run};
 use crate::base::error::{first_few, readable};
 use crate::base::{Faults, Place, Warning};
 
-const DAY: i64 = 86_400;
-/// A longer gap starts a new run.
-const MOST_MISSING: i64 = 4;
+/// No meter has more, and each is compared with the others.
+const MOST_CHANNELS: usize = 200;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Entry {
@@ -24,18 +24,30 @@ pub(super) struct Entry {
     pub seconds: u32,
     /// Its row or line.
     pub row: u32,
+    /// If its file numbers each day's intervals, its number from 1. Its `time` is then the day's midnight.
+    pub number: u16,
     pub is_local: bool,
     /// The value is a mean power, until the interval is known.
     pub is_power: bool,
     pub is_estimated: bool,
 }
 
+#[derive(Default)]
 pub(super) struct Channel {
     pub meter: String,
     /// For messages.
     pub name: String,
     pub direction: Direction,
     pub entries: Vec<Entry>,
+    /// The heading or the code under which the file has it, if that is not its name.
+    pub source: String,
+    /// As the file has it. Empty if it has none.
+    pub unit: String,
+    /// Whether its values are running totals. None if only they can show it.
+    pub is_register: Option<bool>,
+    /// Whether it is one of several tariffs.
+    pub is_part: bool,
+    pub conversion: Option<Conversion>,
 }
 
 /// The channels of a file, in the order in which they came.
@@ -45,6 +57,10 @@ pub(super) struct Channels {
     by_meter: HashMap<String, Vec<usize>>,
     /// Whether a register counts nothing before its first reading and after its last.
     pub may_end: bool,
+    /// Whether a register that has no reading at all is missing, and not unused.
+    pub empty_is_a_gap: bool,
+    pub warnings: Vec<Warning>,
+    pub skipped: Vec<Skipped>,
 }
 
 impl Channels {
@@ -53,56 +69,50 @@ impl Channels {
     }
 
     /// The index of this channel, which is added if it is new.
-    pub fn find(&mut self, meter: &str, name: &str, direction: Direction) -> usize {
+    pub fn find(&mut self, meter: &str, name: &str, direction: Direction) -> Result<usize, String> {
         let is_it =
             |&&at: &&usize| self.all[at].name == name && self.all[at].direction == direction;
         if let Some(&at) = self.by_meter.get(meter).and_then(|own| own.iter().find(is_it)) {
-            return at;
+            return Ok(at);
         }
-        self.by_meter.entry(meter.into()).or_default().push(self.all.len());
+        let own = self.by_meter.entry(meter.into()).or_default();
+        if own.len() == MOST_CHANNELS {
+            return Err(format!("gives one meter more than {MOST_CHANNELS} series"));
+        }
+        own.push(self.all.len());
         self.all.push(Channel {
             meter: meter.into(),
             name: name.into(),
             direction,
-            entries: Vec::new(),
+            ..Channel::default()
         });
-        self.all.len() - 1
+        Ok(self.all.len() - 1)
+    }
+
+    pub fn skip(&mut self, name: impl Into<String>, reason: &str) {
+        let skipped = Skipped { name: name.into(), reason: reason.into() };
+        if self.skipped.len() < Skipped::MOST && !self.skipped.contains(&skipped) {
+            self.skipped.push(skipped);
+        }
     }
 
     /// Every entry has its instant and its length by now. `unit` names what `Entry::row` counts.
-    pub fn into_runs(
+    pub fn into_readings(
         mut self,
         unit: &str,
+        layout: &str,
         reader: &MeterReader,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Vec<Run>, Faults> {
+    ) -> Result<Readings, Faults> {
         let (mut runs, mut faults) = (Vec::new(), Faults::default());
-        let zone = reader.zone.cloned().unwrap_or(TimeZone::UTC);
-        let shown = |time: i64| {
-            let time =
-                Timestamp::from_second(time).unwrap_or_default().to_zoned_datetime(zone.clone());
-            time.strftime("%F %R%:z").to_string()
-        };
+        let shown = |time: i64| reader.shown(time);
         self.all.iter_mut().for_each(|it| it.drop_repeats(unit, &shown, &mut faults));
         self.all.retain(|channel| !channel.entries.is_empty());
         self.all.sort_by(|a, b| a.meter.cmp(&b.meter));
-        let is_read =
-            Vec::from_iter(self.all.chunk_by(|a, b| a.meter == b.meter).flat_map(to_read));
-        let unread = self
-            .all
-            .iter()
-            .zip(&is_read)
-            .filter(|it| !it.1)
-            .map(|(it, _)| format!("{} of {}", it.name, it.meter));
-        let unread = first_few(Vec::from_iter(unread).into_iter());
-        if !unread.is_empty() {
-            let message = format!(
-                "these registers are empty or would count energy twice, and were skipped: {unread}"
-            );
-            warnings.push(Warning::new("skipped_registers", message));
+        if faults.is_empty() {
+            add_up_tariffs(&mut self, unit, &mut faults);
         }
-        let mut is_read = is_read.into_iter();
-        self.all.retain(|_| is_read.next() == Some(true));
+        self.drop_unread(unit, &mut faults);
+        let mut series = Vec::new();
         for channels in self.all.chunk_by_mut(|a, b| a.meter == b.meter) {
             let (meter, first) = (channels[0].meter.clone(), channels[0].entries[0].row);
             let place = Place::new(format!("{unit} {first}, meter")).of(&meter);
@@ -110,39 +120,95 @@ impl Channels {
             if self.may_end {
                 trim_at_swaps(channels);
             }
-            match Grid::of(channels, reader) {
-                Ok(grid) => runs.extend(grid.runs(channels, self.may_end)),
+            series.extend(channels.iter().map(|channel| SeriesRead::of(channel, channels, reader)));
+            let own = match &mut *channels {
+                [only] if reader.quantity == Quantity::Price => only.runs_of_each_step(reader),
+                all => Grid::of(all, reader).map(|grid| grid.runs(all, self.may_end)),
+            };
+            match own {
+                Ok(own) => runs.extend(own),
                 Err((row, cause)) => {
                     faults.add(&Place::new(format!("{unit} {row}")).of(&meter), cause)
                 }
             }
-            let whole =
-                channels.iter().map(Channel::times).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-            let ending = channels.iter().filter(|it| self.may_end && Some(it.times()) != whole);
-            for channel in ending.take(Warning::MOST_OF_A_KIND.saturating_sub(warnings.len())) {
-                let (name, (from, to)) = (&channel.name, channel.times());
-                let message = format!(
-                    "meter {meter}: register {name} is read only from {} to {}, and counts nothing at other times",
-                    shown(from),
-                    shown(to)
-                );
-                warnings.push(Warning::new("register_ends", message));
+            if self.may_end {
+                warn_of_ends(channels, reader, &mut self.warnings);
             }
             channels.iter_mut().for_each(|channel| channel.entries = Vec::new());
         }
-        faults.or(runs)
+        let read_as = vec![ReadAs::new(layout, series, self.skipped)];
+        faults.or(Readings { runs, warnings: self.warnings, read_as, ..Readings::default() })
+    }
+
+    /// Leaves the channels that count. They are in the order of their meters.
+    fn drop_unread(&mut self, unit: &str, faults: &mut Faults) {
+        let mut is_read = Vec::new();
+        for channels in self.all.chunk_by(|a, b| a.meter == b.meter) {
+            let counts = to_read(channels, self.empty_is_a_gap);
+            let chosen = Direction::chosen(
+                channels.iter().zip(&counts).filter(|it| *it.1).map(|it| it.0.direction),
+            );
+            let lost = channels.iter().filter(|channel| channel.direction.is_lost_beside(chosen));
+            if let Some(entry) =
+                lost.flat_map(|channel| &channel.entries).find(|entry| entry.value > 0.0)
+            {
+                let cause = "is generation beside import, which may be what was exported or all that was generated: \
+                             give a layout that says which";
+                faults.add(
+                    &Place::new(format!("{unit} {}", entry.row)).of(&channels[0].meter),
+                    cause,
+                );
+            }
+            is_read.extend(counts);
+        }
+        let mut is_read = is_read.into_iter();
+        let unread = self.all.extract_if(.., |_| is_read.next() == Some(false));
+        let unread = Vec::from_iter(unread.map(|it| format!("{} of {}", it.name, it.meter)));
+        unread.iter().for_each(|name| self.skip(name, "empty, or the same energy again"));
+        if !unread.is_empty() {
+            let names = first_few(unread.into_iter());
+            let message = format!(
+                "these registers are empty or would count energy twice, and were skipped: {names}"
+            );
+            self.warnings.push(Warning::new("skipped_registers", message));
+        }
     }
 }
 
 /// Which of a meter's channels count. If its only import is empty, that stays, and is a gap.
-fn to_read(channels: &[Channel]) -> Vec<bool> {
-    let has_values = |channel: &Channel| channel.entries.iter().any(|entry| !entry.value.is_nan());
-    let with_values = || channels.iter().filter(|it| has_values(it));
+fn to_read(channels: &[Channel], empty_is_a_gap: bool) -> Vec<bool> {
+    let with_values = || channels.iter().filter(|it| it.has_values());
     let only_gives =
         with_values().next().is_some() && with_values().all(|it| it.direction.is_given());
-    let counts = |it: &&Channel| has_values(it) || (only_gives && !it.direction.is_given());
+    let beside_intervals = |own: &Channel| {
+        let is_of_intervals =
+            |it: &Channel| it.is_register != Some(true) && it.direction == own.direction;
+        own.is_register == Some(true) && with_values().any(is_of_intervals)
+    };
+    let counts = |it: &&Channel| {
+        !beside_intervals(it) && (it.has_values() || (only_gives && !it.direction.is_given()))
+    };
     let chosen = Direction::chosen(channels.iter().filter(counts).map(|it| it.direction));
-    channels.iter().map(|it| counts(&it) && chosen.contains(&it.direction)).collect()
+    let is_a_gap = |it: &Channel| {
+        empty_is_a_gap && chosen != [Direction::Net] && it.direction != Direction::Net
+    };
+    channels
+        .iter()
+        .map(|it| counts(&it) && chosen.contains(&it.direction) || is_a_gap(it))
+        .collect()
+}
+
+fn warn_of_ends(channels: &[Channel], reader: &MeterReader, warnings: &mut Vec<Warning>) {
+    let whole = channels.iter().map(Channel::times).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let ending = channels.iter().filter(|it| Some(it.times()) != whole);
+    for channel in ending.take(Warning::MOST_OF_A_KIND.saturating_sub(warnings.len())) {
+        let (Channel { meter, name, .. }, (from, to)) = (channel, channel.times());
+        let [from, to] = [from, to].map(|time| reader.shown(time));
+        let message = format!(
+            "meter {meter}: register {name} is read only from {from} to {to}, and counts nothing at other times"
+        );
+        warnings.push(Warning::new("register_ends", message));
+    }
 }
 
 /// On the day that a meter is swapped, the old register is null from then on, and the new ones until then.
@@ -162,7 +228,22 @@ fn trim_at_swaps(channels: &mut [Channel]) {
 }
 
 impl Channel {
-    fn times(&self) -> (i64, i64) {
+    pub fn has_values(&self) -> bool {
+        self.entries.iter().any(|entry| !entry.value.is_nan())
+    }
+
+    /// Prices keep their own steps, where a meter's energies are summed to the longest.
+    fn runs_of_each_step(&mut self, reader: &MeterReader) -> Result<Vec<Run>, (u32, String)> {
+        let (entries, mut runs) = (std::mem::take(&mut self.entries), Vec::new());
+        for same in entries.chunk_by(|a, b| a.seconds == b.seconds) {
+            self.entries = same.into();
+            let own = std::slice::from_ref(&*self);
+            runs.extend(Grid::of(own, reader)?.runs(own, false));
+        }
+        Ok(runs)
+    }
+
+    pub fn times(&self) -> (i64, i64) {
         (self.entries[0].time, self.entries[self.entries.len() - 1].end())
     }
 
@@ -196,110 +277,7 @@ impl Channel {
 }
 
 impl Entry {
-    fn end(&self) -> i64 {
+    pub fn end(&self) -> i64 {
         self.time + i64::from(self.seconds)
-    }
-}
-
-/// The shortest intervals into which all of a meter's readings fit.
-struct Grid {
-    origin: i64,
-    seconds: i64,
-    /// A price is a mean over time, where energy is a sum.
-    is_mean: bool,
-}
-
-impl Grid {
-    /// The error has the row of a reading that does not fit.
-    fn of(channels: &[Channel], reader: &MeterReader) -> Result<Self, (u32, String)> {
-        let entries = || channels.iter().flat_map(|channel| &channel.entries);
-        let is_mean = reader.quantity == Quantity::Price;
-        let period = reader.period_seconds.filter(|_| !is_mean).map(i64::from);
-        let (mut seconds, mut longest) = (1, &channels[0].entries[0]);
-        for entry in entries() {
-            let own = i64::from(entry.seconds);
-            if own == seconds {
-                continue;
-            }
-            if own == 0 || period.unwrap_or(DAY) % own != 0 {
-                let whole = period
-                    .map_or("a day".into(), |it| format!("the period of {} minutes", it / 60));
-                let cause =
-                    format!("lasts {} minutes, which does not divide {whole}", own as f64 / 60.0);
-                return Err((entry.row, cause));
-            }
-            seconds = lcm(seconds, own);
-            longest = if entry.seconds > longest.seconds { entry } else { longest };
-        }
-        let grid = Self { origin: longest.time, seconds, is_mean };
-        match entries().find(|entry| grid.slot(entry.time) != grid.slot(entry.end() - 1)) {
-            Some(entry) => Err((
-                entry.row,
-                format!(
-                    "is out of step with the meter's readings every {} minutes",
-                    seconds as f64 / 60.0
-                ),
-            )),
-            None => Ok(grid),
-        }
-    }
-
-    fn slot(&self, time: i64) -> i64 {
-        (time - self.origin).div_euclid(self.seconds)
-    }
-
-    fn runs(&self, channels: &[Channel], may_end: bool) -> Vec<Run> {
-        let entries = channels.iter().flat_map(|channel| &channel.entries);
-        let read = entries.filter(|entry| !entry.value.is_nan());
-        let mut slots: Vec<i64> = read.map(|entry| self.slot(entry.time)).collect();
-        slots.sort_unstable();
-        let only_takes = |it: &Channel| {
-            !it.direction.is_given()
-                && !it.direction.is_signed()
-                && !it.entries.iter().any(|entry| entry.value < 0.0)
-        };
-        let only_gives = channels.iter().all(|it| it.direction.is_given());
-        let only = channels
-            .iter()
-            .all(only_takes)
-            .then_some(Side::Taken)
-            .or(only_gives.then_some(Side::Given));
-        let run = |slots: &[i64]| {
-            let count = (slots[slots.len() - 1] - slots[0] + 1) as usize;
-            let start = self.origin + slots[0] * self.seconds;
-            let (meter, seconds) = (channels[0].meter.clone(), self.seconds as u32);
-            let mut run =
-                Run { meter, start, seconds, only, values: vec![0.0; count], ..Run::default() };
-            channels.iter().for_each(|channel| self.add(channel, may_end, &mut run));
-            run.estimated.sort_unstable();
-            run.estimated.dedup();
-            run
-        };
-        slots.chunk_by(|a, b| b - a <= MOST_MISSING + 1).map(run).collect()
-    }
-
-    /// An interval that the channel does not wholly cover becomes missing.
-    fn add(&self, channel: &Channel, may_end: bool, run: &mut Run) {
-        let (times, (first, last)) = (run.times(), channel.times());
-        let sums = if channel.direction.is_given() {
-            run.exported.resize(run.values.len(), 0.0);
-            &mut run.exported
-        } else {
-            &mut run.values
-        };
-        let skipped = channel.entries.partition_point(|entry| entry.time < times.start);
-        let mut entries = channel.entries[skipped..].iter().peekable();
-        for ((reading, sum), start) in (0..).zip(sums).zip(times.step_by(self.seconds as usize)) {
-            let (end, mut covered) = (start + self.seconds, 0);
-            while let Some(entry) = entries.next_if(|entry| entry.time < end) {
-                let part = f64::from(entry.seconds) / self.seconds as f64;
-                *sum += if self.is_mean { part * entry.value } else { entry.value };
-                covered += i64::from(entry.seconds);
-                run.estimated.extend(entry.is_estimated.then_some(reading as u32));
-            }
-            if covered < self.seconds && !(may_end && (end <= first || start >= last)) {
-                *sum = f64::NAN;
-            }
-        }
     }
 }

@@ -6,9 +6,9 @@ use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
-use super::MeterReader;
 use super::channel::{Channel, Entry};
 use super::run::gcd;
+use super::{MeterReader, Quantity};
 
 const DAY: i64 = 86_400;
 /// So many readings in a row show their interval, even if the meter had another before.
@@ -62,8 +62,13 @@ fn interval(channel: &Channel, of_file: Option<i64>, reader: &MeterReader) -> Op
 pub(super) fn settle(
     channel: &mut Channel,
     (at_end, of_file): (bool, Option<i64>),
+    zone: &TimeZone,
     reader: &MeterReader,
 ) -> Result<(), Refusal> {
+    if reader.quantity == Quantity::Price && reader.options.interval_minutes.is_none() {
+        follow_the_steps(&mut channel.entries, at_end);
+    }
+    count_from_midnight(&mut channel.entries, zone)?;
     if let Some(&Entry { row, .. }) = channel.entries.iter().find(|entry| entry.seconds == 0) {
         let unknown =
             || (row, "is the only time, so set `interval_minutes` to say how long it lasts".into());
@@ -76,7 +81,6 @@ pub(super) fn settle(
     if entries.first().map(|it| it.time) > entries.last().map(|it| it.time) {
         entries.reverse();
     }
-    let zone = &reader.zone.cloned().unwrap_or(TimeZone::UTC);
     let mut starts = instants(entries, zone, at_end, false);
     // Where the clocks change, an end is written as the new clock shows it, or as the old one would.
     if at_end && starts.as_ref().map_or(true, |starts| has_repeats(starts)) {
@@ -88,6 +92,58 @@ pub(super) fn settle(
         entry.value *= if entry.is_power { f64::from(entry.seconds) / 3600.0 } else { 1.0 };
         starts.next().flatten().map(|start| entry.time = start).is_some()
     });
+    Ok(())
+}
+
+/// Gives each price the step of its neighbours, where a file goes from hours to quarter hours.
+fn follow_the_steps(entries: &mut [Entry], at_end: bool) {
+    let mut times = Vec::from_iter(entries.iter().filter(|it| it.seconds == 0).map(|it| it.time));
+    times.sort_unstable();
+    times.dedup();
+    // Each step that lasts, with the first time that has it.
+    let (mut steps, mut first) = (Vec::new(), 0);
+    for same in Vec::from_iter(times.array_windows().map(|[a, b]| b - a)).chunk_by(|a, b| a == b) {
+        if same.len() >= TELLING_STEPS && same[0] < DAY {
+            steps.push((times[first + usize::from(at_end)], same[0]));
+        }
+        first += same.len();
+    }
+    steps.dedup_by_key(|&mut (_, step)| step);
+    for entry in entries.iter_mut().filter(|entry| entry.seconds == 0 && steps.len() > 1) {
+        let begun = steps.partition_point(|&(from, _)| from <= entry.time);
+        entry.seconds = steps[begun.saturating_sub(1)].1 as u32;
+    }
+}
+
+/// Gives numbered intervals their times. On a day of 23 or 25 hours the numbers count the time that has
+/// passed, unless they end where any other day's do.
+fn count_from_midnight(entries: &mut [Entry], zone: &TimeZone) -> Result<(), Refusal> {
+    if entries.first().is_none_or(|entry| entry.number == 0) {
+        return Ok(());
+    }
+    let mut last_of_day = HashMap::<i64, i64>::new();
+    for entry in entries.iter().filter(|entry| !entry.value.is_nan()) {
+        let last = last_of_day.entry(entry.time).or_default();
+        *last = (i64::from(entry.number) * i64::from(entry.seconds)).max(*last);
+    }
+    let instant = |wall: i64| zone.to_timestamp(wall_time(wall)).map_or(wall, Timestamp::as_second);
+    for entry in entries {
+        let (midnight, passed) =
+            (instant(entry.time), i64::from(entry.number - 1) * i64::from(entry.seconds));
+        let length = instant(entry.time + DAY) - midnight;
+        if passed >= length.max(DAY) && entry.value.abs() > 0.0 {
+            return Err((
+                entry.row,
+                format!("has interval {}, which its day has not", entry.number),
+            ));
+        }
+        if passed >= length.max(DAY) {
+            entry.value = f64::NAN;
+        }
+        let is_by_the_clock = length != DAY && last_of_day.get(&entry.time) == Some(&DAY);
+        (entry.time, entry.is_local) =
+            if is_by_the_clock { (entry.time + passed, true) } else { (midnight + passed, false) };
+    }
     Ok(())
 }
 
@@ -129,10 +185,21 @@ fn instants(
                 {
                     return Ok(None);
                 }
+                // The interval before the skipped hour ends as that begins.
+                AmbiguousOffset::Gap { before, .. }
+                    if at_end
+                        && !by_old_clock
+                        && matches!(
+                            zone.to_ambiguous_timestamp(wall_time(wall - 1)).offset(),
+                            AmbiguousOffset::Unambiguous { .. }
+                        ) =>
+                {
+                    before
+                }
                 AmbiguousOffset::Gap { .. } => {
                     let cause = format!(
                         "{} does not exist, because the clocks go forward; if the file is in standard \
-                         time or UTC, write its times with their offset",
+                         time or UTC, set `clock` or write its times with their offset",
                         wall_time(entry.time).strftime("%F %R")
                     );
                     return Err((entry.row, cause));

@@ -1,7 +1,12 @@
 //! What a register counts, and which of a meter's registers make its net energy.
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Direction {
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(feature = "service", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Direction {
     Import,
     Export,
     /// What a home uses and what it makes. They differ by as much as import and export do.
@@ -10,6 +15,9 @@ pub(super) enum Direction {
     /// Negative for export.
     Net,
     /// It does not say. Alone it is a net value, and beside export it is import.
+    #[default]
+    #[serde(skip)]
+    #[cfg_attr(feature = "service", value(skip))]
     Plain,
 }
 
@@ -48,6 +56,11 @@ impl Direction {
 
     pub fn is_signed(self) -> bool {
         matches!(self, Net | Plain)
+    }
+
+    /// Whether leaving it out of those `chosen` may lose the export: some portals call that generation.
+    pub fn is_lost_beside(self, chosen: &[Self]) -> bool {
+        self == Generation && chosen == [Import]
     }
 
     /// Those to read, of those that there are.

@@ -1,10 +1,13 @@
 //! Readings as JSON: a list of objects, whose fields are a table's columns.
 //!
-//! An object may instead hold a run, as the service lists them: `start`, `minutes` and `values`.
+//! An object may instead hold a run, as the service lists them: `start`, `minutes` and `values`. A feed may
+//! have its list under any name, or a list for each column.
 
 use std::collections::HashMap;
 
-use super::{MeterReader, Readings, sheet};
+use super::evidence::vocabulary::{OTHER, UNIT};
+use super::evidence::{Label, names_a_meter};
+use super::{MeterReader, Quantity, Readings, sheet};
 use crate::base::{Faults, excerpt};
 use crate::formats::json::Json;
 use crate::formats::table::{Stamp, Stamps};
@@ -15,19 +18,16 @@ const RUN_FIELDS: [&str; 8] =
 
 pub(super) fn read(bytes: &[u8], reader: &MeterReader) -> Result<Readings, Faults> {
     let json = parse_json(bytes, &reader.options.for_tables(reader.capacity))?;
-    let list = ["readings", "prices"].into_iter().find_map(|name| json.get(name)).unwrap_or(&json);
-    let Json::List(items) = list else {
-        return Err(Faults::one(
-            "readings",
-            "must be a list of objects, each with a `meter`, a `time` and `kwh`",
-        ));
-    };
-    if matches!(&json, Json::Object(fields) if fields.len() > 1) {
-        return Err(Faults::one("", "must have no other field than the list"));
-    }
-    let mut table = Rows::default();
-    for (index, item) in items.iter().enumerate() {
-        table.add(index, item).map_err(|cause| Faults::one(format!("readings[{index}]"), cause))?;
+    let feed = Feed::of(&json, reader.quantity)?;
+    let mut table = Rows { shared: feed.shared, ..Rows::default() };
+    for index in 0..feed.lists[0].1.len() {
+        let added = match &feed.lists[..] {
+            [(_, items)] => table.add(index, &items[index]),
+            columns => {
+                table.push(index, columns.iter().map(|(name, cells)| (*name, &cells[index])))
+            }
+        };
+        added.map_err(|cause| Faults::one(format!("readings[{index}]"), cause))?;
         reader.capacity.values.admit(table.rows.len() * table.columns.len(), "values", "")?;
     }
     if table.rows.is_empty() {
@@ -42,14 +42,75 @@ pub(super) fn read(bytes: &[u8], reader: &MeterReader) -> Result<Readings, Fault
     read.map_err(|faults| faults.relocated(|place| table.locate(place)))
 }
 
+/// Where a document has its rows.
+struct Feed<'a> {
+    /// One list of objects, or several of cells, each under its name.
+    lists: Vec<(&'a str, &'a [Json])>,
+    /// The unit, the direction and the meter that stand beside them.
+    shared: Vec<(&'a str, &'a Json)>,
+}
+
+impl<'a> Feed<'a> {
+    fn of(json: &'a Json, quantity: Quantity) -> Result<Self, Faults> {
+        let fields = match json {
+            Json::List(items) => return Ok(Self { lists: vec![("", items)], shared: Vec::new() }),
+            Json::Object(fields) => &fields[..],
+            _ => &[],
+        };
+        if fields.len() > 1 && json.get("readings").is_some() {
+            return Err(Faults::one("", "must have no other field than the list"));
+        }
+        let lists = Vec::from_iter(fields.iter().filter_map(|(name, value)| match value {
+            Json::List(items) if !items.is_empty() || fields.len() == 1 => {
+                Some((&**name, &items[..]))
+            }
+            _ => None,
+        }));
+        let is_a_column = |(_, cells): &(&str, &[Json])| {
+            cells.len() == lists[0].1.len() && !matches!(cells[0], Json::Object(_) | Json::List(_))
+        };
+        let mut inner = fields.iter().filter(|(_, value)| matches!(value, Json::Object(_)));
+        match (lists.len(), inner.next(), inner.next()) {
+            (0, Some((_, only)), None) => Self::of(only, quantity),
+            (count @ 1.., ..) if count == 1 || lists.iter().all(is_a_column) => {
+                let describes = |(name, value): &&(String, Json)| {
+                    let Json::Text(text) = value else { return false };
+                    let is_of_a_meter = || {
+                        names_a_meter(name)
+                            || Label::of(text).direction().is_some()
+                            || Label::of(text).says(OTHER)
+                    };
+                    Label::of(name).says_only(UNIT, UNIT)
+                        || quantity == Quantity::Energy && is_of_a_meter()
+                };
+                let shared =
+                    fields.iter().filter(describes).take(8).map(|(name, value)| (&**name, value));
+                Ok(Self { lists, shared: shared.collect() })
+            }
+            _ => Err(match quantity {
+                Quantity::Energy => Faults::one(
+                    "readings",
+                    "must be a list of objects, each with a `meter`, a `time` and `kwh`",
+                ),
+                Quantity::Price => Faults::one(
+                    "prices",
+                    "must be one list of objects, each with a `time` and a `price`",
+                ),
+            }),
+        }
+    }
+}
+
 #[derive(Default)]
-struct Rows {
+struct Rows<'a> {
+    /// The fields that every row has.
+    shared: Vec<(&'a str, &'a Json)>,
     columns: HashMap<String, usize>,
     /// Each with the item that it came from.
     rows: Vec<(usize, Vec<String>)>,
 }
 
-impl Rows {
+impl Rows<'_> {
     fn add(&mut self, index: usize, item: &Json) -> Result<(), String> {
         let Json::Object(fields) = item else { return Err("must be an object".into()) };
         let Some(Json::List(values)) = item.get("values") else {
@@ -108,7 +169,12 @@ impl Rows {
         cells: impl Iterator<Item = (&'a str, &'a Json)>,
     ) -> Result<(), String> {
         let mut row = Vec::new();
-        for (name, value) in cells {
+        for (name, value) in self
+            .shared
+            .iter()
+            .map(|&(name, value)| (name, value))
+            .chain(cells.map(|(name, value)| (name, value)))
+        {
             let next = self.columns.len();
             let column = self
                 .columns

@@ -23,13 +23,24 @@ pub(crate) struct Run {
     /// Set if it says nothing of the other direction, which another file may have.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub only: Option<Side>,
+    /// For prices whose file gave their unit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub conversion: Option<Conversion>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Side {
     Taken,
     Given,
+}
+
+/// What was done to prices so that they are in the community's units.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Conversion {
+    NotNeeded,
+    Scaled,
 }
 
 fn with_gaps<'de, D: Deserializer<'de>>(list: D) -> Result<Vec<f64>, D::Error> {
@@ -58,6 +69,7 @@ impl Run {
             start: self.time(kept.start),
             seconds: self.seconds,
             only: self.only,
+            conversion: self.conversion,
             estimated: estimated.map(|it| it - kept.start as u32).collect(),
             exported: self.exported.get(kept.clone()).unwrap_or_default().to_vec(),
             values: self.values[kept].to_vec(),

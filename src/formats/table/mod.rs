@@ -16,7 +16,7 @@ pub(crate) use columns::{Columns, Layout, Row, warn_of_skipped};
 pub(crate) use export::{as_text, for_spreadsheets};
 pub(crate) use numbers::{Numbers, is_number, split_unit};
 pub(crate) use record::{Cell, Record};
-pub(crate) use times::{MONTHS, Stamp, Stamps, WEEKDAYS};
+pub(crate) use times::{MONTHS, Stamp, Stamps, WEEKDAYS, parse_offset};
 pub(crate) use units::{Measure, is_unit, labels_of, name_and_unit};
 pub(crate) use workbook::{is_workbook, is_zip, measure_archive};
 
@@ -54,6 +54,8 @@ pub(crate) enum Fit {
     /// Some columns are known, and a required one is missing.
     Partial,
     Whole,
+    /// A layout says that it is the header.
+    Named,
 }
 
 /// Given the first rows, the one that is the header.
@@ -110,6 +112,18 @@ impl<'a> Table<'a> {
         let mut rest = titles.split_off(at).into_iter();
         let header = rest.next().expect("it was found among them");
         Self { source, titles, header, units: rest.next().filter(Record::holds_only_units), fit }
+    }
+
+    /// Gives the header an empty heading for each column that the rows above and below it have.
+    pub fn widen_header(&mut self) {
+        let widest = self
+            .titles
+            .iter()
+            .map(Record::width)
+            .max()
+            .min(self.find_in_rows(|row| Some(row.width())))
+            .unwrap_or(0);
+        (self.header.width()..widest).for_each(|_| self.header.fields.push_field(""));
     }
 
     /// Calls `visit` with each row below the header, but for those that are empty or repeat it.

@@ -168,7 +168,13 @@ fn parse_clock(text: &str) -> Option<(SignedDuration, Option<Offset>)> {
         .then_some((SignedDuration::from_secs(seconds), offset))
 }
 
-fn parse_offset(text: &str) -> Option<Offset> {
+pub(crate) fn parse_offset(text: &str) -> Option<Offset> {
+    // In the hour that repeats, some portals say which of the two it is.
+    let names = [("cet", 1), ("mez", 1), ("cest", 2), ("mesz", 2), ("eet", 2), ("eest", 3)];
+    if let Some((_, hours)) = names.iter().find(|(name, _)| *name == text.trim_matches(['(', ')']))
+    {
+        return Some(Offset::constant(*hours));
+    }
     let text = ["utc", "gmt", "z"].iter().find_map(|name| text.strip_prefix(name)).unwrap_or(text);
     let Some((sign, digits)) = text.split_at_checked(1) else {
         return text.is_empty().then_some(Offset::UTC);

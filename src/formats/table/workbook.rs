@@ -91,11 +91,15 @@ impl Budget {
             Data::Empty => return Ok(()),
             Data::DateTime(time) => {
                 let (year, month, day, hour, minute, second, millisecond) = time.to_ymd_hms_milli();
-                if time.as_f64() > 1.0 {
+                // A sum of fractions of a day misses 24:00 by a rounding error.
+                let is_day_end = (time.as_f64() - 1.0).abs() < 1e-8;
+                if time.as_f64() > 1.0 && !is_day_end {
                     _ = write!(text, "{year}-{month:02}-{day:02} ");
                 }
-                let hour = if time.as_f64() == 1.0 { 24 } else { hour };
-                _ = write!(text, "{hour:02}:{minute:02}:{second:02}.{millisecond:03}");
+                _ = match is_day_end {
+                    true => write!(text, "24:00:00.000"),
+                    false => write!(text, "{hour:02}:{minute:02}:{second:02}.{millisecond:03}"),
+                };
             }
             // A time of day in an ods file, such as PT17H30M00S.
             Data::DurationIso(time) => {

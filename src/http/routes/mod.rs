@@ -17,6 +17,7 @@ mod service;
 mod settlements;
 mod standing_bids;
 mod statements;
+mod uploads;
 mod webhooks;
 
 use utoipa_axum::router::OpenApiRouter;
@@ -60,6 +61,8 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(members::erase_member))
         .routes(routes!(readings::add_readings, readings::list_readings))
         .routes(routes!(readings::add_prices, readings::list_prices))
+        .routes(routes!(uploads::list_uploads))
+        .routes(routes!(uploads::withdraw_upload))
         .routes(routes!(drafts::check_month))
         .routes(routes!(drafts::draft_statement, statements::list_statements))
         .routes(routes!(statements::get_month))

@@ -14,7 +14,7 @@ use crate::base::error::first_few;
 use crate::base::{Faults, Place, Warning};
 use crate::billing::{MeterSummary, Span};
 use crate::formats::ReadOptions;
-use crate::formats::meters::{MeterOptions, MeterReader, Quantity};
+use crate::formats::meters::{MeterOptions, MeterReader, Quantity, ReadAs};
 use crate::http::access::{CommunityOperator, Keyholder};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, Query};
@@ -46,13 +46,16 @@ pub(super) struct PricePoint {
 #[derive(Serialize, ToSchema)]
 #[schema(as = ReadingsUpload)]
 pub(super) struct Received {
-    /// Its number among the community's uploads, from 1.
+    /// Its number among the community's uploads, from 1. It is 0 for a dry run.
     upload: u64,
     /// How many values it had.
     readings: usize,
     /// Empty for prices.
     meters: Vec<MeterSummary>,
     warnings: Vec<Warning>,
+    /// How the file was read, or each file of a zip file.
+    #[schema(required = false)]
+    read_as: Vec<ReadAs>,
 }
 
 async fn add(
@@ -64,20 +67,26 @@ async fn add(
 ) -> Result<Made, Halt> {
     let community = app.store.community(&id, None).await?.document;
     let intervals = app.store.intervals(&id, quantity).await?;
+    let is_dry_run = options.dry_run;
     let read = move |upload: Upload| {
         let ReadOptions { encoding, capacity, .. } = upload
             .options(ReadOptions { encoding: options.encoding.clone(), ..ReadOptions::default() });
+        let (zone, known) = (community.zone(), community.meters());
         let reader = MeterReader {
             quantity,
             options: &MeterOptions { encoding, ..options },
-            zone: Some(&community.zone()),
+            zone: Some(&zone),
             units: &community.units,
             period_seconds: community.period_seconds(),
             intervals: &intervals,
             file_name: None,
+            is_in_an_archive: false,
+            meters: known.as_ref(),
+            layouts: community.layouts.as_ref(),
             capacity,
         };
-        let read = reader.read(&upload.bytes)?;
+        let mut read = reader.read(&upload.bytes)?;
+        read.read_as.iter_mut().for_each(|file| file.write_times(&zone));
         let (mut meters, mut warnings) = (MeterSummary::of(&read.runs, &community), read.warnings);
         let readings = meters.iter().map(|it| it.readings).sum();
         meters.retain(|_| quantity == Quantity::Energy);
@@ -90,14 +99,16 @@ async fn add(
             );
             warnings.push(Warning::new("unknown_meter", message));
         }
+        let runs = (!is_dry_run).then(|| SealedRuns::of(quantity, &read.runs, &read.read_as));
         Ok((
-            SealedRuns::of(quantity, &read.runs),
-            Received { upload: 0, readings, meters, warnings },
+            runs,
+            Received { upload: 0, readings, meters, warnings, read_as: read.read_as },
             upload,
         ))
     };
     // The upload is kept, and with it the right to the memory that its readings take.
     let (runs, received, _upload) = upload.read(&app, read).await?;
+    let Some(runs) = runs else { return Ok(Made::new(StatusCode::OK, None, &received)) };
     let mut transaction = once.begin(&app).await?;
     let received = Received { upload: transaction.add_runs(&id, &runs).await?, ..received };
     once.commit(transaction, Made::new(StatusCode::CREATED, None, &received)).await
@@ -105,11 +116,12 @@ async fn add(
 
 /// Add readings
 ///
-/// All or none: a table as CSV or a workbook, NEM12, Green Button, a zip file of those, or JSON. A
+/// All or none: a table as CSV or a workbook, NEM12, Green Button, MSCONS, a zip file of those, or JSON. A
 /// later reading replaces an earlier, and both are kept. For operators.
 #[utoipa::path(post, path = "/v1/communities/{id}/readings", tag = "readings", params(("id" = String, Path), MeterOptions),
     request_body(content((Vec<Reading> = "application/json"), (String = "text/csv"))),
-    responses((status = CREATED, description = "Stored", body = Received)))]
+    responses((status = CREATED, description = "Stored", body = Received),
+        (status = OK, description = "Read and not stored, for `dry_run`", body = Received)))]
 pub(super) async fn add_readings(
     State(app): State<App>,
     CommunityOperator(id): CommunityOperator,
@@ -124,7 +136,8 @@ pub(super) async fn add_readings(
 /// As readings are added. Each column of a table is a series, which a tariff names by its heading. For operators.
 #[utoipa::path(post, path = "/v1/communities/{id}/prices", tag = "readings", params(("id" = String, Path), MeterOptions),
     request_body(content((Vec<PricePoint> = "application/json"), (String = "text/csv"))),
-    responses((status = CREATED, description = "Stored", body = Received)))]
+    responses((status = CREATED, description = "Stored", body = Received),
+        (status = OK, description = "Read and not stored, for `dry_run`", body = Received)))]
 pub(super) async fn add_prices(
     State(app): State<App>,
     CommunityOperator(id): CommunityOperator,

@@ -67,10 +67,10 @@ fn every_nem12_total_matches() {
         ] {
             assert_near(meter.map_or(0.0, |it| number(&it[side])), total, 1e-3, &row[0]);
         }
-        assert!(
-            read["checks"].as_array().unwrap().iter().all(|it| it["blocks"] == false),
-            "{}: {read}",
-            row[0]
-        );
+        // This meter lists B1 all month, and the file has one day of it.
+        let gaps: &[&str] =
+            if row[0] == "Example_NEM12_partialchannel.csv" { &["gap"] } else { &[] };
+        let blocking = read["checks"].as_array().unwrap().iter().filter(|it| it["blocks"] == true);
+        assert_eq!(Vec::from_iter(blocking.map(|it| &it["code"])), gaps, "{}: {read}", row[0]);
     }
 }

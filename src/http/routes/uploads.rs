@@ -1,0 +1,84 @@
+//! A community's uploads of readings and prices, as wholes.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::billing::Span;
+use crate::http::access::{CommunityOperator, Keyholder};
+use crate::http::input::{NoOptions, Query, TwoIds};
+use crate::http::paging::{Page, Paging, bad_cursor};
+use crate::http::{App, Result};
+use crate::store::{StoreError, UploadRecord};
+
+/// One upload of readings or prices.
+#[derive(Serialize, ToSchema)]
+#[schema(as = UploadSummary)]
+pub(super) struct UploadView {
+    /// Its number. A withdrawal takes a number too.
+    upload: i64,
+    /// RFC 3339.
+    received_at: String,
+    /// `readings` or `prices`.
+    holds: String,
+    /// The layouts by which it was read. Null if that was not recorded.
+    layout: Option<String>,
+    /// How many meters or series it had.
+    meters: i64,
+    /// When its first interval starts and its last ends, in the community's zone. Null if it had none.
+    from: Option<String>,
+    to: Option<String>,
+    /// RFC 3339. Null while it counts.
+    withdrawn_at: Option<String>,
+}
+
+/// List the uploads
+///
+/// Of readings and of prices, newest first, with those that were withdrawn. For operators.
+#[utoipa::path(get, path = "/v1/communities/{id}/uploads", tag = "readings", params(("id" = String, Path), Paging),
+    responses((status = OK, description = "A page", body = Page<UploadView>)))]
+pub(super) async fn list_uploads(
+    State(app): State<App>,
+    CommunityOperator(id): CommunityOperator,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<UploadView>>> {
+    let (zone, window) = (app.store.community(&id, None).await?.document.zone(), paging.window()?);
+    let below =
+        window.after.as_deref().map_or(Ok(i64::MAX), str::parse).map_err(|_| bad_cursor())?;
+    let view = |record: UploadRecord| {
+        let written = |time| (!record.times.is_empty()).then(|| Span::write(time, &zone));
+        UploadView {
+            from: written(record.times.start),
+            to: written(record.times.end),
+            upload: record.upload,
+            received_at: record.received_at,
+            holds: if record.has_prices { "prices" } else { "readings" }.into(),
+            layout: record.layout,
+            meters: record.meters,
+            withdrawn_at: record.withdrawn_at,
+        }
+    };
+    let views = app.store.uploads(&id, below, window.limit).await?.into_iter().map(view).collect();
+    Ok(Json(Page::of(&window, views, |view| view.upload.to_string())))
+}
+
+/// Withdraw an upload
+///
+/// Its readings or prices are deleted, and those that it replaced count again. Drafts of its months must be
+/// made again. Repeating it changes nothing. 409 if a final statement used it. For operators.
+#[utoipa::path(delete, path = "/v1/communities/{id}/uploads/{upload}", tag = "readings",
+    params(("id" = String, Path), ("upload" = u64, Path)),
+    responses((status = NO_CONTENT, description = "Withdrawn")))]
+pub(super) async fn withdraw_upload(
+    State(app): State<App>,
+    key: Keyholder,
+    TwoIds(id, upload): TwoIds,
+    _: Query<NoOptions>,
+) -> Result<StatusCode> {
+    key.operate_in(&id)?;
+    let upload = upload.parse().map_err(|_| StoreError::NotFound("upload"))?;
+    app.store.withdraw_upload(&id, upload).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
