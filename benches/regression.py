@@ -7,6 +7,7 @@ With words, only the rows that have one of them are run.
 
 import json
 import os
+import random
 import statistics
 import subprocess
 import sys
@@ -23,6 +24,23 @@ PGLIB = ("1354_pegase", "2000_goc", "3022_goc", "4917_goc", "6470_rte", "8387_pe
 # Short work is noisier, so it takes turns for this long. `TURNS` raises the least number.
 AMPLE_SECONDS = 6.0
 LEAST_TURNS = int(os.environ.get("TURNS", "3"))
+
+
+def write_a_month(path: Path, meters: int, is_wide: bool) -> None:
+    """Synthetic half hours, in a column for each meter or a row for each reading."""
+    values = random.Random(0).choices(range(-900, 2000), k=20000)
+    cells = [f"{value / 1000:.3f}" for value in values]
+    ids = [f"home-{number}" for number in range(meters)]
+    with path.open("w") as file:
+        file.write(",".join(["time", *ids]) + "\n" if is_wide else "meter,time,kWh,quality\n")
+        for step in range(31 * 48):
+            stamp = f"2027-01-{step // 48 + 1:02} {step // 2 % 24:02}:{step % 2 * 30:02}"
+            row = cells[step * 5 : step * 5 + meters]
+            if is_wide:
+                file.write(",".join([stamp, *row]) + "\n")
+            else:
+                pairs = zip(ids, row, strict=True)
+                file.writelines(f"{meter},{stamp},{cell},A\n" for meter, cell in pairs)
 
 
 def cases(gridclear: str, folder: Path) -> Iterator[tuple[str, list[str]]]:
@@ -61,6 +79,10 @@ def cases(gridclear: str, folder: Path) -> Iterator[tuple[str, list[str]]]:
     ):
         label = path.stem.replace("--homes 12", "12 homes")
         yield f"`{request}`, {label}", ["settle", str(path), "--rule", *request.split()]
+    for meters, shape in ((10000, "columns"), (1000, "rows")):
+        path = folder / f"{shape}.csv"
+        write_a_month(path, meters, shape == "columns")
+        yield f"Read a month of {meters:,} meters in {shape}", ["bill", str(path), "--check"]
     for number, (name, documents, _) in enumerate(programs.cases(gridclear)):
         path = folder / f"{number}.json"
         path.write_text(json.dumps(documents[0]))

@@ -165,6 +165,18 @@ def test_a_bill_shares_what_was_saved(zone, tmp_path):
     assert "0.70" in (tmp_path / "birch.html").read_text()
 
 
+def test_files_are_read_by_a_layout_and_say_how():
+    sheet = b"time,Abc\n2027-01-15 00:00,500\n2027-01-15 01:00,1500\n"
+    layout = {"values": [{"column": "Abc", "meter": "roof", "direction": "export", "unit": "Wh"}]}
+    report = gridclear.read_meters(sheet, layout=layout)
+    shown = report.read_as[["layout", "meter", "direction", "unit", "total"]]
+    assert shown.to_numpy().tolist() == [["given", "roof", "export", "Wh", 2.0]]
+    with pytest.warns(gridclear.ResultWarning):
+        statement = gridclear.bill(sheet, buy=0.3, sell=0.1, for_files={"*": {"layout": layout}})
+    assert statement.payments["amount"].to_dict() == {"roof": Decimal("0.20")}
+    assert statement.read_as.equals(report.read_as)
+
+
 def test_a_tariff_may_have_holidays_a_peak_window_and_tax_on_import():
     # A Friday. Ash gives 4 at noon and takes 1 at one, which alone counts for the peak.
     tariff = {

@@ -3,6 +3,8 @@
 //! LOC names a metering point, PIA what is counted there, and each QTY has a value, whose interval the DTM
 //! segments after it give. Without those, values follow each other from the point's start.
 
+use std::collections::BTreeMap;
+
 use jiff::civil::DateTime;
 
 use super::channel::{Channels, Entry};
@@ -71,6 +73,8 @@ struct Message {
     /// The point's first time.
     start: Entry,
     is_open: bool,
+    /// By the Unix time of its first use each day. UTC is left out, for it says nothing of the meter's zone.
+    offsets: BTreeMap<i64, i32>,
 }
 
 pub(super) fn read(text: &str, reader: &MeterReader) -> Result<Readings, Faults> {
@@ -95,13 +99,13 @@ pub(super) fn read(text: &str, reader: &MeterReader) -> Result<Readings, Faults>
             faults.add(&Place::new(format!("segment {row}")), cause);
         }
     }
-    let mut channels = faults.or(message.channels)?;
+    let Message { mut channels, offsets, .. } = faults.or(message)?;
     if !channels.skipped.is_empty() {
         let message =
             "series that are not interval readings of active electric energy were skipped";
         channels.warnings.push(Warning::new("skipped_series", message));
     }
-    channels.into_readings("segment", "mscons", reader)
+    Ok(Readings { offsets, ..channels.into_readings("segment", "mscons", reader)? })
 }
 
 impl Message {
@@ -226,13 +230,24 @@ impl Message {
             return Ok(());
         }
         let value = self.series.and_then(|(at, _)| self.channels.all[at].entries.last_mut());
-        let (time, is_local) = match time_of(text) {
+        let (time, offset) = match time_of(text) {
             Some(time) => time,
             None if value.is_none() || !self.is_after_a_value => return Ok(()),
             None => {
                 return Err(format!("{:?} is not a time, such as 202701151730+01", excerpt(text)));
             }
         };
+        let is_local = offset.is_none();
+        if let Some(offset) = offset.filter(|&it| {
+            it != 0
+                && self
+                    .offsets
+                    .range(time - 86_400..=time)
+                    .next_back()
+                    .is_none_or(|last| *last.1 != it)
+        }) {
+            self.offsets.insert(time, offset);
+        }
         match (kind, value.filter(|_| self.is_after_a_value)) {
             ("163", Some(entry)) => (entry.time, entry.is_local) = (time, is_local),
             (_, Some(entry)) => {
@@ -250,10 +265,15 @@ impl Message {
     }
 }
 
-/// The seconds of a time such as `202701151730+01`, and whether it has no offset.
-fn time_of(text: &str) -> Option<(i64, bool)> {
+/// The seconds of a time such as `202701151730+01`, and its offset if it has one.
+fn time_of(text: &str) -> Option<(i64, Option<i32>)> {
     let (digits, offset) = text.split_at(text.find(['+', '-']).unwrap_or(text.len()));
     let wall = wall_seconds(DateTime::strptime("%Y%m%d%H%M", digits.get(..12)?).ok()?)?;
-    let hours = if offset.is_empty() { 0 } else { offset.parse::<i8>().ok()? };
-    Some((wall - 3600 * i64::from(hours), offset.is_empty()))
+    let hours = if offset.is_empty() {
+        0
+    } else {
+        offset.parse::<i8>().ok().filter(|it| it.unsigned_abs() < 24)?
+    };
+    let seconds = 3600 * i32::from(hours);
+    Some((wall - i64::from(seconds), (!offset.is_empty()).then_some(seconds)))
 }

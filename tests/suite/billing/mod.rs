@@ -3,9 +3,12 @@
 mod checks;
 mod known;
 mod outputs;
+mod portals;
+mod prices;
 mod properties;
 mod readings;
 mod real_tariffs;
+mod standards;
 mod tariffs;
 
 use serde_json::{Value, json};

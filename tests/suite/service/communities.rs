@@ -20,12 +20,12 @@ fn document() -> Value {
     json(project("examples/community/community.json"))
 }
 
-async fn add_readings(operator: &Client, community: &str, sheet: &str) -> Answer {
+pub(super) async fn add_readings(operator: &Client, community: &str, sheet: &str) -> Answer {
     operator.upload(&format!("{community}/readings"), "text/csv", sheet.to_owned()).await
 }
 
 /// The path of the example community, with its readings.
-async fn elm_street(operator: &Client) -> String {
+pub(super) async fn elm_street(operator: &Client) -> String {
     let community =
         path_of("communities", &operator.post("/v1/communities", &document()).await.is(201));
     add_readings(operator, &community, &text(project("examples/community/readings.csv")))
@@ -35,7 +35,7 @@ async fn elm_street(operator: &Client) -> String {
 }
 
 /// The job's path, once it has ended.
-async fn draft(operator: &Client, community: &str, mut request: Value) -> String {
+pub(super) async fn draft(operator: &Client, community: &str, mut request: Value) -> String {
     request["month"] = json!("2027-01");
     let job =
         path_of("jobs", &operator.post(&format!("{community}/statements"), &request).await.is(202));
@@ -43,7 +43,12 @@ async fn draft(operator: &Client, community: &str, mut request: Value) -> String
     job
 }
 
-async fn key(operator: &Client, role: &str, owner: Option<&str>, community: &str) -> Client {
+pub(super) async fn key(
+    operator: &Client,
+    role: &str,
+    owner: Option<&str>,
+    community: &str,
+) -> Client {
     let request =
         json!({"role": role, "owner": owner, "community_id": community.rsplit('/').next()});
     operator.with_key(operator.post("/v1/keys", &request).await.is(201)["key"].as_str())

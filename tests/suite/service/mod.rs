@@ -43,6 +43,7 @@ mod quotas;
 mod refusals;
 mod uploads;
 mod webhooks;
+mod withdrawals;
 
 use serde_json::{Value, json};
 
