@@ -139,7 +139,7 @@ impl Files {
     }
 
     /// A file of prices takes only those of the common options that say how it is written, and a layout
-    /// that is one of prices.
+    /// or a unit that is one of prices.
     fn options_for(
         &self,
         source: &Source,
@@ -148,10 +148,13 @@ impl Files {
     ) -> Result<MeterOptions, SourceError> {
         let mut common = match (quantity, self.options.clone()) {
             (Quantity::Energy, all) => all,
-            (_, MeterOptions { encoding, decimal, date_order, layout, .. }) => {
-                MeterOptions { encoding, decimal, date_order, layout, ..Default::default() }
+            (_, MeterOptions { encoding, decimal, date_order, layout, unit, .. }) => {
+                MeterOptions { encoding, decimal, date_order, layout, unit, ..Default::default() }
             }
         };
+        common.unit.take_if(|unit| {
+            unit.contains('/') != (quantity == Quantity::Price) && !self.prices.is_empty()
+        });
         if let Some(asked) = common.layout.take() {
             let text = layout_text(asked, community)?;
             let is_for_it = choose(&text, community.layouts.as_ref())?.layout.is_for(quantity);

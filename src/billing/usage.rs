@@ -225,7 +225,7 @@ impl<'a> Meters<'a> {
         let is_solar = is_open(Confirmable::DaylightImport)
             && sides[1].iter().all(|&given| given == 0.0)
             && follows_the_sun(&metered.net, checker.periods.clone(), self.span);
-        let solar = "takes energy only in daylight, so it may be a roof's export: read its file with the `direction` export, \
+        let solar = "takes energy only in daylight, so it may be a roof's export: say so by its file's `direction` or `layout`, \
                      or confirm `daylight_import`";
         // Where export is written as negative, a positive number was meant as import.
         let is_signed = |runs: &Vec<&Run>| runs.iter().all(|run| run.only.is_none());

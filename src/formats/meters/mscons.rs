@@ -16,6 +16,8 @@ use crate::base::{Dimension, Faults, LARGEST, Place, Warning, excerpt};
 /// The qualifiers of a true value, and of one that was delivered.
 const MEASURED: [&str; 3] = ["220", "46", "136"];
 const UNUSABLE: &str = "20";
+/// No segment has more elements, and no element more components. Further marks are taken as text.
+const MOST_PARTS: usize = 16;
 /// Austria's codes for the parts of a reading that a community shared.
 const SHARES: [&str; 3] = ["G.02", "G.03", "G.01T"];
 
@@ -46,11 +48,14 @@ fn segments(text: &str) -> impl Iterator<Item = Segment> {
     std::iter::from_fn(move || {
         let mut elements = vec![vec![String::new()]];
         loop {
+            let has_room = elements.len() < MOST_PARTS;
             let components = elements.last_mut()?;
             match letters.next()? {
                 letter if letter == end => return Some(Segment(elements)),
-                letter if letter == element => elements.push(vec![String::new()]),
-                letter if letter == component => components.push(String::new()),
+                letter if letter == element && has_room => elements.push(vec![String::new()]),
+                letter if letter == component && components.len() < MOST_PARTS => {
+                    components.push(String::new())
+                }
                 letter if letter == release => components.last_mut()?.extend(letters.next()),
                 '\r' | '\n' => {}
                 letter => components.last_mut()?.push(letter),

@@ -8,6 +8,8 @@ use crate::base::{Faults, Warning, excerpt};
 /// A correction that changes more of so many readings is more likely another household's file.
 const MOST_CHANGED: f64 = 0.8;
 const TELLING_READINGS: usize = 12;
+/// Only so many of a meter's last runs are compared, so that many files take no quadratic time.
+const MOST_RUNS: usize = 50;
 
 #[derive(Default)]
 pub(crate) struct Readings {
@@ -57,7 +59,7 @@ impl Readings {
     /// Whether the later file has other values for nearly all of the meter's times that both have.
     fn would_lose(&self, meter: &str, later: &Self) -> bool {
         let readings = |all: &Self| {
-            let runs = all.runs.iter().filter(|run| run.meter == meter);
+            let runs = all.runs.iter().rev().filter(|run| run.meter == meter).take(MOST_RUNS);
             let each = runs.flat_map(|run| {
                 (0..run.values.len()).map(move |at| ((run.time(at), run.only), run.net(at)))
             });

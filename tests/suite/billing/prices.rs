@@ -63,6 +63,12 @@ fn prices_are_scaled_once() {
     assert_eq!(billed("spot", [100.0, 200.0], 0.001, ""), Ok(30));
     assert_eq!(billed("spot (EUR/kWh)", [10.0, 20.0], 1.0, ""), Ok(3000));
     assert_eq!(billed("spot", [10.0, 20.0], 1.0, "--confirm price_unit"), Ok(3000));
+    assert_eq!(billed("spot", [100.0, 200.0], 1.0, "--unit EUR/MWh"), Ok(30));
+    assert!(
+        billed("spot (öre/kWh)", [10.0, 20.0], 1.0, "")
+            .unwrap_err()
+            .contains("not of the currency EUR")
+    );
     assert!(billed("spot", [10.0, 20.0], 1.0, "").unwrap_err().contains("100 times too high"));
     assert!(
         billed("spot (EUR/MWh)", [100.0, 200.0], 0.001, "")

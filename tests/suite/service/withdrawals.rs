@@ -87,7 +87,12 @@ async fn an_upload_is_withdrawn_unless_a_final_statement_used_it(database: Datab
     );
     assert_eq!(drafted().await, right);
     operator.act(&month, "finalise").await.is(200);
-    assert_eq!(operator.delete(&upload(1)).await.is(409)["code"], "in_use");
+    assert!(
+        operator.delete(&upload(1)).await.is(409)["detail"]
+            .as_str()
+            .unwrap()
+            .contains("a final statement used it")
+    );
 
     // One reading takes the meter's interval, which is again that of the first upload.
     let later = add_readings(&operator, &community, "meter,time,kWh\nbirch,2027-01-05 12:00,20\n")

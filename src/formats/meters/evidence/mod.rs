@@ -2,6 +2,7 @@
 
 mod header;
 mod label;
+mod names;
 mod preamble;
 mod proposal;
 mod sample;
@@ -14,7 +15,7 @@ pub(super) use label::Label;
 use preamble::Preamble;
 pub(super) use preamble::{keyed, names_a_meter};
 pub(super) use sample::{Sample, is_missing, is_zero};
-pub(super) use times::{Across, StampColumns, Times, split_range};
+pub(super) use times::{Across, StampColumns, Times, interval_number, split_range};
 pub(super) use values::ValueColumn;
 use vocabulary::*;
 

@@ -147,5 +147,8 @@ fn is_a_row_of_keys(row: &Record, header: &Record) -> bool {
     keys.sort_unstable();
     keys.dedup();
     keys.retain(|key| !key.contains(|c: char| c.is_ascii_digit()));
-    count > 2 && keys.len() == count && row.cell(0).is_some() && row.width() != header.width()
+    count > 2
+        && keys.len() == count
+        && row.cell(0).is_some()
+        && count != header.cells().take(FIRST_CELLS).count()
 }

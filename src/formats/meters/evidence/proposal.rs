@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::Evidence;
+use crate::base::error::first_few;
 use crate::base::{Faults, Place, excerpt};
 use crate::formats::json::name_of;
 use crate::formats::meters::direction::Direction;
@@ -35,7 +36,7 @@ impl Doubt {
     fn cause(&self) -> &'static str {
         match self.open {
             Open::Meaning => {
-                "has numbers, and nothing says whether they are import, export or something else"
+                "has numbers, and is not understood: it may be import, export, another meter or something else"
             }
             Open::Direction => "may be import or export: set `direction`",
             Open::Unit => {
@@ -57,7 +58,17 @@ impl Evidence<'_> {
     pub(super) fn refuse(&self, mut doubts: Vec<Doubt>) -> Result<(), Faults> {
         let header = &self.table.header;
         if doubts.is_empty() && self.plan.values.is_empty() {
-            let cause = "has no column of values, such as `kWh`";
+            let skipped = self
+                .plan
+                .skipped
+                .iter()
+                .map(|&(at, reason)| format!("{:?} ({reason})", excerpt(header.text(at))));
+            let cause = match first_few(skipped) {
+                none if none.is_empty() => "has no column of values, such as `kWh`".into(),
+                skipped => format!(
+                    "has no column of values, such as `kWh`; a layout's `values` can list one of those that were skipped: {skipped}"
+                ),
+            };
             return Err(Faults::one(format!("row {}", header.number), cause));
         }
         let mut faults = Faults::default();
@@ -68,7 +79,7 @@ impl Evidence<'_> {
         }
         if !doubts.is_empty() {
             let advice = "to read the file, put import or export for each direction \"?\" and a unit for each unit \"?\", \
-                          or move that column's name into `skip`, and give this as its layout";
+                          or move that column's name into `skip`, or give it a `meter` if it is another's, and give this as its layout";
             faults.add(&Place::new("layout"), format!("{advice}: {}", self.proposal(&doubts)));
         }
         faults.or(())
@@ -131,7 +142,10 @@ impl Evidence<'_> {
             };
             for (field, text) in [
                 ("column", Some(self.name_in_a_layout(at))),
-                ("meter", known.and_then(|it| it.meter.clone())),
+                (
+                    "meter",
+                    known.and_then(|it| it.meter.clone()).filter(|_| !is_open(at, Open::Meaning)),
+                ),
                 ("direction", open(Open::Direction, direction)),
                 ("unit", open(Open::Unit, unit)),
             ] {

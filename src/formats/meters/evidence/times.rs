@@ -222,6 +222,17 @@ impl Evidence<'_> {
         for side in [&mut times.start, &mut times.end].into_iter().flatten() {
             side.stamp = date.filter(|_| side.clock == Some(side.stamp)).unwrap_or(side.stamp);
         }
+        // Of two dates, each time of day has that of its own end of the interval.
+        for (side, is_end) in [(&mut times.start, false), (&mut times.end, true)] {
+            let is_its_date = |&&(at, stamp): &&(usize, Stamp)| {
+                matches!(stamp, Stamp::Day(_)) && self.labels[at].says(END) == is_end
+            };
+            if let Some((side, &(at, _))) =
+                side.as_mut().filter(|it| it.clock.is_some()).zip(found.iter().find(is_its_date))
+            {
+                side.stamp = at;
+            }
+        }
         // A date beside times that end their intervals is no start.
         if let Some((start, end)) = times.start.zip(times.end)
             && start.clock.is_none()
@@ -270,7 +281,7 @@ impl Evidence<'_> {
         }
         let counts = |&at: &usize| match &self.sample.column(at).texts[..] {
             [first, second, ..] if self.labels[at].word_count() > 0 => {
-                let [first, second] = [first, second].map(|text| text.parse::<u16>().ok());
+                let [first, second] = [first, second].map(|text| interval_number(text));
                 let is_named = self.labels[at].says(COUNTER | TIME | PLAIN_TIME) && first.is_some();
                 is_named
                     || matches!((first, second), (Some(0), Some(1)) | (Some(1), Some(2)))
@@ -300,7 +311,7 @@ impl Evidence<'_> {
     fn numbering(&self, at: usize) -> Option<Numbering> {
         let (mut least, mut most) = (u16::MAX, 0);
         self.table.find_in_rows(|row| {
-            if let Ok(number) = row.text(at).parse::<u16>() {
+            if let Some(number) = interval_number(row.text(at)) {
                 (least, most) = (least.min(number), most.max(number));
             }
             None::<()>
@@ -395,6 +406,12 @@ impl Evidence<'_> {
             format!("{:?} {cause}", excerpt(header.text(at))),
         )
     }
+}
+
+/// None if it is too large to count a day's minutes by fives, as a sum of such numbers is.
+pub(in crate::formats::meters) fn interval_number(text: &str) -> Option<u16> {
+    let number = text.replace(',', ".").parse::<f64>().ok()?;
+    (number.fract() == 0.0 && (0.0..=300.0).contains(&number)).then_some(number as u16)
 }
 
 /// The seconds of each of so many intervals, which make a day of 23 to 25 hours.

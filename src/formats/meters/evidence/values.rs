@@ -5,7 +5,6 @@ use std::collections::{HashMap, HashSet};
 use super::label::{Label, directions, point_in, price_unit_in};
 use super::preamble::names_a_meter;
 use super::proposal::{Doubt, Open};
-use super::times::is_time;
 use super::vocabulary::*;
 use super::{Across, Evidence};
 use crate::base::{Dimension, Electric, Faults, electric};
@@ -13,7 +12,7 @@ use crate::formats::meters::direction::Direction;
 use crate::formats::meters::layout::{Pattern, Values};
 use crate::formats::table::is_unit;
 
-const AN_ID: &str = "an id";
+pub(super) const AN_ID: &str = "an id";
 
 #[derive(Debug, Clone, Default)]
 pub(in crate::formats::meters) struct ValueColumn {
@@ -68,7 +67,7 @@ impl Evidence<'_> {
         }
         if self.is_energy() {
             self.sort_out(&mut columns, others, &mut doubts);
-            columns.iter_mut().for_each(|column| self.describe_from_above(column));
+            columns.iter_mut().for_each(|column| self.describe_from_above(column, &mut doubts));
             self.complete(&mut columns, &mut doubts);
             self.choose(&mut columns, &mut doubts);
         } else {
@@ -96,13 +95,16 @@ impl Evidence<'_> {
             _ if self.table.header.cell(at).is_none() => "no heading",
             _ if self.reader.knows(name) && !cells.is_text() => return true,
             _ if label.says_only(COUNTER | CALENDAR, NUMBER)
+                && label.unit.is_empty()
                 && (is_long || name.is_ascii() && !label.says(TIME)) =>
             {
                 "a part of the time"
             }
             _ if is_long && label.says_only(LENGTH, COUNTER) => "a part of the time",
             _ if self.is_energy() && Label::of(name).says_only(EXTRA, NUMBER) => "not energy",
-            _ if cells.is_text() && (column.meter.is_some() || !self.is_energy()) => {
+            _ if cells.is_text()
+                && (column.meter.is_some() || !self.is_energy() || label.says(KIND)) =>
+            {
                 self.plan.watched.extend((!is_long).then_some(at));
                 "text"
             }
@@ -185,10 +187,13 @@ impl Evidence<'_> {
     ) {
         let is_a_name =
             |column: &ValueColumn| column.meter.is_some() && !self.labels[column.at].is_other();
-        // Among meters, `net` or `Night` is one more.
+        // Among meters, `net` or `Night` is one more, and so is `Day import` beside `Knight import`.
+        let has_a_name_with_a_direction =
+            others.iter().any(|it| is_a_name(it) && !it.direction.is_signed());
         let is_the_files = |column: &ValueColumn| {
             let label = &self.labels[column.at];
             column.meter.is_none()
+                && !(column.is_part && has_a_name_with_a_direction && self.plan.times.is_plain)
                 && !self.reader.knows(self.table.heading(column.at).0)
                 && (label.says(directions() | QUANTITY)
                     || label.word_count() == 0
@@ -218,7 +223,10 @@ impl Evidence<'_> {
                     continue;
                 }
                 column.is_part = false;
-                column.meter.get_or_insert_with(|| name.into());
+                let is_whole = self.reader.knows(name) || column.direction.is_signed();
+                column.meter.get_or_insert_with(|| {
+                    if is_whole { name.into() } else { without_direction(name) }
+                });
             } else if is_foreign && !self.reader.knows(name) {
                 self.skip(at, "not energy");
                 continue;
@@ -251,7 +259,12 @@ impl Evidence<'_> {
         };
         let has_both =
             has(true) && has(false) || self.plan.direction.is_some() && !columns.is_empty();
-        let has_units = !columns.is_empty() && columns.iter().all(|it| !it.unit.is_empty());
+        // A heading such as `W` may itself be a name.
+        let has_a_unit = |it: &ValueColumn| {
+            !it.unit.is_empty()
+                && (self.labels[it.at].word_count() > 0 || !self.plan.times.is_plain)
+        };
+        let has_units = !columns.is_empty() && columns.iter().all(has_a_unit);
         for column in unknown {
             // It could be the direction that is missing, or another meter.
             let may_matter = !has_both
@@ -267,62 +280,8 @@ impl Evidence<'_> {
         }
     }
 
-    /// Finds headings that describe one home's energy, and so are no meters' names.
-    fn doubt_the_names(&self, columns: &mut [ValueColumn], doubts: &mut Vec<Doubt>) {
-        let is_known =
-            |column: &ValueColumn| column.meter.as_deref().is_some_and(|id| self.reader.knows(id));
-        let with_readings =
-            columns.iter().filter(|column| !self.sample.column(column.at).texts.is_empty());
-        if with_readings.count() < 2 || columns.iter().any(is_known) {
-            return;
-        }
-        let labels = Vec::from_iter(columns.iter().map(|column| &self.labels[column.at]));
-        if labels
-            .iter()
-            .all(|label| label.is_descriptive() && label.other_words() == labels[0].other_words())
-        {
-            // As `Active energy (A)` and `Returned energy (A)` are.
-            for (column, label) in columns.iter_mut().zip(labels) {
-                (column.meter, column.is_part) = (None, label.says(PHASE));
-            }
-            return;
-        }
-        // An account has one meter, and a time of day is no meter's name.
-        let has_an_account = self.plan.skipped.iter().any(|&(_, reason)| reason == AN_ID);
-        let has_a_time = |at: usize| {
-            self.table
-                .header
-                .text(at)
-                .split([' ', '-', '_'])
-                .any(|word| word.contains(':') && is_time(word))
-        };
-        let unlikely = columns.iter().filter(|it| {
-            has_a_time(it.at) || has_an_account && point_in(self.table.header.text(it.at)).is_none()
-        });
-        doubts.extend(unlikely.map(|column| Doubt::new(column.at, Open::Meaning)));
-        let is_the_grid = |column: &ValueColumn| {
-            self.table.header.text(column.at).to_lowercase().contains("grid")
-        };
-        let devices = columns.iter().filter(|column| self.labels[column.at].says(DEVICE));
-        if columns.iter().any(is_the_grid) {
-            doubts.extend(devices.map(|column| Doubt::new(column.at, Open::Devices)));
-        }
-        // People write the same words after each name, as in `ash energy` and `birch energy`.
-        let described = Vec::from_iter(columns.iter().filter(|it| {
-            self.labels[it.at].is_descriptive() && self.labels[it.at].word_count() > 2
-        }));
-        if 2 * described.len() >= columns.len()
-            && !(self.plan.times.is_plain && described.len() == columns.len())
-        {
-            let unnamed = described
-                .into_iter()
-                .filter(|it| point_in(self.table.header.text(it.at)).is_none());
-            doubts.extend(unnamed.map(|column| Doubt::new(column.at, Open::Meaning)));
-        }
-    }
-
     /// From the rows above the header that the layout names, and from headings that span several columns.
-    fn describe_from_above(&self, column: &mut ValueColumn) {
+    fn describe_from_above(&self, column: &mut ValueColumn, doubts: &mut Vec<Doubt>) {
         let named = |name: &Option<Pattern>| {
             let name = name.as_ref()?;
             self.preamble.value(&|key| name.matches(key), column.at)
@@ -334,6 +293,12 @@ impl Evidence<'_> {
         }
         let mut directions =
             Vec::from_iter(direction.and_then(|text| self.layout.direction_of(text)));
+        let is_unknown =
+            direction.is_some() && directions.is_empty() && column.direction == Direction::Plain;
+        doubts.extend(
+            (is_unknown && self.reader.options.direction.is_none())
+                .then(|| Doubt::new(column.at, Open::Direction)),
+        );
         let mut units = Vec::from_iter(unit.map(String::from));
         for (key, text) in self.preamble.above(column.at) {
             let label = Label::of(text);

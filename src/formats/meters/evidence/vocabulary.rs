@@ -84,18 +84,19 @@ senses! {
     /// A sum over more than an interval.
     PERIODIC: "daily monthly yearly today",
     /// It adds nothing to a heading.
-    FILLER: "active grid mean average avg interval meter metered measured profile mains in en de da di del della dalla do du la le
-             of the from to per unit einheit netz rede rete red reseau aus dem ins vom van naar het activa attiva ativa actief aktiv
+    FILLER: "active grid mean average avg interval meter metered measured profile mains in en de da di del della dalla do na du la le
+             of the from to on mid per unit einheit netz rede rete red reseau aus dem ins vom van naar het activa attiva ativa actief aktiv
              czynna gemessen gemessene gemessener registado registada moyenne hourly",
     NET: "net netto saldo",
     TOTAL: "einheitstarif total totals sum summe gesamt totaal totale totalt suma somme yhteensa razem celkem ~spaltensumme",
     IMPORT: "import inflow imports imported taken delivered offtake purchased bought bezug ~netzbezug ~strombezug ~energiebezug bezogen
              afname levering geleverd soutirage soutiree prelevata prelievo prelievi importada importacion importacao uttag uttak
-             pobor pobrana pobranie odber ostettu",
+             pobor pobrana pobranie odber ostettu einkauf ~zukauf inkoop achat compra acquistata kjopt kobt kopt osto zakup
+             nakup",
     EXPORT: "export outflow exports exported given received feedin injection injected return returned surplus sold ~einspeis ~eingespeist
              ~rucklieferung ~ruecklieferung ~uberschuss ~ueberschuss injectie ~teruglever ~teruggeleverd injectee immessa immissione
              immissioni vertida vertido ~excedente exportada exportacion exportacao injecao injetada inmatning innmating oddanie oddana
-             myyty",
+             myyty ~verkauf verkoop vente venta venda ceduta venduta solgt sald myynti sprzedaz prodej",
     CONSUMPTION: "consumption consumed usage used ~verbrauch ~verbruik consommation consommee consumo consumi consumida ~forbrug ~forbruk
                   ~kulutus zuzycie spotreba tarbimine",
     GENERATION: "generation generated production produced ~erzeugung ~produktion opwek productie produccion generacion generada producao
@@ -114,7 +115,7 @@ senses! {
     WHOLE_HOME: "mains",
     /// What stands behind one home's meter.
     DEVICE: "solar pv battery powerwall inverter batterie batterij",
-    ACTUAL: "actual measured valid validated ok good real reel reelle reale val gultig gemessen uitgelezen gevalideerd malt uppmatt
+    ACTUAL: "actual measured valid validated ok good real reel reelle reale val gultig wahrer gemessen uitgelezen gevalideerd malt uppmatt
              mitattu l1",
     NOT_ACTUAL: "not non nicht niet no estimated estimate substituted",
     NO_READING: "missing fehlt fehlend mangler manquant puuttuva ontbreekt",
@@ -126,7 +127,7 @@ pub(super) fn words(text: &str) -> Vec<String> {
     for letter in text.chars() {
         spaced.extend((letter.is_uppercase() && lower_run >= 2).then_some(' '));
         lower_run = if letter.is_lowercase() { lower_run + 1 } else { 0 };
-        letter.to_lowercase().for_each(|letter| push_plain(letter, &mut spaced));
+        push_plain(letter, &mut spaced);
     }
     let mut spaced = spaced.replace(['_', '-'], " ");
     for (apart, joined) in PHRASES {
@@ -159,6 +160,13 @@ const PHRASES: [(&str, &str); 17] = [
     ("from grid", "import"),
 ];
 
+/// In lower case, without accents, and with the usual forms of wide letters and of spaces.
+pub(in crate::formats::meters) fn plain(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    text.chars().for_each(|letter| push_plain(letter, &mut plain));
+    plain
+}
+
 fn push_plain(letter: char, text: &mut String) {
     const ACCENTED: [(&str, &str); 13] = [
         ("äàáâãåą", "a"),
@@ -175,9 +183,17 @@ fn push_plain(letter: char, text: &mut String) {
         ("ý", "y"),
         ("żźž", "z"),
     ];
-    match ACCENTED.iter().find(|(accented, _)| !letter.is_ascii() && accented.contains(letter)) {
-        Some((_, plain)) => text.push_str(plain),
-        None => text.push(letter),
+    if letter.is_ascii() {
+        return text.push(letter.to_ascii_lowercase());
+    }
+    for letter in letter.to_lowercase() {
+        match (letter, ACCENTED.iter().find(|(accented, _)| accented.contains(letter))) {
+            (_, Some((_, plain))) => text.push_str(plain),
+            // Accents that stand apart from their letters, and the byte-order mark.
+            ('\u{300}'..='\u{36f}' | '\u{feff}', _) => {}
+            ('！'..='～', _) => text.push(char::from((u32::from(letter) - 0xfee0) as u8)),
+            _ => text.push(if letter.is_whitespace() { ' ' } else { letter }),
+        }
     }
 }
 

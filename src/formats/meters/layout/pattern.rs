@@ -6,11 +6,12 @@ use utoipa::{PartialSchema, ToSchema};
 
 use crate::base::{Faults, Place};
 use crate::formats::json::{Json, Read};
+use crate::formats::meters::evidence::vocabulary::plain;
 
 /// In bytes. A longer cell is a line that was cut at the wrong delimiter.
 const LONGEST: usize = 500;
 
-/// A text in which `*` stands for anything and `|` parts alternatives. Case does not matter.
+/// A text in which `*` stands for anything and `|` parts alternatives. Case and accents do not matter.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "String", into = "String")]
 pub(crate) struct Pattern {
@@ -20,7 +21,7 @@ pub(crate) struct Pattern {
 
 impl From<String> for Pattern {
     fn from(written: String) -> Self {
-        Self { lower: written.trim().to_lowercase(), written }
+        Self { lower: plain(written.trim()), written }
     }
 }
 
@@ -59,11 +60,7 @@ impl Pattern {
 
     /// A text as `matches_lower` takes it.
     pub(super) fn lower(text: &str) -> String {
-        if text.len() > LONGEST {
-            "\0".into()
-        } else {
-            text.trim_start_matches('\u{feff}').to_lowercase()
-        }
+        if text.len() > LONGEST { "\0".into() } else { plain(text) }
     }
 
     pub(super) fn matches_lower(&self, text: &str) -> bool {

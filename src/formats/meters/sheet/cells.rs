@@ -6,12 +6,12 @@ use std::rc::Rc;
 use crate::formats::meters::direction::Direction;
 use crate::formats::meters::evidence::Label;
 use crate::formats::meters::evidence::vocabulary::{
-    ACTUAL, NO_READING, NOT_ACTUAL, OTHER, REGISTER, TARIFF,
+    ACTUAL, NO_READING, NOT_ACTUAL, OTHER, REGISTER, TARIFF, plain,
 };
 use crate::formats::meters::layout::Layout;
 
 /// Whole cells that mark a reading as measured, beside the vocabulary's words.
-const ACTUAL_MARKS: [&str; 4] = ["a", "false", "no", "0"];
+const ACTUAL_MARKS: [&str; 6] = ["a", "g", "r", "false", "no", "0"];
 /// No more different cells are remembered.
 const MOST_REMEMBERED: usize = 100_000;
 
@@ -24,6 +24,8 @@ pub(super) enum Quality {
 
 /// What a cell says, in whichever column it stands.
 pub(super) struct Description {
+    /// The same for all its spellings.
+    pub key: String,
     pub direction: Option<Direction>,
     /// Empty if it has none.
     pub unit: String,
@@ -56,6 +58,7 @@ impl<'a> Descriptions<'a> {
             || ACTUAL_MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
             || label.says(ACTUAL) && !label.says(NOT_ACTUAL);
         let description = Rc::new(Description {
+            key: plain(text).trim_end_matches('.').into(),
             direction: layout.direction_of(text),
             is_other: !is_listed && (label.says(OTHER) || label.has_other_unit()),
             is_part: label.says(TARIFF),

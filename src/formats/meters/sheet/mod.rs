@@ -321,9 +321,13 @@ impl<'a> Sheet<'a> {
             direction = described.and_then(|it| it.direction).ok_or_else(unknown)?;
         }
         let in_the_row = plan.channel.or(by_row).map(|at| row.text(at));
+        let key = described
+            .filter(|_| by_row.is_some() && plan.channel.is_none())
+            .map(|it| &*it.key)
+            .or(in_the_row);
         let is_apart = column.time.is_none()
             && (column.is_listed || column.is_part || column.is_register == Some(true));
-        let name = match (in_the_row, is_apart) {
+        let name = match (key, is_apart) {
             (Some(text), true) if plan.values.len() > 1 => Cow::Owned(format!("{text}, {heading}")),
             (Some(text), _) => text.into(),
             (None, true) => heading.into(),

@@ -7,6 +7,10 @@ use crate::formats::meters::run::Conversion;
 use crate::formats::meters::{MeterReader, Quantity};
 use crate::formats::table::{Cell, is_unit};
 
+/// The hundredths that only some currencies have.
+const COINS: [(&str, &str); 4] =
+    [("p", "GBP"), ("pence", "GBP"), ("öre", "SEK NOK DKK"), ("rp", "CHF")];
+
 /// What converts a column's numbers. A power of ten divides exactly, where its inverse would not.
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
@@ -22,6 +26,16 @@ impl Scale {
             (_, Some(Electric::Power(_))) => Dimension::Power,
             _ => Dimension::Energy,
         };
+        let (coin, currency) = (
+            unit.split('/').next().unwrap_or_default().trim().to_lowercase(),
+            reader.units.currency.to_uppercase(),
+        );
+        // USD is also what a bill is in whose currency nobody gave.
+        if COINS.iter().any(|(name, own)| *name == coin && !own.contains(&currency))
+            && currency != "USD"
+        {
+            return Err(format!("is in {unit:?}, which is not of the currency {currency}"));
+        }
         let factor = reader.measure().convert(1.0, unit, dimension)?;
         let (times, over) =
             if factor < 1.0 { (1.0, factor.recip().round()) } else { (factor, 1.0) };

@@ -108,8 +108,10 @@ impl Sheet<'_> {
         };
         let (starts_late, ends_at_midnight) = (of_day(first.time) == step, of_day(last.time) == 0);
         let has_a_day = last.time - first.time >= DAY - step - 3600;
-        // Whole days of UTC look the same, where the clocks are one interval ahead of it.
-        let may_be_utc_days = offset_at(first.time) == step && written_offset(first.time) != 0;
+        // Whole days of UTC look the same where the clocks are one interval ahead of it, and programs write those.
+        let may_be_utc_days = offset_at(first.time) == step
+            && written_offset(first.time) != 0
+            && (times.is_plain || !first.is_local);
         let is_plain = times.is_plain && self.plan.values.iter().all(|it| it.meter.is_some());
         match (starts_late && has_a_day, ends_at_midnight, may_be_utc_days) {
             (true, true, false) => {

@@ -7,7 +7,7 @@ use super::{RowFault, Sheet};
 use crate::base::excerpt;
 use crate::formats::meters::channel::Entry;
 use crate::formats::meters::clock::wall_seconds;
-use crate::formats::meters::evidence::{Across, StampColumns, split_range};
+use crate::formats::meters::evidence::{Across, StampColumns, interval_number, split_range};
 use crate::formats::table::{Record, Stamp, Stamps};
 
 const DAY: i64 = 86_400;
@@ -33,11 +33,8 @@ impl Sheet<'_> {
         };
         let mut entry = Entry { row: number, ..self.interval(start, end)? };
         if let Some(numbering) = self.plan.times.numbering {
-            let number = row
-                .text(numbering.at)
-                .parse::<u16>()
-                .ok()
-                .filter(|&it| (numbering.first..2000).contains(&it));
+            let number =
+                interval_number(row.text(numbering.at)).filter(|&it| it >= numbering.first);
             let number = number
                 .ok_or((numbering.at, "must be the number of an interval of the day".into()))?;
             entry = numbered(entry, number + 1 - numbering.first, numbering.seconds);
