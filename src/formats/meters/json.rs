@@ -110,7 +110,7 @@ struct Rows<'a> {
     rows: Vec<(usize, Vec<String>)>,
 }
 
-impl Rows<'_> {
+impl<'s> Rows<'s> {
     fn add(&mut self, index: usize, item: &Json) -> Result<(), String> {
         let Json::Object(fields) = item else { return Err("must be an object".into()) };
         let Some(Json::List(values)) = item.get("values") else {
@@ -167,14 +167,13 @@ impl Rows<'_> {
         &mut self,
         index: usize,
         cells: impl Iterator<Item = (&'a str, &'a Json)>,
-    ) -> Result<(), String> {
+    ) -> Result<(), String>
+    where
+        's: 'a,
+    {
         let mut row = Vec::new();
-        for (name, value) in self
-            .shared
-            .iter()
-            .map(|&(name, value)| (name, value))
-            .chain(cells.map(|(name, value)| (name, value)))
-        {
+        let shared: Vec<(&'a str, &'a Json)> = self.shared.clone();
+        for (name, value) in shared.into_iter().chain(cells) {
             let next = self.columns.len();
             let column = self
                 .columns

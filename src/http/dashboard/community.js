@@ -22,6 +22,23 @@ import { counted, money } from "./numbers.js";
 import { statementCards } from "./statement.js";
 import { dropZone } from "./upload.js";
 
+/** More would hide the month. */
+const MOST_SERIES = 6;
+
+/**
+ * How the first meters of an upload were read, to compare with what their portal shows.
+ * @param {ReadingsUpload} upload
+ * @returns {HTMLElement[]}
+ */
+function readAs(upload) {
+  const all = (upload.read_as ?? []).flatMap((file) => file.meters);
+  const shown = all
+    .slice(0, MOST_SERIES)
+    .map((it) => `${it.meter} as ${it.direction ?? "prices"} in ${it.unit}`);
+  const more = all.length > MOST_SERIES ? `, and ${all.length - MOST_SERIES} more` : "";
+  return all.length > 0 ? [html("p", {}, `Read ${shown.join(", ")}${more}.`)] : [];
+}
+
 /**
  * @param {string} path
  * @param {(month?: string) => Promise<void>} changed
@@ -41,6 +58,12 @@ function readingsCard(path, changed, reload) {
       ["day_first", "day first"],
       ["month_first", "month first"],
     ]),
+    direction: choice([
+      ["", "as the file says"],
+      ["import", "taken from the grid"],
+      ["export", "given to the grid"],
+    ]),
+    unit: html("input", { type: "text", size: 12, placeholder: "if it gives none" }),
     meter: html("input", { type: "text", size: 12, placeholder: "if it names none" }),
   };
   /** @type {(kind: string) => (file: File, query: string[][]) => Promise<void>} */
@@ -55,13 +78,14 @@ function readingsCard(path, changed, reload) {
     fill(
       outcome,
       note(`Stored ${counted(upload.readings, kind.slice(0, -1))}${meters} from ${file.name}.`),
+      ...readAs(upload),
       ...warnings(upload.warnings),
     );
   };
   return card(
     "Readings",
     dropZone(
-      "readings: a sheet, NEM12, Green Button or a zip file",
+      "readings: a sheet, NEM12, Green Button, MSCONS or a zip file",
       terms,
       status,
       send("readings"),
@@ -69,6 +93,8 @@ function readingsCard(path, changed, reload) {
     row(
       field("A time", terms.stamps),
       field("Dates are", terms.date_order),
+      field("Energy is", terms.direction),
+      field("Unit", terms.unit),
       field("Meter", terms.meter),
     ),
     html(

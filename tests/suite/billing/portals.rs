@@ -177,6 +177,7 @@ fn evidence_is_taken_from_titles_cells_and_codes() {
     for (sheet, cause) in [
         (format!("Zeit;Lieferung (kWh)\n{}", rows("1")), "may be import or export"),
         (format!("Zeit;Bezug (kWh);Erzeugung (kWh)\n{}", rows("1;2")), "stands beside import"),
+        (format!("Zeit;Verbrauch k Wh\n{}", rows("1")), "has an unknown unit"),
         (format!("Zeit;Leistung\n{}", rows("1")), "is a power, and the file gives no unit"),
         (format!("Medium: Gas\nZeit;Verbrauch (kWh)\n{}", rows("1")), "is not of electric energy"),
         (

@@ -88,6 +88,16 @@ async fn its_communities_open_whole_and_run_on(name: &str) {
     let listed = operator.get("/v1/communities").await.is(200);
     let [oak, elm] = [0, 1].map(|index| path_of("communities", &listed["items"][index]));
     operator.act(&format!("{oak}/statements/2027-03"), "finalise").await.is(200);
+    // Its uploads are listed, though the release kept only their readings.
+    let first = operator.list(&format!("{elm}/readings")).await[0].take();
+    let uploads = operator.list(&format!("{elm}/uploads")).await;
+    let listed =
+        uploads.as_array().unwrap().iter().find(|it| it["upload"] == first["upload"]).unwrap();
+    assert_eq!(
+        [&listed["received_at"], &listed["holds"]],
+        [&first["received_at"], &json!("readings")]
+    );
+    operator.delete(&format!("{elm}/uploads/{}", first["upload"])).await.is(409);
     // The release paid birch for a wash trade. A correction takes that back, and the final revisions stay.
     let job =
         operator.post(&format!("{elm}/statements"), &json!({"month": "2027-02"})).await.is(202);

@@ -42,6 +42,10 @@ impl Label {
         let is_stated = is_unit(stated) || is_other_unit(stated);
         label.unit = if is_stated { stated.into() } else { String::new() };
         label.add_words(if is_stated { name } else { &text });
+        // `k Wh` may be kilowatt hours, or the watt hours of a meter `k`.
+        let apart = Vec::from_iter(text.split([' ', '(', ')', '_']).map(plain));
+        label.has_doubtful_units |=
+            apart.array_windows().any(|[k, unit]| k == "k" && (unit == "wh" || unit == "w"));
         label
     }
 

@@ -1,12 +1,16 @@
 //! How to read a table: what its layout says, and for the rest what its headings, titles and cells show.
 
+mod clock;
+mod defaults;
 mod header;
 mod label;
 mod names;
 mod preamble;
 mod proposal;
 mod sample;
+mod selection;
 mod times;
+mod times_of_day;
 mod values;
 pub(super) mod vocabulary;
 
@@ -15,7 +19,8 @@ pub(super) use label::Label;
 use preamble::Preamble;
 pub(super) use preamble::{keyed, names_a_meter};
 pub(super) use sample::{Sample, is_missing, is_zero};
-pub(super) use times::{Across, StampColumns, Times, interval_number, split_range};
+pub(super) use times::{Across, StampColumns, Times, split_range};
+pub(super) use times_of_day::interval_number;
 pub(super) use values::ValueColumn;
 use vocabulary::*;
 

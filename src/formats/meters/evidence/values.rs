@@ -1,15 +1,12 @@
 //! Which columns hold readings, whose they are, and in which direction and unit.
 
-use std::collections::{HashMap, HashSet};
-
 use super::label::{Label, directions, point_in, price_unit_in};
-use super::preamble::names_a_meter;
 use super::proposal::{Doubt, Open};
 use super::vocabulary::*;
 use super::{Across, Evidence};
-use crate::base::{Dimension, Electric, Faults, electric};
+use crate::base::Faults;
 use crate::formats::meters::direction::Direction;
-use crate::formats::meters::layout::{Pattern, Values};
+use crate::formats::meters::layout::Values;
 use crate::formats::table::is_unit;
 
 pub(super) const AN_ID: &str = "an id";
@@ -32,12 +29,6 @@ pub(in crate::formats::meters) struct ValueColumn {
     pub time: Option<Across>,
     /// Whether the layout lists it.
     pub is_listed: bool,
-}
-
-impl ValueColumn {
-    fn is_power(&self) -> bool {
-        matches!(electric(&self.unit), Some(Electric::Power(_)))
-    }
 }
 
 impl Evidence<'_> {
@@ -277,201 +268,6 @@ impl Evidence<'_> {
                 self.plan.watched.extend(may_matter.then_some(column.at));
                 self.skip(column.at, "not understood");
             }
-        }
-    }
-
-    /// From the rows above the header that the layout names, and from headings that span several columns.
-    fn describe_from_above(&self, column: &mut ValueColumn, doubts: &mut Vec<Doubt>) {
-        let named = |name: &Option<Pattern>| {
-            let name = name.as_ref()?;
-            self.preamble.value(&|key| name.matches(key), column.at)
-        };
-        let [meter, direction, unit] =
-            [&self.layout.meter, &self.layout.direction, &self.layout.unit].map(named);
-        if let Some(meter) = meter.filter(|_| self.plan.meter.is_none()) {
-            column.meter.get_or_insert_with(|| meter.into());
-        }
-        let mut directions =
-            Vec::from_iter(direction.and_then(|text| self.layout.direction_of(text)));
-        let is_unknown =
-            direction.is_some() && directions.is_empty() && column.direction == Direction::Plain;
-        doubts.extend(
-            (is_unknown && self.reader.options.direction.is_none())
-                .then(|| Doubt::new(column.at, Open::Direction)),
-        );
-        let mut units = Vec::from_iter(unit.map(String::from));
-        for (key, text) in self.preamble.above(column.at) {
-            let label = Label::of(text);
-            if label.is_bare() {
-                directions.extend(label.direction());
-                units.push(label.unit);
-            } else if key.is_empty() && self.has_twin(column) || names_a_meter(key) {
-                column.meter.get_or_insert_with(|| text.into());
-            }
-        }
-        if let Some(&direction) =
-            directions.first().filter(|_| column.direction == Direction::Plain)
-        {
-            column.direction = direction;
-        }
-        if column.unit.is_empty() {
-            column.unit = units.into_iter().find(|unit| !unit.is_empty()).unwrap_or_default();
-        }
-    }
-
-    /// Whether a column nearby has the same heading.
-    fn has_twin(&self, column: &ValueColumn) -> bool {
-        let (header, at) = (&self.table.header, column.at);
-        (at.saturating_sub(8)..at + 9)
-            .any(|other| other != at && header.text(other) == header.text(at))
-    }
-
-    /// Gives the columns that have no direction or unit those of the options, the layout or the titles.
-    fn complete(&self, columns: &mut [ValueColumn], doubts: &mut Vec<Doubt>) {
-        let (options, layout) = (self.reader.options, self.layout);
-        let of_layout = layout.direction.as_ref().filter(|_| self.plan.direction.is_none());
-        let asked = options.direction.or_else(|| Label::of(of_layout?.as_str()).direction());
-        let (directions_above, units_above) =
-            (self.preamble.directions(), self.preamble.units(false));
-        let unit_asked = self.unit_asked();
-        for column in columns.iter_mut() {
-            let label = &self.labels[column.at];
-            if column.direction == Direction::Plain && self.plan.direction.is_none() {
-                match (asked, &directions_above[..]) {
-                    (Some(direction), _) => column.direction = direction,
-                    _ if label.is_two_way() => doubts.push(Doubt::new(column.at, Open::Direction)),
-                    (_, &[only]) if only.is_given() || column.meter.is_none() => {
-                        column.direction = only
-                    }
-                    _ => {}
-                }
-            } else if asked.is_none()
-                && !column.is_listed
-                && column.yields_to_rows
-                && self.plan.direction.is_none()
-            {
-                // A portal may keep the heading `Consumption` in a file that its title calls production.
-                let is_contradicted = matches!(directions_above[..], [only] if only.is_given());
-                doubts.extend(
-                    (is_contradicted && label.direction() == Some(Direction::Consumption))
-                        .then(|| Doubt::new(column.at, Open::Direction)),
-                );
-            }
-            if column.unit.is_empty() {
-                match (&unit_asked, &units_above[..]) {
-                    (Some(unit), _) | (None, [unit]) => column.unit.clone_from(unit),
-                    _ if self.plan.unit.is_none()
-                        && (units_above.len() > 1 || label.has_doubtful_units) =>
-                    {
-                        doubts.push(Doubt::new(column.at, Open::Unit))
-                    }
-                    _ => {}
-                }
-            } else if label.has_doubtful_units && !column.is_listed {
-                doubts.push(Doubt::new(column.at, Open::Unit));
-            }
-            column.is_register = if options.registers { Some(true) } else { column.is_register };
-        }
-        if let ([column], Some(asked)) = (&mut *columns, options.direction) {
-            column.direction = asked;
-        }
-        // Where import and export have a column each, a cell such as `Electric usage` describes both.
-        let has_both = columns.iter().any(|it| it.direction.is_given());
-        columns
-            .iter_mut()
-            .for_each(|it| it.yields_to_rows &= !has_both || it.direction.is_signed());
-        let is_unlisted =
-            |column: &&ValueColumn| !column.is_listed && self.layout.signature.is_empty();
-        let of_gas = columns
-            .first()
-            .filter(is_unlisted)
-            .and_then(|column| self.preamble.other_commodity().map(|_| column.at));
-        doubts.extend(of_gas.map(|at| Doubt::new(at, Open::Commodity)));
-    }
-
-    fn unit_asked(&self) -> Option<String> {
-        let of_layout = self.layout.unit.as_ref().map(Pattern::as_str).filter(|unit| is_unit(unit));
-        self.reader.options.unit.as_deref().or(of_layout).map(Into::into)
-    }
-
-    /// Skips the columns that would count the same energy again.
-    fn choose(&mut self, columns: &mut Vec<ValueColumn>, doubts: &mut Vec<Doubt>) {
-        let has_readings = |column: &ValueColumn| !self.sample.column(column.at).texts.is_empty();
-        // A meter's energies come before its powers, and those before its running totals.
-        let rank = |column: &ValueColumn| match column.is_register == Some(true) {
-            _ if !has_readings(column) => 3,
-            true => 2,
-            false => u8::from(column.is_power()),
-        };
-        let mut best = HashMap::<(Option<&str>, bool), u8>::new();
-        fn side(column: &ValueColumn) -> (Option<&str>, bool) {
-            (column.meter.as_deref(), column.direction.is_given())
-        }
-        for column in columns.iter() {
-            let own = best.entry(side(column)).or_insert(u8::MAX);
-            *own = rank(column).min(*own);
-        }
-        let is_second = |column: &ValueColumn| {
-            let is_lesser = column.is_register == Some(true) || column.is_power();
-            let beside_export = column.direction.is_signed()
-                && best.get(&(side(column).0, true)).is_some_and(|&it| it < rank(column));
-            is_lesser
-                && (rank(column) > best[&side(column)]
-                    || beside_export && column.is_register == Some(true))
-        };
-        let mut again =
-            HashSet::<usize>::from_iter(columns.iter().filter(|it| is_second(it)).map(|it| it.at));
-        let own = || {
-            columns
-                .iter()
-                .filter(|it| it.meter.is_none() && it.time.is_none() && !again.contains(&it.at))
-        };
-        let chosen = Direction::chosen(own().map(|column| column.direction));
-        let (mut seen, mut unchosen) = (HashSet::new(), Vec::new());
-        for column in own() {
-            if !chosen.contains(&column.direction) {
-                let is_lost = column.direction.is_lost_beside(chosen)
-                    && !self.sample.column(column.at).is_blank();
-                doubts.extend(is_lost.then(|| Doubt::new(column.at, Open::Generation)));
-                unchosen.push(column.at);
-            } else if !column.is_listed && !column.is_part && !seen.insert(column.direction) {
-                doubts.push(Doubt::new(column.at, Open::Twin));
-            }
-        }
-        again.extend(unchosen);
-        columns.retain(|column| !again.contains(&column.at));
-        again.into_iter().for_each(|at| self.skip(at, "the same energy again"));
-    }
-
-    /// A series has its heading's name, unless a column names it. Columns in other units are skipped.
-    fn choose_prices(&mut self, columns: &mut Vec<ValueColumn>) {
-        let above = Some(self.preamble.units(true))
-            .filter(|units| units.len() == 1)
-            .and_then(|mut it| it.pop());
-        let unit = self.unit_asked().or(above).unwrap_or_default();
-        let has_bare = columns.iter().any(|column| column.meter.is_none());
-        for column in columns.iter_mut() {
-            // `Price (EUR)` leaves open for how much energy.
-            if column.unit.is_empty() || !column.unit.contains('/') && self.unit_asked().is_some() {
-                column.unit.clone_from(&unit);
-            }
-            let name = self.table.heading(column.at).0;
-            if self.plan.meter.is_some()
-                && self.layout.meter.is_some()
-                && (column.is_listed || !has_bare)
-            {
-                column.meter = None;
-            } else if column.meter.is_none() && self.plan.meter.is_none() && column.time.is_none() {
-                let asked = self.reader.options.meter.as_deref().filter(|_| has_bare);
-                column.meter = Some(asked.unwrap_or(name).into());
-            }
-        }
-        let converts = |column: &ValueColumn| {
-            self.reader.measure().convert(1.0, &column.unit, Dimension::Price).is_ok()
-        };
-        if columns.iter().any(|column| converts(column) && !column.unit.is_empty()) {
-            let others = Vec::from_iter(columns.extract_if(.., |column| !converts(column)));
-            others.iter().for_each(|column| self.skip(column.at, "in another unit"));
         }
     }
 }

@@ -33,18 +33,27 @@ pub(super) struct Description {
     pub is_other: bool,
     pub is_part: bool,
     pub is_register: bool,
-    pub quality: Quality,
+    quality: Quality,
 }
 
 /// Such cells repeat, so each is worked out once.
 pub(super) struct Descriptions<'a> {
     layout: &'a Layout,
     known: HashMap<String, Rc<Description>>,
+    /// The last cell of qualities, which the next usually repeats.
+    last: (String, Quality),
 }
 
 impl<'a> Descriptions<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        Self { layout, known: HashMap::new() }
+        Self { layout, known: HashMap::new(), last: (String::new(), Quality::Actual) }
+    }
+
+    pub fn quality(&mut self, text: &str) -> Quality {
+        if self.last.0 != text {
+            self.last = (text.into(), self.of(text).quality);
+        }
+        self.last.1
     }
 
     pub fn of(&mut self, text: &str) -> Rc<Description> {

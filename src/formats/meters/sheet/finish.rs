@@ -77,7 +77,7 @@ impl Sheet<'_> {
             .options
             .meter
             .as_deref()
-            .filter(|_| !is_authors && !(is_a_heading && known == own && own.is_some()));
+            .filter(|_| !(is_authors || is_a_heading && known == own && own.is_some()));
         // A heading that describes its readings is a worse name than the file's.
         let describes = |own: &&str| {
             is_a_heading

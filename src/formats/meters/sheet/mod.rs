@@ -274,7 +274,7 @@ impl<'a> Sheet<'a> {
             value.unwrap_or(Ok((f64::NAN, false))).map_err(|cause| (column.at, cause))?;
         let mut entry = column.time.map_or(entry, |across| across.entry(entry, heading));
         if let Some(at) = column.quality {
-            let quality = self.descriptions.of(row.text(at)).quality;
+            let quality = self.descriptions.quality(row.text(at));
             entry.is_estimated = quality != Quality::Actual;
             value = if quality == Quality::Missing && value == 0.0 { f64::NAN } else { value };
         }

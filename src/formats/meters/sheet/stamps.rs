@@ -73,7 +73,13 @@ impl Sheet<'_> {
         let step = step.filter(|&step| step < DAY);
         let wraps = times.stamps != Some(StampsAt::Start)
             && step.is_some_and(|step| {
-                self.channels.all.iter_mut().fold(false, |any, it| move_midnights(it, step) || any)
+                self.channels
+                    .all
+                    .iter_mut()
+                    .map(|it| move_midnights(it, step))
+                    .filter(|&moved| moved)
+                    .count()
+                    > 0
             });
         if let Some(stamps) = times.stamps.or((has_24_00 || wraps).then_some(StampsAt::End)) {
             return Ok(Some(stamps));
