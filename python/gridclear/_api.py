@@ -114,7 +114,7 @@ def _metered(
         _each(prices, "prices"),
         terms,
         options(**_with_layout(reading)),
-        as_json(own),
+        json.dumps(own),
     )
 
 

@@ -178,6 +178,10 @@ fn evidence_is_taken_from_titles_cells_and_codes() {
         (format!("Zeit;Lieferung (kWh)\n{}", rows("1")), "may be import or export"),
         (format!("Zeit;Bezug (kWh);Erzeugung (kWh)\n{}", rows("1;2")), "stands beside import"),
         (format!("Zeit;Verbrauch k Wh\n{}", rows("1")), "has an unknown unit"),
+        (
+            format!("Zeit;EAN;Volume;Unit\n{}{}", rows("54;1;m³"), rows("54;11;kWh")),
+            "has no readings",
+        ),
         (format!("Zeit;Leistung\n{}", rows("1")), "is a power, and the file gives no unit"),
         (format!("Medium: Gas\nZeit;Verbrauch (kWh)\n{}", rows("1")), "is not of electric energy"),
         (

@@ -24,7 +24,7 @@ fn least_role(operation: &str) -> usize {
         "place_bid" | "place_bids" | "withdraw_bid" | "withdraw_bids" | "list_bids" => 2,
         "add_network" | "open_market" | "clear_market" | "clear_document" | "settle_market" => 4,
         "cancel_job" | "list_changes" | "add_key" | "list_keys" | "revoke_key" => 4,
-        "run_program" | "reopen_market" => 4,
+        "run_program" | "reopen_market" | "list_uploads" | "withdraw_upload" => 4,
         "list_communities" | "get_community" | "list_prices" | "list_statements" => 1,
         "get_month" | "get_month_csv" | "get_month_workbook" | "get_member_page" => 1,
         "list_readings" => 2,

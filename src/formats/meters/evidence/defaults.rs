@@ -33,7 +33,9 @@ impl Evidence<'_> {
             if label.is_bare() {
                 directions.extend(label.direction());
                 units.push(label.unit);
-            } else if key.is_empty() && self.has_twin(column) || names_a_meter(key) {
+            } else if (key.is_empty() || names_a_meter(key)) && self.has_twin(column)
+                || names_a_meter(key) && text.contains(char::is_numeric)
+            {
                 column.meter.get_or_insert_with(|| text.into());
             }
         }

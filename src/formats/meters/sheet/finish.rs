@@ -18,6 +18,8 @@ const LARGE_WHOLE_NUMBERS: f64 = 50.0;
 
 impl Sheet<'_> {
     pub(super) fn finish(mut self, sample: &Sample) -> Result<Readings, Faults> {
+        let of_gas = self.channels.all.extract_if(.., |it| self.gas_meters.contains(&it.meter));
+        self.left_out.extend(of_gas.map(|channel| excerpt(&channel.meter)).take(100));
         let assumed = self.name_the_meter()?;
         self.check_for_parts_of_a_home()?;
         find_registers(&mut self.channels.all);

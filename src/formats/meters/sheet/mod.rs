@@ -7,7 +7,7 @@ mod stamps;
 mod times;
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use jiff::tz::TimeZone;
 
@@ -49,6 +49,8 @@ struct Sheet<'a> {
     remarks: Vec<usize>,
     /// The cells for which rows were left out.
     left_out: BTreeSet<String>,
+    /// The meters that have rows in cubic metres, and so count gas in their rows of kWh too.
+    gas_meters: HashSet<String>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -149,6 +151,7 @@ impl<'a> Sheet<'a> {
             has_24_00: false,
             remarks: Vec::new(),
             left_out: BTreeSet::new(),
+            gas_meters: HashSet::new(),
         };
         let mut faults = Faults::default();
         for index in 0..positions.len() {
@@ -211,6 +214,9 @@ impl<'a> Sheet<'a> {
             return Ok(());
         }
         if let Some(at) = self.cause_to_leave_out(row) {
+            let is_a_volume = Some(at) == self.plan.unit && ["m³", "m3"].contains(&row.text(at));
+            self.gas_meters
+                .extend(self.plan.meter.filter(|_| is_a_volume).map(|at| row.text(at).into()));
             self.left_out.extend((self.left_out.len() < 100).then(|| excerpt(row.text(at))));
             return Ok(());
         }
