@@ -186,7 +186,7 @@ def bill(
     )
     with running(months[0], threads, progress) as run:
         statement = metered.bill(request, run)
-    return _announced(Statement(statement, metered.read_as()))
+    return _announced(Statement(statement, read_as=metered.read_as()))
 
 
 def run_program(

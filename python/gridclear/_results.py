@@ -160,7 +160,7 @@ class MeterReport(Result):
 class Statement(Result):
     """A community's month. `payments` has a row for each member."""
 
-    def __init__(self, native: _native.Statement, read_as: bytes = b"[]") -> None:
+    def __init__(self, native: _native.Statement, *, read_as: bytes = b"[]") -> None:
         super().__init__(native.document())
         self.read_as = _read_as(json.loads(read_as))
         self._native = native
