@@ -55,6 +55,8 @@ pub(super) struct Channel {
 pub(super) struct Channels {
     pub all: Vec<Channel>,
     by_meter: HashMap<String, Vec<usize>>,
+    /// The one that was found last, which the next row repeats where each meter's rows stand together.
+    last: usize,
     /// Whether a register counts nothing before its first reading and after its last.
     pub may_end: bool,
     /// Whether a register that has no reading at all is missing, and not unused.
@@ -72,7 +74,11 @@ impl Channels {
     pub fn find(&mut self, meter: &str, name: &str, direction: Direction) -> Result<usize, String> {
         let is_it =
             |&&at: &&usize| self.all[at].name == name && self.all[at].direction == direction;
+        if self.all.get(self.last).is_some_and(|it| it.meter == meter) && is_it(&&self.last) {
+            return Ok(self.last);
+        }
         if let Some(&at) = self.by_meter.get(meter).and_then(|own| own.iter().find(is_it)) {
+            self.last = at;
             return Ok(at);
         }
         let own = self.by_meter.entry(meter.into()).or_default();

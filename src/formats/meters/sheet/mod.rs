@@ -45,6 +45,8 @@ struct Sheet<'a> {
     offsets: BTreeMap<i64, i32>,
     /// The day and the offset that were noted last.
     noted: (i64, i32),
+    /// The last stamp and its time, which the next row repeats where the meters take turns.
+    last_stamp: (String, Option<(i64, bool)>),
     has_24_00: bool,
     remarks: Vec<usize>,
     /// The cells for which rows were left out.
@@ -148,6 +150,7 @@ impl<'a> Sheet<'a> {
             channels: Channels::default(),
             offsets: BTreeMap::new(),
             noted: (0, 0),
+            last_stamp: Default::default(),
             has_24_00: false,
             remarks: Vec::new(),
             left_out: BTreeSet::new(),

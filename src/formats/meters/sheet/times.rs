@@ -59,7 +59,16 @@ impl Sheet<'_> {
     }
 
     fn interval(&mut self, start: Texts, end: Option<Texts>) -> Result<Entry, RowFault> {
-        let (time, is_local) = self.time(start)?;
+        let ((_, text), clock) = start;
+        let (time, is_local) = match &self.last_stamp {
+            (last, Some(time)) if clock.is_none() && last == text => *time,
+            _ => {
+                let time = self.time(start)?;
+                text.clone_into(&mut self.last_stamp.0);
+                self.last_stamp.1 = clock.is_none().then_some(time);
+                time
+            }
+        };
         let mut entry = Entry { time, is_local, ..Entry::default() };
         let Some(end) = end else { return Ok(entry) };
         let (until, is_local) = self.time(end)?;
