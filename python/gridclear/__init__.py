@@ -11,13 +11,13 @@
 {'dairy': Decimal('-210.00'), 'solar': Decimal('210.00')}
 """
 
-from ._api import Market, bill, clear, read_meters, run_program, settle
+from ._api import Market, bill, clear, read_meters, run_program, settle, simulate
 from ._errors import Error, Fault, Infeasible, InvalidInput, OutOfTime, ResultWarning, SolverFailure
 from ._native import VERSION as __version__
 from ._pandapower import from_pandapower
 from ._progress import Progress
 from ._pypsa import from_pypsa
-from ._results import Clearing, MeterReport, ProgramResult, Settlement, Statement
+from ._results import Clearing, MeterReport, ProgramResult, Settlement, Simulation, Statement
 
 __all__ = [
     "Clearing",
@@ -32,6 +32,7 @@ __all__ = [
     "Progress",
     "ResultWarning",
     "Settlement",
+    "Simulation",
     "SolverFailure",
     "Statement",
     "__version__",
@@ -42,4 +43,5 @@ __all__ = [
     "read_meters",
     "run_program",
     "settle",
+    "simulate",
 ]

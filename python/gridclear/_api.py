@@ -10,7 +10,7 @@ from . import _native
 from ._errors import Fault, refuse
 from ._inputs import Given, Source, as_json, given, options
 from ._progress import Shown, running
-from ._results import Clearing, MeterReport, ProgramResult, Result, Settlement, Statement
+from ._results import Clearing, MeterReport, ProgramResult, Result, Settlement, Simulation, Statement
 
 Rule = Literal["lmp", "vcg", "shapley", "gnk", "mgnk", "least_core"]
 _Result = TypeVar("_Result", bound=Result)
@@ -187,6 +187,34 @@ def bill(
     with running(months[0], threads, progress) as run:
         statement = metered.bill(request, run)
     return _announced(Statement(statement, read_as=metered.read_as()))
+
+
+def simulate(
+    readings: "Source | Sequence[Source]",
+    community: Source,
+    *,
+    month: str,
+    live: bool = False,
+    prices: "Source | Sequence[Source]" = (),
+    fill: Literal["similar_days", "linear"] | None = None,
+    partial: bool = False,
+    threads: int | None = None,
+    progress: Shown = None,
+    confirm: Sequence[str] = (),
+    for_files: Mapping[str, Mapping[str, object]] | None = None,
+    **reading: object,
+) -> Simulation:
+    """Runs the service's planner through a past month, to find what the devices would save.
+
+    The readings are of the homes without the `devices` that the `community` document gives them,
+    and those before `month` are history. With `live` the devices also answer the community's
+    present power. The other options are those of `bill`.
+    """
+    terms = options(confirm=[confirm] if isinstance(confirm, str) else list(confirm))
+    metered = _metered(readings, community, prices, terms, reading, for_files)
+    with running(month, threads, progress) as run:
+        simulation = metered.simulate(options(month=month, fill=fill, partial=partial), live, run)
+    return _announced(Simulation(simulation))
 
 
 def run_program(

@@ -1,6 +1,7 @@
 """Results, with their tables as data frames. Power and money are positive when they are given to
 the network and received by their owner."""
 
+import io
 import json
 from decimal import Decimal
 from functools import cached_property
@@ -172,6 +173,7 @@ class Statement(Result):
         self.cooperation_gain: float = self.document["cooperation_gain"]
         energies = ["days", "imported", "exported", "shared_in", "shared_out"]
         money = ["amount", "payment", "payment_alone", "gain", "error_bound"]
+        money += ["payment_baseline", "saving"] if "saving" in self.document else []
         self.payments = _money(self.document["payments"], ["owner", *energies, *money])
 
     @cached_property
@@ -209,6 +211,43 @@ class Statement(Result):
 
     def __repr__(self) -> str:
         return f"Statement(month={self.month!r}, rule={self.rule!r})\n{self.payments}"
+
+
+class Simulation(Result):
+    """A simulated month. `members` has each member's amount in it and in three other months."""
+
+    def __init__(self, native: _native.Simulation) -> None:
+        super().__init__(native.document())
+        self._native = native
+        self.month: str = self.document["month"]
+        self.share_of_foresight: float | None = self.document["share_of_foresight"]
+        self.grid_bill = {name: Decimal(it) for name, it in self.document["grid_bill"].items()}
+        self.guarantee = Decimal(self.document["guarantee"])
+        self.members = pd.DataFrame(self.document["members"]).set_index("owner").map(Decimal)
+        self.statement = Statement(native.statement())
+
+    def _sheet(self, index: int) -> pd.DataFrame:
+        text = io.BytesIO(self._native.sheets()[index])
+        names = {"member": str, "device": str} if index else {}
+        frame = pd.read_csv(text, dtype={"time": str, **names}, keep_default_na=False)
+        return frame.assign(time=pd.to_datetime(frame["time"], utc=True)).set_index("time")
+
+    @cached_property
+    def readings(self) -> pd.DataFrame:
+        """By period and member, the energy at its meter, which is negative for export."""
+        return self._sheet(0)
+
+    @cached_property
+    def devices(self) -> pd.DataFrame:
+        """Each device's power into the network in each period, and its level at the end."""
+        return self._sheet(1)
+
+    def write(self, folder: str | PathLike[str]) -> None:
+        """Writes the statements, both tables and a page of charts."""
+        self._native.write(folder)
+
+    def __repr__(self) -> str:
+        return f"Simulation(month={self.month!r})\n{self.members}"
 
 
 class ProgramResult(Result):

@@ -61,3 +61,8 @@ impl Faults {
         }
     }
 }
+
+/// Without the last digits, which are a sum's rounding.
+pub(crate) fn tidy(value: f64) -> f64 {
+    (value * 1e9).round() / 1e9 + 0.0
+}

@@ -11,7 +11,7 @@ pub(crate) mod tolerance;
 mod units;
 mod warning;
 
-pub(crate) use check::{LARGEST, without_noise};
+pub(crate) use check::{LARGEST, tidy, without_noise};
 pub use fault::Fault;
 pub(crate) use fault::{Faults, excerpt, nearest};
 pub(crate) use order::by_id;

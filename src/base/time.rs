@@ -5,12 +5,14 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use jiff::civil::Date;
+use jiff::civil::{Date, DateTime};
 use jiff::tz::{Offset, TimeZone, TimeZoneDatabase};
 use jiff::{Timestamp, ToSpan, ZonedDateTime};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const DAY_MINUTES: u64 = 1440;
+pub(crate) const HOUR: i64 = 3600;
+pub(crate) const DAY: i64 = 24 * HOUR;
 
 /// A calendar month, held as its first day.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -57,6 +59,11 @@ pub(crate) fn zoned(time: i64, zone: &TimeZone) -> ZonedDateTime {
 pub(crate) fn midnight(date: Date, zone: &TimeZone) -> i64 {
     date.to_zoned_datetime(zone.clone())
         .map_or(i64::from(date.year().signum()) * (i64::MAX / 2), |it| it.timestamp().as_second())
+}
+
+/// The seconds since midnight by the local clock.
+pub(crate) fn time_of_day(local: DateTime) -> i64 {
+    HOUR * i64::from(local.hour()) + 60 * i64::from(local.minute())
 }
 
 impl Month {

@@ -66,6 +66,12 @@ impl Units {
         }
     }
 
+    /// A power to the watt, or an energy to the watt-hour.
+    pub(crate) fn rounded(&self, value: f64) -> f64 {
+        let steps = (1e3 / self.kilowatt()).round();
+        (value * steps).round() / steps + 0.0
+    }
+
     /// Quantities that are energies would be multiplied by the hours once more.
     pub(crate) fn check_is_power(&self, minutes: f64, faults: &mut Faults) {
         if matches!(electric(&self.power), Some(Electric::Energy(_)))

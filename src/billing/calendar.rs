@@ -13,7 +13,7 @@ use crate::formats::meters::{Run, lcm};
 
 /// The periods that are billed: a month, or the part of it that has readings.
 pub(crate) struct Span {
-    zone: TimeZone,
+    pub zone: TimeZone,
     pub times: Range<i64>,
     pub seconds: i64,
     /// When each period starts, by the local clock.
@@ -31,7 +31,7 @@ impl Span {
         runs: &[Run],
     ) -> Result<Self, Faults> {
         let zone = community.zone();
-        let (whole, meters) = (month.times(&zone), community.meters());
+        let (whole, meters) = (month.times(&zone), community.billed_meters());
         let is_used = |run: &&Run| meters.as_ref().is_none_or(|it| it.contains(&*run.meter));
         let within = |run: &&Run| run.start < whole.end && run.times().end > whole.start;
         let runs = || runs.iter().filter(within).filter(is_used);
@@ -77,6 +77,18 @@ impl Span {
             .then(|| at(times.start)..at(times.end))
     }
 
+    /// Those that any part of these times is in.
+    pub fn periods_touching(&self, times: &Range<i64>) -> Range<usize> {
+        let since = |time: i64| time.clamp(self.times.start, self.times.end) - self.times.start;
+        let [first, end] = [since(times.start), since(times.end) + self.seconds - 1];
+        (first / self.seconds) as usize..(end / self.seconds) as usize
+    }
+
+    pub fn times_of(&self, period: usize) -> Range<i64> {
+        let start = self.times.start + period as i64 * self.seconds;
+        start..start + self.seconds
+    }
+
     pub fn periods(&self) -> usize {
         self.starts.len()
     }
@@ -93,7 +105,7 @@ impl Span {
 
     /// When a period starts, in RFC 3339.
     pub fn written(&self, period: usize) -> String {
-        Self::write(self.times.start + period as i64 * self.seconds, &self.zone)
+        Self::write(self.times_of(period).start, &self.zone)
     }
 
     pub fn write(time: i64, zone: &TimeZone) -> String {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Community, Span};
-use crate::base::{Faults, Place, by_id};
+use crate::base::{Faults, Place, by_id, tidy};
 use crate::formats::json::{Json, Read, choice};
 use crate::formats::meters::Run;
 
@@ -20,7 +20,7 @@ const MOST_CHECKS: usize = 10_000;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Check {
     /// `gap`, `absurd`, `misfit`, `register`, `total`, `daylight_import`, `price_unit`, `filled`, `estimated`,
-    /// `replaced`, `unknown_meter`, `one_direction`, `large_meter` or `large_losses`.
+    /// `replaced`, `from_aggregator`, `unknown_meter`, `one_direction`, `large_meter` or `large_losses`.
     pub code: String,
     /// Whether it keeps the month from being billed.
     pub blocks: bool,
@@ -176,9 +176,4 @@ impl MeterSummary {
             exported: tidy(sums[1]),
         }
     }
-}
-
-/// Without the last digits, which are a sum's rounding.
-pub(super) fn tidy(value: f64) -> f64 {
-    (value * 1e9).round() / 1e9 + 0.0
 }

@@ -8,7 +8,7 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Confirmable, MarketPlan, SharingRule, Tariff};
+use super::{Confirmable, Device, Limit, MarketPlan, SharingRule, Tariff, limit};
 use crate::base::time::{midnight, zone_named};
 use crate::base::{Faults, Place, Units};
 use crate::formats::json::{Fields, Json, Read, read_fields};
@@ -53,6 +53,9 @@ pub(crate) struct Community {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<std::collections::BTreeMap<String, Layout>>)]
     pub layouts: Option<Layouts>,
+    /// Whether an aggregator may upload readings of its members' meters. They count as estimates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub aggregator_readings: Option<bool>,
 }
 
 /// A household or a business that gets one statement.
@@ -85,12 +88,12 @@ pub(crate) struct Member {
     /// In place of the community's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_power: Option<f64>,
-    /// The most net power that a market may schedule it to take.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub import_limit: Option<f64>,
-    /// The most net power that a market may schedule it to give.
+    #[schema(schema_with = limit::schema)]
+    pub import_limit: Option<Limit>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub export_limit: Option<f64>,
+    #[schema(schema_with = limit::schema)]
+    pub export_limit: Option<Limit>,
     /// The most reserve that it may hold in each direction. Without it, its awards count up to the range of
     /// power that its meter showed in the month.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -98,6 +101,9 @@ pub(crate) struct Member {
     /// The checks that do not stop its bill, because what they find is right.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub confirmed: Option<Vec<Confirmable>>,
+    /// The batteries and cars that it lets the community run. A `PUT` that leaves this out keeps them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub devices: Option<Vec<Device>>,
 }
 
 /// Where the community meets the grid.
@@ -110,18 +116,18 @@ pub(crate) struct Connection {
     /// The bus of the `network` that it is at.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bus: Option<String>,
-    /// The most power that a market may schedule from the grid.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub import_limit: Option<f64>,
-    /// The most power that a market may schedule to the grid.
+    #[schema(schema_with = limit::schema)]
+    pub import_limit: Option<Limit>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub export_limit: Option<f64>,
+    #[schema(schema_with = limit::schema)]
+    pub export_limit: Option<Limit>,
 }
 
 read_fields!(Member {
     required: id;
     optional: name, meters, bus, aggregator, joined, left, share, max_power;
-    optional: import_limit, export_limit, reserve_limit, confirmed;
+    optional: import_limit, export_limit, reserve_limit, confirmed, devices;
 });
 read_fields!(Connection { optional: meter, bus, import_limit, export_limit; });
 
@@ -147,6 +153,7 @@ impl Read for Community {
                 max_power: fields.optional("max_power"),
                 confirmed: fields.optional("confirmed"),
                 layouts: fields.optional("layouts"),
+                aggregator_readings: fields.optional("aggregator_readings"),
             }
         });
         if !has_power {
@@ -184,12 +191,24 @@ impl Community {
         self.connection.as_ref()?.meter.as_deref()
     }
 
+    /// Empty where each meter is a member.
+    pub fn listed_members(&self) -> &[Member] {
+        self.members.as_deref().unwrap_or_default()
+    }
+
     pub fn members_by_id(&self) -> HashMap<&str, &Member> {
         self.members.iter().flatten().map(|member| (member.id.as_str(), member)).collect()
     }
 
-    /// The meters that it names. None if it takes any.
+    /// The meters that it names, with those of devices. None if it takes any.
     pub fn meters(&self) -> Option<HashSet<&str>> {
+        let mut meters = self.billed_meters()?;
+        meters.extend(self.devices().filter_map(|(_, device)| device.meter.as_deref()));
+        Some(meters)
+    }
+
+    /// Those of its members and of its connection.
+    pub fn billed_meters(&self) -> Option<HashSet<&str>> {
         let own = self.members.as_ref()?.iter().flat_map(Member::meters).map(String::as_str);
         Some(own.chain(self.connection_meter()).collect())
     }
@@ -204,10 +223,13 @@ impl Community {
             self.members.as_ref().unwrap_or(&each_meter).iter().filter(|it| owners.contains(&it.id))
         {
             let times = member.times(&zone);
-            member
+            for meter in member
                 .meters()
                 .iter()
-                .for_each(|meter| held.entry(meter.clone()).or_default().push(times.clone()));
+                .chain(member.devices().iter().flat_map(|device| &device.meter))
+            {
+                held.entry(meter.clone()).or_default().push(times.clone());
+            }
         }
         held
     }
@@ -245,7 +267,22 @@ impl Community {
             self.check_members(members, faults);
             check_shares(members, faults);
         }
+        if self.aggregator_readings == Some(true)
+            && self.period_minutes.and(self.members.as_ref()).is_none()
+        {
+            faults.add(&Place::new("aggregator_readings"), "needs `members` and `period_minutes`");
+        }
+        self.check_devices(faults);
         self.check_markets(faults);
+    }
+
+    /// The import limit and the export limit of a member or of the connection.
+    pub fn check_limits(&self, limits: [&Option<Limit>; 2], place: &Place, faults: &mut Faults) {
+        for (field, limit) in ["import_limit", "export_limit"].into_iter().zip(limits) {
+            limit
+                .iter()
+                .for_each(|limit| limit.check(self.period_minutes, &place.field(field), faults));
+        }
     }
 
     fn check_members(&self, members: &[Member], faults: &mut Faults) {
@@ -258,12 +295,10 @@ impl Community {
             {
                 text.iter().for_each(|text| faults.name(&place.field(field), text));
             }
-            for (field, number) in [
-                ("share", member.share),
-                ("import_limit", member.import_limit),
-                ("export_limit", member.export_limit),
-                ("reserve_limit", member.reserve_limit),
-            ] {
+            self.check_limits([&member.import_limit, &member.export_limit], &place, faults);
+            for (field, number) in
+                [("share", member.share), ("reserve_limit", member.reserve_limit)]
+            {
                 faults.not_negative(&place.field(field), number.unwrap_or(0.0));
             }
             member

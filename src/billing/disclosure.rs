@@ -40,6 +40,7 @@ impl Statement {
             grid_amount: all.grid_amount,
             reserve_amount: all.reserve_amount,
             cooperation_gain: all.cooperation_gain,
+            saving: all.saving,
             imported: all.imported,
             exported: all.exported,
             shared: all.shared,
@@ -74,6 +75,7 @@ impl Community {
             markets: all.markets.map(|plan| plan.among(shown)),
             max_power: all.max_power,
             confirmed: all.confirmed,
+            aggregator_readings: all.aggregator_readings,
             ..Self::default()
         };
     }
@@ -94,6 +96,8 @@ impl MarketPlan {
             reserves: self.reserves,
             disclosure: self.disclosure,
             settlement: self.settlement,
+            forecast: self.forecast,
+            replan_minutes: self.replan_minutes,
         }
     }
 }

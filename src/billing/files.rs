@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{BillRequest, Check, Community, Confirmable, MeterSummary, Sources};
+use super::{BillRequest, Check, Community, Confirmable, DeviceLog, MeterSummary, Sources};
 use crate::base::time::zone_like;
 use crate::base::{Faults, Place, Units, Warning};
 use crate::formats::json::Read;
@@ -83,8 +83,9 @@ impl Files {
         read_as.iter_mut().for_each(|file| file.write_times(&zone));
         let warnings = [readings.warnings, prices.warnings].concat();
         let (readings, prices) = (readings.runs, prices.runs);
+        let devices = DeviceLog::all_in(&community);
         Ok(FilesRead {
-            sources: Sources { community, readings, prices, ..Sources::default() },
+            sources: Sources { community, readings, prices, devices, ..Sources::default() },
             warnings,
             read_as,
         })

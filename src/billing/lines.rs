@@ -5,8 +5,8 @@ use rust_decimal::{Decimal, RoundingStrategy};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::checks::tidy;
 use crate::base::money::{decimals, minor_units};
+use crate::base::tidy;
 
 /// What a line is for, in the order of a statement.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,11 +28,12 @@ pub(crate) enum Charge {
     Correction,
     DailyFee,
     Tax,
+    Guarantee,
 }
 
 impl Charge {
     /// Their codes, in the order of a statement.
-    pub fn codes() -> [&'static str; 17] {
+    pub fn codes() -> [&'static str; 18] {
         use Charge::*;
         [
             Markets,
@@ -52,6 +53,7 @@ impl Charge {
             Correction,
             DailyFee,
             Tax,
+            Guarantee,
         ]
         .map(|it| it.names().0)
     }
@@ -75,6 +77,9 @@ impl Charge {
             Self::Correction => ("correction", "Correction toward what the meters show"),
             Self::DailyFee => ("daily_fee", "Daily fee"),
             Self::Tax => ("tax", "Tax"),
+            Self::Guarantee => {
+                ("battery_guarantee", "The guarantee that lending a battery costs nothing")
+            }
         }
     }
 }

@@ -40,10 +40,17 @@ pub(crate) struct MarketPlan {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Object>)]
     pub settlement: Option<Value>,
+    /// Whether a member with no bid of its own is forecast from its readings. Default: true with `replan_minutes`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub forecast: Option<bool>,
+    /// How often the members' devices are planned again: a multiple of 5. It needs `bill_by: meters`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replan_minutes: Option<u64>,
 }
 
 read_fields!(MarketPlan {
     optional: bill_by, every_minutes, gate_minutes, price_cap, price_floor, reserves, disclosure, settlement;
+    optional: forecast, replan_minutes;
 });
 
 impl MarketPlan {
@@ -56,6 +63,17 @@ impl Community {
     /// None unless it holds markets.
     pub fn bill_by(&self) -> Option<BillBy> {
         Some(self.markets.as_ref()?.bill_by.unwrap_or_default())
+    }
+
+    pub fn forecasts(&self) -> bool {
+        self.markets
+            .as_ref()
+            .is_some_and(|plan| plan.forecast.unwrap_or(plan.replan_minutes.is_some()))
+    }
+
+    /// None unless its devices are planned again between its markets.
+    pub fn replan_seconds(&self) -> Option<i64> {
+        Some(60 * self.markets.as_ref()?.replan_minutes? as i64)
     }
 
     pub fn sells_reserves(&self) -> bool {

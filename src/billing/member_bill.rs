@@ -8,10 +8,11 @@ use utoipa::ToSchema;
 
 use super::BillBy;
 use super::charges::{Dues, Money};
-use super::checks::tidy;
+use super::devices::Baseline;
 use super::lines::{Cents, Charge, Line, parse};
 use super::rules::{self, Part};
 use super::usage::{Account, MeterTotal};
+use crate::base::{Units, tidy};
 
 /// One member's month.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -36,6 +37,18 @@ pub(crate) struct MemberBill {
     pub payment_alone: f64,
     /// `payment` less `payment_alone`.
     pub gain: f64,
+    /// What it would have got alone, had its devices served only its own home. Null unless their power is known.
+    #[serde(default)]
+    pub payment_baseline: Option<f64>,
+    /// True if that rests on telemetry, or on only a part of the month.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub baseline_is_estimate: bool,
+    /// What the community saved it: `payment` less `payment_baseline`. Only beside that; else it is `gain`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub saving: Option<f64>,
+    /// True if its confirmed devices followed their setpoints, so that it pays at most its baseline.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub guaranteed: bool,
     /// `payment` is no further than this from the rule's true one.
     pub error_bound: f64,
     /// The usual estimate of the error of what was sampled.
@@ -66,21 +79,42 @@ pub(crate) struct ByDay {
 }
 
 impl MemberBill {
-    /// `gain` from the rounded figures, so that they add up. A last cent that is only rounding is none.
+    /// Its saving from the rounded figures, so that they add up. A last cent that is only rounding is none.
     pub fn saved(&self, currency: &str) -> Decimal {
         let cents = Cents::of(currency);
-        let gain = cents.round_float(self.gain);
+        let gain = cents.round_float(self.saving.unwrap_or(self.gain));
         if gain.is_zero() {
             gain
         } else {
-            cents.round(parse(&self.amount) - cents.round_float(self.payment_alone))
+            cents.round(parse(&self.amount) - cents.round_float(self.without_sharing()))
+        }
+    }
+
+    /// What it receives in the line with this code, which is zero if it has none.
+    pub fn line(&self, code: &str, currency: &str) -> Decimal {
+        let line = self.lines.iter().find(|line| line.code == code);
+        Cents::of(currency).round(line.map_or(Decimal::ZERO, |line| parse(&line.amount)))
+    }
+
+    /// The payment that its saving is measured from.
+    pub fn without_sharing(&self) -> f64 {
+        self.payment_baseline.unwrap_or(self.payment_alone)
+    }
+
+    /// Adds a last line, which it receives. It bears no tax.
+    pub(super) fn add_line(&mut self, charge: Charge, exact: f64, billed: Decimal, cents: Cents) {
+        self.lines
+            .extend((!billed.is_zero()).then(|| Line::new(charge, None, cents.round(billed))));
+        self.amount = cents.round(parse(&self.amount) + billed).to_string();
+        for sum in [&mut self.payment, &mut self.gain].into_iter().chain(&mut self.saving) {
+            *sum = tidy(*sum + exact);
         }
     }
 
     /// `owed` is its part of the grid's bill and `earned` of the income from reserves, to the cent.
     pub(super) fn new(
         month: &rules::Month,
-        account: &Account,
+        (account, baseline): (&Account, Option<&Baseline>),
         part: &Part,
         [owed, earned]: [Decimal; 2],
     ) -> Self {
@@ -93,8 +127,11 @@ impl MemberBill {
         // By the meters, no bid may change another line, so reserves lower no tax.
         let relief = if month.bill_by == BillBy::Markets { income } else { Money::default() };
         let dues = rates.with_dues(Dues { relief, ..Dues::new(part, owed, days.clone(), cents) });
-        let alone = rates.charges(&account.net);
-        let alone = rates.with_dues(Dues::new(&alone, Decimal::ZERO, days.clone(), cents));
+        let alone = |net: &[f64]| {
+            let charges = rates.charges(net);
+            let dues = rates.with_dues(Dues::new(&charges, Decimal::ZERO, days.clone(), cents));
+            tidy(0.0 - dues.total().exact)
+        };
         let shared = part.charges.iter().zip(cents.apportion(&costs, owed));
         let is_shown = |it: &(&(Charge, Option<f64>, f64), Decimal)| {
             !it.1.is_zero()
@@ -107,7 +144,8 @@ impl MemberBill {
         let mut lines = Vec::from_iter(shown.chain(own));
         lines.sort_by_key(|line| line.0);
         let received = income - dues.total();
-        let (payment, payment_alone) = (tidy(received.exact), tidy(0.0 - alone.total().exact));
+        let (payment, payment_alone) = (tidy(received.exact), alone(&account.net));
+        let payment_baseline = baseline.map(|baseline| alone(&baseline.net));
         let side =
             |sign: f64| {
                 Vec::from_iter(all_days.iter().map(|day| {
@@ -131,6 +169,11 @@ impl MemberBill {
             amount: cents.round(received.billed).to_string(),
             payment_alone,
             gain: tidy(payment - payment_alone),
+            payment_baseline,
+            baseline_is_estimate: baseline.is_some_and(|baseline| baseline.is_estimate),
+            saving: payment_baseline.map(|baseline| tidy(payment - baseline)),
+            guaranteed: baseline
+                .is_some_and(|baseline| baseline.is_confirmed && baseline.has_followed),
             error_bound: part.error_bound + dues.error_bound,
             std_error: part.std_error + dues.std_error,
             adjustment: cents.round(Decimal::ZERO).to_string(),
@@ -139,7 +182,7 @@ impl MemberBill {
                 .map(|(charge, energy, cost)| Line::new(charge, energy, cents.round(-cost)))
                 .collect(),
             meters: account.meters.clone(),
-            by_day: ByDay::of(by_day, &part.traded, month.community.units.kilowatt()),
+            by_day: ByDay::of(by_day, &part.traded, &month.community.units),
             by_rule: BTreeMap::new(),
         }
     }
@@ -147,10 +190,9 @@ impl MemberBill {
 
 impl ByDay {
     /// To the watt-hour, which is enough for a chart and keeps a statement small.
-    fn of(energies: [Vec<f64>; 4], costs: &[[f64; 2]], kilowatt: f64) -> Self {
-        let steps = (1e3 / kilowatt).round();
-        let [imported, exported, shared_in, shared_out] = energies
-            .map(|days| days.iter().map(|energy| (energy * steps).round() / steps + 0.0).collect());
+    fn of(energies: [Vec<f64>; 4], costs: &[[f64; 2]], units: &Units) -> Self {
+        let [imported, exported, shared_in, shared_out] =
+            energies.map(|days| days.iter().map(|&energy| units.rounded(energy)).collect());
         let [markets, imbalance] =
             [0, 1].map(|line| costs.iter().map(|day| tidy(-day[line])).collect());
         Self { imported, exported, shared_in, shared_out, markets, imbalance }

@@ -4,9 +4,11 @@ mod calendar;
 pub(crate) mod charges;
 mod checks;
 mod community;
+mod devices;
 mod disclosure;
 pub(crate) mod export;
 mod files;
+mod limit;
 mod lines;
 mod market_plan;
 mod member_bill;
@@ -14,7 +16,7 @@ mod plausible;
 mod price_checks;
 mod request;
 mod rules;
-mod series;
+pub(crate) mod series;
 mod settled;
 mod statement;
 pub(crate) mod usage;
@@ -24,21 +26,26 @@ pub(crate) use calendar::Span;
 pub(crate) use charges::Tariff;
 pub(crate) use checks::{Check, Confirmable, MeterSummary};
 pub(crate) use community::{Community, Connection, Member};
+pub(crate) use devices::{Battery, Device, DeviceLog};
 pub(crate) use files::{Files, FilesRead, Terms};
+pub(crate) use limit::Limit;
 pub(crate) use market_plan::MarketPlan;
 pub(crate) use member_bill::MemberBill;
+pub(crate) use plausible::most_energy;
 pub(crate) use request::{BillBy, BillRequest, Fill, SharingRule};
 pub(crate) use settled::{Awards, MarketCounts, Position, SettledMarket};
 use sha2::{Digest, Sha256};
 pub(crate) use statement::{Statement, StatementStatus};
 
 use self::charges::Rates;
-use self::usage::Usage;
+use self::devices::Baseline;
+use self::usage::{Account, Usage};
 use crate::base::error::Result;
 use crate::base::{Faults, Month};
 use crate::formats::meters::Run;
-use crate::game::Stop;
+use crate::game::{ShardExecutor, Stop};
 use crate::settlement::Watch;
+use std::collections::HashMap;
 
 /// All that a bill is made from. Of two runs for one time, the later counts.
 #[derive(Default)]
@@ -47,6 +54,7 @@ pub(crate) struct Sources {
     pub community: Community,
     pub readings: Vec<Run>,
     pub prices: Vec<Run>,
+    pub devices: Vec<DeviceLog>,
     /// In the order of their times.
     pub markets: Vec<SettledMarket>,
     /// None if the month had no market.
@@ -76,24 +84,55 @@ impl Sources {
         Ok(checks::in_order([usage.checks, of_prices.unwrap_or_default()].concat()))
     }
 
-    /// The month's draft. It runs on the current thread pool, and does not depend on its size.
-    pub fn bill(&self, request: &BillRequest, watch: Watch) -> Result<Statement> {
-        let stop = Stop::new(request.max_seconds, watch.cancelled.clone());
+    /// The month's readings and prices, unless a check stops its bill.
+    pub fn checked(&self, request: &BillRequest) -> Result<(Span, Usage, Rates), Faults> {
         let (span, usage) = self.usage(request)?;
         checks::refuse_blocking(&usage.checks)?;
         let rates = Rates::of(&self.community.tariff, &self.prices, &span)?;
         checks::refuse_blocking(&price_checks::of(&rates.series, &self.community, &span))?;
+        Ok((span, usage, rates))
+    }
+
+    /// The month's draft. It runs on the current thread pool, and does not depend on its size.
+    pub fn bill(&self, request: &BillRequest, watch: Watch) -> Result<Statement> {
+        let stop = Stop::new(request.max_seconds, watch.cancelled.clone());
+        let (span, usage, rates) = self.checked(request)?;
+        self.share((&span, &usage, &rates), &self.devices, request, &stop, watch.executor)
+    }
+
+    /// By account.
+    pub fn baselines(
+        &self,
+        span: &Span,
+        usage: &Usage,
+        devices: &[DeviceLog],
+    ) -> Vec<Option<Baseline>> {
+        let (meters, mut by_owner) =
+            (series::by_meter(&self.readings, span), HashMap::<_, Vec<_>>::new());
+        devices.iter().for_each(|log| by_owner.entry(&log.owner).or_default().push(log));
+        let baseline = |account: &Account| {
+            Baseline::of(account, by_owner.get(&account.member.id)?, &meters, span)
+        };
+        usage.accounts.iter().map(baseline).collect()
+    }
+
+    /// The statement of a month in which the meters and the devices did this.
+    pub fn share(
+        &self,
+        (span, usage, rates): (&Span, &Usage, &Rates),
+        devices: &[DeviceLog],
+        request: &BillRequest,
+        stop: &Stop,
+        executor: &dyn ShardExecutor,
+    ) -> Result<Statement> {
+        let baselines = self.baselines(span, usage, devices);
         let bill_by = request.bill_by.unwrap_or(self.bill_by);
         let month =
-            rules::Month::new(&self.community, &span, &usage, &rates, (&self.markets, bill_by));
+            rules::Month::new(&self.community, span, usage, rates, (&self.markets, bill_by));
         let rule = request.rule.unwrap_or(self.community.rule);
         let under = |rule| {
-            Statement::new(
-                &month,
-                request,
-                rule,
-                rules::share(rule, &month, request, &stop, watch.executor)?,
-            )
+            let sharing = rules::share(rule, &month, request, stop, executor)?;
+            Statement::new(&month, request, rule, sharing, &baselines)
         };
         let mut statement = under(rule)?;
         for other in SharingRule::ALL.into_iter().filter(|_| request.compare) {
@@ -105,16 +144,24 @@ impl Sources {
         }
         self.market_counts
             .inspect(|&counts| statement.note_markets(counts, bill_by, &self.community));
-        statement.inputs.hash = self.hash(&usage, &rates, bill_by);
+        statement.inputs.hash = self.hash(usage, &baselines, rates, bill_by);
         statement.compute_seconds = stop.elapsed();
         Ok(statement)
     }
 
-    fn hash(&self, usage: &Usage, rates: &Rates, bill_by: BillBy) -> String {
+    fn hash(
+        &self,
+        usage: &Usage,
+        baselines: &[Option<Baseline>],
+        rates: &Rates,
+        bill_by: BillBy,
+    ) -> String {
         let mut hash =
             Sha256::new_with_prefix(serde_json::to_vec(&self.community).expect("plain data"));
         let lists = usage.accounts.iter().map(|it| &it.net).chain(&usage.connection);
-        for list in lists.chain(&rates.hashed) {
+        let baselines = baselines.iter().flatten();
+        hash.update(Vec::from_iter(baselines.clone().map(|own| u8::from(own.has_followed))));
+        for list in lists.chain(&rates.hashed).chain(baselines.map(|own| &own.net)) {
             hash.update(Vec::from_iter(list.iter().flat_map(|value| value.to_le_bytes())));
         }
         for market in &self.markets {

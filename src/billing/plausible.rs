@@ -19,7 +19,7 @@ const DAYLIGHT: Range<f64> = 4.0..22.0;
 const NOON: Range<f64> = 9.5..16.0;
 
 /// The most energy that a period can rightly have. `kilowatt` is a period's energy at 1 kW.
-pub(super) fn most_energy(net: &[f64], kilowatt: f64) -> f64 {
+pub(crate) fn most_energy(net: &[f64], kilowatt: f64) -> f64 {
     let mut sizes: Vec<f64> = net.iter().map(|x| x.abs()).filter(|&x| x > 0.0).collect();
     let rank = sizes.len().saturating_sub(1) * 95 / 100;
     let usual =

@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use super::Span;
 use crate::formats::meters::{Run, Side, gcd};
 
+pub(crate) type RunsByMeter<'a> = BTreeMap<&'a str, Vec<&'a Run>>;
+
 /// The runs that reach into the span, in their order.
-pub(super) fn by_meter<'a>(runs: &'a [Run], span: &Span) -> BTreeMap<&'a str, Vec<&'a Run>> {
+pub(crate) fn by_meter<'a>(runs: &'a [Run], span: &Span) -> RunsByMeter<'a> {
     let mut meters = BTreeMap::<_, Vec<_>>::new();
     for run in
         runs.iter().filter(|it| it.start < span.times.end && it.times().end > span.times.start)
@@ -29,6 +31,8 @@ pub(super) struct Metered {
     pub is_misfit: Vec<bool>,
     /// Whether only one direction was read, of a meter that has both at other times.
     pub is_one_sided: Vec<bool>,
+    /// Whether its readings are an aggregator's.
+    pub is_from_aggregator: Vec<bool>,
     is_unread: Vec<bool>,
 }
 
@@ -67,8 +71,29 @@ impl Slots {
     }
 }
 
-/// Import and export may come in separate files, and a reading of one leaves the other standing.
+/// By period, the mean power into the network. NaN where any part of the period has no reading.
+pub(crate) fn powers(runs: &[&Run], span: &Span) -> Vec<f64> {
+    energy(runs, span).net.iter().map(|energy| -energy / span.hours()).collect()
+}
+
+/// An aggregator's readings count only in the periods of which no operator has sent any part, as estimates.
 pub(super) fn energy(runs: &[&Run], span: &Span) -> Metered {
+    let (own, sent): (Vec<&Run>, Vec<&Run>) = runs.iter().partition(|run| run.sent_by.is_none());
+    let mut all = both_directions(&own, span);
+    if sent.is_empty() {
+        return all;
+    }
+    let sent = both_directions(&sent, span);
+    for t in (0..span.periods()).filter(|&t| all.is_unread[t] && !sent.is_unread[t]) {
+        (all.net[t], all.gross[t]) = (sent.net[t], sent.gross[t]);
+        (all.is_misfit[t], all.is_replaced[t]) = (sent.is_misfit[t], sent.is_replaced[t]);
+        (all.is_estimated[t], all.is_from_aggregator[t]) = (true, true);
+    }
+    all
+}
+
+/// Import and export may come in separate files, and a reading of one leaves the other standing.
+fn both_directions(runs: &[&Run], span: &Span) -> Metered {
     if runs.iter().all(|run| run.only == runs[0].only) {
         return latest(runs, span);
     }
@@ -86,6 +111,7 @@ pub(super) fn energy(runs: &[&Run], span: &Span) -> Metered {
         all.is_estimated[t] |= given.is_estimated[t];
         all.is_replaced[t] |= given.is_replaced[t];
         all.is_misfit[t] |= given.is_misfit[t];
+        all.is_unread[t] &= given.is_unread[t];
     }
     all
 }
@@ -93,7 +119,8 @@ pub(super) fn energy(runs: &[&Run], span: &Span) -> Metered {
 fn latest(runs: &[&Run], span: &Span) -> Metered {
     let (Slots { seconds, per_period, standing, is_replaced }, periods) =
         (Slots::of(runs, span), span.periods());
-    let [is_estimated, is_misfit, is_one_sided] = [(); 3].map(|()| vec![false; periods]);
+    let [is_estimated, is_misfit, is_one_sided, is_from_aggregator] =
+        [(); 4].map(|()| vec![false; periods]);
     let is_unread =
         standing.chunks(per_period).map(|slots| slots.iter().all(Option::is_none)).collect();
     let mut all = Metered {
@@ -103,6 +130,7 @@ fn latest(runs: &[&Run], span: &Span) -> Metered {
         is_replaced,
         is_misfit,
         is_one_sided,
+        is_from_aggregator,
         is_unread,
     };
     for (t, slots) in standing.chunks(per_period).enumerate() {
@@ -128,7 +156,7 @@ fn latest(runs: &[&Run], span: &Span) -> Metered {
 }
 
 /// The mean over each period. NaN where any part of it has no price.
-pub(super) fn prices(runs: &[&Run], span: &Span) -> Vec<f64> {
+pub(crate) fn prices(runs: &[&Run], span: &Span) -> Vec<f64> {
     let slots = Slots::of(runs, span);
     let price = |slot: &Option<(u32, u32)>| {
         slot.map_or(f64::NAN, |(run, at)| runs[run as usize].values[at as usize])

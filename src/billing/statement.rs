@@ -6,11 +6,12 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::checks::tidy;
+use super::devices::{Baseline, keep_guarantee};
 use super::lines::{Cents, parse};
 use super::rules::{self, Part, Sharing};
 use super::{BillBy, BillRequest, Check, Community, Fill, MarketCounts, MemberBill, SharingRule};
 use crate::base::error::{Error, Result};
+use crate::base::tidy;
 use crate::base::{Month, Units, Warning, by_id};
 
 /// A final statement never changes.
@@ -58,6 +59,9 @@ pub(crate) struct Statement {
     pub reserve_amount: Option<String>,
     /// What the members would have paid the grid alone, less `grid_bill`, and what reserves earned.
     pub cooperation_gain: f64,
+    /// The same, had each device served only its own home. Only if any member has a `payment_baseline`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub saving: Option<f64>,
     /// The energy that members took, that they gave, and that went from one to another.
     pub imported: f64,
     pub exported: f64,
@@ -107,7 +111,8 @@ impl Statement {
         month: &rules::Month,
         request: &BillRequest,
         rule: SharingRule,
-        sharing: Sharing,
+        mut sharing: Sharing,
+        baselines: &[Option<Baseline>],
     ) -> Result<Self> {
         let (accounts, span, cents) =
             (&month.usage.accounts, month.span, Cents::of(&month.community.units.currency));
@@ -131,8 +136,19 @@ impl Statement {
         let (owed, earned) =
             (to_the_cent(Part::cost, grid_bill), to_the_cent(|it| it.reserve_income, income));
         let bills = accounts.iter().zip(&parts).enumerate();
-        let bills = bills.map(|(i, (account, part))| {
-            MemberBill::new(month, account, part, [owed[i], earned[i]])
+        let mut bills = Vec::from_iter(bills.map(|(i, (account, part))| {
+            MemberBill::new(month, (account, baselines[i].as_ref()), part, [owed[i], earned[i]])
+        }));
+        if bills.iter().any(|bill| bill.guaranteed) {
+            let confirmed =
+                baselines.iter().map(|own| own.as_ref().is_some_and(|own| own.is_confirmed));
+            sharing.warnings.extend(keep_guarantee(&mut bills, &Vec::from_iter(confirmed), cents));
+        }
+        let saved = |nets: &mut dyn Iterator<Item = &Vec<f64>>| {
+            tidy(nets.map(|net| month.rates.bill(net)).sum::<f64>() - grid_bill + income)
+        };
+        let mut at_baselines = accounts.iter().zip(baselines).map(|(account, baseline)| {
+            baseline.as_ref().map_or(&account.net, |baseline| &baseline.net)
         });
         let sum = |values: &[f64]| tidy(values.iter().sum());
         let mut statement = Self {
@@ -150,10 +166,8 @@ impl Statement {
             grid_bill: tidy(grid_bill),
             grid_amount: cents.round_float(grid_bill).to_string(),
             reserve_amount: sharing.reserve_income.map(|it| cents.round_float(it).to_string()),
-            cooperation_gain: tidy(
-                accounts.iter().map(|it| month.rates.bill(&it.net)).sum::<f64>() - grid_bill
-                    + income,
-            ),
+            cooperation_gain: saved(&mut accounts.iter().map(|account| &account.net)),
+            saving: baselines.iter().any(Option::is_some).then(|| saved(&mut at_baselines)),
             imported: sum(&month.taken),
             exported: sum(&month.given),
             shared: sum(&sharing.shared),
@@ -161,7 +175,7 @@ impl Statement {
             exact: sharing.confidence.is_none(),
             confidence: sharing.confidence.unwrap_or(1.0),
             seed: request.seed,
-            payments: bills.collect(),
+            payments: bills,
             checks: month.usage.checks.clone(),
             inputs: Inputs { version: crate::VERSION.into(), ..Inputs::default() },
             ..Self::default()
@@ -170,10 +184,18 @@ impl Statement {
         Ok(statement)
     }
 
+    /// What the members saved together, measured from their baselines where they have any.
+    pub fn saved(&self) -> f64 {
+        self.saving.unwrap_or(self.cooperation_gain)
+    }
+
     fn caveats(&self, converged: bool) -> Vec<Warning> {
         let partial =
             format!("only part of the month is billed, from {} to {}", self.from, self.to);
-        let worse = self.payments.iter().any(|it| it.gain < -it.error_bound - 0.005);
+        let worse = self
+            .payments
+            .iter()
+            .any(|bill| bill.saving.unwrap_or(bill.gain) < -bill.error_bound - 0.005);
         let caveats = [
             (self.partial, "partial", &*partial),
             (

@@ -1,6 +1,5 @@
 //! Each member's net energy in each period, from readings that have been checked.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -8,13 +7,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::checks::{Checker, in_order, tidy};
+use super::checks::{Checker, in_order};
 use super::community::Member;
 use super::plausible::{estimate, follows_the_sun, most_energy, only_rises};
-use super::series::Metered;
+use super::series::{Metered, RunsByMeter};
 use super::{Check, Community, Confirmable, Fill, Span, series};
 use crate::base::error::readable;
-use crate::base::{Faults, by_id};
+use crate::base::{Faults, by_id, tidy};
 use crate::formats::meters::{Run, is_clearly_a_register};
 
 /// A meter that counts this many times the usual one may be in another unit.
@@ -24,6 +23,7 @@ const FACTORY: f64 = 10_000.0;
 /// Losses above this share of the members' energy suggest a meter that is missing or reversed.
 const LARGE_LOSSES: f64 = 0.1;
 
+#[derive(Clone)]
 pub(crate) struct Usage {
     /// Those who are members in any period, by id.
     pub accounts: Vec<Account>,
@@ -33,6 +33,7 @@ pub(crate) struct Usage {
 }
 
 /// One member's month.
+#[derive(Clone)]
 pub(crate) struct Account {
     pub member: Member,
     /// Those in which it is a member. Its `net` is zero in the others.
@@ -55,7 +56,7 @@ pub(crate) struct MeterTotal {
 
 struct Meters<'a> {
     community: &'a Community,
-    runs: BTreeMap<&'a str, Vec<&'a Run>>,
+    runs: RunsByMeter<'a>,
     span: &'a Span,
     fill: Option<Fill>,
     has_negative_readings: OnceLock<bool>,
@@ -180,9 +181,17 @@ impl<'a> Meters<'a> {
         checker.note(("filled", false), is_filled, filled);
         checker.note(
             ("estimated", false),
-            |t| metered.is_estimated[t],
+            |t| metered.is_estimated[t] && !metered.is_from_aggregator[t],
             |_| "was estimated by the meter's reader".into(),
         );
+        let runs = self.runs.get(checker.meter).map_or(&[][..], |runs| runs);
+        let sender = |t: usize| {
+            let then =
+                runs.iter().rev().filter(|run| span.periods_touching(&run.times()).contains(&t));
+            let name = then.filter_map(|run| run.sent_by.as_deref()).next().unwrap_or_default();
+            format!("has readings that the aggregator {name:?} sent, which count as estimates")
+        };
+        checker.note(("from_aggregator", false), |t| metered.is_from_aggregator[t], sender);
         checker.note(
             ("replaced", false),
             |t| metered.is_replaced[t],

@@ -41,9 +41,11 @@ impl<'a> View<'a> {
         let (amount, saved, cents) =
             (parse(&bill.amount), bill.saved(currency), Cents::of(currency));
         let (alone, is_credit) = (amount - saved, amount > Decimal::ZERO);
-        let of_alone = match alone > Decimal::ZERO {
-            true => "Alone you would have received",
-            false => "Alone you would have paid",
+        let of_alone = match (bill.payment_baseline, alone > Decimal::ZERO) {
+            (None, true) => "Alone you would have received",
+            (None, false) => "Alone you would have paid",
+            (Some(_), true) => "Alone, with your own battery, you would have received",
+            (Some(_), false) => "Alone, with your own battery, you would have paid",
         };
         let side = |label, all: f64, shared: f64, whose: &str| {
             (label, energy(all, &unit), format!("{} {whose}", energy(shared, &unit)))
@@ -156,10 +158,24 @@ fn notes(statement: &Statement, bill: &MemberBill, unit: &str) -> Vec<String> {
         ),
         (
             estimated > 0,
-            format!("Readings for {} were estimated by the meter's reader.", time(estimated)),
+            format!("Readings for {} were estimated by the meter's reader, or sent by your aggregator.", time(estimated)),
         ),
         (
-            bill.gain > 0.005 && bill.lines.iter().any(|it| it.code == "peak"),
+            bill.payment_baseline.is_some(),
+            "Your saving is measured from what you would have paid had your battery or car served only your own home.".into(),
+        ),
+        (
+            bill.baseline_is_estimate,
+            "That figure is an estimate, as your battery or car has no meter's readings for all of the month.".into(),
+        ),
+        (
+            bill.lines.iter().any(|line| line.code == "battery_guarantee"),
+            "Nobody pays more for lending a battery to the community. Members who saved make up any \
+             difference, in proportion to what they saved."
+                .into(),
+        ),
+        (
+            bill.saving.unwrap_or(bill.gain) > 0.005 && bill.lines.iter().any(|it| it.code == "peak"),
             "What you saved includes any change in your peak charge and in tax, as well as in energy.".into(),
         ),
         (

@@ -3,6 +3,7 @@
 mod cleared;
 mod crowded;
 mod diagnosis;
+mod dispatch;
 mod either_or;
 mod optimiser;
 mod prices;
@@ -15,6 +16,7 @@ mod ties;
 mod warnings;
 
 pub(crate) use cleared::Cleared;
+pub(crate) use dispatch::storage_powers;
 pub(crate) use optimiser::Optimiser;
 pub(crate) use published::adopt;
 pub use reserves::{ReserveAward, ReserveResult};

@@ -185,8 +185,7 @@ impl Bill {
 
     /// The first file may be the community's document.
     fn files(&self) -> Result<Files> {
-        let all = |paths: &[PathBuf]| paths.iter().map(|it| source(it)).collect::<Result<Vec<_>>>();
-        let mut readings = all(&self.files)?;
+        let mut readings = sources(&self.files)?;
         // A pipe can be read only once.
         readings[0].bytes = Some(readings[0].contents()?.into_owned());
         let community = is_community(&readings[0])?.then(|| readings.remove(0));
@@ -199,12 +198,16 @@ impl Bill {
         let (buy, sell) = (self.buy.or(unneeded), self.sell.or(unneeded));
         let (time_zone, currency) = (self.time_zone.clone(), self.currency.clone());
         let terms = Terms { buy, sell, time_zone, currency, confirm: self.confirm.clone() };
-        let (prices, options) = (all(&self.prices)?, self.options.clone());
+        let (prices, options) = (sources(&self.prices)?, self.options.clone());
         Ok(Files { community, readings, prices, terms, options, for_files: self.for_files.clone() })
     }
 }
 
-fn is_community(file: &Source) -> Result<bool> {
+pub(super) fn sources(paths: &[PathBuf]) -> Result<Vec<Source>> {
+    paths.iter().map(|path| source(path)).collect()
+}
+
+pub(super) fn is_community(file: &Source) -> Result<bool> {
     let is_named_json = file.name.extension().is_some_and(|it| it == "json");
     let parse = |bytes: &[u8]| {
         (is_named_json || is_json(bytes))

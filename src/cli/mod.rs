@@ -1,6 +1,7 @@
 //! The command line.
 
 mod bill;
+mod bridge;
 mod demo;
 mod files;
 mod keys;
@@ -9,6 +10,7 @@ mod programs;
 mod progress;
 mod service;
 mod settings;
+mod simulate;
 mod tables;
 
 use std::io::{self, ErrorKind, Write};
@@ -61,6 +63,12 @@ enum Command {
     /// Share a community's bill, from its meter readings.
     #[command(after_help = examples!("bill readings.csv --buy 0.30 --sell 0.05", "bill community.json readings.csv --month 2027-01 --rule all", "bill community.json *.zip --month 2027-01 --out statements"))]
     Bill(Box<bill::Bill>),
+    /// Find what a community would save with its batteries, from a past month's readings.
+    #[command(after_help = examples!("simulate community.json readings.csv --month 2027-01", "simulate community.json readings.csv --month 2027-01 --live --out simulated"))]
+    Simulate(Box<simulate::Simulate>),
+    /// Publish a home's setpoints to an MQTT broker, and forward its telemetry to the service.
+    #[command(after_help = examples!("bridge --server https://energy.example.org --community ID --mqtt mqtt://localhost"))]
+    Bridge(bridge::Bridge),
     /// List the portals whose files are recognised, or print the layout of one.
     #[command(after_help = examples!("layouts", "layouts fluvius > mine.json"))]
     Layouts(layouts::Layouts),
@@ -128,6 +136,8 @@ impl Command {
             Self::Demo(demo) => block_on(demo.run()),
             Self::Backup(backup) => block_on(backup.run()),
             Self::Bill(bill) => bill.run(),
+            Self::Simulate(simulate) => settings::log_if_asked().and_then(|()| simulate.run()),
+            Self::Bridge(bridge) => block_on(bridge.run()),
             Self::Layouts(layouts) => layouts.run(),
             Self::Clear(clear) => settings::log_if_asked().and_then(|()| clear.run()),
             Self::Settle(settle) => settings::log_if_asked().and_then(|()| settle.run()),

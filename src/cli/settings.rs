@@ -206,6 +206,11 @@ pub(super) fn log_if_asked() -> Result<()> {
     std::env::var("GRIDCLEAR_LOG").map_or(Ok(()), |filter| start_logging(&filter, LogFormat::Text))
 }
 
+/// For a command that has no settings, and runs until it is stopped.
+pub(super) fn log_by_default() -> Result<()> {
+    start_logging(&std::env::var("GRIDCLEAR_LOG").unwrap_or("info".into()), LogFormat::Text)
+}
+
 fn start_logging(filter: &str, format: LogFormat) -> Result<()> {
     // Postgres remarks on every table that exists already, and the queue on every consumer.
     let filter =

@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::limits::left_out;
+use super::limits::{apply_limits, left_out};
+use super::planning::{EarlierMarket, Gate, Observed, ScheduledDevices};
 use super::{BACKSTOP, EarlierImports, Slot};
 use crate::base::error::{Error, readable};
 use crate::base::{Faults, Place, Warning, excerpt};
@@ -29,37 +30,57 @@ pub(crate) struct Entries {
     /// By bid and owner, what its battery holds as the market starts.
     pub levels: HashMap<(String, String), f64>,
     pub earlier: EarlierImports,
+    /// None unless the community has devices or forecasts.
+    pub observed: Option<Observed>,
+    /// The recent markets, by which members' own bids are judged.
+    pub schedules: Vec<EarlierMarket>,
 }
 
 pub(crate) struct Assembly {
     /// With its network and its bids.
     pub document: Document,
     pub warnings: Vec<Warning>,
+    pub devices: ScheduledDevices,
     peak_so_far: f64,
 }
 
 impl Community {
-    /// The members' bids that count. One that no longer fits the terms is left out, with a warning.
+    /// The members' bids that count, with those of forecasts and devices. One that no longer fits the terms is left out, with a warning.
     pub fn assemble(
         &self,
         slot: Slot,
-        Entries { standing, own, levels, earlier }: Entries,
-    ) -> Assembly {
-        let members = self.members_by_id();
+        entries: Entries,
+        series: &[Run],
+    ) -> Result<Assembly, Faults> {
+        let Entries { standing, own, levels, earlier, observed, schedules } = entries;
+        let (members, limits) = (self.members_by_id(), self.members_limits(slot, series)?);
         let terms = self.checked_terms(Some(slot), &mut Faults::default());
         let overridden = HashSet::<String>::from_iter(own.iter().map(|bid| bid.id.clone()));
         let standing = standing.into_iter().filter(|bid| !overridden.contains(&bid.id));
-        let standing = self.entering(standing, slot).into_iter();
-        let (mut bids, mut warnings) = (Vec::new(), Vec::new());
-        for (mut bid, is_own) in
-            own.into_iter().map(|it| (it, true)).chain(standing.map(|it| (it, false)))
-        {
+        let (mut placed, mut warnings) = (own, Vec::new());
+        placed.extend(self.entering(standing, slot));
+        for bid in &mut placed {
+            let (level, is_own) =
+                (levels.get(&(bid.id.clone(), bid.owner().into())), overridden.contains(&bid.id));
+            warnings.extend(level.and_then(|&level| start_at(bid, level, is_own)));
+        }
+        let (automatic, devices) = observed.as_ref().map_or_else(Default::default, |observed| {
+            let gate = Gate {
+                community: self,
+                slot,
+                observed,
+                earlier: &schedules,
+                levels: &levels,
+                limits: &limits,
+            };
+            gate.bids(&mut placed, &mut warnings)
+        });
+        let mut bids = Vec::new();
+        for mut bid in placed.into_iter().chain(automatic) {
             let mut faults = Faults::default();
             match members.get(bid.owner()).filter(|it| self.is_member_in(it, slot)) {
                 Some(member) => {
                     bid.bus = Some(self.bus_of(member));
-                    let level = levels.get(&(bid.id.clone(), member.id.clone()));
-                    warnings.extend(level.and_then(|&level| start_at(&mut bid, level, is_own)));
                     check(&bid, &terms, &mut faults);
                 }
                 None => faults.add(&Place::new("owner"), "is no member on that day"),
@@ -69,10 +90,12 @@ impl Community {
                 Some(fault) => warnings.push(left_out(&bid, fault)),
             }
         }
-        warnings.extend(self.apply_limits(&mut bids, terms.calendar.periods));
+        warnings.extend(apply_limits(&limits, &mut bids, terms.calendar.periods));
         let peak_so_far = self.peak_so_far(slot, &earlier);
-        let (network, terms) = (Some(self.market_network()), self.market_terms(Some(slot)));
-        Assembly { document: Document { network, bids, ..terms }, warnings, peak_so_far }
+        let network =
+            self.network_within(self.connection_limits(&self.span(slot.start..slot.end), series)?);
+        let document = Document { network: Some(network), bids, ..self.market_terms(Some(slot)) };
+        Ok(Assembly { document, warnings, devices, peak_so_far })
     }
 }
 
@@ -166,7 +189,10 @@ impl Assembly {
     ) -> Result<BidDocument, Faults> {
         let span = community.span(slot.start..slot.end);
         let rates = Rates::of(&community.tariff, spot, &span)?;
-        let (share, mut grid) = (community.share_of_peak_price(slot), rates.backstop(BACKSTOP));
+        let every =
+            community.timetable().map_or(slot.end - slot.start, |timetable| timetable.every);
+        let (share, mut grid) =
+            (community.share_of_peak_price(slot.start, every), rates.backstop(BACKSTOP));
         let EnergyRates { buy, sell, .. } = rates.energy;
         let at_the_peak = buy.iter().map(|price| price + share * rates.peak.price).collect();
         self.widen_limits(&Series::PerPeriod([at_the_peak, buy, sell].concat()));

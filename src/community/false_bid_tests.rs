@@ -125,11 +125,11 @@ impl Street {
             let earlier = EarlierImports { scheduled: scheduled.clone(), readings: Vec::new() };
             let entries = Entries {
                 standing: standing.clone(),
-                own: Vec::new(),
                 levels: levels.clone(),
                 earlier,
+                ..Entries::default()
             };
-            let mut assembly = community.assemble(slot, entries);
+            let mut assembly = community.assemble(slot, entries, &[]).unwrap();
             let (market, clearing) = assembly.clear(&community, slot, &[], &Stop::never()).unwrap();
             assert_eq!(clearing.bids.len(), MEMBERS.len() + 1, "{bid}");
             for result in &clearing.bids {

@@ -35,7 +35,7 @@ impl Community {
     }
 
     /// Windows that do not fit the periods stop the market itself, so here they may count for none.
-    fn highest_counted(&self, span: &Span, imports: &[f64]) -> f64 {
+    pub(super) fn highest_counted(&self, span: &Span, imports: &[f64]) -> f64 {
         // A later version of the document may add a charge.
         if !self.tariff.has_peak_charge() {
             return highest(imports);
@@ -63,18 +63,17 @@ impl Community {
         unread.map(|(_, peak)| *peak).fold(by_meters, f64::max)
     }
 
-    /// A lower peak is paid for once, but has to be held in this market and in each later one of the month
-    /// that has a period which counts. So this one may spend only its share of the price.
-    pub(super) fn share_of_peak_price(&self, slot: Slot) -> f64 {
-        let (zone, Some(timetable)) =
-            (self.zone(), self.timetable().filter(|_| self.tariff.has_peak_charge()))
-        else {
+    /// A lower peak is paid for once, but has to be held in these `seconds` from `start`, and in each later such
+    /// stretch of the month that has a period which counts. So this one may spend only its share of the price.
+    pub(super) fn share_of_peak_price(&self, start: i64, seconds: i64) -> f64 {
+        if !self.tariff.has_peak_charge() {
             return 1.0;
-        };
-        let rest = slot.start..Month::at(slot.start, &zone).times(&zone).end;
-        let left = ((rest.end - rest.start) as f64 / timetable.every as f64).round();
+        }
+        let zone = self.zone();
+        let rest = self.floor(start, self.period())..Month::at(start, &zone).times(&zone).end;
+        let left = ((rest.end - rest.start) as f64 / seconds as f64).round();
         let counted = self.tariff.peak_periods(&self.span(rest)).unwrap_or_default();
-        let markets = counted.chunks((timetable.every / timetable.period) as usize);
+        let markets = counted.chunks((seconds / self.period()) as usize);
         // A change of the clocks leaves a few periods over, which are no market.
         let idle = markets.take(left as usize).filter(|periods| !periods.contains(&true)).count();
         (left - idle as f64).max(1.0).recip()

@@ -94,9 +94,7 @@ impl CycleState {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::time::zone_named;
-
-    const HOUR: i64 = 3600;
+    use crate::base::time::{HOUR, zone_named};
 
     fn at(time: &str) -> i64 {
         time.parse::<jiff::Timestamp>().unwrap().as_second()

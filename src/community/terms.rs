@@ -11,7 +11,7 @@ use crate::base::{Faults, Place};
 use crate::billing::{BillBy, Community, Connection, MarketPlan, SharingRule, Span};
 use crate::formats::Draft;
 use crate::formats::json::{Fields, Json};
-use crate::market::document::{BidDocument, BusDocument, LineDocument, NetworkDocument};
+use crate::market::document::{BidDocument, BusDocument, LineDocument, NetworkDocument, Series};
 use crate::market::{Disclosure, Document, Market, Rule, Terms};
 use crate::settlement::{Access, Request};
 
@@ -38,7 +38,7 @@ impl Community {
 
     /// The periods of these times.
     pub(super) fn span(&self, times: Range<i64>) -> Span {
-        Span::over(times, self.period_seconds().unwrap_or(3600).into(), self.zone())
+        Span::over(times, self.period(), self.zone())
     }
 
     fn read_settlement(&self, faults: &mut Faults) -> Request {
@@ -81,8 +81,19 @@ impl Community {
         import_limit.or(export_limit).map_or_else(|| self.connection_bus(), |_| UPSTREAM.into())
     }
 
-    /// Its own network, with the connection's limits.
+    /// Its own network, with the most that the connection's limits are known to be.
     pub fn market_network(&self) -> NetworkDocument {
+        let Connection { import_limit, export_limit, .. } = self.connection();
+        self.network_within(
+            [import_limit, export_limit].map(|limit| Some(limit?.highest()?.into())),
+        )
+    }
+
+    /// Its own network, with these limits on the connection's import and export.
+    pub(super) fn network_within(
+        &self,
+        [import_limit, export_limit]: [Option<Series>; 2],
+    ) -> NetworkDocument {
         let bus = |id: String| BusDocument { id, reference: false };
         let mut network = self.network.clone().unwrap_or_else(|| NetworkDocument {
             buses: vec![bus(self.connection_bus())],
@@ -90,7 +101,6 @@ impl Community {
         });
         let (inside, outside) = (self.connection_bus(), self.backstop_bus());
         if inside != outside {
-            let Connection { import_limit, export_limit, .. } = self.connection();
             network.buses.push(bus(outside.clone()));
             // A `limit` alone would hold both ways, so a limit that is missing is the forward one.
             let (from, to, limit, reverse) = match import_limit {
@@ -102,8 +112,8 @@ impl Community {
                 from,
                 to,
                 reactance: Some(1.0),
-                limit: limit.map(Into::into),
-                limit_reverse: reverse.map(Into::into),
+                limit,
+                limit_reverse: reverse,
                 ..LineDocument::default()
             });
         }
@@ -145,9 +155,7 @@ impl Community {
         let Connection { bus, import_limit, export_limit, .. } = self.connection();
         let place = Place::new("connection");
         bus.iter().for_each(|bus| faults.name(&place.field("bus"), bus));
-        for (name, limit) in [("import_limit", import_limit), ("export_limit", export_limit)] {
-            faults.not_negative(&place.field(name), limit.unwrap_or(0.0));
-        }
+        self.check_limits([&import_limit, &export_limit], &place, faults);
         let Some(plan) = &self.markets else { return };
         for (name, is_given) in
             [("period_minutes", self.period_minutes.is_some()), ("members", self.members.is_some())]
@@ -178,6 +186,20 @@ impl Community {
         }
         if plan.gate_minutes.is_some_and(|minutes| minutes > 7 * DAY_MINUTES) {
             faults.add(&place.field("gate_minutes"), "must be at most a week, which is 10080");
+        }
+        if let Some(every) = plan.replan_minutes {
+            let fits = every.is_multiple_of(period) || period.is_multiple_of(every);
+            if !(fits
+                && every.is_multiple_of(5)
+                && every <= 360
+                && DAY_MINUTES.is_multiple_of(every))
+            {
+                let cause = "must be a multiple of 5 up to 360 that divides a day, and either divides a period or is whole periods";
+                faults.add(&place.field("replan_minutes"), cause);
+            } else if self.bill_by() != Some(BillBy::Meters) {
+                let cause = "needs `\"bill_by\": \"meters\"`, or members would pay for leaving their schedules to follow a plan";
+                faults.add(&place.field("replan_minutes"), cause);
+            }
         }
         if faults.is_empty() && self.timetable().is_some_and(|it| !it.fits_clock_changes()) {
             let cause = "must divide the time by which this zone's clocks change";

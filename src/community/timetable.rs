@@ -3,9 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::base::time::{midnight, zoned};
-
-const DAY: i64 = 86_400;
+use crate::base::time::{DAY, midnight, time_of_day, zoned};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Slot {
@@ -24,10 +22,8 @@ pub(crate) struct Timetable {
 }
 
 impl Timetable {
-    /// The seconds since midnight by the local clock.
     pub(super) fn time_of_day(&self, time: i64) -> i64 {
-        let local = zoned(time, &self.zone);
-        3600 * i64::from(local.hour()) + 60 * i64::from(local.minute())
+        time_of_day(zoned(time, &self.zone).datetime())
     }
 
     pub fn starting_at(&self, start: i64) -> Slot {

@@ -26,9 +26,9 @@ fn build(market: &Market, snapshots: Vec<Snapshot>, coupling_bids: Vec<usize>) -
         peak::add(&mut model, market, bid);
     }
     let region = model.snapshots[0].region.clone();
-    for ((bus, _), (own, bids)) in market.limited_owners() {
+    for ((bus, _), bids) in market.limited_owners() {
         if region.buses.binary_search(&bus).is_ok() {
-            limits::add(&mut model, own, &bids);
+            limits::add(&mut model, market, &bids);
         }
     }
     backstop::add(&mut model, market);

@@ -141,6 +141,23 @@ impl FromRequestParts<App> for CommunityOperator {
     }
 }
 
+/// The id of the community in the path, and the name of the aggregator whose key it is unless it is an operator's.
+pub(super) struct ReadingsSender(pub String, pub Option<String>);
+
+impl FromRequestParts<App> for ReadingsSender {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let key = Keyholder::from_request_parts(parts, app).await?;
+        let Id(id) = Id::from_request_parts(parts, app).await?;
+        // An aggregator that does not reach the community is told what any key but an operator's is.
+        if key.0.role == Role::Aggregator && key.read_in(app, &id).await.is_ok() {
+            return Ok(Self(id, key.0.owner));
+        }
+        key.operate_in(&id).map(|()| Self(id, None))
+    }
+}
+
 /// An operator, with the community that its key is tied to, if any.
 pub(super) struct AnyOperator(pub Option<String>);
 

@@ -154,12 +154,7 @@ impl Bidding {
             warnings = terms.warn_of_unsettleable(terms.check_bids(bids, place, &mut faults));
         }
         if let Some(members) = self.members.as_ref().filter(|_| faults.is_empty()) {
-            members.community.check_firm_blocks(
-                (bids, others),
-                terms.calendar.periods,
-                place,
-                &mut faults,
-            );
+            members.community.check_firm_blocks((bids, others), members.slot, place, &mut faults);
         }
         let warnings = draft.locate(faults).or([draft.all_warnings(), warnings].concat())?;
         let only = draft.document.bids.first().filter(|_| is_one).cloned();

@@ -63,6 +63,9 @@ const READ: &[&str] = &[
     "Member",
     "GridConnection",
     "MarketPlan",
+    "Device",
+    "Trip",
+    "TelemetryReport",
     "StorageLevel",
     "NewSubscription",
     "Tariff",
@@ -91,6 +94,14 @@ pub(crate) fn document() -> Value {
     READ.iter().for_each(|&name| add_leniency(&mut document["components"]["schemas"][name]));
     document["components"]["schemas"]["SpotPrice"]["properties"]["plus"]["items"] =
         json!({"$ref": "#/components/schemas/PriceWindow"});
+    for (schema, fields) in [
+        ("OwnerLimits", ["import", "export"]),
+        ("Member", ["import_limit", "export_limit"]),
+        ("GridConnection", ["import_limit", "export_limit"]),
+    ] {
+        let properties = &mut document["components"]["schemas"][schema]["properties"];
+        fields.into_iter().for_each(|field| properties[field]["items"] = json!({"type": "number"}));
+    }
     for union in ["Program", "ProgramResult"] {
         name_kinds(&mut document["components"]["schemas"], union);
     }

@@ -43,7 +43,7 @@ impl Members {
         let members = self.community.members_by_id();
         let owners = bids.iter().filter_map(|bid| members.get(self.owner_of(bid, own, &holders)));
         let limited =
-            HashSet::<&str>::from_iter(owners.filter(|it| it.limits().is_some()).map(|it| &*it.id));
+            HashSet::<&str>::from_iter(owners.filter(|it| it.has_limits()).map(|it| &*it.id));
         if limited.is_empty() {
             return Ok(Existing { holders, others: Vec::new() });
         }

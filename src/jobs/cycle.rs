@@ -82,7 +82,7 @@ async fn clear(
     let stop = Stop::new(worker.clearing_seconds, cancel.flag());
     let work = move || compute(&community, slot, (entries, &spot), now, &stop);
     Ok(match tokio::task::spawn_blocking(work).await {
-        Ok((assembly, outcome)) => (Some((origins, assembly)), outcome),
+        Ok((assembly, outcome)) => (assembly.map(|assembly| (origins, assembly)), outcome),
         Err(panic) => (None, failed("internal", panic)),
     })
 }
@@ -93,10 +93,13 @@ fn compute(
     (entries, spot): (Entries, &[Run]),
     now: i64,
     stop: &Stop,
-) -> (Assembly, Outcome) {
-    let mut assembly = community.assemble(slot, entries);
+) -> (Option<Assembly>, Outcome) {
+    let mut assembly = match community.assemble(slot, entries, spot) {
+        Ok(assembly) => assembly,
+        Err(faults) => return (None, failed("invalid", Error::from(faults))),
+    };
     if assembly.document.bids.is_empty() {
-        return (assembly, failed("no_bids", "no member had a bid at its gate"));
+        return (Some(assembly), failed("no_bids", "no member had a bid at its gate"));
     }
     if now >= slot.start + 60 {
         let message =
@@ -109,5 +112,5 @@ fn compute(
         failure: JobError::from(&error),
         infeasibility: if let Error::Infeasible(why) = error { Some(why) } else { None },
     };
-    (assembly, cleared.map_err(|error| why(error).into()))
+    (Some(assembly), cleared.map_err(|error| why(error).into()))
 }

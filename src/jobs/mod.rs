@@ -1,4 +1,4 @@
-//! The worker: it runs jobs and communities' markets, helps with others' rounds and sends webhooks, until it is told to stop.
+//! The worker: it runs jobs and communities' markets and plans, helps with others' rounds and sends webhooks, until it is told to stop.
 
 mod attempt;
 mod blocking_store;
@@ -6,6 +6,7 @@ mod cancel;
 mod computing;
 mod cycle;
 mod helper;
+mod replan;
 mod shards;
 mod turn;
 mod wakeup;
@@ -70,6 +71,7 @@ impl Worker {
             (Lane::Shards, self.concurrency.min(1)),
             (Lane::Webhooks, senders),
             (Lane::Cycles, self.concurrency),
+            (Lane::Plans, self.concurrency),
         ];
         let served = lanes.into_iter().filter(|lane| lane.1 > 0);
         // The engine asks the database whenever its task wakes, so no two may share a task.
@@ -155,6 +157,7 @@ impl Worker {
             Lane::Shards => helper::run(&self, job, number).await,
             Lane::Webhooks => webhook::deliver(&self, &job, number).await,
             Lane::Cycles => cycle::run(&self, &job).await,
+            Lane::Plans => replan::run(&self, &job).await,
         };
         if let Err(StoreError::NotFound(what)) = handled {
             tracing::info!("its {what} has been deleted");

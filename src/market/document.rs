@@ -391,6 +391,16 @@ impl From<f64> for Initial {
     }
 }
 
+/// For a field that clients were generated with as a number: it has a list of types, and no `oneOf`.
+pub(crate) fn number_or(others: &[Type], description: &str) -> Object {
+    let types = [&[Type::Number], others, &[Type::Null]].concat();
+    ObjectBuilder::new()
+        .schema_type(SchemaType::from_iter(types))
+        .format(Some(SchemaFormat::KnownFormat(KnownFormat::Double)))
+        .description(Some(description))
+        .build()
+}
+
 fn initial_schema() -> Object {
     ObjectBuilder::new()
         .schema_type(SchemaType::from_iter([Type::Number, Type::String, Type::Null]))

@@ -60,7 +60,7 @@ impl<T> Field<T> {
         !matches!(self.shape, Shape::Number(_) | Shape::Initial(_))
     }
 
-    fn series<'a>(&self, document: &'a mut T) -> Option<&'a mut Series> {
+    pub fn series<'a>(&self, document: &'a mut T) -> Option<&'a mut Series> {
         match self.shape {
             Shape::Required(at) => Some(at(document)),
             Shape::Optional(at) | Shape::Switchable(at) | Shape::Sparse(at) => {

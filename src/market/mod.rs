@@ -31,7 +31,7 @@ pub(crate) use document::{Disclosure, Document};
 pub(crate) use doubts::owners_alike;
 pub(crate) use feeder::Feeder;
 pub(crate) use generate::Recipe;
-pub(crate) use limits::OwnerLimits;
+pub(crate) use limits::{OwnerLimits, PeriodLimits};
 pub(crate) use network::{Line, Link, Network};
 pub(crate) use partition::Partition;
 pub(crate) use peak::Peak;

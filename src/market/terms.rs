@@ -32,6 +32,9 @@ pub(crate) struct Terms {
     /// Stored format 1 let a backstop trade with itself. Only its clearings are checked that way.
     #[serde(skip)]
     pub backstop_self_trades: bool,
+    /// By period, what each owner with limits pays on its own net import. Only a plan has any.
+    #[serde(skip)]
+    pub import_fees: Vec<f64>,
 }
 
 impl Terms {
@@ -71,6 +74,7 @@ impl Terms {
             network,
             rule: document.rule,
             backstop_self_trades: false,
+            import_fees: Vec::new(),
         }
     }
 
@@ -119,7 +123,7 @@ impl Terms {
             backstop: bid.backstop,
             peak: Peak::check(bid, &self.calendar, place, faults).map(Box::new),
             reserves: self.check_offers(bid, bus, place, faults),
-            limits: OwnerLimits::check(bid, place, faults).map(Box::new),
+            limits: OwnerLimits::check(bid, &self.calendar, place, faults).map(Box::new),
         };
         if bid.backstop && checked.firm_parts().next().is_some() {
             let message = "is paid as bid, so nothing in it may be firm";

@@ -14,6 +14,7 @@ use self::run::Run;
 use crate::base::{Faults, Month, Place};
 use crate::billing::{self, BillRequest, Files, FilesRead, export};
 use crate::clearing::clear_until;
+use crate::community;
 use crate::formats::json::{Fields, Json};
 use crate::formats::{Draft, Source, SourceError};
 use crate::game::{Sampling, Stop};
@@ -138,6 +139,45 @@ impl Metered {
             Ok(Statement(statement))
         })
     }
+
+    fn simulate(
+        &self,
+        py: Python<'_>,
+        request: &str,
+        live: bool,
+        run: Run,
+    ) -> PyResult<Simulation> {
+        let (request, sources) =
+            (fields(request, |it| BillRequest::read_fields(it, f64::INFINITY))?, &self.0.sources);
+        run.watched(py, &community::Simulation::budget(sources, &request), |watch| {
+            let mut simulation = community::Simulation::run(sources, &request, live, watch)?;
+            simulation.warnings.extend(self.0.warnings.clone());
+            Ok(Simulation(simulation))
+        })
+    }
+}
+
+#[pyclass(frozen, module = "gridclear._native")]
+struct Simulation(community::Simulation);
+
+#[pymethods]
+impl Simulation {
+    fn document(&self) -> Vec<u8> {
+        json(&self.0)
+    }
+
+    fn statement(&self) -> Statement {
+        Statement(self.0.statement.clone())
+    }
+
+    /// The meters' sheet and the devices', with every name as it is.
+    fn sheets(&self) -> PyResult<(Vec<u8>, Vec<u8>)> {
+        Ok((self.0.readings_csv(true)?, self.0.devices_csv(true)?))
+    }
+
+    fn write(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
+        Ok(py.detach(|| self.0.write_folder(&folder))?)
+    }
 }
 
 #[pyclass(frozen, module = "gridclear._native")]
@@ -167,5 +207,5 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = crate::VERSION;
     #[pymodule_export]
-    use super::{Market, Metered, Statement, run_program};
+    use super::{Market, Metered, Simulation, Statement, run_program};
 }

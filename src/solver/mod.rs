@@ -26,7 +26,7 @@ pub(crate) use dual_face::{Component, DualFace, TIGHT};
 pub(crate) use error::{SolveError, attempt, optional};
 pub(crate) use null_space::null_space;
 pub(crate) use quadratic::rough;
-pub(crate) use sparse::barrier::{Constraints, approach};
+pub(crate) use sparse::barrier::{Constraints, approach, centre};
 pub(crate) use stop::Stop;
 
 use self::linear::Warm;

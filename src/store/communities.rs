@@ -1,6 +1,7 @@
 //! Communities. Every version of a document is kept.
 
 use super::connection::{Connection, dialects, over_rows, sql};
+use super::devices::{find_with_devices, without_devices};
 use super::envelope::{aside, json, open, seal};
 use super::{Result, Store, StoreError, Transaction, Window, new_id, now};
 use crate::billing::Community;
@@ -74,7 +75,7 @@ async fn add_version(
     id: &str,
     version: u64,
     document: &Community,
-) -> Result<CommunityRecord> {
+) -> Result<()> {
     sql("INSERT INTO community_versions (community_id, version, created_at, document) VALUES ($1, $2, $3, $4)")
         .bind(id)
         .bind(version)
@@ -94,8 +95,8 @@ async fn add_version(
         .bind(id)
         .bind(&json(&members))
         .run(transaction)
-        .await?;
-    find(transaction, id, None).await
+        .await
+.map(drop)
 }
 
 impl Transaction {
@@ -106,8 +107,10 @@ impl Transaction {
             .bind(&now())
             .run(&mut self.0)
             .await?;
-        let record = add_version(&mut self.0, &id, 1, document).await?;
-        self.follow_version(&id, None, document).await.map(|()| record)
+        add_version(&mut self.0, &id, 1, &without_devices(document)).await?;
+        self.follow_version(&id, None, document).await?;
+        self.replace_devices(&id, &Community::default(), document).await?;
+        find_with_devices(&mut self.0, &id).await
     }
 }
 
@@ -130,7 +133,7 @@ impl<'a> Tie<'a> {
 }
 
 impl Store {
-    /// A document that is the same as the last makes no new version. `is_expected` is asked of the last
+    /// A document that is the same as the last, but for its devices, makes no new version. `is_expected` is asked of the last
     /// while nobody else can change it.
     pub async fn replace_community(
         &self,
@@ -139,15 +142,18 @@ impl Store {
         is_expected: impl Fn(&CommunityRecord) -> bool,
     ) -> Result<CommunityRecord> {
         let mut transaction = self.transaction().await?;
-        hold(&mut transaction.0, id).await?;
-        let mut record = find(&mut transaction.0, id, None).await?;
+        let record = transaction.held_community(id).await?;
         if !is_expected(&record) {
             return Err(StoreError::Stale("community"));
         }
-        if record.document != *document {
-            transaction.follow_version(id, Some(&record.document), document).await?;
-            record = add_version(&mut transaction.0, id, record.version + 1, document).await?;
+        let (mut document, version) = (document.clone(), without_devices(document));
+        if without_devices(&record.document) != version {
+            transaction.follow_version(id, Some(&record.document), &version).await?;
+            add_version(&mut transaction.0, id, record.version + 1, &version).await?;
         }
+        document.keep_devices_of(&record.document);
+        transaction.replace_devices(id, &record.document, &document).await?;
+        let record = find_with_devices(&mut transaction.0, id).await?;
         transaction.commit().await.map(|()| record)
     }
 

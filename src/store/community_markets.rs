@@ -7,8 +7,12 @@ use super::envelope::{aside, open, open_any};
 use super::{JobError, Result, Store};
 use crate::billing::{MarketCounts, SettledMarket};
 use crate::clearing::Clearing;
+use crate::community::planning::EarlierMarket;
 use crate::community::{Slot, Stage};
 use crate::settlement::Settlement;
+
+/// Two days of the shortest markets that are usual.
+const MOST_EARLIER: usize = 200;
 
 /// The fields that only a community's market has.
 #[derive(Debug, Clone)]
@@ -74,6 +78,22 @@ impl Store {
                 is_settled: stage == "settled",
             };
         Ok(statement.rows(&mut self.connect().await?).await?.into_iter().map(read).collect())
+    }
+
+    /// The schedules of the last `MOST_EARLIER` that reach into these times, in order.
+    pub(super) async fn earlier_markets(
+        &self,
+        community: &str,
+        times: &Range<i64>,
+    ) -> Result<Vec<EarlierMarket>> {
+        let (all, mut markets) = (self.cleared_markets(community, times).await?, Vec::new());
+        for ClearedMarket { id, slot, .. } in &all[all.len().saturating_sub(MOST_EARLIER)..] {
+            let clearing = self.results(id).await?;
+            markets.extend(
+                clearing.map(|(clearing, _)| EarlierMarket { slot: *slot, bids: clearing.bids }),
+            );
+        }
+        Ok(markets)
     }
 
     /// Its clearing, and the settlement that counts if that has ended. None if it has been deleted.

@@ -15,17 +15,18 @@ use super::markets::rewrite_terms;
 use super::queue::{self, Ticket};
 use super::subscriptions::{Event, publish_event};
 use super::{
-    ClearingFailure, Gate, JobError, JobRequest, Result, Store, Transaction, backlog, gates,
-    standing_bids,
+    ClearingFailure, Gate, JobError, JobRequest, Result, Store, Transaction, backlog,
+    device_states, gates, standing_bids,
 };
 use crate::base::Month;
 use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
+use crate::community::planning::CLAIMS_SECONDS;
 use crate::community::{Assembly, CycleState, EarlierImports, Entries, Slot, Stage, Step};
 use crate::formats::json::name_of;
 use crate::formats::meters::Quantity;
 use crate::market::Document;
-use crate::market::document::BidDocument;
+use crate::market::document::{BidDocument, NetworkDocument};
 use crate::settlement::Request;
 
 /// The most markets that one transaction opens while catching up.
@@ -90,13 +91,12 @@ impl Transaction {
             let (mut network_id, opened_until, _) = position(&mut self.0, id).await?;
             let network = community.market_network();
             if before.is_none_or(|before| before.market_network() != network) {
-                let added = self.add_network(&network).await?.id;
-                for statement in [
-                    sql("UPDATE networks SET community_id = $1 WHERE id = $2"),
-                    sql("UPDATE communities SET network_id = $2 WHERE id = $1"),
-                ] {
-                    statement.bind(id).bind(&added).run(&mut self.0).await?;
-                }
+                let added = self.add_own_network(id, &network).await?;
+                sql("UPDATE communities SET network_id = $2 WHERE id = $1")
+                    .bind(id)
+                    .bind(&added)
+                    .run(&mut self.0)
+                    .await?;
                 network_id = Some(added);
             }
             if before.is_none() {
@@ -114,6 +114,17 @@ impl Transaction {
             }
         }
         self.open_markets(id, community, now).await.map(drop)
+    }
+
+    /// Returns its id.
+    async fn add_own_network(
+        &mut self,
+        community: &str,
+        network: &NetworkDocument,
+    ) -> Result<String> {
+        let added = self.add_network(network).await?.id;
+        let own = sql("UPDATE networks SET community_id = $1 WHERE id = $2");
+        own.bind(community).bind(&added).run(&mut self.0).await.map(|_| added.clone())
     }
 
     /// Opens those whose time has come, and notes when there is more to do. Returns one to clear.
@@ -225,29 +236,53 @@ impl Store {
         transaction.commit().await
     }
 
-    /// Queues a ticket for each community that has a market to open or to clear, and none in hand.
+    /// Queues a ticket for each community that has a market to open or to clear, or a plan to make, and none in hand.
     pub async fn queue_due_communities(&self, lease: Duration) -> Result<()> {
         macro_rules! due {
-            () => {
-                "SELECT id FROM communities WHERE due_at <= (SELECT seconds FROM market_time)
-                 AND queued_until < (SELECT wall FROM market_time)"
-            };
-        }
-        macro_rules! queued {
-            ($lock:literal) => {
+            ($id:literal, $table:literal) => {
                 concat!(
-                    "UPDATE communities SET queued_until = $1 + (SELECT wall FROM market_time) WHERE id IN (",
-                    due!(), $lock, ") RETURNING id"
+                    "SELECT ",
+                    $id,
+                    " FROM ",
+                    $table,
+                    " WHERE due_at <= (SELECT seconds FROM market_time)
+                     AND queued_until < (SELECT wall FROM market_time)"
                 )
             };
         }
-        if sql(due!()).rows::<(String,)>(&mut self.connect().await?).await?.is_empty() {
+        macro_rules! queued {
+            ($id:literal, $table:literal) => {
+                dialects(
+                    queued!($id, $table, " FOR NO KEY UPDATE SKIP LOCKED"),
+                    queued!($id, $table, ""),
+                )
+                .bind(lease.as_secs())
+            };
+            ($id:literal, $table:literal, $lock:literal) => {
+                concat!(
+                    "UPDATE ",
+                    $table,
+                    " SET queued_until = $1 + (SELECT wall FROM market_time) WHERE ",
+                    $id,
+                    " IN (",
+                    due!($id, $table),
+                    $lock,
+                    ") RETURNING ",
+                    $id
+                )
+            };
+        }
+        let any =
+            sql(concat!(due!("id", "communities"), " UNION ALL ", due!("community_id", "plans")));
+        if any.rows::<(String,)>(&mut self.connect().await?).await?.is_empty() {
             return Ok(());
         }
         let mut transaction = self.begin().await?;
-        let queued = dialects(queued!(" FOR NO KEY UPDATE SKIP LOCKED"), queued!(""));
-        for (id,) in queued.bind(lease.as_secs()).rows::<(String,)>(&mut transaction).await? {
+        for (id,) in queued!("id", "communities").rows::<(String,)>(&mut transaction).await? {
             queue::push(&mut transaction, Ticket::Cycle(&id)).await?;
+        }
+        for (id,) in queued!("community_id", "plans").rows::<(String,)>(&mut transaction).await? {
+            queue::push(&mut transaction, Ticket::Plan(&id)).await?;
         }
         transaction.commit().await
     }
@@ -288,8 +323,19 @@ impl Store {
             own: own.iter().map(|bid| (bid.id.clone(), bid.clone())).collect(),
             keys: standing.iter().map(|(bid, key)| (bid.id.clone(), key.clone())).collect(),
         };
-        let standing = standing.into_iter().map(|it| it.0).collect();
-        Ok((Entries { standing, own, levels, earlier }, origins))
+        let standing = Vec::from_iter(standing.into_iter().map(|it| it.0));
+        let (forecasts, start) = (closed.community.forecasts(), closed.slot.start);
+        let mut entries = Entries { standing, own, levels, earlier, ..Entries::default() };
+        if forecasts || self.has_devices(community).await? {
+            let (record, now) =
+                (self.community(community, Some(closed.version)).await?, self.market_time().await?);
+            entries.observed = Some(self.observed(&record, now.min(start), start).await?);
+        }
+        if forecasts && !(entries.standing.is_empty() && entries.own.is_empty()) {
+            entries.schedules =
+                self.earlier_markets(community, &(gate - CLAIMS_SECONDS..gate)).await?;
+        }
+        Ok((entries, origins))
     }
 
     async fn earlier_imports(&self, closed: &Closed) -> Result<EarlierImports> {
@@ -327,11 +373,23 @@ impl Store {
         if !gates::is_held(&mut transaction.0, market, *gate).await? {
             return Ok(false);
         }
-        if let Some((origins, Assembly { mut document, warnings, .. })) = entered {
+        if let Some((origins, Assembly { mut document, warnings, devices, .. })) = entered {
             let bids = std::mem::take(&mut document.bids);
             transaction.record_bids(market, &origins, &bids, document.period_count()).await?;
-            let terms =
-                Document { network: None, network_id: closed.network_id.clone(), ..document };
+            // Limits that vary in time give a market a network of its own.
+            let network_id =
+                match document.network.take().filter(|network| network.periods().is_some()) {
+                    Some(network) => {
+                        Some(transaction.add_own_network(community_id, &network).await?)
+                    }
+                    None => closed.network_id.clone(),
+                };
+            if closed.community.replan_seconds().is_none() && !devices.is_empty() {
+                let clearing = outcome.as_ref().ok().map(|(clearing, _)| clearing);
+                device_states::follow_schedules(&mut transaction.0, closed, devices, clearing)
+                    .await?;
+            }
+            let terms = Document { network_id, ..document };
             rewrite_terms(&mut transaction.0, market, terms, warnings).await?;
         }
         standing_bids::drop_superseded(&mut transaction.0, community_id).await?;

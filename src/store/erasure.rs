@@ -13,10 +13,11 @@ use super::communities::{find, hold};
 use super::connection::{Connection, dialects, sql};
 use super::envelope::{aside, open, seal};
 use super::markets::StoredTerms;
-use super::{ClearingFailure, JobError, Result, Store, StoreError, cycle, now, unbilled};
+use super::{ClearingFailure, JobError, Result, Store, StoreError, cycle, devices, now, unbilled};
 use crate::base::Warning;
 use crate::billing::{Community, MemberBill, Statement};
 use crate::clearing::Clearing;
+use crate::community::planning::Plan;
 use crate::formats::meters::Run;
 use crate::settlement::{Progress, Request, Settlement};
 
@@ -74,6 +75,12 @@ impl Personal for Vec<Warning> {
 }
 
 impl Personal for StoredTerms {
+    fn erase(&mut self, erasure: &Erasure) {
+        self.warnings.erase(erasure);
+    }
+}
+
+impl Personal for Plan {
     fn erase(&mut self, erasure: &Erasure) {
         self.warnings.erase(erasure);
     }
@@ -323,7 +330,12 @@ impl Erasure {
             rewrite!(transaction, self, Community, "community_versions"."document"
                 where "community_id = $1 AND version = $2", community, version);
         }
-        let others = find(transaction, community, None).await?.document;
+        let logs = devices::logs(transaction, community, i64::MIN).await?;
+        let described = logs.iter().filter(|log| log.owner == *owner).flat_map(|log| &log.versions);
+        meters.extend(described.filter_map(|(_, device)| device.meter.clone()));
+        rewrite!(transaction, self, Plan, "plans"."document" where "community_id = $1", community);
+        rewrite!(transaction, self, JobError, "plans"."failure" where "community_id = $1", community);
+        let others = devices::find_with_devices(transaction, community).await?.document;
         let others = others.meters().unwrap_or_default();
         for meter in &meters {
             let times =
@@ -344,6 +356,11 @@ impl Erasure {
             of_meter(unused).run(transaction).await?;
         }
         for statement in [
+            "DELETE FROM devices WHERE community_id = $1 AND owner = $2",
+            "DELETE FROM telemetry WHERE community_id = $1 AND owner = $2",
+            "DELETE FROM latest_telemetry WHERE community_id = $1 AND owner = $2",
+            "DELETE FROM device_days WHERE community_id = $1 AND owner = $2",
+            "DELETE FROM device_states WHERE community_id = $1 AND owner = $2",
             "DELETE FROM community_members WHERE community_id = $1 AND owner = $2",
             "UPDATE erasures SET owner = NULL WHERE community_id = $1 AND owner = $2",
         ] {

@@ -21,10 +21,11 @@ pub(crate) enum Lane {
     Shards,
     Webhooks,
     Cycles,
+    Plans,
 }
 
 impl Lane {
-    const ALL: [Self; 4] = [Self::Jobs, Self::Shards, Self::Webhooks, Self::Cycles];
+    const ALL: [Self; 5] = [Self::Jobs, Self::Shards, Self::Webhooks, Self::Cycles, Self::Plans];
 
     fn name(self) -> &'static str {
         match self {
@@ -32,6 +33,7 @@ impl Lane {
             Self::Shards => "gridclear-shards",
             Self::Webhooks => "gridclear-webhooks",
             Self::Cycles => "gridclear-cycles",
+            Self::Plans => "gridclear-plans",
         }
     }
 }
@@ -46,6 +48,8 @@ pub(super) enum Ticket<'a> {
     Shard(&'a Attempt),
     /// A community that has a market to open or to clear.
     Cycle(&'a str),
+    /// A community whose devices are due to be planned.
+    Plan(&'a str),
     /// For a job, or for the delivery of an event.
     Webhook {
         id: &'a str,
@@ -67,6 +71,7 @@ pub(super) async fn push(transaction: &mut Connection, ticket: Ticket<'_>) -> Re
         Ticket::ResumedJob(job) => (Lane::Jobs, task(job, 0)),
         Ticket::Shard(attempt) => (Lane::Shards, task(&attempt.job, attempt.number)),
         Ticket::Cycle(community) => (Lane::Cycles, task(community, 0)),
+        Ticket::Plan(community) => (Lane::Plans, task(community, 0)),
         Ticket::Webhook { id, tries, after } => (Lane::Webhooks, task(id, tries).run_after(after)),
     };
     let task = task.max_attempts(DELIVERIES).build();

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::communities::{NOT_FOUND, find};
 use super::connection::{dialects, over_rows, sql};
+use super::devices::attach;
 use super::envelope::{aside, in_chunks, json, open, seal};
 use super::{Result, Store, Transaction, now};
 use crate::base::Month;
@@ -27,6 +28,7 @@ pub(crate) struct SealedRuns {
     meters: i64,
     times: Range<i64>,
     layouts: String,
+    sent_by: Option<String>,
 }
 
 impl SealedRuns {
@@ -46,6 +48,7 @@ impl SealedRuns {
             intervals: json(&Vec::from_iter(intervals)),
             times: times.unwrap_or_default(),
             layouts: first_few(layouts.into_iter()),
+            sent_by: runs.first().and_then(|run| run.sent_by.clone()),
         }
     }
 }
@@ -78,8 +81,8 @@ impl Transaction {
             .await?
             .ok_or(NOT_FOUND)?;
         let received_at = now();
-        sql("INSERT INTO uploads (community_id, upload, received_at, quantity, layout, meters, starts, ends)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)")
+        sql("INSERT INTO uploads (community_id, upload, received_at, quantity, layout, meters, starts, ends, sent_by)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)")
         .bind(community)
         .bind(upload)
         .bind(&received_at)
@@ -88,6 +91,7 @@ impl Transaction {
         .bind(runs.meters)
         .bind(runs.times.start)
         .bind(runs.times.end)
+.bind(runs.sent_by.as_deref())
         .run(&mut self.0)
         .await?;
         for chunk in &runs.chunks {
@@ -181,7 +185,8 @@ impl Store {
         version: u64,
         last_upload: u64,
     ) -> Result<Sources> {
-        let document = find(&mut self.connect().await?, community, Some(version)).await?.document;
+        let mut document =
+            find(&mut self.connect().await?, community, Some(version)).await?.document;
         let times = month.times(&document.zone());
         let readings = self.runs_within(community, Quantity::Energy, &times, last_upload).await?;
         let prices = self.runs_within(community, Quantity::Price, &times, last_upload).await?;
@@ -193,7 +198,17 @@ impl Store {
             bill_by = self.community(community, Some(last.version)).await?.document.bill_by();
         }
         let bill_by = bill_by.unwrap_or_default();
-        Ok(Sources { community: document, readings, prices, markets, market_counts, bill_by })
+        let (devices, _) = self.device_logs(community, &times, times.start).await?;
+        attach(&mut document, &devices);
+        Ok(Sources {
+            community: document,
+            readings,
+            prices,
+            devices,
+            markets,
+            market_counts,
+            bill_by,
+        })
     }
 
     /// In the order in which they came.

@@ -9,12 +9,13 @@ use super::removal::remove_market;
 use super::statements::final_times;
 use super::{Result, Store, StoreError, written};
 use crate::base::Month;
+use crate::base::time::DAY;
 use crate::formats::meters::Run;
 
 impl Store {
     /// Deletes what ended more than `days` ago, by the rules for deleting each.
     pub async fn apply_retention(&self, days: u32) -> Result<()> {
-        let oldest = (self.market_time().await? - 86_400 * i64::from(days)).max(0);
+        let oldest = (self.market_time().await? - DAY * i64::from(days)).max(0);
         let as_text = written(jiff::Timestamp::from_second(oldest).unwrap_or_default());
         let ids = async |statement| {
             sql(statement).bind(&as_text).rows::<(String,)>(&mut self.connect().await?).await
@@ -40,7 +41,8 @@ impl Store {
         let mut connection = self.connect().await?;
         let zone = find(&mut connection, community, None).await?.document.zone();
         let firsts = sql("SELECT MIN(starts) FROM meter_runs WHERE community_id = $1
-             UNION ALL SELECT MIN(starts) FROM community_markets WHERE community_id = $1");
+             UNION ALL SELECT MIN(starts) FROM community_markets WHERE community_id = $1
+             UNION ALL SELECT MIN(starts) FROM device_days WHERE community_id = $1");
         let firsts: Vec<(Option<i64>,)> = firsts.bind(community).rows(&mut connection).await?;
         let drafted =
             sql("SELECT MIN(month) FROM statements WHERE community_id = $1").bind(community);
@@ -85,6 +87,13 @@ async fn forget_month(transaction: &mut Connection, community: &str, month: Mont
     }
     let within = "DELETE FROM meter_runs WHERE community_id = $1 AND starts >= $2 AND ends <= $3";
     of_month(within).run(transaction).await?;
+    // The day of UTC in which a month starts goes with it, unless a final statement of the month before needs it.
+    let finals = final_times(transaction, community).await?;
+    let first =
+        times.start - if overlaps(&finals, &(times.start - 1..times.start)) { 0 } else { DAY };
+    let days =
+        sql("DELETE FROM device_days WHERE community_id = $1 AND starts >= $2 AND starts <= $3");
+    days.bind(community).bind(first).bind(times.end - DAY).run(transaction).await?;
     let across = "SELECT upload, position FROM meter_runs WHERE community_id = $1 AND ends > $2 AND starts < $3";
     for place in of_month(across).rows(transaction).await? {
         cut_run(transaction, community, place, &times).await?;

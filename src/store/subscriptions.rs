@@ -14,6 +14,7 @@ use super::queue::{self, Ticket};
 use super::{JobError, Result, Store, StoreError, Transaction, WebhookStatus, Window, new_id, now};
 use crate::base::{Faults, Place};
 use crate::billing::Statement;
+use crate::community::planning::{DeviceStatus, Source};
 use crate::formats::json::{Json, Read, choice, name_of};
 
 /// A delivery's id starts so, which tells its tickets from those of a job's webhook.
@@ -32,13 +33,21 @@ pub(crate) enum EventType {
     MarketFailed,
     #[serde(rename = "statement.final")]
     StatementFinal,
+    #[serde(rename = "setpoints.planned")]
+    SetpointsPlanned,
+    #[serde(rename = "plan.failed")]
+    PlanFailed,
+    #[serde(rename = "device.flagged")]
+    DeviceFlagged,
 }
 
 choice!(EventType);
 
 impl EventType {
-    pub const ALL: [Self; 4] =
+    pub const OF_MARKETS: [Self; 4] =
         [Self::MarketCleared, Self::MarketSettled, Self::MarketFailed, Self::StatementFinal];
+    pub const OF_DEVICES: [Self; 3] =
+        [Self::SetpointsPlanned, Self::PlanFailed, Self::DeviceFlagged];
 }
 
 /// It names what has happened, and holds nobody's figures.
@@ -48,6 +57,8 @@ pub(super) struct Event<'a> {
     data: Value,
     /// It may name owners, so only an operator is sent it.
     detail: Option<String>,
+    /// The member that it is about, if any. No other member's aggregator is sent it.
+    member: Option<&'a str>,
 }
 
 impl<'a> Event<'a> {
@@ -68,7 +79,7 @@ impl<'a> Event<'a> {
             None if is_of_settlement => EventType::MarketSettled,
             None => EventType::MarketCleared,
         };
-        Self { kind, community, data, detail: failure.and_then(|it| it.detail) }
+        Self { kind, community, data, detail: failure.and_then(|it| it.detail), member: None }
     }
 
     pub fn of_final(
@@ -77,7 +88,33 @@ impl<'a> Event<'a> {
         number: i64,
     ) -> Self {
         let data = json!({"community_id": community, "month": month, "revision": revision, "number": number});
-        Self { kind: EventType::StatementFinal, community, data, detail: None }
+        Self { kind: EventType::StatementFinal, community, data, detail: None, member: None }
+    }
+
+    /// `valid_until` is that of the plan which now stands.
+    pub fn of_plan(
+        community: &'a str,
+        start: String,
+        valid_until: Option<String>,
+        failure: Option<JobError>,
+    ) -> Self {
+        let mut data =
+            json!({"community_id": community, "start": start, "valid_until": valid_until});
+        failure.iter().for_each(|failure| data["error"] = json!({"code": failure.code}));
+        let kind =
+            if failure.is_some() { EventType::PlanFailed } else { EventType::SetpointsPlanned };
+        Self {
+            kind,
+            community,
+            data,
+            detail: failure.and_then(|failure| failure.detail),
+            member: None,
+        }
+    }
+
+    pub fn of_flag(community: &'a str, (member, device): &'a Source, status: DeviceStatus) -> Self {
+        let data = json!({"community_id": community, "member": member, "device": device, "status": status});
+        Self { kind: EventType::DeviceFlagged, community, data, detail: None, member: Some(member) }
     }
 }
 
@@ -109,9 +146,9 @@ pub(super) async fn publish_event(transaction: &mut Connection, event: Event<'_>
     let statement =
         sql("SELECT s.id, events, role FROM subscriptions s JOIN access_keys k ON k.id = key_id
          WHERE s.community_id = $1 AND revoked_at IS NULL AND (role = 'operator' OR EXISTS
-             (SELECT 1 FROM community_members WHERE community_id = $1 AND aggregator = k.owner))");
+             (SELECT 1 FROM community_members WHERE community_id = $1 AND aggregator = k.owner AND ($2 IS NULL OR owner = $2)))");
     let rows: Vec<(String, String, String)> =
-        statement.bind(event.community).rows(transaction).await?;
+        statement.bind(event.community).bind(event.member).rows(transaction).await?;
     for (subscription, events, role) in rows {
         if !open::<Vec<EventType>>(&events)?.contains(&event.kind) {
             continue;

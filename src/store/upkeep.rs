@@ -3,7 +3,7 @@
 use jiff::{SignedDuration, Timestamp};
 
 use super::connection::{dialects, sql};
-use super::{Result, Store, written};
+use super::{Result, Store, telemetry, written};
 
 /// How long an `Idempotency-Key` is remembered.
 const RECEIPT_LIFE: SignedDuration = SignedDuration::from_hours(7 * 24);
@@ -48,6 +48,6 @@ impl Store {
         for statement in statements {
             statement.run(&mut connection).await?;
         }
-        Ok(())
+        telemetry::forget_old_reports(&mut connection).await
     }
 }

@@ -16,6 +16,7 @@ pub(crate) struct UploadRecord {
     /// In Unix seconds.
     pub times: Range<i64>,
     pub withdrawn_at: Option<String>,
+    pub sent_by: Option<String>,
 }
 
 /// Whether an upload that counted at `last_upload`, and reaches into these times, counts no more.
@@ -39,8 +40,9 @@ impl Store {
         below: i64,
         limit: i64,
     ) -> Result<Vec<UploadRecord>> {
-        type Row = (i64, String, String, Option<String>, i64, i64, i64, Option<String>);
-        let statement = sql("SELECT upload, received_at, quantity, layout, meters, starts, ends, withdrawn_at FROM uploads
+        type Row =
+            (i64, String, String, Option<String>, i64, i64, i64, Option<String>, Option<String>);
+        let statement = sql("SELECT upload, received_at, quantity, layout, meters, starts, ends, withdrawn_at, sent_by FROM uploads
              WHERE community_id = $1 AND upload < $2 ORDER BY upload DESC LIMIT $3");
         let rows = statement
             .bind(community)
@@ -48,18 +50,28 @@ impl Store {
             .bind(limit)
             .rows(&mut self.connect().await?)
             .await?;
-        let record =
-            |(upload, received_at, quantity, layout, meters, starts, ends, withdrawn_at): Row| {
-                UploadRecord {
-                    upload,
-                    received_at,
-                    has_prices: quantity == "price",
-                    layout,
-                    meters,
-                    times: starts..ends,
-                    withdrawn_at,
-                }
-            };
+        let record = |(
+            upload,
+            received_at,
+            quantity,
+            layout,
+            meters,
+            starts,
+            ends,
+            withdrawn_at,
+            sent_by,
+        ): Row| {
+            UploadRecord {
+                upload,
+                received_at,
+                has_prices: quantity == "price",
+                layout,
+                meters,
+                times: starts..ends,
+                withdrawn_at,
+                sent_by,
+            }
+        };
         Ok(rows.into_iter().map(record).collect())
     }
 

@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use tariff::Tariff;
 use utoipa::openapi::{Object, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
+pub(super) use windows::{among, check_names, minutes};
 
 use self::price::Pricer;
 use self::tariff::Checker;

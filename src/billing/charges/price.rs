@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use utoipa::openapi::schema::{KnownFormat, Object, SchemaFormat, SchemaType, Type};
+use utoipa::openapi::schema::{Object, Type};
 
 use super::windows::Window;
 use super::{Charges, Checker, Tariff};
@@ -14,6 +14,7 @@ use crate::base::{Faults, Place};
 use crate::billing::{Span, series};
 use crate::formats::json::{Json, Read, read_fields};
 use crate::formats::meters::{Conversion, Run};
+use crate::market::document::number_or;
 
 /// One number, windows of which a later overrides an earlier, a series of spot prices, or any of these
 /// unless a series is negative.
@@ -51,13 +52,8 @@ pub(crate) struct Spot {
     plus: Option<Box<Price>>,
 }
 
-/// Clients were generated with it as a number, so it has a list of types and no `oneOf`.
 fn plus_schema() -> Object {
-    Object::builder()
-        .schema_type(SchemaType::from_iter([Type::Number, Type::Array, Type::Object, Type::Null]))
-        .format(Some(SchemaFormat::KnownFormat(KnownFormat::Double)))
-        .description(Some("Any price: a number, windows or a series. Default 0."))
-        .build()
+    number_or(&[Type::Array, Type::Object], "Any price: a number, windows or a series. Default 0.")
 }
 
 read_fields!(Conditional { required: price, unless_negative; });

@@ -83,7 +83,7 @@ impl Read for Times {
 }
 
 /// Since midnight.
-fn minutes(clock: &str) -> Option<u64> {
+pub(in crate::billing) fn minutes(clock: &str) -> Option<u64> {
     let (hours, minutes) = clock.split_once(':')?;
     let minutes =
         minutes.strip_suffix(":00").unwrap_or(minutes).parse::<u8>().ok().filter(|&it| it < 60)?;
@@ -101,7 +101,10 @@ fn number_of(name: &str, names: &[&str]) -> Option<i8> {
 }
 
 /// Whether a day or a month, by its number, is one of those that are `given`.
-fn among(given: &Option<Vec<String>>, names: &[&str]) -> impl Fn(i8) -> bool + use<> {
+pub(in crate::billing) fn among(
+    given: &Option<Vec<String>>,
+    names: &[&str],
+) -> impl Fn(i8) -> bool + use<> {
     let numbers =
         |given: &Vec<String>| Vec::from_iter(given.iter().filter_map(|it| number_of(it, names)));
     let numbers = given.as_ref().map(numbers);
@@ -204,16 +207,22 @@ impl Times {
                 _ => {}
             }
         }
-        for (name, given, names) in
-            [("days", &self.days, &WEEKDAYS[..]), ("months", &self.months, &MONTHS[..])]
-        {
-            let is_unknown = |text: &String| {
-                number_of(text, names).is_none() || !text.chars().all(char::is_alphanumeric)
-            };
-            if given.as_ref().is_some_and(|given| given.is_empty() || given.iter().any(is_unknown))
-            {
-                faults.add(&place.field(name), format!("must list some of {}", names.join(", ")));
-            }
-        }
+        check_names(&self.days, &WEEKDAYS, &place.field("days"), faults);
+        check_names(&self.months, &MONTHS, &place.field("months"), faults);
+    }
+}
+
+/// Checks a list of days or of months.
+pub(in crate::billing) fn check_names(
+    given: &Option<Vec<String>>,
+    names: &[&str],
+    place: &Place,
+    faults: &mut Faults,
+) {
+    let is_unknown = |text: &String| {
+        number_of(text, names).is_none() || !text.chars().all(char::is_alphanumeric)
+    };
+    if given.as_ref().is_some_and(|given| given.is_empty() || given.iter().any(is_unknown)) {
+        faults.add(place, format!("must list some of {}", names.join(", ")));
     }
 }

@@ -7,13 +7,16 @@ use std::path::Path;
 use super::{csv, page, workbook};
 use crate::billing::Statement;
 
+pub(crate) fn write_file(folder: &Path, name: &str, bytes: &[u8]) -> io::Result<()> {
+    let path = folder.join(name);
+    let written = std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, bytes));
+    written.map_err(|error| {
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+    })
+}
+
 pub(crate) fn write_folder(statement: &Statement, folder: &Path) -> io::Result<()> {
-    let write = |name: &str, bytes: &[u8]| {
-        let path = folder.join(name);
-        std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, bytes)).map_err(|it| {
-            io::Error::new(it.kind(), format!("cannot write {}: {it}", path.display()))
-        })
-    };
+    let write = |name: &str, bytes: &[u8]| write_file(folder, name, bytes);
     write("statement.xlsx", &workbook(statement).map_err(io::Error::other)?)?;
     write("payments.csv", &csv(statement, false).map_err(io::Error::other)?)?;
     // An id may hold anything, and some file systems ignore case.

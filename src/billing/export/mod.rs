@@ -5,6 +5,7 @@ mod folder;
 mod page;
 mod sheets;
 
-pub(crate) use folder::write_folder;
-pub(crate) use page::{PAGE_POLICY, page};
+pub(crate) use chart::{Curve, curves};
+pub(crate) use folder::{write_file, write_folder};
+pub(crate) use page::{PAGE_POLICY, page, standalone};
 pub(crate) use sheets::{csv, workbook};

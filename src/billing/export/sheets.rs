@@ -63,6 +63,8 @@ fn payments(statement: &Statement) -> Rows<'_> {
     let rules = statement.payments.iter().map(|bill| &bill.by_rule).find(|it| !it.is_empty());
     let rules = Vec::from_iter(rules.into_iter().flat_map(|it| it.keys()));
     names.extend(header(rules.iter().map(|rule| format!("amount_{rule}"))));
+    let has_baselines = statement.saving.is_some();
+    names.extend(header(["payment_baseline", "saving"].into_iter().filter(|_| has_baselines)));
     let mut rows = vec![names];
     for bill in &statement.payments {
         let MemberBill {
@@ -110,6 +112,10 @@ fn payments(statement: &Statement) -> Rows<'_> {
         row.extend(
             rules.iter().map(|&rule| Cell::Money(bill.by_rule.get(rule).map_or("0", |it| it))),
         );
+        if has_baselines {
+            let baseline = bill.payment_baseline.map_or(Cell::Text(String::new()), Cell::Number);
+            row.extend([baseline, Cell::Number(bill.saving.unwrap_or(gain))]);
+        }
         rows.push(row);
     }
     rows
@@ -128,7 +134,7 @@ fn summary(statement: &Statement) -> Rows<'_> {
         ("Rule".into(), Cell::Text(statement.rule.to_string())),
         ("Currency".into(), Cell::Name(&statement.units.currency)),
         ("The grid's bill".into(), Cell::Money(&statement.grid_amount)),
-        ("Saved together".into(), Cell::Number(statement.cooperation_gain)),
+        ("Saved together".into(), Cell::Number(statement.saved())),
         (format!("Taken ({unit})"), Cell::Number(statement.imported)),
         (format!("Given ({unit})"), Cell::Number(statement.exported)),
         (format!("Shared ({unit})"), Cell::Number(statement.shared)),

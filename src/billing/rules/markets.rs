@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::{Month, MonthsMarket, Sharing, proportions};
 use crate::base::Warning;
 use crate::base::error::Result;
+use crate::base::tidy;
 use crate::billing::BillBy;
 use crate::billing::charges::Rates;
-use crate::billing::checks::tidy;
 use crate::billing::lines::{Cents, Charge};
 use crate::game::{Hinge, HingeShares, Stop};
 

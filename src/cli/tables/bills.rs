@@ -31,7 +31,7 @@ pub(crate) fn bills(statements: &[Statement]) -> String {
             bill.owner.clone(),
             energy(bill.imported, units),
             energy(bill.exported, units),
-            money(bill.payment_alone),
+            money(bill.without_sharing()),
         ];
         row.extend(
             statements
@@ -62,7 +62,7 @@ pub(crate) fn bills(statements: &[Statement]) -> String {
             it.grid_amount,
             energy(it.shared, units),
             units.power,
-            money(it.cooperation_gain)
+            money(it.saved())
         )
     };
     let title = first.name.iter().map(|name| format!("{name}, ")).collect::<String>()
@@ -71,7 +71,11 @@ pub(crate) fn bills(statements: &[Statement]) -> String {
         "Energy is in {}h and money in {}. A member pays a negative amount.",
         units.power, units.currency
     );
-    let summaries = Vec::from_iter(statements.iter().map(summary).chain([signs])).join("\n");
+    let of_batteries =
+        first.saving.map(|_| "Alone, each battery would have served only its own home.".into());
+    let summaries =
+        Vec::from_iter(statements.iter().map(summary).chain(of_batteries).chain([signs]))
+            .join("\n");
     let mut parts = vec![title, table(&header, 1, rows), summaries];
     parts.extend((!first.checks.is_empty()).then(|| checks(&first.checks, MOST_CHECKS)));
     let mut warnings = first.warnings.clone();

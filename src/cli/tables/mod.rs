@@ -5,6 +5,7 @@ mod clearings;
 mod programs;
 mod read_as;
 mod settlements;
+mod simulations;
 
 pub(super) use bills::{bills, readings};
 pub(super) use clearings::clearing;
@@ -12,6 +13,7 @@ use comfy_table::{CellAlignment, Table, presets};
 pub(super) use programs::program;
 pub(super) use read_as::{read_as, read_in_short};
 pub(super) use settlements::{settlement, side_by_side};
+pub(super) use simulations::simulation;
 
 use crate::base::Warning;
 use crate::formats::json::name_of;

@@ -9,8 +9,8 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use super::channel::{Channel, Entry};
 use super::run::gcd;
 use super::{MeterReader, Quantity};
+use crate::base::time::DAY;
 
-const DAY: i64 = 86_400;
 /// So many readings in a row show their interval, even if the meter had another before.
 const TELLING_STEPS: usize = 12;
 

@@ -2,8 +2,8 @@
 
 use super::channel::Channel;
 use super::{MeterReader, Quantity, Run, Side, lcm};
+use crate::base::time::DAY;
 
-const DAY: i64 = 86_400;
 /// A longer gap starts a new run.
 const MOST_MISSING: i64 = 4;
 

@@ -26,6 +26,9 @@ pub(crate) struct Run {
     /// For prices whose file gave their unit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub conversion: Option<Conversion>,
+    /// The aggregator who uploaded it. None if an operator did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sent_by: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -70,6 +73,7 @@ impl Run {
             seconds: self.seconds,
             only: self.only,
             conversion: self.conversion,
+            sent_by: self.sent_by.clone(),
             estimated: estimated.map(|it| it - kept.start as u32).collect(),
             exported: self.exported.get(kept.clone()).unwrap_or_default().to_vec(),
             values: self.values[kept].to_vec(),

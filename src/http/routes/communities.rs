@@ -118,13 +118,17 @@ pub(super) async fn replace_community(
     upload: Upload,
 ) -> Result<Tagged> {
     let is_expected = |record: &CommunityRecord| condition.holds(Some(revision(record)));
-    let (record, limits) = (app.store.community(&id, None).await?, app.limits);
+    let (record, limits) = (app.store.community_with_devices(&id).await?, app.limits);
     if !is_expected(&record) {
         return Err(StoreError::Stale("community").into());
     }
     let CommunityRecord { document: before, has_had_markets, .. } = record;
     let (document, units) =
-        (upload.read(&app, move |upload| read(upload, limits)).await?, before.units);
+        (upload.read(&app, move |upload| read(upload, limits)).await?, before.units.clone());
+    let (mut kept, mut faults) = (document.clone(), Faults::default());
+    kept.keep_devices_of(&before);
+    kept.check_devices(&mut faults);
+    faults.or(())?;
     for (field, differs) in [
         ("time_zone", document.time_zone != before.time_zone),
         ("period_minutes", document.period_minutes != before.period_minutes),
@@ -151,7 +155,7 @@ pub(super) async fn replace_community(
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub(super) struct Version {
-    /// Default: the last.
+    /// Default: the last, with the devices that stand now. A version has none.
     version: Option<u64>,
 }
 
@@ -167,7 +171,10 @@ pub(super) async fn get_community(
     Query(Version { version }): Query<Version>,
 ) -> Result<Tagged> {
     let reader = key.read_in(&app, &id).await?;
-    let mut record = app.store.community(&id, version).await?;
+    let mut record = match version {
+        Some(_) => app.store.community(&id, version).await?,
+        None => app.store.community_with_devices(&id).await?,
+    };
     reader.community(&mut record.document);
     Ok(tagged(record))
 }

@@ -1,5 +1,7 @@
 //! Exporting all that is held on a member, and erasing one who has left.
 
+use std::collections::BTreeMap;
+
 use axum::Json;
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
@@ -7,8 +9,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::readings::RunView;
 use super::schedules::gather;
-use crate::billing::{Member, Statement};
+use crate::billing::{Member, Span, Statement};
 use crate::community::MarketSchedules;
+use crate::community::planning::{Report, Sample};
 use crate::formats::meters::Quantity;
 use crate::http::access::Keyholder;
 use crate::http::input::{Query, TwoIds};
@@ -23,16 +26,36 @@ pub(super) struct MemberExport {
     member: Member,
     standing_bids: Vec<BidDocument>,
     /// By market id, every change to its bids.
-    bids: std::collections::BTreeMap<String, Vec<BidChange>>,
+    bids: BTreeMap<String, Vec<BidChange>>,
     schedules: Vec<MarketSchedules>,
     readings: Vec<RunView>,
     /// Every revision, with only its own payment.
     statements: Vec<Statement>,
+    /// The reports of its devices and its meter that are still kept.
+    #[schema(required = false)]
+    telemetry: Vec<Report>,
+    /// The energy that each took by its telemetry, and that each device's setpoints asked it to take.
+    #[schema(required = false)]
+    reported: Vec<DeviceRun>,
+    #[schema(required = false)]
+    setpoints: Vec<DeviceRun>,
+}
+
+/// Energies of one device that follow each other.
+#[derive(Serialize, ToSchema)]
+pub(super) struct DeviceRun {
+    /// Null for the member's meter.
+    device: Option<String>,
+    start: String,
+    minutes: f64,
+    /// Null where there is none.
+    #[schema(value_type = Vec<Option<f64>>)]
+    values: Vec<f64>,
 }
 
 /// Export a member
 ///
-/// Its entry, bids, schedules, readings and statements. For operators, the member and its aggregator.
+/// Its entry, devices, bids, schedules, readings, telemetry and statements. For operators, the member and its aggregator.
 #[utoipa::path(get, path = "/v1/communities/{id}/members/{member}/export", tag = "communities",
     params(("id" = String, Path), ("member" = String, Path)),
     responses((status = OK, description = "The member's data", body = MemberExport)))]
@@ -42,7 +65,7 @@ pub(super) async fn export_member(
     TwoIds(id, owner): TwoIds,
 ) -> Result<Json<MemberExport>> {
     let (reader, store) = (key.read_in(&app, &id).await?, &app.store);
-    let (record, owners) = (store.community(&id, None).await?, std::slice::from_ref(&owner));
+    let (record, owners) = (store.community_with_devices(&id).await?, std::slice::from_ref(&owner));
     let each_meter = record
         .document
         .members
@@ -74,7 +97,38 @@ pub(super) async fn export_member(
     let standing = store.standing_bids(&id, None).await?.into_iter().map(|it| it.0);
     let (standing_bids, bids) =
         (standing.filter(|it| it.owner() == owner).collect(), store.history_of(&id, &owner).await?);
-    Ok(Json(MemberExport { member, standing_bids, bids, schedules, readings, statements }))
+    let mut telemetry = Vec::new();
+    for ((_, device), samples) in BTreeMap::from_iter(store.reports_of(&id, &owner).await?) {
+        telemetry.extend(samples.into_iter().map(|Sample { time, energy, power }| Report {
+            member: None,
+            device: device.clone(),
+            time: Some(Span::write(time, &zone)),
+            energy,
+            power,
+        }));
+    }
+    let [reported, setpoints] = store.device_days_of(&id, &owner).await?.map(|by_source| {
+        let runs = BTreeMap::from_iter(by_source)
+            .into_iter()
+            .flat_map(|(source, runs)| std::iter::repeat(source.1).zip(runs));
+        Vec::from_iter(runs.map(|(device, run)| DeviceRun {
+            device,
+            start: Span::write(run.start, &zone),
+            minutes: f64::from(run.seconds) / 60.0,
+            values: run.values,
+        }))
+    });
+    Ok(Json(MemberExport {
+        member,
+        standing_bids,
+        bids,
+        schedules,
+        readings,
+        statements,
+        telemetry,
+        reported,
+        setpoints,
+    }))
 }
 
 /// What is left of a member.
@@ -94,7 +148,7 @@ pub(super) struct ErasureOptions {
 
 /// Erase a member
 ///
-/// Removes its name, meters, readings, bids and schedules for good. Its amounts stay under an alias, so
+/// Removes its name, meters, readings, devices, telemetry, bids and schedules for good. Its amounts stay under an alias, so
 /// every total holds. 409 until it has left and its months are final; the problem names any that
 /// are not. Its months can then not be corrected. For operators.
 #[utoipa::path(delete, path = "/v1/communities/{id}/members/{member}", tag = "communities",

@@ -3,6 +3,7 @@
 mod bids;
 mod clearings;
 mod communities;
+mod devices;
 mod drafts;
 mod history;
 mod jobs;
@@ -14,9 +15,11 @@ mod programs;
 mod readings;
 mod schedules;
 mod service;
+mod setpoints;
 mod settlements;
 mod standing_bids;
 mod statements;
+mod telemetry;
 mod uploads;
 mod webhooks;
 
@@ -55,6 +58,10 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(schedules::get_schedules))
         .routes(routes!(schedules::get_schedules_csv))
         .routes(routes!(schedules::list_absent))
+        .routes(routes!(devices::put_device, devices::get_device, devices::delete_device))
+        .routes(routes!(telemetry::add_telemetry))
+        .routes(routes!(setpoints::get_setpoints))
+        .routes(routes!(setpoints::get_forecasts))
         .routes(routes!(webhooks::subscribe, webhooks::list_subscriptions))
         .routes(routes!(webhooks::unsubscribe))
         .routes(routes!(members::export_member))

@@ -11,11 +11,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::base::error::first_few;
-use crate::base::{Faults, Place, Warning};
-use crate::billing::{MeterSummary, Span};
+use crate::base::{Faults, Place, Warning, excerpt};
+use crate::billing::{Community, MeterSummary, Span};
 use crate::formats::ReadOptions;
-use crate::formats::meters::{MeterOptions, MeterReader, Quantity, ReadAs};
-use crate::http::access::{CommunityOperator, Keyholder};
+use crate::formats::meters::{MeterOptions, MeterReader, Quantity, ReadAs, Run};
+use crate::http::access::{CommunityOperator, Keyholder, ReadingsSender};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, Query};
 use crate::http::paging::{Page, Paging, bad_cursor};
@@ -58,14 +58,47 @@ pub(super) struct Received {
     read_as: Vec<ReadAs>,
 }
 
+/// Marks runs as an aggregator's. Each must be of a present member of its own, and of that member's days.
+fn sign(runs: &mut [Run], aggregator: &str, community: &Community, now: i64) -> Result<()> {
+    let (zone, mut held) = (community.zone(), HashMap::<_, Vec<_>>::new());
+    let own = community
+        .listed_members()
+        .iter()
+        .filter(|member| member.aggregator.as_deref() == Some(aggregator));
+    for member in own.filter(|member| member.times(&zone).end > now) {
+        member
+            .meters()
+            .iter()
+            .for_each(|meter| held.entry(meter).or_default().push(member.times(&zone)));
+    }
+    for run in runs {
+        let covers = |times: &Range<i64>| times.start <= run.start && run.times().end <= times.end;
+        if !held.get(&run.meter).is_some_and(|all| all.iter().any(covers)) {
+            return Err(Problem::forbidden(format!(
+                "the meter {:?} is not that of a present member that this key acts for, in all the times of its readings",
+                excerpt(&run.meter)
+            )));
+        }
+        run.sent_by = Some(aggregator.into());
+        run.estimated = (0..run.values.len() as u32).collect();
+    }
+    Ok(())
+}
+
 async fn add(
     app: App,
     id: String,
-    quantity: Quantity,
+    (quantity, aggregator): (Quantity, Option<String>),
     options: MeterOptions,
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
-    let community = app.store.community(&id, None).await?.document;
+    let community = app.store.community_with_devices(&id).await?.document;
+    if aggregator.is_some() && community.aggregator_readings != Some(true) {
+        let cause =
+            "this needs an operator's key, unless the community has `aggregator_readings: true`";
+        return Err(Problem::forbidden(cause).into());
+    }
+    let now = app.store.market_time().await?;
     let intervals = app.store.intervals(&id, quantity).await?;
     let is_dry_run = options.dry_run;
     let read = move |upload: Upload| {
@@ -86,6 +119,9 @@ async fn add(
             capacity,
         };
         let mut read = reader.read(&upload.bytes)?;
+        if let Some(aggregator) = aggregator {
+            sign(&mut read.runs, &aggregator, &community, now)?;
+        }
         read.read_as.iter_mut().for_each(|file| file.write_times(&zone));
         let (mut meters, mut warnings) = (MeterSummary::of(&read.runs, &community), read.warnings);
         let readings = meters.iter().map(|it| it.readings).sum();
@@ -117,18 +153,19 @@ async fn add(
 /// Add readings
 ///
 /// All or none: a table as CSV or a workbook, NEM12, Green Button, MSCONS, a zip file of those, or JSON. A
-/// later reading replaces an earlier, and both are kept. For operators.
+/// later reading replaces an earlier, and both are kept. For operators, and with the community's
+/// `aggregator_readings` for aggregators, whose readings count as estimates and never replace an operator's.
 #[utoipa::path(post, path = "/v1/communities/{id}/readings", tag = "readings", params(("id" = String, Path), MeterOptions),
     request_body(content((Vec<Reading> = "application/json"), (String = "text/csv"))),
     responses((status = CREATED, description = "Stored", body = Received),
         (status = OK, description = "Read and not stored, for `dry_run`", body = Received)))]
 pub(super) async fn add_readings(
     State(app): State<App>,
-    CommunityOperator(id): CommunityOperator,
+    ReadingsSender(id, aggregator): ReadingsSender,
     Query(options): Query<MeterOptions>,
     creation: Creation,
 ) -> Result<Made, Halt> {
-    add(app, id, Quantity::Energy, options, creation).await
+    add(app, id, (Quantity::Energy, aggregator), options, creation).await
 }
 
 /// Add spot prices
@@ -144,7 +181,7 @@ pub(super) async fn add_prices(
     Query(options): Query<MeterOptions>,
     creation: Creation,
 ) -> Result<Made, Halt> {
-    add(app, id, Quantity::Price, options, creation).await
+    add(app, id, (Quantity::Price, None), options, creation).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -184,6 +221,9 @@ pub(super) struct RunView {
     exported: Vec<f64>,
     /// The positions of those that were estimated, from 0.
     estimated: Vec<u32>,
+    /// The aggregator who sent it. Only if no operator did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sent_by: Option<String>,
 }
 
 impl RunView {
@@ -199,6 +239,7 @@ impl RunView {
             values: run.values,
             exported: run.exported,
             estimated: run.estimated,
+            sent_by: run.sent_by,
         }))
     }
 }
@@ -229,7 +270,7 @@ async fn list(
 ) -> Result<Json<Page<RunView>>> {
     let (Filter { meter, from, to, limit, cursor }, reader) =
         (filter, key.read_in(&app, &id).await?);
-    let (record, mut faults) = (app.store.community(&id, None).await?, Faults::default());
+    let (record, mut faults) = (app.store.community_with_devices(&id).await?, Faults::default());
     let zone = record.document.zone();
     let times = times_between(from.as_deref(), to.as_deref(), &zone, &mut faults);
     meter.iter().for_each(|id| faults.name(&Place::new("meter"), id));

@@ -32,6 +32,8 @@ pub(super) struct UploadView {
     to: Option<String>,
     /// RFC 3339. Null while it counts.
     withdrawn_at: Option<String>,
+    /// The aggregator who sent it. Null if an operator did.
+    sent_by: Option<String>,
 }
 
 /// List the uploads
@@ -58,6 +60,7 @@ pub(super) async fn list_uploads(
             layout: record.layout,
             meters: record.meters,
             withdrawn_at: record.withdrawn_at,
+            sent_by: record.sent_by,
         }
     };
     let views = app.store.uploads(&id, below, window.limit).await?.into_iter().map(view).collect();

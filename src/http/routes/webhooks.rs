@@ -19,7 +19,7 @@ use crate::store::{EventType, Role, Subscription};
 pub(super) struct NewSubscription {
     /// The settings must allow its host.
     url: String,
-    /// Default: all.
+    /// Default: those of markets and statements, and where the community has devices or plans any, those of devices.
     events: Option<Vec<EventType>>,
 }
 
@@ -49,8 +49,12 @@ pub(super) async fn subscribe(
     let (NewSubscription { url, events }, mut faults) =
         upload.read(&app, |upload| upload.json()).await?;
     let url = app.admit_url("url", url, &mut faults);
+    let plans = app.store.community(&id, None).await?.document.replan_seconds().is_some();
+    let has_devices = plans || app.store.has_devices(&id).await?;
+    let is_usual = |kind: &EventType| has_devices || EventType::OF_MARKETS.contains(kind);
+    let all = EventType::OF_MARKETS.into_iter().chain(EventType::OF_DEVICES);
     let events = Vec::from_iter(
-        EventType::ALL.into_iter().filter(|it| events.as_ref().is_none_or(|all| all.contains(it))),
+        all.filter(|kind| events.as_ref().map_or(is_usual(kind), |named| named.contains(kind))),
     );
     if events.is_empty() {
         faults.add(&Place::new("events"), "must name at least one");

@@ -25,6 +25,9 @@ const BOLDNESS: f64 = 0.995;
 /// As `NEAR`, for a point that is polished elsewhere, and the most that will still do if it gets no nearer.
 const ROUGHLY: (f64, f64) = (1e-10, 1e-7);
 
+/// The most by which a point that is not polished may miss a row.
+const MISS: f64 = 1e-4;
+
 /// A step that leaves more of the gap than this is stalled by rounding.
 const PROGRESS: f64 = 0.95;
 
@@ -102,6 +105,15 @@ fn optimum(program: &Problem, start: &[f64], stop: &Stop) -> Result<Solution, So
         }
     }
     Err(SolveError::NotConverged)
+}
+
+/// A point near the centre of all optima, where columns that are alike have like values.
+pub(crate) fn centre(program: &Problem, stop: &Stop) -> Result<Vec<f64>, SolveError> {
+    let equations = Equations::new(program);
+    let mut x = approach(Normal::new(&equations)?, stop)?.x;
+    x.truncate(program.columns.len());
+    let holds = |row: &Row| (row.lower - MISS..=row.upper + MISS).contains(&row.activity(&x));
+    if program.rows.iter().all(holds) { Ok(x) } else { Err(SolveError::NotConverged) }
 }
 
 /// A point near the optimum, with a value for every variable.

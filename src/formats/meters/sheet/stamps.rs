@@ -3,6 +3,7 @@
 use jiff::tz::TimeZone;
 
 use super::Sheet;
+use crate::base::time::DAY;
 use crate::base::time::zoned;
 use crate::base::{Faults, Warning};
 use crate::formats::DateOrder;
@@ -10,8 +11,6 @@ use crate::formats::meters::channel::Channel;
 use crate::formats::meters::evidence::{Across, Plan, Sample, split_range};
 use crate::formats::meters::options::StampsAt;
 use crate::formats::table::{Stamp, Stamps, Table};
-
-const DAY: i64 = 86_400;
 
 /// The order of the first date that can be read in only one way.
 pub(super) fn order_shown(table: &Table, plan: &Plan, sample: &Sample) -> Option<DateOrder> {

@@ -5,12 +5,11 @@ use jiff::civil::Time;
 
 use super::{RowFault, Sheet};
 use crate::base::excerpt;
+use crate::base::time::DAY;
 use crate::formats::meters::channel::Entry;
 use crate::formats::meters::clock::wall_seconds;
 use crate::formats::meters::evidence::{Across, StampColumns, interval_number, split_range};
 use crate::formats::table::{Record, Stamp, Stamps};
-
-const DAY: i64 = 86_400;
 
 /// A cell's column, and its text or the half of it that counts.
 type Text<'a> = (usize, &'a str);
