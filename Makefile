@@ -18,7 +18,7 @@ build: tools
 	$(CARGO) build --release --locked
 
 test:
-	@scripts/install-tools.sh postgres
+	@scripts/install-tools.sh postgres && scripts/install-tools.sh mosquitto
 	@echo "Building and running the tests. The first build takes about 20 minutes on two cores."
 	$(CARGO) test --release --locked $(CHECKED)
 	$(MAKE) test-browser test-client test-python
@@ -67,7 +67,7 @@ lint: types
 	$(CARGO) clippy --release --locked --no-default-features -- -D warnings
 
 soak:
-	@scripts/install-tools.sh postgres
+	@scripts/install-tools.sh postgres && scripts/install-tools.sh mosquitto
 	$(CARGO) test --release --locked $(CHECKED) --lib -- --ignored --nocapture
 	GRIDCLEAR_TEST_SCALE=25 $(CARGO) test --release --locked $(CHECKED) --lib -- relaxation_tests
 	GRIDCLEAR_TEST_SCALE=200 $(CARGO) test --release --locked $(CHECKED) --lib -- fuzz_tests

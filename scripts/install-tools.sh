@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what the build lacks and, given `postgres`, `python`, `node` or `browser`, what that lacks.
+# Installs what the build lacks and, given `postgres`, `mosquitto`, `python`, `node` or `browser`, what that lacks.
 set -eu
 PATH="$PATH:$HOME/.cargo/bin"
 
@@ -22,6 +22,9 @@ if [ "${1:-}" = postgres ]; then
     has pgbouncer || exists /usr/sbin/pgbouncer || missing="$missing pgbouncer"
     has openssl || missing="$missing openssl"
     has curl || missing="$missing curl"
+fi
+if [ "${1:-}" = mosquitto ]; then
+    has mosquitto || exists /usr/sbin/mosquitto || missing="$missing mosquitto"
 fi
 if [ "${1:-}" = python ]; then
     python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"

@@ -18,7 +18,7 @@ pub const PARTS: [(&str, fn()); 4] =
 const PERIODS: usize = 31 * 48;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Homes {
+pub enum Homes {
     /// Two in five have solar, and readings are in whole watt-hours.
     Usual,
     /// No two readings are the same.
@@ -30,7 +30,7 @@ enum Homes {
 }
 
 /// The header, and a row for each period.
-fn sheet(meters: usize, homes: Homes) -> Vec<String> {
+pub fn sheet(meters: usize, homes: Homes) -> Vec<String> {
     let mut random = ChaCha8Rng::seed_from_u64(meters as u64);
     let mut size = |home: usize| {
         let solar = if home % 5 < 2 { random.random_range(3.0..10.0) } else { 0.0 };
@@ -72,14 +72,17 @@ fn community(peak_price: f64) -> Value {
 }
 
 /// The command's answer, its seconds and its most memory in MB.
-fn run(line: &str, files: &[(&str, String)]) -> (Value, f64, f64) {
+pub fn run(line: &str, files: &[(&str, String)]) -> (Value, f64, f64) {
     let folder = tempfile::tempdir().expect("a folder");
     files
         .iter()
         .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).expect("a file"));
     let (answer, started) = (folder.path().join("answer.json"), Instant::now());
     let mut command = Command::new(env!("CARGO_BIN_EXE_gridclear"));
-    command.args(line.split(' ')).args(["--json", "--threads", "2"]).current_dir(folder.path());
+    command
+        .args(line.split_whitespace())
+        .args(["--json", "--threads", "2"])
+        .current_dir(folder.path());
     let mut child = command
         .stdout(std::fs::File::create(&answer).expect("a file"))
         .spawn()

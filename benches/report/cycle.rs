@@ -18,7 +18,7 @@ const DAY: i64 = 86_400;
 
 static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| Cluster::create().start(&[]));
 
-fn set_clock(database: &str, time: i64) {
+pub fn set_clock(database: &str, time: i64) {
     let statement = "INSERT INTO market_clock VALUES ($1)";
     let set = async {
         if database.starts_with("sqlite:") {
@@ -37,7 +37,7 @@ fn set_clock(database: &str, time: i64) {
     tokio::runtime::Runtime::new().expect("a runtime").block_on(set).expect("a clock");
 }
 
-fn on_both(run: impl Fn(&str, &str)) {
+pub fn on_both(run: impl Fn(&str, &str)) {
     let folder = tempfile::tempdir().expect("a folder");
     run("Postgres", &CLUSTER.database());
     run("SQLite", &format!("sqlite:{}", folder.path().join("bench.db").display()));
@@ -62,7 +62,7 @@ fn community(client: &mut Client, homes: u32, seed: u32) -> String {
     path["communities/".len()..].into()
 }
 
-fn wait_for(client: &mut Client, path: &str, holds: impl Fn(&Value) -> bool) {
+pub fn wait_for(client: &mut Client, path: &str, holds: impl Fn(&Value) -> bool) {
     while !holds(&client.json("GET", path, "")) {
         std::thread::sleep(Duration::from_millis(20));
     }

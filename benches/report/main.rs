@@ -2,6 +2,7 @@
 //! With `--beside BINARY` first, it compares the service's parts with that build's.
 
 mod baseline;
+mod batteries;
 mod billing;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/suite/support/cluster.rs"]
@@ -41,6 +42,7 @@ fn main() {
             "service" => service::PARTS.iter().for_each(|(_, run)| run()),
             "billing" => billing::PARTS.iter().for_each(|(_, run)| run()),
             "cycle" => cycle::PARTS.iter().for_each(|(_, run)| run()),
+            "batteries" => batteries::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
             "day-coverage" => coverage::days(),
             "thesis" => thesis::run(),
@@ -51,11 +53,12 @@ fn main() {
                 .chain(&service::PARTS)
                 .chain(&billing::PARTS)
                 .chain(&cycle::PARTS)
+                .chain(&batteries::PARTS)
                 .find(|part| part.0 == name)
             {
                 Some((_, run)) => run(),
                 None => panic!(
-                    "{name} is not speed, service, billing, cycle, coverage, day-coverage, thesis or a part of the first four"
+                    "{name} is not speed, service, billing, cycle, batteries, coverage, day-coverage, thesis or a part of the first five"
                 ),
             },
         }

@@ -165,6 +165,23 @@ def test_a_bill_shares_what_was_saved(zone, tmp_path):
     assert "0.70" in (tmp_path / "birch.html").read_text()
 
 
+def test_a_simulated_battery_buys_cheap_for_its_neighbour(tmp_path):
+    times = pd.date_range("2026-12-25", "2027-01-03", freq="h", tz="UTC", inclusive="left")
+    readings = pd.DataFrame({"007": 0.0, "birch": np.where(times.hour == 18, 4.0, 0.0)}, times)
+    battery = {"id": "battery", "storage": {"energy": 4, "charge": 4, "discharge": 4}}
+    buy = [{"price": 0.1}, {"price": 0.5, "from": "18:00", "to": "19:00"}]
+    members = [{"id": "007", "devices": [battery]}, {"id": "birch"}]
+    community = {"time_zone": "UTC", "tariff": {"buy": buy, "sell": 0}, "members": members}
+    with pytest.warns(gridclear.ResultWarning, match="part of the month"):
+        found = gridclear.simulate(readings, community, month="2027-01", partial=True)
+    assert (found.grid_bill["own_home"], found.grid_bill["planned"]) == (4, Decimal("0.80"))
+    assert found.members["saving"].sum() == Decimal("3.20")
+    assert found.statement.payments.loc["007", "payment_baseline"] == 0
+    assert found.readings["007"].to_numpy() == pytest.approx(-found.devices["power_kw"].to_numpy())
+    found.write(tmp_path)
+    assert len(pd.read_csv(tmp_path / "simulated.csv")) == 48
+
+
 def test_files_are_read_by_a_layout_and_say_how():
     sheet = b"time,Abc\n2027-01-15 00:00,500\n2027-01-15 01:00,1500\n"
     layout = {"values": [{"column": "Abc", "meter": "roof", "direction": "export", "unit": "Wh"}]}

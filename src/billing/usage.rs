@@ -1,7 +1,6 @@
 //! Each member's net energy in each period, from readings that have been checked.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -59,7 +58,6 @@ struct Meters<'a> {
     runs: RunsByMeter<'a>,
     span: &'a Span,
     fill: Option<Fill>,
-    has_negative_readings: OnceLock<bool>,
 }
 
 impl Usage {
@@ -69,13 +67,7 @@ impl Usage {
         span: &Span,
         fill: Option<Fill>,
     ) -> Result<Self, Faults> {
-        let meters = Meters {
-            community,
-            runs: series::by_meter(runs, span),
-            span,
-            fill,
-            has_negative_readings: OnceLock::new(),
-        };
+        let meters = Meters { community, runs: series::by_meter(runs, span), span, fill };
         let each_meter = || {
             let own = meters.runs.keys().filter(|&&id| Some(id) != community.connection_meter());
             own.map(|&id| Member { id: id.into(), ..Member::default() }).collect()
@@ -237,12 +229,10 @@ impl<'a> Meters<'a> {
         let solar = "takes energy only in daylight, so it may be a roof's export: say so by its file's `direction` or `layout`, \
                      or confirm `daylight_import`";
         // Where export is written as negative, a positive number was meant as import.
-        let is_signed = |runs: &Vec<&Run>| runs.iter().all(|run| run.only.is_none());
-        let is_meant = is_solar
-            && self.runs.get(checker.meter).is_some_and(is_signed)
-            && *self.has_negative_readings.get_or_init(|| {
-                self.runs.values().flatten().any(|run| run.values.iter().any(|&value| value < 0.0))
-            });
+        let is_signed = |runs: &Vec<&Run>| {
+            runs.iter().all(|run| run.only.is_none()) && runs.iter().any(|run| run.is_signed)
+        };
+        let is_meant = self.runs.get(checker.meter).is_some_and(is_signed);
         checker.note(("daylight_import", !is_meant), |_| is_solar, |_| solar.into());
     }
 

@@ -19,13 +19,13 @@ use crate::game::{InProcess, Stop};
 use crate::market::document::BidDocument;
 use crate::settlement::{Watch, settle};
 
-const BUY: f64 = 0.3;
-const SELL: f64 = 0.05;
+pub(super) const BUY: f64 = 0.3;
+pub(super) const SELL: f64 = 0.05;
 const RESERVE_PRICE: f64 = 0.02;
-const HOURS: f64 = 4.0;
-const PERIODS: usize = 6;
+pub(super) const HOURS: f64 = 4.0;
+pub(super) const PERIODS: usize = 6;
 /// Each member's mean power in the periods of every day. The last has a battery, which is in its meter.
-const MEMBERS: [(&str, [f64; PERIODS]); 5] = [
+pub(super) const MEMBERS: [(&str, [f64; PERIODS]); 5] = [
     ("roof", [0.2, 0.2, -3.0, -2.5, 0.4, 0.3]),
     ("home", [0.3, 0.5, 0.4, 0.4, 1.5, 0.6]),
     ("flat", [0.1, 0.2, 0.2, 0.3, 0.6, 0.2]),
@@ -33,7 +33,7 @@ const MEMBERS: [(&str, [f64; PERIODS]); 5] = [
     ("barn", [0.2, 0.2, 0.7, 0.2, -0.3, 0.2]),
 ];
 /// What rounding to the cent can add to a comparison of amounts.
-const ROUNDING: f64 = 0.021;
+pub(super) const ROUNDING: f64 = 0.021;
 
 #[derive(Clone, Copy, Debug)]
 struct Street {
@@ -47,14 +47,14 @@ struct Street {
     days: usize,
 }
 
-fn read<T: Read>(document: &Value) -> T {
+pub(super) fn read<T: Read>(document: &Value) -> T {
     let mut faults = Faults::default();
     let json = <Json as serde::Deserialize>::deserialize(document).unwrap();
     let value = T::read(&json, &Place::default(), &mut faults);
     faults.or(value).unwrap()
 }
 
-fn february() -> Month {
+pub(super) fn february() -> Month {
     "2027-02".parse().unwrap()
 }
 

@@ -4,6 +4,8 @@
 mod assembly;
 #[cfg(test)]
 mod false_bid_tests;
+#[cfg(test)]
+mod false_telemetry_tests;
 mod limits;
 mod peak;
 pub(crate) mod planning;

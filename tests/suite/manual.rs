@@ -21,6 +21,7 @@ fn its_commands_print_what_it_shows() {
     for page in [
         "README.md",
         "docs/billing.md",
+        "docs/batteries.md",
         "docs/readings.md",
         "docs/days.md",
         "docs/reserves-and-outages.md",
@@ -32,7 +33,10 @@ fn its_commands_print_what_it_shows() {
             let lines = body.lines().map(|line| words(line.split('#').next().unwrap()));
             for line in lines.filter(|line| !line.is_empty()) {
                 match (language.as_str(), &line[..]) {
-                    ("sh", ["gridclear", "bill" | "clear" | "settle" | "program", ..]) => {
+                    (
+                        "sh",
+                        ["gridclear", "bill" | "clear" | "settle" | "program" | "simulate", ..],
+                    ) => {
                         printed =
                             outcome(binary().args(&line[1..]).current_dir(project(""))).unwrap();
                     }

@@ -38,7 +38,7 @@ pub(in crate::billing) fn keep_guarantee(
     bills: &mut [MemberBill],
     confirmed: &[bool],
     cents: Cents,
-) -> Option<Warning> {
+) -> Vec<Warning> {
     let reference = |(bill, &is_confirmed): (&MemberBill, &bool)| {
         bill.payment_baseline.filter(|_| is_confirmed).unwrap_or(bill.payment_alone)
     };
@@ -75,8 +75,21 @@ pub(in crate::billing) fn keep_guarantee(
     }
     let [lacking, saved] = sums(&billed, |_| 0.0);
     let short = cents.round_float(lacking - saved);
-    let message = format!("the members' savings fall short of the battery guarantee by {short}");
-    (short > Decimal::ZERO).then(|| Warning::new("guarantee_short", message))
+    let on_telemetry = bills.iter().zip(received).filter(|(bill, _)| bill.baseline_is_estimate);
+    let estimated = cents.round(on_telemetry.map(|(_, received)| received).sum());
+    let of_telemetry = format!(
+        "the battery guarantee pays {estimated} on what devices reported of themselves, which only a meter of their own can prove"
+    );
+    let caveats = [
+        (
+            short,
+            "guarantee_short",
+            format!("the members' savings fall short of the battery guarantee by {short}"),
+        ),
+        (estimated, "guarantee_on_telemetry", of_telemetry),
+    ];
+    let caveats = caveats.into_iter().filter(|(sum, ..)| *sum > Decimal::ZERO);
+    caveats.map(|(_, code, message)| Warning::new(code, message)).collect()
 }
 
 #[cfg(test)]

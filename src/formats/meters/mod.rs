@@ -93,13 +93,17 @@ impl MeterReader<'_> {
     }
 
     fn read_file(&self, bytes: &[u8]) -> Result<Readings, Faults> {
-        match self.format_of(bytes) {
+        let mut readings = match self.format_of(bytes) {
             Format::GreenButton => green_button::read(&text::decode_lossy(bytes), self),
             Format::Nem12 => nem12::read(&[("", &text::decode_lossy(bytes))], self),
             Format::Mscons => mscons::read(&text::decode_lossy(bytes), self),
             Format::Json => json::read(bytes, self),
             Format::Table => sheet::read(bytes, self),
-        }
+        }?;
+        let is_signed = self.quantity == Quantity::Energy
+            && readings.runs.iter().flat_map(|run| &run.values).any(|&value| value < 0.0);
+        readings.runs.iter_mut().for_each(|run| run.is_signed = is_signed && run.only.is_none());
+        Ok(readings)
     }
 
     fn format_of(&self, bytes: &[u8]) -> Format {

@@ -26,6 +26,9 @@ pub(crate) struct Run {
     /// For prices whose file gave their unit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub conversion: Option<Conversion>,
+    /// Whether its file has negative readings, so that a positive one was meant as import.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_signed: bool,
     /// The aggregator who uploaded it. None if an operator did.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sent_by: Option<String>,
@@ -72,6 +75,7 @@ impl Run {
             start: self.time(kept.start),
             seconds: self.seconds,
             only: self.only,
+            is_signed: self.is_signed,
             conversion: self.conversion,
             sent_by: self.sent_by.clone(),
             estimated: estimated.map(|it| it - kept.start as u32).collect(),

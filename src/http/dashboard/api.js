@@ -50,6 +50,9 @@ export async function post(path, body) {
 /** @type {(path: string, body: BodyInit) => Promise<unknown>} */
 export const put = (path, body) => request(path, { method: "PUT", body });
 
+/** @type {(path: string) => Promise<unknown>} */
+export const remove = (path) => request(path, { method: "DELETE" });
+
 /**
  * The items of a list, until there are at least `most`.
  * @template T

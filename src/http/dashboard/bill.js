@@ -18,6 +18,12 @@ export const standing = ({ number, revision }) =>
 export const energy = (value, { units }) =>
   `${value.toLocaleString("en", { maximumFractionDigits: /^[MG]/.test(units.power) ? 4 : 1 })} ${units.power}h`;
 
+/**
+ * A member with a battery saves from what that battery would have done for it alone.
+ * @type {(bill: MemberBill) => number}
+ */
+export const savingOf = (bill) => bill.saving ?? bill.gain;
+
 /** @type {(amount: string) => string} */
 const unsigned = (amount) => amount.replace("-", "");
 
@@ -68,7 +74,10 @@ function marketDays({ from, units }, { by_day: { markets, imbalance = [] } }) {
 }
 
 /** @type {(statement: Statement, bill: MemberBill) => string[]} */
-function remarks({ revision, partial, units }, { adjustment, meters, error_bound }) {
+function remarks(
+  { revision, partial, units },
+  { adjustment, meters, error_bound, baseline_is_estimate },
+) {
   const change = `${unsigned(adjustment)} ${units.currency}`;
   const [filled, estimated] = [
     sum(meters.map((it) => it.filled)),
@@ -84,7 +93,10 @@ function remarks({ revision, partial, units }, { adjustment, meters, error_bound
     revision > 1 && `This corrects the last statement for this month. ${correction}`,
     partial && "This covers only part of the month.",
     filled > 0 && `${counted(filled, "reading")} could not be used, and an estimate stands in.`,
-    estimated > 0 && `The meter's reader estimated ${counted(estimated, "reading")}.`,
+    estimated > 0 &&
+      `The meter's reader or your aggregator estimated ${counted(estimated, "reading")}.`,
+    baseline_is_estimate === true &&
+      "What you would have paid alone is an estimate, from what your battery reported.",
     error_bound > 0.015 &&
       `Your part is an estimate, within ${money(error_bound)} ${units.currency}.`,
   ].filter((it) => it !== false);
@@ -101,7 +113,9 @@ export function billCard(path, statement, bill, title) {
   const [{ month, revision, units }, status] = [statement, html("div")];
   // From the rounded figures, so that the three add up. A last cent is only rounding.
   const amount = Number(bill.amount);
-  const saved = Math.abs(bill.gain) < 0.005 ? 0 : amount - Number(bill.payment_alone.toFixed(2));
+  const alone = Number((bill.payment_baseline ?? bill.payment_alone).toFixed(2));
+  const saved = Math.abs(savingOf(bill)) < 0.005 ? 0 : amount - alone;
+  const withBattery = typeof bill.payment_baseline === "number" ? ", with your own battery," : "";
   /** @type {(value: number) => string} */
   const inMoney = (value) => `${money(Math.abs(value))} ${units.currency}`;
   const page = `${path}/statements/${month}/members/${encodeURIComponent(bill.owner)}?revision=${revision}`;
@@ -119,7 +133,9 @@ export function billCard(path, statement, bill, title) {
     ),
     facts({
       [amount > 0 ? "You receive" : "You pay"]: `${unsigned(bill.amount)} ${units.currency}`,
-      [`Alone you would have ${amount - saved > 0 ? "received" : "paid"}`]: inMoney(amount - saved),
+      [`Alone${withBattery} you would have ${amount - saved > 0 ? "received" : "paid"}`]: inMoney(
+        amount - saved,
+      ),
       [saved < 0 ? "Sharing cost you" : "You saved"]: inMoney(saved),
     }),
     ...remarks(statement, bill).map((text) => html("p", { class: "warning" }, text)),

@@ -7,6 +7,10 @@ type WithUnits<T> = Omit<T, "units"> & { units: Market["units"] };
 type Schedules = WithUnits<Api["Schedules"]>;
 type Statement = WithUnits<Api["Statement"]>;
 type MemberBill = Api["MemberBill"];
+type Setpoints = WithUnits<Api["Setpoints"]>;
+type DeviceSetpoints = Api["DeviceSetpoints"];
+type Device = Api["Device"];
+type Trip = Api["Trip"];
 type Check = Api["Check"];
 type ReadingsUpload = Api["ReadingsUpload"];
 

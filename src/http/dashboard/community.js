@@ -1,6 +1,7 @@
 // One community: its readings, and the month that is chosen.
 
 import { get, list, post, put } from "./api.js";
+import { batteriesCard } from "./batteries.js";
 import { monthName, standing } from "./bill.js";
 import { daysCard } from "./days.js";
 import {
@@ -151,7 +152,7 @@ export async function communityPage(id, caller, left, reload) {
       button(monthName(it.month), () => attempt(status, "Loading…", () => show(it.month))),
       standing(it),
       it.grid_amount,
-      money(it.cooperation_gain),
+      money(it.saving ?? it.cooperation_gain),
     ]);
     fill(
       months,
@@ -180,6 +181,9 @@ export async function communityPage(id, caller, left, reload) {
     ? [readingsCard(path, show, reload), checks, draftCard(path, community, month, left, show)]
     : [];
   const days = community.markets && (await daysCard(community, caller, left));
-  const parts = caller.role === "member" ? [shown, days] : [days, ...work, shown];
+  const hasBatteries = community.markets && caller.role !== "viewer";
+  const batteries = hasBatteries && (await batteriesCard(path, caller, left));
+  const parts =
+    caller.role === "member" ? [shown, days, batteries] : [days, batteries, ...work, shown];
   return [head, ...parts, card("Months", months)];
 }

@@ -28,7 +28,7 @@ const FILES: [(&str, &[(&str, &str)]); 4] = [
     ),
     (
         "text/javascript; charset=utf-8",
-        files!("": "api.js", "bill.js", "chart.js", "communities.js", "community.js", "month.js", "statement.js", "comparison.js", "curves.js", "day.js", "days.js", "dom.js", "findings.js",
+        files!("": "api.js", "batteries.js", "bill.js", "chart.js", "communities.js", "community.js", "month.js", "statement.js", "comparison.js", "curves.js", "day.js", "days.js", "device.js", "dom.js", "findings.js",
             "layout.js", "main.js", "market.js", "markets.js", "network.js", "numbers.js", "programs.js",
             "readiness.js", "settlements.js", "trees.js", "upload.js", "viewport.js"),
     ),

@@ -1,7 +1,7 @@
 // A month's statement: every member that the key may see, and making it final.
 
 import { post, save } from "./api.js";
-import { billCard, energy, monthName, standing } from "./bill.js";
+import { billCard, energy, monthName, savingOf, standing } from "./bill.js";
 import {
   attempt,
   button,
@@ -42,8 +42,8 @@ function members(statement, bills, open) {
     button(it.owner, () => open(it)),
     it.amount,
     ...(isRevised ? [it.adjustment] : []),
-    money(it.payment_alone),
-    html("span", { class: it.gain < -0.005 && "loss" }, money(it.gain)),
+    money(it.payment_baseline ?? it.payment_alone),
+    html("span", { class: savingOf(it) < -0.005 && "loss" }, money(savingOf(it))),
     ...rules.map((rule) => it.by_rule?.[rule] ?? ""),
     energy(it.imported, statement),
     energy(it.exported, statement),
@@ -111,7 +111,7 @@ export function statementCards(path, statement, { role }, changed) {
     facts({
       "The grid's bill": `${statement.grid_amount} ${statement.units.currency}`,
       ...(statement.reserve_amount && { "Reserves sold": statement.reserve_amount }),
-      "Saved together": money(statement.cooperation_gain),
+      "Saved together": money(statement.saving ?? statement.cooperation_gain),
       Shared: energy(statement.shared, statement),
       Rule: statement.rule,
     }),

@@ -1,5 +1,6 @@
 //! `gridclear bill`, through the binary.
 
+mod baselines;
 mod checks;
 mod known;
 mod outputs;
@@ -8,6 +9,7 @@ mod prices;
 mod properties;
 mod readings;
 mod real_tariffs;
+mod simulation;
 mod standards;
 mod tariffs;
 

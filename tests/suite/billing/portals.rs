@@ -320,3 +320,21 @@ fn import_only_in_daylight_or_of_billions_stops_the_bill_until_it_is_confirmed()
         }
     }
 }
+
+#[test]
+fn only_negative_readings_in_its_own_file_excuse_an_import_in_daylight() {
+    let sun = |t: usize| 6usize.saturating_sub((t % 24).abs_diff(12)).to_string();
+    let signed = |t: usize| (1 - (t % 3) as i32).to_string();
+    let together =
+        hours(&["house", "roof"], 48, |meter, t| if meter == 0 { signed(t) } else { sun(t) });
+    assert_eq!(
+        statement(json!({}), &together, "").unwrap()["checks"][0]["code"],
+        "daylight_import"
+    );
+    let (house, roof) =
+        (hours(&["house"], 48, |_, t| signed(t)), hours(&["roof"], 48, |_, t| sun(t)));
+    let files = [("house.csv", house.as_bytes()), ("roof.csv", roof.as_bytes())];
+    let refusal =
+        bill("house.csv roof.csv --buy 0.3 --sell 0.1 --time-zone UTC", &files).unwrap_err();
+    assert!(refusal.contains("only in daylight"), "{refusal}");
+}

@@ -33,6 +33,8 @@ fn least_role(operation: &str) -> usize {
         "get_schedules" | "get_schedules_csv" | "list_absent" | "export_member" => 1,
         "place_standing_bid" | "place_standing_bids" | "withdraw_standing_bid" => 2,
         "list_standing_bids" | "get_standing_bid" | "report_level" => 2,
+        "put_device" | "get_device" | "delete_device" | "add_telemetry" => 2,
+        "get_setpoints" | "get_forecasts" => 2,
         "subscribe" | "list_subscriptions" | "unsubscribe" => 3,
         "delete_market" | "delete_job" | "delete_network" | "delete_community" | "erase_member" => {
             4

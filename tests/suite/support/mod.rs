@@ -1,6 +1,8 @@
+pub mod broker;
 pub mod client;
 pub mod cluster;
 pub mod days;
+pub mod homes;
 pub mod markets;
 pub mod reference;
 pub mod server;

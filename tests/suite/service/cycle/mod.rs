@@ -1,5 +1,6 @@
 //! Communities whose markets run by themselves, on a clock that the tests set. All data is synthetic.
 
+mod batteries;
 mod bids;
 mod delivery;
 mod edits;
