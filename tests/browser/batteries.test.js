@@ -18,6 +18,7 @@ test("a household adds its car on a phone, and the operator confirms it", async 
   const home = await visit(t, browser, `${url}/#communities/${id}`, { key, width: 360 });
   const own = card(home, "Your batteries");
   await own.getByText("There is no battery or car yet.").waitFor();
+  await home.getByText("You need no bid").waitFor();
   await press(own, "Add a battery or a car");
   await own.getByLabel("Name").fill("<car>");
   await press(own, "Save");
@@ -28,7 +29,7 @@ test("a household adds its car on a phone, and the operator confirms it", async 
     await own.getByLabel(label).fill(value);
   await own.getByLabel("Sun").uncheck();
   await press(own, "Save");
-  await own.getByText("is more than the 50 that the battery holds").waitFor();
+  await own.getByText('"Uses" of trip 1 is more than the 50 that the battery holds').waitFor();
   assert(await home.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
   await picture(home, "device-form");
   await own.getByLabel("Uses").fill("9");

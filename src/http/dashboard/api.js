@@ -13,7 +13,7 @@ export const session = {
 };
 
 /**
- * A refusal is thrown, with the problem document's own words.
+ * A refusal is thrown, with the problem document's own words, and its faults as the cause.
  * @param {string} path
  * @param {RequestInit} [init]
  * @returns {Promise<Response>}
@@ -25,7 +25,9 @@ async function request(path, init = {}) {
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Error(problem.detail ?? `The server answered ${response.status}.`);
+  throw new Error(problem.detail ?? `The server answered ${response.status}.`, {
+    cause: problem.errors,
+  });
 }
 
 /**

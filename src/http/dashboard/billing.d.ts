@@ -23,6 +23,6 @@ interface Community {
   rule: string;
   units: Market["units"];
   members?: { id: string }[];
-  markets?: { bill_by?: "meters" | "markets" };
+  markets?: { bill_by?: "meters" | "markets"; forecast?: boolean; replan_minutes?: number };
   warnings: Warning[];
 }

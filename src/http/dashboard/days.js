@@ -44,18 +44,24 @@ export const billsByMeters = ({ markets }) => markets?.bill_by === "meters";
 
 export const ONLY_A_PLAN = "This is only a plan. Your monthly bill follows your meter.";
 
-/** @type {(next: Market, caller: Caller, byMeters: boolean) => Promise<Child[]>} */
-async function nextGate(next, { role }, byMeters) {
+/** @type {(next: Market, caller: Caller, community: Community) => Promise<Child[]>} */
+async function nextGate(next, { role }, community) {
   /** @type {{members: string[]}} */
   const { members } = await get(`markets/${next.id}/absent`);
   const names = members.slice(0, NAMED).join(", ") + (members.length > NAMED ? ", …" : "");
-  const effect = byMeters
+  const effect = billsByMeters(community)
     ? "the plan leaves you out"
     : "all that you take or give will be imbalance";
   const lack =
     role === "member"
       ? `You have no bid in it, so ${effect}.`
       : `${counted(members.length, "member")} without a bid: ${names}`;
+  const forecasts = community.markets?.forecast ?? Boolean(community.markets?.replan_minutes);
+  const forecast =
+    role === "member"
+      ? "You need no bid: your home is forecast from its readings."
+      : "Members without a bid are forecast from their readings.";
+  const absent = forecasts ? note(forecast) : html("p", { class: "warning" }, lack);
   return [
     html(
       "p",
@@ -67,7 +73,7 @@ async function nextGate(next, { role }, byMeters) {
       ".",
     ),
     members.length > 0
-      ? html("p", { class: "warning" }, lack)
+      ? absent
       : role !== "viewer" &&
         note(role === "member" ? "You have a bid in it." : "Every member has a bid in it."),
   ];
@@ -170,7 +176,7 @@ export async function daysCard(community, caller, left) {
     /** @type {{items: Market[]}} */
     const { items } = await list("markets", 1000, { community_id: id, from });
     const next = items.findLast((it) => it.stage === "bidding");
-    const gate = next ? await nextGate(next, caller, byMeters) : [];
+    const gate = next ? await nextGate(next, caller, community) : [];
     const state = JSON.stringify([items, gate.map((it) => it instanceof Node && it.textContent)]);
     if (state === drawn) return;
     /** @type {() => Promise<Schedules>} */

@@ -47,6 +47,29 @@ function tripFields({ leave, back, energy, days }, unit) {
 }
 
 /**
+ * The service names a fault's field by its path, which a household has never seen.
+ * @param {{field: string, message: string}[]} faults
+ * @param {{key: string, label: string}[]} ratings
+ * @returns {string}
+ */
+function inFormsWords(faults, ratings) {
+  /** @type {Record<string, string>} */
+  const labels = Object.fromEntries(ratings.map(({ key, label }) => [key, label]));
+  /** @type {Record<string, string>} */
+  const ofTrip = { leave: "Leaves", back: "Is back", energy: "Uses", days: "Days" };
+  const said = faults.map(({ field, message }) => {
+    const [key, trip] = [field.split(".").at(-1) ?? "", field.match(/^trips\[(\d+)/)];
+    const label = (trip ? ofTrip : labels)[key] ?? key;
+    const cause = message.replace(/`(\w+)`/g, (all, name) => {
+      const named = labels[name] ?? ofTrip[name];
+      return named ? `"${named}"` : all;
+    });
+    return `"${label}"${trip ? ` of trip ${Number(trip[1]) + 1}` : ""} ${cause}.`;
+  });
+  return said.join(" ");
+}
+
+/**
  * @param {string} path The community's.
  * @param {Setpoints} setpoints
  * @param {boolean} operates
@@ -101,7 +124,9 @@ export async function deviceForm(path, { members, devices, units }, operates, cl
       trips: trips.flatMap((trip) => trip.read()),
       ...(operates && { meter: meter.value.trim() || undefined, confirmed: confirmed.checked }),
     };
-    await put(at(member.value, id), JSON.stringify(device));
+    await put(at(member.value, id), JSON.stringify(device)).catch((error) => {
+      throw error.cause?.length ? new Error(inFormsWords(error.cause, ratings)) : error;
+    });
     await close();
   };
   const guarantee = before?.confirmed
