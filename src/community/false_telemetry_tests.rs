@@ -71,7 +71,8 @@ fn bill(community: Community, reported: [f64; PERIODS]) -> Statement {
     sources.bill(&BillRequest::new(february()), watch).unwrap()
 }
 
-/// The most that a member gains by its reports over having no device.
+/// The most that a member gains by its reports over having no device. Its amount is flat until the guarantee
+/// pays, so the search climbs on its baseline, among the reports that its ratings bear out.
 fn climb(
     rule: &str,
     liar: usize,
@@ -80,7 +81,7 @@ fn climb(
     random: &mut ChaCha8Rng,
 ) -> f64 {
     let honest = bill(street(rule, &[]), [0.0; PERIODS]);
-    let (mut best, mut highest) = ([0.0; PERIODS], 0f64);
+    let (mut best, mut best_baseline, mut highest) = ([0.0; PERIODS], f64::NEG_INFINITY, 0f64);
     for _ in 0..steps {
         let ratings = if is_confirmed {
             CONFIRMED
@@ -98,21 +99,23 @@ fn climb(
                 random.random_range(0.0..2.0)
             };
         let found = bill(street(rule, &[(liar, battery(ratings, is_confirmed))]), reported);
-        let mut gain = 0.0;
         for (now, before) in found.payments.iter().zip(&honest.payments) {
             assert!(
                 now.payment >= before.payment.min(before.payment_alone) - ROUNDING,
                 "{reported:?}: {now:?}"
             );
-            gain = if now.owner == MEMBERS[liar].0 { now.payment - before.payment } else { gain };
+            if now.owner == MEMBERS[liar].0 {
+                highest = highest.max(now.payment - before.payment);
+                let baseline = now.payment_baseline.filter(|_| now.guaranteed || !is_confirmed);
+                if let Some(baseline) = baseline.filter(|&it| it >= best_baseline) {
+                    (best, best_baseline) = (reported, baseline);
+                }
+            }
         }
         assert!(
             (found.payments.iter().map(|bill| bill.payment).sum::<f64>() + found.grid_bill).abs()
                 < 1e-6
         );
-        if gain >= highest {
-            (best, highest) = (reported, gain);
-        }
     }
     highest
 }
@@ -138,9 +141,13 @@ fn search(steps: usize) -> [f64; 2] {
     })
 }
 
-/// A month's energy through the confirmed battery, at the tariff's spread, is the most that it could move twice over.
+/// A baseline can drop the losses of charging half of the time, and the energy that is left at the end. It can
+/// also serve the roof's import from its export.
 fn check([unconfirmed, confirmed]: [f64; 2]) {
-    let most = (BUY - SELL) * CONFIRMED[1] * 24.0 * 28.0;
+    let lost =
+        28.0 * 12.0 * CONFIRMED[1] * (1.0 - EFFICIENCY * EFFICIENCY) + CONFIRMED[0] / EFFICIENCY;
+    let imported = 28.0 * HOURS * MEMBERS[0].1.iter().map(|power| power.max(0.0)).sum::<f64>();
+    let most = BUY * lost + (BUY - SELL) * imported;
     assert!(
         unconfirmed == 0.0 && confirmed > 1.0 && confirmed < most,
         "{unconfirmed}, {confirmed}"
