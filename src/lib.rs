@@ -62,7 +62,7 @@ pub use game::{
 };
 pub use market::Market;
 pub use programs::run_program;
-pub use settlement::{Access, Payment, Request, Rule, Settlement, Stability, settle};
+pub use settlement::{Access, Payment, Request, Rule, Settlement, Stability, Threats, settle};
 
 /// A market as types, for a program that builds one. Each has the fields of its JSON.
 ///

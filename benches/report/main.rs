@@ -19,6 +19,7 @@ mod regression;
 mod service;
 mod speed;
 mod thesis;
+mod voluntary;
 mod workloads;
 
 /// As in the binary.
@@ -45,6 +46,7 @@ fn main() {
             "batteries" => batteries::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
             "day-coverage" => coverage::days(),
+            "voluntary" => voluntary::run(),
             "thesis" => thesis::run(),
             path if path.ends_with(".m") => speed::file_to_answer(path),
             "memory" => speed::settle_and_print_peak(),
@@ -58,7 +60,7 @@ fn main() {
             {
                 Some((_, run)) => run(),
                 None => panic!(
-                    "{name} is not speed, service, billing, cycle, batteries, coverage, day-coverage, thesis or a part of the first five"
+                    "{name} is not speed, service, billing, cycle, batteries, coverage, day-coverage, voluntary, thesis or a part of the first five"
                 ),
             },
         }

@@ -17,7 +17,8 @@ use crate::formats::{Draft, ReadOptions, Source};
 use crate::game::{Method, Sampling, Stop};
 use crate::market::Market;
 use crate::settlement::{
-    Access, DEFAULT_RELATIVE_ERROR, DEFAULT_SEGMENTS, Request, Rule, Settlement, settle_watched,
+    Access, DEFAULT_RELATIVE_ERROR, DEFAULT_SEGMENTS, Request, Rule, Settlement, Threats,
+    settle_watched,
 };
 
 #[derive(Args)]
@@ -71,7 +72,10 @@ pub(super) struct Settle {
     /// Under `divided`, each owner's weight in the limits, such as farm=5,home=1. Default: equal
     #[arg(long, value_name = "OWNER=WEIGHT", value_delimiter = ',', value_parser = weight)]
     access_shares: Vec<(String, f64)>,
-    /// For `shapley`: stop when every error bound is within this share of the mean payment. Default:
+    /// For `gnk` and `mgnk`: what a coalition may threaten.
+    #[arg(long, value_enum, default_value_t)]
+    threats: Threats,
+    /// For `shapley` and voluntary threats: stop when every error bound is within this share of the mean payment. Default:
     /// 0.05 where the tariffs give the ranges, unless --tolerance or --max-error is given
     #[arg(long, value_name = "SHARE", conflicts_with_all = ["tolerance", "max_error"])]
     relative_error: Option<f64>,
@@ -173,6 +177,7 @@ impl Settle {
             stability,
             access,
             access_shares,
+            threats: self.threats,
             relative_error,
             mix_input,
             without_peak,
@@ -188,6 +193,9 @@ impl Settle {
             let mut request = self.request(rule);
             if !request.takes_its_method() {
                 request.sampling.method = Method::Auto;
+            }
+            if !rule.bargains() {
+                request.threats = Threats::Forced;
             }
             match settle_with_a_bar(market, &request) {
                 Ok(settlement) => settlements.push(settlement),

@@ -51,7 +51,7 @@ impl Community {
         let (given, place) = (given.unwrap_or(Json::Object(Vec::new())), Place::new("markets"));
         Fields::read(&given, &place.field("settlement"), faults, |fields| {
             let mut request = Request::read_fields(fields, f64::INFINITY, Some(rule));
-            if !fields.has("access") {
+            if !fields.has("access") && !request.rule.bargains() {
                 request.access = Access::Divided;
             }
             if !fields.has("confidence") {
@@ -250,9 +250,12 @@ impl Community {
         let document = Document { network, bids, ..self.market_terms(None) };
         let check_request = |market: Market| {
             let mut found = Faults::default();
-            if request.rule.bargains() {
-                let cause = "would make the grid a player, and not pay it its tariff";
+            if request.rule.bargains() && request.threats.is_forced() {
+                let cause = "would make the grid a player, and not pay it its tariff: take `mgnk` with the `threats` `voluntary`";
                 found.add(&Place::new("rule"), cause);
+            } else if request.rule == Rule::Gnk {
+                found
+                    .add(&Place::new("rule"), "could not settle a day with a battery: take `mgnk`");
             }
             request.check(&market, &mut found);
             found.or(()).map_err(|it| it.relocated(|at| Some(format!("markets.settlement.{at}"))))

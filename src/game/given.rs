@@ -57,6 +57,14 @@ impl Game for Given<'_> {
         Some(self.beside_the_last(self.game.priced_walk()?))
     }
 
+    fn proxy(&self) -> Option<Box<dyn Walk + '_>> {
+        Some(self.beside_the_last(self.game.proxy()?))
+    }
+
+    fn has_searches(&self) -> bool {
+        self.game.has_searches()
+    }
+
     fn has_ceilings(&self) -> bool {
         self.game.has_ceilings()
     }
@@ -80,6 +88,14 @@ impl Walk for GivenWalk<'_> {
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         Ok(self.walk.value(stop)? - self.base)
+    }
+
+    fn limit_search(&mut self, budget: u64) {
+        self.walk.limit_search(budget);
+    }
+
+    fn search_gap(&self) -> f64 {
+        self.walk.search_gap()
     }
 
     fn gain_at_prices(&mut self, player: usize) -> f64 {

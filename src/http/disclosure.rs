@@ -101,6 +101,7 @@ impl Caller {
         Settlement {
             rule: all.rule,
             access: all.access,
+            threats: all.threats,
             method: all.method,
             exact: all.exact,
             converged: all.converged,

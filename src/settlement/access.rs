@@ -77,7 +77,7 @@ impl Access {
             faults.add(
                 &access,
                 format!(
-                    "`divided` has no meaning for `{rule}`, under which everyone is always there"
+                    "`divided` has no meaning for `{rule}`, under which each side may use every line"
                 ),
             );
         } else if backstops.is_empty() {

@@ -14,6 +14,7 @@ mod stability;
 mod statement;
 mod subgames;
 mod surpluses;
+mod threats;
 mod utilities;
 mod warnings;
 
@@ -26,6 +27,7 @@ pub use result::{Payment, Settlement, Stability};
 pub use settle::settle;
 pub(crate) use settle::{REPORT_SECONDS, Watch, settle_watched};
 pub(crate) use statement::statement;
+pub use threats::Threats;
 pub(crate) use warnings::of_bounds as warn_of_bounds;
 
 pub use crate::market::Rule;

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 
 use super::access::{Access, AccessShares};
 use super::surpluses::{BACKSTOP, BackstopTreatment, members};
+use super::threats::Threats;
 use crate::base::error::Error;
 use crate::base::{Faults, Place};
 use crate::formats::json::Fields;
@@ -41,7 +42,10 @@ pub struct Request {
     #[serde(default, skip_serializing_if = "AccessShares::is_empty")]
     #[schema(value_type = std::collections::BTreeMap<String, f64>)]
     pub access_shares: AccessShares,
-    /// For `shapley`, where the tariffs give the ranges: stop when every error bound is within this share
+    /// For `gnk` and `mgnk`: what a coalition may threaten.
+    #[serde(default, skip_serializing_if = "Threats::is_forced")]
+    pub threats: Threats,
+    /// For `shapley` and voluntary threats, where the tariffs give the ranges: stop when every error bound is within this share
     /// of the members' mean absolute payment. Default 0.05, unless `tolerance` or `max_error` is given.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relative_error: Option<f64>,
@@ -73,6 +77,7 @@ impl Request {
             stability: false,
             access: Access::Open,
             access_shares: AccessShares::new(),
+            threats: Threats::Forced,
             relative_error: Some(DEFAULT_RELATIVE_ERROR),
             mix_input: true,
             without_peak: false,
@@ -87,8 +92,10 @@ impl Request {
             Some(rule) => fields.optional("rule").unwrap_or(rule),
             None => fields.required("rule"),
         };
-        let is_default =
-            rule == Rule::Shapley && !fields.has("tolerance") && !fields.has("max_error");
+        let threats = fields.or_default("threats");
+        let is_default = takes_relative_error(rule, threats)
+            && !fields.has("tolerance")
+            && !fields.has("max_error");
         Self {
             rule,
             segments: fields.optional("segments").unwrap_or(DEFAULT_SEGMENTS),
@@ -96,6 +103,7 @@ impl Request {
             stability: fields.or_default("stability"),
             access: fields.or_default("access"),
             access_shares: fields.or_default("access_shares"),
+            threats,
             relative_error: fields
                 .optional("relative_error")
                 .or(is_default.then_some(DEFAULT_RELATIVE_ERROR)),
@@ -110,7 +118,7 @@ impl Request {
     pub(super) fn relative_goal(&self) -> Option<f64> {
         let is_set = self.sampling.max_error.is_some()
             || self.sampling.tolerance != Sampling::default().tolerance;
-        self.relative_error.filter(|_| self.rule == Rule::Shapley && !is_set)
+        self.relative_error.filter(|_| takes_relative_error(self.rule, self.threats) && !is_set)
     }
 
     /// The most owners whose every coalition this would value, or None if it samples where it must.
@@ -122,7 +130,8 @@ impl Request {
             return Some(members(market).len());
         }
         let plays = |bid: &&Bid| {
-            bid.is_active() && BackstopTreatment::of(self.rule).owner(market, bid) != BACKSTOP
+            bid.is_active()
+                && BackstopTreatment::of(self.rule, self.threats).owner(market, bid) != BACKSTOP
         };
         let (regions, places) = grid::regions(&market.terms, 0);
         let mut owners = vec![HashSet::new(); regions.len()];
@@ -139,6 +148,12 @@ impl Request {
             faults.add(&Place::new("segments"), format!("must be from 1 to {MOST_SEGMENTS}"));
         }
         self.access.check(&self.access_shares, self.rule, market, faults);
+        if !(self.threats.is_forced() || self.rule.bargains()) {
+            faults.add(
+                &Place::new("threats"),
+                format!("is for `gnk` and `mgnk`, and has no meaning for `{}`", self.rule),
+            );
+        }
         self.relative_error
             .iter()
             .for_each(|&share| _ = faults.positive(&Place::new("relative_error"), share));
@@ -232,6 +247,10 @@ impl Request {
             other => other,
         }
     }
+}
+
+fn takes_relative_error(rule: Rule, threats: Threats) -> bool {
+    rule == Rule::Shapley || threats == Threats::Voluntary
 }
 
 impl Default for Request {

@@ -6,6 +6,7 @@ use utoipa::ToSchema;
 use super::access::Access;
 use super::request::Request;
 use super::surpluses::{Surpluses, members};
+use super::threats::Threats;
 use super::utilities::Utilities;
 use crate::base::tolerance::{SUM_ROUNDING, denoised};
 use crate::base::{Units, Warning, money};
@@ -21,6 +22,9 @@ pub struct Settlement {
     /// How much of the network a coalition could use.
     #[serde(default, skip_serializing_if = "Access::is_open")]
     pub access: Access,
+    /// Under `gnk` and `mgnk`, what a coalition could threaten.
+    #[serde(default, skip_serializing_if = "Threats::is_forced")]
+    pub threats: Threats,
     /// The method that was used.
     pub method: Method,
     /// True if nothing was sampled, relaxed or cut short.
@@ -188,6 +192,7 @@ impl Settlement {
         Self {
             rule: request.rule,
             access: request.access,
+            threats: request.threats,
             method: found.method,
             exact: !is_sampled && found.converged && found.relaxation.proven == 0.0,
             converged: found.converged,

@@ -21,6 +21,7 @@ pub(super) struct Subgames {
     /// What all together are worth in these games, less the cleared welfare.
     pub excess: f64,
     rule: Rule,
+    is_voluntary: bool,
     periods_apart: usize,
 }
 
@@ -29,6 +30,8 @@ pub(super) struct OwnersGame<'a> {
     pub part: Part<'a>,
     /// The most players for which `auto` is exact.
     pub cheap_players: usize,
+    /// Whether they come from the tariffs, so that a bound can soon be a share of the payments.
+    pub has_narrow_ranges: bool,
     pub problem: &'a CoalitionProblem,
 }
 
@@ -41,7 +44,8 @@ impl Subgames {
         rule: Rule,
         stop: &Stop,
     ) -> Result<Self> {
-        let (owners, mut excess) = (BackstopTreatment::of(rule).owners(market), 0.0);
+        let treatment = BackstopTreatment::of(rule, request.threats);
+        let (owners, mut excess) = (treatment.owners(market), 0.0);
         let (mut all, mut segment_error) = (Vec::<Subgame>::new(), 0.0);
         let (mut relaxation, mut unrelaxed) = (RelaxationError::default(), request.clone());
         unrelaxed.sampling.method = Method::Exact;
@@ -49,7 +53,9 @@ impl Subgames {
             let build = |request| CoalitionProblem::new(market, part, &owners, request, stop);
             let problem = build(request)?;
             // Where W only grows and all together gain nothing, no coalition does.
-            let is_null = !rule.bargains() && problem.obliged.is_empty() && problem.welfare <= 0.0;
+            let is_null = treatment != BackstopTreatment::Player
+                && problem.obliged.is_empty()
+                && problem.welfare <= 0.0;
             segment_error += problem.segment_error;
             if is_null || problem.owners.is_empty() {
                 excess += problem.welfare - part.welfare();
@@ -68,7 +74,8 @@ impl Subgames {
         }
         let is_apart = |part: &Cleared| part.model.coupling_bids.is_empty();
         let periods_apart = if parts.iter().any(is_apart) { market.periods() } else { 1 };
-        Ok(Self { all, segment_error, relaxation, excess, rule, periods_apart })
+        let is_voluntary = rule.bargains() && !request.threats.is_forced();
+        Ok(Self { all, segment_error, relaxation, excess, rule, is_voluntary, periods_apart })
     }
 
     /// The players who can be listed as cheaply in all independent periods as `in_one` can in one.
@@ -80,10 +87,17 @@ impl Subgames {
     pub fn games(&self, stop: &Stop) -> Result<(Vec<OwnersGame<'_>>, f64)> {
         let (mut games, mut earned) = (Vec::new(), 0.0);
         for subgame in &self.all {
-            let (mut game, mut players) =
-                (subgame.game(self.rule, stop)?, subgame.problem().owners.clone());
+            let problem = subgame.problem();
+            let is_disputed = self.is_voluntary && problem.has_room_to_take();
+            let rule = if self.is_voluntary && !is_disputed { Rule::Shapley } else { self.rule };
+            let mut game = if is_disputed {
+                subgame.voluntary(rule, stop)?
+            } else {
+                subgame.game(rule, stop)?
+            };
+            let mut players = problem.owners.clone();
             if players.pop_if(|last| *last == BACKSTOP).is_some() {
-                let is_monotone = subgame.problem().obliged.is_empty();
+                let is_monotone = problem.obliged.is_empty() && rule != Rule::Mgnk;
                 let given = Given::new(game, is_monotone, stop)?;
                 earned += given.base;
                 if players.is_empty() || (is_monotone && given.total() == 0.0) {
@@ -91,11 +105,14 @@ impl Subgames {
                 }
                 game = Box::new(given);
             }
-            let cheap_players = self.cheap(subgame.cheap_players(self.rule));
+            let cheap_players = self.cheap(subgame.cheap_players(rule));
+            let has_narrow_ranges =
+                if is_disputed { problem.most_crowding().is_some() } else { problem.has_tariffs() };
             games.push(OwnersGame {
                 part: Part { players, game },
                 cheap_players,
-                problem: subgame.problem(),
+                has_narrow_ranges,
+                problem,
             });
         }
         Ok((games, earned))

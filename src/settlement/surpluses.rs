@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::threats::Threats;
 use crate::base::money;
 use crate::game::core::MaxExcessCoalition;
 use crate::game::{Method, Share};
@@ -64,8 +65,8 @@ pub(super) enum BackstopTreatment {
 }
 
 impl BackstopTreatment {
-    pub fn of(rule: Rule) -> Self {
-        if rule.bargains() { Self::Player } else { Self::InEveryCoalition }
+    pub fn of(rule: Rule, threats: Threats) -> Self {
+        if rule.bargains() && threats.is_forced() { Self::Player } else { Self::InEveryCoalition }
     }
 
     /// The owner of each of the market's bids.

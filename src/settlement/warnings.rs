@@ -70,9 +70,9 @@ pub(super) fn of_settlement(
     let members = Vec::from_iter(members(market).into_iter().map(|owner| &payments[owner]));
     warnings.extend(of_bounds(&members, found.method, &market.terms.units.currency));
     let bargains = request.rule.bargains();
-    if bargains && market.bids.iter().any(|bid| bid.backstop) {
+    if bargains && request.threats.is_forced() && market.bids.iter().any(|bid| bid.backstop) {
         let message = format!(
-            "under `{}` a backstop is an ordinary player, and is not paid as bid",
+            "under `{}` a backstop is an ordinary player, and is not paid as bid; with the `threats` `voluntary` it is",
             request.rule
         );
         warnings.push(Warning::new("backstop_is_a_player", message));

@@ -27,3 +27,4 @@ mod settlement;
 mod shares;
 mod sheets;
 mod support;
+mod voluntary;

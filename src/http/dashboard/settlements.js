@@ -17,9 +17,10 @@ import {
 } from "./dom.js";
 
 const RULES = ["lmp", "vcg", "shapley", "gnk", "mgnk", "least_core"];
+const BARGAINS = ["gnk", "mgnk"];
 const BARGAINING =
   "gnk and mgnk treat the grid as a player who bargains, so they do not pay it its tariff and can " +
-  "hand it far more than its bill. To share a real bill, choose shapley or lmp.";
+  "hand it far more than its bill. To share a real bill, tick Voluntary threats, or choose shapley or lmp.";
 /** In milliseconds, while a job runs and while none does. */
 const [BUSY, IDLE] = [300, 3000];
 
@@ -85,7 +86,7 @@ class Settlements {
       value: 1,
       required: true,
     });
-    const [alone, stability] = [0, 1].map(() => html("input", { type: "checkbox" }));
+    const [alone, stability, voluntary] = [0, 1, 2].map(() => html("input", { type: "checkbox" }));
     const start = async () => {
       if (!tolerance.reportValidity()) return;
       const options = {
@@ -95,7 +96,8 @@ class Settlements {
       };
       const refusals = new Set();
       for (const name of rule.value === "all" ? RULES : [rule.value]) {
-        const body = JSON.stringify({ rule: name, ...options });
+        const threats = voluntary.checked && BARGAINS.includes(name) ? "voluntary" : undefined;
+        const body = JSON.stringify({ rule: name, threats, ...options });
         await post(`markets/${this.market.id}/settlements`, body).catch((error) =>
           refusals.add(error.message),
         );
@@ -104,12 +106,16 @@ class Settlements {
       if (refusals.size > 0) throw new Error([...refusals].join("\n"));
     };
     const caution = html("p", { class: "warning" }, BARGAINING);
-    const warn = () =>
-      (caution.hidden = !this.hasBackstop || !["gnk", "mgnk", "all"].includes(rule.value));
-    rule.addEventListener("change", warn);
+    const kind = html("span", {}, html("label", {}, voluntary, "Voluntary threats"));
+    const warn = () => {
+      kind.hidden = ![...BARGAINS, "all"].includes(rule.value);
+      caution.hidden = !this.hasBackstop || kind.hidden || voluntary.checked;
+    };
+    [rule, voluntary].forEach((it) => it.addEventListener("change", warn));
     warn();
     const controls = row(
       field("Rule", rule),
+      kind,
       field("Tolerance, %", tolerance),
       html("label", {}, alone, "Compare with being alone"),
       html("label", {}, stability, "Find who would leave"),

@@ -2,7 +2,9 @@
 //! `docs/error-bounds.md` has the proofs.
 
 use super::problem::CoalitionProblem;
+use super::ranges::of_welfare;
 use crate::base::error::Result;
+use crate::settlement::surpluses::BACKSTOP;
 use crate::solver::{Column, Solver, Stop};
 
 type Range = (f64, f64);
@@ -42,6 +44,31 @@ pub(in crate::settlement) fn ranges(
         Ok((least.max(-widest), most.min(widest)))
     };
     problem.columns.iter().map(range).collect()
+}
+
+/// Under voluntary threats, where every player can stay idle. With F the followers' welfare, the game under
+/// `mgnk` is (W(S) - F + W(N)) / 2. Under `gnk` it never falls, and is at most W(N).
+pub(in crate::settlement) fn voluntary_ranges(
+    problem: &CoalitionProblem,
+    is_gnk: bool,
+) -> Vec<Range> {
+    let has_backstop = problem.owners.last() == Some(&BACKSTOP);
+    // Half of both sides' dispatches is one dispatch, unless a meter would then both import and export.
+    let most_followed =
+        match (has_backstop || !problem.model.awards.is_empty(), problem.pairs.is_empty()) {
+            (false, _) => problem.welfare,
+            (true, true) => 2.0 * problem.welfare,
+            (true, false) => problem.most_utility(),
+        };
+    let crowding = problem.most_crowding().unwrap_or(f64::INFINITY);
+    let range = |(least, most): Range| {
+        let wide = match is_gnk {
+            true => (0.0, problem.welfare),
+            false => ((least - most_followed) / 2.0, (most + most_followed) / 2.0),
+        };
+        (wide.0.max(least - crowding), wide.1.min(most + crowding))
+    };
+    of_welfare(problem).into_iter().map(range).collect()
 }
 
 /// Whether two dispatches differ by paths between blocks, any of which can be undone by itself.

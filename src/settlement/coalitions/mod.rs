@@ -7,6 +7,7 @@ mod problem;
 pub(super) mod ranges;
 mod relaxation;
 mod segments;
+pub(super) mod sides;
 mod tariffs;
 mod twins;
 

@@ -142,6 +142,12 @@ impl CoalitionProblem {
         self.tariffs.is_some()
     }
 
+    /// The most that any group's welfare can differ by, between two states of the lines, where the tariffs tell.
+    pub fn most_crowding(&self) -> Option<f64> {
+        let is_plain = self.pairs.is_empty() && self.relaxed.most_change == 0.0;
+        Some(self.money * self.tariffs.as_ref().filter(|_| is_plain)?.most_crowding()?)
+    }
+
     /// The program with each variable of those who are no `members` as `change` leaves it.
     pub fn masked(&self, members: &[bool], change: impl Fn(Column) -> Column) -> Problem {
         let mut program = self.program().clone();

@@ -31,6 +31,8 @@ pub(super) struct PriceBox {
     pub shared: f64,
     /// What a unit more of the day's highest import costs.
     pub peak: f64,
+    /// The most that it can cost to keep all that may be offered within the limits on export.
+    overflow_cost: f64,
 }
 
 impl Tariffs {
@@ -71,6 +73,13 @@ impl Tariffs {
             boxes.iter_mut().filter(|it| it.is_crowded).for_each(|it| it.highest = dearest);
         }
         Some(Self { bus, boxes })
+    }
+
+    /// The most that the lines can cost any group, whatever others have put on them. None if an import can meet a limit.
+    pub fn most_crowding(&self) -> Option<f64> {
+        let shared = self.boxes.iter().map(|it| it.shared).fold(0.0, f64::max);
+        let costs = self.boxes.iter().map(|it| (!it.is_crowded).then_some(it.overflow_cost));
+        Some(shared + costs.sum::<Option<f64>>()?)
     }
 }
 
@@ -130,6 +139,7 @@ fn price_boxes(
             is_crowded_within: false,
             shared: 0.0,
             peak,
+            overflow_cost: 0.0,
         });
     }
     for key in &model.constraints {
@@ -140,13 +150,20 @@ fn price_boxes(
                 let (factors, bounds) =
                     (snapshot.power_flow.shift_factors(branch), &snapshot.region.branches[branch]);
                 let crossing = |it: &Offer| (factors[it.bus] - factors[bus]).round();
-                let [supply_fits, demand_fits, firm_fits] = totals(&snapshot.offers, &crossing)
-                    .map(|flow| (bounds.lower..=bounds.upper).contains(&flow));
+                let flows = totals(&snapshot.offers, &crossing);
+                let [supply_fits, demand_fits, firm_fits] =
+                    flows.map(|flow| (bounds.lower..=bounds.upper).contains(&flow));
                 firm_fits.then_some(())?;
                 let mut members = snapshot.offers.iter().filter(|it| owners[it.bid] != BACKSTOP);
+                let is_between_members = members.any(|it| crossing(it) == 0.0);
                 prices.exports_freely &= supply_fits;
                 prices.is_crowded |= !demand_fits;
-                prices.is_crowded_within |= !demand_fits && members.any(|it| crossing(it) == 0.0);
+                prices.is_crowded_within |= !demand_fits && is_between_members;
+                let overflow =
+                    (flows[0] - flows[0].clamp(bounds.lower.min(0.0), bounds.upper.max(0.0))).abs();
+                let price =
+                    if is_between_members { prices.highest.max(0.0) + peak } else { prices.export };
+                prices.overflow_cost += price * overflow / model.scale.power;
             }
             _ => {}
         }

@@ -9,11 +9,11 @@ use crate::solver::dense::{Bilevel, Dense, DenseSimplex, Verdict, vectorised};
 use crate::solver::{SolveError, attempt};
 
 /// Its name in the log.
-const METHOD: &str = "dense simplex";
+pub(super) const METHOD: &str = "dense simplex";
 
 vectorised! {
     /// Returns false if the optimum stands.
-    fn set_bounds(simplex: &mut DenseSimplex, dense: &Dense, columns: &[usize], member: bool) -> bool {
+    pub(super) fn set_bounds(simplex: &mut DenseSimplex, dense: &Dense, columns: &[usize], member: bool) -> bool {
         let mut changed = false;
         for &j in columns {
             let (lower, upper) = if member { (dense.columns[j].lower, dense.columns[j].upper) } else { (0.0, 0.0) };
@@ -32,7 +32,7 @@ vectorised! {
 }
 
 vectorised! {
-    fn least_cost(simplex: &mut DenseSimplex) -> Result<f64, SolveError> {
+    pub(super) fn least_cost(simplex: &mut DenseSimplex) -> Result<f64, SolveError> {
         let verdict = simplex.repair(f64::INFINITY);
         if verdict == Verdict::Optimal { Ok(simplex.objective(0)) } else { Err(SolveError::Unproven) }
     }
@@ -40,7 +40,7 @@ vectorised! {
 
 vectorised! {
     /// The leader's cost, and everyone's.
-    fn ranked_costs(simplex: &mut DenseSimplex) -> Result<[f64; 2], SolveError> {
+    pub(super) fn ranked_costs(simplex: &mut DenseSimplex) -> Result<[f64; 2], SolveError> {
         let verdict = simplex.improve();
         if verdict == Verdict::Optimal { Ok([simplex.objective(0), simplex.objective(1)]) } else { Err(SolveError::Unproven) }
     }

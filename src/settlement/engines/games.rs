@@ -8,9 +8,10 @@ use std::sync::OnceLock;
 
 use super::general::General;
 use super::merit_order::MeritOrder;
+use super::voluntary::Voluntary;
 use super::{decomposed, dense, sparse};
-use crate::base::error::Result;
-use crate::game::{Game, Stop, Walk};
+use crate::base::error::{Error, Result};
+use crate::game::{Game, Given, Stop, Walk};
 use crate::market::Rule;
 use crate::settlement::coalitions::{CoalitionProblem, bargaining, ranges, twins};
 use crate::settlement::surpluses::{BACKSTOP, RelaxationError};
@@ -117,6 +118,19 @@ impl Subgame {
             false => OnceLock::new(),
         };
         Ok(Box::new(RuleGame { subgame: self, rule, walks, decomposed, ranges }))
+    }
+
+    /// The game of `gnk` or `mgnk` under voluntary threats, where one side can take room from the other.
+    pub fn voluntary<'a>(&'a self, rule: Rule, stop: &Stop) -> Result<Box<dyn Game + 'a>> {
+        let (problem, is_dense) = (self.problem(), matches!(self.engine, Engine::Dense(_)));
+        let game = Voluntary::new(problem, rule == Rule::Gnk, is_dense)?;
+        if problem.owners.last() == Some(&BACKSTOP)
+            && Given::new(self.game(Rule::Shapley, stop)?, true, stop)?.base != 0.0
+        {
+            let cause = "`voluntary` gives each side its own use of the backstops, and these trade with each other over lines that can bind: use `shapley`";
+            return Err(Error::invalid("threats", cause));
+        }
+        Ok(Box::new(game))
     }
 
     fn decomposed(&self) -> Option<decomposed::Welfare<'_>> {

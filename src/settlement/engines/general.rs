@@ -28,11 +28,10 @@ impl General {
         self.calls.load(Ordering::Relaxed)
     }
 
-    /// The best point of a program over the problem's columns. None if there is none.
-    fn solve(&self, program: &Problem, stop: &Stop) -> Result<Option<Vec<f64>>> {
+    fn decomposition(&self) -> &Decomposition {
         let CoalitionProblem { model, pairs, .. } = &self.problem;
         let parts = || Decomposition::new(&model.program, model.first_network_row(), pairs);
-        Ok(self.decomposition.get_or_init(parts).solve(program, Effort::complete(stop))?.x)
+        self.decomposition.get_or_init(parts)
     }
 
     /// The least cost when only the members may act.
@@ -40,9 +39,11 @@ impl General {
     pub fn least_cost(&self, members: &[bool], stop: &Stop) -> Result<f64> {
         self.calls.fetch_add(1, Ordering::Relaxed);
         let program = self.problem.masked(members, |_| Column::fixed(0.0));
-        self.solve(&program, stop)?
+        self.decomposition()
+            .solve(&program, Effort::complete(stop))?
+            .x
             .map(|x| program.cost(&x))
-            .ok_or_else(|| self.no_dispatch(members))
+            .ok_or_else(|| self.why_no_dispatch(members))
     }
 
     /// The same, with its rows' duals. There are no pairs.
@@ -58,36 +59,16 @@ impl General {
     #[cold]
     pub fn ranked_costs(&self, members: &[bool], stop: &Stop) -> Result<[f64; 2]> {
         self.calls.fetch_add(1, Ordering::Relaxed);
-        let (own, mut all) =
-            (self.problem.masked(members, |it| it.weighted(0.0)), self.problem.program().clone());
-        let solve =
-            |program: &Problem| self.solve(program, stop)?.ok_or_else(|| self.no_dispatch(&[]));
-        if self.problem.pairs.is_empty() {
-            let (face, _) =
-                optimal_face(&own, &Solver::new(own.clone()).solve(stop)?.expect_optimum()?);
-            let columns = face
-                .columns
-                .iter()
-                .zip(&all.columns)
-                .map(|(it, all)| Column { cost: all.cost, ..*it });
-            all = Problem { columns: columns.collect(), rows: face.rows };
-        } else {
-            let most = own.cost(&solve(&own)?) + 10.0 * MIP_GAP;
-            all.rows.push(Row::dense(
-                own.columns.iter().map(|it| it.cost),
-                f64::NEG_INFINITY,
-                most,
-            ));
-        }
-        let x = solve(&all)?;
-        Ok([own.cost(&x), all.cost(&x)])
+        let programs =
+            [self.problem.masked(members, |it| it.weighted(0.0)), self.problem.program().clone()];
+        ranked_costs(programs, !self.problem.pairs.is_empty(), self.decomposition(), stop)
     }
 
-    fn no_dispatch(&self, members: &[bool]) -> Error {
+    fn why_no_dispatch(&self, members: &[bool]) -> Error {
         let Some((_, bid)) =
             self.problem.obliged.iter().find(|it| members.get(it.0) == Some(&true))
         else {
-            return Error::Numerical("a coalition seemed to have no dispatch".into());
+            return no_dispatch();
         };
         let cause = format!(
             "bid {bid} cannot stay idle, and some coalition has nobody to balance it: give the `price_floor` or `price_cap` of that firm power, or use `lmp`"
@@ -95,19 +76,54 @@ impl General {
         Error::invalid("rule", cause)
     }
 
-    /// A walk of `gnk`. Any pairs must be one meter's: a player's, and alike in every row.
+    /// A walk of `gnk`.
     pub fn gnk(&self) -> Result<Gnk<'_>> {
-        let (problem, by_column) = (&self.problem, Matrix::by_column(self.problem.program()));
-        let paired = Vec::from_iter(problem.pairs.iter().flat_map(|pair| pair.columns));
-        let kind = |j: usize| (problem.players[j], by_column.line(j));
-        if paired.iter().any(|&j| kind(j) != kind(paired[0])) {
-            let cause = "`gnk` takes only one backstop that pays more for export than it asks for import: use `mgnk`";
-            return Err(Error::invalid("rule", cause));
-        }
+        let problem = &self.problem;
+        one_meter(problem)?;
         let mut regimes = Vec::from(backstop::regimes(problem.program(), &problem.pairs));
-        regimes.truncate(1 + usize::from(!paired.is_empty()));
+        regimes.truncate(1 + usize::from(!problem.pairs.is_empty()));
         Ok(Gnk { problem, regimes, leads: vec![false; problem.players.len()] })
     }
+}
+
+/// Under `gnk`, any pairs must be one meter's: a player's, and alike in every row.
+pub(super) fn one_meter(problem: &CoalitionProblem) -> Result<()> {
+    let by_column = Matrix::by_column(problem.program());
+    let paired = Vec::from_iter(problem.pairs.iter().flat_map(|pair| pair.columns));
+    let kind = |j: usize| (problem.players[j], by_column.line(j));
+    if paired.iter().any(|&j| kind(j) != kind(paired[0])) {
+        let cause = "`gnk` takes only one backstop that pays more for export than it asks for import: use `mgnk`";
+        return Err(Error::invalid("rule", cause));
+    }
+    Ok(())
+}
+
+/// The least cost of `own`, and that of `all` among the points that have it. The two differ only in their costs.
+pub(super) fn ranked_costs(
+    [own, mut all]: [Problem; 2],
+    has_pairs: bool,
+    decomposition: &Decomposition,
+    stop: &Stop,
+) -> Result<[f64; 2]> {
+    let solve = |program: &Problem| {
+        decomposition.solve(program, Effort::complete(stop))?.x.ok_or_else(no_dispatch)
+    };
+    if !has_pairs {
+        let (face, _) =
+            optimal_face(&own, &Solver::new(own.clone()).solve(stop)?.expect_optimum()?);
+        let columns =
+            face.columns.iter().zip(&all.columns).map(|(it, all)| Column { cost: all.cost, ..*it });
+        all = Problem { columns: columns.collect(), rows: face.rows };
+    } else {
+        let most = own.cost(&solve(&own)?) + 10.0 * MIP_GAP;
+        all.rows.push(Row::dense(own.columns.iter().map(|it| it.cost), f64::NEG_INFINITY, most));
+    }
+    let x = solve(&all)?;
+    Ok([own.cost(&x), all.cost(&x)])
+}
+
+fn no_dispatch() -> Error {
+    Error::Numerical("a coalition seemed to have no dispatch".into())
 }
 
 /// (L + W(N)) / 2, from the leader's cost less the follower's.

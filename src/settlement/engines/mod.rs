@@ -11,5 +11,6 @@ mod relaxation_tests;
 mod sparse;
 #[cfg(test)]
 mod tests;
+mod voluntary;
 
 pub(super) use games::Subgame;

@@ -16,7 +16,7 @@ use crate::solver::exclusive::Pair;
 use crate::solver::sparse::{Branching, Equations, Pools};
 
 /// Its name in the log.
-const METHOD: &str = "sparse simplex";
+pub(super) const METHOD: &str = "sparse simplex";
 /// Owners whose absence is valued in turn on one basis. It is fixed, so rounding is too.
 const OWNERS_A_TASK: usize = 16;
 /// A relaxation's gap is measured on every coalition of so few players, and else on so many coalitions.

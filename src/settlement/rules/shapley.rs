@@ -40,7 +40,7 @@ pub(in crate::settlement) fn surpluses(
         let is_a_day = sampled.iter().any(|it| it.problem.model.is_sparse());
         let has_a_large_owner = sampled.iter().any(|it| it.problem.largest_share() > LARGE_SHARE);
         let goal =
-            request.relative_goal().filter(|_| sampled.iter().all(|it| it.problem.has_tariffs()));
+            request.relative_goal().filter(|_| sampled.iter().all(|it| it.has_narrow_ranges));
         let (part, members) =
             (Sum::of(sampled.into_iter().map(|it| it.part).collect()), members(market));
         let mut options = if request.mix_input {
@@ -98,8 +98,10 @@ fn choose_methods<'a>(
     request: &Request,
 ) -> Result<(Vec<OwnersGame<'a>>, Vec<OwnersGame<'a>>)> {
     let method = request.sampling.method;
-    let has_goal = |OwnersGame { problem, .. }: &OwnersGame| {
-        request.relative_goal().is_some() && problem.has_tariffs() && problem.model.is_sparse()
+    let has_goal = |game: &OwnersGame| {
+        request.relative_goal().is_some()
+            && game.has_narrow_ranges
+            && game.problem.model.is_sparse()
     };
     let mut budget = request.sampling.max_evaluations.unwrap_or(u64::MAX);
     let (mut exact, mut sampled) = (Vec::new(), Vec::new());

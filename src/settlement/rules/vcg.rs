@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::base::error::{Error, Result};
 use crate::clearing::{Cleared, Optimiser};
 use crate::game::{Share, Stop};
-use crate::market::{Market, Reserve, Rule};
+use crate::market::{Market, Reserve};
 use crate::settlement::coalitions::CoalitionProblem;
 use crate::settlement::engines::Subgame;
 use crate::settlement::request::Request;
@@ -24,7 +24,7 @@ pub(in crate::settlement) fn surpluses(
     request: &Request,
     stop: &Stop,
 ) -> Result<Surpluses> {
-    let owners = BackstopTreatment::of(Rule::Vcg).owners(market);
+    let owners = BackstopTreatment::InEveryCoalition.owners(market);
     let mut found = Surpluses::exact(vec![Share::default(); market.owners.len()], 0);
     for part in parts {
         let (model, is_open) = (&part.model, request.access.is_open());

@@ -3,6 +3,7 @@
 use super::*;
 
 on_both!(
+    a_community_settles_its_days_by_voluntary_mgnk,
     a_market_clears_on_forecasts_and_devices,
     a_bid_that_its_meter_belies_gives_way_to_a_forecast,
     limits_that_vary_hold_in_a_market
@@ -110,4 +111,22 @@ async fn limits_that_vary_hold_in_a_market(database: Database) {
         failed["clearing_error"]["detail"].as_str().unwrap().contains("\"envelope\" has no value"),
         "{failed}"
     );
+}
+
+async fn a_community_settles_its_days_by_voluntary_mgnk(database: Database) {
+    let (_server, operator) = database.serve();
+    let mut document = one_battery();
+    document["connection"]["export_limit"] = json!(2);
+    for settlement in [json!({"rule": "mgnk"}), json!({"rule": "gnk", "threats": "voluntary"})] {
+        document["markets"]["settlement"] = settlement;
+        assert_eq!(
+            operator.post("/v1/communities", &document).await.refused_fields(),
+            ["markets.settlement.rule"]
+        );
+    }
+    document["markets"]["settlement"] = json!({"rule": "mgnk", "threats": "voluntary"});
+    let street = Street::with_history(&database, &operator, &document).await;
+    street.run_until(&time_of(FEBRUARY + 12)).await;
+    let market = &street.schedules("2027-02-02", "2027-02-03").await[0];
+    assert!(MEMBERS.iter().all(|id| member(market, id).unwrap()["amount"].is_string()), "{market}");
 }
