@@ -34,7 +34,10 @@ test("a household adds its car on a phone, and the operator confirms it", async 
   await picture(home, "device-form");
   await own.getByLabel("Uses").fill("9");
   await press(own, "Save");
-  await own.getByRole("row", { name: /^<car>/ }).waitFor();
+  await own.getByRole("listitem").getByText("it has no guarantee").waitFor();
+  const { x, width } = await own.getByRole("button", { name: "Remove", exact: true }).boundingBox();
+  assert(x + width <= 360);
+  await picture(home, "own-devices");
   const days = ["mon", "tue", "wed", "thu", "fri", "sat"];
   const added = await read();
   assert.deepEqual(added.trips, [{ leave: "22:00", back: "06:30", energy: 9, days }]);
@@ -42,7 +45,7 @@ test("a household adds its car on a phone, and the operator confirms it", async 
 
   const operator = await visit(t, browser, `${url}/#communities/${id}`, { key: OPERATOR });
   const all = card(operator, "Batteries");
-  await press(all.getByRole("row", { name: /^cedar/ }), "Change");
+  await press(all.getByRole("listitem").filter({ hasText: "cedar" }), "Change");
   await all.getByLabel("I confirm").check();
   await picture(operator, "batteries");
   await press(all, "Save");

@@ -63,9 +63,16 @@ impl Device {
         self.confirmed != Some(false)
     }
 
-    /// Its level is no rating.
+    /// Its level and its minimum are no ratings, and nor are a car's times. Being a car is one.
     pub fn has_ratings_of(&self, other: &Self) -> bool {
-        self.storage == StorageDocument { initial: self.storage.initial, ..other.storage.clone() }
+        let (initial, minimum) = (self.storage.initial, self.storage.minimum.clone());
+        self.storage == StorageDocument { initial, minimum, ..other.storage.clone() }
+            && self.trips.is_empty() == other.trips.is_empty()
+    }
+
+    /// In either direction.
+    pub fn most_power(&self) -> f64 {
+        self.storage.charge.most().max(self.storage.discharge.most())
     }
 
     pub fn initial_level(&self) -> f64 {

@@ -114,7 +114,11 @@ impl Broker {
             }
             let error = pump.await?;
             if !has_connected && is_lasting(&error) {
-                return Err(anyhow!("the broker turns the bridge down: {error}"));
+                let is_refused = matches!(error, ConnectionError::ConnectionRefused(_));
+                let suspect = if is_refused { "the user and the password" } else { "--mqtt-ca" };
+                return Err(anyhow!(
+                    "the broker turns the bridge down, so check {suspect}: {error}"
+                ));
             }
             if std::mem::replace(&mut said, error.to_string()) != said {
                 tracing::warn!(%error, "there is no connection to the broker, which will be tried again");

@@ -31,6 +31,7 @@ impl Outbox {
         let Message { time, energy, power } = serde_json::from_slice(payload).map_err(|error| {
             format!("it is not like {{\"energy\": 4.2, \"power\": -1.5}}: {error}")
         })?;
+        energy.or(power).ok_or("it has neither `energy` nor `power`")?;
         let time = time
             .or(now.and_then(|now| Timestamp::from_second(now).ok()))
             .ok_or("it is retained, and has no `time`")?;

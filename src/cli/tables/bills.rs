@@ -6,7 +6,7 @@ use crate::base::{Units, Warning};
 use crate::billing::{Check, MeterSummary, Statement};
 
 /// More would hide the bill.
-const MOST_CHECKS: usize = 20;
+pub(super) const MOST_CHECKS: usize = 20;
 
 pub(super) fn energy(value: f64, units: &Units) -> String {
     format!("{value:.*}", if units.power.starts_with(['M', 'G']) { 4 } else { 1 })
@@ -90,7 +90,7 @@ pub(crate) fn bills(statements: &[Statement]) -> String {
     with_warnings(parts, &warnings)
 }
 
-fn checks(checks: &[Check], most: usize) -> String {
+pub(super) fn checks(checks: &[Check], most: usize) -> String {
     let row = |it: &Check| {
         vec![
             it.meter.clone(),
@@ -104,7 +104,7 @@ fn checks(checks: &[Check], most: usize) -> String {
         table(&["meter", "from", "to", "check", "periods"], 4, checks.iter().take(most).map(row));
     match checks.len().saturating_sub(most) {
         0 => shown,
-        more => format!("{shown}\nand {more} more, which --check lists"),
+        more => format!("{shown}\nand {more} more, which `bill --check` lists"),
     }
 }
 

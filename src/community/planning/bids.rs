@@ -7,7 +7,7 @@ use super::claims::scheduled_loads;
 use super::delivery::Judged;
 use super::{Condition, EarlierMarket, Forecast, History, Observed, Outlook, Source};
 use crate::base::Warning;
-use crate::billing::{Battery, Community, Member, Span};
+use crate::billing::{Community, Member, Span};
 use crate::clearing::BidResult;
 use crate::community::Slot;
 use crate::community::limits::left_out;
@@ -63,7 +63,10 @@ impl Gate<'_> {
         for device in &judged {
             match device.condition.warning(&device.log.owner, &device.log.device().id, community) {
                 Some(warning) => warnings.push(warning),
-                None => bids.push(self.device_bid(device, &lookahead, span.periods())),
+                None => {
+                    warnings.extend(device.doubt(community));
+                    bids.push(self.device_bid(device, &lookahead, span.periods()));
+                }
             }
         }
         let ids = HashSet::<&String>::from_iter(bids.iter().map(|bid| &bid.id));
@@ -131,7 +134,7 @@ impl Gate<'_> {
     /// One whose ratings are confirmed also offers every reserve that the community sells where it is.
     fn device_bid(
         &self,
-        Judged { member, log, .. }: &Judged,
+        judged @ Judged { member, log, .. }: &Judged,
         lookahead: &Span,
         periods: usize,
     ) -> BidDocument {
@@ -147,7 +150,7 @@ impl Gate<'_> {
         let level = scheduled
             .copied()
             .unwrap_or_else(|| self.observed.level_at(community, log, self.slot.start));
-        let storage = Battery::new(device, lookahead, community.period()).storage(level, periods);
+        let storage = judged.battery(community, lookahead).storage(level, periods);
         let reserves = community.markets.iter().flat_map(|plan| plan.reserves.iter().flatten());
         let is_offered = |reserve: &&ReserveDocument| {
             device.is_confirmed() && reserve.buses.as_ref().is_none_or(|buses| buses.contains(&bus))

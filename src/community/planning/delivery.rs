@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::history::ANY_HOME;
 use super::{History, Observed};
 use crate::base::Warning;
 use crate::base::time::{DAY, HOUR};
@@ -49,6 +50,31 @@ pub(super) struct Judged<'a> {
     pub member: usize,
     pub log: &'a DeviceLog,
     pub condition: Condition,
+    /// The share of its power that is counted on. Devices that nobody confirmed are believed as far as a load is.
+    believed: f64,
+}
+
+impl Judged<'_> {
+    pub fn battery(&self, community: &Community, span: &Span) -> Battery {
+        let mut battery = Battery::new(self.log.device(), span, community.period());
+        for rating in &mut battery.ratings {
+            rating.charge *= self.believed;
+            rating.discharge *= self.believed;
+        }
+        battery
+    }
+
+    /// What its owner and the operator are told, if only a part of its power is counted on.
+    pub fn doubt(&self, community: &Community) -> Option<Warning> {
+        let (owner, device, units) = (&self.log.owner, self.log.device(), &community.units);
+        let message = format!(
+            "{:?} of {owner:?} is planned at no more than {} {}, until an operator confirms it or its member's meter shows more",
+            device.id,
+            units.rounded(self.believed * device.most_power()),
+            units.power
+        );
+        (self.believed < 1.0).then(|| Warning::about(owner, "power_not_believed", message))
+    }
 }
 
 impl Condition {
@@ -89,7 +115,23 @@ impl Observed {
             Some((member, self.condition(community, log, &meters, is_contradicted)))
         };
         let all = self.devices.iter().filter_map(|log| Some((log, judged(log)?)));
-        all.map(|(log, (member, condition))| Judged { member, log, condition }).collect()
+        let mut all = Vec::from_iter(all.map(|(log, (member, condition))| Judged {
+            member,
+            log,
+            condition,
+            believed: 1.0,
+        }));
+        let mut claimed = vec![0.0; history.homes.len()];
+        let is_doubted = |device: &&mut Judged| !device.log.device().is_confirmed();
+        for device in all.iter_mut().filter(is_doubted) {
+            claimed[device.member] += device.log.device().most_power();
+        }
+        for device in all.iter_mut().filter(is_doubted) {
+            let largest = Some(history.homes[device.member].largest).filter(|it| it.is_finite());
+            let largest = largest.unwrap_or(ANY_HOME * community.units.kilowatt());
+            device.believed = (largest / claimed[device.member]).min(1.0);
+        }
+        all
     }
 
     fn condition(

@@ -17,7 +17,7 @@ const SMALL: f64 = 0.1;
 /// No word of a member counts for more than this many times the most that its meter has shown, or `ANY_HOME`.
 const LARGEST_CLAIM: f64 = 2.0;
 /// In kW.
-const ANY_HOME: f64 = 10.0;
+pub(super) const ANY_HOME: f64 = 10.0;
 
 pub(in crate::community) struct History {
     /// Its last period is the present one.

@@ -37,6 +37,8 @@ pub(crate) struct DeviceSetpoints {
     pub device: String,
     /// Null until a plan or a market has taken it in.
     pub status: Option<DeviceStatus>,
+    /// Whether an operator vouches for its ratings, as the guarantee needs.
+    pub confirmed: bool,
     /// For each of `times`, positive into the network. Empty while it is to serve its own home.
     pub power: Vec<f64>,
     /// The energy that it is to hold at the end of each step.
@@ -57,7 +59,8 @@ impl CurrentSetpoints {
             plan.as_ref().filter(|plan| (plan.times.start..plan.valid_until).contains(&now));
         let (mut devices, mut warnings) = (Vec::new(), Vec::new());
         let present = |member: &&Member| shown(&member.id) && member.times(&zone).end > now;
-        for (member, Device { id, .. }) in community.devices().filter(|(member, _)| present(member))
+        for (member, device @ Device { id, .. }) in
+            community.devices().filter(|(member, _)| present(member))
         {
             let state = states.get(&(member.id.clone(), Some(id.clone())));
             let own =
@@ -74,6 +77,7 @@ impl CurrentSetpoints {
                 member: member.id.clone(),
                 device: id.clone(),
                 status: state.map(|state| state.condition.status),
+                confirmed: device.is_confirmed(),
                 power: from_now(|own| &own.power),
                 state_of_charge: from_now(|own| &own.levels),
             });

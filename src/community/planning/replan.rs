@@ -16,7 +16,7 @@ use crate::base::error::Result;
 use crate::base::time::{DAY, HOUR};
 use crate::base::{Month, Warning};
 use crate::billing::charges::Rates;
-use crate::billing::{Battery, Community, Span};
+use crate::billing::{Community, Span};
 use crate::community::Slot;
 use crate::formats::meters::Run;
 use crate::game::Stop;
@@ -96,6 +96,7 @@ impl Community {
         let Forecast { mut loads, errors } =
             Forecast::of(history, history.span.periods(), &horizon);
         warnings.extend(history.warnings.iter().cloned());
+        warnings.extend(devices.iter().filter_map(|device| device.doubt(self)));
         warnings.extend(self.follow_bids(&mut loads, history, commitments, (&horizon, &series))?);
         let (lookahead, mut awards) =
             (Outlook::lookahead(&horizon), awards(&commitments.markets, &horizon));
@@ -106,9 +107,9 @@ impl Community {
                 .map(|reserve| &reserve.id),
         );
         awards.values_mut().for_each(|own| own.retain(|id, _| sold.contains(&id)));
-        let steered = |&Judged { member, log, .. }: &Judged| Steered {
+        let steered = |device @ &Judged { member, log, .. }: &Judged| Steered {
             member,
-            battery: Battery::new(log.device(), &lookahead, self.period()),
+            battery: device.battery(self, &lookahead),
             level: observed.level_at(self, log, start),
             awards: awards
                 .remove(&*device_bid_id(&log.owner, &log.device().id))

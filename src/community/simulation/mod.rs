@@ -12,7 +12,7 @@ use self::rehearsal::Rehearsal;
 use crate::base::error::{Error, Result};
 use crate::base::{Warning, tidy};
 use crate::billing::usage::{Account, MeterTotal, Usage, sum};
-use crate::billing::{BillRequest, Community, Member, Sources, Span};
+use crate::billing::{BillRequest, Community, Device, Member, Sources, Span};
 use crate::game::{Sampling, Stop};
 use crate::settlement::{Progress, Watch};
 
@@ -68,6 +68,7 @@ impl Simulation {
                 "reserves are not simulated, and their income is in no bill",
             ));
         }
+        warnings.extend(outsized(&community, &usage, &span));
         let usages = [&steered, &usage, &own_home, &with_foresight];
         Ok(Self::new(
             bill(&steered, &logs)?,
@@ -77,6 +78,23 @@ impl Simulation {
             rehearsal.record(usages, planned),
         ))
     }
+}
+
+/// A device with over ten times the most power that all homes together have is probably given in the wrong unit.
+fn outsized(community: &Community, usage: &Usage, span: &Span) -> Vec<Warning> {
+    let energies = sum(&usage.accounts).into_iter().map(f64::abs);
+    let (most, unit) = (energies.fold(0.0, f64::max) / span.hours(), &community.units.power);
+    let outsized = community.devices().filter(|(_, device)| device.most_power() > 10.0 * most);
+    let warning = |(member, device): (&Member, &Device)| {
+        let message = format!(
+            "{:?} of {:?} has {} {unit}, and all homes together have at most {most:.1}: its power must be in {unit}, and its energy in {unit}h",
+            device.id,
+            member.id,
+            device.most_power()
+        );
+        Warning::new("outsized_device", message)
+    };
+    outsized.map(warning).collect()
 }
 
 /// The community with the month's members, and with its periods fixed. A device's `meter` plays no part.

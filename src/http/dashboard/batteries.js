@@ -3,7 +3,7 @@
 import { get, remove } from "./api.js";
 import { overTime } from "./day.js";
 import { deviceForm } from "./device.js";
-import { attempt, button, card, fill, html, note, row, table } from "./dom.js";
+import { attempt, button, card, fill, html, note, row } from "./dom.js";
 
 /** The milliseconds between polls, and the most warnings that are shown. */
 const [POLL, SHOWN] = [15_000, 8];
@@ -21,10 +21,17 @@ const ADVICE = {
 };
 
 /** @type {(device: DeviceSetpoints, unit: string) => string} */
-function doing({ power: [power] }, unit) {
-  if (power === undefined) return "Serves its own home";
-  if (power === 0) return "Rests";
-  return `${power > 0 ? "Gives" : "Charges at"} ${Math.abs(power)} ${unit}`;
+function doing({ power: [power], state_of_charge: [level] }, unit) {
+  if (power === undefined) return "It serves its own home.";
+  if (power === 0) return `It rests at ${level} ${unit}h.`;
+  return `It ${power > 0 ? "gives" : "charges at"} ${Math.abs(power)} ${unit}, to ${level} ${unit}h.`;
+}
+
+/** @type {(device: DeviceSetpoints, unit: string) => string} */
+function describe(device, unit) {
+  const state = device.status ? STATUS[device.status] : "Waits for a plan";
+  const caveat = device.confirmed ? "" : " No operator has confirmed it, so it has no guarantee.";
+  return `${state}. ${doing(device, unit)}${caveat}`;
 }
 
 /** @type {(setpoints: Setpoints) => HTMLElement[]} */
@@ -81,19 +88,22 @@ export async function batteriesCard(path, { role }, left) {
     drawn = state;
     /** @type {(text: string, work: () => Promise<void>) => HTMLElement} */
     const action = (text, work) => button(text, () => attempt(status, "Loading…", work));
-    const rows = setpoints.devices.map((own) => [
-      role === "member" ? own.device : `${own.member}, ${own.device}`,
-      own.status ? STATUS[own.status] : "Waits for a plan",
-      doing(own, setpoints.units.power),
-      row(
-        action("Change", () => edit(setpoints, own)),
-        action("Remove", () => withdraw(own)),
+    const rows = setpoints.devices.map((own) =>
+      html(
+        "li",
+        {},
+        html("b", {}, role === "member" ? own.device : `${own.member}, ${own.device}`),
+        html("span", {}, describe(own, setpoints.units.power)),
+        row(
+          action("Change", () => edit(setpoints, own)),
+          action("Remove", () => withdraw(own)),
+        ),
       ),
-    ]);
+    );
     fill(
       body,
       ...(rows.length > 0 ? alerts(setpoints) : [note("There is no battery or car yet.")]),
-      rows.length > 0 && table(["Device", "State", "Now", "Actions"], rows),
+      rows.length > 0 && html("ul", { class: "devices" }, ...rows),
       comingDay(setpoints),
       setpoints.members.length > 0 && row(action("Add a battery or a car", () => edit(setpoints))),
     );

@@ -130,7 +130,7 @@ export async function deviceForm(path, { members, devices, units }, operates, cl
     await close();
   };
   const guarantee = before?.confirmed
-    ? "If you change its size or power, your operator has to confirm it again."
+    ? "If you change its size, power or shares, or whether it makes trips, your operator has to confirm it again."
     : "Once your operator has confirmed its size and power, lending it cannot cost you money.";
   return html(
     "fieldset",

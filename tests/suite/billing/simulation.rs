@@ -366,6 +366,23 @@ fn the_guarantee_makes_up_what_lending_cost() {
 }
 
 #[test]
+fn a_battery_in_watts_is_named() {
+    let codes = |energy: f64| {
+        let found = simulate(
+            &street([json!([battery(energy, energy / 2.0)]), json!([]), json!([])]),
+            24,
+            home_load,
+            "",
+        );
+        found.unwrap().result["warnings"].to_string()
+    };
+    assert_eq!(
+        [10.0, 10_000.0].map(|energy| codes(energy).contains("outsized_device")),
+        [false, true]
+    );
+}
+
+#[test]
 fn a_community_without_devices_is_told_how_to_give_one() {
     let refusal =
         simulate(&street([json!([]), json!([]), json!([])]), 24, home_load, "").err().unwrap();
@@ -378,7 +395,7 @@ fn on_seventeen_real_homes_the_planner_gains_most_of_what_foresight_does() {
     let (mut document, readings) =
         (json(public("meters/seventeen-homes.json")), public("meters/seventeen-homes.csv"));
     let batteries = Vec::from_iter((0..15).step_by(2).map(|home| (home, [10.0, 5.0])));
-    let member = |home: usize| json!({"id": format!("home-{:02}", home + 1), "devices": (home % 2 == 0 && home < 15).then(|| [battery(10.0, 5.0)])});
+    let member = |home: usize| json!({"id": format!("home-{:02}", home + 1), "devices": (home.is_multiple_of(2) && home < 15).then(|| [battery(10.0, 5.0)])});
     document["members"] = (0..17).map(member).collect();
     for month in ["2016-10", "2016-11"] {
         let sheet =

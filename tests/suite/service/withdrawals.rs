@@ -53,7 +53,7 @@ async fn a_dry_run_says_how_a_file_is_read_and_stores_nothing(database: Database
         listed,
         json!([{
             "upload": 1, "received_at": null, "holds": "readings", "layout": "fluvius", "meters": 1,
-            "from": "2026-05-19T00:00:00+02:00", "to": "2026-05-21T00:00:00+02:00", "withdrawn_at": null
+            "from": "2026-05-19T00:00:00+02:00", "to": "2026-05-21T00:00:00+02:00", "withdrawn_at": null, "sent_by": null
         }])
     );
 }

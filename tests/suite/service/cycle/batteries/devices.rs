@@ -29,9 +29,13 @@ async fn a_member_keeps_its_own_devices(database: Database) {
     let mut own = ash.get(&path).await.is(200);
     assert_eq!((&own["confirmed"], &own["meter"]), (&json!(true), &json!("inner")));
 
-    // What was read can be sent back. A level is no rating, and the meter stays.
-    own["storage"]["initial"] = json!(3);
+    // What was read can be sent back. A level and a minimum are no ratings, and the meter stays.
+    (own["storage"]["initial"], own["storage"]["minimum"]) = (json!(3), json!(2));
     assert_eq!(ash.put(&path, &own).await.is(200)["confirmed"], true);
+    let mut driven = own.clone();
+    driven["trips"] = car("07:30", "18:00", 4.0)["trips"].take();
+    assert_eq!(ash.put(&path, &driven).await.is(200)["confirmed"], false);
+    operator.put(&path, &own).await.is(200);
     let larger = acme.put(&path, &battery(20.0, 5.0)).await.is(200);
     assert_eq!((&larger["confirmed"], &larger["meter"]), (&json!(false), &json!("inner")));
     assert!(ash.put(&path, &own).await.is(403)["detail"].as_str().unwrap().contains("`confirmed`"));

@@ -25,11 +25,11 @@ async fn only_a_confirmed_device_that_followed_is_guaranteed(database: Database)
     };
     // All three report what they were told. The dairy's own meter shows that it did half of that.
     let mut reports = Vec::new();
-    for owner in 1..4 {
+    for (owner, id) in MEMBERS.iter().enumerate().skip(1) {
         let mut level = 0.0;
         for t in 0..=72 {
             let power = if t < 72 { scheduled(owner, t) } else { 0.0 };
-            reports.push(json!({"member": MEMBERS[owner], "device": "battery", "time": time_of(FEBRUARY + t), "energy": level, "power": power}));
+            reports.push(json!({"member": id, "device": "battery", "time": time_of(FEBRUARY + t), "energy": level, "power": power}));
             level = level_after(level, power);
         }
     }

@@ -13,6 +13,7 @@ on_both!(
     a_device_that_does_not_follow_is_left_out_and_tried_again,
     a_plan_keeps_to_a_line_and_holds_the_reserves_that_were_sold,
     a_plan_answers_the_present_power_unless_the_readings_belie_it,
+    a_huge_device_counts_only_as_far_as_its_meter_until_it_is_confirmed,
 );
 
 async fn each_slot_is_planned_once_from_the_latest_level(database: Database) {
@@ -126,6 +127,27 @@ async fn a_device_that_does_not_follow_is_left_out_and_tried_again(database: Dat
         statuses.push(own["status"].as_str().unwrap().to_owned());
     }
     assert_eq!(statuses, [&["planned"; 3][..], &["not_following"; 6], &["on_trial"; 2]].concat());
+}
+
+async fn a_huge_device_counts_only_as_far_as_its_meter_until_it_is_confirmed(database: Database) {
+    let (_server, operator) = database.serve();
+    let street = Street::with_history(&database, &operator, &one_battery()).await;
+    street.plan_at(&time_of(FEBRUARY)).await;
+    let (birch, path) =
+        (street.key("member", Some("birch")).await, street.at("members/birch/devices/battery"));
+    let mut huge = battery(10_000.0, 5000.0);
+    huge["storage"]["initial"] = json!(9000);
+    birch.put(&path, &huge).await.is(201);
+    let highest = (0..FEBRUARY).map(|hour| home_load(1, hour).abs()).fold(0.0, f64::max);
+    let most =
+        |plan: &Value| numbers(&device(plan, "birch")["power"]).into_iter().fold(0.0, f64::max);
+    let plan = street.plan_at(&time_of(FEBRUARY + 1)).await;
+    assert_near(most(&plan), (2.0 * highest).max(10.0), 0.01, "what is believed");
+    assert!(warns(&birch.get(&street.at("setpoints")).await.is(200), "power_not_believed"));
+    operator.put(&path, &huge).await.is(200);
+    street.report("birch", &time_of(FEBRUARY + 1), 9000.0, 0.0).await;
+    let plan = street.plan_at(&time_of(FEBRUARY + 2)).await;
+    assert!(most(&plan) > 100.0 && !warns(&plan, "power_not_believed"), "{plan}");
 }
 
 async fn a_plan_keeps_to_a_line_and_holds_the_reserves_that_were_sold(database: Database) {
