@@ -12,8 +12,13 @@ use crate::cluster::Cluster;
 use crate::harness::{Build, peak_megabytes};
 use crate::inputs::heading;
 
-pub const PARTS: [(&str, fn()); 4] =
-    [("bills", bills), ("hard-bills", hard_bills), ("readings", readings), ("reserve", reserve)];
+pub const PARTS: [(&str, fn()); 5] = [
+    ("bills", bills),
+    ("bill-sizes", sizes),
+    ("hard-bills", hard_bills),
+    ("readings", readings),
+    ("reserve", reserve),
+];
 
 const PERIODS: usize = 31 * 48;
 
@@ -29,8 +34,12 @@ pub enum Homes {
     Balanced,
 }
 
-/// The header, and a row for each period.
+/// The header, and a row for each half hour.
 pub fn sheet(meters: usize, homes: Homes) -> Vec<String> {
+    sheet_by(30, meters, homes)
+}
+
+fn sheet_by(minutes: usize, meters: usize, homes: Homes) -> Vec<String> {
     let mut random = ChaCha8Rng::seed_from_u64(meters as u64);
     let mut size = |home: usize| {
         let solar = if home % 5 < 2 { random.random_range(3.0..10.0) } else { 0.0 };
@@ -43,26 +52,31 @@ pub fn sheet(meters: usize, homes: Homes) -> Vec<String> {
     };
     let sizes: Vec<(f64, f64)> = (0..meters).map(&mut size).collect();
     let skies: Vec<f64> = (0..31).map(|_| random.random_range(0.2..1.3f64).min(1.0)).collect();
-    let row = |t: usize| {
-        let hour = (t % 48) as f64 / 2.0;
-        let sun = 0.8 * skies[t / 48] * (std::f64::consts::PI * (hour - 6.0) / 13.0).sin().max(0.0);
+    let row = |start: usize| {
+        let (day, hour) = (start / 1440, (start % 1440) as f64 / 60.0);
+        let sun = 0.8 * skies[day] * (std::f64::consts::PI * (hour - 6.0) / 13.0).sin().max(0.0);
         let shape = 0.6
             + 0.6 * (-(hour - 7.5).powi(2) / 3.0).exp()
             + 1.4 * (-(hour - 19.0).powi(2) / 6.0).exp();
-        let mut row = format!("2027-01-{:02} {:02}:{:02}", t / 48 + 1, t % 48 / 2, t % 2 * 30);
+        let mut row = format!("2027-01-{:02} {:02}:{:02}", day + 1, start / 60 % 24, start % 60);
         for &(load, solar) in &sizes {
             let used = load * shape * 4f64.powf(random.random_range(-1.0..0.8));
             let power = match homes {
                 Homes::Balanced => used * if random.random() { 1.0 } else { -1.0 },
                 _ => used - solar * sun * random.random_range(0.9..1.0),
             };
-            _ = write!(row, ",{:.*}", if homes == Homes::Unrounded { 9 } else { 3 }, power / 2.0);
+            _ = write!(
+                row,
+                ",{:.*}",
+                if homes == Homes::Unrounded { 9 } else { 3 },
+                power * minutes as f64 / 60.0
+            );
         }
         row
     };
     let header =
         (0..meters).fold("time".to_owned(), |header, home| header + &format!(",home-{home}"));
-    [header].into_iter().chain((0..PERIODS).map(row)).collect()
+    [header].into_iter().chain((0..31 * 1440).step_by(minutes).map(row)).collect()
 }
 
 fn community(peak_price: f64) -> Value {
@@ -139,11 +153,28 @@ fn bills() {
     ]);
 }
 
+fn sizes() {
+    heading(&["Meters", "By the hour", "By the quarter hour", "Largest bound"]);
+    for meters in [10, 20, 30, 35, 50, 70, 100, 200, 500, 1000] {
+        let [hours, quarters] = [60, 15].map(|minutes| {
+            let mut community = community(0.0);
+            community["period_minutes"] = json!(minutes);
+            let readings = sheet_by(minutes, meters, Homes::Usual).join("\n");
+            let files = [("c.json", community.to_string()), ("r.csv", readings)];
+            let (statement, seconds, _) = run("bill c.json r.csv --month 2027-01", &files);
+            (seconds, each(&statement, "error_bound").fold(0.0, f64::max))
+        });
+        let bound = hours.1.max(quarters.1);
+        println!("| {meters} | {:.1} s | {:.1} s | {bound:.4} |", hours.0, quarters.0);
+    }
+}
+
 fn hard_bills() {
     compare(&[
         ("Usual", 1000, Homes::Usual, 0.0),
-        ("Usual", 30, Homes::Usual, 0.0),
-        ("Usual", 100, Homes::Usual, 0.0),
+        ("Readings of nine decimals", 70, Homes::Unrounded, 0.0),
+        ("Beside a solar farm", 70, Homes::BesideAFarm, 0.0),
+        ("Every period balanced", 70, Homes::Balanced, 0.0),
         ("Readings of nine decimals", 1000, Homes::Unrounded, 0.0),
         ("Beside a 2 MW solar farm", 1000, Homes::BesideAFarm, 0.0),
         ("Every period balanced", 1000, Homes::Balanced, 0.0),

@@ -67,9 +67,10 @@ pub(super) fn out_of_range(month: &Month) -> Option<Warning> {
 pub(super) fn add(month: &Month, sharing: &mut Sharing, tolerance: f64, stop: &Stop) -> Result<()> {
     let (accounts, [buy, sell, fee]) = (&month.usage.accounts, month.prices());
     let periods = month.markets.iter().flat_map(|it| it.periods.clone());
-    let slopes: f64 = periods.map(|t| (buy[t] - sell[t] - fee[t]).abs() + fee[t].abs()).sum();
+    let slopes: f64 =
+        periods.clone().map(|t| (buy[t] - sell[t] - fee[t]).abs() + fee[t].abs()).sum();
     let per_energy = (tolerance / slopes).min(month.community.units.kilowatt());
-    let hinge = Hinge::new(accounts.len());
+    let hinge = Hinge::new(periods.count(), accounts.len());
     let value = |numbers: &[f64], threshold| hinge.shapley(numbers, threshold, per_energy, stop);
     let each = month.markets.par_iter().map(|market| share(month, market, &value));
     let (mut all, mut left_over) = (vec![Costs::default(); accounts.len()], 0.0);

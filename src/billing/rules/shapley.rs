@@ -76,7 +76,7 @@ fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 3]>,
     );
     let per_energy = (tolerance / mixed.iter().map(|&t| slope(t)).sum::<f64>())
         .min(month.community.units.kilowatt());
-    let hinge = Hinge::new(accounts.len());
+    let hinge = Hinge::new(mixed.len(), accounts.len());
     let task = |periods: &[usize]| {
         let (mut sums, mut bound) = (vec![[0.0; 3]; accounts.len()], [0.0; 2]);
         for &t in periods {

@@ -15,6 +15,7 @@ use realfft::RealFftPlanner;
 
 use super::decay::Decay;
 use super::series::Players;
+use super::smoothing::Smoothing;
 use crate::base::error::Result;
 use crate::base::tolerance::TINY;
 use crate::game::Stop;
@@ -112,10 +113,23 @@ impl Fourier {
                 let allowed = part * tolerance / case.heaviest;
                 let (cutoff, omitted) = decay.cutoff(case.q, half_period, allowed, affordable);
                 let terms = (cutoff * half_period / PI / 2.0).ceil() as usize;
-                case.credit(
-                    players.add_series(case.q, case.weight, case.threshold, terms),
-                    &mut of_large,
-                );
+                let Case { q, weight: own_weight, threshold, .. } = *case;
+                let smoothing = Smoothing {
+                    q,
+                    weight: own_weight,
+                    threshold,
+                    reach: *reach,
+                    risk: (risk / case.heaviest).min(1.0),
+                    deviation: (q * (1.0 - q) * crowd.squares).sqrt(),
+                };
+                // A smoothed series has nothing past the last band, and so may use that part too.
+                let allowed = allowed + FOR_HIGHEST * tolerance / weight;
+                let smoothed = smoothing.add_series(&mut players, allowed, terms);
+                let (mean, omitted) = smoothed.unwrap_or_else(|| {
+                    players.keep(half_period);
+                    (players.add_series(q, own_weight, threshold, (terms, 0.0)).mean, omitted)
+                });
+                case.credit(mean, &mut of_large);
                 error += case.heaviest * omitted;
             }
         }

@@ -6,6 +6,7 @@ mod decay;
 mod fourier;
 mod halves;
 mod series;
+mod smoothing;
 #[cfg(test)]
 mod tests;
 
@@ -16,9 +17,14 @@ use crate::base::error::Result;
 
 /// With up to this many numbers that are not zero, every coalition is counted.
 const MOST_ENUMERATED: usize = 34;
+/// Fewer are, if all games together would have more subsets of one half than this.
+const MOST_SUBSETS: usize = 200_000_000;
 
 /// Values any number of such games, on any threads.
-pub(crate) struct Hinge(Fourier);
+pub(crate) struct Hinge {
+    fourier: Fourier,
+    most_enumerated: usize,
+}
 
 pub(crate) struct HingeShares {
     /// They sum to the value of all players, and each lies between zero and its player's number.
@@ -28,9 +34,10 @@ pub(crate) struct HingeShares {
 }
 
 impl Hinge {
-    /// For games of up to so many players.
-    pub fn new(players: usize) -> Self {
-        Self(Fourier::new(players))
+    /// For so many games, of up to so many players.
+    pub fn new(games: usize, players: usize) -> Self {
+        let affordable = 2 * (MOST_SUBSETS / games.max(1)).max(1).ilog2() as usize;
+        Self { fourier: Fourier::new(players), most_enumerated: affordable.min(MOST_ENUMERATED) }
     }
 
     /// `threshold` is not negative. The bound is within `tolerance`, unless that takes too much work.
@@ -51,10 +58,10 @@ impl Hinge {
         }
         let mut sorted: Vec<f64> = numbers.iter().copied().filter(|&x| x != 0.0).collect();
         sorted.sort_unstable_by(f64::total_cmp);
-        let (by_rank, error_bound) = if sorted.len() <= MOST_ENUMERATED {
+        let (by_rank, error_bound) = if sorted.len() <= self.most_enumerated {
             (halves::shapley(&sorted, threshold), 0.0)
         } else {
-            self.0.shapley(&sorted, threshold, tolerance, stop)?
+            self.fourier.shapley(&sorted, threshold, tolerance, stop)?
         };
         // Equal numbers get the value of the first of them, so that twins agree to the last bit.
         let value = |&x: &f64| {

@@ -37,7 +37,7 @@ fn each_value_is_within_its_bound_of_the_counted_one() {
         let threshold = if seed < 24 { 0.0 } else { random.random_range(0.0..150.0) };
         let numbers: Vec<f64> = whole.iter().map(|&x| x as f64 / 100.0).collect();
         let tolerance = [1e-3, 1e-5][seed as usize / 2 % 2];
-        let shares = Hinge::new(players)
+        let shares = Hinge::new(1, players)
             .shapley(&numbers, threshold / 100.0, tolerance, &Stop::never())
             .unwrap();
         assert!(shares.error_bound <= tolerance, "{seed}: {}", shares.error_bound);
@@ -69,5 +69,29 @@ fn the_series_agrees_with_every_coalition_on_numbers_with_no_common_step() {
         for (found, counted) in values.iter().zip(halves::shapley(&numbers, threshold)) {
             assert!((found - counted).abs() <= bound, "{seed}");
         }
+    }
+}
+
+#[test]
+fn a_smoothed_series_is_within_its_bound_where_coalitions_sit_at_the_kink() {
+    for seed in 0..12 {
+        let mut random = random_stream(seed, 2);
+        // Whole watt-hours, some of them next to nothing, and some that cancel.
+        let mut number = |k: i32| {
+            f64::from((random.random_range(-400..500) / (1 + 150 * i32::from(k < 6))) | 1) / 1000.0
+        };
+        let mut numbers: Vec<f64> = (0..26).map(&mut number).collect();
+        (numbers[10], numbers[11]) = (-numbers[12], [-9.0, 0.3][seed as usize % 2]);
+        numbers.sort_by(f64::total_cmp);
+        let (threshold, tolerance) =
+            ([0.0, 0.002, 0.4][seed as usize % 3], [1e-5, 2e-6][seed as usize / 6]);
+        let (values, bound) =
+            Fourier::new(26).shapley(&numbers, threshold, tolerance, &Stop::never()).unwrap();
+        let errors =
+            values.iter().zip(halves::shapley(&numbers, threshold)).map(|(a, b)| (a - b).abs());
+        let error = errors.fold(0.0, f64::max);
+        assert!(error <= bound && bound <= tolerance, "{seed}: {error} {bound}");
+        // A series that was only cut would be far closer than its bound.
+        assert!(error > bound / 1000.0, "{seed}: {error} {bound}");
     }
 }

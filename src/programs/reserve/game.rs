@@ -38,8 +38,12 @@ impl Penalty {
         let largest = self.shortfalls.iter().fold(0.0, |most, it| it.abs().max(most));
         // In the shortfalls' own terms, not finer than a float allows, nor coarse for a small rate.
         let tolerance = (tolerance / self.rate).clamp(TIE * largest, largest / 1000.0);
-        let found =
-            Hinge::new(self.players()).shapley(&self.shortfalls, self.leeway, tolerance, stop)?;
+        let found = Hinge::new(1, self.players()).shapley(
+            &self.shortfalls,
+            self.leeway,
+            tolerance,
+            stop,
+        )?;
         let error_bound = self.rate * found.error_bound;
         let share = |(value, &own): (&f64, &f64)| Share {
             value: 0.0 - self.rate * value,
