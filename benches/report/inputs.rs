@@ -67,12 +67,14 @@ impl Input {
         self.document["bids"].as_array().map_or(0, Vec::len) as u64
     }
 
+    /// It stops on `tolerance`, and not on the default guarantee.
     pub fn try_settle(
         &self,
         rule: Rule,
         change: impl FnOnce(&mut Sampling),
     ) -> Result<Settlement, Error> {
         let mut request = Request::new(rule);
+        request.relative_error = None;
         change(&mut request.sampling);
         gridclear::settle(&self.market, &request)
     }

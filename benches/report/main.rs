@@ -10,6 +10,7 @@ mod cluster;
 mod coverage;
 mod cycle;
 mod day;
+mod guarantee;
 mod harness;
 mod inputs;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -19,7 +20,6 @@ mod regression;
 mod service;
 mod speed;
 mod thesis;
-mod voluntary;
 mod workloads;
 
 /// As in the binary.
@@ -46,7 +46,7 @@ fn main() {
             "batteries" => batteries::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
             "day-coverage" => coverage::days(),
-            "voluntary" => voluntary::run(),
+            "guarantee" => guarantee::PARTS.iter().for_each(|(_, run)| run()),
             "thesis" => thesis::run(),
             path if path.ends_with(".m") => speed::file_to_answer(path),
             "memory" => speed::settle_and_print_peak(),
@@ -56,11 +56,12 @@ fn main() {
                 .chain(&billing::PARTS)
                 .chain(&cycle::PARTS)
                 .chain(&batteries::PARTS)
+                .chain(&guarantee::PARTS)
                 .find(|part| part.0 == name)
             {
                 Some((_, run)) => run(),
                 None => panic!(
-                    "{name} is not speed, service, billing, cycle, batteries, coverage, day-coverage, voluntary, thesis or a part of the first five"
+                    "{name} is not speed, service, billing, cycle, batteries, guarantee, coverage, day-coverage, thesis or a part of the first six"
                 ),
             },
         }

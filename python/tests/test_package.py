@@ -229,3 +229,14 @@ def test_a_program_is_a_document_or_a_table():
         gridclear.run_program({"kind": "reserve", "participants": members} | terms),
     ):
         assert result.payments["amount"].to_dict() == {"dairy": -20, "mill": 0}
+
+
+def test_voluntary_threats_pay_the_grid_as_bid():
+    roofs = PROJECT / "examples/two-roofs.json"
+    payments = gridclear.settle(roofs, "gnk", threats="voluntary").payments["payment"]
+    assert payments.to_dict() == pytest.approx({"barn": 0.3, "cottage": 0.1, "grid": -0.4})
+
+
+def test_a_mesh_is_sampled_to_its_guarantee():
+    payments = gridclear.settle(PROJECT / "tests/data/large/mesh-30.json", "shapley").payments
+    assert 0 < payments["error_bound"].max() <= 0.05 * payments["payment"].abs().mean()

@@ -122,7 +122,7 @@ impl Optimiser<'_> {
             model.snapshots[0].region.is_radial() || model.limited_branches(0).next().is_none();
         let pairs = Some(model.pairs_that_matter()).filter(|it| is_radial && !it.is_empty());
         let pairs = pairs.as_ref().unwrap_or(&model.pairs);
-        let most_nodes = if pairs.len() <= MOST_PAIRS {
+        let most_nodes = if self.searches_the_whole && pairs.len() <= MOST_PAIRS {
             MOST_WORK.div_ceil(model.pairs.len()) as i32
         } else {
             0

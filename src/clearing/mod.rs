@@ -2,6 +2,7 @@
 
 mod cleared;
 mod crowded;
+mod decomposed;
 mod diagnosis;
 mod dispatch;
 mod either_or;

@@ -39,6 +39,8 @@ pub(crate) struct Optimiser<'a> {
     pub model: &'a Formulation,
     pub stop: &'a Stop,
     pub solver: Solver,
+    /// Whether pairs that a search of each store leaves unproven are then searched all together.
+    pub searches_the_whole: bool,
     /// By snapshot.
     pub lazy_rows: Vec<Vec<LazyRow>>,
     known: HashSet<Limit>,
@@ -74,6 +76,7 @@ impl<'a> Optimiser<'a> {
             model,
             stop,
             solver,
+            searches_the_whole: true,
             lazy_rows,
             known: HashSet::new(),
             is_day: false,
@@ -180,12 +183,18 @@ impl<'a> Optimiser<'a> {
     pub fn optimise(&mut self) -> Result<Option<Solution>> {
         let (rows, mut may_use_barrier) =
             (self.program().rows.len(), !self.is_day && self.model.has_only_balances());
+        let mut may_decompose = self.is_day && self.solver.sparse && self.solver.start.is_none();
         let crowd = CROWDED[usize::from(self.is_quadratic())];
         let solve = |it: &mut Self| {
             let limits = it.program().rows.len() - rows + it.violated;
             let is_crowded = limits > crowd && limits * it.model.variables.len() > MANY_ENTRIES;
             let found = if is_crowded && std::mem::take(&mut may_use_barrier) {
                 it.solve_crowded()?
+            } else if may_decompose {
+                it.solve_decomposed().or_else(|| {
+                    may_decompose = false;
+                    None
+                })
             } else {
                 None
             };

@@ -75,10 +75,14 @@ pub(super) struct Settle {
     /// For `gnk` and `mgnk`: what a coalition may threaten.
     #[arg(long, value_enum, default_value_t)]
     threats: Threats,
-    /// For `shapley` and voluntary threats: stop when every error bound is within this share of the mean payment. Default:
-    /// 0.05 where the tariffs give the ranges, unless --tolerance or --max-error is given
+    /// For a sampled rule: stop when every error bound is within this share of the mean payment. Default:
+    /// 0.05, unless --tolerance or --max-error is given
     #[arg(long, value_name = "SHARE", conflicts_with_all = ["tolerance", "max_error"])]
     relative_error: Option<f64>,
+    /// The work after which --relative-error is given up, in about seconds on two cores. It is counted and not timed, so
+    /// the result can be repeated. 0 sets no limit. Default: 30, unless --max-seconds or --max-evaluations is given
+    #[arg(long, value_name = "SECONDS", conflicts_with_all = ["tolerance", "max_error"])]
+    max_work: Option<f64>,
     /// Whether the samples depend on the market as well as the seed.
     #[arg(long, default_value_t = true, action = clap::ArgAction::Set)]
     mix_input: bool,
@@ -88,9 +92,11 @@ pub(super) struct Settle {
     /// For a peak charge and reserves that are billed apart: settle the energy as if there were neither.
     #[arg(long, conflicts_with = "without_peak")]
     energy_only: bool,
-    /// Whether --tolerance was given.
+    /// Whether --tolerance was given, and whether --max-seconds was.
     #[arg(skip)]
     pub has_tolerance: bool,
+    #[arg(skip)]
+    pub has_seconds: bool,
     #[command(flatten, next_help_heading = "Sampling")]
     sampling: Sampling,
 }
@@ -170,7 +176,7 @@ impl Settle {
             self.relative_error.or((!self.has_tolerance).then_some(DEFAULT_RELATIVE_ERROR));
         let (access_shares, sampling) =
             (self.access_shares.iter().cloned().collect(), self.sampling.clone());
-        Request {
+        let request = Request {
             rule,
             segments,
             alone,
@@ -179,11 +185,13 @@ impl Settle {
             access_shares,
             threats: self.threats,
             relative_error,
+            max_work: self.max_work,
             mix_input,
             without_peak,
             energy_only: self.energy_only,
             sampling,
-        }
+        };
+        request.timed_if(self.has_seconds)
     }
 
     /// A rule that has no result is left out with its reason, unless none has one.

@@ -103,7 +103,8 @@ pub fn run() -> ExitCode {
     let matches = Cli::command().get_matches();
     let mut command = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
     if let (Command::Settle(settle), Some((_, given))) = (&mut command, matches.subcommand()) {
-        settle.has_tolerance = given.value_source("tolerance") == Some(ValueSource::CommandLine);
+        [settle.has_tolerance, settle.has_seconds] = ["tolerance", "max_seconds"]
+            .map(|flag| given.value_source(flag) == Some(ValueSource::CommandLine));
     }
     match command.run() {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,6 +1,7 @@
 //! The equations of a dispatch problem, written once. `docs/architecture.md` has them together.
 
 mod build;
+mod decomposition;
 mod devices;
 mod family;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod offer;
 mod structure;
 
 pub(crate) use build::{formulate, reformulate};
+pub(crate) use decomposition::Decomposed;
 pub(crate) use devices::{backstop, storage};
 pub(crate) use model::{Constraint, Formulation, Kind};
 pub(crate) use network::access;

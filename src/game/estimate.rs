@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use super::{Game, Sampling};
+use super::{Game, Sampling, Shortfall};
 
 /// The Shapley value of a game, with its errors.
 #[derive(Debug, Clone, PartialEq)]
@@ -17,6 +17,10 @@ pub struct Estimate {
     pub converged: bool,
     /// The most that searches which ended early leave open of any player's value. The bounds count it.
     pub(crate) search_gap: f64,
+    /// The sum of `Walk::work` over its samples.
+    pub(crate) work: u64,
+    /// If it had a goal, and has not reached it.
+    pub(crate) shortfall: Option<Shortfall>,
 }
 
 /// One player's Shapley value.
@@ -63,6 +67,8 @@ impl Estimate {
             evaluations,
             converged: false,
             search_gap: 0.0,
+            work: 0,
+            shortfall: None,
         }
     }
 }

@@ -72,6 +72,8 @@ pub(crate) fn exact(
         evaluations: exact_evaluations(n),
         converged: true,
         search_gap: 0.0,
+        work: 0,
+        shortfall: None,
     })
 }
 

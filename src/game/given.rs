@@ -1,6 +1,6 @@
 //! A game whose last player belongs to every coalition, and is no player itself.
 
-use super::{Game, Stop, Walk};
+use super::{Game, SearchBudget, Stop, Walk};
 use crate::base::error::Result;
 use crate::base::tolerance::ROUNDING;
 
@@ -90,7 +90,11 @@ impl Walk for GivenWalk<'_> {
         Ok(self.walk.value(stop)? - self.base)
     }
 
-    fn limit_search(&mut self, budget: u64) {
+    fn work(&self) -> u64 {
+        self.walk.work()
+    }
+
+    fn limit_search(&mut self, budget: SearchBudget) {
         self.walk.limit_search(budget);
     }
 

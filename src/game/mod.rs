@@ -7,6 +7,9 @@ mod estimate;
 mod exact;
 mod function;
 mod given;
+mod goal;
+#[cfg(test)]
+mod goal_tests;
 mod hinge;
 mod moments;
 mod options;
@@ -23,15 +26,17 @@ mod sum;
 mod valuation;
 
 pub(crate) use crate::solver::Stop;
+pub(crate) use crate::solver::bilevel::Budget as SearchBudget;
 pub(crate) use estimate::twins;
 pub use estimate::{Estimate, Share};
 pub(crate) use exact::{MOST_EXACT_PLAYERS, exact, exact_evaluations};
 pub use function::shapley_value;
 pub(crate) use given::Given;
+pub(crate) use goal::{Goal, Judgement, Shortfall};
 pub(crate) use hinge::{Hinge, HingeShares};
 pub use options::{Bound, Method, Sampling};
 pub(crate) use sampler::sample;
-pub(crate) use shards::{Checkpoint, InProcess, ShardExecutor};
+pub(crate) use shards::{Checkpoint, InProcess, Play, ShardExecutor};
 pub use stratified::{StratifiedMean, Stratum, stratified_mean};
 pub(crate) use sum::{Part, Sum};
 pub(crate) use valuation::Valuation;
@@ -44,6 +49,9 @@ use rand_chacha::ChaCha8Rng;
 use self::sampler::Sampler;
 use crate::base::error::{Error, Result};
 use crate::base::tolerance::AGREEMENT;
+
+/// The `Walk::work` of a player's joining, apart from any solver's.
+const LEAST_WORK: u64 = 40;
 
 /// A game in which the empty coalition is worth nothing.
 pub(crate) trait Game: Sync {
@@ -97,8 +105,14 @@ pub(crate) trait Walk: Send {
 
     fn value(&mut self, stop: &Stop) -> Result<f64>;
 
-    /// Lets each value's search end after about so many steps, with a `search_gap`.
-    fn limit_search(&mut self, _budget: u64) {}
+    /// What its values have cost since it was reset, in about a nanosecond of one core. It is counted and not
+    /// timed, so that a run which it ends can be repeated.
+    fn work(&self) -> u64 {
+        0
+    }
+
+    /// Lets each value's search end early, with a `search_gap`. The budget's gap is in the game's units.
+    fn limit_search(&mut self, _budget: SearchBudget) {}
 
     /// How far above the last value the true one may be.
     fn search_gap(&self) -> f64 {

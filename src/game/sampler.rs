@@ -1,8 +1,9 @@
 //! Sampling in rounds, until the estimate is good enough or a budget runs out.
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
+use super::goal::{Course, Goal, Judgement};
 use super::orders::Orders;
 use super::strata::Strata;
 use super::{Bound, Checkpoint, Estimate, Game, Sampling, ShardExecutor, Stop};
@@ -21,28 +22,35 @@ pub(super) trait Sampler {
     /// Takes a round within `budget` evaluations in all. False if none fits.
     fn advance(&mut self, budget: u64, stop: &Stop, executor: &dyn ShardExecutor) -> Result<bool>;
 
+    /// Lets the next rounds spend their work where `estimate` is short of the goal.
+    fn steer(&mut self, _estimate: &Estimate, _goal: Goal) {}
+
     /// Whether there are enough samples for the standard errors to be believed.
     fn is_settled(&self) -> bool;
+
+    /// The sum of `Walk::work` over its rounds.
+    fn work(&self) -> u64;
 
     /// Each interval fails with probability `risk` at most. None before the first round.
     fn estimate(&self, bound: Bound, risk: f64) -> Option<Estimate>;
 }
 
-/// Samples until `enough` says so or a budget runs out. `enough` is shown every round's estimate.
-pub(crate) fn sample(
+/// Samples until `judge` is content or a budget runs out. It is shown every round's estimate.
+pub(crate) fn sample<J: Into<Judgement>>(
     game: &dyn Game,
     options: &Sampling,
     spent: u64,
     stop: &Stop,
     executor: &dyn ShardExecutor,
-    enough: &mut dyn FnMut(&Estimate) -> bool,
+    judge: &mut impl FnMut(&Estimate) -> J,
 ) -> Result<Estimate> {
     let budget = options.max_evaluations.map_or(u64::MAX, |most| most.saturating_sub(spent));
     let run = Run { options, players: game.players(), spent, budget, stop, executor };
+    let judge = &mut |estimate: &Estimate| judge(estimate).into();
     if options.method.is_stratified() {
-        run.complete(Strata::new(game, options)?, enough)
+        run.complete(Strata::new(game, options)?, judge)
     } else {
-        run.complete(Orders::new(game, options, budget, stop)?, enough)
+        run.complete(Orders::new(game, options, budget, stop)?, judge)
     }
 }
 
@@ -56,11 +64,15 @@ struct Run<'a> {
     executor: &'a dyn ShardExecutor,
 }
 
+/// A checkpoint: the rounds so far, and what they have left. One of stored format 1 has no course.
+#[derive(Serialize, Deserialize)]
+struct Kept<S>(u32, S, #[serde(default)] Course);
+
 impl Run<'_> {
     fn complete(
         self,
         mut sampler: impl Sampler,
-        enough: &mut dyn FnMut(&Estimate) -> bool,
+        judge: &mut dyn FnMut(&Estimate) -> Judgement,
     ) -> Result<Estimate> {
         let Self { options, players, spent, budget, stop, executor } = self;
         if budget < sampler.least_evaluations() {
@@ -70,9 +82,10 @@ impl Run<'_> {
                 format!("must be at least {least} for this game and method"),
             ));
         }
-        let mut played = 0u32;
+        let (mut played, mut course) = (0, Course::default());
         if let Some(kept) = executor.recall().and_then(|checkpoint| checkpoint.resume(stop)) {
-            (played, *sampler.state()) = kept;
+            let Kept(rounds, state, so_far) = kept;
+            (played, *sampler.state(), course) = (rounds, state, so_far);
         }
         let risk = (1.0 - options.confidence) / players as f64;
         for round in played + 1.. {
@@ -88,13 +101,17 @@ impl Run<'_> {
             let Some(mut estimate) = sampler.estimate(options.bound, risk) else {
                 return Err(Error::OutOfTime(ended.unwrap_or_default()));
             };
-            estimate.converged =
-                enough(&estimate) && (sampler.is_settled() || options.max_error.is_some());
-            if estimate.converged || ended.is_some() {
+            estimate.work = sampler.work();
+            let (judgement, is_settled) =
+                (judge(&estimate), sampler.is_settled() || options.max_error.is_some());
+            if course.is_over(&mut estimate, &judgement, is_settled) || ended.is_some() {
                 return Ok(estimate);
             }
+            if let Some(goal) = judgement.goal.filter(|_| course.has_only_the_goal(&judgement)) {
+                sampler.steer(&estimate, goal);
+            }
             if executor.is_due() {
-                executor.keep(Checkpoint::new(&(round, sampler.state()), stop));
+                executor.keep(Checkpoint::new(&Kept(round, sampler.state(), course.clone()), stop));
             }
         }
         unreachable!("the rounds grow, so a budget ends first")

@@ -57,9 +57,9 @@ impl Walk for (&Squares, [f64; PLAYERS]) {
 }
 
 #[derive(Default)]
-struct Scribe {
-    start: Option<Checkpoint>,
-    kept: Mutex<Vec<Checkpoint>>,
+pub(super) struct Scribe {
+    pub start: Option<Checkpoint>,
+    pub kept: Mutex<Vec<Checkpoint>>,
 }
 
 impl ShardExecutor for Scribe {
@@ -106,10 +106,10 @@ fn a_run_from_any_checkpoint_ends_as_the_unbroken_one_and_does_less() {
 struct Eager(Mutex<Vec<Option<String>>>);
 
 impl ShardExecutor for Eager {
-    fn round(&self, number: u64, play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
+    fn round(&self, number: u64, plan: &str, play: &Play) -> Option<String> {
         let mut rounds = self.0.lock().unwrap();
         if number == 0 {
-            *rounds = (0..100).rev().map(play).collect();
+            *rounds = (0..100).rev().map(|round| play(round, plan)).collect();
             assert!(rounds[0].is_none() && rounds[99].is_some());
         }
         rounds.pop()?.filter(|_| number % 2 == 1)

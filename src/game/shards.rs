@@ -21,11 +21,14 @@ pub(crate) trait ShardExecutor: Sync {
     fn keep(&self, _checkpoint: Checkpoint) {}
 
     /// A round's tally, or None for the caller to play that round itself. Meanwhile the executor may
-    /// `play` any round, which gives None past the last round or after an error.
-    fn round(&self, _number: u64, _play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
+    /// `play` any round by any plan that it has been given. The caller passes over a tally of another plan.
+    fn round(&self, _number: u64, _plan: &str, _play: &Play) -> Option<String> {
         None
     }
 }
+
+/// Gives the tally of a round by a plan, or None past the last round or after an error.
+pub(crate) type Play<'a> = dyn Fn(u64, &str) -> Option<String> + 'a;
 
 /// No other process.
 pub(crate) struct InProcess;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Game, Stop, Walk};
+use super::{Game, SearchBudget, Stop, Walk};
 use crate::base::error::Result;
 
 /// A game among some of a larger set of players.
@@ -142,7 +142,11 @@ impl Walk for SumWalk<'_> {
         Ok(self.values.iter().sum())
     }
 
-    fn limit_search(&mut self, budget: u64) {
+    fn work(&self) -> u64 {
+        self.walks.iter().flatten().map(|walk| walk.work()).sum()
+    }
+
+    fn limit_search(&mut self, budget: SearchBudget) {
         self.walks.iter_mut().flatten().for_each(|walk| walk.limit_search(budget));
     }
 

@@ -36,7 +36,7 @@ impl Valuation<'_> {
             Method::Exact => {
                 exact(game, stop, executor, &mut |evaluations| _ = enough(evaluations, &[]))
             }
-            _ => sample(game, options, 0, stop, executor, &mut |it| {
+            _ => sample(game, options, 0, stop, executor, &mut |it: &Estimate| {
                 enough(it.evaluations, &it.shares)
             }),
         };

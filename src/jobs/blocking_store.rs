@@ -19,11 +19,15 @@ impl BlockingStore {
         Self { store: store.clone(), attempt: attempt.clone(), runtime: Handle::current() }
     }
 
-    pub fn share_rounds(&self, first: u64) -> Option<()> {
-        self.call(|store, attempt| async move { store.share_rounds(&attempt, first).await })
+    pub fn share_rounds(&self, first: u64, plan: String) -> Option<()> {
+        self.call(|store, attempt| async move { store.share_rounds(&attempt, first, &plan).await })
     }
 
-    pub fn take_round(&self, needed: Option<u64>) -> Option<u64> {
+    pub fn replan_rounds(&self, first: u64, plan: String) -> Option<()> {
+        self.call(|store, attempt| async move { store.replan_rounds(&attempt, first, &plan).await })
+    }
+
+    pub fn take_round(&self, needed: Option<u64>) -> Option<(u64, String)> {
         self.call(|store, attempt| async move { store.take_round(&attempt, needed).await })?
     }
 

@@ -9,7 +9,7 @@ use tokio::time::sleep;
 use super::blocking_store::BlockingStore;
 use super::computing::{Computing, Inputs};
 use super::{REPORT, Worker};
-use crate::game::ShardExecutor;
+use crate::game::{Play, ShardExecutor};
 use crate::store::{Attempt, StoreError};
 
 /// A helper then takes the next ticket, so that long jobs share the helpers.
@@ -74,15 +74,15 @@ struct HelperExecutor {
 }
 
 impl ShardExecutor for HelperExecutor {
-    fn round(&self, _: u64, play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
+    fn round(&self, _: u64, _: &str, play: &Play) -> Option<String> {
         let Self { store, played, done } = self;
         let started = Instant::now();
         while started.elapsed() < STINT && !done.load(Ordering::Relaxed) {
-            let Some(number) = store.take_round(None) else {
+            let Some((number, plan)) = store.take_round(None) else {
                 std::thread::sleep(REPORT);
                 continue;
             };
-            let Some(tally) = play(number) else { break };
+            let Some(tally) = play(number, &plan) else { break };
             store.hand_in_round(number, tally);
             played.fetch_add(1, Ordering::Relaxed);
         }

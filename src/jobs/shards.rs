@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::mpsc;
 
 use super::blocking_store::BlockingStore;
-use crate::game::{Checkpoint, ShardExecutor};
+use crate::game::{Checkpoint, Play, ShardExecutor};
 use crate::store::{Attempt, Store};
 
 /// A job that ends sooner is not worth another worker's setting up.
@@ -41,8 +41,8 @@ pub(super) struct Lead {
     checkpoints: Mutex<BTreeMap<usize, Checkpoint>>,
     due: Arc<AtomicBool>,
     taken: mpsc::UnboundedSender<String>,
-    /// The tallies of rounds to come. None until rounds are shared.
-    ahead: Mutex<Option<BTreeMap<u64, String>>>,
+    /// The plan that was last shared, and the tallies of rounds to come. None until rounds are shared.
+    ahead: Mutex<Option<(String, BTreeMap<u64, String>)>>,
     /// Until then, rounds are played without asking the database.
     alone_until: Mutex<Instant>,
 }
@@ -86,14 +86,19 @@ impl ShardExecutor for Lead {
         }
     }
 
-    fn round(&self, number: u64, play: &dyn Fn(u64) -> Option<String>) -> Option<String> {
+    fn round(&self, number: u64, plan: &str, play: &Play) -> Option<String> {
         if Instant::now() < *lock(&self.alone_until) {
             return None;
         }
         let mut shared = lock(&self.ahead);
-        let Some(ahead) = shared.as_mut() else {
-            self.store.share_rounds(number + 1)?;
-            *shared = Some(BTreeMap::new());
+        let Some((_, ahead)) = shared.as_mut().filter(|it| it.0 == plan) else {
+            if shared.is_some() {
+                self.store.replan_rounds(number + 1, plan.into())?;
+                self.store.collect_rounds();
+            } else {
+                self.store.share_rounds(number + 1, plan.into())?;
+            }
+            *shared = Some((plan.into(), BTreeMap::new()));
             return None;
         };
         for waited in 0.. {
@@ -104,12 +109,12 @@ impl ShardExecutor for Lead {
             if ahead.contains_key(&number) || waited == PATIENCE {
                 break;
             }
-            let next = self.store.take_round(Some(number))?;
+            let (next, _) = self.store.take_round(Some(number))?;
             if next == number {
                 *lock(&self.alone_until) = Instant::now() + LOOK_AGAIN;
                 return None;
             }
-            ahead.insert(next, play(next)?);
+            ahead.insert(next, play(next, plan)?);
         }
         ahead.remove(&number)
     }

@@ -66,7 +66,12 @@ impl Run<'_> {
         let mut watch = |evaluations, shares: &[Share]| {
             let compute_seconds = stop.elapsed();
             if compute_seconds >= due {
-                report(Progress { evaluations, compute_seconds, payments: pay(shares) });
+                report(Progress {
+                    evaluations,
+                    compute_seconds,
+                    payments: pay(shares),
+                    toward_goal: None,
+                });
                 due = stop.elapsed() + REPORT_SECONDS;
             }
             options.is_met_by(shares)

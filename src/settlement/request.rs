@@ -17,6 +17,8 @@ use crate::market::{Bid, Market, Rule, Side};
 
 pub(crate) const DEFAULT_SEGMENTS: u64 = 16;
 pub(crate) const DEFAULT_RELATIVE_ERROR: f64 = 0.05;
+/// In seconds on two cores.
+const DEFAULT_WORK: f64 = 30.0;
 const MOST_SEGMENTS: u64 = 1000;
 
 /// A rule, and how to compute it.
@@ -45,10 +47,15 @@ pub struct Request {
     /// For `gnk` and `mgnk`: what a coalition may threaten.
     #[serde(default, skip_serializing_if = "Threats::is_forced")]
     pub threats: Threats,
-    /// For `shapley` and voluntary threats, where the tariffs give the ranges: stop when every error bound is within this share
-    /// of the members' mean absolute payment. Default 0.05, unless `tolerance` or `max_error` is given.
+    /// For a sampled rule: stop when every error bound is within this share of the members' mean absolute
+    /// payment. Default 0.05, unless `tolerance` or `max_error` is given.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relative_error: Option<f64>,
+    /// The work after which `relative_error` is given up, in about seconds on two cores. It is counted and not
+    /// timed, so the result can be repeated. 0 sets no limit. Default 30, unless `max_seconds` or
+    /// `max_evaluations` is given, or the tariffs give the ranges of `shapley`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_work: Option<f64>,
     /// Whether the samples depend on the market as well as the seed, so that the errors of different
     /// days are independent. Default true. False compares two markets on the same samples.
     #[serde(default)]
@@ -79,6 +86,7 @@ impl Request {
             access_shares: AccessShares::new(),
             threats: Threats::Forced,
             relative_error: Some(DEFAULT_RELATIVE_ERROR),
+            max_work: None,
             mix_input: true,
             without_peak: false,
             energy_only: false,
@@ -92,33 +100,47 @@ impl Request {
             Some(rule) => fields.optional("rule").unwrap_or(rule),
             None => fields.required("rule"),
         };
-        let threats = fields.or_default("threats");
-        let is_default = takes_relative_error(rule, threats)
-            && !fields.has("tolerance")
-            && !fields.has("max_error");
-        Self {
+        let is_default = is_sampled(rule) && !fields.has("tolerance") && !fields.has("max_error");
+        let has_seconds = fields.has("max_seconds");
+        let request = Self {
             rule,
             segments: fields.optional("segments").unwrap_or(DEFAULT_SEGMENTS),
             alone: fields.or_default("alone"),
             stability: fields.or_default("stability"),
             access: fields.or_default("access"),
             access_shares: fields.or_default("access_shares"),
-            threats,
+            threats: fields.or_default("threats"),
             relative_error: fields
                 .optional("relative_error")
                 .or(is_default.then_some(DEFAULT_RELATIVE_ERROR)),
+            max_work: fields.optional("max_work"),
             mix_input: fields.optional("mix_input").unwrap_or(true),
             without_peak: fields.or_default("without_peak"),
             energy_only: fields.or_default("energy_only"),
             sampling: Sampling::read_fields(fields, most_seconds),
+        };
+        request.timed_if(has_seconds)
+    }
+
+    /// A `max_seconds` that was given takes the place of the default `max_work`.
+    pub(crate) fn timed_if(mut self, has_seconds: bool) -> Self {
+        if has_seconds && self.relative_goal().is_some() {
+            self.max_work.get_or_insert(0.0);
         }
+        self
+    }
+
+    /// The work after which a `relative_goal` is given up. By default, one that `is_promised` never is.
+    pub(super) fn work_limit(&self, is_promised: bool) -> Option<f64> {
+        let is_default = !is_promised && self.sampling.max_evaluations.is_none();
+        self.max_work.or(is_default.then_some(DEFAULT_WORK)).filter(|&most| most > 0.0)
     }
 
     /// The `relative_error`, unless another accuracy was set.
     pub(super) fn relative_goal(&self) -> Option<f64> {
         let is_set = self.sampling.max_error.is_some()
             || self.sampling.tolerance != Sampling::default().tolerance;
-        self.relative_error.filter(|_| takes_relative_error(self.rule, self.threats) && !is_set)
+        self.relative_error.filter(|_| is_sampled(self.rule) && !is_set)
     }
 
     /// The most owners whose every coalition this would value, or None if it samples where it must.
@@ -157,6 +179,13 @@ impl Request {
         self.relative_error
             .iter()
             .for_each(|&share| _ = faults.positive(&Place::new("relative_error"), share));
+        let place = Place::new("max_work");
+        if self.max_work.is_some_and(|most| faults.number(&place, most) < 0.0) {
+            faults.add(&place, "must not be negative");
+        } else if self.max_work.is_some() && is_sampled(self.rule) && self.relative_goal().is_none()
+        {
+            faults.add(&place, "ends only a run for `relative_error`: with `tolerance` or `max_error`, use `max_seconds`");
+        }
         if self.sampling.method == Method::Prices && self.sampling.bound != Bound::Betting {
             faults.add(&Place::new("bound"), "must be `betting` for the method `prices`");
         }
@@ -249,8 +278,8 @@ impl Request {
     }
 }
 
-fn takes_relative_error(rule: Rule, threats: Threats) -> bool {
-    rule == Rule::Shapley || threats == Threats::Voluntary
+fn is_sampled(rule: Rule) -> bool {
+    rule == Rule::Shapley || rule.bargains()
 }
 
 impl Default for Request {

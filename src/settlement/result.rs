@@ -118,6 +118,9 @@ pub(crate) struct Progress {
     pub compute_seconds: f64,
     /// The present estimates. An exact method has none until it ends.
     pub payments: Vec<Payment>,
+    /// How near it is to a guarantee that it samples for.
+    #[serde(skip)]
+    pub toward_goal: Option<f64>,
 }
 
 impl Progress {
@@ -133,7 +136,10 @@ impl Progress {
         };
         let by_count =
             sampling.max_evaluations.map_or(0.0, |most| self.evaluations as f64 / most as f64);
-        by_count.max(by_error).max(self.compute_seconds / sampling.max_seconds).min(1.0)
+        by_count
+            .max(self.toward_goal.unwrap_or(by_error))
+            .max(self.compute_seconds / sampling.max_seconds)
+            .min(1.0)
     }
 }
 

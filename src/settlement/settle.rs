@@ -14,7 +14,7 @@ use super::{energy_only, warnings};
 use crate::base::error::{Error, Result};
 use crate::base::{Faults, Warning};
 use crate::clearing::{Cleared, Clearing, adopt, clear_parts};
-use crate::game::{Game, InProcess, ShardExecutor, Stop};
+use crate::game::{Game, InProcess, Sampling, ShardExecutor, Stop};
 use crate::market::{Market, Rule};
 
 /// The least time between two reports of progress.
@@ -42,7 +42,8 @@ pub fn settle(market: &Market, request: &Request) -> Result<Settlement> {
         published: None,
         executor: &InProcess,
     };
-    settle_watched(market, request, watch)
+    let has_seconds = request.sampling.max_seconds != Sampling::default().max_seconds;
+    settle_watched(market, &request.clone().timed_if(has_seconds), watch)
 }
 
 pub(crate) fn settle_watched(
@@ -129,7 +130,8 @@ fn apply_rule(
         if compute_seconds >= due {
             due = compute_seconds + REPORT_SECONDS;
             let (payments, _) = payments(market, request.rule, (&utilities.own, outlay), so_far);
-            (watch.report)(Progress { evaluations: so_far.evaluations, compute_seconds, payments });
+            let (evaluations, toward_goal) = (so_far.evaluations, so_far.fraction_done);
+            (watch.report)(Progress { evaluations, compute_seconds, payments, toward_goal });
         }
     };
     // Under `shapley`, an owner who would have been better off alone is told so, even unasked.

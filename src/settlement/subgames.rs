@@ -30,7 +30,7 @@ pub(super) struct OwnersGame<'a> {
     pub part: Part<'a>,
     /// The most players for which `auto` is exact.
     pub cheap_players: usize,
-    /// Whether they come from the tariffs, so that a bound can soon be a share of the payments.
+    /// Whether it is W with ranges from the tariffs, so that a bound can always be a share of the payments.
     pub has_narrow_ranges: bool,
     pub problem: &'a CoalitionProblem,
 }
@@ -106,8 +106,7 @@ impl Subgames {
                 game = Box::new(given);
             }
             let cheap_players = self.cheap(subgame.cheap_players(rule));
-            let has_narrow_ranges =
-                if is_disputed { problem.most_crowding().is_some() } else { problem.has_tariffs() };
+            let has_narrow_ranges = rule == Rule::Shapley && problem.has_tariffs();
             games.push(OwnersGame {
                 part: Part { players, game },
                 cheap_players,

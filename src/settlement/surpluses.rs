@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::threats::Threats;
 use crate::base::money;
 use crate::game::core::MaxExcessCoalition;
-use crate::game::{Method, Share};
+use crate::game::{Method, Share, Shortfall};
 use crate::market::{Bid, Market, Rule};
 
 pub(super) struct Surpluses {
@@ -17,6 +17,10 @@ pub(super) struct Surpluses {
     pub segment_error: f64,
     /// What searches that ended early leave open of any surplus.
     pub search_gap: f64,
+    /// How far sampling is from its `relative_error` or `max_error`.
+    pub shortfall: Option<Shortfall>,
+    /// The share of the sampling that is done, where a goal tells.
+    pub fraction_done: Option<f64>,
     pub relaxation: RelaxationError,
     /// What the backstop earns with nobody else, where the rule leaves that to the operator.
     pub backstop: f64,
@@ -41,6 +45,8 @@ impl Surpluses {
             converged: true,
             segment_error: 0.0,
             search_gap: 0.0,
+            shortfall: None,
+            fraction_done: None,
             relaxation: RelaxationError::default(),
             backstop: 0.0,
             max_excess: None,

@@ -6,7 +6,7 @@ use super::surpluses::{RelaxationError, Surpluses, half_a_cent, members};
 use crate::base::error::readable;
 use crate::base::tolerance::ROUNDING;
 use crate::base::{Warning, money};
-use crate::game::{Method, Sampling};
+use crate::game::{Method, Sampling, Shortfall};
 use crate::market::{Market, Rule};
 
 /// A bound above this share of the mean absolute payment is too wide to pay by.
@@ -30,6 +30,7 @@ pub(super) fn of_settlement(
         };
         warnings.push(Sampling::cut_short(hint));
     }
+    warnings.extend(found.shortfall.map(|it| of_shortfall(it, request)));
     warnings.extend(found.method.caveat(request.sampling.bound));
     if found.segment_error > 0.0 {
         let (count, error) = (request.segments, readable(found.segment_error));
@@ -40,7 +41,7 @@ pub(super) fn of_settlement(
     }
     if found.search_gap > half_a_cent(market) {
         let message = format!(
-            "some searches ended before they had proven their answer best; what they leave open is at most {:.2} of any payment, and counts in `error_bound` but not in `std_error`",
+            "some coalitions' values were found only between two bounds, as when a search ends before its proof; what that leaves open is at most {:.2} of any payment, and counts in `error_bound` but not in `std_error`",
             found.search_gap
         );
         warnings.push(Warning::new("search_gap", message));
@@ -90,6 +91,34 @@ pub(super) fn of_settlement(
         ));
     }
     warnings
+}
+
+/// What a run that ended before its guarantee has reached, and what the rest would take.
+fn of_shortfall(Shortfall { ratio, needed_work, work }: Shortfall, request: &Request) -> Warning {
+    let (reached, option) = match request.relative_goal() {
+        Some(share) => {
+            let percent = |share: f64| format!("{}%", roughly(100.0 * share, 3));
+            let (reached, asked) = (percent(ratio * share), percent(share));
+            (
+                format!("{reached} of the mean payment, where `relative_error` asks for {asked}"),
+                "max_work",
+            )
+        }
+        None => (format!("{} times `max_error`", roughly(ratio, 3)), "max_seconds"),
+    };
+    let rest = (needed_work - work).max(1.0);
+    let units = [(86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
+    let (unit, name) = units.into_iter().find(|it| rest >= 2.0 * it.0).unwrap_or((1.0, "s"));
+    let message = format!(
+        "sampling ended with the widest error bound at {reached}; the rest would take about {} {name} on two cores, which a greater `{option}` allows",
+        roughly(rest / unit, 2)
+    );
+    Warning::new("guarantee_not_reached", message)
+}
+
+/// Rounded to so many significant digits.
+fn roughly(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 /// Bounds that are wide beside these payments, and standard errors that look better than they are.

@@ -19,6 +19,8 @@ use crate::market::Partition;
 /// Trying every choice of so few costs less than setting up a search.
 const FEW_PAIRS: usize = 2;
 const ROUNDS: usize = 4;
+/// Among so few parts, their choices in different rounds are tried together.
+const FEW_PARTS: usize = 6;
 const MOST_REMEMBERED: usize = 20_000;
 const PART_NODES: i32 = 500;
 
@@ -83,6 +85,7 @@ impl Decomposition {
         let mut found = Found { x: None, bound: f64::NEG_INFINITY };
         let (mut solver, mut closed) = (Solver::sparse(program.clone()), Vec::new());
         let (mut troubled, mut groups) = (BTreeSet::new(), HashSet::new());
+        let mut choices = BTreeMap::<usize, BTreeSet<Vec<usize>>>::new();
         for _ in 0..ROUNDS {
             let Some(Solution { x, mut duals }) = solver.solve(effort.stop)?.optimum() else {
                 break;
@@ -99,14 +102,16 @@ impl Decomposition {
             let searched = troubled.par_iter().map(search).collect::<Result<Vec<Found>>>()?;
             closed.drain(..).for_each(|j: usize| solver.set_column(j, program.columns[j]));
             let mut bound = program.cost(&x);
-            for (part, own) in troubled.iter().map(|&k| &self.parts[k]).zip(searched) {
+            for ((k, part), own) in troubled.iter().map(|&k| (k, &self.parts[k])).zip(searched) {
                 let cost =
                     |&j: &usize| (priced[j] + program.columns[j].curvature * x[j] / 2.0) * x[j];
                 bound += own.bound - part.columns.iter().map(cost).sum::<f64>();
                 let pairs = part.pairs.iter().filter(|pair| groups.contains(&pair.group));
                 let unused =
                     |pair| Some(part.columns[part.local_pair(pair).by_size(own.x.as_ref()?)[0]]);
-                closed.extend(pairs.filter_map(unused));
+                let choice = Vec::from_iter(pairs.filter_map(unused));
+                closed.extend(&choice);
+                choices.entry(k).or_default().insert(choice);
             }
             closed.iter().for_each(|&j| solver.set_column(j, Column::fixed(0.0)));
             found.bound = found.bound.max(bound);
@@ -114,10 +119,45 @@ impl Decomposition {
                 found.x = Some(x);
             }
             if found.x.as_ref().is_some_and(|best| is_proven(program.cost(best), found.bound)) {
-                break;
+                return Ok((found, groups));
             }
         }
+        if let Some(best) = found.x.as_mut().filter(|_| choices.len() <= FEW_PARTS) {
+            closed.into_iter().for_each(|j| solver.set_column(j, program.columns[j]));
+            self.mix(best, &choices, &mut solver, effort)?;
+        }
         Ok((found, groups))
+    }
+
+    /// Parts that all answer the same prices overshoot together. So each in turn tries its `choices` of closed
+    /// columns, while the others keep to their sides in the `best` point.
+    fn mix(
+        &self,
+        best: &mut Vec<f64>,
+        choices: &BTreeMap<usize, BTreeSet<Vec<usize>>>,
+        solver: &mut Solver,
+        effort: Effort,
+    ) -> Result<()> {
+        let program = solver.program().clone();
+        for (&k, choice) in choices.iter().flat_map(|(k, all)| all.iter().map(move |it| (k, it))) {
+            if choice.iter().all(|&j| best[j] == 0.0) {
+                continue;
+            }
+            let others =
+                choices.keys().filter(|&&other| other != k).flat_map(|&it| &self.parts[it].pairs);
+            let used = others.map(|pair| pair.by_size(best)).filter(|it| best[it[1]] != 0.0);
+            let closed = Vec::from_iter(used.map(|it| it[0]).chain(choice.iter().copied()));
+            closed.iter().for_each(|&j| solver.set_column(j, Column::fixed(0.0)));
+            let found = solver.solve(effort.stop)?.optimum().map(|it| it.x);
+            closed.into_iter().for_each(|j| solver.set_column(j, program.columns[j]));
+            let mut pairs = self.parts.iter().flat_map(|part| &part.pairs);
+            if let Some(x) = found.filter(|x| program.cost(x) < program.cost(best) - MIP_GAP)
+                && pairs.all(|pair| pair.overlap(&x).is_none())
+            {
+                *best = x;
+            }
+        }
+        Ok(())
     }
 
     /// One part alone at these costs, with switches on the pairs of `groups`.

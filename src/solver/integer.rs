@@ -39,6 +39,14 @@ impl Patience {
     const ENDLESS: Self = Self { gap: 0.0, seconds: f64::INFINITY };
 }
 
+/// Which function a search is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Usual,
+    Large,
+    Counting,
+}
+
 #[derive(Clone)]
 pub(crate) struct Found {
     /// None if no point was found.
@@ -49,7 +57,7 @@ pub(crate) struct Found {
 
 /// Curvatures are ignored. `binary` lists the columns that must be whole.
 pub(crate) fn solve(program: &Problem, binary: &[usize], effort: Effort) -> Result<Found> {
-    search(program, binary, effort, "choose", Patience::ENDLESS)
+    search(program, binary, effort, Kind::Usual, Patience::ENDLESS)
 }
 
 /// As `solve`, for as long as is worth while. Presolve is off: with many columns it takes longer
@@ -60,11 +68,12 @@ pub(crate) fn solve_within(
     effort: Effort,
     patience: Patience,
 ) -> Result<Found> {
-    search(program, binary, effort, "off", patience)
+    search(program, binary, effort, Kind::Large, patience)
 }
 
 /// As `solve`, where many switches are alike, and what matters is how many are on. That count
-/// becomes a whole column too, which presolve would only take out again.
+/// becomes a whole column too, which presolve would only take out again. Such a search is short, and
+/// searches within it for a first point would take a third of its time.
 pub(super) fn solve_counting(
     mut program: Problem,
     mut switches: Vec<usize>,
@@ -74,19 +83,19 @@ pub(super) fn solve_counting(
     let entries = switches.iter().map(|&j| (j, 1.0)).chain([(count, -1.0)]).collect();
     program.rows.push(Row { entries, lower: 0.0, upper: 0.0 });
     switches.push(count);
-    search(&program, &switches, effort, "off", Patience::ENDLESS)
+    search(&program, &switches, effort, Kind::Counting, Patience::ENDLESS)
 }
 
 fn search(
     program: &Problem,
     binary: &[usize],
     effort: Effort,
-    presolve: &str,
+    kind: Kind,
     patience: Patience,
 ) -> Result<Found> {
     let mut model = general::model(program, binary)?;
     model.set_option("threads", 1);
-    model.set_option("presolve", presolve);
+    model.set_option("presolve", if kind == Kind::Usual { "choose" } else { "off" });
     model.set_option("mip_rel_gap", patience.gap.max(TIE / 10.0));
     // A search asks for no interrupt while it presolves or solves a node, but it does look at the clock.
     model.set_option(
@@ -101,6 +110,8 @@ fn search(
         // Whoever gives a cutoff has searched already, and wants a proof.
         model.set_option("objective_bound", effort.cutoff);
         model.set_option("mip_pscost_minreliable", 0);
+    }
+    if effort.cutoff.is_finite() || kind == Kind::Counting {
         for heuristic in ["rins", "rens", "root_reduced_cost"] {
             model.set_option(format!("mip_heuristic_run_{heuristic}"), false);
         }

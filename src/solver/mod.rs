@@ -9,6 +9,7 @@ mod dense_kkt;
 mod dual_face;
 mod error;
 pub(crate) mod exclusive;
+pub(crate) mod fleet;
 mod general;
 pub(crate) mod integer;
 mod interrupt;

@@ -100,7 +100,7 @@ test("a running job's bounds narrow until it is cancelled by keyboard", async (t
   const server = await serve(t);
   const id = await server.cleared(json("tests/data/large/mesh-300.json"));
   const page = await visit(t, browser, `${server.url}/#markets/${id}`, { key: OPERATOR });
-  await page.getByLabel("Tolerance").fill("0");
+  await page.getByLabel("Widest error").fill("0.01");
   await press(page, "Settle");
   const cancel = page.getByRole("button", { name: "Cancel shapley" });
   await cancel.focus();

@@ -12,6 +12,7 @@ mod csv;
 mod day_properties;
 mod days;
 mod faults;
+mod guarantee;
 mod json;
 mod manual;
 mod matpower;

@@ -56,6 +56,8 @@ struct Arcs<'a, 'w> {
     circle: &'a [usize],
     walk: &'a mut (dyn Walk + 'w),
     is_member: Vec<bool>,
+    /// The walk's, before it was last reset.
+    work: u64,
 }
 
 impl Arcs<'_, '_> {
@@ -78,6 +80,7 @@ impl Arcs<'_, '_> {
         guest: Option<usize>,
         stop: &Stop,
     ) -> Result<f64> {
+        self.work += self.walk.work();
         self.walk.reset();
         self.is_member.fill(false);
         guest.into_iter().for_each(|player| self.walk.set(player, true));
@@ -104,13 +107,13 @@ impl<'a> Brackets<'a> {
         Self { game, walks: [Pool::new(), Pool::new()], controls, first_remainders }
     }
 
-    /// Runs `task` on each of `count` items, several to a fresh walk.
+    /// Runs `task` on each of `count` items, several to a fresh walk. Returns their terms and their work.
     fn in_tasks(
         &self,
         (circle, is_priced): (&[usize], bool),
         (count, a_task): (usize, usize),
         task: impl Fn(&mut Arcs, Range<usize>, &mut Vec<Term>) -> Result<()> + Sync,
-    ) -> Result<Vec<Term>> {
+    ) -> Result<(Vec<Term>, u64)> {
         let walk = || {
             if is_priced {
                 self.game.priced_walk().expect("the method was checked")
@@ -122,20 +125,25 @@ impl<'a> Brackets<'a> {
             self.walks[usize::from(is_priced)].with(walk, |walk| {
                 walk.reset();
                 let (mut arcs, mut terms) = (
-                    Arcs { circle, walk: walk.as_mut(), is_member: vec![false; circle.len()] },
+                    Arcs {
+                        circle,
+                        walk: walk.as_mut(),
+                        is_member: vec![false; circle.len()],
+                        work: 0,
+                    },
                     Vec::new(),
                 );
                 task(&mut arcs, number * a_task..count.min((number + 1) * a_task), &mut terms)
-                    .map(|()| terms)
+                    .map(|()| (terms, arcs.work + arcs.walk.work()))
             })
         };
-        Ok((0..count.div_ceil(a_task))
-            .into_par_iter()
-            .map(run)
-            .collect::<Result<Vec<_>>>()?
-            .concat())
+        let done = (0..count.div_ceil(a_task)).into_par_iter().map(run);
+        let (terms, works): (Vec<_>, Vec<u64>) =
+            done.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        Ok((terms.concat(), works.iter().sum()))
     }
 
+    /// Returns its work.
     pub fn draw(
         &self,
         number: u64,
@@ -143,14 +151,14 @@ impl<'a> Brackets<'a> {
         sample: &mut [f64],
         ranges: &Ranges,
         stop: &Stop,
-    ) -> Result<()> {
+    ) -> Result<u64> {
         let n = self.game.players();
         let mut circle = Vec::from_iter(0..n);
         circle.shuffle(&mut random);
         let (size, first) =
             (random.random_range(0..n), (n / EXACT_SIZES.1).clamp(1, EXACT_SIZES.0) as u64);
         let exact_sizes = (first + first * number / GROWTH) as usize;
-        let terms = match size < exact_sizes {
+        let (terms, work) = match size < exact_sizes {
             true => self.solved(&circle, size, ranges, stop)?,
             false => self.priced((&circle, number), size, size == exact_sizes, ranges, stop)?,
         };
@@ -159,7 +167,7 @@ impl<'a> Brackets<'a> {
             part.fill(control[size]);
         }
         terms.into_iter().for_each(|(player, part, term)| sample[part * n + player] += term);
-        Ok(())
+        Ok(work)
     }
 
     /// What each player adds to an arc that leaves it out.
@@ -169,7 +177,7 @@ impl<'a> Brackets<'a> {
         size: usize,
         ranges: &Ranges,
         stop: &Stop,
-    ) -> Result<Vec<Term>> {
+    ) -> Result<(Vec<Term>, u64)> {
         let outside = circle.len() - size;
         self.in_tasks((circle, false), (circle.len(), 8 * SOLVES_A_TASK), |arcs, seats, terms| {
             let mut without = 0.0;
@@ -195,7 +203,7 @@ impl<'a> Brackets<'a> {
         is_smallest: bool,
         ranges: &Ranges,
         stop: &Stop,
-    ) -> Result<Vec<Term>> {
+    ) -> Result<(Vec<Term>, u64)> {
         let (n, group) = (circle.len(), size.min(circle.len() - size));
         let end = |arcs: &mut Arcs, seat: usize, part: usize| {
             let (player, gain) = (circle[seat % n], arcs.walk.gain_at_prices(circle[seat % n]));

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::envelope::Envelope;
 use crate::base::error::Result;
-use crate::game::{Game, Ranges, Stop, Walk};
+use crate::game::{Game, LEAST_WORK, Ranges, SearchBudget, Stop, Walk};
 
 /// Two for the position, and one for the proxy game.
 pub(super) const CONTROLS: usize = 3;
@@ -18,14 +18,14 @@ const SEARCH_GROWTH: u64 = 512;
 
 /// A far cheaper game that is much like the real one.
 pub(super) trait Proxy: Send {
-    /// Adds to each player's sum its contribution along `order`, times `weight`.
+    /// Adds to each player's sum its contribution along `order`, times `weight`. Returns its work.
     fn add_along(
         &mut self,
         order: &[usize],
         weight: f64,
         sums: &mut [f64],
         stop: &Stop,
-    ) -> Result<()>;
+    ) -> Result<u64>;
 }
 
 impl Proxy for Box<dyn Walk + '_> {
@@ -35,7 +35,7 @@ impl Proxy for Box<dyn Walk + '_> {
         weight: f64,
         sums: &mut [f64],
         stop: &Stop,
-    ) -> Result<()> {
+    ) -> Result<u64> {
         stop.check()?;
         self.reset();
         let mut before = 0.0;
@@ -45,8 +45,15 @@ impl Proxy for Box<dyn Walk + '_> {
             sums[player] += weight * (after - before);
             before = after;
         }
-        Ok(())
+        Ok(self.work())
     }
+}
+
+/// What a sample took.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cost {
+    pub evaluations: u64,
+    pub work: u64,
 }
 
 pub(super) struct Drawer<'a> {
@@ -82,13 +89,22 @@ impl<'a> Drawer<'a> {
         }
     }
 
-    /// For the sample with this number.
-    pub fn limit_searches(&mut self, number: u64) {
+    /// For the sample with this number, unless its plan has a budget.
+    pub fn limit_searches(&mut self, number: u64, planned: Option<SearchBudget>) {
         let first = (SEARCH_BUDGET.0 / (self.order.len() as u64).pow(3)).max(SEARCH_BUDGET.1);
-        self.walk.limit_search(first * (1 + number / SEARCH_GROWTH));
+        self.walk.limit_search(
+            planned.unwrap_or(SearchBudget::Steps(first * (1 + number / SEARCH_GROWTH))),
+        );
     }
 
-    fn value_along_order(&mut self, ranges: &Ranges, stop: &Stop) -> Result<()> {
+    /// Only the coalitions just before and just after a player who `counts` are valued.
+    fn value_along_order(
+        &mut self,
+        counts: impl Fn(usize) -> bool,
+        ranges: &Ranges,
+        cost: &mut Cost,
+        stop: &Stop,
+    ) -> Result<()> {
         let (n, mut has_gaps) = (self.order.len(), false);
         self.walk.reset();
         for (position, &player) in self.order[..n - 1].iter().enumerate() {
@@ -96,9 +112,15 @@ impl<'a> Drawer<'a> {
                 stop.check()?;
             }
             self.walk.set(player, true);
+            if !counts(player) && !counts(self.order[position + 1]) {
+                self.values[position + 1] = [f64::NEG_INFINITY, f64::INFINITY];
+                continue;
+            }
+            cost.evaluations += 1;
             let (value, gap) = (self.walk.value(stop)?, self.walk.search_gap());
             (self.values[position + 1], has_gaps) = ([value, value + gap], has_gaps || gap > 0.0);
         }
+        cost.work += self.walk.work() + LEAST_WORK * n as u64;
         self.values[n] = [self.game.total(); 2];
         if has_gaps {
             // A player's range bounds each coalition's value by its neighbours'.
@@ -120,15 +142,17 @@ impl<'a> Drawer<'a> {
         Ok(())
     }
 
+    /// With a `focus`, only its players' contributions, and no proxy.
     pub fn draw(
         &mut self,
         mut random: ChaCha8Rng,
         sample: &mut [f64],
         ranges: &Ranges,
-        mut envelope: Option<&Envelope>,
+        (mut envelope, focus): (Option<&Envelope>, Option<&[bool]>),
         stop: &Stop,
-    ) -> Result<()> {
-        let n = self.order.len();
+    ) -> Result<Cost> {
+        let (n, mut cost) = (self.order.len(), Cost::default());
+        let counts = |player: usize| focus.is_none_or(|it| it[player]);
         self.order.iter_mut().enumerate().for_each(|(position, player)| *player = position);
         self.order.shuffle(&mut random);
         sample.fill(0.0);
@@ -136,8 +160,10 @@ impl<'a> Drawer<'a> {
         let (controls, ends) = rest.split_at_mut(rest.len().min(CONTROLS * n));
         let passes = if self.paired { 2 } else { 1 };
         for _ in 0..passes {
-            self.value_along_order(ranges, stop)?;
-            for (&player, pair) in self.order.iter().zip(self.values.windows(2)) {
+            self.value_along_order(counts, ranges, &mut cost, stop)?;
+            for (&player, pair) in
+                self.order.iter().zip(self.values.windows(2)).filter(|it| counts(*it.0))
+            {
                 let ([before, most_before], [after, most_after]) = (pair[0], pair[1]);
                 contributions[player] += ranges.admit(player, after - before)? / f64::from(passes);
                 let (least, most) = ranges.of_player(player);
@@ -156,6 +182,7 @@ impl<'a> Drawer<'a> {
                 .for_each(|(&player, &nearness)| control[player] = nearness);
         }
         let proxy: &mut dyn Proxy = match (&mut envelope, &mut self.proxy) {
+            _ if focus.is_some() => return Ok(cost),
             (Some(envelope), _) => envelope,
             (None, Some(walk)) => walk,
             (None, None) => {
@@ -163,30 +190,32 @@ impl<'a> Drawer<'a> {
                     self.game.add_control(&self.order, &mut controls[2 * n..]);
                     self.order.reverse();
                 }
-                return Ok(());
+                return Ok(cost);
             }
         };
-        proxy_control(proxy, &mut self.order, random, &mut controls[2 * n..], stop)
+        cost.work += proxy_control(proxy, &mut self.order, random, &mut controls[2 * n..], stop)?;
+        Ok(cost)
     }
 }
 
 /// The proxy along this order, less its mean along fresh ones: zero in expectation, with the error
-/// of that mean counted in every sample.
+/// of that mean counted in every sample. Returns its work.
 fn proxy_control(
     proxy: &mut dyn Proxy,
     order: &mut [usize],
     mut random: ChaCha8Rng,
     control: &mut [f64],
     stop: &Stop,
-) -> Result<()> {
+) -> Result<u64> {
+    let mut work = 0;
     for pair in 0..=PROXY_PAIRS {
         if pair > 0 {
             order.shuffle(&mut random);
         }
         let weight = if pair == 0 { 1.0 } else { -1.0 / PROXY_PAIRS as f64 };
-        proxy.add_along(order, weight, control, stop)?;
+        work += proxy.add_along(order, weight, control, stop)?;
         order.reverse();
-        proxy.add_along(order, weight, control, stop)?;
+        work += proxy.add_along(order, weight, control, stop)?;
     }
-    Ok(())
+    Ok(work)
 }

@@ -76,9 +76,9 @@ impl Proxy for &Envelope {
         weight: f64,
         sums: &mut [f64],
         _: &Stop,
-    ) -> Result<()> {
+    ) -> Result<u64> {
         add_along(self, order, weight * self.unit, sums);
-        Ok(())
+        Ok((order.len() * (4 + self.width / STRIDE)) as u64)
     }
 }
 

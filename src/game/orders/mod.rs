@@ -8,40 +8,43 @@
 mod brackets;
 mod draw;
 mod envelope;
+mod plan;
 mod regression;
+mod steering;
 mod tally;
 
 use std::ops::Range;
 use std::sync::Mutex;
 
+use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use self::brackets::Brackets;
-use self::draw::{CONTROLS, Drawer, Proxy};
+use self::draw::{CONTROLS, Cost, Drawer, Proxy};
 use self::envelope::Envelope;
+use self::plan::{FIRST_ROUND, Plan};
 use self::regression::Regression;
 use self::tally::Tally;
 use super::estimate::{Raw, Twins};
 use super::moments::Moments;
 use super::{
-    Bound, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, ShardExecutor, Stop, bounds,
+    Bound, Estimate, Game, Goal, Method, Pool, Ranges, Sampler, Sampling, ShardExecutor, Stop,
+    bounds,
 };
 use crate::base::error::{Error, Result};
 
-const FIRST_ROUND: u64 = 16;
 /// Fewer samples can miss a rare contribution altogether, and then show no error at all.
 const SETTLED: u64 = 128;
 /// The most pairs of orders that go to learning a proxy, and one over their most share of a budget.
 const PILOT: (u64, u64) = (6, 12);
-/// Rounds grow until they have both this many samples and this many evaluations. Such a round
-/// costs far more to play than to send to another worker.
-const FULL_ROUND: (u64, u64) = (512, 1 << 19);
 /// The most numbers that are held at once, so that memory does not grow with the samples.
 const HELD_NUMBERS: usize = 1 << 19;
 
 pub(super) struct Orders<'a> {
     game: &'a dyn Game,
     seed: u64,
+    max_seconds: f64,
     paired: bool,
     /// Whether a round that time cut short may count. Only a confidence sequence allows it.
     any_count: bool,
@@ -54,9 +57,15 @@ pub(super) struct Orders<'a> {
     brackets: Option<Brackets<'a>>,
     drawers: Pool<Drawer<'a>>,
     buffers: Pool<Vec<f64>>,
-    /// The rounds so far, and their tally.
-    state: (u64, Tally),
+    state: State,
 }
+
+/// The rounds so far, their tally, and any plan but the first.
+#[derive(Serialize, Deserialize)]
+pub(super) struct State(u64, Tally, #[serde(default)] Option<Plan>);
+
+/// Fills in the sample with this number.
+type Draw<'a> = dyn FnMut(u64, ChaCha8Rng, &mut [f64]) -> Result<Cost> + 'a;
 
 impl<'a> Orders<'a> {
     pub fn new(game: &'a dyn Game, options: &Sampling, budget: u64, stop: &Stop) -> Result<Self> {
@@ -67,6 +76,7 @@ impl<'a> Orders<'a> {
         Ok(Self {
             game,
             seed: options.seed,
+            max_seconds: options.max_seconds,
             paired,
             any_count: options.bound == Bound::Betting,
             limits_searches: paired && options.bound == Bound::Betting && game.has_searches(),
@@ -77,12 +87,17 @@ impl<'a> Orders<'a> {
             brackets: (options.method == Method::Prices).then(|| Brackets::new(game)),
             drawers: Pool::new(),
             buffers: Pool::new(),
-            state: (0, Tally::new(game.players())),
+            state: State(0, Tally::new(game.players()), None),
         })
     }
 
     fn evaluations_a_sample(&self) -> u64 {
         (self.game.players() as u64 - 1) * if self.paired { 2 } else { 1 }
+    }
+
+    fn evaluations(&self) -> u64 {
+        let Tally { samples, focused, .. } = self.state.1;
+        (self.pilot_pairs + samples - focused.0) * self.evaluations_a_sample() + focused.1
     }
 
     fn sample_length(&self) -> usize {
@@ -91,28 +106,34 @@ impl<'a> Orders<'a> {
         self.game.players() * if has_ends { brackets::PARTS } else { parts }
     }
 
-    /// The numbers of a round's samples. Each round adds a twelfth, until rounds are full.
-    fn samples_of(&self, mut round: u64, budget: u64) -> Range<u64> {
-        let full = FULL_ROUND.0.max(FULL_ROUND.1 / self.evaluations_a_sample());
-        let size = |first: u64| (first / 12).clamp(FIRST_ROUND, full);
-        let mut first = 0;
-        while round > 0 && size(first) < full {
-            (first, round) = (first + size(first), round - 1);
-        }
-        first += round * full;
-        first..(first + size(first)).min(budget / self.evaluations_a_sample() - self.pilot_pairs)
+    fn plan(&self) -> Plan {
+        let evaluations = self.pilot_pairs * self.evaluations_a_sample();
+        self.state.2.clone().unwrap_or(Plan { evaluations, ..Plan::default() })
+    }
+
+    fn samples_of(&self, round: u64, plan: &Plan, budget: u64) -> Range<u64> {
+        let of_focus = |focus: &Vec<bool>| {
+            2 * (2 * focus.iter().filter(|&&it| it).count()).clamp(1, focus.len() - 1) as u64
+        };
+        plan.samples_of(
+            round,
+            plan.focus.as_ref().map_or(self.evaluations_a_sample(), of_focus),
+            budget,
+        )
     }
 
     /// The tally of these samples. After an error, of those before the first unfinished one.
-    fn play(&self, numbers: Range<u64>, stop: &Stop) -> (Tally, Result<()>) {
+    fn play(&self, numbers: Range<u64>, plan: &Plan, stop: &Stop) -> (Tally, Result<()>) {
         let (mut tally, length) = (Tally::new(self.game.players()), self.sample_length());
         let held = (HELD_NUMBERS / length).max(FIRST_ROUND as usize);
         let outcome = self.buffers.with(Vec::new, |samples| {
             numbers.clone().step_by(held).try_for_each(|first| {
-                samples.resize(held.min((numbers.end - first) as usize) * length, 0.0);
-                let outcome = self.draw(first, samples, stop);
-                let drawn = outcome.as_ref().err().map_or(samples.len(), |(at, _)| at * length);
-                tally.record(first, &samples[..drawn], length);
+                let mut costs = vec![Cost::default(); held.min((numbers.end - first) as usize)];
+                samples.resize(costs.len() * length, 0.0);
+                let outcome = self.draw(first, (samples, &mut costs), plan, stop);
+                let drawn = outcome.as_ref().err().map_or(costs.len(), |(at, _)| *at);
+                tally.record(first, &samples[..drawn * length], length, plan.focus.as_deref());
+                costs[..drawn].iter().for_each(|cost| tally.charge(cost, plan.focus.is_some()));
                 outcome.map_err(|(_, error)| *error)
             })
         });
@@ -123,47 +144,50 @@ impl<'a> Orders<'a> {
     fn draw(
         &self,
         first: u64,
-        samples: &mut [f64],
+        (samples, costs): (&mut [f64], &mut [Cost]),
+        plan: &Plan,
         stop: &Stop,
     ) -> Result<(), (usize, Box<Error>)> {
-        let queue = Mutex::new(samples.chunks_mut(self.sample_length()).enumerate());
+        let queue = Mutex::new(samples.chunks_mut(self.sample_length()).zip(costs).enumerate());
         let next = || queue.lock().expect("never held across a panic").next();
-        let work = |mut drawer: Option<&mut Drawer>| {
-            while let Some((index, sample)) = next() {
-                let (number, ranges) = (first + index as u64, &self.ranges);
-                let random = super::random_stream(self.seed, number);
-                let drawn = match (&self.brackets, &mut drawer) {
-                    (_, Some(drawer)) => {
-                        if self.limits_searches {
-                            drawer.limit_searches(number);
-                        }
-                        drawer.draw(random, sample, ranges, self.envelope.as_ref(), stop)
-                    }
-                    (Some(brackets), None) => brackets.draw(number, random, sample, ranges, stop),
-                    (None, None) => unreachable!("one of them is given"),
-                };
-                if let Err(error) = drawn {
-                    return Some((index, error.into()));
+        let (n, ranges, focus) = (self.game.players(), &self.ranges, plan.focus.as_deref());
+        let work = |draw: &mut Draw| {
+            while let Some((index, (sample, cost))) = next() {
+                let number = first + index as u64;
+                match draw(number, super::random_stream(self.seed, number), sample) {
+                    Ok(drawn) => *cost = drawn,
+                    Err(error) => return Some((index, error.into())),
                 }
-                sample.chunks_mut(self.game.players()).for_each(|part| self.twins.average(part));
+                sample.chunks_mut(n).for_each(|part| self.twins.average(part));
             }
             None
         };
-        let failures =
-            (0..rayon::current_num_threads()).into_par_iter().filter_map(|_| match self.brackets {
-                Some(_) => work(None),
-                None => self
-                    .drawers
-                    .with(|| Drawer::new(self.game, self.paired), |drawer| work(Some(drawer))),
-            });
+        let by_orders = |drawer: &mut Drawer| {
+            work(&mut |number, random, sample| {
+                if self.limits_searches {
+                    drawer.limit_searches(number, plan.searches);
+                }
+                drawer.draw(random, sample, ranges, (self.envelope.as_ref(), focus), stop)
+            })
+        };
+        let on_a_thread = |_| match &self.brackets {
+            Some(brackets) => work(&mut |number, random, sample| {
+                Ok(Cost {
+                    evaluations: 0,
+                    work: brackets.draw(number, random, sample, ranges, stop)?,
+                })
+            }),
+            None => self.drawers.with(|| Drawer::new(self.game, self.paired), by_orders),
+        };
+        let failures = (0..rayon::current_num_threads()).into_par_iter().filter_map(on_a_thread);
         failures.min_by_key(|failure| failure.0).map_or(Ok(()), Err)
     }
 }
 
 impl Sampler for Orders<'_> {
-    type State = (u64, Tally);
+    type State = State;
 
-    fn state(&mut self) -> &mut Self::State {
+    fn state(&mut self) -> &mut State {
         &mut self.state
     }
 
@@ -172,24 +196,37 @@ impl Sampler for Orders<'_> {
     }
 
     fn advance(&mut self, budget: u64, stop: &Stop, executor: &dyn ShardExecutor) -> Result<bool> {
-        let numbers = self.samples_of(self.state.0, budget);
+        let plan = self.plan();
+        let numbers = self.samples_of(self.state.0, &plan, budget);
         if numbers.is_empty() {
             return Ok(false);
         }
-        let for_the_executor = |round: u64| {
-            let (tally, outcome) = self.play(self.samples_of(round, budget), stop);
-            serde_json::to_string(&tally).ok().filter(|_| outcome.is_ok() && tally.samples > 0)
+        let for_the_executor = |round: u64, plan: &str| {
+            let plan: Plan = serde_json::from_str(plan).ok()?;
+            let (tally, outcome) = self.play(self.samples_of(round, &plan, budget), &plan, stop);
+            let is_whole = outcome.is_ok() && tally.samples > 0;
+            serde_json::to_string(&(plan, tally)).ok().filter(|_| is_whole)
         };
-        let given = executor.round(self.state.0, &for_the_executor);
-        let (tally, outcome) = match given.and_then(|text| serde_json::from_str(&text).ok()) {
-            Some(tally) => (tally, stop.check()),
-            None => self.play(numbers, stop),
-        };
+        let text = serde_json::to_string(&plan).expect("plain data");
+        let given = executor.round(self.state.0, &text, &for_the_executor);
+        let (tally, outcome) =
+            match given.and_then(|it| serde_json::from_str::<(Plan, _)>(&it).ok()) {
+                Some((played_by, tally)) if played_by == plan => (tally, stop.check()),
+                _ => self.play(numbers, &plan, stop),
+            };
         if outcome.is_ok() || self.any_count {
             self.state.0 += 1;
             self.state.1.merge(&tally);
         }
         outcome.map(|()| true)
+    }
+
+    fn steer(&mut self, estimate: &Estimate, goal: Goal) {
+        self.state.2 = self.better_plan(estimate, goal).or(self.state.2.take());
+    }
+
+    fn work(&self) -> u64 {
+        self.state.1.work
     }
 
     fn is_settled(&self) -> bool {
@@ -217,16 +254,15 @@ impl Sampler for Orders<'_> {
             };
             Raw { mean, variance, interval }
         };
-        let Tally { samples, players, ends } = &self.state.1;
+        let Tally { samples, players, ends, .. } = &self.state.1;
         (*samples >= 2).then(|| {
             let raw: Vec<Raw> = players.par_iter().enumerate().with_min_len(16).map(raw).collect();
-            let evaluations = (self.pilot_pairs + samples) * self.evaluations_a_sample();
             let gaps = ends
                 .iter()
                 .filter(|_| self.limits_searches)
                 .map(|[lower, upper]| upper.mean - lower.mean);
             let search_gap = gaps.fold(0.0, f64::max);
-            Estimate { search_gap, ..Estimate::balanced(self.game, &raw, evaluations) }
+            Estimate { search_gap, ..Estimate::balanced(self.game, &raw, self.evaluations()) }
         })
     }
 }

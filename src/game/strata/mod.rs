@@ -20,7 +20,8 @@ use super::bounds::{self, Wager};
 use super::estimate::{Raw, Twins};
 use super::moments::Moments;
 use super::{
-    Bound, Estimate, Game, Method, Pool, Ranges, Sampler, Sampling, ShardExecutor, Stop, Walk,
+    Bound, Estimate, Game, LEAST_WORK, Method, Pool, Ranges, Sampler, Sampling, ShardExecutor,
+    Stop, Walk,
 };
 use crate::base::error::{Error, Result};
 use crate::base::tolerance::ROUNDING;
@@ -41,6 +42,8 @@ struct Player {
     wager: Wager,
     /// An unbiased estimate of the variance of the wager's sum.
     noise: f64,
+    #[serde(default)]
+    work: u64,
 }
 
 /// What one player draws in a round.
@@ -184,6 +187,7 @@ impl<'a> Strata<'a> {
                 };
                 walk.set(who, true);
                 let sample = self.ranges.admit(who, walk.value(stop)? - without)?;
+                player.work += walk.work() + LEAST_WORK * size as u64;
                 player.wager.sum += weight * sample;
                 player.wager.weight += weight;
                 player.wager.surprise +=
@@ -199,7 +203,7 @@ impl<'a> Strata<'a> {
     }
 
     fn raw(&self, who: usize, bound: Bound, risk: f64) -> Raw {
-        let Player { ends, strata, wager, noise } = &self.state.players[who];
+        let Player { ends, strata, wager, noise, .. } = &self.state.players[who];
         let (weight, range) = (1.0 / self.state.players.len() as f64, self.ranges.of_player(who));
         let scale = weight * strata.len() as f64 / wager.weight.max(1.0);
         let pooled = weight * (ends + strata.iter().map(|stratum| stratum.mean).sum::<f64>());
@@ -274,6 +278,10 @@ impl Sampler for Strata<'_> {
         self.has_seen_all()
             || (self.state.rounds > 1
                 && self.state.samples >= SETTLED * self.state.players.len() as u64)
+    }
+
+    fn work(&self) -> u64 {
+        self.state.players.iter().map(|player| player.work).sum()
     }
 
     fn estimate(&self, bound: Bound, risk: f64) -> Option<Estimate> {

@@ -21,6 +21,12 @@ const BARGAINS = ["gnk", "mgnk"];
 const BARGAINING =
   "gnk and mgnk treat the grid as a player who bargains, so they do not pay it its tariff and can " +
   "hand it far more than its bill. To share a real bill, tick Voluntary threats, or choose shapley or lmp.";
+const SHOWN_WARNINGS = [
+  "not_converged",
+  "guarantee_not_reached",
+  "segments",
+  "backstop_is_a_player",
+];
 /** In milliseconds, while a job runs and while none does. */
 const [BUSY, IDLE] = [300, 3000];
 
@@ -79,18 +85,18 @@ class Settlements {
   form() {
     const rule = choice([...RULES.map((it) => [it]), ["all", "every rule"]]);
     rule.value = this.market.rule ?? "shapley";
-    const tolerance = html("input", {
+    const widest = html("input", {
       type: "number",
-      min: 0,
+      min: 0.001,
       step: "any",
-      value: 1,
+      value: 5,
       required: true,
     });
     const [alone, stability, voluntary] = [0, 1, 2].map(() => html("input", { type: "checkbox" }));
     const start = async () => {
-      if (!tolerance.reportValidity()) return;
+      if (!widest.reportValidity()) return;
       const options = {
-        tolerance: tolerance.valueAsNumber / 100,
+        relative_error: widest.valueAsNumber / 100,
         alone: alone.checked,
         stability: stability.checked,
       };
@@ -116,7 +122,7 @@ class Settlements {
     const controls = row(
       field("Rule", rule),
       kind,
-      field("Tolerance, %", tolerance),
+      field("Widest error, % of the mean payment", widest),
       html("label", {}, alone, "Compare with being alone"),
       html("label", {}, stability, "Find who would leave"),
       button("Settle", () => attempt(this.status, "Queueing…", start), { class: "primary" }),
@@ -176,7 +182,7 @@ class Settlements {
     const own = jobs.flatMap(({ request: { rule }, error, result }) => [
       error && failure(`${rule} failed: ${error.detail ?? error.code}`),
       ...(result?.warnings ?? [])
-        .filter((it) => ["not_converged", "segments", "backstop_is_a_player"].includes(it.code))
+        .filter((it) => SHOWN_WARNINGS.includes(it.code))
         .map((it) => html("p", { class: "warning" }, `${rule}: ${it.message}`)),
     ]);
     return [

@@ -66,7 +66,9 @@ pub(in crate::settlement) fn voluntary_ranges(
             true => (0.0, problem.welfare),
             false => ((least - most_followed) / 2.0, (most + most_followed) / 2.0),
         };
-        (wide.0.max(least - crowding), wide.1.min(most + crowding))
+        // A range that W(N) has cut need not hold without the limits.
+        let above = if most < problem.welfare { crowding / 2.0 } else { crowding };
+        (wide.0.max(least - crowding / 2.0), wide.1.min(most + above))
     };
     of_welfare(problem).into_iter().map(range).collect()
 }

@@ -3,7 +3,7 @@
 use super::general::{General, bargaining_value};
 use crate::base::error::Result;
 use crate::base::tolerance::AGREEMENT;
-use crate::game::{Stop, Walk};
+use crate::game::{SearchBudget, Stop, Walk};
 use crate::settlement::coalitions::CoalitionProblem;
 use crate::solver::dense::{Bilevel, Dense, DenseSimplex, Verdict, vectorised};
 use crate::solver::{SolveError, attempt};
@@ -57,6 +57,7 @@ pub(super) struct Welfare<'a> {
     members: Vec<bool>,
     /// The cost, while the optimum stands.
     known: Option<f64>,
+    work: u64,
 }
 
 impl<'a> Welfare<'a> {
@@ -69,7 +70,16 @@ impl<'a> Welfare<'a> {
             SolveError::Unproven.log(METHOD);
         }
         let members = vec![false; problem.owners.len()];
-        Self { general, dense, simplex: empty.clone(), empty, fine_enough, members, known: None }
+        Self {
+            general,
+            dense,
+            simplex: empty.clone(),
+            empty,
+            fine_enough,
+            members,
+            known: None,
+            work: 0,
+        }
     }
 }
 
@@ -77,7 +87,11 @@ impl Walk for Welfare<'_> {
     fn reset(&mut self) {
         self.simplex.copy_from(&self.empty);
         self.members.fill(false);
-        self.known = None;
+        (self.known, self.work) = (None, 0);
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -100,6 +114,8 @@ impl Walk for Welfare<'_> {
                 || least_cost(&mut self.simplex).inspect_err(|_| self.simplex.restart());
             self.known = attempt(METHOD, solve().or_else(|_| solve()));
         }
+        self.work +=
+            self.known.map_or_else(|| self.general.work(), |_| 0) + self.simplex.take_work();
         Ok(-self.known.map_or_else(|| self.general.least_cost(&self.members, stop), Ok)?
             * self.general.problem.money)
     }
@@ -123,6 +139,7 @@ pub(super) struct Mgnk<'a> {
     /// The cleared dispatch, with nobody leading. None if the method could not find it.
     start: Option<DenseSimplex<'a>>,
     members: Vec<bool>,
+    work: u64,
 }
 
 impl<'a> Mgnk<'a> {
@@ -130,8 +147,9 @@ impl<'a> Mgnk<'a> {
         let mut simplex = DenseSimplex::whole(dense);
         let solved = attempt(METHOD, least_cost(&mut simplex)).is_some();
         simplex.outrank();
+        simplex.take_work();
         let members = vec![false; general.problem.owners.len()];
-        Self { general, dense, start: solved.then(|| simplex.clone()), simplex, members }
+        Self { general, dense, start: solved.then(|| simplex.clone()), simplex, members, work: 0 }
     }
 
     /// Starts again from the cleared dispatch, with the present members.
@@ -150,6 +168,11 @@ impl Walk for Mgnk<'_> {
     fn reset(&mut self) {
         self.members.fill(false);
         self.restart();
+        self.work = 0;
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -161,6 +184,7 @@ impl Walk for Mgnk<'_> {
         let is_warm = self.start.is_some();
         let mut solve = || ranked_costs(&mut self.simplex).inspect_err(|_| self.restart());
         let costs = if is_warm { attempt(METHOD, solve().or_else(|_| solve())) } else { None };
+        self.work += costs.map_or_else(|| self.general.work(), |_| 0) + self.simplex.take_work();
         let [own, all] =
             costs.map_or_else(|| self.general.ranked_costs(&self.members, stop), Ok)?;
         Ok(bargaining_value(&self.general.problem, 2.0 * own - all))
@@ -175,18 +199,23 @@ pub(super) struct Gnk<'a> {
     /// By column. Links always follow: the operator runs them to balance what the leader fixed.
     leads: Vec<bool>,
     gap: f64,
+    work: u64,
 }
 
 impl<'a> Gnk<'a> {
     pub fn new(problem: &'a CoalitionProblem, search: Bilevel<'a>) -> Self {
-        Self { problem, search, leads: vec![false; problem.players.len()], gap: 0.0 }
+        Self { problem, search, leads: vec![false; problem.players.len()], gap: 0.0, work: 0 }
     }
 }
 
 impl Walk for Gnk<'_> {
     fn reset(&mut self) {
         self.leads.fill(false);
-        self.gap = 0.0;
+        (self.gap, self.work) = (0.0, 0);
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -195,12 +224,13 @@ impl Walk for Gnk<'_> {
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         let [cost, gap] = self.search.solve(&self.leads, stop)?;
+        self.work += self.search.work();
         self.gap = gap * self.problem.money / 2.0;
         Ok(bargaining_value(self.problem, cost))
     }
 
-    fn limit_search(&mut self, budget: u64) {
-        self.search.budget = Some(budget);
+    fn limit_search(&mut self, budget: SearchBudget) {
+        self.search.budget = Some(budget.in_units_of(self.problem.money / 2.0));
     }
 
     fn search_gap(&self) -> f64 {

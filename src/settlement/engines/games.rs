@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use super::general::General;
 use super::merit_order::MeritOrder;
 use super::voluntary::Voluntary;
-use super::{decomposed, dense, sparse};
+use super::{decomposed, dense, fleet, sparse};
 use crate::base::error::{Error, Result};
 use crate::game::{Game, Given, Stop, Walk};
 use crate::market::Rule;
@@ -17,12 +17,16 @@ use crate::settlement::coalitions::{CoalitionProblem, bargaining, ranges, twins}
 use crate::settlement::surpluses::{BACKSTOP, RelaxationError};
 use crate::solver::dantzig_wolfe::Blocks;
 use crate::solver::dense::{Bilevel, Dense};
+use crate::solver::fleet::Layout;
 
 /// With more rows of devices than this, a period is sparse.
 const MOST_DEVICE_ROWS: usize = 16;
 
 /// With more players than this, decomposition values a day's coalitions faster than the simplex method.
 const MANY_PLAYERS: usize = 200;
+
+/// With more, `prices` is faster than a fleet's bounds along join orders.
+const MOST_IN_A_FLEET: usize = 400;
 
 pub(super) enum Engine {
     MeritOrder(MeritOrder),
@@ -117,7 +121,14 @@ impl Subgame {
             true => bargaining::ranges(problem, (is_gnk, is_merit_order), stop)?.into(),
             false => OnceLock::new(),
         };
-        Ok(Box::new(RuleGame { subgame: self, rule, walks, decomposed, ranges }))
+        Ok(Box::new(RuleGame {
+            subgame: self,
+            rule,
+            walks,
+            decomposed,
+            ranges,
+            fleet: OnceLock::new(),
+        }))
     }
 
     /// The game of `gnk` or `mgnk` under voluntary threats, where one side can take room from the other.
@@ -134,7 +145,7 @@ impl Subgame {
     }
 
     fn decomposed(&self) -> Option<decomposed::Welfare<'_>> {
-        let blocks = self.blocks.get_or_init(|| decomposed::blocks(self.problem()));
+        let blocks = self.blocks.get_or_init(|| decomposed::decomposable(self.problem()));
         Some(decomposed::Welfare::new(&self.general, blocks.as_ref()?))
     }
 
@@ -172,6 +183,19 @@ struct RuleGame<'a> {
     walks: Walks<'a>,
     decomposed: OnceLock<Option<decomposed::Welfare<'a>>>,
     ranges: OnceLock<Vec<(f64, f64)>>,
+    /// It is looked for once a sampler asks whether there are searches.
+    fleet: OnceLock<Option<Layout>>,
+}
+
+impl RuleGame<'_> {
+    fn fleet(&self) -> Option<Layout> {
+        let problem = self.subgame.problem();
+        let applies = !self.rule.bargains() && problem.has_tariffs() && problem.model.is_sparse();
+        (applies && self.players() <= MOST_IN_A_FLEET).then_some(())?;
+        let members = (0..self.players()).filter(|&it| problem.owners[it] != BACKSTOP);
+        let gain = self.total() - members.map(|it| self.range(it).0).sum::<f64>();
+        fleet::layout(problem).filter(|layout| fleet::is_close(layout, problem, gain))
+    }
 }
 
 impl Game for RuleGame<'_> {
@@ -192,7 +216,12 @@ impl Game for RuleGame<'_> {
     }
 
     fn walk(&self) -> Box<dyn Walk + '_> {
-        (self.walks)()
+        match self.fleet.get() {
+            Some(Some(layout)) => {
+                Box::new(fleet::Welfare::new(self.subgame.problem(), layout, (self.walks)()))
+            }
+            _ => (self.walks)(),
+        }
     }
 
     fn priced_walk(&self) -> Option<Box<dyn Walk + '_>> {
@@ -210,6 +239,7 @@ impl Game for RuleGame<'_> {
 
     fn has_searches(&self) -> bool {
         matches!((&self.subgame.engine, self.rule), (Engine::Dense(_), Rule::Gnk))
+            || self.fleet.get_or_init(|| self.fleet()).is_some()
     }
 
     fn has_ceilings(&self) -> bool {

@@ -28,6 +28,11 @@ impl General {
         self.calls.load(Ordering::Relaxed)
     }
 
+    /// About the `Walk::work` of one of its values.
+    pub fn work(&self) -> u64 {
+        work_by_highs(&self.problem)
+    }
+
     fn decomposition(&self) -> &Decomposition {
         let CoalitionProblem { model, pairs, .. } = &self.problem;
         let parts = || Decomposition::new(&model.program, model.first_network_row(), pairs);
@@ -82,8 +87,14 @@ impl General {
         one_meter(problem)?;
         let mut regimes = Vec::from(backstop::regimes(problem.program(), &problem.pairs));
         regimes.truncate(1 + usize::from(!problem.pairs.is_empty()));
-        Ok(Gnk { problem, regimes, leads: vec![false; problem.players.len()] })
+        Ok(Gnk { problem, regimes, leads: vec![false; problem.players.len()], work: 0 })
     }
+}
+
+/// About the `Walk::work` of one linear program or search by HiGHS.
+pub(super) fn work_by_highs(CoalitionProblem { model, pairs, .. }: &CoalitionProblem) -> u64 {
+    let size = 100 + (model.variables.len() + model.constraints.len()) as u64;
+    size * if pairs.is_empty() { 5_000 } else { 50_000 }
 }
 
 /// Under `gnk`, any pairs must be one meter's: a player's, and alike in every row.
@@ -137,11 +148,17 @@ pub(super) struct Gnk<'a> {
     regimes: Vec<Problem>,
     /// By column.
     leads: Vec<bool>,
+    work: u64,
 }
 
 impl Walk for Gnk<'_> {
     fn reset(&mut self) {
         self.leads.fill(false);
+        self.work = 0;
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -150,6 +167,7 @@ impl Walk for Gnk<'_> {
 
     /// A meter that leads picks its regime before the search, and one that follows within it.
     fn value(&mut self, stop: &Stop) -> Result<f64> {
+        self.work += work_by_highs(self.problem);
         let meter_leads = self.problem.pairs.iter().any(|pair| self.leads[pair.columns[0]]);
         let mut choices = self.regimes.chunks(if meter_leads { 1 } else { 2 });
         let least = choices.try_fold(f64::INFINITY, |least, it| {

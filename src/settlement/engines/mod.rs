@@ -3,6 +3,9 @@
 
 mod decomposed;
 mod dense;
+mod fleet;
+#[cfg(test)]
+mod fleet_tests;
 mod games;
 mod general;
 mod merit_order;

@@ -42,6 +42,7 @@ pub(super) struct Welfare<'a> {
     present: Vec<u32>,
     /// The empty coalition.
     start: Option<Arc<Self>>,
+    work: u64,
 }
 
 impl<'a> Welfare<'a> {
@@ -56,8 +57,15 @@ impl<'a> Welfare<'a> {
         let mut present = vec![0; pools.program.columns.len()];
         pools.of_column.iter().for_each(|&pool| present[pool] += 1);
         let (branching, members) = (Branching::new(equations, &pools.pairs), vec![true; players]);
-        let mut walk =
-            Self { general, pool_of: &pools.of_column, branching, members, present, start: None };
+        let mut walk = Self {
+            general,
+            pool_of: &pools.of_column,
+            branching,
+            members,
+            present,
+            start: None,
+            work: 0,
+        };
         (0..players).for_each(|player| walk.set(player, false));
         // From the last, so that any backstop comes first. A failure only leaves a colder basis.
         for player in (0..players).rev() {
@@ -72,6 +80,7 @@ impl<'a> Welfare<'a> {
     pub fn emptied(mut self, stop: &Stop) -> Self {
         (0..self.members.len()).for_each(|player| self.set(player, false));
         _ = self.branching.first.solve(stop);
+        self.branching.take_work();
         Self { start: Some(Arc::new(self.clone())), ..self }
     }
 
@@ -141,6 +150,10 @@ impl Walk for Welfare<'_> {
         }
     }
 
+    fn work(&self) -> u64 {
+        self.work
+    }
+
     fn set(&mut self, player: usize, member: bool) {
         let (simplex, problem) = (&mut self.branching.first, &self.general.problem);
         let (step, sign) = if member { (1, 1.0) } else { (-1, -1.0) };
@@ -164,6 +177,7 @@ impl Walk for Welfare<'_> {
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         stop.check()?;
         let cost = attempt(METHOD, self.branching.solve(stop)).map(|[cost, _]| cost);
+        self.work += cost.map_or_else(|| self.general.work(), |_| 0) + self.branching.take_work();
         Ok(-cost.map_or_else(|| self.general.least_cost(&self.members, stop), Ok)?
             * self.general.problem.money)
     }
@@ -177,6 +191,7 @@ pub(super) struct Mgnk<'a> {
     members: Vec<bool>,
     /// The cleared schedule, with nobody leading.
     start: Arc<Branching<'a>>,
+    work: u64,
 }
 
 impl<'a> Mgnk<'a> {
@@ -189,8 +204,10 @@ impl<'a> Mgnk<'a> {
         attempt(METHOD, branching.first.solve(stop));
         branching.outrank();
         branching.first.set_costs((0..problem.players.len()).map(|j| (j, 0.0)));
+        branching.take_work();
         Self {
             general,
+            work: 0,
             start: Arc::new(branching.clone()),
             branching,
             members: vec![false; problem.owners.len()],
@@ -202,6 +219,11 @@ impl Walk for Mgnk<'_> {
     fn reset(&mut self) {
         self.branching = Branching::clone(&self.start);
         self.members.fill(false);
+        self.work = 0;
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -213,8 +235,10 @@ impl Walk for Mgnk<'_> {
 
     fn value(&mut self, stop: &Stop) -> Result<f64> {
         stop.check()?;
-        let [own, all] = attempt(METHOD, self.branching.solve(stop))
-            .map_or_else(|| self.general.ranked_costs(&self.members, stop), Ok)?;
+        let costs = attempt(METHOD, self.branching.solve(stop));
+        self.work += costs.map_or_else(|| self.general.work(), |_| 0) + self.branching.take_work();
+        let [own, all] =
+            costs.map_or_else(|| self.general.ranked_costs(&self.members, stop), Ok)?;
         Ok(bargaining_value(&self.general.problem, 2.0 * own - all))
     }
 }

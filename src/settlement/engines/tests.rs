@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 
 use super::Subgame;
 use crate::clearing::{Cleared, Optimiser, clear_parts};
-use crate::game::{Stop, Walk};
-use crate::market::{Market, Rule};
+use crate::game::{SearchBudget, Stop, Walk};
+use crate::market::{Market, Recipe, Rule};
 use crate::settlement::coalitions::CoalitionProblem;
 use crate::settlement::request::Request;
 use crate::solver::Column;
@@ -180,4 +180,52 @@ fn over_a_million_coalitions_agree_with_highs() {
     assert!(agree(Rule::Shapley, 13_000, 40) > 1_000_000);
     assert!(agree(Rule::Mgnk, 1_500, 24) > 50_000);
     assert!(agree(Rule::Gnk, 400, 6) > 5_000);
+}
+
+#[test]
+fn a_search_that_ends_early_has_the_true_value_within_its_gap() {
+    let mut open = 0;
+    for seed in 0..4 {
+        let recipe = Recipe {
+            buses: 20,
+            lines: None,
+            seed,
+            unlimited: false,
+            homes: None,
+            days: 1,
+            periods_a_day: 1,
+        };
+        let (market, stop) = (Market::new(&recipe.generate().unwrap()).unwrap(), &Stop::never());
+        let owners = Vec::from_iter(market.bids.iter().map(|bid| market.owner_of(bid)));
+        let cleared = &clear_parts(&market, stop).unwrap()[0];
+        let subgame = Subgame::new(
+            CoalitionProblem::new(&market, cleared, &owners, &Request::default(), stop).unwrap(),
+        );
+        let game = subgame.game(Rule::Gnk, stop).unwrap();
+        // The first has steps to spare, and so searches to the end, in the dive's order alone.
+        let gap = |a_step| SearchBudget::Gap { mean: 0.0, a_step };
+        let mut walks =
+            [SearchBudget::Steps(u64::MAX), SearchBudget::Steps(20), gap(0.0), gap(0.3)].map(
+                |budget| {
+                    let mut walk = game.walk();
+                    walk.limit_search(budget);
+                    walk
+                },
+            );
+        for player in 0..game.players() - 1 {
+            let [truth, few, all, short] = walks.each_mut().map(|walk| {
+                walk.set(player, true);
+                (walk.value(stop).unwrap(), walk.search_gap())
+            });
+            assert_eq!((truth.1, all.1), (0.0, 0.0));
+            for (found, gap) in [few, all, short] {
+                assert!(
+                    (found - 1e-6..=found + gap + 1e-6).contains(&truth.0),
+                    "{seed}: {found} {gap} {truth:?}"
+                );
+            }
+            open += usize::from(short.1 > 0.0);
+        }
+    }
+    assert!(open > 10, "{open}");
 }

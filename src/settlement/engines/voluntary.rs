@@ -3,11 +3,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::general::{bargaining_value, one_meter, ranked_costs};
+use super::general::{bargaining_value, one_meter, ranked_costs, work_by_highs};
 use super::{dense, sparse};
 use crate::base::error::{Error, Result};
 use crate::formulation::backstop::regimes;
-use crate::game::{Game, Stop, Walk};
+use crate::game::{Game, SearchBudget, Stop, Walk};
 use crate::settlement::coalitions::sides::{FOLLOWERS, LEADERS, Sides};
 use crate::settlement::coalitions::{CoalitionProblem, bargaining, twins};
 use crate::settlement::surpluses::BACKSTOP;
@@ -103,7 +103,7 @@ impl Game for Voluntary<'_> {
     fn walk(&self) -> Box<dyn Walk + '_> {
         let members = vec![false; self.players()];
         match self.is_gnk {
-            true => Box::new(Gnk { game: self, members, budget: None, gap: 0.0 }),
+            true => Box::new(Gnk { game: self, members, budget: None, gap: 0.0, work: 0 }),
             false => Box::new(Mgnk::new(self)),
         }
     }
@@ -131,6 +131,7 @@ struct Mgnk<'a> {
     ranked: Ranked<'a>,
     /// With nobody leading.
     start: Arc<Ranked<'a>>,
+    work: u64,
 }
 
 impl<'a> Mgnk<'a> {
@@ -152,25 +153,29 @@ impl<'a> Mgnk<'a> {
             }
         };
         let (members, start) = (vec![false; game.players()], Arc::new(ranked.clone()));
-        let mut walk = Self { game, members, ranked, start };
+        let mut walk = Self { game, members, ranked, start, work: 0 };
         (0..game.players()).for_each(|player| walk.set(player, false));
         // A failure only leaves a colder basis.
         walk.solve(&Stop::never());
-        Self { start: Arc::new(walk.ranked.clone()), ..walk }
+        Self { start: Arc::new(walk.ranked.clone()), work: 0, ..walk }
     }
 
     fn solve(&mut self, stop: &Stop) -> Option<[f64; 2]> {
-        match &mut self.ranked {
+        let (costs, work) = match &mut self.ranked {
             Ranked::Dense(simplex, _) => {
                 let mut solve = || {
                     let costs =
                         dense::least_cost(simplex).and_then(|_| dense::ranked_costs(simplex));
                     costs.inspect_err(|_| simplex.restart())
                 };
-                attempt(dense::METHOD, solve().or_else(|_| solve()))
+                (attempt(dense::METHOD, solve().or_else(|_| solve())), simplex.take_work())
             }
-            Ranked::Sparse(branching) => attempt(sparse::METHOD, branching.solve(stop)),
-        }
+            Ranked::Sparse(branching) => {
+                (attempt(sparse::METHOD, branching.solve(stop)), branching.take_work())
+            }
+        };
+        self.work += work + costs.map_or_else(|| work_by_highs(self.game.problem), |_| 0);
+        costs
     }
 }
 
@@ -178,6 +183,11 @@ impl Walk for Mgnk<'_> {
     fn reset(&mut self) {
         self.ranked = Ranked::clone(&self.start);
         self.members.fill(false);
+        self.work = 0;
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -213,14 +223,19 @@ impl Walk for Mgnk<'_> {
 struct Gnk<'a> {
     game: &'a Voluntary<'a>,
     members: Vec<bool>,
-    budget: Option<u64>,
+    budget: Option<SearchBudget>,
     gap: f64,
+    work: u64,
 }
 
 impl Walk for Gnk<'_> {
     fn reset(&mut self) {
         self.members.fill(false);
-        self.gap = 0.0;
+        (self.gap, self.work) = (0.0, 0);
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn set(&mut self, player: usize, member: bool) {
@@ -235,6 +250,7 @@ impl Walk for Gnk<'_> {
         let problem = self.game.problem;
         let mut sides = Sides::of(problem, Some(&self.members));
         if !problem.pairs.is_empty() {
+            self.work += work_by_highs(problem);
             // The leaders' meter picks its regime before the search, and the followers' within it.
             let costs = regimes(&sides.program, &sides.pairs[LEADERS]).map(|it| {
                 bilevel::solve(&regimes(&it, &sides.pairs[FOLLOWERS]), &sides.leads, stop)
@@ -249,12 +265,13 @@ impl Walk for Gnk<'_> {
         let mut search = Bilevel::new(&program, &Bilevel::unreachable(&program));
         search.budget = self.budget;
         let [cost, gap] = search.solve(&sides.leads, stop)?;
+        self.work += search.work();
         self.gap = gap * problem.money / 2.0;
         Ok(bargaining_value(problem, cost))
     }
 
-    fn limit_search(&mut self, budget: u64) {
-        self.budget = Some(budget);
+    fn limit_search(&mut self, budget: SearchBudget) {
+        self.budget = Some(budget.in_units_of(self.game.problem.money / 2.0));
     }
 
     fn search_gap(&self) -> f64 {

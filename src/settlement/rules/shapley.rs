@@ -2,10 +2,10 @@
 
 use crate::base::error::{Error, Result};
 use crate::game::{
-    self, Bound, Estimate, MOST_EXACT_PLAYERS, Method, Part, ShardExecutor, Share, Stop, Sum,
-    exact_evaluations,
+    self, Bound, Estimate, Goal, Judgement, MOST_EXACT_PLAYERS, Method, Part, ShardExecutor, Share,
+    Stop, Sum, exact_evaluations,
 };
-use crate::market::Market;
+use crate::market::{Market, Rule};
 use crate::settlement::request::Request;
 use crate::settlement::subgames::{OwnersGame, Subgames};
 use crate::settlement::surpluses::{Surpluses, half_a_cent, members};
@@ -15,7 +15,7 @@ const MANY_OWNERS: usize = 40;
 /// An owner with this share of all power moves the prices by joining, so they say little of what it adds.
 const LARGE_SHARE: f64 = 0.2;
 const MANY_BESIDE_A_LARGE_ONE: usize = 200;
-/// Sampling a day until its bounds are a share of the payments costs as much as listing so many more players.
+/// Sampling a day, or `gnk`, until its bounds are a share of the payments costs as much as listing so many more players.
 const DEARER_PLAYERS: usize = 3;
 
 pub(in crate::settlement) fn surpluses(
@@ -39,8 +39,7 @@ pub(in crate::settlement) fn surpluses(
     if !sampled.is_empty() {
         let is_a_day = sampled.iter().any(|it| it.problem.model.is_sparse());
         let has_a_large_owner = sampled.iter().any(|it| it.problem.largest_share() > LARGE_SHARE);
-        let goal =
-            request.relative_goal().filter(|_| sampled.iter().all(|it| it.has_narrow_ranges));
+        let is_promised = sampled.iter().all(|it| it.has_narrow_ranges);
         let (part, members) =
             (Sum::of(sampled.into_iter().map(|it| it.part).collect()), members(market));
         let mut options = if request.mix_input {
@@ -50,8 +49,12 @@ pub(in crate::settlement) fn surpluses(
             request.sampling.clone()
         };
         let least_owners = if has_a_large_owner { MANY_BESIDE_A_LARGE_ONE } else { MANY_OWNERS };
-        let suits_prices =
-            is_a_day && part.players.len() >= least_owners && options.bound == Bound::Betting;
+        let has_goal = request.relative_goal().or(options.max_error).is_some();
+        // A day's quick bounds serve only a run that has a goal to say how close they must be.
+        let suits_prices = is_a_day
+            && part.players.len() >= least_owners
+            && options.bound == Bound::Betting
+            && !(has_goal && part.game.has_searches());
         options.method = match options.method {
             Method::Auto if suits_prices && part.game.priced_walk().is_some() => Method::Prices,
             Method::Auto => Method::Join,
@@ -61,19 +64,27 @@ pub(in crate::settlement) fn surpluses(
             }
             asked => asked,
         };
-        let mut enough = |estimate: &Estimate| {
+        let mut judge = |estimate: &Estimate| {
             let so_far = known.plus(&part, estimate);
-            report(&so_far);
-            let Some(share) = goal else { return request.sampling.is_met_by(&so_far.shares) };
             let payments =
                 members.iter().map(|&it| (so_far.shares[it].value - utilities[it]).abs());
-            let most =
-                (share * payments.sum::<f64>() / members.len() as f64).max(half_a_cent(market));
-            so_far.shares.iter().all(|share| share.error_bound <= most)
+            let mean = payments.sum::<f64>() / members.len() as f64;
+            let relative = request.relative_goal().map(|share| Goal {
+                bound: (share * mean).max(half_a_cent(market)),
+                max_work: request.work_limit(is_promised),
+            });
+            let absolute = options.max_error.map(|bound| Goal { bound, max_work: None });
+            let has_tolerance = absolute.is_none() && !(is_promised && relative.is_some());
+            let is_within_tolerance = has_tolerance.then(|| options.is_met_by(&so_far.shares));
+            let goal = relative.or(absolute);
+            report(&Surpluses {
+                fraction_done: goal.map(|it| it.fraction_done(estimate)),
+                ..so_far
+            });
+            Judgement { is_within_tolerance, goal }
         };
         let game = part.game.as_ref();
-        let estimate =
-            game::sample(game, &options, known.evaluations, stop, executor, &mut enough)?;
+        let estimate = game::sample(game, &options, known.evaluations, stop, executor, &mut judge)?;
         known.method = options.method;
         known = known.plus(&part, &estimate);
     }
@@ -99,9 +110,10 @@ fn choose_methods<'a>(
 ) -> Result<(Vec<OwnersGame<'a>>, Vec<OwnersGame<'a>>)> {
     let method = request.sampling.method;
     let has_goal = |game: &OwnersGame| {
-        request.relative_goal().is_some()
-            && game.has_narrow_ranges
-            && game.problem.model.is_sparse()
+        let is_dear = game.problem.model.is_sparse() || request.rule == Rule::Gnk;
+        // Where sampling may end with the time, a listing that does not fit in it would give nothing.
+        let goes_on = game.has_narrow_ranges || request.work_limit(false).is_some();
+        request.relative_goal().is_some() && is_dear && goes_on
     };
     let mut budget = request.sampling.max_evaluations.unwrap_or(u64::MAX);
     let (mut exact, mut sampled) = (Vec::new(), Vec::new());
@@ -144,6 +156,7 @@ impl Surpluses {
             evaluations: self.evaluations + estimate.evaluations,
             converged: estimate.converged,
             search_gap: estimate.search_gap,
+            shortfall: estimate.shortfall,
             max_excess: None,
             ..*self
         }

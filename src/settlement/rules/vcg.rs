@@ -17,6 +17,8 @@ use crate::settlement::surpluses::{BACKSTOP, BackstopTreatment, RelaxationError,
 const OWNERS_A_TASK: usize = 64;
 /// For so few owners, a search as long as the clearing's is made without each, and nothing is relaxed.
 const FEW_OWNERS: usize = 24;
+/// With more, it is made only where a search of each store alone leaves this share of the mean payment open.
+const WORTH_A_SEARCH: f64 = 0.01;
 
 pub(in crate::settlement) fn surpluses(
     market: &Market,
@@ -43,7 +45,7 @@ pub(in crate::settlement) fn surpluses(
             Some(Err(error)) if !(is_open && matches!(error, Error::Invalid(_))) => {
                 return Err(error);
             }
-            _ => by_clearing_again(part, &owners, stop)?,
+            _ => by_clearing_again(part, &owners, market.owners.len() <= FEW_OWNERS, stop)?,
         };
         let proven = found.relaxation.proven + losses.iter().map(|it| it.error).fold(0.0, f64::max);
         found.relaxation = RelaxationError { proven, seen: proven };
@@ -86,15 +88,21 @@ fn by_the_engine(problem: CoalitionProblem, part: &Cleared, stop: &Stop) -> Resu
 }
 
 /// Nothing changes when an idle owner leaves.
-fn by_clearing_again(part: &Cleared, owners: &[usize], stop: &Stop) -> Result<Vec<Loss>> {
+fn by_clearing_again(
+    part: &Cleared,
+    owners: &[usize],
+    is_few: bool,
+    stop: &Stop,
+) -> Result<Vec<Loss>> {
     let (model, mut traders) = (&part.model, BTreeMap::<usize, Vec<usize>>::new());
     for (j, bid) in model.variables.iter().enumerate().filter_map(|(j, it)| Some((j, it.bid?))) {
         traders.entry(owners[bid]).or_default().push(j);
     }
     traders
         .retain(|&owner, columns| owner != BACKSTOP && columns.iter().any(|&j| part.x[j] != 0.0));
-    let task = |traders: &[(usize, Vec<usize>)]| {
+    let task = |traders: &[(usize, Vec<usize>)], searches_the_whole: bool| {
         let mut optimiser = Optimiser::new(model, stop);
+        optimiser.searches_the_whole = searches_the_whole;
         optimiser.add_lazy_constraints(part.limits.iter().copied());
         let loss = |(owner, columns): &(usize, Vec<usize>)| {
             let closed = Vec::from_iter(columns.iter().map(|&j| optimiser.close(j)));
@@ -109,5 +117,20 @@ fn by_clearing_again(part: &Cleared, owners: &[usize], stop: &Stop) -> Result<Ve
         traders.iter().map(loss).collect::<Result<Vec<_>>>()
     };
     let a_task = if model.pairs.is_empty() { OWNERS_A_TASK } else { 1 };
-    Ok(Vec::from_iter(traders).par_chunks(a_task).map(task).collect::<Result<Vec<_>>>()?.concat())
+    let traders = Vec::from_iter(traders);
+    let first = traders.par_chunks(a_task).map(|it| task(it, is_few));
+    let losses = first.collect::<Result<Vec<_>>>()?.concat();
+    let utility = |columns: &[usize]| {
+        let costs = columns
+            .iter()
+            .map(|&j| model.program.columns[j].marginal_cost(part.x[j] / 2.0) * part.x[j]);
+        -model.money() * costs.sum::<f64>()
+    };
+    let payments = losses.iter().zip(&traders).map(|(it, own)| (it.loss - utility(&own.1)).abs());
+    let enough = part.gap.max(WORTH_A_SEARCH * payments.sum::<f64>() / traders.len() as f64);
+    let refined = |(found, trader): (Loss, &[_])| match is_few || found.error <= enough {
+        true => Ok(found),
+        false => Ok(task(trader, true)?.remove(0)),
+    };
+    losses.into_par_iter().zip(traders.par_chunks(1)).map(refined).collect()
 }

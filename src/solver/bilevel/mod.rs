@@ -7,12 +7,15 @@
 //! on the relaxation's answer along some edge, then at any true response one of the bounds that
 //! this edge runs into is tight. Each child holds one of those bounds tight.
 //!
-//! The best answer comes early, and nearly all the work is proving it. So a search may be given a
-//! budget, after which the nodes that are still open bound how much better any answer could be.
+//! A short dive, with the most hopeful child first, finds the best answer. Nearly all the work is proving it,
+//! and there that child comes last: it has the largest subtree, from which its siblings' bounds are then
+//! ruled out. A search may be given a budget, and the nodes that it leaves open bound what it may have missed.
 
 mod highs;
 
 pub(crate) use highs::solve;
+
+use serde::{Deserialize, Serialize};
 
 use super::Stop;
 use super::dense::Verdict;
@@ -20,6 +23,29 @@ use crate::base::error::Error;
 
 /// One bound of one variable: twice the variable, plus one for the upper bound. Rows follow columns.
 pub(super) type Bound = usize;
+
+/// The dive for a good answer may solve the square of the bounds over this many relaxations.
+const DIVE: usize = 256;
+
+/// When a search may leave nodes open.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Budget {
+    /// After so many relaxations.
+    Steps(u64),
+    /// Where a node can gain no more than `a_step` for each relaxation so far. So an easy search is complete,
+    /// and a hard one goes on while its gap is worth the work. That is meant to leave a `mean` gap at most.
+    Gap { mean: f64, a_step: f64 },
+}
+
+impl Budget {
+    /// For a program in which a unit of cost is `worth` so much.
+    pub fn in_units_of(self, worth: f64) -> Self {
+        match self {
+            Self::Gap { mean, a_step } => Self::Gap { mean: mean / worth, a_step: a_step / worth },
+            steps @ Self::Steps(_) => steps,
+        }
+    }
+}
 
 /// Why a search ended early.
 pub(super) enum Halt {
@@ -83,9 +109,11 @@ pub(super) struct Search {
     /// The least cost that a node which was left open might have.
     floor: f64,
     visited: usize,
-    /// The relaxations that this search has solved, and the most that it may.
-    solved: u64,
-    budget: Option<u64>,
+    /// The relaxations that this search has solved.
+    pub solved: u64,
+    budget: Option<Budget>,
+    /// During the dive, the relaxations that it may solve.
+    dive: Option<u64>,
 }
 
 impl Search {
@@ -99,15 +127,33 @@ impl Search {
     pub fn run(
         &mut self,
         nodes: &mut impl Relaxations,
-        budget: Option<u64>,
+        budget: Option<Budget>,
         stop: &Stop,
     ) -> Result<[f64; 2], Halt> {
-        (self.best, self.floor, self.solved, self.budget) =
-            (f64::INFINITY, f64::INFINITY, 0, budget);
+        (self.best, self.solved, self.budget) = (f64::INFINITY, 0, budget);
+        let is_all = matches!(budget, Some(Budget::Steps(_)));
+        self.dive = Some(match budget {
+            Some(Budget::Steps(steps)) => steps,
+            _ => (self.ruled_out.len().pow(2) / DIVE).max(DIVE / 16) as u64,
+        });
+        self.search_from_the_root(nodes, stop)?;
+        if self.dive.take().is_some_and(|steps| self.solved >= steps) && !is_all {
+            self.search_from_the_root(nodes, stop)?;
+        }
+        let gap = Some(self.best - self.floor).filter(|&gap| gap > nodes.gap(self.best) / 2.0);
+        Ok([self.best, gap.unwrap_or(0.0)])
+    }
+
+    fn search_from_the_root(
+        &mut self,
+        nodes: &mut impl Relaxations,
+        stop: &Stop,
+    ) -> Result<(), Halt> {
+        self.floor = f64::INFINITY;
         let searched = nodes.visit(self, 0, 1, stop);
         self.children.clear();
         self.unwind(0);
-        searched.map(|()| [self.best, (self.best - self.floor).max(0.0)])
+        searched
     }
 
     /// Searches below a solved node. Nodes from `free` on are not in use.
@@ -123,7 +169,7 @@ impl Search {
         if self.visited.is_multiple_of(64) {
             stop.check().map_err(Halt::Error)?;
         }
-        if self.budget.is_some_and(|most| self.solved >= most) {
+        if self.dive.is_some_and(|steps| self.solved >= steps) {
             self.leave_open(nodes, node);
             return Ok(());
         }
@@ -138,12 +184,12 @@ impl Search {
             }
             Err(error) => return Err(error),
         }
-        if nodes.cost(node) < self.cutoff(nodes) {
+        if self.has_hope(nodes, nodes.cost(node)) {
             let (start, trail) = (self.children.len(), self.trail.len());
             let free = self.solve_children(nodes, node, free)?;
             for index in start..self.children.len() {
                 let (bound, least, child) = self.children[index];
-                if least < self.cutoff(nodes) {
+                if self.has_hope(nodes, least) {
                     nodes.visit(self, child, free, stop)?;
                 }
                 self.rule_out(bound);
@@ -167,12 +213,14 @@ impl Search {
         self.children.extend(self.edge.iter().map(|&bound| (bound, 0.0, 0)));
         while let Some(&(bound, ..)) = self.children.get(next) {
             self.solved += 1;
-            match nodes.tighten(node, free, bound, self.cutoff(nodes))? {
+            let cutoff = self.cutoff(nodes);
+            match nodes.tighten(node, free, bound, cutoff)? {
                 Verdict::Optimal => {
                     self.children[next] = (bound, nodes.cost(free), free);
                     (next, free) = (next + 1, free + 1);
                 }
                 Verdict::Excluded => {
+                    self.floor = self.floor.min(cutoff + nodes.gap(self.best));
                     self.children.swap_remove(next);
                     self.rule_out(bound);
                 }
@@ -183,12 +231,29 @@ impl Search {
             }
         }
         self.children[start..].sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
+        if self.dive.is_none() {
+            self.children[start..].reverse();
+        }
         Ok(free)
     }
 
     #[inline(always)]
     fn cutoff(&self, nodes: &impl Relaxations) -> f64 {
-        self.best - nodes.gap(self.best)
+        let allowed = match self.budget {
+            Some(Budget::Gap { a_step, .. }) => a_step * self.solved as f64,
+            _ => 0.0,
+        };
+        self.best - allowed - nodes.gap(self.best)
+    }
+
+    /// Whether a node of this least cost is worth searching. If not, it is left open.
+    #[inline(always)]
+    fn has_hope(&mut self, nodes: &impl Relaxations, least: f64) -> bool {
+        let has_hope = least < self.cutoff(nodes);
+        if !has_hope {
+            self.floor = self.floor.min(least + nodes.gap(self.best));
+        }
+        has_hope
     }
 
     #[inline(always)]

@@ -28,6 +28,8 @@ pub(crate) struct Blocks {
     /// The distinct ways in which columns enter those rows.
     pub nodes: Vec<Vec<(usize, f64)>>,
     pub pools: Vec<Pool>,
+    /// Pools of one column each, of which at most one may differ from zero. The decomposition takes none.
+    pub pairs: Vec<[usize; 2]>,
     /// The steps of all chains, which are equally long.
     pub steps: Vec<Step>,
     pub length: usize,
@@ -35,7 +37,7 @@ pub(crate) struct Blocks {
 }
 
 impl Blocks {
-    pub(super) fn chain(&self, index: usize) -> &[Step] {
+    pub(in crate::solver) fn chain(&self, index: usize) -> &[Step] {
         &self.steps[index * self.length..][..self.length]
     }
 

@@ -1,7 +1,8 @@
 //! Column generation: each chain in turn offers its best schedule at the master's prices.
 
 use super::blocks::Blocks;
-use super::chain::{Scratch, best_response};
+use super::chain::best_response;
+use super::levels::Levels;
 use super::master::Master;
 use crate::base::tolerance::{AGREEMENT, ELIMINATION, FEASIBILITY};
 use crate::solver::{SolveError, Stop};
@@ -12,6 +13,9 @@ const GROWTH: f64 = 8.0;
 const LAST_PREMIUM: f64 = 1e4;
 /// For each chain and row.
 const MOST_PIVOTS: usize = 400;
+/// Of so many chains, once a pass moves at most one in so many, those make so many passes by themselves.
+const MANY_CHAINS: usize = 100;
+const BUSY: (usize, usize) = (4, 10);
 
 #[derive(Clone)]
 pub(crate) struct DantzigWolfe<'a> {
@@ -21,11 +25,16 @@ pub(crate) struct DantzigWolfe<'a> {
     counts: Vec<u32>,
     /// For each chain that is present, its least cost at the prices.
     least: Vec<f64>,
-    scratch: Scratch,
+    scratch: Levels,
     schedule: Vec<f64>,
+    /// A solve gives up once its work has reached this.
+    pub most_work: u64,
 }
 
 impl<'a> DantzigWolfe<'a> {
+    /// Its basis is dense, so a step's work is the square of these rows.
+    pub const MOST_LINKING_ROWS: usize = 200;
+
     /// With no member present.
     pub fn new(blocks: &'a Blocks) -> Self {
         Self {
@@ -33,8 +42,9 @@ impl<'a> DantzigWolfe<'a> {
             is_present: vec![false; blocks.members.len()],
             counts: vec![0; blocks.pools.len()],
             least: vec![0.0; blocks.chains()],
-            scratch: Scratch::default(),
+            scratch: Levels::default(),
             schedule: vec![0.0; blocks.length + 1],
+            most_work: u64::MAX,
         }
     }
 
@@ -54,6 +64,7 @@ impl<'a> DantzigWolfe<'a> {
     /// Finds a chain's best schedule, and returns its cost at the prices.
     fn respond(&mut self, chain: usize) -> f64 {
         let (blocks, length) = (self.master.blocks, self.master.blocks.length);
+        self.master.work += 30 * length as u64;
         self.schedule[length] = best_response(
             blocks.chain(chain),
             &self.master.prices,
@@ -90,6 +101,18 @@ impl<'a> DantzigWolfe<'a> {
         }
     }
 
+    /// After a solve: each pool's value, each chain's schedule and then its cost, and each linking row's dual.
+    pub fn into_optimum(mut self) -> (Vec<f64>, Vec<f64>, Vec<f64>) {
+        self.master.dissolve();
+        let pools = self.master.singles[..self.master.blocks.pools.len()].iter().map(|it| it.x);
+        (pools.collect(), self.master.keys, self.master.duals)
+    }
+
+    /// Its work since this was last called.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.master.work)
+    }
+
     /// In place of a solve, takes the optimal duals of the whole program's rows.
     pub fn adopt(&mut self, duals: &[f64]) {
         self.master.duals = self.master.blocks.origins.iter().map(|&row| duals[row]).collect();
@@ -122,6 +145,7 @@ impl<'a> DantzigWolfe<'a> {
         self.master.start(chains, FIRST_PREMIUM);
         let mut pivots = MOST_PIVOTS * (chains.len() + self.master.duals.len());
         let (mut next, mut quiet, mut premium, mut has_moved) = (0, 0, FIRST_PREMIUM, true);
+        let mut busy = Vec::new();
         while quiet < chains.len() || self.master.is_boxed || has_moved {
             if std::mem::take(&mut has_moved) {
                 let made = 1 + self.master.improve_singles(pivots);
@@ -129,23 +153,59 @@ impl<'a> DantzigWolfe<'a> {
             }
             let Some(&chain) = chains.get(next) else {
                 stop.check().or(Err(SolveError::Stopped))?;
+                (self.master.work < self.most_work)
+                    .then_some(())
+                    .ok_or(SolveError::NotConverged)?;
                 if self.master.is_boxed {
                     premium = (premium * GROWTH).min(LAST_PREMIUM);
                     self.master.widen(premium);
                     has_moved = self.master.is_boxed;
                 }
+                let are_few = (1..=chains.len() / BUSY.0).contains(&busy.len());
+                if are_few && chains.len() >= MANY_CHAINS && !self.master.is_boxed {
+                    self.settle_among(&busy, &mut pivots)?;
+                    quiet = 0;
+                }
+                busy.clear();
                 next = 0;
                 continue;
             };
-            self.least[chain] = self.respond(chain);
-            let reduced_cost =
-                self.least[chain] - self.master.cost_at_prices(chain, self.master.key(chain));
-            (quiet, next, has_moved) = (quiet + 1, next + 1, reduced_cost < -ELIMINATION);
-            if has_moved {
-                self.master.enter(chain, &self.schedule, reduced_cost);
-            }
+            (quiet, next, has_moved) = (quiet + 1, next + 1, self.improve(chain));
+            busy.extend(has_moved.then_some(chain));
         }
         self.proven_cost(chains)
+    }
+
+    /// Lets a chain's best schedule enter, if it is better than its key.
+    #[inline(always)]
+    fn improve(&mut self, chain: usize) -> bool {
+        self.least[chain] = self.respond(chain);
+        let reduced_cost =
+            self.least[chain] - self.master.cost_at_prices(chain, self.master.key(chain));
+        let is_better = reduced_cost < -ELIMINATION;
+        if is_better {
+            self.master.enter(chain, &self.schedule, reduced_cost);
+        }
+        is_better
+    }
+
+    /// The prices' last digits take many passes, in which few chains move. So those that have just moved,
+    /// and those in the basis, take turns by themselves.
+    fn settle_among(&mut self, busy: &[usize], pivots: &mut usize) -> Result<(), SolveError> {
+        let mut few = Vec::from_iter(busy.iter().copied().chain(self.master.mixed_chains()));
+        few.sort_unstable();
+        few.dedup();
+        let mut quiet = 0;
+        for &chain in few.iter().cycle().take(BUSY.1 * few.len()) {
+            quiet += 1;
+            if self.improve(chain) {
+                let made = 1 + self.master.improve_singles(*pivots);
+                (*pivots, quiet) = (pivots.checked_sub(made).ok_or(SolveError::NotConverged)?, 0);
+            } else if quiet >= few.len() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// The bound that the prices prove, if the point is feasible and costs that.

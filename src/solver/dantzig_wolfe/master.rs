@@ -50,6 +50,8 @@ pub(super) struct Master<'a> {
     rates: Vec<f64>,
     /// Each chain in the basis, with its key's weight and how that falls.
     key_rates: Vec<(usize, f64, f64)>,
+    /// About the nanoseconds of its pivots, and of the schedules that it was offered.
+    pub work: u64,
 }
 
 vectorised! {
@@ -95,6 +97,7 @@ impl<'a> Master<'a> {
             column: vec![0.0; rows],
             rates: vec![0.0; rows],
             key_rates: Vec::new(),
+            work: 0,
         }
     }
 
@@ -117,6 +120,13 @@ impl<'a> Master<'a> {
                 Some(pool) => self.prices[pool.node],
                 None => self.entry(single).1 * self.duals[self.entry(single).0],
             }
+    }
+
+    /// The chain of each schedule in the basis.
+    pub fn mixed_chains(&self) -> impl Iterator<Item = usize> {
+        self.basis
+            .iter()
+            .filter_map(|it| if let Variable::Schedule(chain) = *it { Some(chain) } else { None })
     }
 
     pub fn key(&self, chain: usize) -> &[f64] {
@@ -261,6 +271,8 @@ impl<'a> Master<'a> {
     }
 
     fn pivot(&mut self, entering: Variable, schedule: &[f64], reduced_cost: f64) {
+        self.work +=
+            (self.inverse.len() / 4 + 20 * self.rates.len() + 3 * self.singles.len()) as u64;
         multiply(&self.inverse, &self.column, &mut self.rates);
         let (sign, width) = (-reduced_cost.signum(), self.blocks.length + 1);
         let (step, leaving) = self.ratio_test(entering, sign);

@@ -6,8 +6,10 @@
 mod blocks;
 mod chain;
 mod generation;
+mod levels;
 mod master;
 
 pub(crate) use blocks::{Blocks, Member, Pool};
 pub(crate) use chain::{Mover, Step};
 pub(crate) use generation::DantzigWolfe;
+pub(super) use levels::Levels;

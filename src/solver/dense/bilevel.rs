@@ -3,15 +3,17 @@
 use super::{DRIFT, Dense, DenseSimplex, LEAST_PIVOT, Verdict, vectorised};
 use crate::base::error::Result;
 use crate::base::tolerance::ROUNDING;
-use crate::solver::bilevel::{self, Bound, Halt, Relaxations, Search};
+use crate::solver::bilevel::{self, Bound, Budget, Halt, Relaxations, Search};
 use crate::solver::{SolveError, Stop};
+
+/// A room that counts as none, in the solvers' unit.
+const LEAST_ROOM: f64 = 0.01;
 
 /// One program, searched for any set of leading columns.
 pub(crate) struct Bilevel<'a> {
     nodes: Nodes<'a>,
     search: Search,
-    /// The most relaxations that one search may solve.
-    pub budget: Option<u64>,
+    pub budget: Option<Budget>,
 }
 
 struct Nodes<'a> {
@@ -50,6 +52,11 @@ impl<'a> Bilevel<'a> {
             }
         }
         unreachable
+    }
+
+    /// That of the last search.
+    pub fn work(&self) -> u64 {
+        (8 + self.search.solved) * 40 * self.nodes.dense.step_work()
     }
 
     /// The least cost that was found for the leader, and how far below it the true one may be.
@@ -115,7 +122,9 @@ impl Relaxations for Nodes<'_> {
         Ok(costs.zip(&self.leads).map(|(cost, &leads)| if leads { cost } else { -cost }).sum())
     }
 
-    /// Of the edges that the follower takes, `edge` is the one with the fewest bounds left to try.
+    /// Of the edges that the follower takes, `edge` is the one whose bounds left to try are fewest and furthest.
+    /// The further a bound, the more its child costs, and the sooner that is done with. A line's is more often
+    /// infeasible than a column's, and counts half.
     #[inline(always)]
     fn respond(
         &mut self,
@@ -137,7 +146,7 @@ impl Relaxations for Nodes<'_> {
         (dense.first_row()..dense.first_row() + dense.rows)
             .for_each(|row| follower.rebound(row, dense.lower[row], dense.upper[row]));
         follower.reprice(0);
-        let mut found = false;
+        let (mut found, mut least) = (false, f64::INFINITY);
         edge.clear();
         let verdict = follower.improve_watched(|follower, entering| {
             ahead.clear();
@@ -147,9 +156,14 @@ impl Relaxations for Nodes<'_> {
             ahead.retain(|&bound| {
                 !ruled_out[bound] && node.lower[bound / 2] < node.upper[bound / 2]
             });
-            if cuts_off_node && (!found || ahead.len() < edge.len()) {
+            let nearness = |&bound: &Bound| {
+                let weight = if bound / 2 < dense.first_row() { 1.0 } else { 0.5 };
+                weight / (node.room(bound).max(0.0) + LEAST_ROOM)
+            };
+            let labour: f64 = ahead.iter().map(nearness).sum();
+            if cuts_off_node && labour < least {
                 std::mem::swap(edge, ahead);
-                found = true;
+                (found, least) = (true, labour);
             }
         });
         if verdict == Verdict::Optimal {

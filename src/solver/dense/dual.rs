@@ -15,6 +15,7 @@ impl DenseSimplex<'_> {
     #[inline(always)]
     pub fn repair(&mut self, cutoff: f64) -> Verdict {
         for _ in 0..self.most_pivots() {
+            self.steps += 1;
             if cutoff < f64::INFINITY && self.objective(0) >= cutoff {
                 self.update_activities();
                 return self.if_proven(Verdict::Excluded);

@@ -62,6 +62,8 @@ pub(crate) struct DenseSimplex<'a> {
     /// How each row moves with the entering variable.
     row_rates: Vector,
     scores: Vector,
+    /// Its pivots and its solves. A primal one counts twice.
+    steps: u64,
 }
 
 impl<'a> DenseSimplex<'a> {
@@ -87,6 +89,7 @@ impl<'a> DenseSimplex<'a> {
             pivot_row: Vector::zeros(width),
             row_rates: Vector::zeros(height),
             scores: Vector::zeros(width.max(height)),
+            steps: 0,
         };
         simplex.lower.groups_mut(0, width).fill(Group::default());
         simplex.upper.groups_mut(0, width).fill(Group::default());
@@ -140,6 +143,12 @@ impl<'a> DenseSimplex<'a> {
         self.activity.copy_from_slice(&other.activity);
         self.counted.copy_from_slice(&other.counted);
         self.moved.clone_from(&other.moved);
+    }
+
+    /// Its work since this was last called.
+    #[inline(always)]
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.steps) * self.dense.step_work()
     }
 
     /// Ranks a new goal, with no costs yet, above the present one.
@@ -304,6 +313,14 @@ impl<'a> DenseSimplex<'a> {
     #[inline(always)]
     fn most_pivots(&self) -> usize {
         50 + 2 * LANES * (self.dense.width + self.dense.height)
+    }
+}
+
+impl Dense {
+    /// About the nanoseconds of a pivot.
+    #[inline(always)]
+    fn step_work(&self) -> u64 {
+        (60 + 8 * (self.width + self.height)) as u64
     }
 }
 

@@ -18,6 +18,7 @@ impl DenseSimplex<'_> {
     pub(super) fn improve_watched(&mut self, mut watch: impl FnMut(&Self, usize)) -> Verdict {
         let tie = TIE * self.dense.dual_slack;
         for _ in 0..self.most_pivots() {
+            self.steps += 2;
             let mut entering = self.best_edge(0, tie);
             if entering.is_none() && self.goals.len() > 1 {
                 entering = self.best_edge(1, tie);

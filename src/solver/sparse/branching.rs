@@ -30,6 +30,12 @@ impl<'a> Branching<'a> {
         self.second = Some(self.first.clone());
     }
 
+    /// Its work since this was last called.
+    pub fn take_work(&mut self) -> u64 {
+        let both = [Some(&mut self.first), self.second.as_mut()];
+        both.into_iter().flatten().map(|it| std::mem::take(&mut it.work)).sum()
+    }
+
     pub fn solve(&mut self, stop: &Stop) -> Result<Costs, SolveError> {
         let (mut best, mut nodes) = ([f64::INFINITY; 2], 0);
         self.explore([f64::NEG_INFINITY; 2], &mut best, &mut nodes, stop).map(|()| best)

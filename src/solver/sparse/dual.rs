@@ -85,6 +85,9 @@ impl Simplex<'_> {
         if (pivot - rate).abs() > AGREEMENT * rate.abs() {
             return Err(SolveError::Singular);
         }
+        self.work += (400
+            + self.basic.len() / 4
+            + 20 * (column.len() + self.scratch.pivot_row.len())) as u64;
         let leaving = self.basic[place];
         let bound =
             if gap < 0.0 { self.variables[leaving].upper } else { self.variables[leaving].lower };

@@ -35,6 +35,8 @@ pub(crate) struct Simplex<'a> {
     moved: Spike,
     pub(super) spike: Spike,
     pub(super) scratch: super::dual::Scratch,
+    /// About the nanoseconds of its solves, by the entries that they touched.
+    pub(super) work: u64,
 }
 
 impl<'a> Simplex<'a> {
@@ -53,6 +55,7 @@ impl<'a> Simplex<'a> {
             moved: Spike::new(rows),
             spike: Spike::new(rows),
             scratch: super::dual::Scratch::new(count),
+            work: 0,
         };
         simplex.restart();
         simplex
@@ -124,6 +127,7 @@ impl<'a> Simplex<'a> {
     }
 
     pub(super) fn refactorise(&mut self) -> Result<(), SolveError> {
+        self.work += 60 * self.basic.len() as u64;
         self.factors.renew(self.equations, &mut self.basic, &mut self.spike)?;
         for (place, &variable) in self.basic.iter().enumerate() {
             self.place[variable] = place;
@@ -133,6 +137,7 @@ impl<'a> Simplex<'a> {
     }
 
     fn reprice(&mut self) {
+        self.work += 6 * self.variables.len() as u64;
         for (place, &variable) in self.basic.iter().enumerate() {
             self.spike.add(place, self.variables[variable].cost);
         }
@@ -193,6 +198,7 @@ impl<'a> Simplex<'a> {
 
     /// The cost, if the equations hold and no variable that has room to move would gain by it.
     fn proven_cost(&mut self) -> Result<f64, SolveError> {
+        self.work += 4 * self.variables.len() as u64;
         let (equations, mut cost, mut proven) = (self.equations, 0.0, true);
         let duals = &self.reduced[equations.first_row()..];
         let mut residuals = vec![0.0; duals.len()];

@@ -83,12 +83,23 @@ async fn postgres_is_reached_over_tls_that_is_verified() {
 #[test]
 fn the_manuals_example_runs() {
     let (_server, client) = Database::sqlite().serve();
-    let manual = text(project("docs/api.md"));
-    let script = manual.split("```").nth(1).unwrap().strip_prefix("sh").unwrap();
-    let mut shell = Command::new("sh");
-    shell.args(["-ec", script]).current_dir(project("")).env("no_proxy", "*");
-    let printed = outcome(shell.env("KEY", OPERATOR_KEY).env("URL", &client.base)).unwrap();
+    let run = |page: &str| {
+        let script = page.split("```").nth(1).unwrap().strip_prefix("sh").unwrap();
+        let mut shell = Command::new("sh");
+        shell.args(["-ec", script]).current_dir(project("")).env("no_proxy", "*");
+        outcome(shell.env("KEY", OPERATOR_KEY).env("URL", &client.base)).unwrap()
+    };
+    let printed = run(&text(project("docs/api.md")));
     assert!(printed.contains("owner,amount,") && printed.contains("\nroof,"), "{printed}");
+    let readme = text(project("README.md"));
+    let shown = readme.split("```").nth(3).unwrap().strip_prefix("csv\n").unwrap();
+    let printed = run(&readme);
+    // The README cuts each number short.
+    for (shown, printed) in shown.lines().zip(printed.lines()) {
+        let mut cells = shown.split(',').zip(printed.split(','));
+        assert!(cells.all(|(shown, printed)| printed.starts_with(shown)), "{printed}");
+    }
+    assert!(printed.contains("\nbakery,"), "{printed}");
 }
 
 #[tokio::test(flavor = "multi_thread")]
