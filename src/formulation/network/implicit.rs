@@ -132,7 +132,11 @@ fn outer_products(matrix: &Matrix, first: usize) -> impl Iterator<Item = ([usize
 
 impl Constraints for ImplicitForm<'_> {
     const REGULARISER: f64 = 1e-6;
-    const FIRST_GAP: f64 = 100.0;
+
+    /// It starts far from feasible, and its steps would be short with less.
+    fn first_gap(&self) -> f64 {
+        100.0
+    }
 
     fn variables(&self) -> &[Column] {
         &self.variables

@@ -11,16 +11,20 @@ use crate::solver::{Column, Problem, Row, Solution, SolveError, Stop, active_set
 
 /// Smaller programs are quick by any method.
 const LEAST_COLUMNS: usize = 1000;
-const MOST_STEPS: usize = 150;
+const MOST_STEPS: usize = 200;
 /// The mean product of a slack and its multiplier at which the active set is first tried.
 const NEAR: f64 = 1e-11;
 /// Past this mean product the program is infeasible, or will not yield.
 const DIVERGED: f64 = 1e12;
+/// The first mean product is this share of the mean of a column's cost times its range, or else the least.
+const SHARE_AT_FIRST: f64 = 0.01;
+const LEAST_FIRST_GAP: f64 = 0.1;
 const MOST_POLISHES: usize = 4;
 /// The most room that a column starts with.
 const AMPLE: f64 = 1e4;
-/// The share of the way to the nearest bound that a step takes.
-const BOLDNESS: f64 = 0.995;
+/// The share of the way to the nearest bound that a step takes, if that is very near and if it is a whole
+/// step away. A short step that ends close to a bound makes the next one short too.
+const BOLDNESS: [f64; 2] = [0.85, 0.995];
 
 /// As `NEAR`, for a point that is polished elsewhere, and the most that will still do if it gets no nearer.
 const ROUGHLY: (f64, f64) = (1e-10, 1e-7);
@@ -35,9 +39,16 @@ const PROGRESS: f64 = 0.95;
 pub(crate) trait Constraints {
     /// Limits the weight of a column that is far from both bounds.
     const REGULARISER: f64 = 1e-10;
-    /// The product of each slack and its multiplier at the start. One that starts far from feasible
-    /// needs more, or its steps are short.
-    const FIRST_GAP: f64 = 0.1;
+
+    /// The product of each slack and its multiplier at the start. Multipliers that are far below the costs
+    /// allow only short steps, as when most columns have a tiny cost of wear and that is the unit of price.
+    fn first_gap(&self) -> f64 {
+        let columns = self.variables();
+        let at_stake =
+            |column: &Column| column.cost.abs() * (column.upper - column.lower).min(AMPLE);
+        let mean = columns.iter().map(at_stake).sum::<f64>() / columns.len() as f64;
+        (SHARE_AT_FIRST * mean).clamp(LEAST_FIRST_GAP, DIVERGED.sqrt())
+    }
 
     fn variables(&self) -> &[Column];
     /// A x
@@ -197,10 +208,10 @@ struct Step {
 
 impl Point {
     /// `start` is empty, or has a value for every variable.
-    fn new<C: Constraints>(constraints: &C, start: &[f64]) -> Self {
+    fn new(constraints: &impl Constraints, start: &[f64]) -> Self {
         let columns = constraints.variables();
-        let variable =
-            |(j, column)| Variable::new(column, start.get::<usize>(j).copied(), C::FIRST_GAP);
+        let gap = if start.is_empty() { constraints.first_gap() } else { LEAST_FIRST_GAP };
+        let variable = |(j, column)| Variable::new(column, start.get::<usize>(j).copied(), gap);
         let variables: Vec<Variable> = columns.iter().enumerate().map(variable).collect();
         Self {
             duals: vec![0.0; constraints.residuals(&vec![0.0; columns.len()]).len()],
@@ -229,15 +240,15 @@ impl Point {
         let predictor = self.direction(normal, &weights, &reduced);
         let gap = self.gap_after(&predictor, [0.0; 2]);
         // The second-order term of a step that could hardly be taken would only mislead.
-        let trust = (100.0 * predictor.lengths(1.0).iter().product::<f64>()).min(1.0);
-        let aim = gap * (self.gap_after(&predictor, predictor.lengths(1.0)) / gap).powi(3);
+        let trust = (100.0 * predictor.lengths().iter().product::<f64>()).min(1.0);
+        let aim = gap * (self.gap_after(&predictor, predictor.lengths()) / gap).powi(3);
         for (v, &dx) in self.variables.iter_mut().zip(&predictor.dx).filter(|(v, _)| !v.is_fixed())
         {
             let dz = v.multiplier_steps(dx);
             v.target = [aim - trust * dx * dz[0], aim + trust * dx * dz[1]];
         }
         let step = self.direction(normal, &weights, &reduced);
-        let [primal, dual] = step.lengths(BOLDNESS);
+        let [primal, dual] = step.safe_lengths();
         let gap = self.gap_after(&step, [primal, dual]);
         for (v, &dx) in self.variables.iter_mut().zip(&step.dx) {
             let dz = v.multiplier_steps(dx);
@@ -288,7 +299,13 @@ impl Point {
 }
 
 impl Step {
-    fn lengths(&self, boldness: f64) -> [f64; 2] {
+    fn lengths(&self) -> [f64; 2] {
+        self.reach.map(|reach| reach.abs().min(1.0))
+    }
+
+    fn safe_lengths(&self) -> [f64; 2] {
+        let [wary, bold] = BOLDNESS;
+        let boldness = wary + (bold - wary) * self.lengths().iter().product::<f64>();
         self.reach.map(|reach| (boldness * reach.abs()).min(1.0))
     }
 }

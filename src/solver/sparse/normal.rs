@@ -39,7 +39,7 @@ impl<'a> Normal<'a> {
         let count = rows.len();
         let matrix = CscMatrix::new(size, size, starts, rows, vec![1.0; count]);
         let settings = QDLDLSettings {
-            perm: is_well_ordered(equations).then(|| (0..size).collect()),
+            perm: is_well_ordered(equations).then(|| leaves_first(equations)),
             logical: true,
             regularize_eps: DEPENDENT,
             regularize_delta: 1e100,
@@ -117,4 +117,18 @@ fn is_well_ordered(equations: &Equations) -> bool {
     let short = (0..equations.rows()).take_while(|&i| equations.by_row.line(i).len() < LONG_ROW);
     let tail = equations.rows() - short.count();
     tail > 0 && tail * tail <= 4 * equations.by_row.size()
+}
+
+/// The given order, but first the rows whose columns meet at most one other short row, such as an
+/// owner's limit on its battery's power. They fill in nothing now, and a dense block after the chain.
+fn leaves_first(equations: &Equations) -> Vec<usize> {
+    let is_short = |i: usize| equations.by_row.line(i).len() < LONG_ROW;
+    let is_leaf = |&i: &usize| {
+        let met = equations.by_row.line(i).iter().flat_map(|&(j, _)| equations.by_column.line(j));
+        let mut others = met.map(|entry| entry.0).filter(|&k| k != i && is_short(k));
+        is_short(i) && others.next().is_none_or(|first| others.all(|k| k == first))
+    };
+    let (mut order, rest): (Vec<_>, Vec<_>) = (0..equations.rows()).partition(is_leaf);
+    order.extend(rest);
+    order
 }

@@ -81,3 +81,14 @@ fn the_barrier_finds_linear_and_quadratic_optima() {
         assert!((found - expected).abs() < 1e-6, "seed {seed}: {found}, not {expected}");
     }
 }
+
+#[test]
+fn a_limit_on_a_link_of_a_chain_is_eliminated_before_the_chain() {
+    // Columns 0 to 5 are a battery's levels, and 6 to 10 its powers. The rest lengthen the balance.
+    let row = |columns: Vec<usize>| Row::summed(columns.into_iter().map(|j| (j, 1.0)), 0.0, 0.0);
+    let chain = (0..5).map(|t| row(vec![t, t + 1, 6 + t]));
+    let limits = (0..5).map(|t| row(vec![6 + t]));
+    let rows = chain.chain(limits).chain([row((6..300).collect())]).collect();
+    let program = Problem { columns: vec![Column::between(0.0, 1.0); 300], rows };
+    assert_eq!(super::elimination_order(&program).unwrap(), [5, 6, 7, 8, 9, 0, 1, 2, 3, 4, 10]);
+}
