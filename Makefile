@@ -6,9 +6,9 @@ BINARY = $(TARGET)/release/gridclear
 CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
            --config profile.release.package.gridclear.overflow-checks=true
 PYTHON := benches examples python scripts tests
-SCRIPTS := "src/http/dashboard/*.{js,ts,css,html}" tests/browser eslint.config.js
+SCRIPTS := "src/http/dashboard/**/*.{js,ts,css,html}" "!**/vendor/**" tests/browser benches/screens.js eslint.config.js
 
-.PHONY: demo test test-browser test-client test-python wheel check-install types lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-shares bench-regression bench-converters contract openapi build tools
+.PHONY: demo test test-browser test-client test-python wheel check-install types lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-screens bench-shares bench-regression bench-converters contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 14 minutes on two cores."
@@ -25,7 +25,7 @@ test:
 
 # These two take the binary that was built last.
 test-browser: node_modules
-	@scripts/install-tools.sh browser
+	@for tool in browser postgres python; do scripts/install-tools.sh $$tool || exit; done
 	GRIDCLEAR_BINARY=$(BINARY) node --test --test-concurrency=1 tests/browser/*.test.js
 
 test-client:
@@ -53,6 +53,7 @@ types: node_modules
 	npx openapi-typescript openapi/openapi.json --default-non-nullable false -o openapi/types.d.ts
 
 lint: types
+	scripts/vendor.sh && git diff --exit-code src/http/dashboard/vendor
 	npx eslint && npx tsc && npx prettier --log-level warn --check $(SCRIPTS)
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh lint ruff==0.17.8 mypy==2.5.0 numpy==2.4.6 \
@@ -92,6 +93,10 @@ bench-converters: test-python
 bench-programs: build
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh programs numpy==2.4.6) && $$bin/python benches/programs.py $(BINARY) $(PARTS)
+
+bench-screens: build node_modules
+	@scripts/install-tools.sh browser && scripts/install-tools.sh python
+	GRIDCLEAR_BINARY=$(BINARY) node benches/screens.js
 
 bench-shares: build
 	@scripts/install-tools.sh python

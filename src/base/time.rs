@@ -75,6 +75,10 @@ impl Month {
         Self(self.0.saturating_add(1.month()))
     }
 
+    pub fn previous(self) -> Self {
+        Self(self.0.saturating_sub(1.month()))
+    }
+
     /// In Unix seconds.
     pub fn times(self, zone: &TimeZone) -> Range<i64> {
         midnight(self.0, zone)..midnight(self.next().0, zone)

@@ -20,7 +20,8 @@ const MOST_CHECKS: usize = 10_000;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Check {
     /// `gap`, `absurd`, `misfit`, `register`, `total`, `daylight_import`, `price_unit`, `filled`, `estimated`,
-    /// `replaced`, `from_aggregator`, `unknown_meter`, `one_direction`, `large_meter` or `large_losses`.
+    /// `replaced`, `from_aggregator`, `unknown_meter`, `missing_meter`, `new_meter`, `one_direction`, `large_meter` or
+    /// `large_losses`.
     pub code: String,
     /// Whether it keeps the month from being billed.
     pub blocks: bool,

@@ -95,17 +95,26 @@ pub(crate) struct Line {
     /// The energy that it is for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub energy: Option<f64>,
+    /// The mean price of a unit of that energy, before rounding. Positive if the member pays it for energy that it takes, or is paid it for energy that it gives.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub price: Option<f64>,
     /// Positive if it is received.
     pub amount: String,
 }
 
 impl Line {
-    pub(super) fn new(charge: Charge, energy: Option<f64>, amount: Decimal) -> Self {
+    /// `priced` is the energy that it is for, and what that costs the member before rounding.
+    pub(super) fn new(charge: Charge, priced: Option<(f64, f64)>, amount: Decimal) -> Self {
         let (code, label) = charge.names();
+        let is_given = matches!(charge, Charge::Given | Charge::ToGrid | Charge::ToNeighbours);
+        let price = |(energy, cost): (f64, f64)| {
+            (tidy(energy) > 0.0).then(|| tidy(if is_given { -cost } else { cost } / energy))
+        };
         Self {
             code: code.into(),
             label: label.into(),
-            energy: energy.map(tidy),
+            energy: priced.map(|(energy, _)| tidy(energy)),
+            price: priced.and_then(price),
             amount: amount.to_string(),
         }
     }

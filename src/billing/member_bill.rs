@@ -140,7 +140,9 @@ impl MemberBill {
         };
         let own = dues.lines.iter().map(|&(charge, cost)| (charge, None, cost.billed));
         let own = own.chain([(Charge::Reserves, None, -earned)]).filter(|it| !it.2.is_zero());
-        let shown = shared.filter(is_shown).map(|(charge, cost)| (charge.0, charge.1, cost));
+        let shown = shared
+            .filter(is_shown)
+            .map(|(&(charge, energy, exact), cost)| (charge, energy.zip(Some(exact)), cost));
         let mut lines = Vec::from_iter(shown.chain(own));
         lines.sort_by_key(|line| line.0);
         let received = income - dues.total();
@@ -179,7 +181,7 @@ impl MemberBill {
             adjustment: cents.round(Decimal::ZERO).to_string(),
             lines: lines
                 .into_iter()
-                .map(|(charge, energy, cost)| Line::new(charge, energy, cents.round(-cost)))
+                .map(|(charge, priced, cost)| Line::new(charge, priced, cents.round(-cost)))
                 .collect(),
             meters: account.meters.clone(),
             by_day: ByDay::of(by_day, &part.traded, &month.community.units),

@@ -12,6 +12,7 @@ mod limit;
 mod lines;
 mod market_plan;
 mod member_bill;
+mod meter_changes;
 mod plausible;
 mod price_checks;
 mod request;
@@ -36,6 +37,7 @@ pub(crate) use request::{BillBy, BillRequest, Fill, SharingRule};
 pub(crate) use settled::{Awards, MarketCounts, Position, SettledMarket};
 use sha2::{Digest, Sha256};
 pub(crate) use statement::{Statement, StatementStatus};
+pub(crate) use view::BillView;
 
 use self::charges::Rates;
 use self::devices::Baseline;
@@ -53,6 +55,8 @@ pub(crate) struct Sources {
     /// It has been checked.
     pub community: Community,
     pub readings: Vec<Run>,
+    /// The meters that had readings in the month before, where `readings` leaves that month out.
+    pub earlier_meters: Vec<String>,
     pub prices: Vec<Run>,
     pub devices: Vec<DeviceLog>,
     /// In the order of their times.
@@ -66,7 +70,9 @@ pub(crate) struct Sources {
 impl Sources {
     fn usage(&self, request: &BillRequest) -> Result<(Span, Usage), Faults> {
         let span = Span::of(request.month, request.partial, &self.community, &self.readings)?;
-        let usage = Usage::of(&self.community, &self.readings, &span, request.fill)?;
+        let mut usage = Usage::of(&self.community, &self.readings, &span, request.fill)?;
+        let changes = self.meter_changes(&usage.accounts, &span);
+        usage.checks = checks::in_order([usage.checks, changes].concat());
         Ok((span, usage))
     }
 

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use jiff::ToSpan;
+use jiff::civil::Date;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -9,7 +11,10 @@ use utoipa::ToSchema;
 use super::devices::{Baseline, keep_guarantee};
 use super::lines::{Cents, parse};
 use super::rules::{self, Part, Sharing};
-use super::{BillBy, BillRequest, Check, Community, Fill, MarketCounts, MemberBill, SharingRule};
+use super::{
+    BillBy, BillRequest, Check, Community, Fill, MarketCounts, MemberBill, SharingRule,
+    meter_changes,
+};
 use crate::base::error::{Error, Result};
 use crate::base::tidy;
 use crate::base::{Month, Units, Warning, by_id};
@@ -37,6 +42,22 @@ pub(crate) struct Statement {
     pub number: Option<u64>,
     /// RFC 3339.
     pub finalised_at: Option<String>,
+    /// Only on a draft whose inputs have changed, which cannot become final: what has changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outdated: Option<String>,
+    /// The tariff's, on the last day that is billed. So is `due_days`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub payee: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due_days: Option<u64>,
+    /// The local date on which it became final.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    pub issue_date: Option<Date>,
+    /// `due_days` after that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    pub due_date: Option<Date>,
     /// The job that made it. Null on the command line.
     pub job_id: Option<String>,
     /// The community's.
@@ -79,7 +100,7 @@ pub(crate) struct Statement {
     /// The probability that all members are within their bounds at once.
     pub confidence: f64,
     pub seed: u64,
-    /// Those that the caller may see. Empty in lists.
+    /// Those that the caller may see. In lists, only that of a `member` who is named.
     pub payments: Vec<MemberBill>,
     /// What was doubtful in the readings.
     pub checks: Vec<Check>,
@@ -151,7 +172,10 @@ impl Statement {
             baseline.as_ref().map_or(&account.net, |baseline| &baseline.net)
         });
         let sum = |values: &[f64]| tidy(values.iter().sum());
+        let terms = month.community.tariff.payment_terms(span.days[span.days.len() - 1].0);
         let mut statement = Self {
+            payee: terms.payee,
+            due_days: terms.due_days,
             month: request.month,
             rule,
             status: StatementStatus::Draft,
@@ -184,6 +208,16 @@ impl Statement {
         Ok(statement)
     }
 
+    pub fn issue_on(&mut self, date: Date) {
+        self.issue_date = Some(date);
+        self.due_date = self.due_days.map(|days| date.saturating_add((days as i64).days()));
+    }
+
+    /// What a member quotes with its payment. Only a final statement has one, and no two bills share it.
+    pub fn reference(&self, bill: &MemberBill) -> Option<String> {
+        Some(format!("{}-{}-{}", self.month, self.number?, bill.owner))
+    }
+
     /// What the members saved together, measured from their baselines where they have any.
     pub fn saved(&self) -> f64 {
         self.saving.unwrap_or(self.cooperation_gain)
@@ -204,6 +238,11 @@ impl Statement {
                 "the error bounds are wider than was aimed at, and still hold",
             ),
             (worse, "worse_than_alone", "some members pay more than they would have alone"),
+            (
+                self.checks.iter().any(|check| check.code == meter_changes::MISSING),
+                meter_changes::MISSING,
+                "a meter that had readings in the month before has none, and is not billed",
+            ),
         ];
         caveats
             .into_iter()

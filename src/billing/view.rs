@@ -1,42 +1,80 @@
 //! One member's statement as people see it: every word and figure, ready to be drawn.
 
-use jiff::civil::DateTime;
+use jiff::civil::{Date, DateTime};
 use rust_decimal::Decimal;
+use serde::Serialize;
+use utoipa::ToSchema;
 
-use super::lines::{Cents, Line, parse};
+use super::lines::{Cents, Line, decimal, parse};
 use super::member_bill::ByDay;
 use super::{Fill, MemberBill, SharingRule, Statement};
 
 /// Past so many, the notes on meters are summed, so that a page stays one.
 const MOST_METERS: usize = 3;
 
-pub(crate) struct View<'a> {
-    pub community: &'a str,
+/// A member's bill in words. A sum is in `currency`, a charge has no sign, and a credit has a minus.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct BillView {
+    pub community: String,
     pub month: String,
-    pub member: &'a str,
+    pub member: String,
     /// Whether it is a draft, or which final statement.
     pub standing: String,
-    pub currency: &'a str,
+    pub currency: String,
     pub energy_unit: String,
-    /// A label and a sum without its sign: the amount, the amount alone, and the saving.
-    pub figures: [(&'static str, Decimal); 3],
+    /// Without their signs: the amount, the amount alone, and the saving.
+    pub figures: Vec<Fact>,
     /// What a revision changes.
     pub correction: Option<String>,
-    /// A label, the energy, and how much of it was shared: taken, then given.
-    pub energies: [(&'static str, String, String); 2],
-    pub by_day: &'a ByDay,
+    /// Whom to pay, by when, and under which reference.
+    pub payment: Vec<Fact>,
+    /// What it took and gave. Each `detail` says how much of that was shared.
+    pub energies: Vec<Fact>,
+    pub by_day: ByDay,
     /// The day of the month that `by_day` and `market_days` start on.
     pub first_day: usize,
-    /// A label, a quantity and a charge.
-    pub lines: Vec<(&'a str, String, String)>,
-    pub total: (&'static str, String),
-    /// The charges for the market and for imbalance. Empty unless it is billed by markets.
-    pub market_days: Vec<[String; 2]>,
+    pub lines: Vec<LineView>,
+    pub total: Fact,
+    /// Empty unless it is billed by markets.
+    pub market_days: Vec<MarketDay>,
     pub notes: Vec<String>,
 }
 
-impl<'a> View<'a> {
-    pub fn new(statement: &'a Statement, bill: &'a MemberBill) -> Self {
+/// A figure with its label.
+#[derive(Serialize, ToSchema)]
+#[schema(as = BillFact)]
+pub(crate) struct Fact {
+    pub label: String,
+    pub value: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub detail: Option<String>,
+}
+
+/// A line of a bill. `quantity` and `price` are empty where it has none.
+#[derive(Serialize, ToSchema)]
+#[schema(as = BillLine)]
+pub(crate) struct LineView {
+    pub label: String,
+    pub quantity: String,
+    /// The mean price of one unit.
+    pub price: String,
+    pub charge: String,
+}
+
+/// A day's charges in a month that is billed by markets.
+#[derive(Serialize, ToSchema)]
+#[schema(as = BillMarketDay)]
+pub(crate) struct MarketDay {
+    pub market: String,
+    pub imbalance: String,
+}
+
+fn fact(label: &str, value: impl ToString) -> Fact {
+    Fact { label: label.into(), value: value.to_string(), detail: None }
+}
+
+impl BillView {
+    pub fn new(statement: &Statement, bill: &MemberBill) -> Self {
         let (unit, currency) = (format!("{}h", statement.units.power), &statement.units.currency);
         let (amount, saved, cents) =
             (parse(&bill.amount), bill.saved(currency), Cents::of(currency));
@@ -47,50 +85,85 @@ impl<'a> View<'a> {
             (Some(_), true) => "Alone, with your own battery, you would have received",
             (Some(_), false) => "Alone, with your own battery, you would have paid",
         };
-        let side = |label, all: f64, shared: f64, whose: &str| {
-            (label, energy(all, &unit), format!("{} {whose}", energy(shared, &unit)))
+        let side = |label, all: f64, shared: f64, whose: &str| Fact {
+            detail: Some(format!("{} {whose}", energy(shared, &unit))),
+            ..fact(label, energy(all, &unit))
         };
-        let line = |line: &'a Line| {
-            (&*line.label, quantity(line, bill, &unit), charge(parse(&line.amount)))
+        let market_day = |(&market, &imbalance): (&f64, &f64)| MarketDay {
+            market: charge(cents.round_float(market)),
+            imbalance: charge(cents.round_float(imbalance)),
         };
         let traded = bill.by_day.markets.iter().zip(&bill.by_day.imbalance);
         Self {
-            community: statement.name.as_deref().unwrap_or("Energy statement"),
+            community: statement.name.as_deref().unwrap_or("Energy statement").into(),
             month: statement.month.in_words(),
-            member: bill.name.as_ref().unwrap_or(&bill.owner),
+            member: bill.name.as_ref().unwrap_or(&bill.owner).clone(),
             standing: standing(statement),
-            currency,
-            figures: [
-                (if is_credit { "You receive" } else { "You pay" }, amount.abs()),
-                (of_alone, alone.abs()),
-                (if saved < Decimal::ZERO { "Sharing cost you" } else { "You saved" }, saved.abs()),
+            currency: currency.clone(),
+            figures: vec![
+                fact(if is_credit { "You receive" } else { "You pay" }, amount.abs()),
+                fact(of_alone, alone.abs()),
+                fact(
+                    if saved < Decimal::ZERO { "Sharing cost you" } else { "You saved" },
+                    saved.abs(),
+                ),
             ],
             correction: (statement.revision > 1)
                 .then(|| correction(parse(&bill.adjustment), currency)),
-            energies: [
+            payment: payment(statement, bill),
+            energies: vec![
                 side("You took", bill.imported, bill.shared_in, "from neighbours"),
                 side("You gave", bill.exported, bill.shared_out, "to neighbours"),
             ],
-            by_day: &bill.by_day,
+            by_day: bill.by_day.clone(),
             first_day: local(&statement.from).day() as usize,
-            lines: bill.lines.iter().map(line).collect(),
-            total: (if is_credit { "Credit to you" } else { "To pay" }, charge(amount)),
-            market_days: traded
-                .map(|(&a, &b)| [a, b].map(|it| charge(cents.round_float(it))))
-                .collect(),
+            lines: bill.lines.iter().map(|line| LineView::new(line, bill.days, &unit)).collect(),
+            total: fact(if is_credit { "Credit to you" } else { "To pay" }, charge(amount)),
+            market_days: traded.map(market_day).collect(),
             notes: notes(statement, bill, &unit),
             energy_unit: unit,
         }
     }
 }
 
-fn quantity(line: &Line, bill: &MemberBill, unit: &str) -> String {
-    match (line.energy, bill.days) {
-        (Some(value), _) => energy(value, unit),
-        _ if line.code != "daily_fee" => String::new(),
-        (_, 1) => "1 day".into(),
-        (_, days) => format!("{days} days"),
+impl LineView {
+    fn new(line: &Line, days: usize, unit: &str) -> Self {
+        let amount = parse(&line.amount);
+        let (quantity, price) = match line.energy {
+            Some(value) => (energy(value, unit), line.price.map(decimal)),
+            None if line.code == "daily_fee" => (
+                format!("{days} day{}", if days == 1 { "" } else { "s" }),
+                (-amount).checked_div(days.into()),
+            ),
+            None => (String::new(), None),
+        };
+        let price = price.map_or(String::new(), |price| unit_price(price, amount.scale()));
+        Self { label: line.label.clone(), quantity, price, charge: charge(amount) }
     }
+}
+
+/// To four significant digits, and with at least the decimals of money.
+fn unit_price(price: Decimal, decimals: u32) -> String {
+    let mut price = price.round_sf(4).unwrap_or(price).normalize();
+    price.rescale(price.scale().max(decimals));
+    price.to_string().replace('-', "−")
+}
+
+/// A correction asks only for the difference, as the revision before may have been paid.
+fn payment(statement: &Statement, bill: &MemberBill) -> Vec<Fact> {
+    let owed = -parse(if statement.revision > 1 { &bill.adjustment } else { &bill.amount });
+    let (is_due, in_words) =
+        (owed > Decimal::ZERO, |date: Date| date.strftime("%-d %B %Y").to_string());
+    let due = statement.due_date.map(in_words).or_else(|| {
+        statement.due_days.map(|days| format!("{days} days after the final statement"))
+    });
+    let facts = [
+        ("Pay to", statement.payee.clone().filter(|_| is_due)),
+        ("Due", due.filter(|_| is_due)),
+        ("Reference", statement.reference(bill)),
+        ("Issued", statement.issue_date.map(in_words)),
+    ];
+    facts.into_iter().filter_map(|(label, value)| Some(fact(label, value?))).collect()
 }
 
 fn local(time: &str) -> DateTime {
@@ -159,6 +232,10 @@ fn notes(statement: &Statement, bill: &MemberBill, unit: &str) -> Vec<String> {
         (
             estimated > 0,
             format!("Readings for {} were estimated by the meter's reader, or sent by your aggregator.", time(estimated)),
+        ),
+        (
+            bill.lines.iter().any(|line| line.price.is_some()),
+            "A price that varies within the month is shown as your mean price.".into(),
         ),
         (
             bill.payment_baseline.is_some(),

@@ -13,6 +13,7 @@ mod published;
 mod published_tests;
 mod reserves;
 mod result;
+mod sheet;
 mod ties;
 mod warnings;
 

@@ -14,7 +14,7 @@ use crate::formats::Draft;
 use crate::formats::meters::Run;
 use crate::game::Stop;
 use crate::market::document::{BidDocument, Initial, Series};
-use crate::market::{Document, Market, Terms};
+use crate::market::{Document, Market, OwnerLimits, Terms};
 use crate::settlement::Request;
 
 /// No home bids a number past this, in any unit of power or money.
@@ -53,8 +53,7 @@ impl Community {
         series: &[Run],
     ) -> Result<Assembly, Faults> {
         let Entries { standing, own, levels, earlier, observed, schedules } = entries;
-        let (members, limits) = (self.members_by_id(), self.members_limits(slot, series)?);
-        let terms = self.checked_terms(Some(slot), &mut Faults::default());
+        let limits = self.members_limits(slot, series)?;
         let overridden = HashSet::<String>::from_iter(own.iter().map(|bid| bid.id.clone()));
         let standing = standing.into_iter().filter(|bid| !overridden.contains(&bid.id));
         let (mut placed, mut warnings) = (own, Vec::new());
@@ -75,8 +74,43 @@ impl Community {
             };
             gate.bids(&mut placed, &mut warnings)
         });
+        placed.extend(automatic);
+        let bids = self.admit(slot, placed, &limits, &mut warnings);
+        let peak_so_far = self.peak_so_far(slot, &earlier);
+        let network =
+            self.network_within(self.connection_limits(&self.span(slot.start..slot.end), series)?);
+        let document = Document { network: Some(network), bids, ..self.market_terms(Some(slot)) };
+        Ok(Assembly { document, warnings, devices, peak_so_far })
+    }
+
+    /// The bids that would count if the gate closed now, and why any other would not.
+    pub fn bids_that_would_count(
+        &self,
+        slot: Slot,
+        (mut own, mut standing): (Vec<BidDocument>, Vec<BidDocument>),
+        series: &[Run],
+    ) -> (Vec<BidDocument>, Vec<Warning>) {
+        let overridden = HashSet::<String>::from_iter(own.iter().map(|bid| bid.id.clone()));
+        standing.retain(|bid| !overridden.contains(&bid.id));
+        own.extend(self.entering(standing.into_iter(), slot));
+        // An envelope may come only just before the gate.
+        let (limits, mut warnings) =
+            (self.members_limits(slot, series).unwrap_or_default(), Vec::new());
+        (self.admit(slot, own, &limits, &mut warnings), warnings)
+    }
+
+    /// Those that fit the terms and their members' limits, at their buses.
+    fn admit(
+        &self,
+        slot: Slot,
+        placed: Vec<BidDocument>,
+        limits: &HashMap<&str, OwnerLimits>,
+        warnings: &mut Vec<Warning>,
+    ) -> Vec<BidDocument> {
+        let members = self.members_by_id();
+        let terms = self.checked_terms(Some(slot), &mut Faults::default());
         let mut bids = Vec::new();
-        for mut bid in placed.into_iter().chain(automatic) {
+        for mut bid in placed {
             let mut faults = Faults::default();
             match members.get(bid.owner()).filter(|it| self.is_member_in(it, slot)) {
                 Some(member) => {
@@ -90,12 +124,19 @@ impl Community {
                 Some(fault) => warnings.push(left_out(&bid, fault)),
             }
         }
-        warnings.extend(apply_limits(&limits, &mut bids, terms.calendar.periods));
-        let peak_so_far = self.peak_so_far(slot, &earlier);
-        let network =
-            self.network_within(self.connection_limits(&self.span(slot.start..slot.end), series)?);
-        let document = Document { network: Some(network), bids, ..self.market_terms(Some(slot)) };
-        Ok(Assembly { document, warnings, devices, peak_so_far })
+        warnings.extend(apply_limits(limits, &mut bids, terms.calendar.periods));
+        bids
+    }
+
+    /// The request that settles a market of these bids, with the access shares of those who bid.
+    pub fn request_for(&self, bids: &[BidDocument]) -> Request {
+        let owners = HashSet::<&str>::from_iter(bids.iter().map(BidDocument::owner));
+        let mut request = self.settlement();
+        request.access_shares.retain(|owner, _| owners.contains(&**owner));
+        // A statement shares the peak charge and the reserves by the readings.
+        let has_peak = bids.iter().any(|bid| bid.peak_price.is_some());
+        (request.without_peak, request.energy_only) = (false, has_peak || self.sells_reserves());
+        request
     }
 }
 
@@ -217,17 +258,5 @@ impl Assembly {
                 self.warnings.push(Warning::new("price_limit_widened", message));
             }
         }
-    }
-
-    /// The community's request, with the access shares of those who bid.
-    pub fn request(&self, community: &Community) -> Request {
-        let owners = HashSet::<&str>::from_iter(self.document.bids.iter().map(BidDocument::owner));
-        let mut request = community.settlement();
-        request.access_shares.retain(|owner, _| owners.contains(&**owner));
-        // A statement shares the peak charge and the reserves by the readings.
-        let has_peak = self.document.bids.iter().any(|bid| bid.peak_price.is_some());
-        (request.without_peak, request.energy_only) =
-            (false, has_peak || community.sells_reserves());
-        request
     }
 }

@@ -138,7 +138,7 @@ impl Street {
                 let peak = result.power.iter().copied().fold(0.0, f64::max);
                 scheduled.extend((result.id == BACKSTOP).then_some((slot.start..slot.end, peak)));
             }
-            let settlement = settle(&market, &assembly.request(&community))
+            let settlement = settle(&market, &community.request_for(&assembly.document.bids))
                 .unwrap_or_else(|error| panic!("{self:?}: {error}: {bid}"));
             let reserves = assembly.document.reserves.unwrap_or_default();
             markets.push(SettledMarket::of(slot, &reserves, clearing, settlement));

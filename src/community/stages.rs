@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::{Slot, Timetable};
 
-/// How far a community's market has come. The last two never change.
+/// How far a community's market has come. `settled` never changes, and `failed` only if an operator has it tried again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[cfg_attr(feature = "service", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]

@@ -53,7 +53,7 @@ pub(super) struct Shared {
     clearing_turns: Arc<Semaphore>,
     /// In values. All large bodies together take no more memory than the largest may.
     building: Arc<Semaphore>,
-    /// By market. None of it ever changes, so no server's copy can go stale.
+    /// By market. None of it changes but a retried market's gate, which is never read from here.
     venues: Mutex<HashMap<String, Arc<OnceCell<Venue>>>>,
 }
 

@@ -71,7 +71,9 @@ fn digest(bytes: &[u8]) -> String {
 
 /// The tag is a hash of what this caller is shown, so it changes with nothing else.
 pub(super) async fn answer(request: Request, next: Next) -> Response {
-    let is_polled = request.method() == Method::GET && request.uri().path().starts_with("/v1/");
+    let path = request.uri().path();
+    let is_polled = request.method() == Method::GET
+        && (path.starts_with("/v1/") || path.starts_with("/dashboard/"));
     let known = tags(request.headers(), IF_NONE_MATCH);
     let response = next.run(request).await;
     let is_stream = response.body().size_hint().exact().is_none();

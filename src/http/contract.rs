@@ -36,6 +36,7 @@ const READ: &[&str] = &[
     "ReserveOffer",
     "OwnerLimits",
     "NewKey",
+    "NewInvitation",
     "Sampling",
     "SettlementRequest",
     "SettlementOrder",

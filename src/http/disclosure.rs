@@ -17,6 +17,12 @@ impl Caller {
         }
     }
 
+    /// The one owner whose figures it is shown, if there is just one.
+    pub fn only(&self) -> Option<&str> {
+        let Self::Owners(owners) = self else { return None };
+        owners.iter().next().filter(|_| owners.len() == 1).map(String::as_str)
+    }
+
     /// How much of a market's results this caller is shown.
     pub async fn disclosure(&self, app: &App, market: &str) -> Result<Disclosure> {
         Ok(match self {

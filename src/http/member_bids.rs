@@ -48,8 +48,8 @@ impl Members {
             return Ok(Existing { holders, others: Vec::new() });
         }
         let only = limited.iter().next().copied().filter(|_| limited.len() == 1);
-        let standing =
-            app.store.standing_bids_of(&self.community_id, self.slot.map(|it| it.gate), only);
+        // Bids are taken only before a gate, when the present standing ones are those that enter.
+        let standing = app.store.standing_bids_of(&self.community_id, None, only);
         let standing = standing.await?.into_iter().map(|(bid, _)| bid);
         let mut others = match self.slot.zip(market) {
             Some((slot, market)) => {

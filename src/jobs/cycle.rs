@@ -107,7 +107,8 @@ fn compute(
         assembly.warnings.push(Warning::new("cleared_late", message));
     }
     let cleared = assembly.clear(community, slot, spot, stop);
-    let cleared = cleared.map(|(_, clearing)| (clearing, assembly.request(community)));
+    let cleared =
+        cleared.map(|(_, clearing)| (clearing, community.request_for(&assembly.document.bids)));
     let why = |error: Error| ClearingFailure {
         failure: JobError::from(&error),
         infeasibility: if let Error::Infeasible(why) = error { Some(why) } else { None },

@@ -141,14 +141,4 @@ impl Store {
             }
         }
     }
-
-    /// The owners who have a bid in it, or a standing one that will enter it.
-    pub async fn bidders(&self, market: &str) -> Result<Vec<String>> {
-        self.catch_up(market).await?;
-        let statement = sql("SELECT owner FROM bids WHERE market_id = $1
-             UNION SELECT owner FROM standing_bids s JOIN community_markets c ON c.community_id = s.community_id
-             WHERE market_id = $1 AND stage = 'bidding' AND valid_from < gate_at AND COALESCE(valid_until, gate_at) >= gate_at");
-        let rows = statement.bind(market).rows(&mut self.connect().await?).await?;
-        Ok(rows.into_iter().map(|(owner,)| owner).collect())
-    }
 }

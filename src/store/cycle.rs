@@ -45,8 +45,8 @@ pub(crate) struct Closed {
 
 /// The bids that a market had of its own, and by id the key that placed each standing one.
 pub(crate) struct Origins {
-    own: HashMap<String, BidDocument>,
-    keys: HashMap<String, String>,
+    pub(super) own: HashMap<String, BidDocument>,
+    pub(super) keys: HashMap<String, String>,
 }
 
 /// In Unix seconds.
@@ -128,7 +128,7 @@ impl Transaction {
     }
 
     /// Opens those whose time has come, and notes when there is more to do. Returns one to clear.
-    async fn open_markets(
+    pub(super) async fn open_markets(
         &mut self,
         id: &str,
         community: &Community,
@@ -174,7 +174,7 @@ impl Transaction {
     }
 
     /// Makes the market's bids those that it was cleared with.
-    async fn record_bids(
+    pub(super) async fn record_bids(
         &mut self,
         market: &str,
         origins: &Origins,
@@ -373,6 +373,10 @@ impl Store {
         if !gates::is_held(&mut transaction.0, market, *gate).await? {
             return Ok(false);
         }
+        sql("UPDATE community_markets SET changes_at_gate = (SELECT changes FROM markets WHERE id = $1) WHERE market_id = $1")
+            .bind(market)
+            .run(&mut transaction.0)
+            .await?;
         if let Some((origins, Assembly { mut document, warnings, devices, .. })) = entered {
             let bids = std::mem::take(&mut document.bids);
             transaction.record_bids(market, &origins, &bids, document.period_count()).await?;

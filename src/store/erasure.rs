@@ -264,6 +264,7 @@ impl Store {
             "INSERT INTO erasures (community_id, owner, alias, starts, ends) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING",
             "UPDATE access_keys SET owner = $3, revoked_at = COALESCE(revoked_at, $6)
              WHERE community_id = $1 AND owner = $2 AND role = 'member'",
+            "DELETE FROM invitations WHERE community_id = $1 AND owner = $2 AND role = 'member'",
             "DELETE FROM standing_bids WHERE community_id = $1 AND owner = $2",
             "DELETE FROM storage_levels WHERE community_id = $1 AND owner = $2",
         ] {

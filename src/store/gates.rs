@@ -38,11 +38,21 @@ impl ClearingFailure {
 /// How often a lease is renewed, and so how soon an operator's reopening is seen.
 const RENEWAL: Duration = Duration::from_millis(200);
 
+/// The count of reopenings fences old holds, so it never falls. A retry raises it to a multiple of this.
+const COUNTS_A_RETRY: i64 = 1 << 20;
+
 impl Gate {
-    /// About how many clearings of its market were begun before this one.
+    /// About how many clearings of its market were begun before this one, since any retry.
     pub fn earlier_tries(self) -> i64 {
-        self.reopenings / 2
+        self.reopenings % COUNTS_A_RETRY / 2
     }
+}
+
+pub(super) async fn forget_tries(transaction: &mut Connection, id: &str) -> Result<()> {
+    let statement = sql(
+        "UPDATE markets SET reopenings = (reopenings / $2 + 1) * $2, clearing_failure = NULL WHERE id = $1",
+    );
+    statement.bind(id).bind(COUNTS_A_RETRY).run(transaction).await.map(drop)
 }
 
 pub(super) async fn close(

@@ -93,6 +93,10 @@ fn read((id, role, owner, community_id, created_at): KeyRow) -> Result<Key> {
     Ok(Key { id, key: None, role: envelope::choice(&role)?, owner, community_id, created_at })
 }
 
+pub(super) fn new_secret(prefix: &str) -> String {
+    format!("{prefix}_{}", hex::encode(rand::random::<[u8; 32]>()))
+}
+
 /// The secrets that we make have 256 random bits, so a slow hash would add nothing.
 pub(crate) fn hash_of_key(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
@@ -123,7 +127,7 @@ impl Transaction {
             super::communities::hold(&mut self.0, id).await?;
         }
         let (id, created_at) = (new_id(), now());
-        let secret = format!("gc_{}", hex::encode(rand::random::<[u8; 32]>()));
+        let secret = new_secret("gc");
         sql("INSERT INTO access_keys (id, created_at, hash, role, owner, community_id) VALUES ($1, $2, $3, $4, $5, $6)")
         .bind(&id)
         .bind(&created_at)

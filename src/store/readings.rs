@@ -200,7 +200,16 @@ impl Store {
         let bill_by = bill_by.unwrap_or_default();
         let (devices, _) = self.device_logs(community, &times, times.start).await?;
         attach(&mut document, &devices);
+        let earlier = sql("SELECT DISTINCT meter FROM meter_runs
+             WHERE community_id = $1 AND quantity = 'energy' AND ends > $2 AND starts < $3 AND upload <= $4");
+        let start = month.previous().times(&document.zone()).start;
+        let earlier = earlier.bind(community).bind(start).bind(times.start).bind(last_upload);
+        let earlier: Vec<(String,)> = match document.members {
+            Some(_) => Vec::new(),
+            None => earlier.rows(&mut self.connect().await?).await?,
+        };
         Ok(Sources {
+            earlier_meters: earlier.into_iter().map(|(meter,)| meter).collect(),
             community: document,
             readings,
             prices,

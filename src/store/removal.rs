@@ -148,6 +148,7 @@ impl Store {
             "subscriptions",
             "erasures",
             "deleted_markets",
+            "invitations",
             "access_keys",
             "community_members",
             "community_versions"

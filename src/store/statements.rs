@@ -7,9 +7,10 @@ use utoipa::ToSchema;
 
 use super::communities::{find, hold};
 use super::connection::{Connection, dialects, over_rows, sql};
-use super::envelope::{aside, in_chunks, json, open, seal};
+use super::envelope::{aside, in_chunks, json, open, open_any, seal};
 use super::subscriptions::{Event, publish_event};
 use super::{Result, Store, StoreError, Window, community_markets, erasure, now, uploads};
+use crate::base::time::zoned;
 use crate::base::{Month, by_id};
 use crate::billing::{BillRequest, MemberBill, Span, Statement, StatementStatus};
 
@@ -96,10 +97,7 @@ pub(super) async fn keep_draft(
     {
         return Ok(());
     }
-    let earlier = sql(
-        "DELETE FROM statement_payments WHERE community_id = $1 AND month = $2 AND revision = $3",
-    );
-    earlier.bind(community).bind(&month).bind(revision).run(transaction).await?;
+    remove_payments(transaction, community, &month, revision).await?;
     for chunk in
         aside(move || Ok(in_chunks(payments.iter().map(|it| (&it.owner, &it.amount, seal(it))))))
             .await?
@@ -117,6 +115,18 @@ pub(super) async fn keep_draft(
         .await?;
     }
     Ok(())
+}
+
+async fn remove_payments(
+    transaction: &mut Connection,
+    community: &str,
+    month: &str,
+    revision: u64,
+) -> Result<()> {
+    let statement = sql(
+        "DELETE FROM statement_payments WHERE community_id = $1 AND month = $2 AND revision = $3",
+    );
+    statement.bind(community).bind(month).bind(revision).run(transaction).await.map(drop)
 }
 
 /// The Unix seconds of each final statement.
@@ -204,6 +214,20 @@ async fn hindrance(
     Ok(draft.partial.then_some(StoreError::PartialMonth))
 }
 
+async fn note_if_outdated(
+    connection: &mut Connection,
+    community: &str,
+    statement: &mut Statement,
+) -> Result<()> {
+    if statement.number.is_none()
+        && let Some(StoreError::InputsChanged(cause)) =
+            hindrance(connection, community, statement).await?
+    {
+        statement.outdated = Some(cause.into());
+    }
+    Ok(())
+}
+
 impl Store {
     /// The month's last, or this revision, with the payments of all members or of some `owners`.
     pub async fn statement(
@@ -223,7 +247,7 @@ impl Store {
         }
         let mut connection = self.connect().await?;
         loop {
-            let (job, statement) =
+            let (job, mut statement) =
                 head(&mut connection, community, month, revision).await?.ok_or(NOT_FOUND)?;
             let rows: Vec<(String,)> = dialects(
                 with_owners!("SELECT json_array_elements_text($4::json)"),
@@ -244,25 +268,59 @@ impl Store {
                 let mut payments: Vec<MemberBill> =
                     aside(move || rows.iter().map(|it| open(&it.0)).collect()).await?;
                 payments.sort_by(|a, b| by_id(&a.owner, &b.owner));
+                note_if_outdated(&mut connection, community, &mut statement).await?;
                 return Ok(Statement { payments, ..statement });
             }
         }
     }
 
-    /// Each month's last, newest first, without payments and checks.
-    pub async fn statements(&self, community: &str, window: &Window) -> Result<Vec<Statement>> {
-        let rows: Vec<Row> = sql("SELECT number, finalised_at, document FROM statements s WHERE community_id = $1 AND month < $2
-             AND revision = (SELECT MAX(revision) FROM statements WHERE community_id = $1 AND month = s.month)
-             ORDER BY month DESC LIMIT $3")
+    /// Each month's last, or last final one, newest first, without checks. With a `member` only those that
+    /// bill it, each with its payment.
+    pub async fn statements(
+        &self,
+        community: &str,
+        only_final: bool,
+        member: Option<&str>,
+        window: &Window,
+    ) -> Result<Vec<Statement>> {
+        let mut connection = self.connect().await?;
+        let rows: Vec<(_, _, _, Option<String>)> = sql("SELECT number, finalised_at, s.document, p.document FROM statements s
+             LEFT JOIN statement_payments p ON p.community_id = $1 AND p.month = s.month AND p.revision = s.revision AND owner = $5
+             WHERE s.community_id = $1 AND s.month < $2 AND ($5 IS NULL OR owner IS NOT NULL) AND s.revision =
+                 (SELECT MAX(revision) FROM statements WHERE community_id = $1 AND month = s.month AND ($4 = 0 OR number IS NOT NULL))
+             ORDER BY s.month DESC LIMIT $3")
         .bind(community)
         .bind(window.below())
         .bind(window.limit)
-        .rows(&mut self.connect().await?)
+        .bind(i64::from(only_final))
+        .bind(member)
+        .rows(&mut connection)
         .await?;
-        aside(move || {
-            rows.into_iter().map(|row| Ok(Statement { checks: Vec::new(), ..read(row)? })).collect()
-        })
-        .await
+        let listed = |(number, finalised_at, document, payment)| {
+            let payments = Vec::from_iter(open_any(payment)?);
+            Ok(Statement {
+                checks: Vec::new(),
+                payments,
+                ..read((number, finalised_at, document))?
+            })
+        };
+        let mut statements: Vec<_> = aside(move || rows.into_iter().map(listed).collect()).await?;
+        for statement in &mut statements {
+            note_if_outdated(&mut connection, community, statement).await?;
+        }
+        Ok(statements)
+    }
+
+    pub async fn discard_draft(&self, community: &str, month: Month) -> Result<()> {
+        let (mut transaction, month) = (self.begin().await?, month.to_string());
+        hold(&mut transaction, community).await?;
+        let draft = sql(
+            "DELETE FROM statements WHERE community_id = $1 AND month = $2 AND number IS NULL RETURNING revision",
+        );
+        let draft = draft.bind(community).bind(&month).row::<(i64,)>(&mut transaction).await?;
+        let (revision,) = draft.ok_or(StoreError::NotFound("draft"))?;
+        remove_payments(&mut transaction, community, &month, revision as u64).await?;
+        transaction.commit().await
     }
 
     /// How the month's last final revision was asked for, with the defaults that it got.
@@ -299,7 +357,7 @@ impl Store {
     pub async fn finalise(&self, community: &str, month: Month, job: Option<&str>) -> Result<u64> {
         let mut transaction = self.begin().await?;
         hold(&mut transaction, community).await?;
-        let (maker, statement) =
+        let (maker, mut statement) =
             head(&mut transaction, community, month, None).await?.ok_or(NOT_FOUND)?;
         if job.is_some_and(|job| job != maker) {
             return Err(StoreError::OtherDraft);
@@ -314,13 +372,16 @@ impl Store {
             sql("UPDATE communities SET finals = finals + 1 WHERE id = $1 RETURNING finals");
         let (number,) = counted.bind(community).row(&mut transaction).await?.unwrap_or_default();
         publish_event(&mut transaction, Event::of_final(community, &statement, number)).await?;
-        sql("UPDATE statements SET number = $5, finalised_at = $4
+        let zone = find(&mut transaction, community, None).await?.document.zone();
+        statement.issue_on(zoned(jiff::Timestamp::now().as_second(), &zone).date());
+        sql("UPDATE statements SET number = $5, finalised_at = $4, document = $6
              WHERE community_id = $1 AND month = $2 AND revision = $3")
         .bind(community)
         .bind(&month.to_string())
         .bind(statement.revision)
         .bind(&now())
         .bind(number)
+        .bind(&seal(&statement))
         .run(&mut transaction)
         .await?;
         transaction.commit().await.map(|()| statement.revision)

@@ -3,7 +3,7 @@
 use jiff::{SignedDuration, Timestamp};
 
 use super::connection::{dialects, sql};
-use super::{Result, Store, telemetry, written};
+use super::{Result, Store, now, telemetry, written};
 
 /// How long an `Idempotency-Key` is remembered.
 const RECEIPT_LIFE: SignedDuration = SignedDuration::from_hours(7 * 24);
@@ -23,13 +23,14 @@ macro_rules! of_lapsed_attempts {
 
 impl Store {
     pub async fn tidy(&self) -> Result<()> {
-        let oldest = written(Timestamp::now() - RECEIPT_LIFE);
+        let (oldest, time) = (written(Timestamp::now() - RECEIPT_LIFE), now());
         let statements = [
             of_lapsed_attempts!("job_shares"),
             of_lapsed_attempts!("job_rounds"),
             sql("DELETE FROM job_checkpoints WHERE NOT EXISTS (SELECT 1 FROM job_records
                  WHERE id = job_id AND status IN ('queued', 'running'))"),
             sql("DELETE FROM receipts WHERE created_at < $1").bind(&oldest),
+            sql("DELETE FROM invitations WHERE expires_at < $1").bind(&time),
             sql("DELETE FROM deliveries WHERE NOT EXISTS (SELECT 1 FROM subscriptions s JOIN access_keys k ON k.id = key_id
                  WHERE s.id = subscription_id AND revoked_at IS NULL)"),
             dialects(

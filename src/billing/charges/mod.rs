@@ -5,6 +5,7 @@ mod daily_fee;
 mod dues;
 mod energy;
 mod holidays;
+mod payment;
 mod peak;
 mod price;
 mod sharing_fee;
@@ -116,6 +117,7 @@ parts! {
     daily_fee: daily_fee::DailyFee,
     tax: tax::Tax,
     holidays: holidays::Holidays,
+    payment: payment::PaymentTerms,
 }
 
 impl Rates {

@@ -3,8 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::chart;
-use crate::billing::view::View;
-use crate::billing::{MemberBill, Statement};
+use crate::billing::{BillView, MemberBill, Statement};
 
 /// It needs nothing but its own styles.
 pub(crate) const PAGE_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -27,7 +26,7 @@ pub(crate) fn standalone(title: &str, body: &Markup) -> String {
 }
 
 pub(crate) fn page(statement: &Statement, bill: &MemberBill) -> String {
-    let view = View::new(statement, bill);
+    let view = BillView::new(statement, bill);
     let body = html! {
         header {
             p.quiet { (view.community) }
@@ -35,20 +34,23 @@ pub(crate) fn page(statement: &Statement, bill: &MemberBill) -> String {
             p { strong { (view.member) } " · " (view.standing) }
         }
         dl.figures {
-            @for (index, (label, sum)) in view.figures.iter().enumerate() {
+            @for (index, figure) in view.figures.iter().enumerate() {
                 div class=[(index == 0).then_some("main")] {
-                    dt { (label) } dd { (sum) " " span.unit { (view.currency) } }
+                    dt { (figure.label) } dd { (figure.value) " " span.unit { (view.currency) } }
                 }
             }
         }
         @if let Some(correction) = &view.correction { p.correction { (correction) } }
+        @if !view.payment.is_empty() {
+            dl.payment { @for fact in &view.payment { div { dt { (fact.label) } dd { (fact.value) } } } }
+        }
         h2 { "Your energy" }
         dl.figures.small {
-            @for (label, all, shared) in &view.energies {
-                div { dt { (label) } dd { (all) } dd.quiet { (shared) } }
+            @for side in &view.energies {
+                div { dt { (side.label) } dd { (side.value) } dd.quiet { (side.detail.as_deref().unwrap_or_default()) } }
             }
         }
-        (chart::by_day(view.by_day, view.first_day, &view.energy_unit))
+        (chart::by_day(&view.by_day, view.first_day, &view.energy_unit))
         h2 { "Your bill" }
         (lines(&view))
         @if !view.market_days.is_empty() {
@@ -60,26 +62,26 @@ pub(crate) fn page(statement: &Statement, bill: &MemberBill) -> String {
     standalone(&format!("{}, {}", view.member, view.month), &body)
 }
 
-fn market_days(view: &View) -> Markup {
+fn market_days(view: &BillView) -> Markup {
     html! {
         ol.days {
-            @for (day, [market, imbalance]) in (view.first_day..).zip(&view.market_days) {
-                li { span.quiet { (day) } span { (market) } span.quiet { (imbalance) } }
+            @for (day, charges) in (view.first_day..).zip(&view.market_days) {
+                li { span.quiet { (day) } span { (charges.market) } span.quiet { (charges.imbalance) } }
             }
         }
     }
 }
 
-fn lines(view: &View) -> Markup {
+fn lines(view: &BillView) -> Markup {
     html! {
         table {
-            thead { tr { th { "For" } th { "Quantity" } th { (view.currency) } } }
+            thead { tr { th { "For" } th { "Quantity" } th { "Price" } th { (view.currency) } } }
             tbody {
-                @for (label, quantity, charge) in &view.lines {
-                    tr { td { (label) } td { (quantity) } td { (charge) } }
+                @for line in &view.lines {
+                    tr { td { (line.label) } td { (line.quantity) } td { (line.price) } td { (line.charge) } }
                 }
             }
-            tfoot { tr { th colspan="2" { (view.total.0) } td { (view.total.1) } } }
+            tfoot { tr { th colspan="3" { (view.total.label) } td { (view.total.value) } } }
         }
     }
 }

@@ -6,7 +6,7 @@ use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
 use crate::base::money::decimals;
 use crate::billing::lines::Charge;
-use crate::billing::{BillBy, MemberBill, Statement};
+use crate::billing::{BillBy, MemberBill, SharingRule, Statement};
 use crate::formats::json::name_of;
 use crate::formats::table::{as_text, for_spreadsheets};
 
@@ -29,12 +29,9 @@ fn energy_unit(statement: &Statement) -> String {
     format!("{}h", statement.units.power)
 }
 
-/// A row a member, with a column for each kind of line.
+/// A row a member. Every statement has the same columns, so that months can be pasted under each other.
 fn payments(statement: &Statement) -> Rows<'_> {
-    let lines = || statement.payments.iter().flat_map(|bill| &bill.lines);
-    let codes = Vec::from_iter(
-        Charge::codes().into_iter().filter(|&code| lines().any(|it| it.code == code)),
-    );
+    let (codes, rules) = (Charge::codes(), SharingRule::ALL.map(|rule| rule.to_string()));
     let unit = energy_unit(statement).to_lowercase();
     let energies =
         ["imported", "exported", "shared_in", "shared_out"].map(|name| format!("{name}_{unit}"));
@@ -59,12 +56,9 @@ fn payments(statement: &Statement) -> Rows<'_> {
         "filled_periods",
         "estimated_periods",
     ]));
-    names.extend(header(&codes));
-    let rules = statement.payments.iter().map(|bill| &bill.by_rule).find(|it| !it.is_empty());
-    let rules = Vec::from_iter(rules.into_iter().flat_map(|it| it.keys()));
+    names.extend(header(codes));
     names.extend(header(rules.iter().map(|rule| format!("amount_{rule}"))));
-    let has_baselines = statement.saving.is_some();
-    names.extend(header(["payment_baseline", "saving"].into_iter().filter(|_| has_baselines)));
+    names.extend(header(["payment_baseline", "saving", "reference", "due_date"]));
     let mut rows = vec![names];
     for bill in &statement.payments {
         let MemberBill {
@@ -109,13 +103,16 @@ fn payments(statement: &Statement) -> Rows<'_> {
             bill.lines.iter().find(|line| line.code == *code).map_or("0", |line| &line.amount)
         };
         row.extend(codes.iter().map(line).map(Cell::Money));
-        row.extend(
-            rules.iter().map(|&rule| Cell::Money(bill.by_rule.get(rule).map_or("0", |it| it))),
-        );
-        if has_baselines {
-            let baseline = bill.payment_baseline.map_or(Cell::Text(String::new()), Cell::Number);
-            row.extend([baseline, Cell::Number(bill.saving.unwrap_or(gain))]);
-        }
+        let empty = || Cell::Text(String::new());
+        let under = |rule| bill.by_rule.get(rule).map_or_else(empty, |amount| Cell::Money(amount));
+        row.extend(rules.iter().map(under));
+        row.extend([
+            bill.payment_baseline.map_or_else(empty, Cell::Number),
+            Cell::Number(bill.saving.unwrap_or(gain)),
+            // It starts with the month, so no spreadsheet takes it for a formula.
+            statement.reference(bill).map_or_else(empty, Cell::Text),
+            statement.due_date.map_or_else(empty, |date| Cell::Text(date.to_string())),
+        ]);
         rows.push(row);
     }
     rows

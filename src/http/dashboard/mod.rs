@@ -1,4 +1,4 @@
-//! The dashboard's files. They are part of the binary, and use only the public API.
+//! The web app's files. They are part of the binary, and use only the public API.
 
 use axum::Router;
 use axum::http::header::{
@@ -19,7 +19,7 @@ macro_rules! files {
 
 const FILES: [(&str, &[(&str, &str)]); 4] = [
     ("text/csv", files!("../../../examples/": "community/readings.csv")),
-    ("text/css; charset=utf-8", files!("": "style.css")),
+    ("text/css; charset=utf-8", files!("": "style.css", "charts/charts.css", "forms/forms.css")),
     (
         "application/json",
         files!("../../../examples/": "five-bus.json", "feeder.json", "community/community.json", "programs/reserve.json",
@@ -28,9 +28,23 @@ const FILES: [(&str, &[(&str, &str)]); 4] = [
     ),
     (
         "text/javascript; charset=utf-8",
-        files!("": "api.js", "batteries.js", "bill.js", "chart.js", "communities.js", "community.js", "month.js", "statement.js", "comparison.js", "curves.js", "day.js", "days.js", "device.js", "dom.js", "findings.js",
-            "layout.js", "main.js", "market.js", "markets.js", "network.js", "numbers.js", "programs.js",
-            "readiness.js", "settlements.js", "trees.js", "upload.js", "viewport.js"),
+        files!("": "access.js", "main.js", "sign-in.js", "base/address.js", "base/api.js", "base/load.js", "base/numbers.js",
+            "base/session.js", "base/times.js", "base/words.js", "charts/chart.js", "charts/curves.js", "charts/day.js",
+            "charts/layout.js", "charts/network.js", "charts/viewport.js", "community/batteries.js",
+            "community/bids.js", "community/bill.js", "community/charges.js", "community/checks.js",
+            "community/community.js", "community/days.js", "community/device.js", "community/differences.js",
+            "community/file-options.js", "community/invitations.js", "community/limits.js", "community/list.js",
+            "community/loading.js", "community/market-settings.js", "community/member.js", "community/members.js",
+            "community/meter-chart.js", "community/meters.js", "community/month.js", "community/months.js",
+            "community/overview.js", "community/preview.js", "community/prices.js", "community/readings.js",
+            "community/saving.js", "community/settings.js", "community/statement.js", "community/tariff.js",
+            "community/webhooks.js", "forms/draft.js", "forms/fields.js", "forms/form.js", "forms/lists.js",
+            "forms/network.js", "forms/series.js", "forms/sheet.js", "forms/storage.js", "markets/bid-form.js",
+            "markets/bids.js", "markets/comparison.js", "markets/dispatch.js", "markets/history.js", "markets/list.js",
+            "markets/market.js", "markets/opening.js", "markets/readiness.js", "markets/result.js",
+            "markets/settle-form.js", "markets/settlement.js", "markets/settlements.js", "markets/stages.js",
+            "programs/entry.js", "programs/findings.js", "programs/list.js", "programs/trees.js", "ui/actions.js",
+            "ui/dialogs.js", "ui/elements.js", "ui/screen.js", "ui/table.js", "vendor/hooks.js", "vendor/preact.js"),
     ),
 ];
 

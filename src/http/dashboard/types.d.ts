@@ -1,114 +1,78 @@
-// The parts of the public API that the dashboard reads. openapi/openapi.json has them all.
+// The API's types, which `make types` generates from its contract, and the few that are the app's own.
 
-type Series = number | number[];
-type Child = Node | string | false | null | undefined;
+type Schemas = import("../../../openapi/types.js").components["schemas"];
+type Units = { power: string; currency: string };
+
+/** A request may give a whole number for text, null for a missing field and no units. An answer does not. */
+type Answered<T> = [string | number] extends [T]
+  ? unknown extends T
+    ? T
+    : Exclude<T, number | null>
+  : T extends (infer Item)[]
+    ? Answered<Item>[]
+    : T extends object
+      ? { [K in keyof T as Exclude<K, "units">]: Answered<T[K]> } & ("units" extends keyof T
+          ? string extends keyof T
+            ? unknown
+            : { units: Units }
+          : unknown)
+      : T;
+type Api<Name extends keyof Schemas> = Answered<Schemas[Name]>;
+
+type Bid = Api<"Bid"> & { id: string };
+type Caller = Api<"Caller">;
+type Check = Api<"Check">;
+type Clearing = Api<"Clearing">;
+type Community = Api<"Community">;
+type Fault = Api<"Fault">;
+type Market = Api<"Market">;
+type Member = Api<"Member">;
+type MemberBill = Api<"MemberBill">;
+type Network = Api<"StoredNetwork">;
+type Payment = Api<"Payment">;
+type Series = Api<"Series">;
+type Setpoints = Api<"Setpoints">;
+type Settlement = Api<"Settlement">;
+type Statement = Api<"Statement">;
+type Tariff = Api<"Tariff">;
+type Warning = Api<"Warning">;
+
+type JobOf<Request, Result> = Omit<Api<"Job">, "request" | "result"> & {
+  request: Request;
+  result?: Result | null;
+};
+type SettlementJob = JobOf<Api<"SettlementRequest">, Settlement>;
+type ProgramJob = JobOf<Api<"ProgramRequest">, Api<"ProgramResult">>;
+type DraftJob = JobOf<Api<"DraftRequest">, Statement>;
+
+type Child = import("preact").ComponentChildren;
+type Change<Control> = Event & { currentTarget: Control };
 type Point = [number, number];
+/** A document while it is edited. Its form decides its shape, and the service checks it. */
+type Draft = any;
+type Query = Record<string, string | number | boolean | null | undefined>;
 
-interface Caller {
-  role: "operator" | "aggregator" | "member" | "viewer";
-  owner: string | null;
-  community_id?: string;
+interface Loaded<T> {
+  data?: T;
+  error?: unknown;
 }
-interface Warning {
-  code: string;
-  message: string;
-  owners?: string[];
+interface Listed<T> {
+  items: T[];
+  whole: boolean;
 }
-interface Market {
-  id: string;
-  name: string | null;
-  reference: string | null;
-  rule: string | null;
-  disclosure: "flows" | "prices";
-  start: string | null;
-  clearing_error?: { code: string; detail?: string };
-  settlement_error?: { code: string; detail?: string };
-  community_id?: string;
-  stage?: "bidding" | "clearing" | "settling" | "settled" | "failed";
-  gate?: string;
-  settlement_job_id?: string | null;
-  status: string;
-  created_at: string;
-  units: { power: string; currency: string };
-  periods: number;
-  period_minutes: number;
-  price_cap: number | null;
-  price_floor: number | null;
-  network_id: string | null;
-  warnings: Warning[];
+/** What each of a community's screens is given. `path` is the community's in the API and in the address. */
+interface InCommunity {
+  caller: Caller;
+  community: Community;
+  path: string;
+  operates: boolean;
+  /** The parts of the address after the screen's own name. */
+  rest: string[];
 }
-interface Line {
-  id: string;
-  from: string;
-  to: string;
-}
-interface Network {
-  buses: { id: string }[];
-  lines: Line[];
-  links: Line[];
-}
-interface Block {
-  quantity: Series;
-  price?: Series;
-  price_slope?: Series;
-}
-interface Bid {
-  id: string;
-  sell?: Block[];
-  buy?: Block[];
-  storage?: object;
-  backstop?: boolean;
-}
-interface Flow {
-  id: string;
-  flow: number[];
-  shadow_price: number[];
-}
-interface Clearing {
-  welfare: number | null;
-  objective: number | null;
-  congestion_rent: number | null;
-  times?: string[];
-  buses: { id: string; price: (number | null)[] }[];
-  lines: Flow[];
-  links: Flow[];
-  outages?: { outage: string; line: string; flow: number[]; shadow_price: number[] }[];
-  reserves?: { id: string; direction: string; price: number[]; quantity: number[] }[];
-  bids: {
-    id: string;
-    owner: string;
-    power: number[];
-    state_of_charge?: number[];
-    reserves?: { id: string; quantity: number[] }[];
-    peak_charge?: number;
-  }[];
-  warnings: Warning[];
-}
-interface Payment {
-  owner: string;
-  amount: string;
-  payment: number;
-  surplus: number;
-  gain?: number;
-  error_bound: number;
-}
-interface Settlement {
-  exact: boolean;
-  converged: boolean;
-  confidence: number;
-  operator_surplus: number | null;
-  cooperation_gain?: number;
-  stability?: { excess: number; proven: boolean };
-  payments: Payment[];
-  warnings: Warning[];
-}
-interface Job {
-  id: string;
-  status: string;
-  request: { rule: string };
-  progress: { evaluations: number; payments: Payment[] } | null;
-  result: Settlement | null;
-  error: { code: string; detail: string | null } | null;
+/** The periods that a list of values is for. */
+interface Periods {
+  count: number;
+  label: (period: number) => string;
 }
 interface Curve {
   name: string;

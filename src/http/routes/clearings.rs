@@ -3,11 +3,15 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::HeaderMap;
+use axum::response::Response;
 use serde::Deserialize;
 use tracing::Instrument;
 use utoipa::IntoParams;
 
+use super::csv_file;
+use super::jobs::Download;
 use super::markets::{self, MarketView};
+use crate::billing::Span;
 use crate::clearing::Clearing;
 use crate::formats::ReadOptions;
 use crate::http::access::{Caller, Keyholder, MarketOperator, Operator};
@@ -86,9 +90,62 @@ pub(super) async fn get_clearing(
     key: Keyholder,
     Id(id): Id,
 ) -> Result<Json<Clearing>> {
-    let ((_, caller), _turn) = (key.in_market(&app, &id).await?, app.reading_turn().await);
-    let clearing = app.store.clearing(&id).await?.ok_or_else(not_cleared)?;
-    Ok(Json(caller.clearing(clearing, caller.disclosure(&app, &id).await?)))
+    shown(&app, &key, &id).await.map(Json)
+}
+
+/// A community's times are by its clock, which may change within the day.
+async fn shown(app: &App, key: &Keyholder, id: &str) -> Result<Clearing> {
+    let ((market, caller), _turn) = (key.in_market(app, id).await?, app.reading_turn().await);
+    let mut clearing = app.store.clearing(id).await?.ok_or_else(not_cleared)?;
+    if let Some(cycle) = market.cycle {
+        let zone = app.store.community(&cycle.community_id, None).await?.document.zone();
+        for time in &mut clearing.times {
+            *time = Span::read(time, &zone).map_or(time.clone(), |at| Span::write(at, &zone));
+        }
+    }
+    Ok(caller.clearing(clearing, caller.disclosure(app, id).await?))
+}
+
+/// Download a clearing as CSV
+///
+/// A row for each bus, line, link, bid and reserve that the caller may see, in each period. 409 until the market is cleared.
+#[utoipa::path(get, path = "/v1/markets/{id}/clearing.csv", tag = "clearing", params(("id" = String, Path), Download),
+    responses((status = OK, description = "A row an item and period", body = String, content_type = "text/csv")))]
+pub(super) async fn get_clearing_csv(
+    State(app): State<App>,
+    key: Keyholder,
+    Id(id): Id,
+    Query(Download { verbatim }): Query<Download>,
+) -> Result<Response> {
+    let clearing = shown(&app, &key, &id).await?;
+    let write =
+        move || clearing.csv(verbatim == Some(true)).map_err(|error| Problem::internal(&error));
+    Ok(csv_file("clearing", app.compute(write).await?))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Retry {
+    /// How long a market without a clearing takes bids again. Its gate still closes by its start, and before the next market's.
+    #[param(default = 0)]
+    bidding_minutes: Option<u16>,
+}
+
+/// Try a failed market again
+///
+/// A community's market whose settlement failed is settled again, until its month is final. One without a
+/// clearing is cleared again, until it starts. Both use the community's present document. For operators.
+#[utoipa::path(post, path = "/v1/markets/{id}/retry", tag = "clearing", params(("id" = String, Path), Retry),
+    responses((status = OK, description = "Under way again", body = MarketView)))]
+pub(super) async fn retry_market(
+    State(app): State<App>,
+    MarketOperator(market): MarketOperator,
+    Query(Retry { bidding_minutes }): Query<Retry>,
+) -> Result<Json<MarketView>> {
+    let _turn = app.whole_turn().await;
+    app.store.retry_market(&market.id, 60 * i64::from(bidding_minutes.unwrap_or(0))).await?;
+    Ok(Json(MarketView::new(app.store.market(&market.id).await?, &Caller::Operator)))
 }
 
 /// Clear a document

@@ -145,3 +145,20 @@ pub(super) async fn finalise_statement(
     let _turn = app.reading_turn().await;
     Ok(Json(app.store.statement(&id, month, Some(revision), None).await?))
 }
+
+/// Discard a draft
+///
+/// The month's last final revision, if it has one, is then the latest again. 404 if it has no draft. For operators.
+#[utoipa::path(delete, path = "/v1/communities/{id}/statements/{month}/draft", tag = "statements",
+    params(("id" = String, Path), ("month" = String, Path)),
+    responses((status = NO_CONTENT, description = "Discarded")))]
+pub(super) async fn discard_draft(
+    State(app): State<App>,
+    key: Keyholder,
+    TwoIds(id, month): TwoIds,
+    _: Query<NoOptions>,
+) -> Result<StatusCode> {
+    key.operate_in(&id)?;
+    app.store.discard_draft(&id, month_in_path(&month)?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

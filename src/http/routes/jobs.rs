@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::sse::{Event, KeepAlive, Sse};
 use axum::response::{IntoResponse, Response};
@@ -187,7 +186,7 @@ async fn next_change(app: &App, id: &str, sent: Option<Job>, headers: &HeaderMap
 #[into_params(parameter_in = Query)]
 pub(super) struct Download {
     /// For programs: every name exactly as it is, and no byte-order mark. Do not open it in a spreadsheet.
-    verbatim: Option<bool>,
+    pub verbatim: Option<bool>,
 }
 
 /// Download a statement
@@ -220,11 +219,7 @@ pub(super) async fn get_statement(
         }
     };
     let statement = statement.map_err(|error| Problem::internal(&error))?;
-    let headers = [
-        (CONTENT_TYPE, "text/csv; charset=utf-8"),
-        (CONTENT_DISPOSITION, "attachment; filename=payments.csv"),
-    ];
-    Ok((headers, statement).into_response())
+    Ok(super::csv_file("payments", statement))
 }
 
 /// Delete a job

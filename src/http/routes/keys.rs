@@ -3,9 +3,10 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
-use serde::Serialize;
-use utoipa::ToSchema;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
 
+use crate::base::{Faults, Place};
 use crate::http::access::{AnyOperator, Keyholder};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{Id, Query};
@@ -38,17 +39,36 @@ pub(super) async fn add_key(
     once.commit(transaction, Made::new(StatusCode::CREATED, None, &key)).await
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Filter {
+    /// Only the keys that are tied to this community. Default: the key's own.
+    community_id: Option<String>,
+    /// The most items on the page.
+    #[param(minimum = 1, maximum = 1000, default = 100)]
+    limit: Option<u32>,
+    /// The `next_cursor` of the page before.
+    cursor: Option<String>,
+}
+
 /// List the keys
 ///
 /// Those not revoked, without their secrets. For operators.
-#[utoipa::path(get, path = "/v1/keys", tag = "keys", params(Paging),
+#[utoipa::path(get, path = "/v1/keys", tag = "keys", params(Filter),
     responses((status = OK, description = "A page", body = Page<Key>)))]
 pub(super) async fn list_keys(
     State(app): State<App>,
     AnyOperator(community): AnyOperator,
-    Query(paging): Query<Paging>,
+    Query(Filter { community_id, limit, cursor }): Query<Filter>,
 ) -> Result<Json<Page<Key>>> {
-    let window = paging.window()?;
+    let mut faults = Faults::default();
+    community_id.iter().for_each(|id| faults.name(&Place::new("community_id"), id));
+    let window = faults.or(Paging { limit, cursor })?.window()?;
+    if community.is_some() && community_id.is_some() && community != community_id {
+        return Err(Problem::forbidden("this key lists only keys with its own `community_id`"));
+    }
+    let community = community.or(community_id);
     Ok(Json(Page::of(&window, app.store.keys(community.as_deref(), &window).await?, |key| {
         key.id.clone()
     })))

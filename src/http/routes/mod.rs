@@ -6,6 +6,7 @@ mod communities;
 mod devices;
 mod drafts;
 mod history;
+mod invitations;
 mod jobs;
 mod keys;
 mod markets;
@@ -23,10 +24,18 @@ mod telemetry;
 mod uploads;
 mod webhooks;
 
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::response::{IntoResponse, Response};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::App;
+
+fn csv_file(name: &str, bytes: Vec<u8>) -> Response {
+    let name = format!("attachment; filename={name}.csv");
+    ([(CONTENT_TYPE, "text/csv; charset=utf-8"), (CONTENT_DISPOSITION, &name)], bytes)
+        .into_response()
+}
 
 pub(super) fn all() -> OpenApiRouter<App> {
     OpenApiRouter::new()
@@ -39,7 +48,9 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(history::list_changes))
         .routes(routes!(clearings::clear_market))
         .routes(routes!(clearings::reopen_market))
+        .routes(routes!(clearings::retry_market))
         .routes(routes!(clearings::get_clearing))
+        .routes(routes!(clearings::get_clearing_csv))
         .routes(routes!(settlements::settle_market))
         .routes(routes!(programs::run_program))
         .routes(routes!(communities::add_community, communities::list_communities))
@@ -70,13 +81,16 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(readings::add_prices, readings::list_prices))
         .routes(routes!(uploads::list_uploads))
         .routes(routes!(uploads::withdraw_upload))
+        .routes(routes!(uploads::list_meters))
         .routes(routes!(drafts::check_month))
         .routes(routes!(drafts::draft_statement, statements::list_statements))
         .routes(routes!(statements::get_month))
         .routes(routes!(statements::get_month_csv))
         .routes(routes!(statements::get_month_workbook))
         .routes(routes!(statements::get_member_page))
+        .routes(routes!(statements::get_member_view))
         .routes(routes!(drafts::finalise_statement))
+        .routes(routes!(drafts::discard_draft))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(jobs::follow_job))
@@ -86,6 +100,9 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(keys::add_key, keys::list_keys))
         .routes(routes!(keys::revoke_key))
         .routes(routes!(keys::get_caller))
+        .routes(routes!(invitations::invite, invitations::list_invitations))
+        .routes(routes!(invitations::withdraw_invitation))
+        .routes(routes!(invitations::accept_invitation))
         .routes(routes!(service::health))
         .routes(routes!(service::readiness))
         .routes(routes!(service::metrics))

@@ -5,18 +5,19 @@ use std::ops::Range;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::readings::times_between;
-use crate::base::{Faults, Place, Units};
-use crate::community::MarketSchedules;
+use crate::base::{Faults, Place, Units, Warning};
+use crate::community::{MarketSchedules, Stage};
+use crate::formats::meters::Quantity;
 use crate::http::access::{Caller, Keyholder};
 use crate::http::input::{Id, Query};
 use crate::http::{App, Problem, Result};
-use crate::store::ClearedMarket;
+use crate::market::document::BidDocument;
+use crate::store::{ClearedMarket, Cycle, Window};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -122,23 +123,24 @@ pub(super) async fn get_schedules_csv(
     let write = move || {
         MarketSchedules::csv(&markets, &units, verbatim).map_err(|error| Problem::internal(&error))
     };
-    let headers = [
-        (CONTENT_TYPE, "text/csv; charset=utf-8"),
-        (CONTENT_DISPOSITION, "attachment; filename=schedules.csv"),
-    ];
-    Ok((headers, app.compute(write).await?).into_response())
+    Ok(super::csv_file("schedules", app.compute(write).await?))
 }
 
-/// The members who have no bid in a market.
-#[derive(Serialize, ToSchema)]
+/// The members who have no bid that counts in a market.
+#[derive(Default, Serialize, ToSchema)]
 pub(super) struct Absent {
     /// Those that the caller may see. Empty for a market that is no community's.
     members: Vec<String>,
+    /// Before the gate: why each bid that no longer fits will be left out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    left_out: Vec<Warning>,
 }
 
 /// List who has not bid
 ///
-/// The members of a community who have neither a bid in this market, nor a standing one that enters it.
+/// The members of a community who have no bid that counts in this market: none of its own, and no
+/// standing one that fits its terms and their limits.
 #[utoipa::path(get, path = "/v1/markets/{id}/absent", tag = "schedules", params(("id" = String, Path)),
     responses((status = OK, description = "The members", body = Absent)))]
 pub(super) async fn list_absent(
@@ -147,14 +149,34 @@ pub(super) async fn list_absent(
     Id(id): Id,
 ) -> Result<Json<Absent>> {
     let (market, caller) = key.in_market(&app, &id).await?;
-    let Some(cycle) = market.cycle else { return Ok(Json(Absent { members: Vec::new() })) };
-    let community = app.store.community(&cycle.community_id, None).await?.document;
-    let (bidders, zone) =
-        (HashSet::<String>::from_iter(app.store.bidders(&id).await?), community.zone());
-    let members = community.members.into_iter().flatten().filter(|member| {
-        caller.may_see(&member.id)
-            && !bidders.contains(&member.id)
-            && member.times(&zone).contains(&cycle.slot.start)
-    });
-    Ok(Json(Absent { members: members.map(|member| member.id).collect() }))
+    let Some(Cycle { community_id, slot, stage, .. }) = market.cycle else {
+        return Ok(Json(Absent::default()));
+    };
+    let (store, turn) = (&app.store, app.reading_turn().await);
+    let (community, only) = (store.community(&community_id, None).await?.document, caller.only());
+    let own = store.bids(&id, only, &Window { after: None, limit: i64::MAX }).await?;
+    let (is_open, times) =
+        (matches!(stage, Stage::Bidding | Stage::Clearing), slot.start..slot.end);
+    let (mut standing, mut series) = (Vec::new(), Vec::new());
+    if is_open {
+        let with_keys = store.standing_bids_of(&community_id, Some(slot.gate), only).await?;
+        standing.extend(with_keys.into_iter().map(|(bid, _)| bid));
+        series = store.runs_within(&community_id, Quantity::Price, &times, u64::MAX).await?;
+    }
+    turn.compute(move || {
+        let (bids, left_out) = match is_open {
+            true => community.bids_that_would_count(slot, (own, standing), &series),
+            false => (own, Vec::new()),
+        };
+        let offers = bids.iter().filter(|bid| bid.blocks() > 0);
+        let bidders = HashSet::<&str>::from_iter(offers.map(BidDocument::owner));
+        let members = community.listed_members().iter().filter(|member| {
+            caller.may_see(&member.id)
+                && !bidders.contains(&*member.id)
+                && community.is_member_in(member, slot)
+        });
+        let members = members.map(|member| member.id.clone()).collect();
+        Ok(Json(Absent { members, left_out: caller.warnings(left_out) }))
+    })
+    .await
 }

@@ -7,8 +7,8 @@ use axum::response::{Html, IntoResponse, Response};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use crate::base::{Faults, Month};
-use crate::billing::{Statement, export};
+use crate::base::{Faults, Month, Place};
+use crate::billing::{BillView, MemberBill, Statement, export};
 use crate::http::access::Keyholder;
 use crate::http::input::{Id, Ids, Query};
 use crate::http::paging::{Page, Paging};
@@ -23,6 +23,21 @@ const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadshee
 pub(super) struct Revision {
     /// Default: the latest, which may be a draft.
     revision: Option<u64>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Filter {
+    /// Pass over drafts, and give each month's last final revision.
+    only_final: Option<bool>,
+    /// Only those that bill this member, each with that member's payment.
+    member: Option<String>,
+    /// The most items on the page.
+    #[param(minimum = 1, maximum = 1000, default = 100)]
+    limit: Option<u32>,
+    /// The `next_cursor` of the page before.
+    cursor: Option<String>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -56,17 +71,23 @@ async fn shown(
 
 /// List the statements
 ///
-/// The latest revision of each month, newest first, without payments and checks.
-#[utoipa::path(get, path = "/v1/communities/{id}/statements", tag = "statements", params(("id" = String, Path), Paging),
+/// The latest revision of each month, newest first, without checks, and without payments unless a `member` is named.
+#[utoipa::path(get, path = "/v1/communities/{id}/statements", tag = "statements", params(("id" = String, Path), Filter),
     responses((status = OK, description = "A page", body = Page<Statement>)))]
 pub(super) async fn list_statements(
     State(app): State<App>,
     key: Keyholder,
     Id(id): Id,
-    Query(paging): Query<Paging>,
+    Query(Filter { only_final, member, limit, cursor }): Query<Filter>,
 ) -> Result<Json<Page<Statement>>> {
-    let (reader, window) = (key.read_in(&app, &id).await?, paging.window()?);
-    let mut statements = app.store.statements(&id, &window).await?;
+    let (reader, mut faults) = (key.read_in(&app, &id).await?, Faults::default());
+    member.iter().for_each(|member| faults.name(&Place::new("member"), member));
+    let window = faults.or(Paging { limit, cursor })?.window()?;
+    if member.as_ref().is_some_and(|member| !reader.may_see(member)) {
+        return Err(StoreError::NotFound("member").into());
+    }
+    let mut statements =
+        app.store.statements(&id, only_final == Some(true), member.as_deref(), &window).await?;
     statements.iter_mut().for_each(|statement| reader.statement(statement));
     Ok(Json(Page::of(&window, statements, |it| it.month.to_string())))
 }
@@ -151,11 +172,36 @@ pub(super) async fn get_member_page(
     Ids(path): Ids<3>,
     Query(Revision { revision }): Query<Revision>,
 ) -> Result<Response> {
-    let [id, month, member] = path;
-    let owners = Vec::from_iter(key.read_in(&app, &id).await?.may_see(&member).then_some(member));
-    let statement =
-        app.store.statement(&id, month_in_path(&month)?, revision, Some(&owners)).await?;
-    let bill = statement.payments.first().ok_or(StoreError::NotFound("member"))?;
-    Ok(([(CONTENT_SECURITY_POLICY, export::PAGE_POLICY)], Html(export::page(&statement, bill)))
+    let (statement, bill) = of_member(&app, &key, path, revision).await?;
+    Ok(([(CONTENT_SECURITY_POLICY, export::PAGE_POLICY)], Html(export::page(&statement, &bill)))
         .into_response())
+}
+
+/// Read a member's bill in words
+///
+/// Every word and figure of its page, for an app to draw.
+#[utoipa::path(get, path = "/v1/communities/{id}/statements/{month}/members/{member}/view", tag = "statements",
+    params(("id" = String, Path), ("month" = String, Path), ("member" = String, Path), Revision),
+    responses((status = OK, description = "The bill", body = BillView)))]
+pub(super) async fn get_member_view(
+    State(app): State<App>,
+    key: Keyholder,
+    Ids(path): Ids<3>,
+    Query(Revision { revision }): Query<Revision>,
+) -> Result<Json<BillView>> {
+    let (statement, bill) = of_member(&app, &key, path, revision).await?;
+    Ok(Json(BillView::new(&statement, &bill)))
+}
+
+async fn of_member(
+    app: &App,
+    key: &Keyholder,
+    [id, month, member]: [String; 3],
+    revision: Option<u64>,
+) -> Result<(Statement, MemberBill)> {
+    let owners = Vec::from_iter(key.read_in(app, &id).await?.may_see(&member).then_some(member));
+    let mut statement =
+        app.store.statement(&id, month_in_path(&month)?, revision, Some(&owners)).await?;
+    let bill = statement.payments.pop().ok_or(StoreError::NotFound("member"))?;
+    Ok((statement, bill))
 }

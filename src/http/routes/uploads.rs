@@ -1,12 +1,16 @@
 //! A community's uploads of readings and prices, as wholes.
 
+use std::collections::HashMap;
+
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::base::by_id;
 use crate::billing::Span;
+use crate::formats::meters::Quantity;
 use crate::http::access::{CommunityOperator, Keyholder};
 use crate::http::input::{NoOptions, Query, TwoIds};
 use crate::http::paging::{Page, Paging, bad_cursor};
@@ -65,6 +69,35 @@ pub(super) async fn list_uploads(
     };
     let views = app.store.uploads(&id, below, window.limit).await?.into_iter().map(view).collect();
     Ok(Json(Page::of(&window, views, |view| view.upload.to_string())))
+}
+
+/// The names under which something has been uploaded, each in order.
+#[derive(Serialize, ToSchema)]
+pub(super) struct Meters {
+    /// Those with readings, whether or not they are a member's.
+    meters: Vec<String>,
+    /// The series of prices.
+    series: Vec<String>,
+}
+
+/// List the meters
+///
+/// Every meter that has readings, and every series of prices. For operators.
+#[utoipa::path(get, path = "/v1/communities/{id}/meters", tag = "readings", params(("id" = String, Path)),
+    responses((status = OK, description = "Their names", body = Meters)))]
+pub(super) async fn list_meters(
+    State(app): State<App>,
+    CommunityOperator(id): CommunityOperator,
+    _: Query<NoOptions>,
+) -> Result<Json<Meters>> {
+    app.store.check_community(&id).await?;
+    let in_order = |intervals: HashMap<String, u32>| {
+        let mut names = Vec::from_iter(intervals.into_keys());
+        names.sort_by(|a, b| by_id(a, b));
+        names
+    };
+    let meters = in_order(app.store.intervals(&id, Quantity::Energy).await?);
+    Ok(Json(Meters { meters, series: in_order(app.store.intervals(&id, Quantity::Price).await?) }))
 }
 
 /// Withdraw an upload

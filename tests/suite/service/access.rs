@@ -18,7 +18,10 @@ on_both!(
 /// The least role that each operation admits: 0 no key, 1 viewer, 2 member, 3 aggregator, 4 operator.
 fn least_role(operation: &str) -> usize {
     match operation {
-        "health" | "readiness" | "metrics" | "openapi" => 0,
+        "health" | "readiness" | "metrics" | "openapi" | "accept_invitation" => 0,
+        "get_clearing_csv" | "get_member_view" => 1,
+        "invite" | "list_invitations" | "withdraw_invitation" => 4,
+        "retry_market" | "discard_draft" | "list_meters" => 4,
         "list_networks" | "get_network" | "list_markets" | "get_market" | "get_clearing" => 1,
         "list_jobs" | "get_job" | "follow_job" | "get_statement" | "get_caller" => 1,
         "place_bid" | "place_bids" | "withdraw_bid" | "withdraw_bids" | "list_bids" => 2,

@@ -10,6 +10,7 @@ mod limits;
 mod months;
 mod peaks;
 mod privacy;
+mod retries;
 mod statements;
 mod tariffs;
 mod year;
