@@ -56,12 +56,21 @@ export const energy = (value, { power }) =>
   `${value.toLocaleString("en", { maximumFractionDigits: /^[MG]/.test(power) ? 4 : 1 })}\u00a0${power}h`;
 
 /**
+ * An amount with its thousands marked, as every other figure has them.
+ * @type {(amount: string) => string}
+ */
+export const grouped = (amount) =>
+  amount.replace(/\d+/, (whole) => BigInt(whole).toLocaleString("en"));
+
+/**
  * An amount is positive when it is received. People read the direction better as a word.
  * @type {(amount: string, isOwn?: boolean) => string}
  */
 export function paysOrReceives(amount, isOwn) {
   const verb = Number(amount) > 0 ? "receive" : "pay";
-  return Number(amount) === 0 ? "nothing" : `${isOwn ? `you ${verb}` : `${verb}s`} ${amount.replace("-", "")}`;
+  return Number(amount) === 0
+    ? "nothing"
+    : `${isOwn ? `you ${verb}` : `${verb}s`} ${grouped(amount.replace("-", ""))}`;
 }
 
 /**

@@ -55,6 +55,7 @@ export const LABELS = {
   relative_error: "Widest error",
   max_seconds: "Time limit",
   max_work: "Time limit",
+  divided: "Has only its share of each line",
 };
 
 export const SHARING_RULES = {
@@ -106,6 +107,7 @@ export const labelOf = (name) =>
 export const sentence = (message) =>
   capitalised(message.replace(/`([\w.]+)`/g, (_, name) => `“${labelOf(name.split(".").at(-1))}”`))
     .replaceAll("`", "")
+    .replace(/ \(the flag is --[\w-]+\)/g, "")
     .replace(/([^.?!…])$/, "$1.");
 
 /**

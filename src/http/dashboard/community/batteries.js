@@ -90,8 +90,11 @@ export function BatteryAlerts(place) {
 function planTable({ power, state_of_charge }, setpoints) {
   const unit = setpoints.units.power;
   // Only a trip lowers a level this fast without any power.
-  const isAway = (/** @type {number} */ step) => state_of_charge[step] < 0.99 * state_of_charge[step - 1] - 0.01;
-  const doing = power.map((value, step) => (value === 0 && isAway(step) ? "away" : takesOrGives(value).split(" ")[0]));
+  const isAway = (/** @type {number} */ step) =>
+    state_of_charge[step] < 0.99 * state_of_charge[step - 1] - 0.01;
+  const doing = power.map((value, step) =>
+    value === 0 && isAway(step) ? "away" : takesOrGives(value).split(" ")[0],
+  );
   const starts = [...doing.keys()].filter((step) => doing[step] !== doing[step - 1]);
   const rows = starts.map((start, at) => {
     const end = starts[at + 1] ?? power.length;
@@ -99,7 +102,8 @@ function planTable({ power, state_of_charge }, setpoints) {
     const action =
       {
         takes: `Charges: takes up to ${number(most)} ${unit}`,
-        away: "Is on a trip", gives: `Gives up to ${number(most)} ${unit}`,
+        away: "Is on a trip",
+        gives: `Gives up to ${number(most)} ${unit}`,
       }[doing[start]] ?? "Rests";
     return [
       `${when(setpoints, start)}${end < power.length ? ` to ${when(setpoints, end)}` : " on"}`,
@@ -149,7 +153,10 @@ function Forecast({ place: { community, path }, members }) {
       ),
     loaded(forecasts, (known) => {
       const { power, error } = known.members[0] ?? {};
-      if (!power?.length) return note("There is no forecast until the home has a day of readings.");
+      if (!power?.length)
+        return note(
+          "There is no forecast until the home has a day of readings from the last few weeks.",
+        );
       const unit = known.units.power;
       return [
         overTime(known, takenAndGiven(power), unit),
@@ -181,7 +188,7 @@ function allDevices(place, setpoints) {
           [`Now, ${units.power}`]: ({ power }) =>
             power.length > 0 ? takesOrGives(power[0]) : "serves its own home",
           Guarantee: ({ confirmed }) =>
-            confirmed ? "Lending it costs nothing" : "None until the treasurer confirms it",
+            confirmed ? "Lending it costs nothing" : "No guarantee until the treasurer confirms it",
         },
         {
           name: "devices",
@@ -225,3 +232,15 @@ export function Batteries(place) {
     );
   });
 }
+
+/** @type {(place: InCommunity) => Child} */
+export const NoBatteries = ({ operates, path }) =>
+  card(
+    "Batteries",
+    note(
+      "The community can run its members' batteries and cars for them, once it holds daily markets. ",
+      operates
+        ? link("Set those up under Settings.", pathOf(path, "settings"))
+        : "It does not yet: its treasurer can set those up. A battery that serves its own home is billed by the meter as usual.",
+    ),
+  );

@@ -97,7 +97,8 @@ function priceField(name, { series, mayLapse, label = labelOf(name), ...options 
         {
           "aria-label": `Kind of “${label}”`,
           value: kind,
-          onChange: (/** @type {Change<HTMLSelectElement>} */ event) => set(kinds[event.currentTarget.value]),
+          onChange: (/** @type {Change<HTMLSelectElement>} */ event) =>
+            set(kinds[event.currentTarget.value]),
         },
         ...Object.keys(kinds).map((own) => h("option", { value: own }, own)),
       ),

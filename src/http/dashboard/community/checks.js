@@ -34,7 +34,7 @@ const FINDINGS = {
   total: () =>
     "is the sum of all the other meters. Name it as the grid's own meter under Settings.",
   daylight_import: () =>
-    "takes energy only in daylight, as if a roof's export had been read as import. If so, withdraw the upload, and upload it again as energy given to the grid.",
+    "takes energy only in daylight, as if a roof's export had been read as import. If so, withdraw its upload, and upload that again with this meter's column as energy given to the grid.",
   filled: (when) => `is billed on an estimate ${when}.`,
   estimated: (when) => `has readings that the meter's reader estimated ${when}.`,
   from_aggregator: (when) =>

@@ -5,7 +5,7 @@ import { useGet } from "../base/load.js";
 import { all, loaded, tabs } from "../ui/elements.js";
 import { heading, nothingHere } from "../ui/screen.js";
 import { h } from "../vendor/preact.js";
-import { Batteries } from "./batteries.js";
+import { Batteries, NoBatteries } from "./batteries.js";
 import { StandingBids } from "./bids.js";
 import { Days } from "./days.js";
 import { Access } from "./invitations.js";
@@ -41,7 +41,7 @@ function screensOf({ role }, { markets, aggregator_readings }) {
     bills: [Months, "Bills"],
     days: (operates || !!markets) && [Days, isMember ? "Your days" : "Markets"],
     bids: bids && [StandingBids, "Bids"],
-    batteries: bids && [Batteries, "Batteries"],
+    batteries: role !== "viewer" && [markets ? Batteries : NoBatteries, "Batteries"],
     access: operates ? [Access, "Access"] : aggregates && [Webhooks, "Webhooks"],
     settings: operates && [Settings, "Settings"],
     data: isMember && [OwnData, "Your data"],

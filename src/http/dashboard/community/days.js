@@ -191,7 +191,8 @@ export function Days(place) {
               "Bids close": !hasOwn && (({ gate }) => localTime(gate ?? "")),
               "To take": hasOwn && scheduled(-1),
               "To give": hasOwn && scheduled(1),
-              [`Amount, ${community.units.currency}`]: hasOwn && !billsByMeters(community) && amount,
+              [`Amount, ${community.units.currency}`]:
+                hasOwn && !billsByMeters(community) && amount,
             },
             { name: "markets", empty: `No market starts in the ${LISTED} days from that date.` },
           ),

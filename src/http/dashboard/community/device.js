@@ -22,6 +22,9 @@ import { button } from "../ui/actions.js";
 import { announce, confirm } from "../ui/dialogs.js";
 import { all, card, loaded, note, row } from "../ui/elements.js";
 
+/** A battery that could be filled more often than this in an hour has likely been given in watts. */
+const FULL_AN_HOUR = 10;
+
 /** @type {(place: InCommunity) => Child} */
 const deviceFields = ({ community: { units, period_minutes }, operates }) => [
   within("storage", (storage) => storageFields(storage, units, periodsOfDay(period_minutes ?? 60))),
@@ -68,6 +71,13 @@ export function DeviceForm({ place, setpoints: { members, devices }, member, nam
       !operates &&
       stored.data?.confirmed &&
       "If you changed its size, power or losses, or whether it makes trips, its guarantee ends until your treasurer confirms it again.";
+    const fastest = Math.max(...[storage.charge, storage.discharge].flat());
+    if (fastest > FULL_AN_HOUR * Math.max(...[storage.energy].flat()))
+      await confirm(
+        `Is its power really ${number(fastest)} ${community.units.power}?`,
+        ["That would fill or empty it within minutes. 1 kW is 1,000 watts."],
+        "It is right",
+      );
     if (name)
       await confirm(
         `Change ${name}?`,

@@ -53,6 +53,9 @@ export function Communities({ caller }) {
           },
         ),
       ),
+      caller.role !== "operator" &&
+        !caller.community_id &&
+        row(linkButton("Go to the markets", "markets")),
       caller.role === "operator" &&
         row(
           linkButton("Start a community", "communities/new", "primary"),

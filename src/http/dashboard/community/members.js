@@ -44,7 +44,10 @@ function ManyMembers({ path, community }) {
     const ids = [...(community.members ?? []), ...added].map(({ id }) => id);
     const twice = added.findIndex(({ id }) => ids.indexOf(id) !== ids.lastIndexOf(id));
     if (twice >= 0)
-      throw refusalOf("lines", `“${added[twice].id}”, in line ${twice + 1}, is listed twice or is a member already`);
+      throw refusalOf(
+        "lines",
+        `“${added[twice].id}”, in line ${twice + 1}, is listed twice or is a member already`,
+      );
     const done = `Added ${counted(added.length, "member")}.`;
     await changeCommunity(
       path,

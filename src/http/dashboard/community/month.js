@@ -2,7 +2,7 @@
 
 import { useChosen } from "../base/address.js";
 import { pathOf, post, refresh, withQuery } from "../base/api.js";
-import { isLive, useList } from "../base/load.js";
+import { isLive, useJob, useList } from "../base/load.js";
 import { monthName } from "../base/times.js";
 import { SHARING_RULES } from "../base/words.js";
 import { checkField, choiceField, fields } from "../forms/fields.js";
@@ -12,6 +12,7 @@ import { confirm } from "../ui/dialogs.js";
 import {
   all,
   card,
+  caution,
   failure,
   link,
   loaded,
@@ -37,11 +38,19 @@ const FILLS = [
   ["linear", "Estimate them from the readings before and after"],
 ];
 
+/** @type {(props: {id: string}) => Child} */
+function Working({ id }) {
+  /** @type {Loaded<DraftJob>} */
+  const job = useJob(pathOf("jobs", id));
+  const done = job.data?.progress?.fraction_done;
+  return waiting(`Working out the bills…${done ? ` ${Math.floor(100 * done)}%` : ""}`);
+}
+
 /** @type {(job: DraftJob) => Child} */
 function progress(job) {
   if (isLive(job))
     return row(
-      waiting(job.status === "queued" ? "Waiting for its turn…" : "Working out the bills…"),
+      job.status === "queued" ? waiting("Waiting for its turn…") : h(Working, { id: job.id }),
       button("Stop", () => post(pathOf("jobs", job.id, "cancel"))),
     );
   const isOfChecks = /^(meter|series) .*, from /.test(job.error?.detail ?? "");
@@ -150,6 +159,9 @@ export function Month({ place, month, member }) {
             ),
           options.length > 1 && picker("Version", options, `${revision}`, choose),
         ),
+      !!revision &&
+        revision < (final?.revision ?? 0) &&
+        caution("A correction has replaced this version. Go by the latest one."),
       !statement
         ? !drafting && card(monthName(month), note("There is no bill for this month."))
         : member

@@ -3,8 +3,8 @@
 import { go } from "../base/address.js";
 import { pathOf, refusalOf, withQuery } from "../base/api.js";
 import { useList } from "../base/load.js";
-import { money, paysOrReceives } from "../base/numbers.js";
-import { dateName, monthName } from "../base/times.js";
+import { grouped, money, paysOrReceives } from "../base/numbers.js";
+import { dateName, monthName, nextMonth } from "../base/times.js";
 import { fields, textField } from "../forms/fields.js";
 import { form } from "../forms/form.js";
 import { all, badge, card, link, loaded } from "../ui/elements.js";
@@ -18,6 +18,37 @@ const MONTH = /^\d{4}-(0[1-9]|1[0-2])$/;
 /** @type {(path: string, query?: Query) => Loaded<Listed<Statement>>} */
 export const useStatements = (path, query = {}) =>
   useList(withQuery(pathOf(path, "statements"), query));
+
+/**
+ * The uploads of readings that count, newest first.
+ * @type {(path: string | false) => Api<"UploadSummary">[]}
+ */
+export function useUploads(path) {
+  /** @type {Loaded<Listed<Api<"UploadSummary">>>} */
+  const uploads = useList(path ? pathOf(path, "uploads") : undefined);
+  return uploads.data?.items.filter((own) => own.holds === "readings" && !own.withdrawn_at) ?? [];
+}
+
+/** @type {(upload: Api<"UploadSummary">) => string[]} */
+export function monthsOf({ from, to }) {
+  const months = [];
+  for (
+    let month = from?.slice(0, 7);
+    month && to && `${month}-01T00:00` < to.slice(0, 16);
+    month = nextMonth(month)
+  )
+    months.push(month);
+  return months;
+}
+
+/**
+ * The months that have readings and no statement, oldest first.
+ * @type {(uploads: Api<"UploadSummary">[], statements: Statement[]) => string[]}
+ */
+export const unbilled = (uploads, statements) =>
+  [...new Set(uploads.flatMap(monthsOf))]
+    .filter((month) => !statements.some((own) => own.month === month))
+    .sort();
 
 /** @type {(statement: Statement) => Child} */
 export const standing = ({ number, revision, outdated, partial }) =>
@@ -59,7 +90,12 @@ export function BillsOf({ place: { path, community, caller }, member, title }) {
         {
           Month: ({ month, revision }) =>
             link(monthName(month), withQuery(pathOf(path, "bills", month, member), { revision })),
-          [`Amount, ${community.units.currency}`]: ({ payments }) => paysOrReceives(payments[0].amount, caller.role === "member"),
+          [`Amount, ${community.units.currency}`]: ({ payments }) =>
+            paysOrReceives(payments[0].amount, caller.role === "member"),
+          "Of that, by its correction":
+            statements.some(({ revision }) => revision > 1) &&
+            (({ revision, payments }) =>
+              revision > 1 && paysOrReceives(payments[0].adjustment, caller.role === "member")),
           Status: standing,
           Due:
             statements.some(({ due_date }) => due_date) &&
@@ -73,24 +109,25 @@ export function BillsOf({ place: { path, community, caller }, member, title }) {
 }
 
 /** @type {(place: InCommunity) => Child} */
-export function MonthsCard({ community: { latest_month, units }, path, operates }) {
-  const revisions = useRevisions(path);
+export function MonthsCard({ community: { units }, path, operates }) {
+  const [revisions, uploads] = [useRevisions(path), useUploads(operates && path)];
   /** @type {(statements: Statement[]) => Partial<Statement>[]} */
-  const withLatest = (statements) =>
-    operates && latest_month && !statements.some(({ month }) => month === latest_month)
-      ? [{ month: latest_month }, ...statements]
-      : statements;
+  const withUnbilled = (statements) =>
+    [...unbilled(uploads, statements).map((month) => ({ month })), ...statements].toSorted((a, b) =>
+      b.month.localeCompare(a.month),
+    );
   return card(
     "Months",
     loaded(revisions, (statements) =>
       tableOf(
-        withLatest(statements),
+        withUnbilled(statements),
         {
           Month: ({ month = "", revision }) =>
             link(monthName(month), withQuery(pathOf(path, "bills", month), { revision })),
           Status: (own) =>
             own.revision ? standing(/** @type {Statement} */ (own)) : badge("Not billed yet"),
-          [`The grid's bill, ${units.currency}`]: (own) => own.grid_amount,
+          [`The grid's bill, ${units.currency}`]: (own) =>
+            own.grid_amount && grouped(own.grid_amount),
           "Saved together": (own) => own.revision && money(own.saving ?? own.cooperation_gain),
         },
         {

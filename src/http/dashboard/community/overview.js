@@ -2,18 +2,31 @@
 
 import { pathOf, withQuery } from "../base/api.js";
 import { useList } from "../base/load.js";
-import { counted } from "../base/numbers.js";
+import { counted, paysOrReceives } from "../base/numbers.js";
 import { monthName } from "../base/times.js";
 import { SHARING_RULES } from "../base/words.js";
-import { all, bullets, card, facts, link, loaded, note, text, warnings } from "../ui/elements.js";
+import {
+  all,
+  bullets,
+  card,
+  caution,
+  facts,
+  link,
+  loaded,
+  note,
+  text,
+  warnings,
+} from "../ui/elements.js";
 import { h } from "../vendor/preact.js";
 import { BatteryAlerts } from "./batteries.js";
 import { Bill } from "./bill.js";
 import { ComingDays } from "./days.js";
 import { useUninvited } from "./invitations.js";
 import { unownedAmong, useMeters } from "./meters.js";
-import { MonthsCard, useStatements } from "./months.js";
+import { MonthsCard, monthsOf, unbilled, useStatements, useUploads } from "./months.js";
 import { paymentTerms } from "./tariff.js";
+
+const MOST_MONTHS = 4;
 
 /** @type {(place: InCommunity) => Child} */
 function NextSteps(place) {
@@ -24,6 +37,7 @@ function NextSteps(place) {
     useMeters(place).data?.meters,
     useUninvited(place),
   ];
+  const uploads = useUploads(path);
   const unowned = unownedAmong(community, meters).length;
   /** @type {(name: string, why: string, ...screen: string[]) => Child} */
   const step = (name, why, ...screen) => [link(name, pathOf(path, ...screen)), why && ` ${why}`];
@@ -57,9 +71,25 @@ function NextSteps(place) {
         "tariff",
         "payment",
       ),
-    latest_month &&
-      !all.some(({ month }) => month === latest_month) &&
-      step(`Bill ${monthName(latest_month)}.`, "", "bills", latest_month),
+    ...unbilled(uploads, all)
+      .filter((month) => month > (all.at(-1)?.month ?? ""))
+      .slice(0, MOST_MONTHS)
+      .map((month) => step(`Bill ${monthName(month)}.`, "", "bills", month)),
+    ...all
+      .filter(
+        ({ month, number, inputs }) =>
+          number &&
+          uploads[0]?.upload > (inputs.last_upload ?? 0) &&
+          monthsOf(uploads[0]).includes(month),
+      )
+      .map(({ month }) =>
+        step(
+          `Correct ${monthName(month)}?`,
+          "Readings have come since it was made final.",
+          "bills",
+          month,
+        ),
+      ),
     ...all
       .filter(({ status }) => status === "draft")
       .map(({ month, outdated }) =>
@@ -97,10 +127,24 @@ function NextSteps(place) {
 function LatestBill({ path, caller }) {
   const member = caller.owner ?? "";
   /** @type {Loaded<Listed<Statement>>} */
-  const finals = useList(withQuery(pathOf(path, "statements"), { member, only_final: true }), 1);
-  return loaded(finals, ({ items: [latest] }) =>
+  const finals = useList(withQuery(pathOf(path, "statements"), { member, only_final: true }));
+  /** @type {(since: Statement) => (other: Statement) => Child} */
+  const correction =
+    (since) =>
+    ({ month, number, revision, payments }) =>
+      revision > 1 &&
+      (number ?? 0) > (since.number ?? 0) &&
+      Number(payments[0].adjustment) !== 0 &&
+      caution(
+        link(`${monthName(month)} has been corrected`, pathOf(path, "bills", month)),
+        `: ${paysOrReceives(payments[0].adjustment, true)} more.`,
+      );
+  return loaded(finals, ({ items: [latest, ...earlier] }) =>
     latest
-      ? h(Bill, { path, statement: latest, member, title: "Your latest bill" })
+      ? [
+          earlier.map(correction(latest)),
+          h(Bill, { path, statement: latest, member, title: "Your latest bill" }),
+        ]
       : card(
           "Your latest bill",
           note("You have no bill yet. It will be here once your treasurer has made a month final."),

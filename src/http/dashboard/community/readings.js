@@ -31,6 +31,10 @@ let chosenSoFar = 0;
 async function tried(path, chosen) {
   const { file, kind, options } = chosen;
   try {
+    if (/^image\/|\/pdf$/.test(file.type))
+      throw new Error(
+        "This is a picture or a PDF. Download the readings from the portal as CSV or Excel.",
+      );
     const answer = await request(
       "POST",
       withQuery(pathOf(path, kind), { ...queryOf(options), dry_run: true }),
@@ -54,6 +58,7 @@ function Uploads({ community, path }) {
     const effects = [
       `Its ${upload.holds} are deleted: ${contents(upload)}.`,
       "Any that it replaced count again, and drafts of its months must be made again.",
+      "If a final bill rests on it, it stays. Upload the right readings over it then.",
     ];
     await confirm(`Withdraw upload ${upload.upload}?`, effects, "Withdraw it");
     await remove(pathOf(path, "uploads", upload.upload));
@@ -117,7 +122,10 @@ export function Readings(place) {
     const { id, file, read, error } = chosen;
     const isRefused = error instanceof Refusal && error.status === 422;
     // Where no meter is a member's, the headings were likely taken for meters.
-    const isDoubtful = !!community.members?.length && !!read?.meters.length && !read.meters.some(({ known }) => known);
+    const isDoubtful =
+      !!community.members?.length &&
+      !!read?.meters.length &&
+      !read.meters.some(({ known }) => known);
     const reread = async (/** @type {Draft} */ options) =>
       replace(id, await tried(path, { ...chosen, options }));
     return h(
@@ -125,7 +133,8 @@ export function Readings(place) {
       { key: id, "aria-label": `${file.name} (${id})` },
       h("h2", null, file.name),
       read || error ? preview(chosen, community, known) : waiting("Reading it…"),
-      (read || !!error) && h(FileOptions, { chosen, place, isOpen: isRefused || isDoubtful, reread }),
+      (read || !!error) &&
+        h(FileOptions, { chosen, place, isOpen: isRefused || isDoubtful, reread }),
       row(
         read && button("Store this file", () => store([chosen]), { look: "primary" }),
         button("Leave it out", () => replace(id)),

@@ -6,13 +6,14 @@ import {
   counted,
   energy,
   extent,
+  grouped,
   money,
   paysOrReceives,
   sum,
   sumOfAmounts,
 } from "../base/numbers.js";
 import { dateName, monthName } from "../base/times.js";
-import { SHARING_RULES, firstFew, labelOf, namer } from "../base/words.js";
+import { SHARING_RULES, firstFew, labelOf, namer, sentence } from "../base/words.js";
 import { button, downloadButton } from "../ui/actions.js";
 import { announce, confirm } from "../ui/dialogs.js";
 import {
@@ -57,14 +58,18 @@ function accuracy({ payments, exact, confidence }) {
 
 /** @type {(statement: Statement, sign: number) => string} */
 const totalOf = ({ payments, units }, sign) =>
-  `${sumOfAmounts(payments.map(({ amount }) => (sign * Number(amount) > 0 ? amount : amount.replace(/\d/g, "0")).replace("-", "")))} ${units.currency}`;
+  `${grouped(sumOfAmounts(payments.map(({ amount }) => (sign * Number(amount) > 0 ? amount : amount.replace(/\d/g, "0")).replace("-", ""))))} ${units.currency}`;
 
 /** @type {(path: string, statement: Statement) => Child} */
 function membersTable(path, { month, revision, rule, payments, units, period_minutes }) {
   const others = Object.keys(payments[0].by_rule ?? {}).filter((other) => other !== rule);
   /** @type {(bill: MemberBill) => Child} */
-  const saved = ({ saving, gain }) =>
-    h("span", { class: (saving ?? gain) < -0.005 ? "loss" : undefined }, money(saving ?? gain));
+  const saved = ({ saving, gain, amount, payment_baseline, payment_alone }) => {
+    // From the rounded figures, as on the member's own bill.
+    const alone = (payment_baseline ?? payment_alone).toFixed(amount.split(".")[1]?.length ?? 0);
+    const shown = Math.abs(saving ?? gain) < 0.005 ? 0 : Number(amount) - Number(alone);
+    return h("span", { class: shown < -0.005 ? "loss" : undefined }, money(shown));
+  };
   return tableOf(
     payments,
     {
@@ -109,11 +114,12 @@ async function finalise({ path, community }, statement) {
       `It is shared by “${SHARING_RULES[statement.rule]}”, which is not the community's rule.`,
     estimated.length > 0 &&
       `Estimates stand in for some readings of ${firstFew(estimated.map(nameOf))}.`,
+    ...statement.warnings.map(({ message }) => sentence(message)),
     ...doubts.slice(0, 3),
     doubts.length > 3 && `There are ${doubts.length - 3} more findings to look into.`,
     !payee
       ? "The bills do not say whom to pay. You can set that under Tariff, and draft again."
-      : typeof due_days === "number" && `They are due in ${counted(due_days, "day")}.`,
+      : typeof due_days === "number" && `The bills are due in ${counted(due_days, "day")}.`,
     "A final statement never changes. It can only be followed by a correction.",
   ];
   await confirm(`Make ${monthName(month)} final?`, effects, "Make it final");
@@ -147,7 +153,7 @@ function contents(place, statement) {
     downloadButton(
       name,
       withQuery(pathOf(path, "statements", month, file), { revision }),
-      `${month}-${file}`,
+      `${month}${revision > 1 ? `-correction-${revision - 1}` : ""}-${file}`,
     );
   const doubts = checks.filter(({ code }) => DOUBTFUL.includes(code)).length;
   return all(
@@ -158,7 +164,7 @@ function contents(place, statement) {
         operates && " Make a new draft below.",
       ),
     facts({
-      "The grid's bill": `${statement.grid_amount} ${units.currency}`,
+      "The grid's bill": `${grouped(statement.grid_amount)} ${units.currency}`,
       "Members pay": operates && totalOf(statement, -1),
       "Members receive": operates && totalOf(statement, 1),
       "Reserves sold": statement.reserve_amount,
@@ -188,6 +194,7 @@ function contents(place, statement) {
         !number &&
         button("Discard the draft", () => discard(path, statement), { look: "danger" }),
     ),
+    note("In the downloads, “amount” is each bill, and has a minus where the member pays."),
   );
 }
 

@@ -68,7 +68,10 @@ export function typingFaults(draft, path = []) {
  * @type {(text: string, scale?: number) => Typed}
  */
 export function typedNumber(text, scale = 1) {
-  const digits = text.trim().replace("−", "-");
+  const digits = text
+    .replace("−", "-")
+    .replace(scale === 100 ? /%\s*$/ : "", "")
+    .trim();
   if (digits === "") return new Typed(text, undefined);
   if (/^[-+]?[1-9]\d{0,2},\d{3}$/.test(digits))
     return new Typed(
@@ -77,7 +80,7 @@ export function typedNumber(text, scale = 1) {
       `could be ${digits.replace(",", "")} or ${digits.replace(",", ".")}: write one of those`,
     );
   if (!/^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(digits))
-    return new Typed(text, undefined, "must be a number, such as 0.25");
+    return new Typed(text, undefined, "must be a number, in digits and without a unit");
   const value = Number(digits.replace(",", "."));
   return new Typed(text, scale === 1 ? value : Number((value / scale).toPrecision(14)));
 }

@@ -14,6 +14,7 @@ import { usePart } from "./form.js";
  * @property {string} [hint]
  * @property {boolean} [required]
  * @property {boolean} [long] It takes the form's whole width.
+ * @property {(message: string) => string} [reword] For a refusal that is not in the field's own unit.
  */
 
 /** @typedef {{id: string, "aria-describedby": string, "aria-invalid": boolean, "aria-required"?: boolean}} Wiring */
@@ -25,7 +26,7 @@ const nameOf = (name, { label }) => label ?? labelOf(`${name}`.split(".").at(-1)
 /** @type {(props: FieldOptions & {name: string | number, control: Control, kind?: "check" | "group"}) => Child} */
 function Field({ name, control, kind, ...options }) {
   const [{ value, set, place, faults }, id] = [usePart(name), useId()];
-  const { unit, hint, required, long } = options;
+  const { unit, hint, required, long, reword = String } = options;
   const [label, isFaulty] = [nameOf(name, options), faults.length > 0];
   const title = unit ? `${label}, ${unit}` : label;
   const isMissing =
@@ -43,17 +44,19 @@ function Field({ name, control, kind, ...options }) {
     "div",
     { id: `${id}-about` },
     hint && h("p", { class: "faint" }, hint),
-    ...faults.map((message) =>
-      h(
-        "p",
-        { class: "fault" },
-        sentence(
-          /^(is|are|must|has|needs|would|could|cannot|leaves|makes|names)\b/.test(message)
-            ? `${label} ${message}`
-            : message,
+    ...faults
+      .map(reword)
+      .map((message) =>
+        h(
+          "p",
+          { class: "fault" },
+          sentence(
+            /^(is|are|must|has|needs|would|could|cannot|leaves|makes|names)\b/.test(message)
+              ? `${label} ${message}`
+              : message,
+          ),
         ),
       ),
-    ),
   );
   const frame = {
     class: `field ${kind ?? ""} ${long ? "long" : ""} ${isFaulty ? "faulty" : ""}`,
@@ -91,7 +94,8 @@ const typing = (read, more, scale) => (value, set, wiring) =>
     ...wiring,
     ...more,
     value: textOf(value, scale),
-    onInput: (/** @type {Change<HTMLInputElement>} */ event) => set(read(event.currentTarget.value)),
+    onInput: (/** @type {Change<HTMLInputElement>} */ event) =>
+      set(read(event.currentTarget.value)),
   });
 
 /** @type {(read: (text: string) => Typed, rows: number) => Control} */
@@ -100,7 +104,8 @@ const typingLines = (read, rows) => (value, set, wiring) =>
     ...wiring,
     rows,
     value: textOf(value),
-    onInput: (/** @type {Change<HTMLTextAreaElement>} */ event) => set(read(event.currentTarget.value)),
+    onInput: (/** @type {Change<HTMLTextAreaElement>} */ event) =>
+      set(read(event.currentTarget.value)),
   });
 
 /** @type {(name: string | number, options?: FieldOptions & {suggested?: string[], type?: "password" | "date" | "month"}) => Child} */
@@ -150,9 +155,17 @@ export const numberControl = (signed, scale) =>
 export const numberField = (name, { signed, scale, ...options } = {}) =>
   field(name, options, numberControl(signed, scale));
 
+/** @type {(message: string) => string} */
+const inPercent = (message) =>
+  /^(must be a number|could be)/.test(message)
+    ? message
+    : message
+        .replace(/a fraction,? /, "")
+        .replace(/\d+(\.\d+)?(e-?\d+)?/g, (share) => `${textOf(Number(share), 100)}%`);
+
 /** @type {(name: string, options?: FieldOptions) => Child} */
 export const percentField = (name, options) =>
-  numberField(name, { ...options, unit: "%", scale: 100 });
+  numberField(name, { ...options, unit: "%", scale: 100, reword: inPercent });
 
 export const numbersControl = typingLines(typedNumbers, 2);
 
@@ -197,7 +210,8 @@ export const choiceControl = (choices) => (value, set, wiring) => {
     {
       ...wiring,
       value: `${value ?? ""}`,
-      onChange: (/** @type {Change<HTMLSelectElement>} */ event) => set(offered[event.currentTarget.selectedIndex][0]),
+      onChange: (/** @type {Change<HTMLSelectElement>} */ event) =>
+        set(offered[event.currentTarget.selectedIndex][0]),
     },
     ...offered.map(([own, name]) => h("option", { value: `${own ?? ""}` }, name)),
   );

@@ -146,7 +146,8 @@ export function seriesField(name, { periods, signed, ...options }) {
         {
           "aria-label": `How “${label}” varies`,
           value: steps ? "Varies by time" : isList ? "A list of numbers" : "The same throughout",
-          onChange: (/** @type {Change<HTMLSelectElement>} */ event) => set(kinds[event.currentTarget.value]()),
+          onChange: (/** @type {Change<HTMLSelectElement>} */ event) =>
+            set(kinds[event.currentTarget.value]()),
         },
         ...Object.keys(kinds).map((kind) => h("option", { value: kind }, kind)),
       ),

@@ -94,7 +94,10 @@ function gateCard({ market, path, operates, caller, community }) {
             ? "It takes bids until you clear it."
             : "It takes bids until its operator clears it.",
         ),
-    error && failure(`The last clearing failed${error.detail ? `: ${error.detail}` : ""}`),
+    error &&
+      failure(
+        `The last clearing failed${error.detail ? `: ${error.detail}` : ". Its operator can see why, and your bids stand"}`,
+      ),
     warnings(market.warnings),
     row(
       operates && status === "open" && button("Clear the market", clear, { look: "primary" }),

@@ -1,7 +1,7 @@
 // Opening a market: by hand, from a file, or as a copy of another.
 
 import { go, useChosen } from "../base/address.js";
-import { example, pathOf, post, withQuery } from "../base/api.js";
+import { example, pathOf, post, withQuery, refusalOf } from "../base/api.js";
 import { useList } from "../base/load.js";
 import { MARKET_RULES } from "../base/words.js";
 import {
@@ -43,7 +43,7 @@ const termFields = (required) => [
   numberField("price_cap", {
     signed: true,
     required,
-    hint: "What energy is worth to those who must have it. Without it, only nodal prices can settle such bids.",
+    hint: "In money for one unit of energy: what that is worth to those who must have it. Without it, only nodal prices can settle such bids.",
   }),
   numberField("price_floor", { signed: true, hint: "The same for energy that must be given." }),
   choiceField("disclosure", [
@@ -115,8 +115,11 @@ function ByHand() {
 /** @returns {Child} */
 function FromFile() {
   /** @type {(given: Draft, draft: {file: File}) => Promise<void>} */
-  const submit = async ({ outages, ...given }, { file }) =>
+  const submit = async ({ outages, ...given }, { file }) => {
+    if (/^\s*\{[^]*"tariff"\s*:/.test(await file.slice(0, 100_000).text()))
+      throw refusalOf("file", "is a community's and not a market's. Load it under Communities");
     go(await open(file, { ...withStart(given), outages: outages && "all", file: undefined }));
+  };
   return form({ action: "Open the market", submit, back: "markets" }, () =>
     fields(
       fileField("file", "a MATPOWER case, a sheet of bids or a market's file"),

@@ -49,7 +49,12 @@ function totalsCard(
   };
   return card(
     "The clearing",
-    welfare !== null && facts(totals),
+    welfare !== null && [
+      facts(totals),
+      note(
+        "Welfare is what the buyers bid for what they got, less what the sellers asked. Energy that must be had counts at the price cap, or at nothing if there is none. The objective is the cost that the clearing makes least.",
+      ),
+    ],
     warnings(found),
     row(
       downloadButton("Download the clearing", pathOf(path, "clearing.csv"), "clearing.csv"),

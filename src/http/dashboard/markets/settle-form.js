@@ -5,6 +5,7 @@ import { MARKET_RULES } from "../base/words.js";
 import { checkField, choiceField, fields, numberField, percentField } from "../forms/fields.js";
 import { form } from "../forms/form.js";
 import { caution, link, more, note } from "../ui/elements.js";
+import { h } from "../vendor/preact.js";
 
 const BARGAINS = ["gnk", "mgnk"];
 
@@ -13,7 +14,7 @@ const HINTS = {
   lmp: "One price at each bus. The operator keeps the congestion rent.",
   vcg: "Bidding the truth pays best, but the operator usually runs a deficit.",
   shapley: "A balanced budget, and equal pay for equal help.",
-  gnk: "A balanced budget, split by bargaining power. It takes no batteries.",
+  gnk: "A balanced budget, split by bargaining power: the generalised Neyman-Kohlberg value. It takes no batteries.",
   mgnk: "As GNK, but far quicker, and it takes batteries.",
   least_core: "Leaves any group least to gain by leaving.",
 };
@@ -68,7 +69,7 @@ export function SettleForm({ place: { market, path, community, caller }, bids = 
   };
   const [onlyLmp, hasGrid] = [lacksALimit(market, bids), bids.some(({ backstop }) => backstop)];
   const initial = {
-    rule: market.rule ?? "shapley",
+    rule: onlyLmp ? "lmp" : (market.rule ?? "shapley"),
     access: basis.access ?? "open",
     voluntary: !!community || undefined,
   };
@@ -109,6 +110,12 @@ export function SettleForm({ place: { market, path, community, caller }, bids = 
             ),
           ),
         ),
+        !community &&
+          !counting &&
+          (rule === "all" || rule === (market.rule ?? rule)) &&
+          note(
+            `The first settlement by “${MARKET_RULES[rule === "all" ? (market.rule ?? "lmp") : /** @type {"lmp"} */ (rule)]}” is what bidders are told that they pay. Later ones are only for comparison, unless you delete the first.`,
+          ),
         bargains &&
           hasGrid &&
           !voluntary &&
@@ -131,6 +138,6 @@ export function SettleForm({ place: { market, path, community, caller }, bids = 
           note("These are only for comparison. No bill follows them."),
           settling,
         )
-      : settling,
+      : h("div", { key: `${onlyLmp}` }, settling),
   ];
 }

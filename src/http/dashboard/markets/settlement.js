@@ -1,7 +1,7 @@
 // One settlement: how it was computed, how sure it is, and narrowing its bounds.
 
 import { go } from "../base/address.js";
-import { pathOf, post, remove } from "../base/api.js";
+import { list, pathOf, post, remove, withQuery } from "../base/api.js";
 import { isLive, useJob } from "../base/load.js";
 import { counted, extent, money, percent, short } from "../base/numbers.js";
 import { stamp } from "../base/times.js";
@@ -14,13 +14,16 @@ import { all, card, facts, failure, link, loaded, row, text, warnings } from "..
 import { h } from "../vendor/preact.js";
 import { Comparison, paymentsOf } from "./comparison.js";
 import { basisOf } from "./settle-form.js";
+import { countingJob } from "./settlements.js";
 
 /** @typedef {import("./market.js").InMarket} InMarket */
 
 /** @type {(job: SettlementJob) => string} */
 export function stateOf({ status, result, progress }) {
   if (result) return result.exact ? "exact" : result.converged ? "estimated" : "cut short";
-  return status === "running" && progress ? counted(progress.evaluations, "evaluation") : status;
+  return status === "running" && progress
+    ? `running, ${counted(progress.evaluations, "evaluation")}`
+    : status;
 }
 
 /**
@@ -80,7 +83,7 @@ function boundsCard({ path, operates, market }, { request }, { payments, confide
                 label: "Widest error",
                 unit: market.units.currency,
                 required: true,
-                hint: "Half the error takes about four times as long. This settlement stays as it is.",
+                hint: "Half the error takes about four times as long. This settlement stays as it is, and if bidders pay by it they do so until you delete it.",
               }),
               numberField("max_seconds", { unit: "seconds" }),
             ),
@@ -95,9 +98,22 @@ export function SettlementScreen({ place, id }) {
   /** @type {Loaded<SettlementJob>} */
   const state = useJob(pathOf("jobs", id));
   const drop = async () => {
+    /** @type {Listed<SettlementJob>} */
+    const { items: jobs } = await list(withQuery("jobs", { market_id: market.id }), Infinity);
+    const next = countingJob(
+      market,
+      jobs.filter((job) => job.id !== id),
+    );
     await confirm(
       "Delete this settlement?",
-      ["Its amounts are deleted for good. The market and its other settlements stay."],
+      [
+        "Its amounts are deleted for good. The market and its other settlements stay.",
+        !community &&
+          countingJob(market, jobs)?.id === id &&
+          (next
+            ? `Bidders were told to pay by this one. They will be told to pay by the settlement by “${MARKET_RULES[next.request.rule]}” of ${stamp(next.created_at)}.`
+            : "Bidders were told to pay by this one. They will be told to pay by the next that you make."),
+      ],
       "Delete it",
     );
     await remove(pathOf("jobs", id));

@@ -2,7 +2,7 @@
 
 import { get, pathOf, withQuery } from "../base/api.js";
 import { isLive, useList, useLoad } from "../base/load.js";
-import { counted, money, sum, sumOfAmounts } from "../base/numbers.js";
+import { counted, grouped, money, sum, sumOfAmounts } from "../base/numbers.js";
 import { stamp } from "../base/times.js";
 import { MARKET_RULES, sentence } from "../base/words.js";
 import { ONLY_A_PLAN, billsByMeters } from "../community/days.js";
@@ -58,7 +58,8 @@ function useWhole(listed) {
 function ownMoney({ community, market: { units }, caller }, job) {
   if (community && billsByMeters(community)) return note(ONLY_A_PLAN);
   const own = job?.result?.payments ?? [];
-  if (!job || own.length === 0) return null;
+  if (!job?.result) return null;
+  if (own.length === 0) return note("You had no bid in this market, so you pay nothing.");
   const [amount, bound] = [
     sumOfAmounts(own.map((payment) => payment.amount)),
     sum(own.map((payment) => payment.error_bound)),
@@ -68,7 +69,7 @@ function ownMoney({ community, market: { units }, caller }, job) {
     own.every((payment) => typeof payment.gain === "number") &&
     sum(own.map((payment) => payment.gain ?? 0));
   const figures = {
-    [`${who} ${Number(amount) > 0 ? "receive" : "pay"}`]: `${amount.replace("-", "")} ${units.currency}`,
+    [`${who} ${Number(amount) > 0 ? "receive" : "pay"}`]: `${grouped(amount.replace("-", ""))} ${units.currency}`,
     [Number(gain) < 0 ? "Joining cost" : "Joining saved"]:
       gain !== false && `${money(Math.abs(gain))} ${units.currency}`,
   };
@@ -117,14 +118,14 @@ export function Settlements({ place, bids }) {
       "span",
       { class: "faint detail" },
       stateOf(job),
-      shown.length > 1 && job.id === counting?.id && ", counts",
+      shown.length > 1 && job.id === counting?.id && ", what bidders pay",
     ),
   ];
   const columns = {
     Rule: linkTo,
     Asked: (/** @type {SettlementJob} */ job) => stamp(job.created_at, community?.time_zone),
     Status: (/** @type {SettlementJob} */ job) =>
-      job.status + (job.id === counting?.id ? ", counts" : ""),
+      job.status + (job.id === counting?.id ? ", what bidders pay" : ""),
   };
   const isOnlyOwn = caller.role === "member" && !!community;
   return card(
@@ -145,6 +146,9 @@ export function Settlements({ place, bids }) {
               currency: market.units.currency,
               seesAll: operates,
             }),
+            operates &&
+              shown.some(({ result }) => result?.exact === false) &&
+              note("To narrow a settlement's bounds, open it by its name."),
             shown.map(remarks),
           ],
       listed.length > shown.length &&

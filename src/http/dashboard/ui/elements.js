@@ -128,7 +128,11 @@ export const picker = (label, options, value, choose) =>
     label,
     h(
       "select",
-      { value: value ?? "", onChange: (/** @type {Change<HTMLSelectElement>} */ event) => choose(event.currentTarget.value) },
+      {
+        value: value ?? "",
+        onChange: (/** @type {Change<HTMLSelectElement>} */ event) =>
+          choose(event.currentTarget.value),
+      },
       ...options.map(([own, name]) => h("option", { value: own }, name ?? own)),
     ),
   );
