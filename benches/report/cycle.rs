@@ -13,10 +13,10 @@ use crate::inputs::{Input, heading, medians};
 pub const PARTS: [(&str, fn()); 2] = [("gates", gates), ("year", year)];
 
 /// An hour before the gate of the first of February 2027, in UTC.
-const START: i64 = 1_801_393_200;
+pub const START: i64 = 1_801_393_200;
 const DAY: i64 = 86_400;
 
-static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| Cluster::create().start(&[]));
+pub static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| Cluster::create().start(&[]));
 
 pub fn set_clock(database: &str, time: i64) {
     let statement = "INSERT INTO market_clock VALUES ($1)";
@@ -44,7 +44,7 @@ pub fn on_both(run: impl Fn(&str, &str)) {
 }
 
 /// The id of a community with the homes of `gridclear generate`, and their bids as standing ones.
-fn community(client: &mut Client, homes: u32, seed: u32) -> String {
+pub fn community(client: &mut Client, homes: u32, seed: u32) -> String {
     let mut bids =
         Input::generated_by(&format!("--homes={homes} --seed={seed}")).document["bids"].take();
     let bids = &mut bids.as_array_mut().expect("bids")[1..];

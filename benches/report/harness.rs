@@ -43,6 +43,7 @@ impl Build<'_> {
     pub fn start(self, database: &str, line: &str) -> Process {
         let mut command = Command::new(self.0);
         command.args(line.split_whitespace()).args(["--database", database]);
+        command.env("GRIDCLEAR_WEBHOOK_SECRET", KEY);
         command.env("GRIDCLEAR_OPERATOR_KEY", KEY).stderr(tempfile::tempfile().expect("a file"));
         let mut child = command.stdout(Stdio::piped()).spawn().expect("the binary");
         let mut ready = String::new();
@@ -87,6 +88,13 @@ pub struct Client {
 impl Client {
     /// The body of an answer, which must be a success.
     pub fn send(&mut self, method: &str, path: &str, body: &str) -> Vec<u8> {
+        let (head, answer) = self.try_send(method, path, body);
+        assert!(head.starts_with("HTTP/1.1 2"), "{head}{}", String::from_utf8_lossy(&answer));
+        answer
+    }
+
+    /// The head and the body of any answer.
+    pub fn try_send(&mut self, method: &str, path: &str, body: &str) -> (String, Vec<u8>) {
         let (key, length) = (&self.key, body.len());
         let request = format!(
             "{method} /v1/{path} HTTP/1.1\r\nHost: loopback\r\nAuthorization: Bearer {key}\r\nContent-Length: {length}\r\n\r\n{body}"
@@ -99,8 +107,7 @@ impl Client {
         let length = head.lines().find_map(|line| line.strip_prefix("content-length: "));
         let mut answer = vec![0; length.map_or(0, |length| length.parse().expect("a length"))];
         self.stream.read_exact(&mut answer).expect("a body");
-        assert!(head.starts_with("HTTP/1.1 2"), "{head}{}", String::from_utf8_lossy(&answer));
-        answer
+        (head, answer)
     }
 
     pub fn json(&mut self, method: &str, path: &str, body: &str) -> Value {

@@ -13,6 +13,7 @@ mod day;
 mod guarantee;
 mod harness;
 mod inputs;
+mod neighbours;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/suite/support/reference.rs"]
 mod reference;
@@ -44,6 +45,7 @@ fn main() {
             "billing" => billing::PARTS.iter().for_each(|(_, run)| run()),
             "cycle" => cycle::PARTS.iter().for_each(|(_, run)| run()),
             "batteries" => batteries::PARTS.iter().for_each(|(_, run)| run()),
+            "neighbours" => neighbours::PARTS.iter().for_each(|(_, run)| run()),
             "coverage" => coverage::run(),
             "day-coverage" => coverage::days(),
             "guarantee" => guarantee::PARTS.iter().for_each(|(_, run)| run()),
@@ -56,12 +58,13 @@ fn main() {
                 .chain(&billing::PARTS)
                 .chain(&cycle::PARTS)
                 .chain(&batteries::PARTS)
+                .chain(&neighbours::PARTS)
                 .chain(&guarantee::PARTS)
                 .find(|part| part.0 == name)
             {
                 Some((_, run)) => run(),
                 None => panic!(
-                    "{name} is not speed, service, billing, cycle, batteries, guarantee, coverage, day-coverage, thesis or a part of the first six"
+                    "{name} is not speed, service, billing, cycle, batteries, neighbours, guarantee, coverage, day-coverage, thesis or a part of the first seven"
                 ),
             },
         }

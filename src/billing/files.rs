@@ -10,6 +10,7 @@ use crate::formats::json::Read;
 use crate::formats::meters::layout::{Layout, Pattern, choose};
 use crate::formats::meters::{MeterOptions, MeterReader, Quantity, ReadAs, Readings};
 use crate::formats::{ReadOptions, Source, SourceError, parse_json, text};
+use crate::game::Stop;
 
 /// Terms that replace a community's own, or stand for a community.
 #[derive(Default, Deserialize)]
@@ -56,10 +57,10 @@ impl FilesRead {
     pub fn report(
         &self,
         requests: impl Iterator<Item = BillRequest>,
-    ) -> Result<Report<'_>, Faults> {
+    ) -> Result<Report<'_>, crate::Error> {
         let Self { sources, warnings, read_as } = self;
         let checks = requests
-            .map(|request| sources.checks(&request))
+            .map(|request| sources.checks(&request, &Stop::never()))
             .collect::<Result<Vec<_>, _>>()?
             .concat();
         let meters = MeterSummary::of(&sources.readings, &sources.community);

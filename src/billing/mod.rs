@@ -41,13 +41,14 @@ pub(crate) use view::BillView;
 
 use self::charges::Rates;
 use self::devices::Baseline;
-use self::usage::{Account, Usage};
+use self::usage::{Account, Keep, Usage};
+use crate::base::Month;
 use crate::base::error::Result;
-use crate::base::{Faults, Month};
 use crate::formats::meters::Run;
 use crate::game::{ShardExecutor, Stop};
-use crate::settlement::Watch;
+use crate::settlement::{Progress, REPORT_SECONDS, Watch};
 use std::collections::HashMap;
+use std::sync::Mutex;
 
 /// All that a bill is made from. Of two runs for one time, the later counts.
 #[derive(Default)]
@@ -68,9 +69,10 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
-    fn usage(&self, request: &BillRequest) -> Result<(Span, Usage), Faults> {
+    fn usage(&self, request: &BillRequest, keep: Keep, stop: &Stop) -> Result<(Span, Usage)> {
         let span = Span::of(request.month, request.partial, &self.community, &self.readings)?;
-        let mut usage = Usage::of(&self.community, &self.readings, &span, request.fill)?;
+        let mut usage =
+            Usage::of(&self.community, &self.readings, &span, (request.fill, keep), stop)?;
         let changes = self.meter_changes(&usage.accounts, &span);
         usage.checks = checks::in_order([usage.checks, changes].concat());
         Ok((span, usage))
@@ -82,8 +84,8 @@ impl Sources {
     }
 
     /// What is wrong or doubtful in the month's readings and prices.
-    pub fn checks(&self, request: &BillRequest) -> Result<Vec<Check>, Faults> {
-        let (span, usage) = self.usage(request)?;
+    pub fn checks(&self, request: &BillRequest, stop: &Stop) -> Result<Vec<Check>> {
+        let (span, usage) = self.usage(request, Keep::OnlyChecks, stop)?;
         // Prices may come later than readings, and are judged when they have.
         let rates = Rates::of(&self.community.tariff, &self.prices, &span).ok();
         let of_prices = rates.map(|rates| price_checks::of(&rates.series, &self.community, &span));
@@ -91,8 +93,8 @@ impl Sources {
     }
 
     /// The month's readings and prices, unless a check stops its bill.
-    pub fn checked(&self, request: &BillRequest) -> Result<(Span, Usage, Rates), Faults> {
-        let (span, usage) = self.usage(request)?;
+    pub fn checked(&self, request: &BillRequest, stop: &Stop) -> Result<(Span, Usage, Rates)> {
+        let (span, usage) = self.usage(request, Keep::Periods, stop)?;
         checks::refuse_blocking(&usage.checks)?;
         let rates = Rates::of(&self.community.tariff, &self.prices, &span)?;
         checks::refuse_blocking(&price_checks::of(&rates.series, &self.community, &span))?;
@@ -102,8 +104,27 @@ impl Sources {
     /// The month's draft. It runs on the current thread pool, and does not depend on its size.
     pub fn bill(&self, request: &BillRequest, watch: Watch) -> Result<Statement> {
         let stop = Stop::new(request.max_seconds, watch.cancelled.clone());
-        let (span, usage, rates) = self.checked(request)?;
-        self.share((&span, &usage, &rates), &self.devices, request, &stop, watch.executor)
+        let (span, usage, rates) = self.checked(request, &stop)?;
+        let reporter = Mutex::new((watch.report, 0.0, 0.0));
+        let report = |fraction: f64| {
+            let (report, due, most) = &mut *reporter.lock().expect("never held across a panic");
+            let compute_seconds = stop.elapsed();
+            if compute_seconds >= *due && fraction > *most {
+                (*due, *most) = (compute_seconds + REPORT_SECONDS, fraction);
+                report(Progress {
+                    compute_seconds,
+                    toward_goal: Some(fraction),
+                    ..Progress::default()
+                });
+            }
+        };
+        self.share(
+            (&span, &usage, &rates),
+            &self.devices,
+            request,
+            &stop,
+            (watch.executor, &report),
+        )
     }
 
     /// By account.
@@ -129,12 +150,18 @@ impl Sources {
         devices: &[DeviceLog],
         request: &BillRequest,
         stop: &Stop,
-        executor: &dyn ShardExecutor,
+        (executor, report): (&dyn ShardExecutor, &(dyn Fn(f64) + Sync)),
     ) -> Result<Statement> {
         let baselines = self.baselines(span, usage, devices);
         let bill_by = request.bill_by.unwrap_or(self.bill_by);
-        let month =
-            rules::Month::new(&self.community, span, usage, rates, (&self.markets, bill_by));
+        let month = rules::Month::new(
+            &self.community,
+            span,
+            usage,
+            rates,
+            (&self.markets, bill_by),
+            report,
+        );
         let rule = request.rule.unwrap_or(self.community.rule);
         let under = |rule| {
             let sharing = rules::share(rule, &month, request, stop, executor)?;
@@ -150,6 +177,7 @@ impl Sources {
         }
         self.market_counts
             .inspect(|&counts| statement.note_markets(counts, bill_by, &self.community));
+        statement.warnings.extend(price_checks::of_the_tariff(&rates.series, &self.community));
         statement.inputs.hash = self.hash(usage, &baselines, rates, bill_by);
         statement.compute_seconds = stop.elapsed();
         Ok(statement)

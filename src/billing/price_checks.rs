@@ -4,6 +4,7 @@ use super::charges::{SeriesUse, SeriesUses};
 use super::checks::Checker;
 use super::{Check, Community, Confirmable, Span};
 use crate::base::error::readable;
+use crate::base::{Units, Warning};
 use crate::formats::meters::Conversion;
 
 /// A `times` of no more turns cents, or a price per MWh, into one per kWh.
@@ -17,14 +18,31 @@ const DEAREST: [(&str, f64); 3] = [
     ("CZK INR TWD JPY", 80.0),
 ];
 
+/// No tariff's dearest hour costs this many times that.
+const IN_A_TARIFF: f64 = 5.0;
+
+/// For the community's unit of energy. None for a currency that is not known.
+fn dearest(units: &Units) -> Option<f64> {
+    let is_its = |codes: &str| codes.split(' ').any(|it| it.eq_ignore_ascii_case(&units.currency));
+    DEAREST.iter().find(|(codes, _)| is_its(codes)).map(|(_, price)| price / units.kilowatt())
+}
+
+/// A price that was typed into the tariff in cents.
+pub(super) fn of_the_tariff(uses: &SeriesUses, community: &Community) -> Option<Warning> {
+    let (price, Units { currency, power, .. }) = (uses.largest_number, &community.units);
+    let is_doubtful = price > IN_A_TARIFF * dearest(&community.units)?;
+    let message = format!(
+        "the tariff has a price of {} {currency} for one {power}h, far above any usual price: is it in cents?",
+        readable(price)
+    );
+    (is_doubtful && !community.confirms(Confirmable::PriceUnit, None))
+        .then(|| Warning::new("price_unit", message))
+}
+
 pub(super) fn of(uses: &SeriesUses, community: &Community, span: &Span) -> Vec<Check> {
-    let (units, mut found) = (&community.units, Vec::<Check>::new());
-    let of_currency = DEAREST
-        .iter()
-        .find(|(codes, _)| codes.split(' ').any(|it| it.eq_ignore_ascii_case(&units.currency)));
-    let most = of_currency
-        .map_or(0.0, |(_, price)| price / units.kilowatt())
-        .max(BESIDE_THE_TARIFF * uses.largest_number);
+    let mut found = Vec::<Check>::new();
+    let most =
+        dearest(&community.units).unwrap_or(0.0).max(BESIDE_THE_TARIFF * uses.largest_number);
     for used in uses.all.iter().filter(|_| !community.confirms(Confirmable::PriceUnit, None)) {
         let Some(cause) = doubt(used, most, community) else { continue };
         let mut checker = Checker {

@@ -11,9 +11,10 @@ use super::community::Member;
 use super::plausible::{estimate, follows_the_sun, most_energy, only_rises};
 use super::series::{Metered, RunsByMeter};
 use super::{Check, Community, Confirmable, Fill, Span, series};
-use crate::base::error::readable;
+use crate::base::error::{Result, readable};
 use crate::base::{Faults, by_id, tidy};
 use crate::formats::meters::{Run, is_clearly_a_register};
+use crate::game::Stop;
 
 /// A meter that counts this many times the usual one may be in another unit.
 const LARGE_METER: f64 = 300.0;
@@ -21,6 +22,10 @@ const LARGE_METER: f64 = 300.0;
 const FACTORY: f64 = 10_000.0;
 /// Losses above this share of the members' energy suggest a meter that is missing or reversed.
 const LARGE_LOSSES: f64 = 0.1;
+/// Members are read in groups that have about so many periods in all.
+const PERIODS_AT_ONCE: usize = 1 << 20;
+/// A meter that misses the sum of the others by less than this share of its energy is that sum.
+const NEARLY_THE_SUM: f64 = 2e-3;
 
 #[derive(Clone)]
 pub(crate) struct Usage {
@@ -53,6 +58,12 @@ pub(crate) struct MeterTotal {
     pub estimated: usize,
 }
 
+/// The members' net energy together by period, and each one's imports plus exports.
+struct Sums {
+    net: Vec<f64>,
+    sizes: Vec<f64>,
+}
+
 struct Meters<'a> {
     community: &'a Community,
     runs: RunsByMeter<'a>,
@@ -60,13 +71,22 @@ struct Meters<'a> {
     fill: Option<Fill>,
 }
 
+/// What is kept of each member's energy.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Keep {
+    Periods,
+    /// Each `net` is left empty, so that memory does not grow with the members times the periods.
+    OnlyChecks,
+}
+
 impl Usage {
     pub fn of(
         community: &Community,
         runs: &[Run],
         span: &Span,
-        fill: Option<Fill>,
-    ) -> Result<Self, Faults> {
+        (fill, keep): (Option<Fill>, Keep),
+        stop: &Stop,
+    ) -> Result<Self> {
         let meters = Meters { community, runs: series::by_meter(runs, span), span, fill };
         let each_meter = || {
             let own = meters.runs.keys().filter(|&&id| Some(id) != community.connection_meter());
@@ -76,19 +96,33 @@ impl Usage {
         members.retain(|member| !span.between(member.joined, member.left).is_empty());
         members.sort_by(|a, b| by_id(&a.id, &b.id));
         if members.is_empty() {
-            return Err(Faults::one("members", "nobody is a member in this month"));
+            return Err(Faults::one("members", "nobody is a member in this month").into());
         }
-        let (accounts, checks): (Vec<_>, Vec<_>) =
-            members.into_par_iter().map(|it| meters.account(it)).unzip();
-        let mut checks = checks.concat();
+        let (mut accounts, mut checks) = (Vec::new(), Vec::new());
+        let mut sums = Sums { net: vec![0.0; span.periods()], sizes: Vec::new() };
+        for members in members.chunks((PERIODS_AT_ONCE / span.periods()).max(1)) {
+            stop.check()?;
+            let read: Vec<_> = members.par_iter().map(|it| meters.account(it.clone())).collect();
+            for (mut account, found) in read {
+                sums.net.iter_mut().zip(&account.net).for_each(|(sum, x)| *sum += x);
+                sums.sizes.push(account.net.iter().map(|x| x.abs()).sum());
+                if keep == Keep::OnlyChecks {
+                    account.net = Vec::new();
+                }
+                accounts.push(account);
+                checks.extend(found);
+            }
+        }
         let connection = community.connection_meter().map(|meter| {
             let mut checker = meters.checker(meter, None);
             let (net, _) = meters.read(&mut checker, None);
-            note_losses(&mut checker, &net, &accounts);
+            note_losses(&mut checker, &net, &sums);
             checks.extend(checker.found);
             net
         });
-        checks.extend(meters.unknown().into_iter().chain(meters.out_of_line(&accounts)));
+        checks.extend(
+            meters.unknown(stop)?.into_iter().chain(meters.out_of_line(&accounts, &sums, stop)?),
+        );
         Ok(Self { accounts, connection, checks: in_order(checks) })
     }
 }
@@ -236,9 +270,10 @@ impl<'a> Meters<'a> {
         checker.note(("daylight_import", !is_meant), |_| is_solar, |_| solar.into());
     }
 
-    fn unknown(&self) -> Vec<Check> {
-        let Some(known) = self.community.meters() else { return Vec::new() };
+    fn unknown(&self, stop: &Stop) -> Result<Vec<Check>> {
+        let Some(known) = self.community.meters() else { return Ok(Vec::new()) };
         let check = |(meter, runs): (&&'a str, &Vec<&Run>)| {
+            stop.check()?;
             let (mut checker, net) =
                 (self.checker(meter, None), series::energy(runs, self.span).net);
             checker.note(
@@ -246,29 +281,38 @@ impl<'a> Meters<'a> {
                 |t| !net[t].is_nan(),
                 |_| "is no member's, and is not billed".into(),
             );
-            checker.found
+            Ok(checker.found)
         };
-        self.runs.iter().filter(|it| !known.contains(it.0)).flat_map(check).collect()
+        let unknown = self.runs.iter().filter(|it| !known.contains(it.0));
+        Ok(unknown.map(check).collect::<Result<Vec<_>>>()?.concat())
     }
 
     /// Members whose energy is the sum of all the others', or far above theirs.
-    fn out_of_line(&self, accounts: &[Account]) -> Vec<Check> {
-        let sizes =
-            Vec::from_iter(accounts.iter().map(|it| it.net.iter().map(|x| x.abs()).sum::<f64>()));
+    fn out_of_line(
+        &self,
+        accounts: &[Account],
+        Sums { net: all, sizes }: &Sums,
+        stop: &Stop,
+    ) -> Result<Vec<Check>> {
         let mut sorted = Vec::from_iter(sizes.iter().copied().filter(|&size| size > 0.0));
         sorted.sort_by(f64::total_cmp);
         let usual = sorted.get(sorted.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
-        let all = sum(accounts);
+        let together: f64 = all.iter().map(|x| x.abs()).sum();
         let check = |(account, &size): (&Account, &f64)| {
+            stop.check()?;
             let Member { id, max_power, .. } = &account.member;
             let meter = account.member.meters().first().unwrap_or(id);
             let mut checker = Checker { meter, owner: Some(id), ..self.checker("", None) };
-            let missed: f64 =
-                account.net.iter().zip(&all).map(|(own, all)| (all - 2.0 * own).abs()).sum();
+            let missed = || {
+                let own = self.account(account.member.clone()).0.net;
+                own.iter().zip(all).map(|(own, all)| (all - 2.0 * own).abs()).sum::<f64>()
+            };
+            // The sizes bound the miss from below, so few meters are read again.
             let is_total = self.community.members.is_none()
                 && sorted.len() > 2
                 && all.len() > 2
-                && missed < 2e-3 * size;
+                && (together - 2.0 * size).abs() < NEARLY_THE_SUM * size
+                && missed() < NEARLY_THE_SUM * size;
             let total =
                 "is the sum of the other meters: remove it, or name it as the `connection.meter`";
             checker.note(("total", true), |_| is_total, |_| total.into());
@@ -300,9 +344,9 @@ impl<'a> Meters<'a> {
                     )
                 },
             );
-            checker.found
+            Ok(checker.found)
         };
-        accounts.iter().zip(&sizes).flat_map(check).collect()
+        Ok(accounts.iter().zip(sizes).map(check).collect::<Result<Vec<_>>>()?.concat())
     }
 }
 
@@ -313,10 +357,9 @@ pub(crate) fn sum(accounts: &[Account]) -> Vec<f64> {
     sum
 }
 
-fn note_losses(checker: &mut Checker, connection: &[f64], accounts: &[Account]) {
-    let lost: f64 =
-        connection.iter().zip(sum(accounts)).map(|(shown, sum)| (shown - sum).abs()).sum();
-    let share = lost / accounts.iter().flat_map(|it| &it.net).map(|x| x.abs()).sum::<f64>();
+fn note_losses(checker: &mut Checker, connection: &[f64], sums: &Sums) {
+    let lost: f64 = connection.iter().zip(&sums.net).map(|(shown, sum)| (shown - sum).abs()).sum();
+    let share = lost / sums.sizes.iter().sum::<f64>();
     let message = |_| {
         format!(
             "differs from the members' sum by {:.0}% of their energy; is a meter missing?",

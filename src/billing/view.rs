@@ -158,6 +158,11 @@ fn payment(statement: &Statement, bill: &MemberBill) -> Vec<Fact> {
         statement.due_days.map(|days| format!("{days} days after the final statement"))
     });
     let facts = [
+        (
+            "Still to pay",
+            (is_due && statement.revision > 1)
+                .then(|| format!("{owed} {}", statement.units.currency)),
+        ),
         ("Pay to", statement.payee.clone().filter(|_| is_due)),
         ("Due", due.filter(|_| is_due)),
         ("Reference", statement.reference(bill)),
@@ -185,7 +190,10 @@ fn standing(statement: &Statement) -> String {
 fn correction(adjustment: Decimal, currency: &str) -> String {
     let change = match adjustment.cmp(&Decimal::ZERO) {
         std::cmp::Ordering::Less => {
-            format!("You owe {} {currency} more than that one said.", -adjustment)
+            format!(
+                "You owe {0} {currency} more than that one said. If you have paid that one, pay only {0}.",
+                -adjustment
+            )
         }
         std::cmp::Ordering::Equal => "Your amount is the same.".into(),
         std::cmp::Ordering::Greater => {
@@ -252,7 +260,7 @@ fn notes(statement: &Statement, bill: &MemberBill, unit: &str) -> Vec<String> {
                 .into(),
         ),
         (
-            bill.saving.unwrap_or(bill.gain) > 0.005 && bill.lines.iter().any(|it| it.code == "peak"),
+            bill.saving.unwrap_or(bill.gain) > 0.005 && bill.lines.iter().any(|it| ["peak", "tax"].contains(&&*it.code)),
             "What you saved includes any change in your peak charge and in tax, as well as in energy.".into(),
         ),
         (

@@ -173,8 +173,7 @@ impl Bill {
     }
 
     fn show_checks(&self, read: &FilesRead, months: &[Month]) -> Result<()> {
-        let report =
-            read.report(months.iter().map(|&month| self.request(month))).map_err(Error::from)?;
+        let report = read.report(months.iter().map(|&month| self.request(month)))?;
         if self.json {
             return print_json(&report);
         }

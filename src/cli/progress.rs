@@ -22,7 +22,9 @@ pub(super) fn with_a_bar<T>(
     }
     let report = &mut |progress: Progress| {
         bar.set_position((100.0 * progress.fraction_done(sampling)) as u64);
-        bar.set_message(format!("{name}: {} evaluations", HumanCount(progress.evaluations)));
+        if progress.evaluations > 0 {
+            bar.set_message(format!("{name}: {} evaluations", HumanCount(progress.evaluations)));
+        }
     };
     let done =
         work(Watch { cancelled: Arc::default(), report, published: None, executor: &InProcess });

@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 use super::print;
 use super::settings::{Flags, Settings, Source};
 use crate::http::{GivenLimits, Server};
-use crate::jobs::Worker;
+use crate::jobs::{Shares, WEBHOOKS_AT_ONCE, Worker};
 use crate::store::Store;
 
 /// How long requests and jobs get to end once the process is told to stop.
@@ -102,16 +102,20 @@ pub(super) fn worker(
     settings: &Settings,
     shutdown: CancellationToken,
 ) -> Result<Worker> {
+    let limits = settings.limits()?;
     Ok(Worker {
         store,
         concurrency: settings.workers.into(),
         threads: settings.threads,
         heartbeat: settings.heartbeat(),
-        clearing_seconds: settings.limits()?.max_clearing_seconds as f64,
+        clearing_seconds: limits.max_clearing_seconds as f64,
         retention_days: settings.retention_days,
         webhooks: settings.webhooks()?,
         shutdown,
         running: Default::default(),
+        // A community has one clearing and one plan at most.
+        long_work: Shares::new(2, limits.max_long_clearings),
+        calls: Shares::new(limits.max_community_webhooks, WEBHOOKS_AT_ONCE),
     })
 }
 

@@ -98,6 +98,16 @@ fn climb(
             } else {
                 random.random_range(0.0..2.0)
             };
+        // A third of the tries start afresh, with a battery that is full or idle in each period.
+        if random.random_bool(1.0 / 3.0) {
+            let (power, mut is_full) = (0.99 * ratings[1].min(ratings[0] / HOURS), false);
+            for (period, taken) in reported.iter_mut().enumerate() {
+                let turns = if period + 1 < PERIODS { random.random_bool(0.7) } else { is_full };
+                let turned = if is_full { -power * EFFICIENCY * EFFICIENCY } else { power };
+                (*taken, is_full) = (if turns { turned } else { 0.0 }, is_full != turns);
+            }
+            reported.rotate_left(from);
+        }
         let found = bill(street(rule, &[(liar, battery(ratings, is_confirmed))]), reported);
         for (now, before) in found.payments.iter().zip(&honest.payments) {
             assert!(

@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::{BACKSTOP, Slot};
 use crate::base::Month;
 use crate::billing::charges::highest;
-use crate::billing::usage::{Usage, sum};
+use crate::billing::usage::{Keep, Usage, sum};
 use crate::billing::{Community, Span};
 use crate::clearing::Clearing;
 use crate::formats::meters::Run;
+use crate::game::Stop;
 
 /// What is known at a gate of the imports of the market's month.
 #[derive(Default)]
@@ -49,7 +50,9 @@ impl Community {
         let times = self.times_read_for_the_peak(slot).filter(|_| !earlier.readings.is_empty());
         let metered = times.and_then(|times| {
             let span = self.span(times);
-            let usage = Usage::of(self, &earlier.readings, &span, None).ok()?;
+            let usage =
+                Usage::of(self, &earlier.readings, &span, (None, Keep::Periods), &Stop::never())
+                    .ok()?;
             Some((usage.connection.unwrap_or_else(|| sum(&usage.accounts)), span))
         });
         let is_read = |times: &Range<i64>| {

@@ -9,7 +9,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode};
 
 use super::input::Id;
-use super::{App, Problem, Result};
+use super::{App, Problem, Result, tenant};
 use crate::store::{Author, Key, MarketRecord, Role, StoreError, hash_of_key};
 
 const RECENT: Duration = Duration::from_secs(1);
@@ -71,7 +71,8 @@ async fn recent_key_of(headers: &HeaderMap, app: &App) -> Result<(Key, String)> 
     Ok((key, hash))
 }
 
-fn count_against_rate(key: &Key, app: &App) -> Result<()> {
+fn count_against_limits(key: &Key, app: &App) -> Result<()> {
+    tenant::note(key);
     if app.rates.admit(&key.id, Instant::now()) {
         return Ok(());
     }
@@ -91,8 +92,11 @@ fn refuse_if_tied(key: &Key) -> Result<()> {
 }
 
 fn admit((key, key_hash): (Key, String), app: &App) -> Result<Bidder> {
-    count_against_rate(&key, app)?;
-    Ok(Bidder { author: Author { key_hash, owner: key.owner.clone() }, key: Keyholder(key) })
+    count_against_limits(&key, app)?;
+    Ok(Bidder {
+        author: Author { key_hash, owner: key.owner.clone(), aggregator: None },
+        key: Keyholder(key),
+    })
 }
 
 fn bidder(admitted: Bidder) -> Result<Bidder> {
@@ -119,7 +123,7 @@ impl FromRequestParts<App> for Keyholder {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
         let (key, _) = key_of(&parts.headers, app).await?;
-        count_against_rate(&key, app).map(|()| Self(key))
+        count_against_limits(&key, app).map(|()| Self(key))
     }
 }
 

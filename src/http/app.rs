@@ -8,16 +8,17 @@ use axum::http::HeaderMap;
 use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
-use super::allowance::{Allowance, Hold};
+use super::access::bearer;
 use super::batch::Batcher;
 use super::bidding::Venue;
 use super::metrics::Metrics;
 use super::rate::Rates;
 use super::readiness::Readiness;
-use super::{Limits, Problem, Result, Server};
+use super::{Limits, Problem, Result, Server, tenant};
 use crate::base::{Faults, Place};
-use crate::jobs::Webhooks;
-use crate::store::{Edit, Editor, Key, Placed, Store};
+use crate::game::Stop;
+use crate::jobs::{Cancel, Hold, Shares, Webhooks, short_first};
+use crate::store::{Edit, Editor, Key, MEGABYTE, Placed, Store, hash_of_key};
 
 /// Large inputs are read, and whole markets handled, this many at a time, which bounds their memory.
 const MOST_AT_ONCE: usize = 8;
@@ -44,13 +45,15 @@ pub(super) struct Shared {
     /// By market.
     pub edits: Batcher<String, Edit, Placed>,
     /// In bytes.
-    pub body_memory: Allowance,
-    waits: Allowance,
+    pub body_memory: Shares,
+    /// In megabytes, of the readings that requests load.
+    work_memory: Shares,
+    waits: Shares,
     clearings: Arc<Semaphore>,
     /// Apart, so that slow clearings keep no bid waiting.
-    turns: Arc<Semaphore>,
-    whole_turns: Arc<Semaphore>,
-    clearing_turns: Arc<Semaphore>,
+    turns: Shares,
+    whole_turns: Shares,
+    clearing_turns: Shares,
     /// In values. All large bodies together take no more memory than the largest may.
     building: Arc<Semaphore>,
     /// By market. None of it changes but a retried market's gate, which is never read from here.
@@ -69,6 +72,7 @@ impl Shared {
             let editor = editor.clone();
             async move { editor.edit_each(&market, &edits).await }
         };
+        let turns = || Shares::new(limits.max_community_turns, MOST_AT_ONCE);
         Arc::new(Self {
             store,
             limits,
@@ -81,15 +85,19 @@ impl Shared {
             keys: Batcher::start(find_keys),
             recent_keys: Mutex::default(),
             edits: Batcher::start(edit),
-            body_memory: Allowance::new(
+            work_memory: Shares::new(
+                limits.max_work_megabytes.div_ceil(2),
+                limits.max_work_megabytes,
+            ),
+            body_memory: Shares::new(
                 2 * limits.max_body_bytes,
                 MOST_AT_ONCE * limits.max_body_bytes,
             ),
-            waits: Allowance::new(limits.max_key_waits, usize::MAX),
+            waits: Shares::new(limits.max_key_waits, usize::MAX),
             clearings: Semaphore::new(limits.max_clearings).into(),
-            turns: Semaphore::new(MOST_AT_ONCE).into(),
-            whole_turns: Semaphore::new(MOST_AT_ONCE).into(),
-            clearing_turns: Semaphore::new(MOST_AT_ONCE).into(),
+            turns: turns(),
+            whole_turns: turns(),
+            clearing_turns: turns(),
             building: Semaphore::new(limits.max_values).into(),
             venues: Mutex::default(),
         })
@@ -106,6 +114,21 @@ impl Shared {
     /// The right to load a whole market, and to compute with it.
     pub async fn whole_turn(&self) -> Turn {
         Turn::at(&self.whole_turns).await
+    }
+
+    /// As `whole_turn`, with the right to so many bytes of memory.
+    pub async fn turn_with_memory(&self, bytes: usize) -> Turn {
+        let megabytes = bytes.div_ceil(MEGABYTE as usize);
+        let memory = self.work_memory.take(tenant::present().as_deref(), megabytes).await;
+        let mut turn = self.whole_turn().await;
+        turn.0.join(memory);
+        turn
+    }
+
+    /// Refuses to store so many more bytes for a community that has its share.
+    pub async fn reserve_bytes(&self, community: &str, bytes: usize) -> Result<()> {
+        let most = self.limits.max_community_megabytes as u64;
+        Ok(self.store.reserve_bytes(community, bytes, most).await?)
     }
 
     /// As `whole_turn`, for a clearing, which may keep it for minutes.
@@ -146,10 +169,10 @@ impl Shared {
 
     /// For a request that stays open while it asks the database.
     pub fn admit_wait(&self, headers: &HeaderMap) -> Result<Hold> {
-        let (mut hold, most) = (self.waits.hold(headers)?, self.limits.max_key_waits);
+        let (key, most) = (hash_of_key(bearer(headers)?), self.limits.max_key_waits);
         let detail =
             || format!("this key has {most} requests waiting, the limit that `max_key_waits` sets");
-        if hold.grow(1) { Ok(hold) } else { Err(Problem::busy(detail())) }
+        self.waits.try_take(&key, 1).ok_or_else(|| Problem::busy(detail()))
     }
 
     /// Loads it once, however many ask at the same time.
@@ -177,11 +200,11 @@ pub(super) fn pause_after(waited: Duration) -> Duration {
     (waited / 20).clamp(Duration::from_millis(20), Duration::from_millis(500))
 }
 
-pub(super) struct Turn(OwnedSemaphorePermit);
+pub(super) struct Turn(Hold);
 
 impl Turn {
-    async fn at(turns: &Arc<Semaphore>) -> Self {
-        Self(turns.clone().acquire_owned().await.expect("never closed"))
+    async fn at(turns: &Shares) -> Self {
+        Self(turns.take(tenant::present().as_deref(), 1).await)
     }
 
     /// The turn goes with the work, which a caller who hangs up does not end.
@@ -189,7 +212,17 @@ impl Turn {
         self,
         work: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let done = tokio::task::spawn_blocking(move || (work(), self.0).0).await;
+        let done = short_first(move || (work(), self.0).0).await;
         done.map_err(|panic| Problem::internal(&panic))?
+    }
+
+    /// For work that can be long, and that stops when its caller hangs up.
+    pub async fn compute_while_wanted<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&Stop) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let cancel = Cancel::default();
+        let stop = Stop::new(f64::INFINITY, cancel.flag());
+        self.compute(move || work(&stop)).await
     }
 }

@@ -90,7 +90,7 @@ impl Bidding {
         let community = app.store.community(&community_id, None).await?.document;
         let terms = community.checked_terms(slot, &mut Faults::default()).into();
         // An aggregator's bids are its members', and not its own.
-        author.owner = author.owner.filter(|_| key.0.role == Role::Member);
+        author.aggregator = author.owner.take_if(|_| key.0.role != Role::Member);
         Ok(Self {
             terms,
             author,
@@ -121,13 +121,14 @@ impl Bidding {
         if members.community.markets.is_none() {
             return Err(Problem::conflict("no_markets", "the community holds no `markets`"));
         }
-        let terms = self.terms.clone();
+        let (terms, community) = (self.terms.clone(), members.community_id.clone());
         let work = move |upload| Ok((read(&upload, sent, &terms)?, upload));
         let (draft, upload) = upload.read_for(periods, app, work).await?;
         let (own, market) = (self.author.owner.as_deref(), self.market.as_deref());
         let existing = members.existing(app, &draft.document.bids, own, market).await?;
         let work = move |upload| self.finish(draft, is_one, &existing, limits, upload);
-        upload.read_for(periods, app, work).await
+        let checked = upload.read_for(periods, app, work).await?;
+        app.reserve_bytes(&community, checked.edit.bytes()).await.map(|()| checked)
     }
 
     /// Bids that are too large are not looked into.

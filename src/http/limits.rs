@@ -8,12 +8,13 @@ use serde::Deserialize;
 
 use crate::base::{Faults, Place};
 use crate::formats::capacity::{Capacity, Limit};
+use crate::formats::json::Json;
 use crate::formats::size::Size;
 use crate::market::document::{BidDocument, NetworkDocument};
 use crate::market::{Document, Market};
 use crate::programs::Demands;
 use crate::settlement::Request;
-use crate::store::{Quotas, Room};
+use crate::store::{MEGABYTE, MostJobs, Quotas, Room};
 
 macro_rules! limits {
     ($(#[doc = $help:literal] $name:ident = $default:literal, $variable:literal;)+) => {
@@ -64,6 +65,26 @@ limits! {
     max_periods = 10000, "GRIDCLEAR_MAX_PERIODS";
     /// The members of a community, times the periods of a month
     max_member_periods = 100000000, "GRIDCLEAR_MAX_MEMBER_PERIODS";
+    /// The bids of one member in one market of its community
+    max_member_bids = 250, "GRIDCLEAR_MAX_MEMBER_BIDS";
+    /// The blocks of those bids, times the periods
+    max_member_blocks = 200000, "GRIDCLEAR_MAX_MEMBER_BLOCKS";
+    /// The devices of one member
+    max_member_devices = 20, "GRIDCLEAR_MAX_MEMBER_DEVICES";
+    /// The windows, changes or holidays in one list of a tariff
+    max_tariff_entries = 5000, "GRIDCLEAR_MAX_TARIFF_ENTRIES";
+    /// What one community may have stored
+    max_community_megabytes = 10240, "GRIDCLEAR_MAX_COMMUNITY_MEGABYTES";
+    /// The jobs of one community that wait or run
+    max_community_jobs = 500, "GRIDCLEAR_MAX_COMMUNITY_JOBS";
+    /// The large requests of one kind that a server works on at once for one community, of eight in all
+    max_community_turns = 2, "GRIDCLEAR_MAX_COMMUNITY_TURNS";
+    /// The webhooks that a worker calls at once for one community, of 256 in all
+    max_community_webhooks = 16, "GRIDCLEAR_MAX_COMMUNITY_WEBHOOKS";
+    /// The long clearings and plans that a worker runs beside the short ones
+    max_long_clearings = 16, "GRIDCLEAR_MAX_LONG_CLEARINGS";
+    /// The memory for readings that a server's requests have loaded, of which one community may use half
+    max_work_megabytes = 512, "GRIDCLEAR_MAX_WORK_MEGABYTES";
     /// The owners whose every coalition `exact` may value, at most 30
     max_exact_owners = 30, "GRIDCLEAR_MAX_EXACT_OWNERS";
     /// The greatest `max_seconds` of a job
@@ -111,7 +132,37 @@ impl Limits {
             Room { bids: share(self.max_bids), blocks: share(self.max_market_blocks) }
         };
         let owner = room(self.max_owner_percent.min(AGGREGATORS_PERCENT));
-        Quotas { market: room(100), aggregators: room(AGGREGATORS_PERCENT), owner }
+        let member =
+            Room { bids: self.max_member_bids as i64, blocks: self.max_member_blocks as i64 };
+        Quotas { market: room(100), aggregators: room(AGGREGATORS_PERCENT), owner, member }
+    }
+
+    pub(super) fn most_jobs(&self) -> MostJobs {
+        MostJobs {
+            queued: self.max_queued_jobs as u64,
+            of_a_community: self.max_community_jobs as u64,
+        }
+    }
+
+    /// Each entry of a list is laid over every period of a month.
+    pub(super) fn check_tariff(&self, json: &Json, place: &Place, faults: &mut Faults) {
+        match json {
+            Json::List(entries) if entries.len() > self.max_tariff_entries => {
+                at_most!(faults, place, entries.len(), "entries", self.max_tariff_entries);
+            }
+            Json::List(entries) => (0..)
+                .zip(entries)
+                .for_each(|(index, entry)| self.check_tariff(entry, &place.item(index), faults)),
+            Json::Object(fields) => fields
+                .iter()
+                .for_each(|(name, field)| self.check_tariff(field, &place.field(name), faults)),
+            _ => {}
+        }
+    }
+
+    /// Each device is a column of every plan.
+    pub(super) fn check_devices(&self, count: usize, place: &Place, faults: &mut Faults) {
+        at_most!(faults, place, count, "devices of one member", self.max_member_devices);
     }
 
     /// For the readers of spreadsheets.
@@ -220,6 +271,14 @@ impl Limits {
         limit!(self.max_member_periods).admit(
             members * periods,
             "members times periods in a month",
+            "members",
+        )
+    }
+
+    pub(super) fn check_memory(&self, bytes: usize) -> Result<(), Faults> {
+        limit!(self.max_work_megabytes).admit(
+            bytes / MEGABYTE as usize,
+            "megabytes to work on",
             "members",
         )
     }

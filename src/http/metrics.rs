@@ -5,40 +5,75 @@ use std::time::Instant;
 use axum::extract::{MatchedPath, Request};
 use axum::http::StatusCode;
 use prometheus_client::metrics::family::Family;
-use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
+use crate::store::Health;
+
 type Labels<const N: usize> = [(&'static str, String); N];
 
+/// Each figure of the database's health, with its name and its meaning.
+fn gauges(health: &Health) -> [(&'static str, &'static str, i64); 6] {
+    [
+        (
+            "late_gate_seconds",
+            "The time since the oldest gate closed whose market is not yet cleared",
+            health.late_gate_seconds,
+        ),
+        (
+            "failed_markets",
+            "Communities' markets that failed, until a day after their end",
+            health.failed_markets,
+        ),
+        (
+            "stale_plans",
+            "Communities whose last plan failed, or whose next is a minute late",
+            health.stale_plans,
+        ),
+        (
+            "oldest_queued_job_seconds",
+            "The age of the oldest job that has not started",
+            health.oldest_queued_job_seconds,
+        ),
+        (
+            "undelivered_webhooks",
+            "Calls that are still to be made or to be tried again",
+            health.undelivered_webhooks,
+        ),
+        (
+            "failed_subscriptions",
+            "Subscriptions whose last call was given up",
+            health.failed_subscriptions,
+        ),
+    ]
+}
+
 pub(super) struct Metrics {
-    registry: Registry,
     requests: Family<Labels<2>, Histogram>,
-    jobs: Family<Labels<1>, Gauge>,
-    database_up: Gauge,
 }
 
 impl Metrics {
     pub fn new() -> Self {
         let buckets: fn() -> Histogram = || Histogram::new(exponential_buckets(0.001, 4.0, 8));
-        let (requests, jobs) = (Family::new_with_constructor(buckets), Family::default());
-        let mut registry = Registry::with_prefix("gridclear");
-        registry.register("request_seconds", "The time to answer a request", requests.clone());
-        registry.register("jobs", "The jobs in the database", jobs.clone());
-        let database_up = Gauge::default();
-        registry.register("database_up", "1 if the database answered", database_up.clone());
-        Self { registry, requests, jobs, database_up }
+        Self { requests: Family::new_with_constructor(buckets) }
     }
 
-    /// Without counts, the database did not answer.
-    pub fn text(&self, job_counts: Option<Vec<(String, i64)>>) -> String {
-        self.database_up.set(job_counts.is_some().into());
-        self.jobs.clear();
-        for (status, count) in job_counts.unwrap_or_default() {
-            self.jobs.get_or_create(&[("status", status)]).set(count);
+    /// Without `health`, the database did not answer.
+    pub fn text(&self, health: Option<Health>) -> String {
+        let (mut registry, jobs) =
+            (Registry::with_prefix("gridclear"), Family::<Labels<1>, Gauge>::default());
+        registry.register("request_seconds", "The time to answer a request", self.requests.clone());
+        for (status, count) in health.iter().flat_map(|health| &health.jobs) {
+            jobs.get_or_create(&[("status", status.clone())]).set(*count);
+        }
+        registry.register("jobs", "The jobs in the database", jobs);
+        let is_up = ("database_up", "1 if the database answered", health.is_some().into());
+        for (name, help, value) in health.iter().flat_map(gauges).chain([is_up]) {
+            registry.register(name, help, ConstGauge::new(value));
         }
         let mut text = String::new();
-        prometheus_client::encoding::text::encode(&mut text, &self.registry)
+        prometheus_client::encoding::text::encode(&mut text, &registry)
             .expect("a string takes any text");
         text
     }

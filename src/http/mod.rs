@@ -1,7 +1,6 @@
 //! The HTTP edge: it reads requests, calls the layers above, and shapes their answers.
 
 mod access;
-mod allowance;
 mod app;
 mod batch;
 mod bidding;
@@ -22,6 +21,7 @@ mod problem;
 mod rate;
 mod readiness;
 mod routes;
+mod tenant;
 mod upload;
 
 use std::sync::Arc;
@@ -121,7 +121,8 @@ impl Server {
 /// What is done for every request, around its handler.
 async fn answer(State(app): State<App>, request: Request, next: Next) -> Response {
     let timing = metrics::Timing::of(&request);
-    let response = conditional::answer(request, next).await;
+    let uri = request.uri().clone();
+    let response = tenant::scope(uri.path(), conditional::answer(request, next)).await;
     app.metrics.record(timing, response.status());
     app.readiness.note_refusal(&response);
     problem::from_the_framework(response)

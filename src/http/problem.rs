@@ -186,6 +186,7 @@ impl From<StoreError> for Problem {
             StoreError::Taken(_) => Self::conflict("id_taken", error.to_string()),
             StoreError::MarketFull(..)
             | StoreError::OwnerFull(..)
+            | StoreError::MemberFull(..)
             | StoreError::KeptForOperator(..) => Faults::one("bids", error.to_string()).into(),
             StoreError::InputsChanged(_) => Self::conflict("inputs_changed", error.to_string()),
             StoreError::PartialMonth => Self::conflict("partial_month", error.to_string()),
@@ -198,7 +199,10 @@ impl From<StoreError> for Problem {
                 Self::new(StatusCode::PRECONDITION_FAILED, "precondition_failed", error.to_string())
             }
             StoreError::Conflict(name, why) => Self::conflict(name, why),
-            StoreError::QueueFull(_) => Self::busy(error.to_string()),
+            StoreError::QueueFull(_) | StoreError::CommunityBusy(_) => {
+                Self::busy(error.to_string())
+            }
+            StoreError::CommunityFull(_) => Self::conflict("storage_full", error.to_string()),
             _ if let Some(why) = error.unwritable() => {
                 tracing::error!(%error, "{why}");
                 Self { cause: Some(Cause::Unwritable(why)), ..Self::unavailable(&why.to_string()) }

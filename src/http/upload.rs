@@ -11,12 +11,14 @@ use futures_util::StreamExt;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
-use super::allowance::Hold;
-use super::{App, Problem, Result};
+use super::access::bearer;
+use super::{App, Problem, Result, tenant};
 use crate::base::{Faults, Place};
 use crate::formats::capacity::Capacity;
 use crate::formats::json::{Json, Read};
 use crate::formats::{ReadOptions, parse_json, table};
+use crate::jobs::Hold;
+use crate::store::hash_of_key;
 
 /// A body up to this size is read at once on the async thread, and takes no share of the memory.
 const SMALL: usize = 8 << 10;
@@ -54,8 +56,9 @@ impl FromRequest<App> for Upload {
             return Err(Problem::new(status, "unsupported_media_type", detail));
         }
         check_length(app, header(CONTENT_LENGTH).and_then(|it| it.parse().ok()).unwrap_or(0))?;
-        let mut _memory = app.body_memory.hold(&head.headers)?;
-        let bytes = receive(app, body, &mut _memory).await?;
+        let key = bearer(&head.headers)?;
+        let tenant = tenant::present().unwrap_or_else(|| hash_of_key(key));
+        let (bytes, _memory) = receive(app, body, &tenant).await?;
         let mut query = form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes());
         let named = query.find(|(name, _)| name == "encoding").map(|(_, label)| label.into_owned());
         let limits = app.limits;
@@ -91,7 +94,8 @@ fn check_length(app: &App, length: usize) -> Result<()> {
     Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", detail))
 }
 
-async fn receive(app: &App, body: Body, memory: &mut Hold) -> Result<Bytes> {
+async fn receive(app: &App, body: Body, tenant: &str) -> Result<(Bytes, Hold)> {
+    let mut memory = Hold::default();
     let (mut chunks, mut bytes, mut paid_until) =
         (body.into_data_stream(), Vec::new(), Instant::now());
     loop {
@@ -99,13 +103,14 @@ async fn receive(app: &App, body: Body, memory: &mut Hold) -> Result<Bytes> {
             timeout_at(paid_until + app.limits.idle(), chunks.next()).await.map_err(|_| {
                 Problem::new(StatusCode::REQUEST_TIMEOUT, "too_slow", "the body came too slowly")
             })?;
-        let Some(chunk) = chunk else { return Ok(bytes.into()) };
+        let Some(chunk) = chunk else { return Ok((bytes.into(), memory)) };
         let chunk = chunk.map_err(|_| {
             Problem::new(StatusCode::BAD_REQUEST, "bad_request", "the body was cut short")
         })?;
         check_length(app, bytes.len() + chunk.len())?;
-        if bytes.len() + chunk.len() > SMALL && !memory.grow(chunk.len()) {
-            return Err(Problem::busy("too many large bodies are being read"));
+        if bytes.len() + chunk.len() > SMALL {
+            let more = app.body_memory.try_take(tenant, chunk.len());
+            memory.join(more.ok_or_else(|| Problem::busy("too many large bodies are being read"))?);
         }
         let paid = Duration::from_secs_f64(chunk.len() as f64 / SLOWEST);
         paid_until = Instant::now().min(paid_until + paid);

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, interval};
 
 use super::computing::{Computing, Inputs};
 use super::shards::{Checkpoints, Lead};
 use super::turn::{Turn, Verdict};
+use super::wakeup::Counted;
 use super::{REPORT, Worker};
 use crate::store::{Claim, JobError, JobResult, StoreError, Waiting};
 
@@ -27,21 +27,11 @@ enum Ending {
     },
 }
 
-/// Counts a job among the running ones for as long as the guard lives.
-struct ActiveJobGuard<'a>(&'a watch::Sender<usize>);
-
-impl Drop for ActiveJobGuard<'_> {
-    fn drop(&mut self) {
-        self.0.send_modify(|jobs| *jobs -= 1);
-    }
-}
-
 /// After an error the job's lease runs out, which counts as a crash and queues it again.
 pub(super) async fn run(worker: &Worker, job: &str) -> Result<(), StoreError> {
     let store = &worker.store;
     let Some(claim) = store.claim_job(job, worker.lease()).await? else { return Ok(()) };
-    worker.running.send_modify(|jobs| *jobs += 1);
-    let _active = ActiveJobGuard(&worker.running);
+    let _running = Counted::among(&worker.running);
     let ending = match compute(worker, &claim).await {
         Err(error @ StoreError::Unreadable(_)) => failed(JobError::new("internal", error)),
         other => other?,

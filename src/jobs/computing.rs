@@ -9,6 +9,7 @@ use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
 use super::Cancel;
+use super::priority::{self, NICENESS_OF_JOBS};
 use crate::base::Warning;
 use crate::base::error::Error;
 use crate::billing::Sources;
@@ -92,19 +93,9 @@ impl Computing {
         let cancel = Cancel::default();
         let (flag, executor) = (cancel.flag(), executor(cancel.flag()));
         let (sender, progress) = watch::channel(Progress::default());
-        let task = tokio::task::spawn_blocking(move || {
-            // In a shared pool, a short job would wait behind a long one's rounds.
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
-            let pool = pool.start_handler(|_| yield_to_requests()).build();
-            pool.expect("threads can be started").install(|| {
-                let report = &mut |progress| _ = sender.send(progress);
-                inputs.compute(Watch {
-                    cancelled: flag,
-                    report,
-                    published: None,
-                    executor: &executor,
-                })
-            })
+        let (task, _) = priority::spawn(threads, NICENESS_OF_JOBS, move || {
+            let report = &mut |progress| _ = sender.send(progress);
+            inputs.compute(Watch { cancelled: flag, report, published: None, executor: &executor })
         });
         Self { task, _cancel: cancel, progress }
     }
@@ -113,12 +104,6 @@ impl Computing {
         let settled = (&mut self.task).await.map_err(|panic| JobError::new("internal", panic))?;
         settled.map_err(|error| JobError::from(&error))
     }
-}
-
-/// Only Linux has a priority for each thread.
-fn yield_to_requests() {
-    #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(5);
 }
 
 #[cfg(test)]

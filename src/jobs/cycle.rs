@@ -1,9 +1,7 @@
 //! Opening and clearing one community's markets, in order, until none is due.
 
-use std::time::Duration;
-
-use super::Worker;
 use super::cancel::Cancel;
+use super::{Worker, short_first};
 use crate::base::Warning;
 use crate::base::error::Error;
 use crate::billing::{Community, Span};
@@ -14,8 +12,6 @@ use crate::game::Stop;
 use crate::settlement::Request;
 use crate::store::{ClearingFailure, Closed, JobError, Origins, StoreError};
 
-/// How often a worker looks for gates that have closed.
-pub(super) const WATCH: Duration = Duration::from_millis(250);
 /// A market that has lost this many workers is likely what kills them.
 const MOST_CRASHES: i64 = 10;
 
@@ -81,7 +77,7 @@ async fn clear(
         (store.market_time().await?, closed.community.clone(), Cancel::default());
     let stop = Stop::new(worker.clearing_seconds, cancel.flag());
     let work = move || compute(&community, slot, (entries, &spot), now, &stop);
-    Ok(match tokio::task::spawn_blocking(work).await {
+    Ok(match short_first(work).await {
         Ok((assembly, outcome)) => (assembly.map(|assembly| (origins, assembly)), outcome),
         Err(panic) => (None, failed("internal", panic)),
     })

@@ -6,8 +6,11 @@ mod cancel;
 mod computing;
 mod cycle;
 mod helper;
+mod lookout;
+mod priority;
 mod replan;
 mod shards;
+mod shares;
 mod turn;
 mod wakeup;
 mod webhook;
@@ -19,23 +22,24 @@ use std::time::Duration;
 use apalis::prelude::*;
 pub(crate) use cancel::Cancel;
 pub(crate) use cycle::run as run_cycle;
+pub(crate) use priority::short_first;
+pub(crate) use shares::{Hold, Shares};
 use tokio::sync::{RwLock, watch};
 use tokio::task::JoinSet;
-use tokio::time::{Instant, sleep};
+use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
-use wakeup::Wakeup;
+use wakeup::{Counted, Wakeup};
 pub(crate) use webhook::{Webhooks, direct_client};
 
 use crate::store::{Lane, MISSED_HEARTBEATS, Queue, Store, StoreError};
 
 /// How often progress is stored, and so how soon a cancellation is seen.
 const REPORT: Duration = Duration::from_millis(200);
-/// How often the queue is looked at, and so how soon an idle worker starts a job.
-const WATCH: Duration = Duration::from_millis(50);
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
 const TIDY: Duration = Duration::from_secs(60);
 const RETAIN: Duration = Duration::from_secs(3600);
-const WEBHOOKS_AT_ONCE: usize = 8;
+/// Calls only wait, so there can be many. Each community has a share of them.
+pub(crate) const WEBHOOKS_AT_ONCE: usize = 256;
 
 /// Each running handler holds it for reading.
 type Handlers = Arc<RwLock<()>>;
@@ -57,6 +61,10 @@ pub(crate) struct Worker {
     pub shutdown: CancellationToken,
     /// How many jobs it has in hand.
     pub running: watch::Sender<usize>,
+    /// The long clearings and plans that go on outside their lanes, by community.
+    pub long_work: Shares,
+    /// The webhooks that are being called, by community.
+    pub calls: Shares,
 }
 
 impl Worker {
@@ -81,14 +89,7 @@ impl Worker {
             engines.spawn(self.clone().serve(lane, concurrency, wakeup.clone(), handlers.clone()));
             wakeups.push((lane, wakeup));
         }
-        let chores = async {
-            tokio::join!(
-                self.watch_queue(&wakeups),
-                self.watch_gates(),
-                self.keep_house(),
-                self.retain()
-            )
-        };
+        let chores = async { tokio::join!(self.look_out(&wakeups), self.tidy(), self.retain()) };
         self.shutdown.run_until_cancelled(chores).await;
         engines.shutdown().await;
         drop(handlers.write().await);
@@ -98,11 +99,14 @@ impl Worker {
         self.heartbeat * MISSED_HEARTBEATS
     }
 
-    /// The engine stops at the first database error, and is started again. Its handlers go on.
+    /// The engine starts when it is woken, and stops when it is idle or at the first database error. Its handlers go on.
     async fn serve(self, lane: Lane, concurrency: usize, wakeup: Wakeup, handlers: Handlers) {
-        loop {
-            let error =
-                self.consume(lane, concurrency, wakeup.clone(), handlers.clone()).await.err();
+        let mut in_hand = wakeup.in_hand.subscribe();
+        while in_hand.changed().await.is_ok() {
+            let error = tokio::select! {
+                ended = self.consume(lane, concurrency, wakeup.clone(), handlers.clone()) => ended.err(),
+                () = wakeup::idle(&mut in_hand, self.heartbeat * 3 / 5) => continue,
+            };
             tracing::warn!(
                 error = error.map(display),
                 ?lane,
@@ -124,14 +128,11 @@ impl Worker {
     ) -> Result<(), WorkerError> {
         // A new name, so that the tickets held under the last one count as orphans.
         let (name, worker) = (format!("gridclear-{}", uuid::Uuid::now_v7()), self.clone());
+        let in_hand = wakeup.in_hand.clone();
         let handle = move |(job, number): (String, i64)| {
-            let (worker, handlers) = (worker.clone(), handlers.clone());
-            async move {
-                let active = handlers.read_owned().await;
-                tokio::spawn(async move { (worker.handle(lane, job, number).await, active).0 })
-                    .await
-                    .map_err(|panic| StoreError::Queue(panic.to_string()))?
-            }
+            let (worker, handlers, counted) =
+                (worker.clone(), handlers.clone(), Counted::among(&in_hand));
+            async move { (worker.see_to(lane, job, number, handlers).await, counted).0 }
         };
         macro_rules! consume {
             ($queue:expr) => {
@@ -146,6 +147,31 @@ impl Worker {
         match self.store.queue(lane, self.heartbeat) {
             Queue::Postgres(queue) => consume!(queue),
             Queue::Sqlite(queue) => consume!(queue),
+        }
+    }
+
+    /// A community's long clearing or plan leaves its lane to the others and goes on. It has a lease
+    /// of its own, so it needs its ticket no more.
+    async fn see_to(
+        self,
+        lane: Lane,
+        id: String,
+        number: i64,
+        handlers: Handlers,
+    ) -> Result<(), StoreError> {
+        let (active, handling) =
+            (handlers.read_owned().await, self.clone().handle(lane, id.clone(), number));
+        let mut task = tokio::spawn(async move { (handling.await, active).0 });
+        let room_outside = async {
+            sleep(priority::LONG * 2).await;
+            self.long_work.take(Some(&id), 1).await
+        };
+        tokio::select! {
+            ended = &mut task => ended.map_err(|panic| StoreError::Queue(panic.to_string()))?,
+            room = room_outside, if matches!(lane, Lane::Cycles | Lane::Plans) => {
+                tokio::spawn(async move { (task.await, room).0 });
+                Ok(())
+            }
         }
     }
 
@@ -170,36 +196,6 @@ impl Worker {
         handled
     }
 
-    /// One read serves every lane. An engine's own look is a transaction that writes, and costs far more.
-    async fn watch_queue(&self, wakeups: &[(Lane, Wakeup)]) {
-        while !wakeups.is_empty() {
-            match self.store.lanes_with_tickets().await {
-                Ok(lanes) => {
-                    let due = wakeups.iter().filter(|(lane, _)| lanes.contains(lane));
-                    due.for_each(|(_, wakeup)| wakeup.wake());
-                }
-                Err(error) => {
-                    tracing::warn!(%error, "cannot look for queued work");
-                    sleep(RESTART_PAUSE).await;
-                }
-            }
-            sleep(WATCH).await;
-        }
-    }
-
-    async fn watch_gates(&self) {
-        if self.concurrency == 0 {
-            return;
-        }
-        loop {
-            if let Err(error) = self.store.queue_due_communities(self.lease()).await {
-                tracing::warn!(%error, "cannot look for gates that have closed");
-                sleep(RESTART_PAUSE).await;
-            }
-            sleep(cycle::WATCH).await;
-        }
-    }
-
     async fn retain(&self) {
         while let Some(days) = self.retention_days {
             match self.store.apply_retention(days.get()).await {
@@ -210,27 +206,12 @@ impl Worker {
         }
     }
 
-    async fn keep_house(&self) {
-        let mut tidy_at = Instant::now();
+    async fn tidy(&self) {
         loop {
-            if let Err(error) = self.sweep(&mut tidy_at).await {
-                tracing::warn!(%error, "cannot look for abandoned jobs");
+            if let Err(error) = self.store.tidy().await {
+                tracing::warn!(%error, "cannot remove what is of no more use");
             }
-            sleep(self.heartbeat / 2).await;
+            sleep(TIDY).await;
         }
-    }
-
-    async fn sweep(&self, tidy_at: &mut Instant) -> Result<(), StoreError> {
-        for job in self.store.requeue_orphans().await? {
-            tracing::warn!(job, "its worker is gone, so it is queued again");
-        }
-        for market in self.store.reopen_orphans().await? {
-            tracing::warn!(market, "the server that was clearing it is gone, so it is open again");
-        }
-        if Instant::now() >= *tidy_at {
-            *tidy_at = Instant::now() + TIDY;
-            self.store.tidy().await?;
-        }
-        Ok(())
     }
 }

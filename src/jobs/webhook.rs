@@ -33,6 +33,7 @@ struct Call {
     url: String,
     key: hmac::Key,
     body: Value,
+    community: Option<String>,
 }
 
 /// A client that reaches only the host that it is sent to: by no proxy, and no redirect.
@@ -73,7 +74,7 @@ impl Webhooks {
         allowed.then_some(url).ok_or("is on a host that `webhook_hosts` does not allow")
     }
 
-    async fn send(&self, id: &str, Call { url, key, body }: &Call) -> Result<Response, String> {
+    async fn send(&self, id: &str, Call { url, key, body, .. }: &Call) -> Result<Response, String> {
         let url = self.admit(url).map_err(|cause| format!("its URL {cause}"))?;
         let (body, now) = (body.to_string(), jiff::Timestamp::now().as_second());
         let request = self
@@ -145,7 +146,12 @@ async fn due(
         let Some(delivery) = worker.store.delivery(id, tries).await? else { return Ok(None) };
         let key =
             key(&delivery.secret).map_err(|error| StoreError::Unreadable(error.to_string()))?;
-        return Ok(Some(Call { url: delivery.url, key, body: delivery.body }));
+        return Ok(Some(Call {
+            url: delivery.url,
+            key,
+            body: delivery.body,
+            community: Some(delivery.community),
+        }));
     }
     let job = worker.store.job(id).await?;
     let body = json!({
@@ -154,12 +160,18 @@ async fn due(
         "data": {"id": job.id, "market_id": job.market_id, "status": job.status},
     });
     let webhook = job.webhook.filter(|webhook| webhook.tries == tries);
-    Ok(webhook.map(|webhook| Call { url: webhook.url, key: sender.key.clone(), body }))
+    let (key, community) = (sender.key.clone(), job.community_id);
+    Ok(webhook.map(|webhook| Call { url: webhook.url, key, body, community }))
 }
 
 pub(super) async fn deliver(worker: &Worker, id: &str, tries: i64) -> Result<(), StoreError> {
     let Some(sender) = &worker.webhooks else { return Ok(()) };
     let Some(call) = due(worker, sender, id, tries).await? else { return Ok(()) };
+    // Jobs outside any community have one share between them.
+    let community = call.community.as_deref();
+    let Some(_share) = worker.calls.try_take(community.unwrap_or_default(), 1) else {
+        return worker.store.postpone_delivery(id, tries, community).await;
+    };
     let answer = sender.send(id, &call).await;
     let answer = answer.inspect_err(|cause| tracing::warn!(cause, "a webhook failed")).ok();
     let status = match answer.as_ref().map(Response::status) {

@@ -118,8 +118,8 @@ pub(crate) struct Progress {
     pub compute_seconds: f64,
     /// The present estimates. An exact method has none until it ends.
     pub payments: Vec<Payment>,
-    /// How near it is to a guarantee that it samples for.
-    #[serde(skip)]
+    /// From 0 to 1, about how much of a bill is done, or how near a settlement is to its default guarantee.
+    #[serde(rename = "fraction_done", default, skip_serializing_if = "Option::is_none")]
     pub toward_goal: Option<f64>,
 }
 

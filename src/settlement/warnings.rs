@@ -167,7 +167,7 @@ pub(super) fn of_losers(
     let losers = payments
         .filter(|(it, alone)| alone - it.surplus > half_a_cent(market).max(3.0 * it.std_error));
     let losers = Vec::from_iter(losers.map(|it| it.0.owner.clone()));
-    let summary = "alone, an owner would have every line's whole limit; the `access` `divided` shares those out, so that nobody loses by joining, as these owners do";
+    let summary = "a group on its own is valued with every line's whole limit, and not its share as under `divided` access, so these owners lose by joining";
     (may_divide && !request.rule.bargains() && !losers.is_empty())
         .then(|| Warning::naming("worse_off_than_alone", summary, losers))
 }

@@ -9,7 +9,9 @@ use std::time::Duration;
 use super::connection::{clocked, sql};
 use super::envelope::{open, seal};
 use super::queue::{self, Ticket};
-use super::{DraftRequest, JobError, JobResult, Result, Store, jobs, now, statements};
+use super::{
+    DraftRequest, JobError, JobResult, Result, Store, footprint, job_queue, jobs, now, statements,
+};
 use crate::VERSION;
 use crate::programs::ProgramRequest;
 use crate::settlement::{Progress, Request};
@@ -166,14 +168,23 @@ impl Store {
             .bind(&now())
             .row(&mut transaction)
             .await?;
-        let held = ended.is_some();
+        let (held, owner) = (
+            ended.is_some(),
+            ended.as_ref().and_then(|job: &jobs::EndedJob| job.community_id.clone()),
+        );
         jobs::pass_on_end(&mut transaction, ended, outcome.as_ref().err().cloned()).await?;
         if let (true, Ok(JobResult::Statement(statement)), Some(community)) =
             (held, outcome, community)
         {
             statements::keep_draft(&mut transaction, &community, &attempt.job, *statement).await?;
         }
-        transaction.commit().await.map(|()| held)
+        transaction.commit().await?;
+        // Afterwards, because a community is never locked after one of its jobs.
+        if let (Some(community), Some(result)) = (owner, result) {
+            let copies = if is_statement { 2 } else { 1 };
+            footprint::count(&mut self.connect().await?, &community, copies * result.len()).await?;
+        }
+        Ok(held)
     }
 
     /// Gives the job back unfinished. `stalled` says that the attempt's work is lost.
@@ -181,10 +192,12 @@ impl Store {
         let mut transaction = self.begin().await?;
         let statement =
             sql("UPDATE job_records SET status = 'queued', urgent = 0, stalls = stalls + $3
-             WHERE id = $1 AND attempt = $2 AND status = 'running'");
+             WHERE id = $1 AND attempt = $2 AND status = 'running' RETURNING community_id");
         let statement = statement.bind(&attempt.job).bind(attempt.number).bind(i64::from(stalled));
-        if statement.run(&mut transaction).await? {
-            queue::push(&mut transaction, Ticket::ResumedJob(&attempt.job)).await?;
+        if let Some((community,)) = statement.row::<(Option<String>,)>(&mut transaction).await? {
+            let (job, ticket) =
+                ((&*attempt.job, community.as_deref()), Ticket::ResumedJob(&attempt.job));
+            job_queue::enqueue(&mut transaction, job, ticket).await?;
         }
         transaction.commit().await
     }

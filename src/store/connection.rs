@@ -217,6 +217,15 @@ impl<'a> Statement<'a> {
         on_either!(self, connection, query_as, fetch_all, rows => rows)
     }
 
+    /// For a read without parameters, which takes one round trip even behind a pooler.
+    pub async fn read_plainly<T: Row>(self, connection: &mut Connection) -> Result<Vec<T>> {
+        let Connection::Postgres(on, Route::Pooled) = connection else {
+            return self.rows(connection).await;
+        };
+        let rows = sqlx::Executor::fetch_all(&mut **on, sqlx::raw_sql(self.postgres)).await?;
+        Ok(rows.iter().map(T::from_row).collect::<Result<_, _>>()?)
+    }
+
     /// Runs to the end, so that a write with `RETURNING` has committed when this returns.
     pub async fn row<T: Row>(self, connection: &mut Connection) -> Result<Option<T>> {
         Ok(self.rows(connection).await?.pop())

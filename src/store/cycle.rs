@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::book::Change;
 use super::communities::{find, hold};
 use super::connection::{Connection, dialects, sql};
+use super::due_work::is_due;
 use super::envelope::{aside, seal};
 use super::history::Action;
 use super::markets::rewrite_terms;
@@ -16,7 +17,7 @@ use super::queue::{self, Ticket};
 use super::subscriptions::{Event, publish_event};
 use super::{
     ClearingFailure, Gate, JobError, JobRequest, Result, Store, Transaction, backlog,
-    device_states, gates, standing_bids,
+    device_states, footprint, gates, standing_bids,
 };
 use crate::base::Month;
 use crate::billing::{Community, Span};
@@ -238,18 +239,6 @@ impl Store {
 
     /// Queues a ticket for each community that has a market to open or to clear, or a plan to make, and none in hand.
     pub async fn queue_due_communities(&self, lease: Duration) -> Result<()> {
-        macro_rules! due {
-            ($id:literal, $table:literal) => {
-                concat!(
-                    "SELECT ",
-                    $id,
-                    " FROM ",
-                    $table,
-                    " WHERE due_at <= (SELECT seconds FROM market_time)
-                     AND queued_until < (SELECT wall FROM market_time)"
-                )
-            };
-        }
         macro_rules! queued {
             ($id:literal, $table:literal) => {
                 dialects(
@@ -264,18 +253,17 @@ impl Store {
                     $table,
                     " SET queued_until = $1 + (SELECT wall FROM market_time) WHERE ",
                     $id,
-                    " IN (",
-                    due!($id, $table),
+                    " IN (SELECT ",
+                    $id,
+                    " FROM ",
+                    $table,
+                    " WHERE ",
+                    is_due!(),
                     $lock,
                     ") RETURNING ",
                     $id
                 )
             };
-        }
-        let any =
-            sql(concat!(due!("id", "communities"), " UNION ALL ", due!("community_id", "plans")));
-        if any.rows::<(String,)>(&mut self.connect().await?).await?.is_empty() {
-            return Ok(());
         }
         let mut transaction = self.begin().await?;
         for (id,) in queued!("id", "communities").rows::<(String,)>(&mut transaction).await? {
@@ -402,12 +390,14 @@ impl Store {
         let peak = peak.map(|power| power.to_string());
         let (job, failure) = match outcome {
             Ok((clearing, request)) => {
-                gates::publish(&mut transaction.0, market, *gate, &sealed.unwrap_or_default())
-                    .await?;
+                let sealed = sealed.unwrap_or_default();
+                gates::publish(&mut transaction.0, market, *gate, &sealed).await?;
+                // The bids that entered take about as much as their results.
+                footprint::count(&mut transaction.0, community_id, 2 * sealed.len()).await?;
                 standing_bids::carry_levels(&mut transaction.0, community_id, slot.gate, &clearing)
                     .await?;
                 let request = JobRequest::Settlement(request);
-                (Some(transaction.add_job(Some(market), &request, None, u64::MAX).await?.id), None)
+                (Some(transaction.add_job(Some(market), &request, None, None).await?.id), None)
             }
             Err(why) => {
                 gates::reopen(&mut transaction.0, market, Some(*gate), &why).await?;

@@ -9,6 +9,7 @@ use super::backlog::{self, Chunks, ROWS_A_STATEMENT};
 use super::book::Book;
 use super::connection::{Connection, dialects, sql};
 use super::envelope::{choice, json, seal};
+use super::footprint::ROW_BYTES;
 use super::markets::status;
 use super::{MarketStatus, Result, Store, StoreError, Transaction, keys};
 use crate::base::Warning;
@@ -20,6 +21,8 @@ pub(crate) struct Author {
     pub key_hash: String,
     /// If given, the only owner whose bids it may touch.
     pub owner: Option<String>,
+    /// In a community, the aggregator whose members' bids count together against its share.
+    pub aggregator: Option<String>,
 }
 
 /// A bid that stands: its id, its owner and its blocks.
@@ -42,13 +45,17 @@ pub(super) struct Sealed {
 }
 
 /// What a market or an owner holds, or the most that it may.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Room {
     pub bids: i64,
     pub blocks: i64,
 }
 
 impl Room {
+    pub(super) fn add(&mut self, bids: i64, blocks: i64) {
+        (self.bids, self.blocks) = (self.bids + bids, self.blocks + blocks);
+    }
+
     /// Of this limit, the part that adding so much would pass: its size, what it counts, and its setting.
     pub(super) fn passed_by(
         self,
@@ -69,6 +76,8 @@ pub(crate) struct Quotas {
     pub aggregators: Room,
     /// What an aggregator may bring its owner to. It is within `aggregators`.
     pub owner: Room,
+    /// What one member of a community may have in a market, whoever places it.
+    pub member: Room,
 }
 
 /// What placing bids did.
@@ -101,6 +110,11 @@ impl Edit {
 
     pub fn withdrawing(author: Author, id: String) -> Self {
         Self { author, bids: vec![(id, None)], seen: None }
+    }
+
+    /// About what it adds to the database.
+    pub fn bytes(&self) -> usize {
+        self.bids.iter().filter_map(|(_, bid)| Some(ROW_BYTES + bid.as_ref()?.document.len())).sum()
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = &String> {

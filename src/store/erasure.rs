@@ -3,36 +3,26 @@
 //! The steps are short transactions that can be repeated. The member leaves the community's document
 //! last, so an erasure that was cut off can be asked for again.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use super::communities::{find, hold};
-use super::connection::{Connection, dialects, sql};
-use super::envelope::{aside, open, seal};
+use super::connection::{Connection, sql};
+use super::envelope::{open, seal};
 use super::markets::StoredTerms;
-use super::{ClearingFailure, JobError, Result, Store, StoreError, cycle, devices, now, unbilled};
-use crate::base::Warning;
+use super::personal::Erasure;
+use super::{
+    ClearingFailure, CommunityRecord, JobError, Result, Store, StoreError, Transaction, cycle,
+    devices, jobs, now, unbilled,
+};
+use crate::base::Month;
 use crate::billing::{Community, MemberBill, Statement};
 use crate::clearing::Clearing;
 use crate::community::planning::Plan;
 use crate::formats::meters::Run;
 use crate::settlement::{Progress, Request, Settlement};
-
-#[derive(Clone)]
-struct Erasure {
-    community: String,
-    owner: String,
-    alias: String,
-    times: Range<i64>,
-}
-
-/// A stored document that may hold something of a member.
-trait Personal: Serialize + DeserializeOwned + 'static {
-    fn erase(&mut self, erasure: &Erasure);
-}
 
 /// Rewrites the document in a column of each row that a condition picks, with `$1` and up bound to the keys.
 macro_rules! rewrite {
@@ -48,120 +38,6 @@ macro_rules! rewrite {
             write.bind(&erased).run($connection).await?;
         }
     }};
-}
-
-impl Erasure {
-    async fn applied<T: Personal>(&self, text: String) -> Result<String> {
-        let erasure = self.clone();
-        aside(move || {
-            let mut document: T = open(&text)?;
-            document.erase(&erasure);
-            Ok(seal(&document))
-        })
-        .await
-    }
-
-    fn rename(&self, owner: &mut String) {
-        if *owner == self.owner {
-            owner.clone_from(&self.alias);
-        }
-    }
-}
-
-impl Personal for Vec<Warning> {
-    fn erase(&mut self, erasure: &Erasure) {
-        *self = self.drain(..).filter_map(|it| it.among(|owner| owner != erasure.owner)).collect();
-    }
-}
-
-impl Personal for StoredTerms {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.warnings.erase(erasure);
-    }
-}
-
-impl Personal for Plan {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.warnings.erase(erasure);
-    }
-}
-
-impl Personal for Clearing {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.bids.retain(|bid| bid.owner != erasure.owner);
-        self.warnings.erase(erasure);
-    }
-}
-
-impl Personal for Settlement {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.payments.iter_mut().for_each(|it| erasure.rename(&mut it.owner));
-        self.stability.iter_mut().flat_map(|it| &mut it.owners).for_each(|it| erasure.rename(it));
-        self.warnings.erase(erasure);
-    }
-}
-
-impl Personal for Progress {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.payments.iter_mut().for_each(|it| erasure.rename(&mut it.owner));
-    }
-}
-
-impl Personal for Request {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.access_shares.remove(&erasure.owner);
-    }
-}
-
-/// Its text may name the member, its meters or its bids.
-impl Personal for JobError {
-    fn erase(&mut self, _: &Erasure) {
-        self.detail = Some("the cause was removed when a member was erased".into());
-    }
-}
-
-impl Personal for ClearingFailure {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.failure.erase(erasure);
-        self.infeasibility = None;
-    }
-}
-
-impl Personal for MemberBill {
-    fn erase(&mut self, erasure: &Erasure) {
-        if self.owner == erasure.owner {
-            (self.name, self.meters, self.by_day) = Default::default();
-            erasure.rename(&mut self.owner);
-        }
-    }
-}
-
-impl Personal for Statement {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.payments.iter_mut().for_each(|bill| bill.erase(erasure));
-        self.checks.retain(|check| check.owner.as_ref() != Some(&erasure.owner));
-    }
-}
-
-impl Personal for Community {
-    fn erase(&mut self, erasure: &Erasure) {
-        let (meters, mut layouts) =
-            (self.meters_of(std::slice::from_ref(&erasure.owner)), self.layouts.take());
-        for layout in layouts.iter_mut().flat_map(|layouts| layouts.values_mut()) {
-            layout
-                .values
-                .retain(|values| values.meter.as_ref().is_none_or(|it| !meters.contains_key(it)));
-        }
-        self.retain(|owner| owner != erasure.owner);
-        self.layouts = layouts;
-    }
-}
-
-/// For a meter that another member has at other times.
-impl Personal for Run {
-    fn erase(&mut self, erasure: &Erasure) {
-        self.blank(&erasure.times);
-    }
 }
 
 /// Whether a member who was one within these times has been erased.
@@ -190,12 +66,12 @@ impl Store {
         owner: &str,
         with_unbilled: bool,
     ) -> Result<String> {
-        let erasure = self.begin_erasure(community, owner, with_unbilled).await?;
+        let (erasure, in_markets) = self.begin_erasure(community, owner, with_unbilled).await?;
         let markets = sql("SELECT market_id FROM community_markets c WHERE community_id = $1
              AND EXISTS (SELECT 1 FROM bid_changes WHERE market_id = c.market_id AND owner = $2)
              OR community_id = $1 AND ends > $3 AND starts < $4");
         let markets =
-            markets.bind(community).bind(owner).bind(erasure.times.start).bind(erasure.times.end);
+            markets.bind(community).bind(owner).bind(in_markets.start).bind(in_markets.end);
         let markets: Vec<(String,)> = markets.rows(&mut self.connect().await?).await?;
         for (market,) in markets {
             self.catch_up(&market).await?;
@@ -203,39 +79,57 @@ impl Store {
             erasure.in_market(&mut transaction, &market).await?;
             transaction.commit().await?;
         }
-        let jobs = sql("SELECT id FROM job_records WHERE community_id = $1 AND market_id IS NULL");
-        let jobs: Vec<(String,)> = jobs.bind(community).rows(&mut self.connect().await?).await?;
-        for (job,) in jobs {
+        let (drafts, mut done) =
+            (ended_drafts(&mut self.connect().await?, community).await?, HashSet::new());
+        for job in drafts {
             let mut transaction = self.begin_erasing(community).await?;
-            rewrite!(&mut transaction, erasure, Statement, "job_records"."result" where "id = $1", &job);
-            rewrite!(&mut transaction, erasure, JobError, "job_records"."error" where "id = $1", &job);
+            erasure.in_draft(&mut transaction, &job).await?;
             transaction.commit().await?;
+            done.insert(job);
         }
         let mut transaction = self.begin_erasing(community).await?;
+        cancel_drafts(&mut transaction, community).await?;
+        for job in ended_drafts(&mut transaction, community).await? {
+            if !done.contains(&job) {
+                erasure.in_draft(&mut transaction, &job).await?;
+            }
+        }
         erasure.in_statements(&mut transaction).await?;
+        erasure.in_deliveries(&mut transaction).await?;
         erasure.in_documents_and_readings(&mut transaction).await?;
-        transaction.commit().await.map(|()| erasure.alias)
+        transaction.commit().await?;
+        self.overwrite_free_pages().await.map(|()| erasure.alias)
     }
 
-    /// SQLite then overwrites the pages that it frees.
     async fn begin_erasing(&self, community: &str) -> Result<Connection> {
         let mut transaction = self.begin().await?;
-        dialects("SELECT 1", "PRAGMA secure_delete = ON").run(&mut transaction).await?;
         hold(&mut transaction, community).await.map(|()| transaction)
     }
 
+    /// Also returns the times of the markets that may name it.
     async fn begin_erasure(
         &self,
         community: &str,
         owner: &str,
         with_unbilled: bool,
-    ) -> Result<Erasure> {
+    ) -> Result<(Erasure, Range<i64>)> {
         let mut transaction = self.begin_erasing(community).await?;
-        let record = find(&mut transaction, community, None).await?;
-        let member =
-            record.document.members_by_id().remove(owner).ok_or(StoreError::NotFound("member"))?;
-        let times = member.times(&record.document.zone());
-        if times.end > cycle::market_time(&mut transaction).await? {
+        let (record, time) = (
+            find(&mut transaction, community, None).await?,
+            cycle::market_time(&mut transaction).await?,
+        );
+        let meters = meters_ever_of(&mut transaction, &record, owner).await?;
+        let listed = record
+            .document
+            .members_by_id()
+            .remove(owner)
+            .map(|it| it.times(&record.document.zone()));
+        let times = match &listed {
+            Some(times) => times.clone(),
+            None => times_billed(&mut transaction, &record, owner, &meters).await?,
+        };
+        let in_markets = listed.clone().unwrap_or(i64::MIN..time);
+        if in_markets.end > time {
             return Err(StoreError::Conflict(
                 "still_a_member",
                 "it has not left: give it a `left` date, and erase it on or after that day",
@@ -243,7 +137,7 @@ impl Store {
         }
         let begun = sql("SELECT alias FROM erasures WHERE community_id = $1 AND owner = $2");
         let begun = begun.bind(community).bind(owner).row(&mut transaction).await?;
-        if begun.is_none() && !with_unbilled {
+        if begun.is_none() && !with_unbilled && listed.is_some() {
             let months = unbilled::months(&mut transaction, &record, &times).await?;
             if !months.is_empty() {
                 return Err(StoreError::NotBilled(months));
@@ -252,7 +146,12 @@ impl Store {
         let busy = sql("SELECT id FROM job_records j WHERE community_id = $1 AND status IN ('queued', 'running')
                  AND NOT EXISTS (SELECT 1 FROM community_markets c WHERE c.market_id = j.market_id AND starts >= $2)
              UNION ALL SELECT market_id FROM community_markets WHERE community_id = $1 AND stage = 'bidding' AND starts < $2");
-        if busy.bind(community).bind(times.end).row::<(String,)>(&mut transaction).await?.is_some()
+        if busy
+            .bind(community)
+            .bind(in_markets.end)
+            .row::<(String,)>(&mut transaction)
+            .await?
+            .is_some()
         {
             return Err(StoreError::Conflict(
                 "in_use",
@@ -272,13 +171,82 @@ impl Store {
             statement.bind(times.start).bind(times.end).bind(&now()).run(&mut transaction).await?;
         }
         transaction.commit().await?;
-        Ok(Erasure { community: community.into(), owner: owner.into(), alias, times })
+        Ok((
+            Erasure { community: community.into(), owner: owner.into(), alias, times, meters },
+            in_markets,
+        ))
     }
+}
 
-    /// A month that an erased member was in cannot be billed again, for its readings are gone.
-    pub async fn has_erasure(&self, community: &str, times: &Range<i64>) -> Result<bool> {
-        reaches(&mut self.connect().await?, community, times).await
+impl Transaction {
+    /// Holds the community. A month that an erased member was in cannot be billed again, for its readings are gone.
+    pub async fn refuse_if_erased(&mut self, community: &str, times: &Range<i64>) -> Result<()> {
+        hold(&mut self.0, community).await?;
+        if reaches(&mut self.0, community, times).await? { Err(StoreError::ERASED) } else { Ok(()) }
     }
+}
+
+/// Its meters in every version, and those of its devices. A meter that no version gives to a member stands for itself.
+async fn meters_ever_of(
+    transaction: &mut Connection,
+    record: &CommunityRecord,
+    owner: &str,
+) -> Result<HashSet<String>> {
+    let (mut meters, owners) = (HashSet::new(), [owner.to_owned()]);
+    for version in 1..=record.version {
+        let document = find(transaction, &record.id, Some(version)).await?.document;
+        meters.extend(document.meters_of(&owners).into_keys());
+    }
+    let logs = devices::logs(transaction, &record.id, i64::MIN).await?;
+    let described = logs.iter().filter(|log| log.owner == owner).flat_map(|log| &log.versions);
+    meters.extend(described.filter_map(|(_, device)| device.meter.clone()));
+    if meters.is_empty() && record.document.meters().is_some_and(|known| !known.contains(owner)) {
+        let read = sql(
+            "SELECT meter FROM meter_intervals WHERE community_id = $1 AND quantity = 'energy' AND meter = $2",
+        );
+        meters.extend(
+            read.bind(&record.id).bind(owner).row(transaction).await?.map(|(meter,)| meter),
+        );
+    }
+    Ok(meters)
+}
+
+/// For one who was dropped from the document: the months of its final bills, for no draft has it any more.
+async fn times_billed(
+    transaction: &mut Connection,
+    record: &CommunityRecord,
+    owner: &str,
+    meters: &HashSet<String>,
+) -> Result<Range<i64>> {
+    if meters.is_empty() || record.document.members.is_none() {
+        return Err(StoreError::NotFound("member"));
+    }
+    let billed = sql(
+        "SELECT month FROM statement_payments JOIN statements USING (community_id, month, revision)
+         WHERE community_id = $1 AND owner = $2 AND number IS NOT NULL",
+    );
+    let billed: Vec<(String,)> = billed.bind(&record.id).bind(owner).rows(transaction).await?;
+    let months =
+        BTreeSet::<Month>::from_iter(billed.iter().filter_map(|(month,)| month.parse().ok()));
+    let (ends, zone) = (months.first().zip(months.last()), record.document.zone());
+    Ok(ends.map_or(0..0, |(first, last)| first.times(&zone).start..last.times(&zone).end))
+}
+
+async fn ended_drafts(connection: &mut Connection, community: &str) -> Result<Vec<String>> {
+    let ended = sql(
+        "SELECT id FROM job_records WHERE community_id = $1 AND market_id IS NULL AND finished_at IS NOT NULL",
+    );
+    Ok(ended.bind(community).rows(connection).await?.into_iter().map(|(id,)| id).collect())
+}
+
+/// One that was asked for since the erasure began may have loaded the member's readings.
+async fn cancel_drafts(transaction: &mut Connection, community: &str) -> Result<()> {
+    let cancel = sql("UPDATE job_records SET status = 'cancelled', finished_at = $2
+         WHERE community_id = $1 AND market_id IS NULL AND status IN ('queued', 'running') RETURNING id, webhook_url, community_id");
+    for ended in cancel.bind(community).bind(&now()).rows(transaction).await? {
+        jobs::pass_on_end(transaction, Some(ended), None).await?;
+    }
+    Ok(())
 }
 
 impl Erasure {
@@ -303,13 +271,41 @@ impl Erasure {
         Ok(())
     }
 
+    async fn in_draft(&self, transaction: &mut Connection, job: &str) -> Result<()> {
+        rewrite!(transaction, self, Statement, "job_records"."result" where "id = $1", job);
+        rewrite!(transaction, self, JobError, "job_records"."error" where "id = $1", job);
+        Ok(())
+    }
+
+    /// An event about the member is not sent, and any other goes without its cause.
+    async fn in_deliveries(&self, transaction: &mut Connection) -> Result<()> {
+        let pending = sql(
+            "SELECT d.id, document FROM deliveries d JOIN subscriptions s ON s.id = subscription_id WHERE community_id = $1",
+        );
+        for (id, document) in
+            pending.bind(&self.community).rows::<(String, String)>(transaction).await?
+        {
+            let mut body: Value = open(&document)?;
+            let error = body.pointer_mut("/data/error").and_then(Value::as_object_mut);
+            if error.and_then(|error| error.remove("detail")).is_some() {
+                sql("UPDATE deliveries SET document = $2 WHERE id = $1")
+                    .bind(&id)
+                    .bind(&seal(&body))
+                    .run(transaction)
+                    .await?;
+            } else if body["data"]["member"] == self.owner {
+                sql("DELETE FROM deliveries WHERE id = $1").bind(&id).run(transaction).await?;
+            }
+        }
+        Ok(())
+    }
+
     async fn in_statements(&self, transaction: &mut Connection) -> Result<()> {
         let Self { community, owner, alias, .. } = self;
-        let revisions = sql(
-            "SELECT month, revision FROM statement_payments WHERE community_id = $1 AND owner = $2",
-        );
+        // Its meters may be in the checks of months that it had no part in.
+        let revisions = sql("SELECT month, revision FROM statements WHERE community_id = $1");
         for (month, revision) in
-            revisions.bind(community).bind(owner).rows::<(String, i64)>(transaction).await?
+            revisions.bind(community).rows::<(String, i64)>(transaction).await?
         {
             rewrite!(transaction, self, Statement, "statements"."document"
                 where "community_id = $1 AND month = $2 AND revision = $3", community, &month, revision);
@@ -322,23 +318,16 @@ impl Erasure {
     }
 
     async fn in_documents_and_readings(&self, transaction: &mut Connection) -> Result<()> {
-        let Self { community, owner, .. } = self;
-        let (last, mut meters) =
-            (find(transaction, community, None).await?.version, HashSet::new());
-        for version in 1..=last {
-            let document = find(transaction, community, Some(version)).await?.document;
-            meters.extend(document.meters_of(std::slice::from_ref(owner)).into_keys());
+        let Self { community, owner, meters, .. } = self;
+        for version in 1..=find(transaction, community, None).await?.version {
             rewrite!(transaction, self, Community, "community_versions"."document"
                 where "community_id = $1 AND version = $2", community, version);
         }
-        let logs = devices::logs(transaction, community, i64::MIN).await?;
-        let described = logs.iter().filter(|log| log.owner == *owner).flat_map(|log| &log.versions);
-        meters.extend(described.filter_map(|(_, device)| device.meter.clone()));
         rewrite!(transaction, self, Plan, "plans"."document" where "community_id = $1", community);
         rewrite!(transaction, self, JobError, "plans"."failure" where "community_id = $1", community);
         let others = devices::find_with_devices(transaction, community).await?.document;
         let others = others.meters().unwrap_or_default();
-        for meter in &meters {
+        for meter in meters {
             let times =
                 if others.contains(&**meter) { self.times.clone() } else { i64::MIN..i64::MAX };
             let of_meter = |statement| {

@@ -33,6 +33,19 @@ pub(crate) enum StoreError {
     Unusable(String),
     #[error("{0} jobs are queued already, the limit that `max_queued_jobs` sets")]
     QueueFull(u64),
+    #[error(
+        "the community has {0} jobs queued or running, the limit that `max_community_jobs` sets"
+    )]
+    CommunityBusy(u64),
+    #[error(
+        "the community would have more than {0} MB stored, the limit that `max_community_megabytes` sets: \
+         withdraw uploads, or delete markets or jobs"
+    )]
+    CommunityFull(u64),
+    #[error(
+        "the member {0:?} would have more than {1} {2} in one market, the limit that `max_member_{2}` sets"
+    )]
+    MemberFull(String, i64, &'static str),
     #[error("{0} since the draft was made: make a new draft")]
     InputsChanged(&'static str),
     #[error("the draft is of part of the month, and only a whole month can be final")]
@@ -68,7 +81,11 @@ pub(crate) enum StoreError {
 
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
-        Self::Database(error.into())
+        // Each reference is checked before it is written, so one that fails has lost a race with a deletion.
+        match error.as_database_error().is_some_and(|error| error.is_foreign_key_violation()) {
+            true => Self::NotFound("community, market or network any more"),
+            false => Self::Database(error.into()),
+        }
     }
 }
 

@@ -4,19 +4,15 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::connection::{Connection, dialects, sql};
-use super::envelope::{choice, open, open_any, seal};
-use super::queue::{self, Ticket};
-use super::{
-    DraftRequest, Result, Store, StoreError, Transaction, Webhook, Window, cycle, new_id, now,
-    webhooks,
-};
+use super::connection::{Connection, sql};
+use super::envelope::{choice, open, open_any};
+use super::{DraftRequest, Result, Store, StoreError, Webhook, Window, cycle, now, webhooks};
 use crate::base::error::Error;
 use crate::billing::Statement;
 use crate::programs::{ProgramRequest, ProgramResult};
 use crate::settlement::{Progress, Request, Settlement};
 
-const NOT_FOUND: StoreError = StoreError::NotFound("job");
+pub(super) const NOT_FOUND: StoreError = StoreError::NotFound("job");
 
 /// A job in one of the last three never changes again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, ToSchema)]
@@ -120,7 +116,7 @@ impl From<&Error> for JobError {
 }
 
 #[derive(sqlx::FromRow)]
-struct JobRow {
+pub(super) struct JobRow {
     id: String,
     status: String,
     market_id: Option<String>,
@@ -140,7 +136,7 @@ struct JobRow {
 }
 
 impl JobRow {
-    fn read(self) -> Result<Job> {
+    pub fn read(self) -> Result<Job> {
         let (status, tries) = (choice(&self.webhook_status)?, self.webhook_tries);
         let (request, result) = match self.market_id {
             Some(_) => (
@@ -177,7 +173,7 @@ impl JobRow {
 pub(super) struct EndedJob {
     id: String,
     webhook_url: Option<String>,
-    community_id: Option<String>,
+    pub community_id: Option<String>,
 }
 
 /// Tells the job's community and its webhook, if this transaction ended it.
@@ -194,40 +190,6 @@ pub(super) async fn pass_on_end(
         webhooks::announce(transaction, &job.id).await?;
     }
     Ok(())
-}
-
-impl Transaction {
-    /// Records the job and queues it, unless `most` are queued already. `subject` is the id of a
-    /// settlement's market, or of a statement's community.
-    pub async fn add_job(
-        &mut self,
-        subject: Option<&str>,
-        request: &JobRequest,
-        webhook: Option<&str>,
-        most: u64,
-    ) -> Result<Job> {
-        let is_statement = matches!(request, JobRequest::Statement(_));
-        // Racing callers count one after another. The lock's number spells "gridjobs".
-        dialects("SELECT pg_advisory_xact_lock(7454136213254922867)", "SELECT 1")
-            .run(&mut self.0)
-            .await?;
-        let row: Option<JobRow> =
-            sql("INSERT INTO job_records (id, created_at, market_id, status, request, webhook_url, community_id)
-             SELECT $1, $2, $3, 'queued', $4, $5, COALESCE($7, (SELECT community_id FROM community_markets WHERE market_id = $3))
-             WHERE (SELECT COUNT(*) FROM job_records WHERE status = 'queued') < $6 RETURNING *")
-            .bind(&new_id())
-            .bind(&now())
-            .bind(subject.filter(|_| !is_statement))
-            .bind(&seal(request))
-            .bind(webhook)
-            .bind(most)
-            .bind(subject.filter(|_| is_statement))
-            .row(&mut self.0)
-            .await?;
-        let job = row.ok_or(StoreError::QueueFull(most))?.read()?;
-        queue::push(&mut self.0, Ticket::NewJob(&job.id)).await?;
-        Ok(job)
-    }
 }
 
 impl Store {
@@ -284,19 +246,6 @@ impl Store {
         .rows(&mut self.connect().await?)
         .await?;
         rows.into_iter().map(JobRow::read).collect()
-    }
-
-    /// An early refusal. Only `add_job` counts exactly.
-    pub async fn check_queue(&self, most: u64) -> Result<()> {
-        let statement = sql("SELECT COUNT(*) FROM job_records WHERE status = 'queued'");
-        let queued: Option<(i64,)> = statement.row(&mut self.connect().await?).await?;
-        if queued >= Some((most as i64,)) { Err(StoreError::QueueFull(most)) } else { Ok(()) }
-    }
-
-    pub async fn job_counts(&self) -> Result<Vec<(String, i64)>> {
-        sql("SELECT status, COUNT(*) FROM job_records GROUP BY status")
-            .rows(&mut self.connect().await?)
-            .await
     }
 
     /// A job that has ended stays as it is.

@@ -3,6 +3,7 @@
 mod attempts;
 mod backlog;
 mod batch_upsert;
+mod bid_shares;
 mod bids;
 mod book;
 mod communities;
@@ -12,18 +13,23 @@ mod cycle;
 mod device_days;
 mod device_states;
 mod devices;
+mod due_work;
 mod edits;
 mod envelope;
 mod erasure;
 mod error;
+mod footprint;
 mod gates;
+mod health;
 mod history;
 mod invitations;
+mod job_queue;
 mod jobs;
 mod keys;
 mod markets;
 mod migration;
 mod networks;
+mod personal;
 mod plans;
 mod postgres;
 mod programs;
@@ -57,9 +63,12 @@ pub(crate) use connection::Transaction;
 pub(crate) use cycle::{Closed, Origins};
 pub(crate) use edits::{Author, Edit, Placed, Quotas, Room};
 pub(crate) use error::{StoreError, Unwritable};
+pub(crate) use footprint::MEGABYTE;
 pub(crate) use gates::{ClearingFailure, Gate};
+pub(crate) use health::Health;
 pub(crate) use history::BidChange;
 pub(crate) use invitations::Invitation;
+pub(crate) use job_queue::MostJobs;
 pub(crate) use jobs::{Job, JobError, JobFilter, JobRequest, JobResult, JobStatus};
 pub(crate) use keys::{Key, NewKey, Role, hash_of_key};
 pub(crate) use markets::{MarketFilter, MarketRecord, MarketStatus};
@@ -129,6 +138,10 @@ impl Store {
             _ => return Err(StoreError::Url),
         };
         Ok(Self { pool, catching_up: Arc::default() })
+    }
+
+    pub fn is_sqlite(&self) -> bool {
+        matches!(self.pool, Pool::Sqlite(_))
     }
 
     pub async fn ping(&self) -> Result<()> {

@@ -4,7 +4,7 @@ use serde_json::value::RawValue;
 
 use super::connection::sql;
 use super::envelope::{aside, open, seal};
-use super::{Job, JobRequest, Result, Store, StoreError, Transaction};
+use super::{Job, JobRequest, MostJobs, Result, Store, StoreError, Transaction};
 use crate::programs::{Program, ProgramRequest};
 
 /// A program that is ready to be stored. Making one takes time, so it is done before a transaction.
@@ -25,9 +25,10 @@ impl Transaction {
         &mut self,
         program: SealedProgram,
         webhook: Option<&str>,
-        most: u64,
+        most: MostJobs,
     ) -> Result<Job> {
-        let job = self.add_job(None, &JobRequest::Program(program.request), webhook, most).await?;
+        let job =
+            self.add_job(None, &JobRequest::Program(program.request), webhook, Some(most)).await?;
         let statement = sql("INSERT INTO job_programs (job_id, document) VALUES ($1, $2)");
         statement.bind(&job.id).bind(&program.document).run(&mut self.0).await?;
         Ok(job)

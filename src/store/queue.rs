@@ -6,14 +6,16 @@ use apalis::prelude::TaskBuilder;
 use apalis_postgres::PostgresStorage;
 use apalis_sqlite::SqliteStorage;
 
-use super::connection::{Connection, Driver, dialects};
+use super::connection::{Connection, Driver};
 use super::envelope::json;
-use super::{Attempt, Pool, Result, Store, StoreError};
+use super::{Attempt, Pool, Result, Store, StoreError, due_work};
 
 /// A worker that misses this many heartbeats loses its work to the others.
 pub(crate) const MISSED_HEARTBEATS: u32 = 4;
 /// Our own records decide when to give up, so the engine in effect never does.
 const DELIVERIES: usize = 1_000_000;
+/// The priority of a job that has had a turn. None is negative, so this leaves room below.
+const USUAL: usize = 10_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Lane {
@@ -25,9 +27,10 @@ pub(crate) enum Lane {
 }
 
 impl Lane {
-    const ALL: [Self; 5] = [Self::Jobs, Self::Shards, Self::Webhooks, Self::Cycles, Self::Plans];
+    pub(super) const ALL: [Self; 5] =
+        [Self::Jobs, Self::Shards, Self::Webhooks, Self::Cycles, Self::Plans];
 
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::Jobs => "gridclear-jobs",
             Self::Shards => "gridclear-shards",
@@ -44,6 +47,8 @@ pub(super) enum Ticket<'a> {
     OrphanedJob(&'a str),
     NewJob(&'a str),
     ResumedJob(&'a str),
+    /// After those, a job of a community that has so many more than its share.
+    ExcessJob(&'a str, i64),
     /// A call for help with an attempt's rounds.
     Shard(&'a Attempt),
     /// A community that has a market to open or to clear.
@@ -55,6 +60,8 @@ pub(super) enum Ticket<'a> {
         id: &'a str,
         tries: i64,
         after: Duration,
+        /// Whether it goes ahead of those that are tried again, or are more than their community's share.
+        is_urgent: bool,
     },
 }
 
@@ -66,15 +73,21 @@ pub(crate) enum Queue {
 pub(super) async fn push(transaction: &mut Connection, ticket: Ticket<'_>) -> Result<()> {
     let task = |job: &str, number: i64| TaskBuilder::new(json(&(job, number)).into_bytes());
     let (lane, task) = match ticket {
-        Ticket::OrphanedJob(job) => (Lane::Jobs, task(job, 0).priority(2)),
-        Ticket::NewJob(job) => (Lane::Jobs, task(job, 0).priority(1)),
-        Ticket::ResumedJob(job) => (Lane::Jobs, task(job, 0)),
+        Ticket::OrphanedJob(job) => (Lane::Jobs, task(job, 0).priority(USUAL + 2)),
+        Ticket::NewJob(job) => (Lane::Jobs, task(job, 0).priority(USUAL + 1)),
+        Ticket::ResumedJob(job) => (Lane::Jobs, task(job, 0).priority(USUAL)),
+        Ticket::ExcessJob(job, excess) => {
+            (Lane::Jobs, task(job, 0).priority(USUAL.saturating_sub(excess as usize)))
+        }
         Ticket::Shard(attempt) => (Lane::Shards, task(&attempt.job, attempt.number)),
         Ticket::Cycle(community) => (Lane::Cycles, task(community, 0)),
         Ticket::Plan(community) => (Lane::Plans, task(community, 0)),
-        Ticket::Webhook { id, tries, after } => (Lane::Webhooks, task(id, tries).run_after(after)),
+        Ticket::Webhook { id, tries, after, is_urgent } => {
+            (Lane::Webhooks, task(id, tries).run_after(after).priority(is_urgent.into()))
+        }
     };
     let task = task.max_attempts(DELIVERIES).build();
+    due_work::announce(transaction).await?;
     match transaction.driver() {
         Driver::Postgres(on) => {
             match apalis_postgres::queries::push_tasks(on, lane.name(), vec![task]).await {
@@ -89,23 +102,6 @@ pub(super) async fn push(transaction: &mut Connection, ticket: Ticket<'_>) -> Re
 }
 
 impl Store {
-    /// Those from which an engine could now take one. The conditions and the order are the engine's
-    /// own, so that its indexes answer however many tickets there are.
-    pub async fn lanes_with_tickets(&self) -> Result<Vec<Lane>> {
-        let statement = dialects(
-            "SELECT lane FROM json_array_elements_text($1::json) AS lane WHERE (
-                 SELECT true FROM apalis.jobs WHERE job_type = lane AND run_at < now()
-                     AND (status = 'Pending' OR (status = 'Failed' AND attempts < max_attempts))
-                 ORDER BY priority DESC, run_at LIMIT 1)",
-            "SELECT value FROM json_each($1) WHERE EXISTS (
-                 SELECT 1 FROM Jobs WHERE job_type = value AND run_at <= unixepoch()
-                     AND status IN ('Pending', 'Failed') AND attempts < max_attempts)",
-        );
-        let names = json(&Lane::ALL.map(Lane::name));
-        let due: Vec<(String,)> = statement.bind(&names).rows(&mut self.connect().await?).await?;
-        Ok(Lane::ALL.into_iter().filter(|lane| due.iter().any(|it| it.0 == lane.name())).collect())
-    }
-
     /// It hands over one ticket at a time, so that a busy worker keeps none from an idle one.
     pub fn queue(&self, lane: Lane, heartbeat: Duration) -> Queue {
         macro_rules! configured {

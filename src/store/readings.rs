@@ -7,6 +7,7 @@ use super::communities::{NOT_FOUND, find};
 use super::connection::{dialects, over_rows, sql};
 use super::devices::attach;
 use super::envelope::{aside, in_chunks, json, open, seal};
+use super::footprint::ROW_BYTES;
 use super::{Result, Store, Transaction, now};
 use crate::base::Month;
 use crate::base::error::first_few;
@@ -25,6 +26,7 @@ pub(crate) struct SealedRuns {
     quantity: Quantity,
     chunks: Vec<String>,
     intervals: String,
+    rows: usize,
     meters: i64,
     times: Range<i64>,
     layouts: String,
@@ -32,6 +34,11 @@ pub(crate) struct SealedRuns {
 }
 
 impl SealedRuns {
+    /// About what it adds to the database.
+    pub fn bytes(&self) -> usize {
+        self.chunks.iter().map(String::len).sum::<usize>() + self.rows * ROW_BYTES
+    }
+
     pub fn of(quantity: Quantity, runs: &[Run], read_as: &[ReadAs]) -> Self {
         let rows = runs
             .iter()
@@ -44,6 +51,7 @@ impl SealedRuns {
         Self {
             quantity,
             chunks: in_chunks(rows),
+            rows: runs.len(),
             meters: intervals.len() as i64,
             intervals: json(&Vec::from_iter(intervals)),
             times: times.unwrap_or_default(),

@@ -117,6 +117,9 @@ impl Store {
     /// With all that belongs to it, and the keys that are tied to it.
     pub async fn delete_community(&self, id: &str, with_statements: bool) -> Result<()> {
         let mut transaction = self.begin().await?;
+        // Stronger than a hold: no row that refers to it can be added meanwhile.
+        let lock = dialects("SELECT id FROM communities WHERE id = $1 FOR UPDATE", "SELECT $1");
+        lock.bind(id).run(&mut transaction).await?;
         hold(&mut transaction, id).await?;
         if !with_statements && !final_times(&mut transaction, id).await?.is_empty() {
             return Err(in_use(

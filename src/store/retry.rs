@@ -59,7 +59,7 @@ impl Transaction {
         if erasure::reaches(&mut self.0, community_id, &(slot.start..slot.end)).await? {
             return Err(StoreError::ERASED);
         }
-        let job = self.add_job(Some(id), request, None, u64::MAX).await?.id;
+        let job = self.add_job(Some(id), request, None, None).await?.id;
         sql("UPDATE community_markets SET stage = 'settling', settlement_job_id = $2, settlement_error = NULL
              WHERE market_id = $1")
         .bind(id)

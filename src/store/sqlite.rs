@@ -29,6 +29,22 @@ pub(super) async fn open(url: &str) -> Result<Pool> {
 }
 
 impl Store {
+    /// SQLite keeps what was deleted or replaced in its free pages and its log, until the file is rebuilt.
+    pub(super) async fn overwrite_free_pages(&self) -> Result<()> {
+        if self.is_sqlite() {
+            let mut connection = self.connect().await?;
+            sql("VACUUM").run(&mut connection).await?;
+            let emptied =
+                sql("PRAGMA wal_checkpoint(TRUNCATE)").row::<(bool,)>(&mut connection).await?;
+            if emptied != Some((false,)) {
+                tracing::warn!(
+                    "a long read keeps SQLite's log from being emptied, so it holds erased data until it is next written over"
+                );
+            }
+        }
+        Ok(())
+    }
+
     /// Copies the file at `url` as it is at one moment, while others go on writing to it.
     pub async fn back_up(url: &str, to: &Path) -> Result<()> {
         let refuse = |cause: String| Err(StoreError::Unusable(cause));

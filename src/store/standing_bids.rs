@@ -110,9 +110,22 @@ impl Transaction {
         present_bid(&mut self.0, community, id).await
     }
 
+    /// Holds the community, and refuses an edit of a `market`'s bids, or else of the standing ones, that has
+    /// another's id or passes a share.
+    pub async fn admit_edit(
+        &mut self,
+        community: &str,
+        market: Option<&str>,
+        edit: &Edit,
+        most: Quotas,
+    ) -> Result<()> {
+        self.claim_ids(community, edit).await?;
+        self.check_shares(community, market, edit, most).await
+    }
+
     /// Holds the community, and refuses an edit that uses the id of another owner's bid. A member's own id is
     /// its own, so a standing bid that took that id before the member joined makes way.
-    pub async fn claim_ids(&mut self, community: &str, edit: &Edit) -> Result<()> {
+    async fn claim_ids(&mut self, community: &str, edit: &Edit) -> Result<()> {
         hold(&mut self.0, community).await?;
         let ids = Vec::from_iter(edit.ids());
         let mut holders = holders(&mut self.0, community, &ids).await?;
@@ -147,7 +160,7 @@ impl Transaction {
         edit: &Edit,
         most: Quotas,
     ) -> Result<Placed> {
-        self.claim_ids(community, edit).await?;
+        self.admit_edit(community, None, edit, most).await?;
         let keys = keys::standing(&mut self.0, [&edit.author.key_hash].into()).await?;
         let key = &keys.values().next().ok_or(StoreError::Revoked)?.id;
         let (now, mut replaced) = (market_time(&mut self.0).await?, 0);
@@ -174,30 +187,16 @@ impl Transaction {
             );
             add.bind(community).bind(&chunk).bind(now).bind(key).run(&mut self.0).await?;
         }
-        if let Some(owner) = &edit.author.owner
-            && let Some((most, things, _)) = self.passed(community, Some(owner), most.owner).await?
+        let all =
+            sql("SELECT COUNT(*), CAST(COALESCE(SUM(blocks), 0) AS BIGINT) FROM standing_bids
+             WHERE community_id = $1 AND valid_until IS NULL");
+        let (bids, blocks) = all.bind(community).row(&mut self.0).await?.unwrap_or_default();
+        if let Some((most, things, limit)) =
+            most.market.passed_by(Room::default(), Room { bids, blocks })
         {
-            return Err(StoreError::OwnerFull(most, things));
-        }
-        if let Some((most, things, limit)) = self.passed(community, None, most.market).await? {
             return Err(StoreError::MarketFull(most, things, limit));
         }
         Ok(Placed { created: edit.bids.len() - replaced, replaced, ..Placed::default() })
-    }
-
-    /// The limit, if any, that the standing bids of all or of one owner are past.
-    async fn passed(
-        &mut self,
-        community: &str,
-        owner: Option<&str>,
-        most: Room,
-    ) -> Result<Option<(i64, &'static str, &'static str)>> {
-        let statement =
-            sql("SELECT COUNT(*), CAST(COALESCE(SUM(blocks), 0) AS BIGINT) FROM standing_bids
-             WHERE community_id = $1 AND valid_until IS NULL AND ($2 IS NULL OR owner = $2)");
-        let (bids, blocks) =
-            statement.bind(community).bind(owner).row(&mut self.0).await?.unwrap_or_default();
-        Ok(most.passed_by(Room { bids: 0, blocks: 0 }, Room { bids, blocks }))
     }
 }
 

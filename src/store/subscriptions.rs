@@ -20,6 +20,8 @@ use crate::formats::json::{Json, Read, choice, name_of};
 /// A delivery's id starts so, which tells its tickets from those of a job's webhook.
 pub(crate) const DELIVERY_PREFIX: &str = "msg_";
 const MOST_OF_A_KEY: i64 = 10;
+/// So many of one event's calls go ahead, and the rest wait for other communities' first ones.
+const MOST_URGENT: usize = 16;
 
 /// What can be subscribed to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -136,6 +138,7 @@ pub(crate) struct Subscription {
 }
 
 pub(crate) struct Delivery {
+    pub community: String,
     pub url: String,
     pub secret: String,
     pub body: Value,
@@ -149,7 +152,7 @@ pub(super) async fn publish_event(transaction: &mut Connection, event: Event<'_>
              (SELECT 1 FROM community_members WHERE community_id = $1 AND aggregator = k.owner AND ($2 IS NULL OR owner = $2)))");
     let rows: Vec<(String, String, String)> =
         statement.bind(event.community).bind(event.member).rows(transaction).await?;
-    for (subscription, events, role) in rows {
+    for (count, (subscription, events, role)) in (0..).zip(rows) {
         if !open::<Vec<EventType>>(&events)?.contains(&event.kind) {
             continue;
         }
@@ -160,8 +163,12 @@ pub(super) async fn publish_event(transaction: &mut Connection, event: Event<'_>
         let id = format!("{DELIVERY_PREFIX}{}", new_id());
         let add = sql("INSERT INTO deliveries (id, subscription_id, document) VALUES ($1, $2, $3)");
         add.bind(&id).bind(&subscription).bind(&seal(&body)).run(transaction).await?;
-        queue::push(transaction, Ticket::Webhook { id: &id, tries: 0, after: Duration::ZERO })
-            .await?;
+        let is_urgent = count < MOST_URGENT;
+        queue::push(
+            transaction,
+            Ticket::Webhook { id: &id, tries: 0, after: Duration::ZERO, is_urgent },
+        )
+        .await?;
     }
     Ok(())
 }
@@ -248,11 +255,14 @@ impl Store {
 
     /// None if that try has been made, or its subscription has ended.
     pub async fn delivery(&self, id: &str, tries: i64) -> Result<Option<Delivery>> {
-        let statement = sql("SELECT url, secret, document FROM deliveries d JOIN subscriptions s ON s.id = subscription_id
+        let statement = sql("SELECT s.community_id, url, secret, document FROM deliveries d JOIN subscriptions s ON s.id = subscription_id
              JOIN access_keys k ON k.id = key_id WHERE d.id = $1 AND tries = $2 AND revoked_at IS NULL");
-        let row: Option<(_, _, String)> =
+        let row: Option<(_, _, _, String)> =
             statement.bind(id).bind(tries).row(&mut self.connect().await?).await?;
-        row.map(|(url, secret, body)| Ok(Delivery { url, secret, body: open(&body)? })).transpose()
+        let read = |(community, url, secret, body): (_, _, _, String)| {
+            Ok(Delivery { community, url, secret, body: open(&body)? })
+        };
+        row.map(read).transpose()
     }
 }
 

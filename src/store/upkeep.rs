@@ -39,9 +39,9 @@ impl Store {
             ),
             dialects(
                 "DELETE FROM apalis.workers WHERE worker_type LIKE 'gridclear-%'
-                 AND last_seen < now() - interval '7 days'
+                 AND last_seen < now() - interval '1 hour'
                  AND NOT EXISTS (SELECT 1 FROM apalis.jobs WHERE lock_by = workers.id)",
-                "DELETE FROM Workers WHERE last_seen < unixepoch('now', '-7 days')
+                "DELETE FROM Workers WHERE last_seen < unixepoch('now', '-1 hour')
                  AND NOT EXISTS (SELECT 1 FROM Jobs WHERE lock_by = Workers.id)",
             ),
         ];

@@ -63,7 +63,8 @@ fn the_default_bound_is_narrower_than_sebb_on_the_same_samples() {
     for method in [Method::Join, Method::Simple] {
         let [betting, sebb] = [Bound::Betting, Bound::Sebb].map(|bound| {
             let mut request = request(Rule::Shapley, method);
-            request.sampling.bound = bound;
+            // The default guarantee would stop each bound at its own time.
+            (request.sampling.bound, request.sampling.tolerance) = (bound, 0.02);
             settle(&json(data("markets/mesh-10.json")), &request).payments
         });
         for (betting, sebb) in betting.iter().zip(&sebb) {

@@ -200,10 +200,19 @@ fn an_owner_with_nothing_gets_nothing_and_changes_nothing() {
             .as_array_mut()
             .unwrap()
             .push(json!({"id": "z", "bus": "0", "sell": [{"quantity": 0, "price": -99}]}));
-        let mut after = settle(&document, request);
+        // The guarantee is a share of the mean payment, which one more owner lowers.
+        let (mut request, owners) = (request.clone(), before.payments.len() as f64);
+        request.relative_error =
+            request.relative_error.map(|share| share * (owners + 1.0) / owners);
+        let mut after = settle(&document, &request);
         let idle = after.payments.pop().unwrap();
         assert_eq!((&*idle.amount, idle.surplus, idle.error_bound), ("0.00", 0.0, 0.0));
-        assert_all_near(&surpluses(&after), &surpluses(&before), CLOSE, seed);
+        assert_all_near(
+            &surpluses(&after),
+            &surpluses(&before),
+            CLOSE,
+            format!("{seed} {}", request.rule),
+        );
     });
 }
 

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use super::price::Pricer;
 use super::{Checker, Tariff, TariffPart};
 use crate::base::Faults;
+use crate::billing::Span;
 use crate::formats::json::Fields;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -18,8 +19,14 @@ pub(crate) struct Holidays {
 }
 
 impl Tariff {
-    pub(super) fn is_holiday(&self, date: Date) -> bool {
-        self.all_charges().flat_map(|it| &it.holidays.holidays).any(|all| all.contains(&date))
+    /// By period, whether its day is one.
+    pub(super) fn holidays_in(&self, span: &Span) -> Vec<bool> {
+        let mut is_holiday = vec![false; span.periods()];
+        for (date, periods) in &span.days {
+            let mut lists = self.all_charges().flat_map(|it| &it.holidays.holidays);
+            is_holiday[periods.clone()].fill(lists.any(|all| all.contains(date)));
+        }
+        is_holiday
     }
 
     /// Read from its JSON, so that the windows of every part count.

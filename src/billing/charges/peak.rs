@@ -43,11 +43,11 @@ impl Tariff {
 
     /// By period, whether its import counts for the peak charge. None does on a day without a price.
     pub fn peak_periods(&self, span: &Span) -> Result<Vec<bool>, Faults> {
-        let mut counted = Vec::with_capacity(span.periods());
+        let (mut counted, holidays) = (Vec::with_capacity(span.periods()), self.holidays_in(span));
         for (windows, periods) in self.stretches(span, |it| &it.peak.peak_windows) {
             counted.resize(periods.end, windows.is_none());
             for window in windows.into_iter().flatten() {
-                let held = window.holds(self, span, periods.clone());
+                let held = window.holds(&holidays, span, periods.clone());
                 let held = held.map_err(|cause| Faults::one("tariff.peak_windows", cause))?;
                 periods.clone().zip(held).for_each(|(period, holds)| counted[period] |= holds);
             }

@@ -201,10 +201,11 @@ impl<'a> Pricer<'a> {
                 Ok(vec![*price; periods.len()])
             }
             Price::Windows(windows) => {
-                let mut prices = vec![None; periods.len()];
+                let (mut prices, holidays) =
+                    (vec![None; periods.len()], self.tariff.holidays_in(self.span));
                 for Window { price, times } in windows {
                     self.uses.largest_number = price.abs().max(self.uses.largest_number);
-                    let held = times.holds(self.tariff, self.span, periods.clone())?;
+                    let held = times.holds(&holidays, self.span, periods.clone())?;
                     prices
                         .iter_mut()
                         .zip(held)

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::openapi::{Object, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::{Checker, Tariff, flattened};
+use super::{Checker, flattened};
 use crate::base::time::{DAY_MINUTES, midnight, zone_named, zoned};
 use crate::base::{Faults, Place};
 use crate::billing::Span;
@@ -141,7 +141,7 @@ impl Times {
     /// For each of these periods, whether it is within them.
     pub fn holds(
         &self,
-        tariff: &Tariff,
+        is_holiday: &[bool],
         span: &Span,
         periods: Range<usize>,
     ) -> Result<Vec<bool>, String> {
@@ -163,8 +163,7 @@ impl Times {
                     span.starts[period].date()
                 ));
             }
-            let is_holiday = tariff.is_holiday(span.starts[period].date());
-            let weekday = if is_holiday { Weekday::Sunday } else { start.weekday() };
+            let weekday = if is_holiday[period] { Weekday::Sunday } else { start.weekday() };
             let has_time =
                 if from < to { from <= now && now < to } else { from <= now || now < to };
             Ok(has_time && has_day(weekday.to_monday_one_offset()) && has_month(start.month()))

@@ -14,8 +14,6 @@ use crate::market::document::{BidDocument, Initial, Series, StorageDocument};
 use crate::market::fields::OF_STORAGE;
 use crate::market::{Document, Terms};
 
-/// Each is a column of every plan, so one member must not have thousands.
-const MOST_OF_A_MEMBER: usize = 20;
 const MOST_TRIPS: usize = 50;
 /// In kW and kWh. Larger ratings are a slip of the unit, and would cost the others' plan its digits.
 const LARGEST_RATING: f64 = 1e4;
@@ -168,10 +166,6 @@ impl Community {
         for (index, member) in self.members.iter().flatten().enumerate() {
             let (place, mut ids) =
                 (Place::new("members").item(index).field("devices"), HashSet::new());
-            if member.devices().len() > MOST_OF_A_MEMBER {
-                faults.add(&place, format!("must be at most {MOST_OF_A_MEMBER} for one member"));
-                continue;
-            }
             for (index, device) in member.devices().iter().enumerate() {
                 let place = place.item(index).of(&device.id);
                 faults.unique_id(&place, &device.id, &mut ids);

@@ -15,12 +15,19 @@ pub(crate) fn write_file(folder: &Path, name: &str, bytes: &[u8]) -> io::Result<
     })
 }
 
+/// Windows takes these names for devices, whatever extension follows.
+fn windows_devices() -> impl Iterator<Item = String> {
+    let ports =
+        "0123456789¹²³".chars().flat_map(|digit| [format!("com{digit}"), format!("lpt{digit}")]);
+    ["con", "prn", "aux", "nul"].map(String::from).into_iter().chain(ports)
+}
+
 pub(crate) fn write_folder(statement: &Statement, folder: &Path) -> io::Result<()> {
     let write = |name: &str, bytes: &[u8]| write_file(folder, name, bytes);
     write("statement.xlsx", &workbook(statement).map_err(io::Error::other)?)?;
     write("payments.csv", &csv(statement, false).map_err(io::Error::other)?)?;
     // An id may hold anything, and some file systems ignore case.
-    let mut taken = HashSet::new();
+    let mut taken = HashSet::<String>::from_iter(windows_devices());
     for bill in &statement.payments {
         let safe = bill.owner.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
         let mut names =

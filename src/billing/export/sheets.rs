@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use rust_xlsxwriter::{Format, Workbook, XlsxError};
+use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, XlsxError};
 
 use crate::base::money::decimals;
 use crate::billing::lines::Charge;
@@ -198,6 +198,11 @@ pub(crate) fn workbook(statement: &Statement) -> Result<Vec<u8>, XlsxError> {
     let zeros = "0".repeat(decimals(&statement.units.currency));
     let money = Format::new().set_num_format(format!("#,##0.{zeros}").trim_end_matches('.'));
     let (mut book, bold) = (Workbook::new(), Format::new().set_bold());
+    // The present time would give each download other bytes, and so another `ETag`.
+    let made = statement.finalised_at.as_ref().unwrap_or(&statement.to);
+    let made =
+        ExcelDateTime::parse_from_str(&made[..10]).or(ExcelDateTime::from_ymd(1980, 1, 1))?;
+    book.set_properties(&DocProperties::new().set_creation_datetime(&made));
     let sheets = [
         ("Payments", payments(statement)),
         ("Summary", summary(statement)),

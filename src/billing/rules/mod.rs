@@ -31,6 +31,8 @@ pub(super) struct Month<'a> {
     pub taken: Vec<f64>,
     pub given: Vec<f64>,
     pub bill_by: BillBy,
+    /// It is told what fraction of the sharing is done.
+    report: &'a (dyn Fn(f64) + Sync),
     /// All that were settled.
     settled: Vec<MonthsMarket<'a>>,
     /// Those by which energy is billed.
@@ -105,6 +107,7 @@ impl<'a> Month<'a> {
         usage: &'a Usage,
         rates: &'a Rates,
         (settled, bill_by): (&'a [SettledMarket], BillBy),
+        report: &'a (dyn Fn(f64) + Sync),
     ) -> Self {
         let (mut taken, mut given) = (vec![0.0; span.periods()], vec![0.0; span.periods()]);
         for (t, x) in usage.accounts.iter().flat_map(|account| account.net.iter().enumerate()) {
@@ -130,6 +133,7 @@ impl<'a> Month<'a> {
             taken,
             given,
             bill_by,
+            report,
             settled,
             markets,
             is_ruled,
@@ -140,6 +144,11 @@ impl<'a> Month<'a> {
     /// The month with every period shared by the rule. Its total is the same.
     fn by_meters(&self) -> Self {
         Self { markets: Vec::new(), is_ruled: vec![true; self.span.periods()], ..self.clone() }
+    }
+
+    /// About the fraction of the work that the energy takes. The peak charge takes the rest.
+    fn work_of_energy(&self) -> f64 {
+        if self.rates.peak.price > 0.0 { 0.2 } else { 1.0 }
     }
 
     /// By period: what import costs, what export earns, and the fee for sharing.

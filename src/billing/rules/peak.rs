@@ -64,7 +64,15 @@ pub(super) fn share(
     let game = Peak { loads, price, total: month.rates.peak.cost(&month.net) };
     let options = options.for_input(game.total.to_le_bytes());
     let valuation = Valuation { options: &options, cheap: CHEAP_EXACT_PLAYERS, stop, executor };
-    let (method, estimate) = valuation.of(&game, &mut |_, shares| options.is_met_by(shares))?;
+    let (method, estimate) = valuation.of(&game, &mut |evaluations, shares| {
+        // Bounds fall as the square root of the samples.
+        let widest = shares.iter().fold(f64::NAN, |widest, share| share.error_bound.max(widest));
+        let by_error = options.max_error.map_or(0.0, |aim| (aim / widest).powi(2));
+        let by_count = options.max_evaluations.map_or(0.0, |most| evaluations as f64 / most as f64);
+        let before = month.work_of_energy();
+        (month.report)(before + (1.0 - before) * by_count.max(by_error).min(1.0));
+        options.is_met_by(shares)
+    })?;
     let most = max_error.unwrap_or(ENOUGH * mean_bill);
     let converged = estimate.shares.iter().all(|share| share.error_bound <= most);
     let confidence = (method != Method::Exact).then_some(options.confidence);

@@ -3,6 +3,8 @@
 //! With X a group's net energy and I its members' imports, a period costs it
 //! sell X + fee I + (buy - sell - fee) max(X, 0). Only the last term is a game.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use super::{Month, Part, Sharing, keys, peak};
@@ -76,7 +78,7 @@ fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 3]>,
     );
     let per_energy = (tolerance / mixed.iter().map(|&t| slope(t)).sum::<f64>())
         .min(month.community.units.kilowatt());
-    let hinge = Hinge::new(mixed.len(), accounts.len());
+    let (hinge, done) = (Hinge::new(mixed.len(), accounts.len()), AtomicUsize::new(0));
     let task = |periods: &[usize]| {
         let (mut sums, mut bound) = (vec![[0.0; 3]; accounts.len()], [0.0; 2]);
         for &t in periods {
@@ -90,6 +92,8 @@ fn savings(month: &Month, tolerance: f64, stop: &Stop) -> Result<(Vec<[f64; 3]>,
             }
             add(&mut bound, [slope(t), sharing_fee[t].abs()].map(|it| it * imports.error_bound));
         }
+        let done = done.fetch_add(periods.len(), Ordering::Relaxed) + periods.len();
+        (month.report)(month.work_of_energy() * done as f64 / mixed.len() as f64);
         Ok((sums, bound))
     };
     let (mut all, mut bound) = (vec![[0.0; 3]; accounts.len()], [0.0; 2]);

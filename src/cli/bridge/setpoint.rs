@@ -99,7 +99,7 @@ mod tests {
         let setpoints = serde_json::from_value(json!({
             "now": "1970-01-01T01:10:00Z", "units": {}, "valid_until": "1970-01-01T03:00:00Z", "members": [], "warnings": [],
             "times": ["1970-01-01T01:00:00Z", "1970-01-01T02:00:00Z", "1970-01-01T03:00:00Z"],
-            "devices": [{"member": "ash", "device": "battery", "power": [1, 2, 3], "state_of_charge": [9, 7, 4]}],
+            "devices": [{"member": "ash", "device": "battery", "confirmed": true, "power": [1, 2, 3], "state_of_charge": [9, 7, 4]}],
         }));
         let snapshot =
             Snapshot::new(setpoints.unwrap(), (Instant::now(), SystemTime::now())).unwrap();

@@ -34,7 +34,8 @@ impl Simulation {
         is_live: bool,
         watch: Watch,
     ) -> Result<Self> {
-        let (span, usage, rates) = sources.checked(request)?;
+        let stop = Stop::new(f64::INFINITY, watch.cancelled.clone());
+        let (span, usage, rates) = sources.checked(request, &stop)?;
         let members = Vec::from_iter(usage.accounts.iter().map(|account| account.member.clone()));
         if members.iter().all(|member| member.devices().is_empty()) {
             let cause = "have no `devices` in this month, so there is nothing to simulate: give one such as \
@@ -42,7 +43,6 @@ impl Simulation {
             return Err(Error::invalid("members", cause));
         }
         let community = simulated(&sources.community, members, span.seconds);
-        let stop = Stop::new(f64::INFINITY, watch.cancelled.clone());
         let mut rehearsal = Rehearsal::new(&community, sources, (&span, &usage));
         let mut report = |periods: usize| {
             (watch.report)(Progress { evaluations: periods as u64, ..Progress::default() });
@@ -58,7 +58,7 @@ impl Simulation {
         });
         let own_home = with_nets(&usage, own_home.collect());
         let bill = |usage, logs| {
-            sources.share((&span, usage, &rates), logs, request, &stop, watch.executor)
+            sources.share((&span, usage, &rates), logs, request, &stop, (watch.executor, &|_| ()))
         };
         let foreseen = rehearsal.logs(&foreseen);
         let others = [bill(&usage, &[])?, bill(&own_home, &[])?, bill(&with_foresight, &foreseen)?];

@@ -32,7 +32,7 @@ async fn make(
     edit: Edit,
 ) -> Result<Placed> {
     if let Some(community) = community {
-        transaction.claim_ids(&community, &edit).await?;
+        transaction.admit_edit(&community, Some(market), &edit, app.limits.quotas()).await?;
     }
     Ok(transaction.edit(market, edit, app.limits.quotas()).await?)
 }

@@ -6,8 +6,9 @@ use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::base::{Faults, Month, Warning};
+use crate::base::{Faults, Month, Place, Warning};
 use crate::billing::Community;
+use crate::formats::json::Read;
 use crate::http::access::{CommunityOperator, Keyholder, Operator};
 use crate::http::conditional::{IfMatch, Revision};
 use crate::http::idempotency::{Creation, Halt, Made};
@@ -68,7 +69,17 @@ impl From<CommunityRecord> for CommunityView {
 }
 
 fn read(upload: Upload, limits: Limits) -> Result<Community> {
-    let (community, mut faults) = upload.json::<Community>()?;
+    let (json, mut faults) = (upload.tree()?, Faults::default());
+    if let Some(tariff) = json.get("tariff") {
+        limits.check_tariff(tariff, &Place::new("tariff"), &mut faults);
+    }
+    std::mem::take(&mut faults).or(())?;
+    let community = Community::read(&json, &Place::default(), &mut faults);
+    drop(json);
+    for (index, member) in community.listed_members().iter().enumerate() {
+        let place = Place::new("members").item(index).field("devices");
+        limits.check_devices(member.devices().len(), &place, &mut faults);
+    }
     community.check(&mut faults);
     let community = faults.or(community)?;
     if community.markets.is_some() {
@@ -122,7 +133,8 @@ pub(super) async fn replace_community(
     if !is_expected(&record) {
         return Err(StoreError::Stale("community").into());
     }
-    let CommunityRecord { document: before, has_had_markets, .. } = record;
+    let (CommunityRecord { document: before, has_had_markets, .. }, bytes) =
+        (record, upload.bytes.len());
     let (document, units) =
         (upload.read(&app, move |upload| read(upload, limits)).await?, before.units.clone());
     let (mut kept, mut faults) = (document.clone(), Faults::default());
@@ -148,6 +160,7 @@ pub(super) async fn replace_community(
         );
         return Err(Faults::one("units", cause).into());
     }
+    app.reserve_bytes(&id, bytes).await?;
     Ok(tagged(app.store.replace_community(&id, &document, is_expected).await?))
 }
 

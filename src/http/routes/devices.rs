@@ -98,11 +98,13 @@ pub(super) async fn put_device(
 ) -> Result<(StatusCode, Json<DeviceView>)> {
     let [id, owner, name] = ids;
     reach(&app, &key, &id, &owner).await?;
+    let bytes = upload.bytes.len();
     let (device, mut faults): (Device, Faults) = upload.read(&app, |upload| upload.json()).await?;
     if !device.id.is_empty() && device.id != name {
         faults.add(&Place::new("id"), "differs from the id in the path");
     }
     let device = Device { id: name, ..faults.or(device)? };
+    app.reserve_bytes(&id, bytes).await?;
     let mut transaction = app.store.transaction().await?;
     let before = transaction.held_community(&id).await?.document;
     let mut after = before.clone();
@@ -116,6 +118,9 @@ pub(super) async fn put_device(
     let (place, mut faults) =
         (format!("members[{index}].devices[{}].", devices.len()), Faults::default());
     devices.push(device.clone());
+    if replaced.is_none() {
+        app.limits.check_devices(devices.len(), &Place::new("devices"), &mut faults);
+    }
     after.check_devices(&mut faults);
     // A fault at another's device is that of a meter which both would have.
     let within = |at: &str| Some(at.strip_prefix(&place).or(at.rsplit('.').next())?.into());

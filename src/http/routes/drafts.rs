@@ -15,7 +15,7 @@ use crate::http::access::{CommunityOperator, Keyholder};
 use crate::http::idempotency::{Creation, Halt, Made};
 use crate::http::input::{NoOptions, Query, TwoIds};
 use crate::http::{App, Result};
-use crate::store::{CommunityRecord, DraftRequest, Job, JobRequest, StoreError};
+use crate::store::{CommunityRecord, DraftRequest, Job, JobRequest};
 
 /// A draft to queue.
 #[derive(Default, Serialize, ToSchema)]
@@ -70,10 +70,11 @@ pub(super) async fn draft_statement(
         community_version: record.version,
         last_upload: record.uploads,
     })?;
-    if app.store.has_erasure(&id, &request.request.month.times(&record.document.zone())).await? {
-        return Err(StoreError::ERASED.into());
-    }
-    let (mut transaction, most) = (once.begin(&app).await?, app.limits.max_queued_jobs as u64);
+    app.reserve_bytes(&id, 0).await?;
+    let (mut transaction, most) = (once.begin(&app).await?, Some(app.limits.most_jobs()));
+    transaction
+        .refuse_if_erased(&id, &request.request.month.times(&record.document.zone()))
+        .await?;
     let job = transaction
         .add_job(Some(&id), &JobRequest::Statement(request), webhook.as_deref(), most)
         .await?;
@@ -112,10 +113,16 @@ pub(super) async fn check_month(
     CommunityOperator(id): CommunityOperator,
     Query(Checked { month, fill, partial }): Query<Checked>,
 ) -> Result<Json<Checks>> {
-    let (record, turn) = (billable(&app, &id).await?, app.whole_turn().await);
+    let record = billable(&app, &id).await?;
+    let stored = app.store.bytes_of_runs(&id, month.times(&record.document.zone())).await?;
+    // A number takes up to twice as many bytes in memory as in text.
+    let turn = app.turn_with_memory(2 * stored).await;
     let sources = app.store.sources(&id, month, record.version, record.uploads).await?;
     let request = BillRequest { fill, partial: partial == Some(true), ..BillRequest::new(month) };
-    turn.compute(move || Ok(Json(Checks { checks: sources.checks(&request)? }))).await
+    turn.compute_while_wanted(move |stop| {
+        Ok(Json(Checks { checks: sources.checks(&request, stop)? }))
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -150,7 +150,7 @@ pub(super) struct ErasureOptions {
 ///
 /// Removes its name, meters, readings, devices, telemetry, bids and schedules for good. Its amounts stay under an alias, so
 /// every total holds. 409 until it has left and its months are final; the problem names any that
-/// are not. Its months can then not be corrected. For operators.
+/// are not. Its months can then not be corrected. It also takes one who was dropped from the document, and a meter that is nobody's. For operators.
 #[utoipa::path(delete, path = "/v1/communities/{id}/members/{member}", tag = "communities",
     params(("id" = String, Path), ("member" = String, Path), ErasureOptions), responses((status = OK, description = "Erased", body = Erased)))]
 pub(super) async fn erase_member(
@@ -160,6 +160,7 @@ pub(super) async fn erase_member(
     Query(options): Query<ErasureOptions>,
 ) -> Result<Json<Erased>> {
     key.operate_in(&id)?;
+    let _turn = app.whole_turn().await;
     let with_unbilled = options.with_unbilled_months == Some(true);
     Ok(Json(Erased { alias: app.store.erase_member(&id, &owner, with_unbilled).await? }))
 }

@@ -28,8 +28,8 @@ pub(super) async fn run_program(
     Query(overrides): Query<Overrides>,
     Creation(once, upload): Creation,
 ) -> Result<Made, Halt> {
-    let (most, shared) = (app.limits.max_queued_jobs as u64, app.clone());
-    app.store.check_queue(most).await?;
+    let (most, shared) = (app.limits.most_jobs(), app.clone());
+    app.store.check_queue(None, most).await?;
     let (program, webhook) = app.compute(move || Ok(read(&upload, overrides, &shared)?)).await?;
     let mut transaction = once.begin(&app).await?;
     let job = transaction.add_program(program, webhook.as_deref(), most).await?;

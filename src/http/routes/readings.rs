@@ -145,6 +145,7 @@ async fn add(
     // The upload is kept, and with it the right to the memory that its readings take.
     let (runs, received, _upload) = upload.read(&app, read).await?;
     let Some(runs) = runs else { return Ok(Made::new(StatusCode::OK, None, &received)) };
+    app.reserve_bytes(&id, runs.bytes()).await?;
     let mut transaction = once.begin(&app).await?;
     let received = Received { upload: transaction.add_runs(&id, &runs).await?, ..received };
     once.commit(transaction, Made::new(StatusCode::CREATED, None, &received)).await

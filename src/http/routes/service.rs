@@ -28,14 +28,14 @@ pub(super) async fn readiness(State(app): State<App>) -> Result<&'static str> {
 
 /// Read the metrics
 ///
-/// Request times by route and status, and jobs by status, for Prometheus. While the database is
-/// down, the jobs are left out.
+/// For Prometheus: request times, jobs by status, late gates, failed markets, stale plans and undelivered
+/// webhooks. While the database is down, what it would tell is left out.
 #[utoipa::path(get, path = "/metrics", tag = "service", security(()),
     responses((status = OK, description = "The metrics", body = String, content_type = "application/openmetrics-text")))]
 pub(super) async fn metrics(State(app): State<App>) -> impl IntoResponse {
     let label = [(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")];
-    let counts = tokio::time::timeout(ANSWER_WITHIN, app.store.job_counts()).await;
-    (label, app.metrics.text(counts.ok().and_then(Result::ok)))
+    let health = tokio::time::timeout(ANSWER_WITHIN, app.store.health()).await;
+    (label, app.metrics.text(health.ok().and_then(Result::ok)))
 }
 
 /// Read this document

@@ -61,6 +61,9 @@ pub(super) async fn get_setpoints(
     Ok(Json(setpoints))
 }
 
+/// The memory that forecasting takes for one period of one member's history.
+const BYTES_A_PERIOD: usize = 32;
+
 /// Read the forecasts
 ///
 /// Each home's power in the next day, without its devices, and how wrong the forecasts of the last days were. A member
@@ -84,8 +87,11 @@ pub(super) async fn get_forecasts(
         )
         .into());
     };
-    app.limits.check_month(members.len(), seconds)?;
-    let turn = app.whole_turn().await;
+    let times = record.document.history_times(now, record.read_until);
+    let periods = members.len() * (times.end - times.start) as usize / seconds as usize;
+    let bytes = BYTES_A_PERIOD * periods + 2 * app.store.bytes_of_runs(&id, times).await?;
+    app.limits.check_memory(bytes)?;
+    let turn = app.turn_with_memory(bytes).await;
     let observed = app.store.observed(&record, now, now).await?;
     turn.compute(move || {
         Ok(Json(Forecasts::of(&record.document, &observed, |member| filter.shows(&reader, member))))

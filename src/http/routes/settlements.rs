@@ -58,15 +58,19 @@ pub(super) async fn settle_market(
     if market.status != MarketStatus::Cleared {
         return Err(clearings::not_cleared().into());
     }
-    let (id, most) = (market.id.clone(), app.limits.max_queued_jobs as u64);
-    app.store.check_queue(most).await?;
+    let (id, most) = (market.id.clone(), app.limits.most_jobs());
+    let community = market.cycle.as_ref().map(|cycle| &*cycle.community_id);
+    app.store.check_queue(community, most).await?;
+    if let Some(community) = community {
+        app.reserve_bytes(community, 0).await?;
+    }
     let turn = app.whole_turn().await;
     let (draft, shared) = (app.store.whole_market(market).await?, app.clone());
     let read = move || Ok(Order::read(&upload.tree()?, &draft.check()?, &shared)?);
     let Order { request, webhook_url } = turn.compute(read).await?;
     let mut transaction = once.begin(&app).await?;
     let job = transaction
-        .add_job(Some(&id), &JobRequest::Settlement(request), webhook_url.as_deref(), most)
+        .add_job(Some(&id), &JobRequest::Settlement(request), webhook_url.as_deref(), Some(most))
         .await?;
     let path = Some(format!("/v1/jobs/{}", job.id));
     once.commit(transaction, Made::new(StatusCode::ACCEPTED, path, &job)).await

@@ -122,3 +122,16 @@ fn import_and_export_may_come_apart_and_neither_is_lost_or_taken_for_zero() {
     let registers = hours(&["a import", "a export"], 96, |i, t| (5000 + (t + i) / 2).to_string());
     assert!(statement(json!({}), &registers, "").unwrap_err().contains("running total"));
 }
+
+#[test]
+fn a_tariff_in_cents_is_doubted_until_it_is_confirmed() {
+    let is_doubted = |fields: Value| {
+        statement(fields, &three_days("4"), "").unwrap()["warnings"]
+            .to_string()
+            .contains("in cents")
+    };
+    let tariff = |peak: f64| json!({"buy": [{"price": 0.3}, {"price": peak, "from": "16:00", "to": "21:00"}], "sell": 0.1});
+    assert!(is_doubted(json!({"tariff": tariff(45.0)})));
+    assert!(!is_doubted(json!({"tariff": tariff(2.5)})));
+    assert!(!is_doubted(json!({"tariff": tariff(45.0), "confirmed": ["price_unit"]})));
+}

@@ -7,15 +7,16 @@ use crate::support::text;
 
 #[test]
 fn names_stay_text_in_files_pages_and_sheets() {
-    let ids = ["../<b>up", "007", "=1+1", "a", "A"];
+    let ids = ["../<b>up", "007", "=1+1", "a", "A", "CON"];
     let members = Vec::from_iter(
         ids.iter()
-            .zip(["m", "n", "o", "p", "q"])
+            .zip(["m", "n", "o", "p", "q", "r"])
             .map(|(id, meter)| json!({"id": id, "meters": [meter]})),
     );
     let document = community(json!({"name": "<script>Straße", "members": members})).to_string();
-    let readings =
-        hours(&["m", "n", "o", "p", "q"], 2, |i, _| ["10", "-10", "0", "0", "0"][i].into());
+    let readings = hours(&["m", "n", "o", "p", "q", "r"], 2, |i, _| {
+        ["10", "-10", "0", "0", "0", "0"][i].into()
+    });
     let folder = tempfile::tempdir().unwrap();
     bill_in(
         folder.path(),
@@ -33,6 +34,7 @@ fn names_stay_text_in_files_pages_and_sheets() {
         [
             "007.html",
             "A.html",
+            "CON~2.html",
             "_1_1.html",
             "____b_up.html",
             "a~2.html",

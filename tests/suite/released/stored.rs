@@ -25,6 +25,16 @@ async fn restored(release: Release, name: &str) -> Database {
     database
 }
 
+/// A released export had only the columns that its month needed, so they are known by their headings. The first
+/// twenty were in every month, and keep their places too.
+fn by_heading(sheet: &str) -> Value {
+    let mut reader = csv::Reader::from_reader(sheet.as_bytes());
+    let first = Vec::from_iter(reader.headers().unwrap().iter().take(20).map(String::from));
+    let rows =
+        reader.deserialize::<std::collections::BTreeMap<String, String>>().map(Result::unwrap);
+    serde_json::json!({"first": first, "rows": Vec::from_iter(rows), "has_mark": sheet.starts_with('\u{feff}')})
+}
+
 async fn ask_again(client: &Client, line: &Value) -> Vec<String> {
     let text = |name: &str| line[name].as_str();
     let path = text("path").unwrap();
@@ -37,6 +47,9 @@ async fn ask_again(client: &Client, line: &Value) -> Vec<String> {
     assert_eq!(status, line["status"], "{path}: {text}");
     let mut released = line["answer"].clone();
     released.as_object_mut().map(|problem| problem.remove("detail"));
+    if path.contains("/statements/") && path.contains("payments.csv") {
+        return changes(&by_heading(released.as_str().unwrap()), &by_heading(&text), 0.0, path);
+    }
     changes(&released, &serde_json::from_str(&text).unwrap_or(text.into()), 0.0, path)
 }
 

@@ -298,7 +298,8 @@ async fn a_key_of_another_community_reaches_nothing(database: Database) {
                 Some("communities") => vec![&other],
                 Some("jobs") => vec![&job, &settlement],
                 Some("keys") => vec![&foreign],
-                Some("me") | None => continue,
+                // Accepting an invitation takes no key.
+                Some("me" | "invitations") | None => continue,
                 _ => vec![&market],
             };
             for (method, target) in item

@@ -74,6 +74,7 @@ async fn a_link_ends_when_it_is_withdrawn_or_expires_or_its_member_is_erased(dat
     let (_, erased) = invite(&operator, &community, "cedar").await;
     let (_, kept) = invite(&operator, &community, "dairy").await;
     let mut document = operator.get(&community).await.is(200);
+    document["members"][2]["joined"] = json!("2019-01-01");
     document["members"][2]["left"] = json!("2020-01-01");
     operator.put(&community, &document).await.is(200);
     operator.delete(&format!("{community}/members/cedar")).await.is(200);

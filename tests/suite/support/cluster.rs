@@ -81,6 +81,12 @@ impl Cluster {
         self
     }
 
+    /// The lines that it has logged since this was last asked.
+    #[allow(dead_code, reason = "the benchmarks use it")]
+    pub fn new_log(&self) -> Vec<String> {
+        self.running.lock().unwrap().iter().flat_map(|(_, log)| log.try_iter()).collect()
+    }
+
     fn tell(&self, order: &str, done: &str) {
         let mut running = self.running.lock().unwrap();
         let (keeper, log) = running.as_mut().unwrap();

@@ -62,6 +62,12 @@ impl Database {
         until(statement, async || !self.sql(statement).await.is_empty()).await;
     }
 
+    /// Until so many sessions of Postgres wait for a lock.
+    pub async fn until_blocked(&self, count: i64) {
+        let waiting = "SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+        until(waiting, async || self.sql(waiting).await[0] >= count).await;
+    }
+
     pub async fn until_logged(&self, text: &str) {
         until(text, async || self.log().contains(text)).await;
     }
