@@ -8,7 +8,7 @@ CHECKED := --config profile.release.package.gridclear.debug-assertions=true \
 PYTHON := benches examples python scripts tests
 SCRIPTS := "src/http/dashboard/**/*.{js,ts,css,html}" "!**/vendor/**" tests/browser benches/screens.js eslint.config.js
 
-.PHONY: demo test test-browser test-client test-python wheel check-install types lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-screens bench-shares bench-regression bench-converters contract openapi build tools
+.PHONY: demo test test-browser test-client test-python wheel check-install check-image types lint soak bench bench-clearing bench-libraries bench-day bench-outages bench-programs bench-screens bench-shares bench-regression bench-converters contract openapi build tools
 
 demo: tools
 	@echo "Building gridclear. The first build takes about 14 minutes on two cores."
@@ -93,6 +93,9 @@ bench-converters: test-python
 bench-programs: build
 	@scripts/install-tools.sh python
 	bin=$$(scripts/python-tools.sh programs numpy==2.4.6) && $$bin/python benches/programs.py $(BINARY) $(PARTS)
+
+check-image: build
+	python3 scripts/check_image.py $(BINARY)
 
 bench-screens: build node_modules
 	@scripts/install-tools.sh browser && scripts/install-tools.sh python
