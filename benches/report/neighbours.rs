@@ -62,7 +62,7 @@ fn of_homes(homes: usize, period_minutes: u64) -> Value {
 
 fn wide_sheet(columns: usize) -> String {
     let header = String::from_iter((0..columns).map(|home| format!(",home-{home}")));
-    let row = |hour: usize| format!("\n2027-01-01 {hour:02}:00{}", ",0.5".repeat(columns));
+    let row = |minute: usize| format!("\n2027-01-01 00:{minute:02}{}", ",0.5".repeat(columns));
     format!("time{header}{}", String::from_iter((0..24).map(row)))
 }
 
@@ -183,10 +183,10 @@ fn sheets() {
     let client = &mut server.connect();
     type Request = fn(usize) -> (Value, &'static str, &'static str, String);
     let requests: [(&str, Request); 3] = [
-        ("A day of so many members' columns", |size| {
+        ("24 rows of so many members' columns", |size| {
             (of_homes(size, 60), "POST", "readings", wide_sheet(size))
         }),
-        ("A day of so many unknown columns", |size| {
+        ("24 rows of so many unknown columns", |size| {
             (of_homes(1, 60), "POST", "readings", wide_sheet(size))
         }),
         ("Checks under a tariff of so many windows", |size| {

@@ -14,14 +14,12 @@ use super::bidding::Venue;
 use super::metrics::Metrics;
 use super::rate::Rates;
 use super::readiness::Readiness;
-use super::{Limits, Problem, Result, Server, tenant};
+use super::turns::{MOST_AT_ONCE, Turns};
+use super::{Limits, Problem, Result, Server};
 use crate::base::{Faults, Place};
-use crate::game::Stop;
-use crate::jobs::{Cancel, Hold, Shares, Webhooks, short_first};
-use crate::store::{Edit, Editor, Key, MEGABYTE, Placed, Store, hash_of_key};
+use crate::jobs::{Hold, Shares, Webhooks};
+use crate::store::{Edit, Editor, Key, Placed, Store, hash_of_key};
 
-/// Large inputs are read, and whole markets handled, this many at a time, which bounds their memory.
-const MOST_AT_ONCE: usize = 8;
 /// A body with less than this share of `max_values` is built without waiting for others.
 const FEW_VALUES: usize = 64;
 const MOST_CACHED_TERMS: usize = 64;
@@ -46,14 +44,9 @@ pub(super) struct Shared {
     pub edits: Batcher<String, Edit, Placed>,
     /// In bytes.
     pub body_memory: Shares,
-    /// In megabytes, of the readings that requests load.
-    work_memory: Shares,
     waits: Shares,
     clearings: Arc<Semaphore>,
-    /// Apart, so that slow clearings keep no bid waiting.
-    turns: Shares,
-    whole_turns: Shares,
-    clearing_turns: Shares,
+    pub turns: Turns,
     /// In values. All large bodies together take no more memory than the largest may.
     building: Arc<Semaphore>,
     /// By market. None of it changes but a retried market's gate, which is never read from here.
@@ -72,7 +65,6 @@ impl Shared {
             let editor = editor.clone();
             async move { editor.edit_each(&market, &edits).await }
         };
-        let turns = || Shares::new(limits.max_community_turns, MOST_AT_ONCE);
         Arc::new(Self {
             store,
             limits,
@@ -85,44 +77,16 @@ impl Shared {
             keys: Batcher::start(find_keys),
             recent_keys: Mutex::default(),
             edits: Batcher::start(edit),
-            work_memory: Shares::new(
-                limits.max_work_megabytes.div_ceil(2),
-                limits.max_work_megabytes,
-            ),
             body_memory: Shares::new(
                 2 * limits.max_body_bytes,
                 MOST_AT_ONCE * limits.max_body_bytes,
             ),
             waits: Shares::new(limits.max_key_waits, usize::MAX),
             clearings: Semaphore::new(limits.max_clearings).into(),
-            turns: turns(),
-            whole_turns: turns(),
-            clearing_turns: turns(),
+            turns: Turns::new(&limits),
             building: Semaphore::new(limits.max_values).into(),
             venues: Mutex::default(),
         })
-    }
-
-    /// Keeps work whose cost grows with the input off the async threads.
-    pub async fn compute<T: Send + 'static>(
-        &self,
-        work: impl FnOnce() -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        Turn::at(&self.turns).await.compute(work).await
-    }
-
-    /// The right to load a whole market, and to compute with it.
-    pub async fn whole_turn(&self) -> Turn {
-        Turn::at(&self.whole_turns).await
-    }
-
-    /// As `whole_turn`, with the right to so many bytes of memory.
-    pub async fn turn_with_memory(&self, bytes: usize) -> Turn {
-        let megabytes = bytes.div_ceil(MEGABYTE as usize);
-        let memory = self.work_memory.take(tenant::present().as_deref(), megabytes).await;
-        let mut turn = self.whole_turn().await;
-        turn.0.join(memory);
-        turn
     }
 
     /// Refuses to store so many more bytes for a community that has its share.
@@ -131,20 +95,10 @@ impl Shared {
         Ok(self.store.reserve_bytes(community, bytes, most).await?)
     }
 
-    /// As `whole_turn`, for a clearing, which may keep it for minutes.
-    pub async fn clearing_turn(&self) -> Turn {
-        Turn::at(&self.clearing_turns).await
-    }
-
     /// Waits until there is memory for so many values. A few need no permit.
     pub async fn room_to_build(&self, values: usize) -> Option<OwnedSemaphorePermit> {
         let values = Some(values).filter(|&values| values > self.limits.max_values / FEW_VALUES)?;
         self.building.clone().acquire_many_owned(values as u32).await.ok()
-    }
-
-    /// The right to load a large stored document.
-    pub async fn reading_turn(&self) -> Turn {
-        Turn::at(&self.turns).await
     }
 
     pub fn admit_webhook(&self, url: String, faults: &mut Faults) -> String {
@@ -198,31 +152,4 @@ impl Shared {
 /// goes on.
 pub(super) fn pause_after(waited: Duration) -> Duration {
     (waited / 20).clamp(Duration::from_millis(20), Duration::from_millis(500))
-}
-
-pub(super) struct Turn(Hold);
-
-impl Turn {
-    async fn at(turns: &Shares) -> Self {
-        Self(turns.take(tenant::present().as_deref(), 1).await)
-    }
-
-    /// The turn goes with the work, which a caller who hangs up does not end.
-    pub async fn compute<T: Send + 'static>(
-        self,
-        work: impl FnOnce() -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        let done = short_first(move || (work(), self.0).0).await;
-        done.map_err(|panic| Problem::internal(&panic))?
-    }
-
-    /// For work that can be long, and that stops when its caller hangs up.
-    pub async fn compute_while_wanted<T: Send + 'static>(
-        self,
-        work: impl FnOnce(&Stop) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        let cancel = Cancel::default();
-        let stop = Stop::new(f64::INFINITY, cancel.flag());
-        self.compute(move || work(&stop)).await
-    }
 }

@@ -22,6 +22,7 @@ mod rate;
 mod readiness;
 mod routes;
 mod tenant;
+mod turns;
 mod upload;
 
 use std::sync::Arc;

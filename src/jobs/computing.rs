@@ -9,7 +9,7 @@ use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
 use super::Cancel;
-use super::priority::{self, NICENESS_OF_JOBS};
+use super::priority::{self, Niceness};
 use crate::base::Warning;
 use crate::base::error::Error;
 use crate::billing::Sources;
@@ -93,10 +93,11 @@ impl Computing {
         let cancel = Cancel::default();
         let (flag, executor) = (cancel.flag(), executor(cancel.flag()));
         let (sender, progress) = watch::channel(Progress::default());
-        let (task, _) = priority::spawn(threads, NICENESS_OF_JOBS, move || {
+        let (task, priority) = priority::spawn(threads, Niceness::Background, move || {
             let report = &mut |progress| _ = sender.send(progress);
             inputs.compute(Watch { cancelled: flag, report, published: None, executor: &executor })
         });
+        drop(priority);
         Self { task, _cancel: cancel, progress }
     }
 

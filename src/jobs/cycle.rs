@@ -1,7 +1,7 @@
 //! Opening and clearing one community's markets, in order, until none is due.
 
 use super::cancel::Cancel;
-use super::{Worker, short_first};
+use super::{Niceness, Worker, short_first};
 use crate::base::Warning;
 use crate::base::error::Error;
 use crate::billing::{Community, Span};
@@ -77,7 +77,7 @@ async fn clear(
         (store.market_time().await?, closed.community.clone(), Cancel::default());
     let stop = Stop::new(worker.clearing_seconds, cancel.flag());
     let work = move || compute(&community, slot, (entries, &spot), now, &stop);
-    Ok(match short_first(work).await {
+    Ok(match short_first(Niceness::LongClearing, work).await {
         Ok((assembly, outcome)) => (assembly.map(|assembly| (origins, assembly)), outcome),
         Err(panic) => (None, failed("internal", panic)),
     })

@@ -22,7 +22,7 @@ use std::time::Duration;
 use apalis::prelude::*;
 pub(crate) use cancel::Cancel;
 pub(crate) use cycle::run as run_cycle;
-pub(crate) use priority::short_first;
+pub(crate) use priority::{Niceness, short_first};
 pub(crate) use shares::{Hold, Shares};
 use tokio::sync::{RwLock, watch};
 use tokio::task::JoinSet;

@@ -9,9 +9,15 @@ use tokio::task::{JoinError, JoinHandle};
 
 /// A clearing, a plan or a request's work that lasts so long gives way to shorter ones.
 pub(super) const LONG: Duration = Duration::from_millis(250);
-/// How much nicer than the process they then are, and how much nicer a job is from its start.
-const NICENESS_WHEN_LONG: i32 = 5;
-pub(super) const NICENESS_OF_JOBS: i32 = 10;
+
+/// How much nicer than its process some work is.
+#[derive(Clone, Copy)]
+pub(crate) enum Niceness {
+    /// Or a long plan.
+    LongClearing = 5,
+    /// A job, or a request's long work.
+    Background = 10,
+}
 
 #[derive(Clone, Default)]
 struct Threads(Arc<Mutex<(i32, Vec<Pid>)>>);
@@ -39,22 +45,22 @@ fn this_thread() -> Option<Pid> {
     None
 }
 
-/// Lowers its work's priority when it is dropped.
-pub(super) struct Priority(Threads);
+/// Its work has the process's priority until it is dropped.
+pub(super) struct Priority(Threads, Niceness);
 
 impl Drop for Priority {
     fn drop(&mut self) {
-        self.0.update(|niceness, _| *niceness = NICENESS_WHEN_LONG.max(*niceness));
+        self.0.update(|niceness, _| *niceness = self.1 as i32);
     }
 }
 
 /// In a shared pool, short work would wait behind long work's tasks. None is a thread for each core.
 pub(super) fn spawn<T: Send + 'static>(
     count: Option<NonZeroUsize>,
-    niceness: i32,
+    later: Niceness,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> (JoinHandle<T>, Priority) {
-    let threads = Threads(Arc::new(Mutex::new((niceness, Vec::new()))));
+    let threads = Threads::default();
     let (starting, ending) = (threads.clone(), threads.clone());
     let task = tokio::task::spawn_blocking(move || {
         let pool = rayon::ThreadPoolBuilder::new()
@@ -65,14 +71,15 @@ pub(super) fn spawn<T: Send + 'static>(
             });
         pool.build().expect("threads can be started").install(work)
     });
-    (task, Priority(threads))
+    (task, Priority(threads, later))
 }
 
 /// Runs it at the process's priority, until it is long or nobody waits for it. An error is a panic.
 pub(crate) async fn short_first<T: Send + 'static>(
+    when_long: Niceness,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, JoinError> {
-    let (mut task, priority) = spawn(None, 0, work);
+    let (mut task, priority) = spawn(None, when_long, work);
     if let Ok(done) = tokio::time::timeout(LONG, &mut task).await {
         return done;
     }
@@ -89,7 +96,8 @@ mod tests {
     #[tokio::test]
     async fn only_the_threads_of_work_that_gives_way_get_nicer() {
         let (usual, (go, wait)) = (getpriority_process(None).unwrap(), std::sync::mpsc::channel());
-        let (task, priority) = spawn(None, 0, move || (wait.recv(), getpriority_process(None)).1);
+        let (task, priority) =
+            spawn(None, Niceness::LongClearing, move || (wait.recv(), getpriority_process(None)).1);
         drop(priority);
         go.send(()).unwrap();
         assert_eq!(task.await.unwrap(), Ok((usual + 5).min(19)));

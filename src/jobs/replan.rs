@@ -1,7 +1,7 @@
 //! Planning one community's devices for the present slot.
 
 use super::cancel::Cancel;
-use super::{Worker, short_first};
+use super::{Niceness, Worker, short_first};
 use crate::community::planning::Replanned;
 use crate::game::Stop;
 use crate::store::{DuePlan, JobError, StoreError};
@@ -36,6 +36,9 @@ async fn compute(worker: &Worker, due: &DuePlan) -> Result<Replanned, StoreError
     let (commitments, cancel) = (worker.store.commitments(due).await?, Cancel::default());
     let seconds = worker.clearing_seconds.min((due.slot.end - due.slot.start) as f64);
     let (community, stop) = (due.record.document.clone(), Stop::new(seconds, cancel.flag()));
-    let replanned = short_first(move || community.replan(&observed, &commitments, &stop)).await;
+    let replanned = short_first(Niceness::LongClearing, move || {
+        community.replan(&observed, &commitments, &stop)
+    })
+    .await;
     replanned.map_err(|panic| StoreError::Unreadable(panic.to_string()))
 }
