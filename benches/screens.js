@@ -79,7 +79,8 @@ for (const [name, [key, address, sign]] of Object.entries(screens)) {
     await page.goto("about:blank");
     await page.goto(`${server.url}/#${address}`, { waitUntil: "commit" });
     const shown = await page.waitForFunction(
-      `document.body?.textContent.includes(${JSON.stringify(sign)}) && performance.now()`,
+      (text) => document.body?.textContent.includes(text) && performance.now(),
+      sign,
     );
     times.push(Number(await shown.jsonValue()));
   }

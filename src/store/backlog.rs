@@ -18,7 +18,7 @@ pub(super) const ROWS_A_STATEMENT: usize = 5000;
 /// So many hold SQLite's lock for about a second.
 const CHUNKS_A_TRANSACTION: usize = 20;
 /// A writer that waits for SQLite's lock tries it at least every 100 ms.
-const LONGEST_PAUSE: Duration = Duration::from_millis(110);
+pub(super) const LONGEST_PAUSE: Duration = Duration::from_millis(110);
 
 /// Lists of rows, as JSON.
 #[derive(sqlx::FromRow)]

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::backlog::LONGEST_PAUSE;
 use super::connection::{Connection, over_rows, sql};
 use super::cycle::market_time;
 use super::device_days::{self, Kind, device_column, source_of};
@@ -42,7 +43,12 @@ fn by_minute(mut samples: Vec<Sample>) -> Vec<Sample> {
 
 pub(super) async fn forget_old_reports(connection: &mut Connection) -> Result<()> {
     let oldest = (market_time(connection).await? - REPORTS_KEPT) / 60;
-    sql("DELETE FROM telemetry WHERE minute < $1").bind(oldest).run(connection).await.map(drop)
+    // A few hours at a time, because on SQLite a backlog of weeks would keep every other writer waiting.
+    let some = "DELETE FROM telemetry WHERE minute < $1 AND minute < 360 + (SELECT MIN(minute) FROM telemetry)";
+    while sql(some).bind(oldest).run(connection).await? {
+        tokio::time::sleep(LONGEST_PAUSE).await;
+    }
+    Ok(())
 }
 
 impl Transaction {

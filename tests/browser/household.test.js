@@ -145,7 +145,7 @@ test("a household adds its car, the treasurer confirms it, and the household rea
   await inspect(page, "device-form");
   await fill(page, { Uses: "9" });
   await press(page, "Save the device");
-  await sees(page, "None until the treasurer confirms it");
+  await sees(page, "No guarantee until the treasurer confirms it");
   const added = await read();
   assert.deepEqual(added.trips, [
     { leave: "22:00", back: "06:30", energy: 9, days: ["mon", "tue", "wed", "thu", "fri", "sat"] },

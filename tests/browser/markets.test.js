@@ -161,7 +161,7 @@ test("an operator builds a market from nothing, an aggregator bids in it, and a 
   await press(page, "Make the copy");
   await settle(page, "VCG", 1);
   // Without the wind, the diesel would give those 40 at 90.
-  assert.deepEqual(await texts(cells(page, "acme")), ["3600.00"]);
+  assert.deepEqual(await texts(cells(page, "acme")), ["3,600.00"]);
   await press(page, "Delete this market");
   await agree(page, "deleted for good");
   await sees(page, "The market is deleted.");

@@ -7,12 +7,18 @@ import { Fragment, h } from "../vendor/preact.js";
 
 const MOST_MESSAGES = 5;
 
+/**
+ * An empty text would be a node, and what later took its place would take its neighbour's element, and so its focus.
+ * @type {(children: Child[]) => Child[]}
+ */
+const withHoles = (children) => children.map((child) => child !== "" && child);
+
 /** @type {(...children: Child[]) => Child} */
-export const all = (...children) => h(Fragment, null, ...children);
+export const all = (...children) => h(Fragment, null, ...withHoles(children));
 
 /** @type {(title: string, ...children: Child[]) => Child} */
 export const card = (title, ...children) =>
-  h("section", { "aria-label": title }, h("h2", null, title), ...children);
+  h("section", { "aria-label": title }, h("h2", null, title), ...withHoles(children));
 
 /** @type {(...children: Child[]) => Child} */
 export const row = (...children) => h("div", { class: "row" }, ...children);
