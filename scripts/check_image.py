@@ -35,7 +35,7 @@ def compose_services() -> dict[str, Any]:
 
 
 def build_last_stage(root: Path, binary: Path) -> dict[str, str]:
-    """Carries out its RUN and COPY steps in a new Debian root, and returns its other instructions."""
+    """Carries out its RUN and COPY steps in a new Debian root, and returns its others."""
     stage = (PROJECT / "docker/Dockerfile").read_text().replace("\\\n", "").split("\nFROM ")[-1]
     suite = stage.split(":")[1].split("-")[0]
     subprocess.check_call(["debootstrap", "--variant=minbase", suite, root])
@@ -54,7 +54,7 @@ def build_last_stage(root: Path, binary: Path) -> dict[str, str]:
     return settings
 
 
-def start(stack: ExitStack, command: list[Any], ready: str, **options: Any) -> None:
+def start(stack: ExitStack, command: list[Any], ready: str, options: dict[str, Any]) -> None:
     process = subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
     )
@@ -79,16 +79,17 @@ def start_postgres(stack: ExitStack, service: dict[str, Any]) -> int:
     subprocess.check_call([programs / "initdb", *create], stdout=subprocess.DEVNULL, **owner)
     place = ["-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", ""]
     command = [programs / "postgres", *place, *service["command"][1:]]
-    start(stack, command, "ready to accept connections", **owner)
+    start(stack, command, "ready to accept connections", owner)
     subprocess.check_call([programs / "createdb", *place[2:6], "-U", user, user], **owner)
     return port
 
 
 def settle(address: str) -> None:
-    def call(path: str, body: bytes | None = None) -> Any:
+    def call(path: str, body: bytes | None = None) -> dict[str, Any]:
         key = {"Authorization": f"Bearer {SECRETS['GRIDCLEAR_OPERATOR_KEY']}"}
         request = urllib.request.Request(f"http://{address}/v1/{path}", body, key)
-        return json.load(urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request))
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        return dict(json.load(direct.open(request)))
 
     market = call("markets", (PROJECT / "examples/five-bus.json").read_bytes())["id"]
     call(f"markets/{market}/clear", b"")
@@ -106,11 +107,11 @@ def main() -> None:
         own = {"PATH": "/usr/local/bin:/usr/sbin:/usr/bin", "PGPORT": str(port)}
         own |= dict(pair.split("=", 1) for pair in shlex.split(image["ENV"]))
         own["GRIDCLEAR_LISTEN"] = address
-        inside = ["chroot", f"--userspec={image['USER']}:{image['USER']}", root]
+        inside = ["chroot", f"--userspec={image['USER']}:{image['USER']}", str(root)]
         inside += ["env", "-C", image["WORKDIR"]]
         for name, ready in (("server", "listening on"), ("worker", "waiting for jobs")):
             command = [*inside, *json.loads(image["ENTRYPOINT"]), *services[name]["command"]]
-            start(stack, command, ready, env=own | services[name]["environment"])
+            start(stack, command, ready, {"env": own | services[name]["environment"]})
         health = services["server"]["healthcheck"]["test"][1:]
         health = [part.replace("127.0.0.1:8080", address) for part in health]
         subprocess.check_call([*inside, *health], env=own)

@@ -10,7 +10,15 @@ from . import _native
 from ._errors import Fault, refuse
 from ._inputs import Given, Source, as_json, given, options
 from ._progress import Shown, running
-from ._results import Clearing, MeterReport, ProgramResult, Result, Settlement, Simulation, Statement
+from ._results import (
+    Clearing,
+    MeterReport,
+    ProgramResult,
+    Result,
+    Settlement,
+    Simulation,
+    Statement,
+)
 
 Rule = Literal["lmp", "vcg", "shapley", "gnk", "mgnk", "least_core"]
 _Result = TypeVar("_Result", bound=Result)

@@ -60,17 +60,19 @@ impl Transaction {
             members.entry(owner).or_default().added.add(1, blocks);
             all.added.add(1, blocks);
         }
+        // A standing bid that the market's own overrides is no second bid. Its blocks still count, for they return
+        // if that is withdrawn.
         let holdings = over_rows!(
             "WITH placed (id, owner) AS (SELECT value ->> 0, value ->> 1 FROM",
             "), owners AS (SELECT owner FROM placed UNION SELECT owner FROM community_members WHERE community_id = $1 AND aggregator = $4),
-             held (market, id, owner, blocks) AS (
-                 SELECT '', id, owner, blocks FROM standing_bids
+             held (market, id, owner, blocks, counts) AS (
+                 SELECT '', id, owner, blocks, 1 - (SELECT COUNT(*) FROM bids b WHERE market_id = $3 AND b.id = s.id) FROM standing_bids s
                  WHERE community_id = $1 AND valid_until IS NULL AND owner IN (SELECT owner FROM owners)
-                 UNION ALL SELECT market_id, id, owner, blocks FROM bids WHERE owner IN (SELECT owner FROM owners) AND market_id IN
+                 UNION ALL SELECT market_id, id, owner, blocks, 1 FROM bids WHERE owner IN (SELECT owner FROM owners) AND market_id IN
                      (SELECT market_id FROM community_markets WHERE community_id = $1 AND stage = 'bidding' AND $3 IN (market_id, ''))),
-             marked AS (SELECT *, CASE WHEN market = $3 AND id IN (SELECT id FROM placed) THEN 1 ELSE 0 END AS replaced FROM held)
-             SELECT market, owner, COUNT(*) AS bids, CAST(SUM(blocks) AS BIGINT) AS blocks,
-                 CAST(SUM(replaced) AS BIGINT) AS replaced_bids, CAST(SUM(replaced * blocks) AS BIGINT) AS replaced_blocks
+             marked AS (SELECT *, CASE WHEN market IN ($3, '') AND id IN (SELECT id FROM placed) THEN 1 ELSE 0 END AS replaced FROM held)
+             SELECT market, owner, CAST(SUM(counts) AS BIGINT) AS bids, CAST(SUM(blocks) AS BIGINT) AS blocks,
+                 CAST(SUM(replaced * counts) AS BIGINT) AS replaced_bids, CAST(SUM(CASE WHEN market = $3 THEN replaced * blocks ELSE 0 END) AS BIGINT) AS replaced_blocks
              FROM marked GROUP BY market, owner"
         );
         let (rows, aggregator) = (json(&placed), edit.author.aggregator.as_deref());

@@ -10,7 +10,7 @@ use super::{Result, Store, StoreError};
 pub(crate) const MEGABYTE: u64 = 1 << 20;
 
 /// What a row takes beside its document, with its indexes.
-pub(super) const ROW_BYTES: usize = 200;
+pub(crate) const ROW_BYTES: usize = 200;
 
 /// A part of the measure: the bytes of some rows' documents, and `$2` for each row.
 macro_rules! bytes {
@@ -38,6 +38,7 @@ const MEASURE: &str = concat!(
     bytes!("devices"),
     bytes!("device_days"),
     bytes!("networks"),
+    bytes!("0", "telemetry"),
     bytes!("COALESCE(octet_length(result), 0)", "job_records"),
     bytes!(
         "COALESCE(octet_length(document), 0)",

@@ -63,7 +63,7 @@ pub(crate) use connection::Transaction;
 pub(crate) use cycle::{Closed, Origins};
 pub(crate) use edits::{Author, Edit, Placed, Quotas, Room};
 pub(crate) use error::{StoreError, Unwritable};
-pub(crate) use footprint::MEGABYTE;
+pub(crate) use footprint::{MEGABYTE, ROW_BYTES};
 pub(crate) use gates::{ClearingFailure, Gate};
 pub(crate) use health::Health;
 pub(crate) use history::BidChange;

@@ -13,7 +13,7 @@ use crate::http::access::Bidder;
 use crate::http::input::{Id, NoOptions, Query};
 use crate::http::upload::Upload;
 use crate::http::{App, Problem, Result};
-use crate::store::Role;
+use crate::store::{ROW_BYTES, Role};
 
 /// A request holds its community while it is stored.
 const MOST_REPORTS: usize = 50_000;
@@ -49,6 +49,7 @@ pub(super) async fn add_telemetry(
         )
         .into());
     }
+    app.reserve_bytes(&id, reports.len() * ROW_BYTES).await?;
     let mut transaction = app.store.transaction().await?;
     let (community, now) =
         (transaction.held_community(&id).await?.document, transaction.market_time().await?);

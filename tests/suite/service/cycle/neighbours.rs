@@ -51,6 +51,11 @@ async fn a_member_has_a_limit_of_its_own_whoever_bids_for_it(database: Database)
         );
     }
     ash.post(&standing, &batteries("ash", 0..200)).await.is(200);
+    // At its limit, it can still opt a standing bid out of one market.
+    for status in [201, 200] {
+        ash.put(&format!("{own}/ash-0"), &json!({})).await.is(status);
+    }
+    assert_names(ash.post(&own, &batteries("ash", 249..250)).await, 422, "`max_member_bids`");
     operator.post(&own, &batteries("birch", 0..1)).await.is(201);
     let battery = json!({"storage": {"energy": 6, "charge": 2, "discharge": 2}});
     ash.put(&street.at("members/ash/devices/first"), &battery).await.is(201);
@@ -150,6 +155,13 @@ async fn a_community_that_has_stored_its_share_is_refused_until_it_deletes(datab
     };
     upload(&noisy).await.is(201);
     assert_names(upload(&noisy).await, 409, "`max_community_megabytes`");
+    let report = |minute: i64| json!({"member": "home-0", "power": -1, "time": Timestamp::from_second(seconds("2027-02-01T00:00Z") - 60 * minute).unwrap()});
+    let reports = Value::from_iter((0..5000).map(report));
+    assert_names(
+        operator.post(&noisy.at("telemetry"), &reports).await,
+        409,
+        "`max_community_megabytes`",
+    );
     upload(&quiet).await.is(201);
     operator.delete(&noisy.at("uploads/1")).await.is(204);
     upload(&noisy).await.is(201);
