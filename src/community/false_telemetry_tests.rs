@@ -166,7 +166,7 @@ fn check([unconfirmed, confirmed]: [f64; 2]) {
 
 #[test]
 fn only_a_confirmed_device_gains_by_false_telemetry_and_only_from_savings() {
-    check(search(40));
+    check(search(600));
 }
 
 #[test]
