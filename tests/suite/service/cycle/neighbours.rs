@@ -263,22 +263,22 @@ async fn an_idle_worker_listens_and_has_no_engine_until_there_is_work() {
     assert_eq!(database.sql(engines).await, [1]);
 }
 
-/// The members' periods alone would take 214 MB for each request.
+/// The members' periods alone would take 357 MB for each of the two requests.
 #[cfg(target_os = "linux")]
 #[tokio::test(flavor = "multi_thread")]
 async fn checks_do_not_hold_every_members_periods() {
     let database = Database::sqlite();
     let (server, operator) = database.serve();
-    let street = Street::start(&database, &operator, "2027-02-01T00:00Z", &of_homes(600, 1)).await;
+    let street = Street::start(&database, &operator, "2027-02-01T00:00Z", &of_homes(1000, 1)).await;
     let sheet = "time,home-0\n2027-01-01 00:00,0.01\n2027-01-01 00:01,0.01";
     operator.upload(&street.at("readings"), "text/csv", sheet).await.is(201);
     let path = street.at("checks?month=2027-01");
     for answer in join_all((0..2).map(|_| operator.get(&path))).await {
-        assert_eq!(answer.is(200)["checks"].as_array().unwrap().len(), 600);
+        assert_eq!(answer.is(200)["checks"].as_array().unwrap().len(), 1000);
     }
     let status = crate::support::text(format!("/proc/{}/status", server.id()));
     let kibibytes = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
-    assert!(kibibytes.parse::<u64>().unwrap() < 200_000, "{kibibytes} kB");
+    assert!(kibibytes.parse::<u64>().unwrap() < 400_000, "{kibibytes} kB");
 }
 
 #[tokio::test(flavor = "multi_thread")]
