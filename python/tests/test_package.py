@@ -169,7 +169,9 @@ def test_a_simulated_battery_buys_cheap_for_its_neighbour(tmp_path):
     times = pd.date_range("2026-12-25", "2027-01-03", freq="h", tz="UTC", inclusive="left")
     readings = pd.DataFrame({"007": 0.0, "birch": np.where(times.hour == 18, 4.0, 0.0)}, times)
     battery = {"id": "battery", "storage": {"energy": 4, "charge": 4, "discharge": 4}}
-    buy = [{"price": 0.1}, {"price": 0.5, "from": "18:00", "to": "19:00"}]
+    # One hour is cheapest, or the last evening would already buy for the next day.
+    cheap = {"price": 0.1, "from": "03:00", "to": "04:00"}
+    buy = [{"price": 0.2}, cheap, {"price": 0.5, "from": "18:00", "to": "19:00"}]
     members = [{"id": "007", "devices": [battery]}, {"id": "birch"}]
     community = {"time_zone": "UTC", "tariff": {"buy": buy, "sell": 0}, "members": members}
     with pytest.warns(gridclear.ResultWarning, match="part of the month"):
