@@ -13,8 +13,8 @@ pub(super) const LONG: Duration = Duration::from_millis(250);
 /// How much nicer than its process some work is.
 #[derive(Clone, Copy)]
 pub(crate) enum Niceness {
-    /// Or a long plan.
-    LongClearing = 5,
+    /// Or a long plan. It stays just ahead of jobs.
+    LongClearing = 9,
     /// A job, or a request's long work.
     Background = 10,
 }
@@ -100,7 +100,7 @@ mod tests {
             spawn(None, Niceness::LongClearing, move || (wait.recv(), getpriority_process(None)).1);
         drop(priority);
         go.send(()).unwrap();
-        assert_eq!(task.await.unwrap(), Ok((usual + 5).min(19)));
+        assert_eq!(task.await.unwrap(), Ok((usual + 9).min(19)));
         assert_eq!(getpriority_process(None), Ok(usual));
     }
 }
